@@ -1,0 +1,1 @@
+//! Benchmarks through the Vulkan loader, on Tuff and its peers.

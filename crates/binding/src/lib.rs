@@ -1,0 +1,1 @@
+//! Descriptors, their layouts, and how shaders reach them.

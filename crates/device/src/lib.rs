@@ -1,0 +1,1 @@
+//! Vulkan objects, capabilities, commands and queues.

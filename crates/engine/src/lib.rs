@@ -1,0 +1,1 @@
+//! Compiles and runs routines on the chosen engine.

@@ -1,0 +1,1 @@
+//! Settings, messages and worker threads: Tuff as a guest in another process.

@@ -1,0 +1,1 @@
+//! Memory layout of images, and the tables that views resolve to.

@@ -1,0 +1,1 @@
+//! The portable reference engine: an interpreter of the IR.

@@ -1,0 +1,1 @@
+//! The intermediate representation of every routine, with its builder and passes.

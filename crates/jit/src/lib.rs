@@ -1,0 +1,1 @@
+//! The compiler from IR to x86-64 vector code.

@@ -1,0 +1,1 @@
+//! Elementary functions and subgroup operations, written in IR.

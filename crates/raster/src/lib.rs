@@ -1,0 +1,1 @@
+//! From primitives to pixels: setup, binning, tiles and fragments.

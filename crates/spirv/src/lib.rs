@@ -1,0 +1,1 @@
+//! The front end: SPIR-V to IR.

@@ -1,0 +1,1 @@
+//! Texel access and sampling, written in IR.

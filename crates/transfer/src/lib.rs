@@ -1,0 +1,1 @@
+//! Copies, clears, blits and resolves.
