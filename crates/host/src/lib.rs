@@ -1,1 +1,11 @@
 //! Settings, messages and worker threads: Tuff as a guest in another process.
+
+mod log;
+mod settings;
+mod thread;
+mod workers;
+
+pub use log::{Printable, log_line, log_listing, panic_message};
+pub use settings::{DebugFlags, EngineChoice, Settings};
+pub use thread::{spawn_thread, spin_until};
+pub use workers::Workers;

@@ -1,0 +1,210 @@
+//! The threads that share a dispatch, a draw or a copy.
+
+use std::any::Any;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread::{JoinHandle, Thread};
+
+use parking_lot::Mutex;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::{log, spawn_thread, spin_until};
+
+/// A private thread pool. It starts on first use, and its threads are joined on drop.
+///
+/// The calling thread always takes part, as worker 0, and never waits for a helper to wake up.
+/// Within one call, no two threads have the same worker index.
+#[derive(Debug)]
+pub struct Workers {
+    count: usize,
+    pool: OnceLock<Option<ThreadPool>>,
+    threads: Mutex<Vec<JoinHandle<()>>>,
+}
+
+impl Workers {
+    /// Workers that use `count` threads, the caller included.
+    pub fn new(count: usize) -> Self {
+        Self { count: count.max(1), pool: OnceLock::new(), threads: Mutex::default() }
+    }
+
+    /// The number of workers. Every worker index is below it.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Calls `work(index, worker)` for each index below `count`, and returns when all are done.
+    ///
+    /// Indices are claimed one by one in rising order, so each should be worth a microsecond or
+    /// more. A single index runs inline. A panic in `work` resumes on the calling thread.
+    pub fn for_each(&self, count: usize, work: impl Fn(usize, usize) + Sync) {
+        let next = AtomicUsize::new(0);
+        self.share(count, &|worker| {
+            let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            claims.take_while(|&index| index < count).for_each(|index| work(index, worker));
+        });
+    }
+
+    /// Calls `work(range, worker)` for ranges that together cover `0..count`.
+    ///
+    /// Each range but the last is a multiple of `grain` long, and they shrink as the end nears so
+    /// that workers finish together. At most `grain` items run inline, as one range.
+    pub fn for_each_range(
+        &self,
+        count: usize,
+        grain: usize,
+        work: impl Fn(Range<usize>, usize) + Sync,
+    ) {
+        let grain = grain.max(1);
+        let end_of = |start: usize| {
+            let share = (count - start) / (4 * self.count) / grain * grain;
+            count.min(start.saturating_add(share.max(grain)))
+        };
+        let next = AtomicUsize::new(0);
+        let advance = |start| (start < count).then(|| end_of(start));
+        self.share(count.div_ceil(grain), &|worker| {
+            while let Ok(start) = next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advance) {
+                work(start..end_of(start), worker);
+            }
+        });
+    }
+
+    /// Runs `claim` here, and on as many helpers as are free and can get one of the `pieces`.
+    fn share(&self, pieces: usize, claim: &Claim<'_>) {
+        let helpers = pieces.min(self.count).saturating_sub(1);
+        let Some(pool) = (helpers > 0).then(|| self.pool()).flatten() else {
+            return claim(0);
+        };
+        // SAFETY: only a helper that entered the job calls `claim`, and `close` outlasts them all.
+        let erased = unsafe { std::mem::transmute::<&Claim<'_>, &'static Claim<'static>>(claim) };
+        let job = Arc::new(Job {
+            claim: erased,
+            state: AtomicUsize::new(0),
+            caller: std::thread::current(),
+            panic: Mutex::default(),
+        });
+        for _ in 0..helpers {
+            let job = Arc::clone(&job);
+            pool.spawn(move || job.help());
+        }
+        job.run(0);
+        job.close();
+    }
+
+    fn pool(&self) -> Option<&ThreadPool> {
+        let start = || {
+            let builder = ThreadPoolBuilder::new().num_threads(self.count - 1);
+            let builder = builder.spawn_handler(|thread| {
+                let name = format!("tuff-worker-{}", thread.index() + 1);
+                self.threads.lock().push(spawn_thread(name, || thread.run())?);
+                Ok(())
+            });
+            builder.build().inspect_err(|error| log!("running without workers: {error}")).ok()
+        };
+        self.pool.get_or_init(start).as_ref()
+    }
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        drop(self.pool.take());
+        for thread in self.threads.get_mut().drain(..) {
+            // Jobs catch their own panics, so there is no result to report.
+            let _ = thread.join();
+        }
+    }
+}
+
+/// Claims and runs pieces of work until none is left. The argument is the worker's index.
+type Claim<'a> = dyn Fn(usize) + Sync + 'a;
+
+/// One call's work, which helpers may enter until the caller closes it.
+struct Job {
+    claim: *const Claim<'static>,
+    /// The number of helpers inside, plus [`Job::CLOSED`].
+    state: AtomicUsize,
+    caller: Thread,
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
+}
+
+// SAFETY: the closure behind `claim` is `Sync`, and the other fields are thread-safe.
+unsafe impl Send for Job {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Job {}
+
+impl Job {
+    const CLOSED: usize = 1 << (usize::BITS - 1);
+
+    fn help(&self) {
+        let enter = |state| (state < Self::CLOSED).then_some(state + 1);
+        if self.state.fetch_update(Ordering::Acquire, Ordering::Relaxed, enter).is_ok() {
+            self.run(rayon::current_thread_index().map_or(0, |index| index + 1));
+            if self.state.fetch_sub(1, Ordering::Release) == Self::CLOSED + 1 {
+                self.caller.unpark();
+            }
+        }
+    }
+
+    fn run(&self, worker: usize) {
+        // SAFETY: the caller keeps the closure alive until everyone has left the job.
+        let claim = unsafe { &*self.claim };
+        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| claim(worker))) {
+            *self.panic.lock() = Some(payload);
+        }
+    }
+
+    fn close(&self) {
+        self.state.fetch_or(Self::CLOSED, Ordering::Relaxed);
+        while !spin_until(|| self.state.load(Ordering::Acquire) == Self::CLOSED) {
+            std::thread::park();
+        }
+        if let Some(payload) = self.panic.lock().take() {
+            resume_unwind(payload);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+    use std::sync::Barrier;
+    use std::sync::atomic::{AtomicU32, Ordering};
+
+    use super::Workers;
+
+    #[test]
+    fn every_index_is_visited_once() {
+        for (threads, count) in [(1, 10), (2, 0), (2, 1), (3, 1000), (7, 4099)] {
+            let workers = Workers::new(threads);
+            let visits: Vec<_> = (0..count).map(|_| AtomicU32::new(0)).collect();
+            let visit = |index: usize| _ = visits[index].fetch_add(1, Ordering::Relaxed);
+            workers.for_each(count, |index, _| visit(index));
+            workers.for_each_range(count, 8, |range, _| {
+                assert_eq!(range.start % 8, 0);
+                range.for_each(visit);
+            });
+            assert!(visits.iter().all(|visits| visits.load(Ordering::Relaxed) == 2));
+        }
+    }
+
+    #[test]
+    fn concurrent_workers_have_distinct_indices() {
+        let (meeting, seen) = (Barrier::new(3), AtomicU32::new(0));
+        Workers::new(3).for_each(3, |_, worker| {
+            meeting.wait();
+            seen.fetch_or(1 << worker, Ordering::Relaxed);
+        });
+        assert_eq!(seen.into_inner(), 0b111);
+    }
+
+    #[test]
+    fn a_helper_s_panic_reaches_the_caller() {
+        let (workers, meeting) = (Workers::new(2), Barrier::new(2));
+        let work = |_, worker| {
+            meeting.wait();
+            assert_eq!(worker, 0);
+        };
+        assert!(catch_unwind(AssertUnwindSafe(|| workers.for_each(2, work))).is_err());
+    }
+}
