@@ -1,1 +1,19 @@
-//! The Vulkan loader's driver interface.
+//! `libtuff.so`: the Vulkan loader's driver interface, and the project's only C ABI.
+//!
+//! An entry point converts its arguments, calls a safe function of `tuff-device`, and converts the
+//! result. [`abi`] has the tools for that.
+//!
+//! # Safety
+//! Every `unsafe fn` here has one and the same contract: its handles and pointers come from the
+//! application, and are valid as the Vulkan specification requires. The bodies do little but rely
+//! on that, so they do not repeat it in a block for each pointer.
+#![allow(unsafe_op_in_unsafe_fn)]
+
+mod abi;
+mod buffer;
+mod descriptor;
+mod graphics;
+mod image;
+mod objects;
+mod pipeline;
+mod wsi;

@@ -1,0 +1,210 @@
+//! The table of features.
+
+use ash::vk;
+
+use super::feature_set::{FeatureField, FeatureStructure, features};
+
+type Core11 = vk::PhysicalDeviceVulkan11Features<'static>;
+type Core12 = vk::PhysicalDeviceVulkan12Features<'static>;
+type Core13 = vk::PhysicalDeviceVulkan13Features<'static>;
+
+features! {
+    vk::PhysicalDeviceFeatures2 as features {
+        robust_buffer_access, full_draw_index_uint32, image_cube_array, independent_blend,
+        geometry_shader, tessellation_shader, sample_rate_shading, dual_src_blend, logic_op,
+        multi_draw_indirect, draw_indirect_first_instance, depth_clamp, depth_bias_clamp,
+        fill_mode_non_solid, depth_bounds, wide_lines, large_points, alpha_to_one, multi_viewport,
+        sampler_anisotropy, texture_compression_etc2, texture_compression_astc_ldr,
+        texture_compression_bc, occlusion_query_precise, pipeline_statistics_query,
+        vertex_pipeline_stores_and_atomics, fragment_stores_and_atomics,
+        shader_tessellation_and_geometry_point_size, shader_image_gather_extended,
+        shader_storage_image_extended_formats, shader_storage_image_multisample,
+        shader_storage_image_read_without_format, shader_storage_image_write_without_format,
+        shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
+        shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
+        shader_clip_distance, shader_cull_distance, shader_float64, shader_int64, shader_int16,
+        shader_resource_residency = false, shader_resource_min_lod, sparse_binding = false,
+        sparse_residency_buffer = false, sparse_residency_image2_d = false,
+        sparse_residency_image3_d = false, sparse_residency2_samples = false,
+        sparse_residency4_samples = false, sparse_residency8_samples = false,
+        sparse_residency16_samples = false, sparse_residency_aliased = false,
+        variable_multisample_rate, inherited_queries,
+    }
+
+    Core11 | vk::PhysicalDevice16BitStorageFeatures {
+        storage_buffer16_bit_access, uniform_and_storage_buffer16_bit_access,
+        storage_push_constant16, storage_input_output16,
+    }
+    Core11 | vk::PhysicalDeviceMultiviewFeatures {
+        multiview, multiview_geometry_shader, multiview_tessellation_shader,
+    }
+    Core11 | vk::PhysicalDeviceVariablePointersFeatures {
+        variable_pointers_storage_buffer, variable_pointers,
+    }
+    Core11 | vk::PhysicalDeviceProtectedMemoryFeatures { protected_memory = false }
+    Core11 | vk::PhysicalDeviceSamplerYcbcrConversionFeatures { sampler_ycbcr_conversion }
+    Core11 | vk::PhysicalDeviceShaderDrawParametersFeatures { shader_draw_parameters }
+
+    Core12 | vk::PhysicalDevice8BitStorageFeatures {
+        storage_buffer8_bit_access, uniform_and_storage_buffer8_bit_access, storage_push_constant8,
+    }
+    Core12 | vk::PhysicalDeviceShaderAtomicInt64Features {
+        shader_buffer_int64_atomics, shader_shared_int64_atomics,
+    }
+    Core12 | vk::PhysicalDeviceShaderFloat16Int8Features { shader_float16, shader_int8 }
+    Core12 | vk::PhysicalDeviceDescriptorIndexingFeatures {
+        shader_input_attachment_array_dynamic_indexing,
+        shader_uniform_texel_buffer_array_dynamic_indexing,
+        shader_storage_texel_buffer_array_dynamic_indexing,
+        shader_uniform_buffer_array_non_uniform_indexing,
+        shader_sampled_image_array_non_uniform_indexing,
+        shader_storage_buffer_array_non_uniform_indexing,
+        shader_storage_image_array_non_uniform_indexing,
+        shader_input_attachment_array_non_uniform_indexing,
+        shader_uniform_texel_buffer_array_non_uniform_indexing,
+        shader_storage_texel_buffer_array_non_uniform_indexing,
+        descriptor_binding_uniform_buffer_update_after_bind,
+        descriptor_binding_sampled_image_update_after_bind,
+        descriptor_binding_storage_image_update_after_bind,
+        descriptor_binding_storage_buffer_update_after_bind,
+        descriptor_binding_uniform_texel_buffer_update_after_bind,
+        descriptor_binding_storage_texel_buffer_update_after_bind,
+        descriptor_binding_update_unused_while_pending, descriptor_binding_partially_bound,
+        descriptor_binding_variable_descriptor_count, runtime_descriptor_array,
+    }
+    Core12 | vk::PhysicalDeviceScalarBlockLayoutFeatures { scalar_block_layout }
+    Core12 | vk::PhysicalDeviceImagelessFramebufferFeatures { imageless_framebuffer }
+    Core12 | vk::PhysicalDeviceUniformBufferStandardLayoutFeatures {
+        uniform_buffer_standard_layout,
+    }
+    Core12 | vk::PhysicalDeviceShaderSubgroupExtendedTypesFeatures {
+        shader_subgroup_extended_types,
+    }
+    Core12 | vk::PhysicalDeviceSeparateDepthStencilLayoutsFeatures {
+        separate_depth_stencil_layouts,
+    }
+    Core12 | vk::PhysicalDeviceHostQueryResetFeatures { host_query_reset }
+    Core12 | vk::PhysicalDeviceTimelineSemaphoreFeatures { timeline_semaphore }
+    Core12 | vk::PhysicalDeviceBufferDeviceAddressFeatures {
+        buffer_device_address, buffer_device_address_capture_replay = false,
+        buffer_device_address_multi_device = false,
+    }
+    Core12 | vk::PhysicalDeviceVulkanMemoryModelFeatures {
+        vulkan_memory_model, vulkan_memory_model_device_scope,
+        vulkan_memory_model_availability_visibility_chains,
+    }
+    Core12 {
+        sampler_mirror_clamp_to_edge, draw_indirect_count, descriptor_indexing,
+        sampler_filter_minmax, shader_output_viewport_index, shader_output_layer,
+        subgroup_broadcast_dynamic_id,
+    }
+
+    Core13 | vk::PhysicalDeviceImageRobustnessFeatures { robust_image_access }
+    Core13 | vk::PhysicalDeviceInlineUniformBlockFeatures {
+        inline_uniform_block, descriptor_binding_inline_uniform_block_update_after_bind,
+    }
+    Core13 | vk::PhysicalDevicePipelineCreationCacheControlFeatures {
+        pipeline_creation_cache_control,
+    }
+    Core13 | vk::PhysicalDevicePrivateDataFeatures { private_data }
+    Core13 | vk::PhysicalDeviceShaderDemoteToHelperInvocationFeatures {
+        shader_demote_to_helper_invocation,
+    }
+    Core13 | vk::PhysicalDeviceShaderTerminateInvocationFeatures { shader_terminate_invocation }
+    Core13 | vk::PhysicalDeviceSubgroupSizeControlFeatures {
+        subgroup_size_control, compute_full_subgroups,
+    }
+    Core13 | vk::PhysicalDeviceSynchronization2Features { synchronization2 }
+    Core13 | vk::PhysicalDeviceTextureCompressionASTCHDRFeatures {
+        texture_compression_astc_hdr = false,
+    }
+    Core13 | vk::PhysicalDeviceZeroInitializeWorkgroupMemoryFeatures {
+        shader_zero_initialize_workgroup_memory,
+    }
+    Core13 | vk::PhysicalDeviceDynamicRenderingFeatures { dynamic_rendering }
+    Core13 | vk::PhysicalDeviceShaderIntegerDotProductFeatures { shader_integer_dot_product }
+    Core13 | vk::PhysicalDeviceMaintenance4Features { maintenance4 }
+
+    vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
+    vk::PhysicalDeviceConditionalRenderingFeaturesEXT {
+        conditional_rendering, inherited_conditional_rendering,
+    }
+    vk::PhysicalDeviceCustomBorderColorFeaturesEXT {
+        custom_border_colors, custom_border_color_without_format,
+    }
+    vk::PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
+    vk::PhysicalDeviceDepthClipEnableFeaturesEXT { depth_clip_enable }
+    vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT { extended_dynamic_state }
+    vk::PhysicalDeviceExtendedDynamicState2FeaturesEXT {
+        extended_dynamic_state2, extended_dynamic_state2_logic_op,
+        extended_dynamic_state2_patch_control_points,
+    }
+    vk::PhysicalDeviceExtendedDynamicState3FeaturesEXT {
+        extended_dynamic_state3_tessellation_domain_origin,
+        extended_dynamic_state3_depth_clamp_enable, extended_dynamic_state3_polygon_mode,
+        extended_dynamic_state3_rasterization_samples, extended_dynamic_state3_sample_mask,
+        extended_dynamic_state3_alpha_to_coverage_enable,
+        extended_dynamic_state3_alpha_to_one_enable, extended_dynamic_state3_logic_op_enable,
+        extended_dynamic_state3_color_blend_enable, extended_dynamic_state3_color_blend_equation,
+        extended_dynamic_state3_color_write_mask, extended_dynamic_state3_rasterization_stream,
+        extended_dynamic_state3_conservative_rasterization_mode = false,
+        extended_dynamic_state3_extra_primitive_overestimation_size = false,
+        extended_dynamic_state3_depth_clip_enable,
+        extended_dynamic_state3_sample_locations_enable = false,
+        extended_dynamic_state3_color_blend_advanced = false,
+        extended_dynamic_state3_provoking_vertex_mode,
+        extended_dynamic_state3_line_rasterization_mode,
+        extended_dynamic_state3_line_stipple_enable,
+        extended_dynamic_state3_depth_clip_negative_one_to_one,
+        extended_dynamic_state3_viewport_w_scaling_enable = false,
+        extended_dynamic_state3_viewport_swizzle = false,
+        extended_dynamic_state3_coverage_to_color_enable = false,
+        extended_dynamic_state3_coverage_to_color_location = false,
+        extended_dynamic_state3_coverage_modulation_mode = false,
+        extended_dynamic_state3_coverage_modulation_table_enable = false,
+        extended_dynamic_state3_coverage_modulation_table = false,
+        extended_dynamic_state3_coverage_reduction_mode = false,
+        extended_dynamic_state3_representative_fragment_test_enable = false,
+        extended_dynamic_state3_shading_rate_image_enable = false,
+    }
+    vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT { graphics_pipeline_library }
+    vk::PhysicalDeviceImage2DViewOf3DFeaturesEXT { image2_d_view_of3_d, sampler2_d_view_of3_d }
+    vk::PhysicalDeviceImageSlicedViewOf3DFeaturesEXT { image_sliced_view_of3_d }
+    vk::PhysicalDeviceImageViewMinLodFeaturesEXT { min_lod }
+    vk::PhysicalDeviceIndexTypeUint8FeaturesKHR { index_type_uint8 }
+    vk::PhysicalDeviceLineRasterizationFeaturesKHR {
+        rectangular_lines, bresenham_lines, smooth_lines, stippled_rectangular_lines,
+        stippled_bresenham_lines, stippled_smooth_lines,
+    }
+    vk::PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
+    vk::PhysicalDeviceMaintenance6FeaturesKHR { maintenance6 }
+    vk::PhysicalDeviceMutableDescriptorTypeFeaturesEXT { mutable_descriptor_type }
+    vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
+        primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
+        primitives_generated_query_with_non_zero_streams,
+    }
+    vk::PhysicalDeviceProvokingVertexFeaturesEXT {
+        provoking_vertex_last, transform_feedback_preserves_provoking_vertex,
+    }
+    vk::PhysicalDeviceRobustness2FeaturesEXT {
+        robust_buffer_access2, robust_image_access2, null_descriptor,
+    }
+    vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT {
+        shader_buffer_float32_atomics, shader_buffer_float32_atomic_add,
+        shader_buffer_float64_atomics, shader_buffer_float64_atomic_add,
+        shader_shared_float32_atomics, shader_shared_float32_atomic_add,
+        shader_shared_float64_atomics, shader_shared_float64_atomic_add,
+        shader_image_float32_atomics, shader_image_float32_atomic_add,
+        sparse_image_float32_atomics = false, sparse_image_float32_atomic_add = false,
+    }
+    vk::PhysicalDeviceShaderImageAtomicInt64FeaturesEXT {
+        shader_image_int64_atomics, sparse_image_int64_atomics = false,
+    }
+    vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
+    vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
+    vk::PhysicalDeviceVertexAttributeDivisorFeaturesKHR {
+        vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor,
+    }
+    vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }
+    vk::PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT { ycbcr2plane444_formats }
+}

@@ -1,0 +1,51 @@
+//! Arrays and results in the application's memory.
+
+use std::mem::MaybeUninit;
+
+use ash::vk;
+
+/// An argument through which an entry point returns a value: `out.write(value)`.
+pub type Out<'a, T> = &'a mut MaybeUninit<T>;
+
+/// The array of `count` items at `items`. A null pointer gives an empty one.
+pub unsafe fn slice<'a, T>(items: *const T, count: u32) -> &'a [T] {
+    match count == 0 || items.is_null() {
+        true => &[],
+        false => std::slice::from_raw_parts(items, count as usize),
+    }
+}
+
+/// As [`slice()`], for an array that the driver fills.
+pub unsafe fn slice_mut<'a, T>(items: *mut T, count: u32) -> &'a mut [T] {
+    match count == 0 || items.is_null() {
+        true => &mut [],
+        false => std::slice::from_raw_parts_mut(items, count as usize),
+    }
+}
+
+/// The `count` items that lie `stride` bytes apart, from `first` on.
+pub unsafe fn strided<T: Copy>(
+    first: *const T,
+    count: u32,
+    stride: usize,
+) -> impl ExactSizeIterator<Item = T> {
+    (0..count as usize).map(move |index| first.byte_add(index * stride).read_unaligned())
+}
+
+/// Answers a two-call enumeration: with the count if `out` is null, or else with the items that fit.
+pub unsafe fn enumerate<T: Copy>(items: &[T], count: &mut u32, out: *mut T) -> vk::Result {
+    enumerate_with(items, count, out, |item, place| *place = *item)
+}
+
+/// As [`enumerate`], where `fill` writes each item, so as to keep its `sType` and `pNext`.
+pub unsafe fn enumerate_with<I, T>(
+    items: &[I],
+    count: &mut u32,
+    out: *mut T,
+    mut fill: impl FnMut(&I, &mut T),
+) -> vk::Result {
+    let total = items.len() as u32;
+    *count = if out.is_null() { total } else { total.min(*count) };
+    items.iter().zip(slice_mut(out, *count)).for_each(|(item, place)| fill(item, place));
+    if *count < total { vk::Result::INCOMPLETE } else { vk::Result::SUCCESS }
+}

@@ -1,0 +1,15 @@
+//! The tools that entry points are made of: handles, arrays, `pNext` chains and the tables.
+
+mod allocator;
+mod array;
+mod chain;
+mod entry;
+mod handle;
+
+pub use allocator::Allocator;
+pub use array::{Out, enumerate, enumerate_with, slice, slice_mut, strided};
+pub use chain::{Chain, ChainMut};
+pub(crate) use entry::entry_points;
+pub use entry::{Dispatchable, Entry, Level, Outcome, guard};
+pub(crate) use handle::handles;
+pub use handle::{Children, Handle, Header, record};

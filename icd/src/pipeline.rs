@@ -1,0 +1,1 @@
+//! What the creation of compute and graphics pipelines shares.
