@@ -1,1 +1,4 @@
 //! From vertices to primitives: the stages before rasterization.
+
+pub mod assembly;
+pub mod tessellator;

@@ -1,0 +1,193 @@
+//! Primitive assembly: from a draw's elements to primitives and the distinct vertices they use.
+
+mod elements;
+mod topology;
+
+pub use elements::{Cursor, Elements, Indices};
+pub use topology::{MAX_PATCH_SIZE, Topology};
+
+use elements::Run;
+
+/// The entries of the table that finds repeated indices. It fits the first-level cache.
+const REUSE_ENTRIES: usize = 8192;
+
+/// Primitives over some array of vertices.
+#[derive(Clone, Debug, Default)]
+pub struct Primitives {
+    /// The vertices in each primitive.
+    pub size: usize,
+    /// The vertices of each primitive in turn, as positions in the array.
+    pub corners: Vec<u32>,
+    /// For lines in strips, the primitives that start one, in rising order. Otherwise empty.
+    pub strip_starts: Vec<u32>,
+}
+
+impl Primitives {
+    /// Empties the list, for primitives of `size` vertices.
+    pub fn reset(&mut self, size: u32) {
+        self.size = size as usize;
+        self.corners.clear();
+        self.strip_starts.clear();
+    }
+
+    /// The number of primitives.
+    pub fn count(&self) -> usize {
+        self.corners.len() / self.size.max(1)
+    }
+
+    /// Notes that the next primitive starts a strip.
+    pub fn start_strip(&mut self) {
+        if self.size == 2 {
+            self.strip_starts.push(self.count() as u32);
+        }
+    }
+
+    /// Appends copies of all primitives until there are `copies`, each `vertices` further on.
+    pub fn repeat(&mut self, copies: u32, vertices: u32) {
+        let count = self.count() as u32;
+        for (list, step) in [(&mut self.corners, vertices), (&mut self.strip_starts, count)] {
+            let length = list.len();
+            list.resize(length * copies as usize, 0);
+            (length..list.len()).for_each(|index| list[index] = list[index - length] + step);
+        }
+    }
+}
+
+/// Assembles primitives, and keeps its memory from one piece of a draw to the next.
+#[derive(Debug, Default)]
+pub struct Assembler {
+    /// The index of each vertex to shade.
+    pub vertices: Vec<u32>,
+    /// The primitives, over `vertices`.
+    pub primitives: Primitives,
+    /// Where in `vertices` an index with these low bits was last put. An entry left from an
+    /// earlier piece is harmless, since `vertices` has the last word.
+    recent: Vec<u16>,
+}
+
+impl Assembler {
+    /// Assembles at most `limit` primitives that follow `cursor`.
+    pub fn assemble(&mut self, elements: &Elements<'_>, mut cursor: Cursor, limit: u32) {
+        let topology = &elements.topology;
+        self.vertices.clear();
+        self.primitives.reset(topology.corners());
+        elements.walk(&mut cursor, limit, |run| match elements.indices {
+            Indices::Sequential => self.add_run(topology, run, |element| element),
+            Indices::U8(indices) => self.add_indexed_run(topology, run, indices),
+            Indices::U16(indices) => self.add_indexed_run(topology, run, indices),
+            Indices::U32(indices) => self.add_indexed_run(topology, run, indices),
+        });
+        if matches!(elements.indices, Indices::Sequential) && topology.is_plain_list() {
+            std::mem::swap(&mut self.vertices, &mut self.primitives.corners);
+            self.primitives.corners.extend(0..self.vertices.len() as u32);
+        } else {
+            self.share_vertices();
+        }
+    }
+
+    fn add_indexed_run<T: Copy + Into<u32>>(&mut self, topology: &Topology, run: Run, all: &[T]) {
+        let [from, to] = [run.primitives.start, run.primitives.end]
+            .map(|primitive| (run.start + topology.first_element(primitive)) as usize);
+        match all.get(from..to).filter(|_| topology.is_plain_list()) {
+            Some(list) => self.primitives.corners.extend(list.iter().map(|&index| index.into())),
+            None => self.add_run(topology, run, |element| {
+                all.get(element as usize).map_or(0, |&index| index.into())
+            }),
+        }
+    }
+
+    fn add_run(&mut self, topology: &Topology, run: Run, index: impl Fn(u32) -> u32) {
+        if topology.is_connected() {
+            self.primitives.start_strip();
+        }
+        let corners = &mut self.primitives.corners;
+        let index = |element| index(run.start + element);
+        if topology.is_plain_list() {
+            let first = |primitive| topology.first_element(primitive);
+            corners.extend((first(run.primitives.start)..first(run.primitives.end)).map(index));
+            return;
+        }
+        for primitive in run.primitives {
+            topology.for_each_corner(primitive, run.total, |element| corners.push(index(element)));
+        }
+    }
+
+    /// Turns corners that hold vertex indices into positions in a list of mostly distinct ones.
+    fn share_vertices(&mut self) {
+        self.recent.resize(REUSE_ENTRIES, 0);
+        self.vertices.resize(self.primitives.corners.len(), 0);
+        let (recent, vertices) = (&mut self.recent[..REUSE_ENTRIES], &mut self.vertices[..]);
+        let mut count = 0;
+        for corner in &mut self.primitives.corners {
+            // There is no branch here, as hits and misses are too mixed to predict. The index is
+            // appended on trial, and a stale entry is made to point at it.
+            vertices[count] = *corner;
+            let entry = &mut recent[*corner as usize % REUSE_ENTRIES];
+            let candidate = usize::from(*entry).min(count);
+            let is_known = vertices[candidate] == *corner;
+            let position = std::hint::select_unpredictable(is_known, candidate, count);
+            count += usize::from(position == count);
+            (*entry, *corner) = (position as u16, position as u32);
+        }
+        self.vertices.truncate(count);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ash::vk::{PrimitiveTopology as T, ProvokingVertexModeEXT};
+
+    use super::{Assembler, Cursor, Elements, Indices, Topology};
+
+    fn elements(topology: T, indices: &[u8], count: u32) -> Elements<'_> {
+        let topology = Topology::new(topology, 5, ProvokingVertexModeEXT::FIRST_VERTEX);
+        Elements { indices: Indices::U8(indices), count, restart: true, topology }
+    }
+
+    /// The vertex indices of all primitives, assembled `limit` at a time.
+    fn assemble(elements: &Elements<'_>, limit: u32) -> Vec<u32> {
+        let (mut assembler, mut cursor) = (Assembler::default(), Cursor::default());
+        let mut indices = Vec::new();
+        while !elements.is_at_end(&cursor) {
+            assembler.assemble(elements, cursor, limit);
+            let corners = assembler.primitives.corners.iter();
+            indices.extend(corners.map(|&corner| assembler.vertices[corner as usize]));
+            elements.walk(&mut cursor, limit, |_| ());
+        }
+        indices
+    }
+
+    #[test]
+    fn a_restart_index_begins_a_new_strip_or_fan() {
+        let indices = [1, 2, 3, 4, 255, 9, 255, 255, 5, 6, 7, 255];
+        let assembled = |topology| assemble(&elements(topology, &indices, 12), 99);
+        assert_eq!(assembled(T::TRIANGLE_STRIP), [1, 2, 3, 2, 4, 3, 5, 6, 7]);
+        assert_eq!(assembled(T::TRIANGLE_FAN), [2, 3, 1, 3, 4, 1, 6, 7, 5]);
+        assert_eq!(assembled(T::LINE_LIST), [1, 2, 3, 4, 5, 6]);
+    }
+
+    #[test]
+    fn indices_past_the_buffer_are_zero() {
+        assert_eq!(assemble(&elements(T::LINE_LIST, &[7, 8, 9], 6), 99), [7, 8, 9, 0, 0, 0]);
+    }
+
+    #[test]
+    fn a_repeated_index_is_shaded_once() {
+        let mut assembler = Assembler::default();
+        let quad = elements(T::TRIANGLE_LIST, &[4, 5, 6, 6, 5, 7], 6);
+        assembler.assemble(&quad, Cursor::default(), 99);
+        assert_eq!(assembler.vertices, [4, 5, 6, 7]);
+    }
+
+    #[test]
+    fn the_size_of_pieces_changes_no_primitive() {
+        let index = |n: u32| if n * n % 47 < 3 { 255 } else { (n * 7 % 200) as u8 };
+        let indices: Vec<_> = (0..300).map(index).collect();
+        for topology in (0..=10).map(T::from_raw) {
+            let elements = elements(topology, &indices, 300);
+            let whole = assemble(&elements, u32::MAX);
+            assert!(!whole.is_empty());
+            (1..8).for_each(|limit| assert_eq!(assemble(&elements, limit), whole, "{topology:?}"));
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! How a tessellation level divides an edge ("Tessellator Spacing").
+
+/// The largest tessellation level: `maxTessellationGenerationLevel`.
+pub const MAX_TESSELLATION_LEVEL: u32 = 64;
+
+/// The length of an edge in fixed point. Every multiple of its reciprocal up to 1 is an exact
+/// `f32`, so `1 - x` is exact and neighbouring patches meet without cracks.
+pub(super) const ONE: u32 = 1 << 24;
+
+/// Fractional segments keep this length, so that no two vertices of an edge coincide.
+const SHORTEST_SEGMENT: u32 = ONE >> 16;
+
+/// The spacing execution modes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Spacing {
+    /// Any number of equal segments.
+    #[default]
+    Equal,
+    /// An even number of segments, two of which grow with the level.
+    FractionalEven,
+    /// An odd number of segments, two of which grow with the level.
+    FractionalOdd,
+}
+
+/// A divided edge. The two short segments of fractional spacing lie next to its middle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Edge {
+    pub segments: u32,
+    /// The reciprocal of a full segment's length.
+    level: f32,
+}
+
+impl Spacing {
+    /// Clamps and rounds `level`. NaN counts as the lowest level.
+    pub(super) fn divide(self, level: f32) -> Edge {
+        let (lowest, highest) = match self {
+            Self::Equal => (1, MAX_TESSELLATION_LEVEL),
+            Self::FractionalEven => (2, MAX_TESSELLATION_LEVEL),
+            Self::FractionalOdd => (1, MAX_TESSELLATION_LEVEL - 1),
+        };
+        let level = level.max(lowest as f32).min(highest as f32);
+        let whole = level.ceil() as u32;
+        match self {
+            Self::Equal => Edge { segments: whole, level: whole as f32 },
+            Self::FractionalEven => Edge { segments: whole.next_multiple_of(2), level },
+            Self::FractionalOdd => Edge { segments: whole | 1, level },
+        }
+    }
+
+    /// Divides by an inner level of a patch that has an interior, where 1 counts as 1 + ε.
+    pub(super) fn divide_inner(self, level: f32) -> Edge {
+        self.divide(level.max(1f32.next_up()))
+    }
+}
+
+impl Edge {
+    /// The fixed-point position of vertex `index`, from 0 to `segments`.
+    pub fn position(self, index: u32) -> u32 {
+        let mirrored = self.segments - index;
+        if index > mirrored {
+            return ONE - self.position(mirrored);
+        }
+        if index == 0 {
+            return 0;
+        }
+        if index == mirrored {
+            return ONE / 2;
+        }
+        let full = |count: f64| (count * f64::from(ONE) / f64::from(self.level)).round() as u32;
+        let middle = ONE / 2 - if self.segments % 2 == 1 { full(0.5) } else { 0 };
+        match self.segments / 2 - index {
+            0 => middle.max(SHORTEST_SEGMENT),
+            1 => full(index.into()).min(middle - SHORTEST_SEGMENT),
+            _ => full(index.into()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ONE, Spacing};
+
+    fn lengths(spacing: Spacing, level: f32) -> Vec<f32> {
+        let edge = spacing.divide(level);
+        let length = |index| (edge.position(index + 1) - edge.position(index)) as f32 / ONE as f32;
+        (0..edge.segments).map(length).collect()
+    }
+
+    #[test]
+    fn levels_are_clamped_and_rounded_up() {
+        let segments = |spacing: Spacing| {
+            [f32::NAN, -1.0, 1.0, 2.0, 2.1, 1e9].map(|level| spacing.divide(level).segments)
+        };
+        assert_eq!(segments(Spacing::Equal), [1, 1, 1, 2, 3, 64]);
+        assert_eq!(segments(Spacing::FractionalEven), [2, 2, 2, 2, 4, 64]);
+        assert_eq!(segments(Spacing::FractionalOdd), [1, 1, 1, 3, 3, 63]);
+    }
+
+    #[test]
+    fn fractional_spacing_has_two_symmetric_short_segments() {
+        assert_eq!(lengths(Spacing::FractionalOdd, 4.0), [0.25, 0.125, 0.25, 0.125, 0.25]);
+        assert_eq!(lengths(Spacing::FractionalEven, 3.2), [0.3125, 0.1875, 0.1875, 0.3125]);
+    }
+
+    #[test]
+    fn no_segment_is_empty() {
+        for spacing in [Spacing::Equal, Spacing::FractionalEven, Spacing::FractionalOdd] {
+            for level in (1..64).map(|whole| (whole as f32).next_up()) {
+                assert!(lengths(spacing, level).iter().all(|&length| length > 0.0));
+            }
+        }
+    }
+}
