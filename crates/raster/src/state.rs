@@ -40,6 +40,8 @@ pub struct ViewportState {
     pub negative_one_to_one: bool,
     /// The range that depth clamping uses in place of each viewport's own.
     pub depth_clamp_range: Option<[f32; 2]>,
+    /// Whether floating-point depth may lie outside 0 to 1.
+    pub unrestricted_depth: bool,
 }
 
 /// Clipping, culling and the shapes of primitives.
@@ -76,6 +78,8 @@ pub struct DepthBias {
     pub slope_factor: f32,
     /// What the smallest resolvable difference is.
     pub representation: vk::DepthBiasRepresentationEXT,
+    /// Whether that difference must be exactly a power of two.
+    pub exact: bool,
 }
 
 /// The shape of lines.
