@@ -1,0 +1,78 @@
+//! The bytes of one descriptor. Every type has the same form, so mutable descriptors are free.
+
+use bytemuck::{Pod, Zeroable};
+use tuff_host::Span;
+use tuff_texture::{Sampler, ViewKey};
+
+use crate::Lease;
+use crate::lease::is_live;
+
+/// A reference to a resource, a sampler, or both. All zeros are the null descriptor.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Descriptor {
+    /// The stamp of the resource's lease. `address` means nothing once that is revoked.
+    pub(crate) stamp: u64,
+    /// The first byte of a buffer range, or the table of an image view.
+    pub(crate) address: u64,
+    /// The length of a buffer range in bytes.
+    pub(crate) size: u32,
+    /// How many bytes of the buffer follow the range, and so how far a dynamic offset may move it.
+    pub(crate) slack: u32,
+    /// What code for an image or texel buffer is specialized on.
+    pub(crate) view: ViewKey,
+    pub(crate) sampler: Sampler,
+}
+
+impl Descriptor {
+    /// The size in bytes.
+    pub const SIZE: usize = size_of::<Self>();
+
+    /// Reads as zero and ignores writes.
+    pub const NULL: Self = Self { stamp: 0, address: 0, size: 0, slack: 0, view: ViewKey::NULL, sampler: Sampler::NULL };
+
+    /// The first `range` of the bytes `available` up to a buffer's end, which must stay valid while
+    /// `lease` is in force. `view` is null unless it is a texel buffer.
+    pub fn buffer(lease: &Lease, available: Span, range: u64, view: ViewKey) -> Self {
+        let saturate = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
+        let size = saturate(range.min(available.size()));
+        let slack = saturate(available.size() - u64::from(size));
+        Self { stamp: lease.stamp(), address: available.address(), size, slack, view, ..Self::NULL }
+    }
+
+    /// The same resource with a sampler.
+    pub fn with_sampler(self, sampler: Sampler) -> Self {
+        Self { sampler, ..self }
+    }
+
+    /// The buffer range moved by a dynamic offset, and cut where the buffer ends.
+    pub(crate) fn offset_by(self, offset: u32) -> Self {
+        let size = self.size.saturating_sub(offset.saturating_sub(self.slack));
+        let address = if size == 0 { self.address } else { self.address + u64::from(offset) };
+        Self { address, size, ..self }
+    }
+
+    /// The state of the view, or that of no view if it is gone.
+    pub(crate) fn live_view(&self) -> ViewKey {
+        if is_live(self.stamp) { self.view } else { ViewKey::NULL }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tuff_host::Span;
+    use tuff_texture::ViewKey;
+
+    use super::Descriptor;
+    use crate::Lease;
+
+    #[test]
+    fn a_dynamic_offset_cannot_leave_the_buffer() {
+        let (lease, mut memory) = (Lease::new().unwrap(), [0_u8; 100]);
+        // SAFETY: `memory` outlives the span.
+        let available = unsafe { Span::new(memory.as_mut_ptr(), 100) };
+        let descriptor = Descriptor::buffer(&lease, available, 64, ViewKey::NULL);
+        let sizes = [0, 36, 40, 100, u32::MAX].map(|offset| descriptor.offset_by(offset).size);
+        assert_eq!(sizes, [64, 64, 60, 0, 0]);
+    }
+}

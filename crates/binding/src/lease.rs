@@ -1,0 +1,149 @@
+//! How a descriptor learns that its resource is gone.
+//!
+//! Descriptors are plain data that own nothing. Each carries the stamp of its resource's [`Lease`],
+//! and is live while the slot that the stamp names still holds that stamp. A stamp is never issued
+//! twice, so stale descriptors, zeroed ones and arbitrary bytes all fail the test.
+//!
+//! A buffer's device address names its slot too, so a shader checks one with a single look-up.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use parking_lot::Mutex;
+use tuff_host::Span;
+
+/// How many buffers and views may exist at once in a process.
+const SLOT_COUNT: usize = 1 << 20;
+
+/// The bits of a stamp that name its slot. The others count the leases issued before it.
+pub(crate) const SLOT_MASK: u64 = SLOT_COUNT as u64 - 1;
+
+/// A taken slot holds its stamp, and a free one the index of the next free slot. Slot 0 is never
+/// taken. Pages of the table cost memory only once they are used.
+static SLOTS: [AtomicU64; SLOT_COUNT] = [const { AtomicU64::new(0) }; SLOT_COUNT];
+
+/// The low bits of a device address are an offset into a buffer, and the others are its slot.
+pub(crate) const OFFSET_BITS: u32 = 40;
+
+/// For each slot, the host address and the size of the bytes that its device addresses reach.
+static WINDOWS: [Window; SLOT_COUNT] =
+    [const { Window { address: AtomicU64::new(0), size: AtomicU64::new(0) } }; SLOT_COUNT];
+
+#[repr(C)]
+pub(crate) struct Window {
+    pub(crate) address: AtomicU64,
+    pub(crate) size: AtomicU64,
+}
+
+static ISSUER: Mutex<Issuer> = Mutex::new(Issuer { issued: 0, first_free: 0, last_used: 0 });
+
+struct Issuer {
+    issued: u64,
+    first_free: u64,
+    last_used: u64,
+}
+
+/// Keeps the descriptors of one buffer or view live, until it is revoked or dropped.
+#[derive(Debug)]
+pub struct Lease {
+    stamp: u64,
+}
+
+impl Lease {
+    /// A new lease, unless a million are out.
+    pub fn new() -> Option<Self> {
+        let mut issuer = ISSUER.lock();
+        let index = match issuer.first_free {
+            0 if issuer.last_used == SLOT_MASK => return None,
+            0 => issuer.last_used + 1,
+            index => index,
+        };
+        issuer.last_used = issuer.last_used.max(index);
+        issuer.issued += 1;
+        let stamp = issuer.issued << SLOT_MASK.count_ones() | index;
+        issuer.first_free = slot(stamp).swap(stamp, Ordering::Release);
+        Some(Self { stamp })
+    }
+
+    /// Gives a device address to a buffer's bytes, which must stay valid until the lease ends.
+    pub fn device_address(&self, bytes: Span) -> u64 {
+        let index = self.stamp & SLOT_MASK;
+        if is_live(self.stamp) {
+            let window = &WINDOWS[index as usize];
+            window.address.store(bytes.address(), Ordering::Relaxed);
+            window.size.store(bytes.size(), Ordering::Release);
+        }
+        index << OFFSET_BITS
+    }
+
+    /// Turns the resource's descriptors into null descriptors, and its addresses into wild ones.
+    pub fn revoke(&self) {
+        let mut issuer = ISSUER.lock();
+        if is_live(self.stamp) {
+            WINDOWS[(self.stamp & SLOT_MASK) as usize].size.store(0, Ordering::Release);
+            slot(self.stamp).store(issuer.first_free, Ordering::Release);
+            issuer.first_free = self.stamp & SLOT_MASK;
+        }
+    }
+
+    pub(crate) fn stamp(&self) -> u64 {
+        self.stamp
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.revoke();
+    }
+}
+
+fn slot(stamp: u64) -> &'static AtomicU64 {
+    &SLOTS[(stamp & SLOT_MASK) as usize]
+}
+
+/// Whether the lease with this stamp is in force.
+pub(crate) fn is_live(stamp: u64) -> bool {
+    stamp != 0 && slot(stamp).load(Ordering::Acquire) == stamp
+}
+
+/// Where generated code finds the slots.
+pub(crate) fn slots_address() -> u64 {
+    SLOTS.as_ptr() as u64
+}
+
+/// Where generated code finds the windows.
+pub(crate) fn windows_address() -> u64 {
+    WINDOWS.as_ptr() as u64
+}
+
+/// The stamp of the buffer that a device address lies in, and its bytes from there on.
+pub(crate) fn resolve(address: u64) -> Option<(u64, Span)> {
+    let index = address >> OFFSET_BITS;
+    let window = WINDOWS.get(index as usize)?;
+    let size = window.size.load(Ordering::Acquire);
+    let start = window.address.load(Ordering::Relaxed) as *mut u8;
+    // SAFETY: a window has a size only while its lease keeps the bytes valid.
+    let bytes = unsafe { Span::new(start, size) };
+    let rest = bytes.clamp(address - (index << OFFSET_BITS), u64::MAX);
+    (rest.size() > 0).then(|| (slot(index).load(Ordering::Acquire), rest))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Lease, is_live};
+
+    #[test]
+    fn a_stamp_stays_dead_when_its_slot_is_taken_again() {
+        let first = Lease::new().unwrap();
+        assert!(is_live(first.stamp()));
+        first.revoke();
+        let later: Vec<_> = (0..8).map(|_| Lease::new().unwrap()).collect();
+        assert!(!is_live(first.stamp()));
+        drop(first);
+        assert!(later.iter().all(|lease| is_live(lease.stamp())));
+    }
+
+    #[test]
+    fn arbitrary_bytes_are_not_live() {
+        assert!([0, 1, 0xcdcd_cdcd_cdcd_cdcd, u64::MAX].iter().all(|&stamp| !is_live(stamp)));
+    }
+}
