@@ -1,1 +1,6 @@
 //! Texel access and sampling, written in IR.
+
+mod state;
+
+pub use state::{MAX_ANISOTROPY, MAX_LOD_BIAS, Sampler, SamplerKey, SamplerState};
+pub use state::{ViewKey, ViewState, YcbcrConversion};
