@@ -1,0 +1,98 @@
+//! The device extensions and features that the harness enables wherever a driver has them.
+
+use std::ffi::CStr;
+use std::ptr;
+
+use ash::{ext, khr, vk};
+
+use crate::Setup;
+
+/// Pairs each extension with the type of its feature structure, if it has one.
+macro_rules! extensions {
+    ($($vendor:ident::$name:ident $(=> $features:ident)?,)*) => {
+        &[$(($vendor::$name::NAME, &[$(vk::StructureType::$features)?]),)*]
+    };
+}
+
+const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
+    ext::border_color_swizzle => PHYSICAL_DEVICE_BORDER_COLOR_SWIZZLE_FEATURES_EXT,
+    ext::color_write_enable => PHYSICAL_DEVICE_COLOR_WRITE_ENABLE_FEATURES_EXT,
+    ext::conditional_rendering => PHYSICAL_DEVICE_CONDITIONAL_RENDERING_FEATURES_EXT,
+    ext::custom_border_color => PHYSICAL_DEVICE_CUSTOM_BORDER_COLOR_FEATURES_EXT,
+    ext::depth_clip_control => PHYSICAL_DEVICE_DEPTH_CLIP_CONTROL_FEATURES_EXT,
+    ext::depth_clip_enable => PHYSICAL_DEVICE_DEPTH_CLIP_ENABLE_FEATURES_EXT,
+    ext::extended_dynamic_state2 => PHYSICAL_DEVICE_EXTENDED_DYNAMIC_STATE_2_FEATURES_EXT,
+    ext::extended_dynamic_state3 => PHYSICAL_DEVICE_EXTENDED_DYNAMIC_STATE_3_FEATURES_EXT,
+    ext::graphics_pipeline_library => PHYSICAL_DEVICE_GRAPHICS_PIPELINE_LIBRARY_FEATURES_EXT,
+    ext::image_2d_view_of_3d => PHYSICAL_DEVICE_IMAGE_2D_VIEW_OF_3D_FEATURES_EXT,
+    ext::image_sliced_view_of_3d => PHYSICAL_DEVICE_IMAGE_SLICED_VIEW_OF_3D_FEATURES_EXT,
+    ext::image_view_min_lod => PHYSICAL_DEVICE_IMAGE_VIEW_MIN_LOD_FEATURES_EXT,
+    ext::line_rasterization => PHYSICAL_DEVICE_LINE_RASTERIZATION_FEATURES_EXT,
+    ext::mutable_descriptor_type => PHYSICAL_DEVICE_MUTABLE_DESCRIPTOR_TYPE_FEATURES_EXT,
+    ext::provoking_vertex => PHYSICAL_DEVICE_PROVOKING_VERTEX_FEATURES_EXT,
+    ext::robustness2 => PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT,
+    ext::shader_atomic_float => PHYSICAL_DEVICE_SHADER_ATOMIC_FLOAT_FEATURES_EXT,
+    ext::shader_image_atomic_int64 => PHYSICAL_DEVICE_SHADER_IMAGE_ATOMIC_INT64_FEATURES_EXT,
+    ext::shader_stencil_export,
+    ext::transform_feedback => PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT,
+    ext::vertex_attribute_divisor => PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_FEATURES_EXT,
+    ext::vertex_input_dynamic_state => PHYSICAL_DEVICE_VERTEX_INPUT_DYNAMIC_STATE_FEATURES_EXT,
+    khr::maintenance5 => PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES_KHR,
+    khr::maintenance6 => PHYSICAL_DEVICE_MAINTENANCE_6_FEATURES_KHR,
+    khr::pipeline_library,
+    khr::push_descriptor,
+};
+
+/// Any feature structure: a header, then at most this many flags.
+#[repr(C)]
+struct Features {
+    kind: vk::StructureType,
+    next: *mut Features,
+    flags: [vk::Bool32; 64],
+}
+
+/// Creates a device with one queue, and returns it with the extensions that were enabled.
+pub(crate) fn create_device(
+    instance: &ash::Instance,
+    physical: vk::PhysicalDevice,
+    setup: &Setup,
+) -> (ash::Device, Vec<&'static CStr>) {
+    let offered = unsafe { instance.enumerate_device_extension_properties(physical) }.unwrap();
+    let wanted = |name: &CStr| {
+        offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+            && !setup.without.contains(&name)
+            && (setup.robust || name != ext::robustness2::NAME)
+    };
+    let chosen = || EXTENSIONS.iter().filter(|(name, _)| wanted(name));
+    let names: Vec<_> = chosen().map(|(name, _)| *name).chain(setup.extensions.clone()).collect();
+
+    let blank = |&kind| Features { kind, next: ptr::null_mut(), flags: [0; 64] };
+    let mut chain: Vec<_> = chosen().flat_map(|(_, kinds)| *kinds).map(blank).collect();
+    let head = chain.iter_mut().fold(ptr::null_mut(), |next, features| {
+        features.next = next;
+        features
+    });
+    let mut core_1_1 = vk::PhysicalDeviceVulkan11Features::default();
+    let mut core_1_2 = vk::PhysicalDeviceVulkan12Features::default();
+    let mut core_1_3 = vk::PhysicalDeviceVulkan13Features::default();
+    core_1_1.p_next = head.cast();
+    let mut features = vk::PhysicalDeviceFeatures2::default()
+        .push_next(&mut core_1_1)
+        .push_next(&mut core_1_2)
+        .push_next(&mut core_1_3);
+    unsafe { instance.get_physical_device_features2(physical, &mut features) };
+    let mut core_1_0 = features.features;
+    if !setup.robust {
+        core_1_0.robust_buffer_access = vk::FALSE;
+        core_1_3.robust_image_access = vk::FALSE;
+    }
+
+    let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+    let pointers: Vec<_> = names.iter().map(|name| name.as_ptr()).collect();
+    let info = vk::DeviceCreateInfo::default()
+        .queue_create_infos(&queues)
+        .enabled_extension_names(&pointers)
+        .enabled_features(&core_1_0)
+        .push_next(&mut core_1_3);
+    (unsafe { instance.create_device(physical, &info, None) }.expect("vkCreateDevice"), names)
+}

@@ -1,0 +1,166 @@
+//! Chooses how devices are opened, and runs a test on each engine.
+
+use std::ffi::CStr;
+use std::fmt::Debug;
+use std::sync::{Mutex, PoisonError, RwLock};
+
+use crate::{Driver, Gpu, validation};
+
+/// Runs a test with valid input on each engine, under the validation layer.
+pub fn each_engine(test: impl Fn(&Gpu)) {
+    Setup::new().run(test);
+}
+
+/// How a device is opened. By default it is validated and has every feature but robustness.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    pub(crate) driver: Driver,
+    pub(crate) validated: bool,
+    pub(crate) robust: bool,
+    pub(crate) instance_extensions: Vec<&'static CStr>,
+    pub(crate) extensions: Vec<&'static CStr>,
+    pub(crate) without: Vec<&'static CStr>,
+    alone: bool,
+    settings: Vec<(&'static str, String)>,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Setup {
+    /// For the driver under test.
+    pub fn new() -> Self {
+        Self::on(Driver::under_test())
+    }
+
+    /// For a particular driver.
+    pub fn on(driver: &Driver) -> Self {
+        Self {
+            driver: driver.clone(),
+            validated: true,
+            robust: false,
+            instance_extensions: Vec::new(),
+            extensions: Vec::new(),
+            without: Vec::new(),
+            alone: false,
+            settings: Vec::new(),
+        }
+    }
+
+    /// Leaves the validation layer out, for input that is invalid on purpose. Implies
+    /// [`alone`](Self::alone), since such input makes the driver write messages.
+    pub fn unvalidated(self) -> Self {
+        Self { validated: false, ..self.alone() }
+    }
+
+    /// Keeps other tests from running meanwhile, for one that watches stderr or the process.
+    pub fn alone(self) -> Self {
+        Self { alone: true, ..self }
+    }
+
+    /// Enables all robustness features, null descriptors included.
+    pub fn robust(self) -> Self {
+        Self { robust: true, ..self }
+    }
+
+    /// Also enables an instance extension.
+    pub fn instance_extension(mut self, name: &'static CStr) -> Self {
+        self.instance_extensions.push(name);
+        self
+    }
+
+    /// Also enables a device extension that `features.rs` does not list.
+    pub fn extension(mut self, name: &'static CStr) -> Self {
+        self.extensions.push(name);
+        self
+    }
+
+    /// Leaves a device extension and its features disabled.
+    pub fn without(mut self, name: &'static CStr) -> Self {
+        self.without.push(name);
+        self
+    }
+
+    /// Sets a `TUFF_*` variable while the instance is created.
+    pub fn setting(mut self, name: &'static str, value: impl ToString) -> Self {
+        self.settings.push((name, value.to_string()));
+        self
+    }
+
+    /// Sets `TUFF_THREADS`.
+    pub fn threads(self, count: usize) -> Self {
+        self.setting("TUFF_THREADS", count)
+    }
+
+    /// Opens one device. Tests prefer [`once`](Self::once), which heeds [`alone`](Self::alone).
+    pub fn open(&self) -> Gpu {
+        Gpu::open(self)
+    }
+
+    /// Runs a test on one device, for what does not depend on the engine.
+    pub fn once<T>(&self, test: impl FnOnce(&Gpu) -> T) -> T {
+        static RUNNING: RwLock<()> = RwLock::new(());
+        let _alone = self.alone.then(|| RUNNING.write().unwrap_or_else(PoisonError::into_inner));
+        let _shared = (!self.alone).then(|| RUNNING.read().unwrap_or_else(PoisonError::into_inner));
+        eprintln!("settings: {:?}", self.settings);
+        test(&self.open())
+    }
+
+    /// Runs a test on each engine.
+    pub fn run(&self, test: impl Fn(&Gpu)) {
+        self.engines().iter().for_each(|setup| setup.once(&test));
+    }
+
+    /// Runs a test on each engine with 1, 2 and 7 threads, and returns the result of all of them.
+    pub fn same_bits<T: PartialEq + Debug>(&self, test: impl Fn(&Gpu) -> T) -> T {
+        let with_threads = |setup: Self| [1, 2, 7].map(|count| setup.clone().threads(count));
+        let mut setups = self.engines().into_iter().flat_map(with_threads);
+        let first = setups.next().expect("there is an engine").once(&test);
+        for setup in setups {
+            assert_eq!(setup.once(&test), first, "with {:?}", setup.settings);
+        }
+        first
+    }
+
+    /// This setup with each engine that the CPU can run, unless it names one already.
+    fn engines(&self) -> Vec<Self> {
+        if !self.driver.is_tuff() || self.settings.iter().any(|(name, _)| *name == "TUFF_ENGINE") {
+            return vec![self.clone()];
+        }
+        let engines = [("interpreter", true), ("avx2", has_avx2())];
+        let usable = engines.into_iter().filter(|(_, usable)| *usable);
+        usable.map(|(engine, _)| self.clone().setting("TUFF_ENGINE", engine)).collect()
+    }
+
+    /// Calls `create` in the environment from which the loader and the driver read this setup.
+    pub fn in_environment<T>(&self, create: impl FnOnce() -> T) -> T {
+        static ENVIRONMENT: Mutex<()> = Mutex::new(());
+        let _guard = ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner);
+        // SAFETY: Rust code reads the environment under the standard library's lock, and the
+        // loader and layers read it while an instance or device is created, under ours.
+        let set = |name: &str, value: &std::ffi::OsStr| unsafe { std::env::set_var(name, value) };
+        set("VK_ICD_FILENAMES", self.driver.manifest.as_ref());
+        set("VK_DRIVER_FILES", self.driver.manifest.as_ref());
+        set("NODEVICE_SELECT", "1".as_ref());
+        if self.validated {
+            set("VK_LAYER_PATH", validation::manifest_folder().as_ref());
+        }
+        let previous = self.settings.iter().map(|&(name, _)| (name, std::env::var_os(name)));
+        let previous: Vec<_> = previous.collect();
+        self.settings.iter().for_each(|(name, value)| set(name, value.as_ref()));
+        let created = create();
+        // Tuff takes an empty variable as unset, and this way the environment never shrinks.
+        previous.into_iter().for_each(|(name, value)| set(name, &value.unwrap_or_default()));
+        created
+    }
+}
+
+fn has_avx2() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}

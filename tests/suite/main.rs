@@ -1,0 +1,5 @@
+//! Tests through the real Vulkan loader: one program, with a module for each topic.
+
+#![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
+
+mod first_steps;
