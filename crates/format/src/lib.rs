@@ -1,1 +1,13 @@
-//! The table of formats, and block decoders.
+//! What the bits of each `VkFormat` mean, and what Tuff can do with it.
+//!
+//! [`Format::of`] looks a format up in the one table. The rest of the driver derives its behaviour
+//! from that description and never matches on format names.
+
+mod description;
+mod features;
+mod pack;
+pub mod srgb;
+mod table;
+
+pub use description::{Channel, Encoding, Format, Numeric, Scheme, Source, Ycbcr};
+pub use pack::Texel;

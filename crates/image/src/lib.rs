@@ -1,1 +1,15 @@
-//! Memory layout of images, and the tables that views resolve to.
+//! Where an image's texels are in memory, and the tables that its views resolve to.
+//!
+//! An [`ImageInfo`] gives an [`ImageLayout`]. A [`ViewInfo`] of that layout resolves, once, to a
+//! [`View`], which holds a [`ViewTable`] for each way of using it. Shaders, attachments and copies
+//! then need nothing but a table. Nothing here touches memory or needs a device.
+
+mod info;
+mod layout;
+mod table;
+mod view;
+
+pub use info::{ImageInfo, MAX_EXTENT, MAX_EXTENT_3D, MAX_LAYERS, SAMPLE_COUNTS};
+pub use layout::{IMAGE_ALIGNMENT, ImageLayout, LayoutError, MAX_PLANE_SIZE, PlaneLayout};
+pub use table::{Level, MAX_LEVELS, ViewPlane, ViewTable};
+pub use view::{Placement, Slicing, Swizzle, View, ViewFeatures, ViewInfo, Violation};

@@ -1,0 +1,87 @@
+//! What Tuff can do with each format. Features follow from a format's description.
+
+use ash::vk::FormatFeatureFlags2 as Features;
+
+use crate::{Encoding, Format, Numeric};
+
+/// The union of the feature sets whose condition holds.
+fn collect<const N: usize>(rules: [(bool, Features); N]) -> Features {
+    rules.into_iter().filter(|rule| rule.0).fold(Features::empty(), |all, rule| all | rule.1)
+}
+
+impl Format {
+    /// The features of images, which are the same for linear and optimal tiling.
+    pub fn image_features(&self) -> Features {
+        let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST;
+        let filter = Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX;
+        let sampled = Features::SAMPLED_IMAGE | collect([(!self.is_integer(), filter)]);
+        let specific = match self.encoding {
+            Encoding::MultiPlanar(_) => ycbcr_features() | Features::DISJOINT,
+            Encoding::Interleaved(_) => ycbcr_features(),
+            Encoding::Compressed(_) => sampled | Features::BLIT_SRC,
+            _ if self.has_depth() || self.has_stencil() => sampled | self.depth_stencil_features(),
+            // No shader type holds a texel of several 64-bit components.
+            _ if self.channel_bits() == 64 && !self.has_atomics() => Features::empty(),
+            _ => sampled | self.color_features(),
+        };
+        transfer | Features::HOST_IMAGE_TRANSFER_EXT | specific
+    }
+
+    /// The features of buffers and buffer views.
+    pub fn buffer_features(&self) -> Features {
+        if !self.is_plain_color() {
+            return Features::empty();
+        }
+        collect([
+            (true, Features::VERTEX_BUFFER),
+            (self.channel_bits() < 64 || self.has_atomics(), Features::UNIFORM_TEXEL_BUFFER),
+            (self.is_storable(), Features::STORAGE_TEXEL_BUFFER | without_format()),
+            (self.has_atomics(), Features::STORAGE_TEXEL_BUFFER_ATOMIC),
+        ])
+    }
+
+    fn color_features(&self) -> Features {
+        let is_narrow = self.channel_bits() < 64;
+        let is_renderable = is_narrow && self.is_writable();
+        collect([
+            (is_narrow, Features::BLIT_SRC | Features::BLIT_DST),
+            (is_renderable, Features::COLOR_ATTACHMENT),
+            (is_renderable && !self.is_integer(), Features::COLOR_ATTACHMENT_BLEND),
+            (self.is_storable(), Features::STORAGE_IMAGE | without_format()),
+            (self.has_atomics(), Features::STORAGE_IMAGE_ATOMIC),
+        ])
+    }
+
+    fn depth_stencil_features(&self) -> Features {
+        let common = Features::DEPTH_STENCIL_ATTACHMENT | Features::BLIT_SRC | Features::BLIT_DST;
+        common | collect([(self.has_depth(), Features::SAMPLED_IMAGE_DEPTH_COMPARISON)])
+    }
+
+    /// Whether shaders and attachments may write the format.
+    fn is_writable(&self) -> bool {
+        let is_scaled = matches!(self.numeric, Numeric::Uscaled | Numeric::Sscaled);
+        self.encoding != Encoding::SharedExponent && self.block_size.is_power_of_two() && !is_scaled
+    }
+
+    fn is_storable(&self) -> bool {
+        let has_shader_type = self.channel_bits() < 64 || self.has_atomics();
+        self.is_writable() && self.numeric != Numeric::Srgb && has_shader_type
+    }
+
+    fn has_atomics(&self) -> bool {
+        let is_single = self.channel_bits() == 8 * self.block_size;
+        is_single && (self.block_size == 4 || self.block_size == 8 && self.is_integer())
+    }
+}
+
+fn without_format() -> Features {
+    Features::STORAGE_READ_WITHOUT_FORMAT | Features::STORAGE_WRITE_WITHOUT_FORMAT
+}
+
+fn ycbcr_features() -> Features {
+    Features::SAMPLED_IMAGE
+        | Features::SAMPLED_IMAGE_FILTER_LINEAR
+        | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER
+        | Features::MIDPOINT_CHROMA_SAMPLES
+        | Features::COSITED_CHROMA_SAMPLES
+}

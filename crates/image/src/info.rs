@@ -1,0 +1,77 @@
+//! The parameters of an image, and the limits on them.
+
+use ash::vk;
+use tuff_format::Format;
+
+/// The largest width and height of a 1D, 2D or cube image.
+pub const MAX_EXTENT: u32 = 16384;
+/// The largest width, height and depth of a 3D image.
+pub const MAX_EXTENT_3D: u32 = 4096;
+/// The most array layers of an image.
+pub const MAX_LAYERS: u32 = 2048;
+/// The sample counts of images: 1, 2, 4 and 8.
+pub const SAMPLE_COUNTS: vk::SampleCountFlags = vk::SampleCountFlags::from_raw(0b1111);
+
+/// `VkImageCreateInfo` and its chain, as plain data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ImageInfo {
+    /// The create flags.
+    pub flags: vk::ImageCreateFlags,
+    /// 1D, 2D or 3D.
+    pub image_type: vk::ImageType,
+    /// The format.
+    pub format: &'static Format,
+    /// The width, height and depth of mip level 0, in texels.
+    pub extent: [u32; 3],
+    /// The number of mip levels.
+    pub levels: u32,
+    /// The number of array layers.
+    pub layers: u32,
+    /// The number of samples in a texel.
+    pub samples: u32,
+    /// The tiling. Both are rows in memory; an optimal image's pitches may be padded further.
+    pub tiling: vk::ImageTiling,
+    /// The usage of all aspects together.
+    pub usage: vk::ImageUsageFlags,
+}
+
+impl ImageInfo {
+    /// An optimal image of one level, layer and sample, with no flags and no usage.
+    pub fn new(image_type: vk::ImageType, format: &'static Format, extent: [u32; 3]) -> Self {
+        Self {
+            flags: vk::ImageCreateFlags::empty(),
+            image_type,
+            format,
+            extent,
+            levels: 1,
+            layers: 1,
+            samples: 1,
+            tiling: vk::ImageTiling::OPTIMAL,
+            usage: vk::ImageUsageFlags::empty(),
+        }
+    }
+
+    /// Whether the image is 3D.
+    pub fn is_3d(&self) -> bool {
+        self.image_type == vk::ImageType::TYPE_3D
+    }
+
+    /// The extent of a mip level in texels ("Image Mip Level Sizing").
+    pub fn level_extent(&self, level: u32) -> [u32; 3] {
+        self.extent.map(|size| size.checked_shr(level).unwrap_or(0).max(1))
+    }
+
+    /// The largest extent, and the most layers, of an image type.
+    pub fn limits(image_type: vk::ImageType) -> ([u32; 3], u32) {
+        match image_type {
+            vk::ImageType::TYPE_1D => ([MAX_EXTENT, 1, 1], MAX_LAYERS),
+            vk::ImageType::TYPE_2D => ([MAX_EXTENT, MAX_EXTENT, 1], MAX_LAYERS),
+            _ => ([MAX_EXTENT_3D; 3], 1),
+        }
+    }
+
+    /// The length of a complete mip chain for an extent.
+    pub fn full_level_count(extent: [u32; 3]) -> u32 {
+        u32::BITS - extent.into_iter().fold(0, u32::max).leading_zeros()
+    }
+}

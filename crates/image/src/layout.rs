@@ -1,0 +1,201 @@
+//! The memory layout of an image.
+//!
+//! From the outside in, memory holds planes, mip levels, slices or layers, samples, rows and texel
+//! blocks. Depth and stencil are separate planes, like those of a multi-planar format.
+
+use ash::vk;
+use smallvec::SmallVec;
+use tuff_format::{Encoding, Format};
+
+use crate::{ImageInfo, Level, MAX_LEVELS, SAMPLE_COUNTS, ViewTable};
+
+/// The alignment of planes and mip levels: a cache line.
+pub const IMAGE_ALIGNMENT: u64 = 64;
+/// The largest size of a plane in bytes. Generated code addresses texels with 32-bit offsets.
+pub const MAX_PLANE_SIZE: u64 = (1 << 32) - (1 << 16);
+
+/// The bytes after each plane's last texel, so that a vector read that starts there stays inside.
+const TAIL: u64 = 256;
+/// The rasterizer reads and writes whole squares of this many texels a side.
+const ATTACHMENT_BLOCK: u32 = 4;
+/// Rows that are a multiple of this far apart compete for the same few cache sets.
+const ALIASING_PITCH: u64 = 2048;
+
+/// Why an image cannot exist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum LayoutError {
+    /// A count is zero or past its limit.
+    #[error("the image's {what} is {value}, but must be from 1 to {limit}")]
+    OutOfRange {
+        /// The member of `VkImageCreateInfo`.
+        what: &'static str,
+        /// Its value.
+        value: u32,
+        /// Its largest valid value.
+        limit: u32,
+    },
+    /// The sample count is not supported.
+    #[error("the image has {0} samples, but must have 1, 2, 4 or 8")]
+    Samples(u32),
+    /// A plane exceeds [`MAX_PLANE_SIZE`].
+    #[error("the image needs more than {MAX_PLANE_SIZE} bytes, which is maxResourceSize")]
+    TooLarge,
+}
+
+/// The layout of one plane.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PlaneLayout {
+    /// The format of the plane's texel blocks.
+    pub format: &'static Format,
+    /// Where the plane starts in the image's memory; 0 in a disjoint image.
+    pub offset: u64,
+    /// The size in bytes, padding included.
+    pub size: u64,
+    /// The table of the whole plane, with a base of 0 and extents in texel blocks.
+    pub table: ViewTable,
+}
+
+/// An image's parameters, and where each of its texels is.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ImageLayout {
+    info: ImageInfo,
+    planes: SmallVec<[PlaneLayout; 1]>,
+}
+
+impl ImageLayout {
+    /// Lays an image out.
+    pub fn new(info: ImageInfo) -> Result<Self, LayoutError> {
+        check_limits(&info)?;
+        let (mut planes, mut offset) = (SmallVec::new(), 0);
+        for (index, format) in info.format.planes().enumerate() {
+            let plane = lay_out_plane(&plane_info(&info, index, format), offset)?;
+            if !info.flags.contains(vk::ImageCreateFlags::DISJOINT) {
+                offset += plane.size;
+            }
+            planes.push(plane);
+        }
+        Ok(Self { info, planes })
+    }
+
+    /// The layout of the uncompressed copy of a compressed image, which samplers read.
+    pub fn decoded(&self) -> Result<Self, LayoutError> {
+        let (format, usage) = (self.info.format.decoded(), vk::ImageUsageFlags::SAMPLED);
+        Self::new(ImageInfo { format, usage, tiling: vk::ImageTiling::OPTIMAL, ..self.info })
+    }
+
+    /// The image's parameters.
+    pub fn info(&self) -> &ImageInfo {
+        &self.info
+    }
+
+    /// The planes, in the order of [`Format::planes`].
+    pub fn planes(&self) -> &[PlaneLayout] {
+        &self.planes
+    }
+
+    /// The bytes of memory that an image needs, unless it is disjoint.
+    pub fn size(&self) -> u64 {
+        self.planes.iter().map(|plane| plane.size).sum()
+    }
+
+    /// What `vkGetImageSubresourceLayout` reports, if the image has that subresource.
+    pub fn subresource(&self, subresource: &vk::ImageSubresource) -> Option<vk::SubresourceLayout> {
+        let plane =
+            &self.planes[self.info.format.plane_index(subresource.aspect_mask).unwrap_or(0)];
+        let level = plane.table.levels.get(subresource.mip_level as usize)?;
+        let slices = if self.info.is_3d() { level.depth } else { 1 };
+        let slice_pitch = u64::from(level.slice_pitch);
+        Some(vk::SubresourceLayout {
+            offset: plane.offset
+                + u64::from(level.texel_offset([0, 0, subresource.array_layer], 0)?),
+            size: slice_pitch * u64::from(slices),
+            row_pitch: level.row_pitch.into(),
+            array_pitch: slice_pitch * u64::from(slices),
+            depth_pitch: slice_pitch,
+        })
+    }
+}
+
+fn check_limits(info: &ImageInfo) -> Result<(), LayoutError> {
+    let (largest, most_layers) = ImageInfo::limits(info.image_type);
+    let counts = [
+        ("width", info.extent[0], largest[0]),
+        ("height", info.extent[1], largest[1]),
+        ("depth", info.extent[2], largest[2]),
+        ("arrayLayers", info.layers, most_layers),
+        ("mipLevels", info.levels, ImageInfo::full_level_count(info.extent)),
+    ];
+    if let Some(&(what, value, limit)) = counts.iter().find(|(_, n, limit)| *n == 0 || n > limit) {
+        return Err(LayoutError::OutOfRange { what, value, limit });
+    }
+    match info.samples.is_power_of_two() && info.samples & SAMPLE_COUNTS.as_raw() != 0 {
+        true => Ok(()),
+        false => Err(LayoutError::Samples(info.samples)),
+    }
+}
+
+/// A plane is laid out like an image of its own, so that such an image can alias it.
+fn plane_info(info: &ImageInfo, index: usize, format: &'static Format) -> ImageInfo {
+    let [across, down] = match info.format.encoding {
+        Encoding::MultiPlanar(ycbcr) if index > 0 => ycbcr.subsampling,
+        _ => [1, 1],
+    };
+    let [width, height, depth] = info.extent;
+    ImageInfo { format, extent: [width.div_ceil(across), height.div_ceil(down), depth], ..*info }
+}
+
+fn lay_out_plane(info: &ImageInfo, offset: u64) -> Result<PlaneLayout, LayoutError> {
+    let (mut levels, mut size) = ([Level::default(); MAX_LEVELS], 0);
+    for (index, level) in (0..info.levels).zip(&mut levels) {
+        let [width, height, slices] = info.level_extent(index);
+        let [block_width, block_height] = info.format.block_extent;
+        let (width, height) = (width.div_ceil(block_width), height.div_ceil(block_height));
+        let depth = slices * info.layers;
+
+        let row_pitch = row_pitch(info, padded(info, width));
+        let sample_pitch = row_pitch * u64::from(padded(info, height));
+        let slice_pitch = sample_pitch * u64::from(info.samples);
+        let start = size;
+        size = (start + slice_pitch * u64::from(depth)).next_multiple_of(IMAGE_ALIGNMENT);
+        if size > MAX_PLANE_SIZE {
+            return Err(LayoutError::TooLarge);
+        }
+        let [offset, row_pitch, sample_pitch, slice_pitch] =
+            [start, row_pitch, sample_pitch, slice_pitch].map(|bytes| bytes as u32);
+        *level = Level {
+            offset,
+            row_pitch,
+            slice_pitch,
+            sample_pitch,
+            width,
+            height,
+            depth,
+            first_slice: 0,
+        };
+    }
+    let table =
+        ViewTable { level_count: info.levels, samples: info.samples, levels, ..Default::default() };
+    Ok(PlaneLayout { format: info.format, offset, size: size + TAIL, table })
+}
+
+/// The number of texel blocks that memory holds for a row or column of `count`.
+fn padded(info: &ImageInfo, count: u32) -> u32 {
+    use vk::ImageUsageFlags as Usage;
+    match info.usage.intersects(Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT) {
+        true => count.next_multiple_of(ATTACHMENT_BLOCK),
+        false => count,
+    }
+}
+
+fn row_pitch(info: &ImageInfo, width: u32) -> u64 {
+    let bytes = u64::from(width * info.format.block_size);
+    if info.tiling == vk::ImageTiling::LINEAR || bytes < 4 * IMAGE_ALIGNMENT {
+        return bytes.next_multiple_of(if info.format.block_size.is_power_of_two() {
+            4
+        } else {
+            1
+        });
+    }
+    let aligned = bytes.next_multiple_of(IMAGE_ALIGNMENT);
+    aligned + if aligned.is_multiple_of(ALIASING_PITCH) { IMAGE_ALIGNMENT } else { 0 }
+}

@@ -1,0 +1,107 @@
+//! The view table: all that is needed to turn coordinates into an address.
+
+use std::ops::Range;
+
+use tuff_format::Format;
+
+/// The most mip levels that an image can have.
+pub const MAX_LEVELS: usize = 15;
+
+/// One mip level of a view. Generated code reads it.
+///
+/// The texel at (x, y, z) and sample s is this many bytes from the table's base:
+///
+/// ```text
+/// offset + z * slice_pitch + s * sample_pitch + y * row_pitch + x * texel size
+/// ```
+///
+/// The sum fits in 32 unsigned bits. z counts the slices of a 3D image and the layers or faces of
+/// any other, and starts at the view's first one.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Level {
+    /// The offset of the texel at (0, 0, 0).
+    pub offset: u32,
+    /// The bytes from one row to the next.
+    pub row_pitch: u32,
+    /// The bytes from one slice or layer to the next.
+    pub slice_pitch: u32,
+    /// The bytes from one sample of a texel to the next.
+    pub sample_pitch: u32,
+    /// The number of texel blocks in a row.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+    /// The number of slices or layers that the view sees.
+    pub depth: u32,
+    /// The image's slice or layer at z = 0. It is already part of `offset`; reports use it.
+    pub first_slice: u32,
+}
+
+impl Level {
+    /// The same level, narrowed to those of `slices` that it has.
+    ///
+    /// This is the whole mechanism behind array views, sliced views and 2D views of 3D images:
+    /// move the start, and shrink the depth that bounds checks compare with.
+    #[must_use]
+    pub fn select(self, slices: Range<u32>) -> Self {
+        let start = slices.start.min(self.depth);
+        Self {
+            offset: self.offset + start * self.slice_pitch,
+            depth: slices.end.clamp(start, self.depth) - start,
+            first_slice: self.first_slice + start,
+            ..self
+        }
+    }
+
+    /// The width, height and depth.
+    pub fn extent(&self) -> [u32; 3] {
+        [self.width, self.height, self.depth]
+    }
+
+    /// The offset of a texel's first sample, or `None` if the texel is outside the level.
+    pub fn texel_offset(&self, [x, y, z]: [u32; 3], texel_size: u32) -> Option<u32> {
+        let is_inside = x < self.width && y < self.height && z < self.depth;
+        is_inside.then(|| self.offset + z * self.slice_pitch + y * self.row_pitch + x * texel_size)
+    }
+}
+
+/// The mip levels of a view, and where they are. Generated code reads it.
+///
+/// The default table, all zeros, has no texels. Levels past `level_count` are all zeros too.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ViewTable {
+    /// The address that every level's offset counts from.
+    pub base: u64,
+    /// The number of mip levels.
+    pub level_count: u32,
+    /// The number of samples in a texel.
+    pub samples: u32,
+    /// The view's minimum LOD, relative to its first level, and never negative.
+    pub min_lod: f32,
+    /// The image's mip level that is the view's level 0, for reports.
+    pub first_level: u32,
+    /// The levels, from the view's first.
+    pub levels: [Level; MAX_LEVELS],
+}
+
+/// A table, and the format of the texels that it addresses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ViewPlane {
+    /// An uncompressed format of one plane, which the texture codec can read.
+    pub format: &'static Format,
+    /// Where the texels are.
+    pub table: ViewTable,
+}
+
+impl ViewPlane {
+    /// A texel buffer: one row of the whole texels in `size` bytes at `address`.
+    pub fn texel_buffer(format: &'static Format, address: u64, size: u32) -> Self {
+        let mut table =
+            ViewTable { base: address, level_count: 1, samples: 1, ..Default::default() };
+        let width = size / format.block_size;
+        table.levels[0] = Level { width, height: 1, depth: 1, ..Level::default() };
+        Self { format, table }
+    }
+}

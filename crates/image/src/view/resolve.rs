@@ -1,0 +1,92 @@
+//! From a view's parameters to its tables.
+
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+use tuff_format::{Encoding, Format};
+
+use super::rules::{self, Selection};
+use crate::{
+    ImageLayout, Level, Placement, View, ViewFeatures, ViewInfo, ViewPlane, ViewTable, Violation,
+};
+
+impl View {
+    /// Checks a view against the rules, and builds its tables.
+    ///
+    /// The tables of an image without a placement, that is without memory, have no texels.
+    pub fn resolve(
+        image: &ImageLayout,
+        placement: Option<Placement>,
+        info: &ViewInfo,
+        features: ViewFeatures,
+    ) -> Result<Self, Violation> {
+        let Selection { levels, layers, slices } = rules::check(image.info(), info, features)?;
+
+        let mut planes = whole_planes(image, placement.unwrap_or_default(), info);
+        for plane in &mut planes {
+            plane.table = match placement {
+                Some(_) => select_levels(&plane.table, levels.clone(), info.min_lod),
+                None => ViewTable::default(),
+            };
+            if let Some(layers) = &layers {
+                *plane = select_slices(plane, layers);
+            }
+        }
+        // A sliced view keeps its whole table too, since only storage images see the slicing.
+        let sliced = slices.map(|slices| Box::new(select_slices(&planes[0], &slices)));
+
+        let ViewInfo { view_type, format, swizzle, range, usage, .. } = *info;
+        let usage = usage.unwrap_or(image.info().usage);
+        Ok(Self { view_type, format, aspects: range.aspect_mask, swizzle, usage, planes, sliced })
+    }
+}
+
+fn select_levels(whole: &ViewTable, levels: Range<u32>, min_lod: f32) -> ViewTable {
+    let level_count = levels.end - levels.start;
+    let min_lod = (min_lod - levels.start as f32).max(0.0).min((level_count - 1) as f32);
+    let kept = whole.levels.get(levels.start as usize..levels.end as usize).unwrap_or_default();
+    let from_first = std::array::from_fn(|index| kept.get(index).copied().unwrap_or_default());
+    ViewTable { level_count, min_lod, first_level: levels.start, levels: from_first, ..*whole }
+}
+
+fn select_slices(plane: &ViewPlane, slices: &Range<u32>) -> ViewPlane {
+    let levels = plane.table.levels.map(|level| level.select(slices.clone()));
+    ViewPlane { table: ViewTable { levels, ..plane.table }, ..*plane }
+}
+
+/// The planes that the view's format and aspects see, with all their levels and layers.
+fn whole_planes(
+    image: &ImageLayout,
+    placement: Placement,
+    info: &ViewInfo,
+) -> SmallVec<[ViewPlane; 1]> {
+    let plane = |index: usize, format: &'static Format| {
+        let table = ViewTable { base: placement.planes[index], ..image.planes()[index].table };
+        ViewPlane { format, table }
+    };
+    match info.format.encoding {
+        Encoding::Compressed(_) => smallvec![decoded_plane(image, placement, info.format)],
+        Encoding::Interleaved(ycbcr) => {
+            let mut planes: SmallVec<[_; 1]> = ycbcr.planes().map(|it| plane(0, it)).collect();
+            // A block holds two lumas.
+            let double = |level: Level| Level { width: 2 * level.width, ..level };
+            planes[0].table.levels = planes[0].table.levels.map(double);
+            planes
+        }
+        Encoding::DepthStencil { .. } | Encoding::MultiPlanar(_) => {
+            info.format.planes().enumerate().map(|(index, format)| plane(index, format)).collect()
+        }
+        Encoding::Channels(_) | Encoding::SharedExponent => {
+            let index = image.info().format.plane_index(info.range.aspect_mask).unwrap_or(0);
+            smallvec![plane(index, info.format)]
+        }
+    }
+}
+
+fn decoded_plane(image: &ImageLayout, placement: Placement, format: &Format) -> ViewPlane {
+    let table = match (placement.decoded, image.decoded()) {
+        (Some(base), Ok(decoded)) => ViewTable { base, ..decoded.planes()[0].table },
+        _ => ViewTable::default(),
+    };
+    ViewPlane { format: format.decoded(), table }
+}

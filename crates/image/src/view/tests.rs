@@ -1,0 +1,1 @@
+//! Views resolve as the specification says.
