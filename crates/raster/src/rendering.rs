@@ -1,30 +1,30 @@
 //! The description of a rendering: its attachments, and what happens to them at each end.
 
 use ash::vk;
+use tuff_format::Format;
+use tuff_image::{Level, ViewPlane};
 
 use crate::MAX_COLOR_ATTACHMENTS;
 
 /// One aspect of one mip level of an image view. Layers may be the slices of a 3D image.
 ///
 /// Its memory is padded to whole blocks of 4×4 texels.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Surface {
-    /// The address of the first texel of the first layer.
-    pub address: u64,
     /// The format of this aspect alone.
-    pub format: vk::Format,
-    /// The extent in texels.
-    pub extent: vk::Extent2D,
-    /// The number of layers.
-    pub layers: u32,
+    pub format: &'static Format,
     /// The number of samples.
     pub samples: u32,
-    /// The bytes from one row to the next.
-    pub row_pitch: u32,
-    /// The bytes from one layer to the next.
-    pub layer_pitch: u64,
-    /// The bytes from one sample's plane to the next.
-    pub sample_pitch: u64,
+    /// The address that the level's offset counts from.
+    pub base: u64,
+    /// The extent and pitches.
+    pub level: Level,
+}
+
+impl From<&ViewPlane> for Surface {
+    fn from(ViewPlane { format, table }: &ViewPlane) -> Self {
+        Self { format, samples: table.samples, base: table.base, level: table.levels[0] }
+    }
 }
 
 /// A value to clear to: a colour's four words, a depth's bits, or a stencil value in word 0.
