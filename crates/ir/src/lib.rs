@@ -1,1 +1,35 @@
 //! The intermediate representation of every routine, with its builder and passes.
+//!
+//! A [`Function`] is the program of one lane. An engine runs several lanes of it in step, and finds
+//! out by itself which values they share and which addresses are neighbours.
+//!
+//! ```
+//! use tuff_ir::{Address, Builder, Type};
+//!
+//! // Doubles the first `count` floats of an array.
+//! let b = Builder::new("double", 8);
+//! let (array, count) = (b.argument(0), b.argument(1).low());
+//! b.for_range(b.u32(0), count, b.lanes(), |first| {
+//!     let index = first + b.lane();
+//!     let element = Address::new(array, index * 4).when(index.lt(count));
+//!     b.store(element, b.load(Type::F32, element) * 2.0);
+//! });
+//! assert!(b.finish().to_string().contains("FloatMul"));
+//! ```
+//!
+//! [`Op`] defines the instructions, and [`eval`] their results, bit for bit.
+
+mod builder;
+mod emit;
+pub mod eval;
+mod float_mode;
+mod function;
+mod op;
+mod text;
+
+pub use builder::{Address, Builder, Operand, Val, Var, Words};
+pub use float_mode::DefaultFloatMode;
+pub use function::{ARGUMENT_COUNT, Function, Label, MAX_LANES, Value};
+pub use op::{
+    Access, AtomicOp, BinaryOp, Condition, Memory, Op, Sharing, Signs, Type, UnaryOp, Width,
+};

@@ -1,0 +1,84 @@
+//! Operations that see other lanes, and other vectors of one call.
+
+use smallvec::SmallVec;
+
+use super::{Builder, Operand, Val};
+use crate::emit::{LANE, VECTOR_INDEX};
+use crate::{MAX_LANES, Op, Type};
+
+impl Builder {
+    /// The number of lanes.
+    pub fn lanes(&self) -> u32 {
+        self.emitter().function.lanes
+    }
+
+    /// The lane's index.
+    pub fn lane(&self) -> Val<'_> {
+        self.val(LANE)
+    }
+
+    /// An `I32` constant that differs between lanes.
+    pub fn per_lane(&self, constant: impl Fn(u32) -> u32) -> Val<'_> {
+        let constants: SmallVec<[_; MAX_LANES]> =
+            (0..self.lanes()).map(|lane| self.u32(constant(lane))).collect();
+        self.emit(Op::PerLane, Type::I32, &constants)
+    }
+
+    /// True in the lanes that get here, and false in the others, as a shuffle can see.
+    pub fn active(&self) -> Val<'_> {
+        self.emit(Op::Active, Type::Bool, &[])
+    }
+
+    /// Makes each call run the function as `count` vectors. Call it before building anything else.
+    pub fn set_vectors(&self, count: u32) {
+        self.emitter().function.vectors = count.max(1);
+    }
+
+    /// The index of this vector among those of one call.
+    pub fn vector_index(&self) -> Val<'_> {
+        self.val(VECTOR_INDEX)
+    }
+
+    /// Waits until every vector of the call has reached a barrier or ended.
+    pub fn barrier(&self) {
+        if self.emitter().function.vectors > 1 {
+            self.emit(Op::Barrier, Type::Void, &[]);
+        }
+    }
+}
+
+impl<'b> Val<'b> {
+    /// A uniform `I32` with a bit for each active lane in which this `Bool` holds.
+    #[track_caller]
+    pub fn ballot(self) -> Self {
+        self.builder.emit(Op::LaneBits, Type::I32, &[self.builder.active() & self])
+    }
+
+    /// Whether this `Bool` holds in any active lane. The result is uniform.
+    #[track_caller]
+    pub fn any(self) -> Self {
+        self.ballot().ne(0)
+    }
+
+    /// Whether this `Bool` holds in every active lane. The result is uniform.
+    #[track_caller]
+    pub fn all(self) -> Self {
+        !(!self).any()
+    }
+
+    /// The value in another lane, modulo the lane count. It is uniform if `lane` is.
+    ///
+    /// An inactive lane has what it computed while it was active, and the results of arithmetic on that.
+    #[track_caller]
+    pub fn shuffle(self, lane: impl Operand<'b>) -> Self {
+        self.builder.emit(Op::Shuffle, self.ty, &[self, lane.into_val(self.builder, Type::I32)])
+    }
+
+    /// The value in the first active lane. It is uniform, and free if the value already was.
+    pub fn read_first(self) -> Self {
+        match self.constant() {
+            Some(_) => self,
+            None => self.shuffle(self.builder.bool(true).ballot().trailing_zeros()),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Appends instructions to a function, folding and merging them on the way.
+//!
+//! The builder and every pass write through an [`Emitter`], so each simplifies what it exposes.
+
+mod bounds;
+mod flow;
+mod scope;
+mod simplify;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::{ARGUMENT_COUNT, BinaryOp, Condition, Function, Memory, Op, Type, UnaryOp, Value};
+
+pub use scope::Scope;
+
+/// A short list of values.
+pub type Values = SmallVec<[Value; 8]>;
+
+/// The values that every function starts with, after its arguments.
+pub const LANE: Value = Value::at(ARGUMENT_COUNT);
+pub const VECTOR_INDEX: Value = Value::at(ARGUMENT_COUNT + 1);
+pub const PRIVATE: Value = Value::at(ARGUMENT_COUNT + 2);
+
+#[derive(Debug)]
+pub struct Emitter {
+    pub function: Function,
+    pub scope: Scope,
+    flow: flow::Flow,
+    /// The latest instruction of each mergeable form.
+    merged: FxHashMap<(Op, Type, [Value; 3]), Value>,
+}
+
+impl Emitter {
+    pub fn new(name: String, lanes: u32, capacity: usize) -> Self {
+        let mut emitter = Self {
+            function: Function::new(name, lanes, capacity),
+            scope: Scope::default(),
+            flow: flow::Flow::default(),
+            merged: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
+        };
+        for index in 0..ARGUMENT_COUNT {
+            emitter.push(Op::Argument(index as u8), Type::I64, &[]);
+        }
+        emitter.push(Op::Lane, Type::I32, &[]);
+        emitter.push(Op::VectorIndex, Type::I32, &[]);
+        emitter.push(Op::Private, Type::I64, &[]);
+        emitter
+    }
+
+    /// Appends an instruction as it is.
+    pub fn push(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        let value = self.function.push(op, ty, operands);
+        self.scope.define(value);
+        value
+    }
+
+    /// Gives the result of an instruction that steers no control, appending it if need be.
+    pub fn emit(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        if !self.is_reachable() {
+            return self.constant(ty, 0);
+        }
+        if let Some(simpler) = self.simplify(op, ty, operands) {
+            return simpler;
+        }
+        let mergeable = op.is_pure() || matches!(op, Op::Load(_, Memory::Constant));
+        if !mergeable || operands.len() > 3 {
+            return self.push_with_elements(op, ty, operands);
+        }
+        let mut key = [Value::default(); 3];
+        key[..operands.len()].copy_from_slice(operands);
+        match self.merged.get(&(op, ty, key)) {
+            Some(&earlier) if self.scope.contains(earlier) => earlier,
+            _ => {
+                let value = self.push_with_elements(op, ty, operands);
+                self.merged.insert((op, ty, key), value);
+                value
+            }
+        }
+    }
+
+    fn push_with_elements(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        let value = self.push(op, ty, operands);
+        if let Op::Load(access, _) = op {
+            for index in 0..access.count {
+                self.push(Op::Element(index), Type::I32, &[value]);
+            }
+        }
+        value
+    }
+
+    /// An element of what [`Self::emit`] gave for a load.
+    pub fn element(&mut self, load: Value, index: u8) -> Value {
+        match self.function.op(load) {
+            Op::Load(..) => Value::at(load.index() + 1 + usize::from(index)),
+            _ => self.constant(Type::I32, 0),
+        }
+    }
+
+    pub fn constant(&mut self, ty: Type, bits: u64) -> Value {
+        let op = Op::Constant(bits & ty.ones());
+        *self.merged.entry((op, ty, Default::default())).or_insert_with(|| {
+            self.scope.define_forever();
+            self.function.push(op, ty, &[])
+        })
+    }
+
+    pub fn truth(&mut self, truth: bool) -> Value {
+        self.constant(Type::Bool, truth.into())
+    }
+
+    pub fn ty(&self, value: Value) -> Type {
+        self.function.ty(value)
+    }
+
+    pub fn unary(&mut self, op: UnaryOp, ty: Type, a: Value) -> Value {
+        self.emit(Op::Unary(op), ty, &[a])
+    }
+
+    pub fn binary(&mut self, op: BinaryOp, a: Value, b: Value) -> Value {
+        let ty = if op == BinaryOp::Pack { Type::I64 } else { self.ty(a) };
+        self.emit(Op::Binary(op), ty, &[a, b])
+    }
+
+    /// A binary operation with a constant on the right.
+    pub fn binary_with(&mut self, op: BinaryOp, a: Value, bits: u64) -> Value {
+        let b = self.constant(self.ty(a), bits);
+        self.binary(op, a, b)
+    }
+
+    pub fn compare(&mut self, condition: Condition, a: Value, b: Value) -> Value {
+        self.emit(Op::Compare(condition), Type::Bool, &[a, b])
+    }
+
+    /// A comparison with a constant on the right.
+    pub fn compare_with(&mut self, condition: Condition, a: Value, bits: u64) -> Value {
+        let b = self.constant(self.ty(a), bits);
+        self.compare(condition, a, b)
+    }
+
+    pub fn not(&mut self, a: Value) -> Value {
+        self.binary_with(BinaryOp::Xor, a, u64::MAX)
+    }
+
+    pub fn select(&mut self, condition: Value, a: Value, b: Value) -> Value {
+        self.emit(Op::Select, self.ty(a), &[condition, a, b])
+    }
+
+    /// The operation and operands behind a value, if they can stand in for it here.
+    pub fn definition(&self, value: Value) -> (Op, &[Value]) {
+        match self.scope.contains(value) {
+            true => (self.function.op(value), self.function.operands(value)),
+            false => (Op::Nothing, &[]),
+        }
+    }
+
+    /// The operands of a value that is the given binary operation.
+    pub fn as_binary(&self, op: BinaryOp, value: Value) -> Option<(Value, Value)> {
+        match self.definition(value) {
+            (Op::Binary(actual), &[a, b]) if actual == op => Some((a, b)),
+            _ => None,
+        }
+    }
+
+    /// The operands of a value that is the given binary operation with a constant on the right.
+    pub fn as_binary_with(&self, op: BinaryOp, value: Value) -> Option<(Value, u64)> {
+        let (a, b) = self.as_binary(op, value)?;
+        Some((a, self.function.constant(b)?))
+    }
+}

@@ -1,0 +1,194 @@
+//! The result of each operation, bit for bit. Constant folding and the interpreter both use it.
+//!
+//! Values are bits in a `u64`, zero above their type's size. NaNs follow x86's rules on every CPU.
+
+use half::f16;
+
+use crate::{AtomicOp, BinaryOp, Condition, Signs, Type, UnaryOp};
+
+/// The value as a signed integer.
+#[inline]
+pub fn signed(ty: Type, bits: u64) -> i64 {
+    let unused = 64 - ty.bits();
+    (bits << unused) as i64 >> unused
+}
+
+/// The value of a float of either size, exactly.
+#[inline]
+pub fn float(ty: Type, bits: u64) -> f64 {
+    if ty == Type::F32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
+}
+
+/// The bits of the float of a type that is nearest to `number`.
+#[inline]
+pub fn float_bits(ty: Type, number: f64) -> u64 {
+    if ty == Type::F32 { (number as f32).to_bits().into() } else { number.to_bits() }
+}
+
+/// Rounds a result. A `F32` sum, product, quotient or root computed in `f64` rounds as if once.
+#[inline]
+fn arithmetic(ty: Type, operands: &[u64], result: f64) -> u64 {
+    if !result.is_nan() {
+        return float_bits(ty, result);
+    }
+    let quiet_bit = if ty == Type::F32 { 1 << 22 } else { 1 << 51 };
+    let first_nan = operands.iter().copied().find(|&bits| float(ty, bits).is_nan());
+    first_nan.unwrap_or(float_bits(ty, f64::NEG_INFINITY)) | quiet_bit
+}
+
+/// Applies `op` to a value of type `from`, giving one of type `to`.
+#[inline]
+pub fn unary(op: UnaryOp, from: Type, to: Type, a: u64) -> u64 {
+    let apply = |function: fn(f64) -> f64| arithmetic(to, &[a], function(float(from, a)));
+    match op {
+        UnaryOp::Sqrt => apply(f64::sqrt),
+        UnaryOp::Floor => apply(f64::floor),
+        UnaryOp::Ceil => apply(f64::ceil),
+        UnaryOp::Trunc => apply(f64::trunc),
+        UnaryOp::RoundEven => apply(f64::round_ties_even),
+        UnaryOp::CountOnes => a.count_ones().into(),
+        UnaryOp::LeadingZeros => (a as u32).leading_zeros().into(),
+        UnaryOp::TrailingZeros => (a as u32).trailing_zeros().into(),
+        UnaryOp::Bitcast | UnaryOp::ZeroExtend | UnaryOp::Low => a & to.ones(),
+        UnaryOp::SignExtend => signed(from, a) as u64,
+        UnaryOp::High => a >> 32,
+        UnaryOp::SignedToFloat if to == Type::F32 => (signed(from, a) as f32).to_bits().into(),
+        UnaryOp::SignedToFloat => (signed(from, a) as f64).to_bits(),
+        UnaryOp::UnsignedToFloat if to == Type::F32 => (a as f32).to_bits().into(),
+        UnaryOp::UnsignedToFloat => (a as f64).to_bits(),
+        UnaryOp::FloatToSigned => to_integer(to, float(from, a).trunc()),
+        UnaryOp::RoundToSigned => to_integer(to, float(from, a).round_ties_even()),
+        UnaryOp::FloatResize => resize(from, to, a),
+        UnaryOp::HalfToFloat => f16::from_bits(a as u16).to_f32_const().to_bits().into(),
+        UnaryOp::FloatToHalf => f16::from_f32_const(f32::from_bits(a as u32)).to_bits().into(),
+        UnaryOp::FloatToHalfTowardZero => {
+            let number = f32::from_bits(a as u32);
+            let nearest = f16::from_f32_const(number);
+            u64::from(nearest.to_bits()) - u64::from(nearest.to_f32_const().abs() > number.abs())
+        }
+    }
+}
+
+fn to_integer(ty: Type, whole: f64) -> u64 {
+    let fits = whole.abs() < ty.sign_bit() as f64;
+    if fits { whole as i64 as u64 & ty.ones() } else { ty.sign_bit() }
+}
+
+/// A NaN keeps its sign and the top of its payload.
+fn resize(from: Type, to: Type, a: u64) -> u64 {
+    match (float(from, a), to) {
+        (number, _) if !number.is_nan() => float_bits(to, number),
+        (_, Type::F64) => (a >> 31 << 63) | (0xfff << 51) | ((a & 0x7f_ffff) << 29),
+        _ => (a >> 63 << 31) | (0x1ff << 22) | ((a >> 29) & 0x7f_ffff),
+    }
+}
+
+/// Applies `op` to two values of type `ty`.
+#[inline]
+pub fn binary(op: BinaryOp, ty: Type, a: u64, b: u64) -> u64 {
+    let (signed_a, signed_b) = (signed(ty, a), signed(ty, b));
+    let count = b as u32 & (ty.bits() - 1);
+    let floats = |function: fn(f64, f64) -> f64| {
+        arithmetic(ty, &[a, b], function(float(ty, a), float(ty, b)))
+    };
+    let either = |first| if first { a } else { b };
+    let result = match op {
+        BinaryOp::Add => a.wrapping_add(b),
+        BinaryOp::Sub => a.wrapping_sub(b),
+        BinaryOp::Mul => a.wrapping_mul(b),
+        BinaryOp::MulHigh => ((u128::from(a) * u128::from(b)) >> ty.bits()) as u64,
+        BinaryOp::MulHighSigned => ((signed_a as i128 * signed_b as i128) >> ty.bits()) as u64,
+        BinaryOp::Div | BinaryOp::DivSigned if b == 0 => u64::MAX,
+        BinaryOp::Div => a / b,
+        BinaryOp::DivSigned => signed_a.wrapping_div(signed_b) as u64,
+        BinaryOp::Min => a.min(b),
+        BinaryOp::Max => a.max(b),
+        BinaryOp::MinSigned => either(signed_a < signed_b),
+        BinaryOp::MaxSigned => either(signed_a > signed_b),
+        BinaryOp::And => a & b,
+        BinaryOp::Or => a | b,
+        BinaryOp::Xor => a ^ b,
+        BinaryOp::ShiftLeft => a << count,
+        BinaryOp::ShiftRight => a >> count,
+        BinaryOp::ShiftRightSigned => (signed_a >> count) as u64,
+        BinaryOp::FloatAdd => floats(|a, b| a + b),
+        BinaryOp::FloatSub => floats(|a, b| a - b),
+        BinaryOp::FloatMul => floats(|a, b| a * b),
+        BinaryOp::FloatDiv => floats(|a, b| a / b),
+        BinaryOp::FloatMin => either(float(ty, a) < float(ty, b)),
+        BinaryOp::FloatMax => either(float(ty, a) > float(ty, b)),
+        BinaryOp::Pack => return a | b << 32,
+        BinaryOp::AddHalves => halves(a, b, |a, b| a + b),
+        BinaryOp::SubHalves => halves(a, b, |a, b| a - b),
+        BinaryOp::MulHalves => halves(a, b, |a, b| a * b),
+        BinaryOp::MulHighHalves => halves(a, b, |a, b| ((a & 0xffff) * (b & 0xffff)) >> 16),
+        BinaryOp::MulRoundHalves => halves(a, b, |a, b| (a * b + 0x4000) >> 15),
+        BinaryOp::DotHalves => (half(a, 0) * half(b, 0) + half(a, 1) * half(b, 1)) as u64,
+        BinaryOp::DotBytes => halves(a, b, |a, b| {
+            let sum = (a & 0xff) * i64::from(b as i8) + (a >> 8 & 0xff) * (b >> 8);
+            sum.clamp(i16::MIN.into(), i16::MAX.into())
+        }),
+        BinaryOp::PickBytes => {
+            let pick = |index: u8| if index < 0x80 { (a >> (8 * (index & 3))) as u8 } else { 0 };
+            u32::from_le_bytes((b as u32).to_le_bytes().map(pick)).into()
+        }
+    };
+    result & ty.ones()
+}
+
+fn half(bits: u64, index: u32) -> i64 {
+    ((bits >> (16 * index)) as i16).into()
+}
+
+fn halves(a: u64, b: u64, function: fn(i64, i64) -> i64) -> u64 {
+    let result = |index| u64::from(function(half(a, index), half(b, index)) as u16);
+    result(0) | result(1) << 16
+}
+
+/// Compares two values of type `ty`.
+#[inline]
+pub fn compare(condition: Condition, ty: Type, a: u64, b: u64) -> bool {
+    match condition {
+        Condition::Equal => a == b,
+        Condition::NotEqual => a != b,
+        Condition::Less => a < b,
+        Condition::LessEqual => a <= b,
+        Condition::LessSigned => signed(ty, a) < signed(ty, b),
+        Condition::LessEqualSigned => signed(ty, a) <= signed(ty, b),
+        Condition::FloatEqual => float(ty, a) == float(ty, b),
+        Condition::FloatLess => float(ty, a) < float(ty, b),
+        Condition::FloatLessEqual => float(ty, a) <= float(ty, b),
+        Condition::FloatNotEqual => !compare(Condition::FloatEqual, ty, a, b),
+        Condition::FloatNotLess => !compare(Condition::FloatLess, ty, a, b),
+        Condition::FloatNotLessEqual => !compare(Condition::FloatLessEqual, ty, a, b),
+    }
+}
+
+/// `a * b + c` with the given signs, rounded once.
+#[inline]
+pub fn fused(signs: Signs, ty: Type, [a, b, c]: [u64; 3]) -> u64 {
+    let negate = |bits: u64, negated| float(ty, if negated { bits ^ ty.sign_bit() } else { bits });
+    let (x, y, z) = (negate(a, signs.negate_product), float(ty, b), negate(c, signs.negate_addend));
+    let result = match ty {
+        Type::F32 => (x as f32).mul_add(y as f32, z as f32).into(),
+        _ => x.mul_add(y, z),
+    };
+    arithmetic(ty, &[a, b, c], result)
+}
+
+/// What an atomic writes over `old`.
+#[inline]
+pub fn atomic(op: AtomicOp, ty: Type, old: u64, operand: u64, comparator: u64) -> u64 {
+    match op {
+        AtomicOp::CompareExchange if old != comparator => old,
+        AtomicOp::Exchange | AtomicOp::CompareExchange => operand,
+        // A NaN in memory gives way to a number, and never replaces one.
+        AtomicOp::Combine(BinaryOp::FloatMin | BinaryOp::FloatMax) if float(ty, old).is_nan() => {
+            operand
+        }
+        AtomicOp::Combine(op) => match op {
+            BinaryOp::FloatMin | BinaryOp::FloatMax => binary(op, ty, operand, old),
+            _ => binary(op, ty, old, operand),
+        },
+    }
+}

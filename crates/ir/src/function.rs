@@ -1,0 +1,161 @@
+//! A function: a flat list of instructions in SSA form.
+
+use std::ops::Range;
+
+use crate::{Op, Type};
+
+/// The number of `I64` arguments that every routine takes.
+pub const ARGUMENT_COUNT: usize = 4;
+
+/// The most lanes that a function can have.
+pub const MAX_LANES: usize = 16;
+
+/// An instruction and its result. Values are ordered as their instructions are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(u32);
+
+impl Value {
+    /// The value of the instruction at a position.
+    #[inline(always)]
+    pub const fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// The instruction's position.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The target of forward jumps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(pub(crate) u32);
+
+impl Label {
+    /// A number below the function's label count.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Instruction {
+    op: Op,
+    ty: Type,
+    first_operand: u32,
+    operand_count: u32,
+}
+
+/// The program of one lane.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// What listings and messages call it.
+    pub name: String,
+    /// How many lanes run in step: 8 or 16.
+    pub lanes: u32,
+    /// How many vectors of lanes one call runs.
+    pub vectors: u32,
+    /// The bytes of private memory that each vector has.
+    pub private_size: u32,
+    instructions: Vec<Instruction>,
+    operands: Vec<Value>,
+    pub(crate) label_count: usize,
+}
+
+impl Function {
+    pub(crate) fn new(name: String, lanes: u32, capacity: usize) -> Self {
+        Self {
+            name,
+            lanes,
+            vectors: 1,
+            private_size: 0,
+            instructions: Vec::with_capacity(capacity),
+            operands: Vec::with_capacity(2 * capacity),
+            label_count: 0,
+        }
+    }
+
+    /// The number of instructions.
+    pub fn size(&self) -> usize {
+        self.instructions.len()
+    }
+
+    /// A bound on the indices of labels.
+    pub fn label_count(&self) -> usize {
+        self.label_count
+    }
+
+    /// All instructions, in order.
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = Value> + use<> {
+        (0..self.size()).map(Value::at)
+    }
+
+    /// An instruction's operation.
+    #[inline]
+    pub fn op(&self, value: Value) -> Op {
+        self.instructions[value.index()].op
+    }
+
+    /// The type of an instruction's result.
+    #[inline]
+    pub fn ty(&self, value: Value) -> Type {
+        self.instructions[value.index()].ty
+    }
+
+    /// An instruction's operands.
+    #[inline]
+    pub fn operands(&self, value: Value) -> &[Value] {
+        &self.operands[self.operand_range(value)]
+    }
+
+    /// The bits of a value, if it is a constant.
+    #[inline]
+    pub fn constant(&self, value: Value) -> Option<u64> {
+        match self.op(value) {
+            Op::Constant(bits) => Some(bits),
+            _ => None,
+        }
+    }
+
+    /// What a `Jump`, `Loop` or `Repeat` passes to the parameters of its target.
+    pub fn arguments(&self, edge: Value) -> &[Value] {
+        &self.operands(edge)[usize::from(self.op(edge) != Op::Loop)..]
+    }
+
+    /// The parameters of a `Label` or `Loop`, or the elements of a `Load`.
+    pub fn results(&self, owner: Value) -> impl Iterator<Item = Value> + '_ {
+        let following = (owner.index() + 1..self.size()).map(Value::at);
+        following.take_while(|&value| matches!(self.op(value), Op::Parameter(_) | Op::Element(_)))
+    }
+
+    pub(crate) fn push(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+        let (first_operand, operand_count) = (self.operands.len() as u32, operands.len() as u32);
+        self.operands.extend_from_slice(operands);
+        self.instructions.push(Instruction { op, ty, first_operand, operand_count });
+        Value::at(self.size() - 1)
+    }
+
+    /// Turns an instruction that nothing uses into `Nothing`.
+    pub(crate) fn erase(&mut self, value: Value) {
+        self.instructions[value.index()] =
+            Instruction { op: Op::Nothing, ty: Type::Void, first_operand: 0, operand_count: 0 };
+    }
+
+    /// Keeps only the arguments of a jump at the given rising positions.
+    pub(crate) fn retain_arguments(&mut self, jump: Value, kept: &[usize]) {
+        let first = self.operand_range(jump).start + 1;
+        for (to, from) in kept.iter().enumerate() {
+            self.operands[first + to] = self.operands[first + from];
+        }
+        self.instructions[jump.index()].operand_count = kept.len() as u32 + 1;
+    }
+
+    #[inline]
+    fn operand_range(&self, value: Value) -> Range<usize> {
+        let instruction = &self.instructions[value.index()];
+        let first = instruction.first_operand as usize;
+        first..first + instruction.operand_count as usize
+    }
+}
