@@ -25,6 +25,7 @@ pub mod eval;
 mod float_mode;
 mod function;
 mod op;
+pub mod pass;
 mod text;
 
 pub use builder::{Address, Builder, Operand, Val, Var, Words};

@@ -1,0 +1,140 @@
+//! The instructions that reach outside the function: loads, stores, atomics and calls.
+
+use std::ptr::with_exposed_provenance_mut;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicU32, AtomicU64, fence};
+
+use tuff_ir::{Access, AtomicOp, Function, Op, Type, Value, Width, eval};
+
+use crate::vector::Vector;
+
+type Callee = extern "C" fn(u64, u64, u64, u64) -> u64;
+
+impl Vector {
+    /// # Safety
+    ///
+    /// The address must be that of an aligned, readable word.
+    pub unsafe fn is_cancelled(&self, flag: Value) -> bool {
+        // SAFETY: passed on to the caller.
+        unsafe { AtomicU32::from_ptr(pointer(self.first_active(flag))) }.load(Relaxed) != 0
+    }
+
+    /// Executes an instruction if it touches memory.
+    ///
+    /// # Safety
+    ///
+    /// The addresses of the active, enabled lanes must be valid, and so must a callee.
+    pub unsafe fn access_memory(&mut self, function: &Function, value: Value) {
+        let operands = function.operands(value);
+        // SAFETY: passed on to the caller.
+        unsafe {
+            match function.op(value) {
+                Op::Load(access, _) => self.load(value, access, operands),
+                Op::Store(access) => self.store(access, operands),
+                Op::LoadRuns(width) => self.compute(value, |vector, lane| {
+                    read(vector.run_address(width, operands[0], &operands[1..], lane), width)
+                }),
+                Op::StoreRuns(width) => (0..self.lanes).for_each(|lane| {
+                    let address = self.run_address(width, operands[0], &operands[2..], lane);
+                    write(address, width, self[operands[1]][lane]);
+                }),
+                Op::Atomic(op, _) => self.atomic(value, op, function.ty(value), operands),
+                Op::Fence => fence(SeqCst),
+                Op::Call => {
+                    let [callee, a, b, c, d] =
+                        std::array::from_fn(|i| self.first_active(operands[i]));
+                    let result =
+                        std::mem::transmute::<*mut (), Callee>(pointer(callee))(a, b, c, d);
+                    self[value].fill(result);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The lanes that make an access, with their addresses.
+    fn addresses(&self, operands: &[Value]) -> impl Iterator<Item = (usize, u64)> + use<> {
+        let enabled = self.active_where(operands[2]);
+        let mut addresses = [0; tuff_ir::MAX_LANES];
+        for (lane, address) in addresses.iter_mut().enumerate().take(self.lanes) {
+            *address = self[operands[0]][lane].wrapping_add(self[operands[1]][lane]);
+        }
+        addresses.into_iter().enumerate().filter(move |(lane, _)| enabled >> lane & 1 != 0)
+    }
+
+    fn run_address(&self, width: Width, base: Value, offsets: &[Value], lane: usize) -> u64 {
+        let length = self.lanes / offsets.len();
+        let start = self.first_active(base) + self.first_active(offsets[lane / length]);
+        start + (lane % length) as u64 * u64::from(width.bytes())
+    }
+
+    unsafe fn load(&mut self, load: Value, access: Access, operands: &[Value]) {
+        // As on the JIT, inactive lanes see what a uniform address holds.
+        let is_uniform = operands.iter().all(|&v| self[v].iter().all(|&bits| bits == self[v][0]));
+        for index in 0..usize::from(access.count) {
+            let element = Value::at(load.index() + 1 + index);
+            self[element].fill(0);
+            for (lane, address) in self.addresses(operands) {
+                // SAFETY: the caller vouches for the address.
+                let bits = unsafe { read(address + 4 * index as u64, access.width) };
+                if is_uniform {
+                    self[element].fill(bits);
+                    break;
+                }
+                self[element][lane] = bits;
+            }
+        }
+    }
+
+    unsafe fn store(&self, access: Access, operands: &[Value]) {
+        for (lane, address) in self.addresses(operands) {
+            for (index, &element) in operands[3..].iter().enumerate() {
+                // SAFETY: the caller vouches for the address.
+                unsafe { write(address + 4 * index as u64, access.width, self[element][lane]) };
+            }
+        }
+    }
+
+    unsafe fn atomic(&mut self, result: Value, op: AtomicOp, ty: Type, operands: &[Value]) {
+        self[result].fill(0);
+        for (lane, address) in self.addresses(operands) {
+            let (operand, comparator) = (self[operands[3]][lane], self[operands[4]][lane]);
+            let new = |old| eval::atomic(op, ty, old, operand, comparator);
+            // SAFETY: the caller vouches for the address, which atomics need aligned.
+            self[result][lane] = unsafe {
+                match ty.is_wide() {
+                    true => AtomicU64::from_ptr(pointer(address)).update(SeqCst, SeqCst, new),
+                    false => AtomicU32::from_ptr(pointer(address))
+                        .update(SeqCst, SeqCst, |old| new(old.into()) as u32)
+                        .into(),
+                }
+            };
+        }
+    }
+}
+
+fn pointer<T>(address: u64) -> *mut T {
+    with_exposed_provenance_mut(address as usize)
+}
+
+unsafe fn read(address: u64, width: Width) -> u64 {
+    // SAFETY: the caller vouches for the address.
+    unsafe {
+        match width {
+            Width::Byte => pointer::<u8>(address).read().into(),
+            Width::Half => pointer::<u16>(address).read_unaligned().into(),
+            Width::Word => pointer::<u32>(address).read_unaligned().into(),
+        }
+    }
+}
+
+unsafe fn write(address: u64, width: Width, bits: u64) {
+    // SAFETY: the caller vouches for the address.
+    unsafe {
+        match width {
+            Width::Byte => pointer::<u8>(address).write(bits as u8),
+            Width::Half => pointer::<u16>(address).write_unaligned(bits as u16),
+            Width::Word => pointer::<u32>(address).write_unaligned(bits as u32),
+        }
+    }
+}

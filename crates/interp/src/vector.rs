@@ -1,0 +1,210 @@
+//! One vector of lanes on its way through a function: arithmetic and control.
+
+use std::ops::{Index, IndexMut};
+
+use tuff_ir::pass::Shape;
+use tuff_ir::{ARGUMENT_COUNT, Function, Op, Value, eval};
+
+/// Why a vector stopped.
+pub enum Stop {
+    Barrier,
+    End,
+    Cancelled,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct CacheLine {
+    _bytes: [u8; 64],
+}
+
+#[derive(Debug)]
+pub struct Vector {
+    pub lanes: usize,
+    /// A bit for each lane that executes the next instruction.
+    active: u32,
+    next: usize,
+    /// The bits of every value in every lane.
+    values: Vec<u64>,
+    /// The labels at which lanes wait, with the nearest last, and those lanes.
+    waiting: Vec<(Value, u32)>,
+    _private: Vec<CacheLine>,
+    scratch: Vec<u64>,
+}
+
+impl Index<Value> for Vector {
+    type Output = [u64];
+
+    #[inline]
+    fn index(&self, value: Value) -> &[u64] {
+        &self.values[value.index() * self.lanes..][..self.lanes]
+    }
+}
+
+impl IndexMut<Value> for Vector {
+    #[inline]
+    fn index_mut(&mut self, value: Value) -> &mut [u64] {
+        &mut self.values[value.index() * self.lanes..][..self.lanes]
+    }
+}
+
+impl Vector {
+    pub fn new(function: &Function, index: u32) -> Self {
+        let lanes = function.lanes as usize;
+        let lines = function.private_size as usize / size_of::<CacheLine>();
+        let mut private = vec![CacheLine { _bytes: [0; 64] }; lines];
+        let private_address = private.as_mut_ptr().expose_provenance() as u64;
+        let mut vector = Self {
+            lanes,
+            active: 0,
+            next: 0,
+            values: vec![0; function.size() * lanes],
+            waiting: Vec::new(),
+            _private: private,
+            scratch: Vec::new(),
+        };
+        for value in function.values() {
+            match function.op(value) {
+                Op::Constant(bits) => vector[value].fill(bits),
+                Op::Lane => vector.compute(value, |_, lane| lane as u64),
+                Op::VectorIndex => vector[value].fill(index.into()),
+                Op::Private => vector[value].fill(private_address),
+                _ => {}
+            }
+        }
+        vector
+    }
+
+    pub fn start(&mut self, arguments: [u64; ARGUMENT_COUNT]) {
+        (self.active, self.next) = ((1 << self.lanes) - 1, 0);
+        self.waiting.clear();
+        for (index, argument) in arguments.into_iter().enumerate() {
+            self[Value::at(index)].fill(argument);
+        }
+    }
+
+    /// Runs up to the next barrier or the end.
+    ///
+    /// # Safety
+    ///
+    /// Every access and call that the function makes must be valid.
+    pub unsafe fn resume(&mut self, function: &Function, shape: &Shape) -> Stop {
+        while self.next < function.size() {
+            let value = Value::at(self.next);
+            self.next += 1;
+            match function.op(value) {
+                Op::Barrier => return Stop::Barrier,
+                // SAFETY: the caller vouches for the flag's address.
+                Op::Poll if unsafe { self.is_cancelled(function.operands(value)[0]) } => {
+                    return Stop::Cancelled;
+                }
+                Op::Jump(label) => self.jump(function, value, shape.place(label)),
+                Op::Loop | Op::Repeat => {
+                    let top = shape.target(function, value);
+                    self.pass_arguments(function.arguments(value), top, u32::MAX);
+                    self.next = top.index() + 1;
+                }
+                op if op.is_pure() || op == Op::Active => self.evaluate(function, value),
+                // SAFETY: the caller vouches for the accesses.
+                _ => unsafe { self.access_memory(function, value) },
+            }
+        }
+        Stop::End
+    }
+
+    /// Sets a value in every lane. Inactive lanes compute too, for derivatives to see.
+    #[inline]
+    pub fn compute(&mut self, value: Value, result: impl Fn(&Self, usize) -> u64) {
+        for lane in 0..self.lanes {
+            self[value][lane] = result(self, lane);
+        }
+    }
+
+    /// The active lanes in which a condition holds.
+    pub fn active_where(&self, condition: Value) -> u32 {
+        self.active & self.lane_bits(condition)
+    }
+
+    pub fn first_active(&self, value: Value) -> u64 {
+        self[value][self.active.trailing_zeros() as usize]
+    }
+
+    fn lane_bits(&self, condition: Value) -> u32 {
+        self[condition].iter().rev().fold(0, |bits, &truth| bits << 1 | truth as u32)
+    }
+
+    fn evaluate(&mut self, function: &Function, value: Value) {
+        let ty = function.ty(value);
+        match (function.op(value), function.operands(value)) {
+            (Op::Unary(op), &[a]) => {
+                let from = function.ty(a);
+                self.compute(value, |v, lane| eval::unary(op, from, ty, v[a][lane]));
+            }
+            (Op::Binary(op), &[a, b]) => {
+                let ty = function.ty(a);
+                self.compute(value, |v, lane| eval::binary(op, ty, v[a][lane], v[b][lane]));
+            }
+            (Op::Compare(test), &[a, b]) => {
+                let ty = function.ty(a);
+                self.compute(value, |v, lane| {
+                    eval::compare(test, ty, v[a][lane], v[b][lane]).into()
+                });
+            }
+            (Op::Fused(signs), &[a, b, c]) => self.compute(value, |v, lane| {
+                eval::fused(signs, ty, [v[a][lane], v[b][lane], v[c][lane]])
+            }),
+            (Op::Select, &[condition, a, b]) => {
+                self.compute(value, |v, lane| v[if v[condition][lane] != 0 { a } else { b }][lane]);
+            }
+            (Op::Shuffle, &[a, from]) => {
+                self.compute(value, |v, lane| v[a][v[from][lane] as usize % v.lanes]);
+            }
+            (Op::LaneBits, &[condition]) => {
+                let bits = self.lane_bits(condition);
+                self[value].fill(bits.into());
+            }
+            (Op::PerLane, constants) => self.compute(value, |v, lane| v[constants[lane]][lane]),
+            (Op::Active, _) => self.compute(value, |v, lane| (v.active >> lane & 1).into()),
+            (op, _) => unreachable!("{op:?} is not arithmetic"),
+        }
+    }
+
+    fn jump(&mut self, function: &Function, jump: Value, place: Value) {
+        let leaving = self.active_where(function.operands(jump)[0]);
+        if leaving == 0 {
+            return;
+        }
+        match self.waiting.binary_search_by(|(other, _)| place.cmp(other)) {
+            Ok(index) => {
+                self.waiting[index].1 |= leaving;
+                self.pass_arguments(function.arguments(jump), place, leaving);
+            }
+            Err(index) => {
+                self.waiting.insert(index, (place, leaving));
+                self.pass_arguments(function.arguments(jump), place, u32::MAX);
+            }
+        }
+        self.active &= !leaving;
+        if self.active == 0
+            && let Some((nearest, lanes)) = self.waiting.pop()
+        {
+            (self.next, self.active) = (nearest.index() + 1, lanes);
+        }
+    }
+
+    /// Sets the parameters of a place in some lanes, all at once.
+    fn pass_arguments(&mut self, arguments: &[Value], place: Value, lanes: u32) {
+        let mut passed = std::mem::take(&mut self.scratch);
+        passed.clear();
+        for &argument in arguments {
+            passed.extend_from_slice(&self[argument]);
+        }
+        let parameters = &mut self.values[(place.index() + 1) * self.lanes..];
+        for (index, &bits) in passed.iter().enumerate() {
+            if lanes >> (index % self.lanes) & 1 != 0 {
+                parameters[index] = bits;
+            }
+        }
+        self.scratch = passed;
+    }
+}
