@@ -3,11 +3,13 @@
 //! [`Format::of`] looks a format up in the one table. The rest of the driver derives its behaviour
 //! from that description and never matches on format names.
 
+mod block;
 mod description;
 mod features;
 mod pack;
 pub mod srgb;
 mod table;
 
+pub use block::MAX_DECODED_BLOCK_SIZE;
 pub use description::{Channel, Encoding, Format, Numeric, Scheme, Source, Ycbcr};
 pub use pack::Texel;

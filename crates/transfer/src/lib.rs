@@ -1,1 +1,17 @@
-//! Copies, clears, blits and resolves.
+//! Copies, fills, clears, blits and resolves, on the workers.
+//!
+//! Each command first finds its [`Window`]s: boxes of texel blocks that are known to lie inside
+//! their images. A command that reaches outside is refused as a whole, and writes nothing.
+
+mod clear;
+mod copy;
+mod decode;
+mod error;
+mod region;
+mod window;
+
+pub use clear::{clear_image, fill_buffer};
+pub use copy::{BufferImageCopy, copy_buffer, copy_buffer_to_image, copy_image, copy_image_to_buffer};
+pub use decode::DecodedCopy;
+pub use error::TransferError;
+pub use window::{BoundImage, Window};

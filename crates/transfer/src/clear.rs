@@ -1,0 +1,44 @@
+//! Fills of buffers, and clears of images outside a render pass.
+
+use ash::vk;
+use tuff_host::{Span, Workers};
+
+use crate::error::Result;
+use crate::region::Region;
+use crate::window::{each_aspect, remaining};
+use crate::{BoundImage, TransferError};
+
+/// Repeats a word through the whole words of `bytes`.
+pub fn fill_buffer(workers: &Workers, bytes: Span, word: u32) {
+    Region::row_of(bytes.clamp(0, bytes.size() & !3)).fill(workers, &word.to_ne_bytes());
+}
+
+/// Clears a range of an image. `value` gives each aspect's argument of [`tuff_format::Format::pack`].
+///
+/// A range of a 3D image has all slices, even if 2D views can count them as layers.
+pub fn clear_image(
+    workers: &Workers,
+    image: &BoundImage<'_>,
+    range: &vk::ImageSubresourceRange,
+    value: impl Fn(vk::ImageAspectFlags) -> [u32; 4],
+) -> Result {
+    let info = image.layout.info();
+    if info.format.block_extent != [1, 1] {
+        return Err(TransferError::Unsupported(info.format));
+    }
+    let level_count = remaining(range.base_mip_level, range.level_count, info.levels);
+    let layer_count = remaining(range.base_array_layer, range.layer_count, info.layers);
+    for aspect in each_aspect(range.aspect_mask) {
+        // From the last level, so that a range past the end is refused before anything changes.
+        for level in (0..level_count).rev() {
+            let mut window = image.level(aspect, range.base_mip_level.saturating_add(level))?;
+            if !info.is_3d() {
+                let [width, height, _] = window.extent;
+                let origin = [0, 0, range.base_array_layer.into()];
+                window = window.part(origin, [width, height, layer_count])?;
+            }
+            window.region()?.fill(workers, &window.format.pack(value(aspect)));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,112 @@
+//! Copies, which move texel blocks without looking at them.
+
+use ash::vk;
+use tuff_host::{Span, Workers};
+
+use crate::error::Result;
+use crate::region::Region;
+use crate::window::aspect_pairs;
+use crate::{BoundImage, TransferError, Window};
+
+/// One region of a copy between an image and a buffer or host memory.
+#[derive(Clone, Copy, Debug)]
+pub struct BufferImageCopy {
+    /// The texels from one row of the buffer to the next, or 0 for the extent's width.
+    pub row_length: u32,
+    /// The rows from one slice of the buffer to the next, or 0 for the extent's height.
+    pub image_height: u32,
+    /// The image's aspect, mip level and layers.
+    pub subresource: vk::ImageSubresourceLayers,
+    /// The first texel in the image.
+    pub offset: vk::Offset3D,
+    /// The size in texels.
+    pub extent: vk::Extent3D,
+}
+
+impl BufferImageCopy {
+    /// The bytes from the region's start in the buffer to its end.
+    pub fn buffer_size(&self, image: &BoundImage<'_>) -> Result<u64> {
+        let window = self.window(image)?;
+        Ok(Region::reach(window.region()?.shape(), self.pitches(&window)))
+    }
+
+    fn window(&self, image: &BoundImage<'_>) -> Result<Window> {
+        image.window(&self.subresource, self.offset, image.blocks(&self.subresource, self.extent))
+    }
+
+    /// "Buffer and Image Addressing".
+    fn pitches(&self, window: &Window) -> [u64; 2] {
+        let [block_width, block_height] = window.format.block_extent;
+        let columns = self.row_length.max(self.extent.width).div_ceil(block_width);
+        let rows = self.image_height.max(self.extent.height).div_ceil(block_height);
+        let row_pitch = u64::from(columns) * u64::from(window.format.block_size);
+        [row_pitch, row_pitch.saturating_mul(rows.into())]
+    }
+
+    /// The region's bytes in the image, and in the buffer.
+    fn regions(&self, window: &Window, buffer: Span) -> Result<(Region, Region)> {
+        let texels = window.region()?;
+        Ok((texels, Region::new(buffer, texels.shape(), self.pitches(window))?))
+    }
+}
+
+/// Copies as many bytes as both spans have.
+pub fn copy_buffer(workers: &Workers, source: Span, target: Span) {
+    let size = source.size().min(target.size());
+    Region::row_of(target.clamp(0, size)).copy_from(workers, Region::row_of(source.clamp(0, size)));
+}
+
+/// Copies to an image from the start of `buffer`.
+pub fn copy_buffer_to_image(
+    workers: &Workers,
+    buffer: Span,
+    image: &BoundImage<'_>,
+    copy: &BufferImageCopy,
+) -> Result {
+    let window = copy.window(image)?;
+    let (target, source) = copy.regions(&window, buffer)?;
+    target.copy_from(workers, source);
+    image.written(workers, &window)
+}
+
+/// Copies from an image to the start of `buffer`.
+pub fn copy_image_to_buffer(
+    workers: &Workers,
+    image: &BoundImage<'_>,
+    buffer: Span,
+    copy: &BufferImageCopy,
+) -> Result {
+    let (source, target) = copy.regions(&copy.window(image)?, buffer)?;
+    target.copy_from(workers, source);
+    Ok(())
+}
+
+/// Copies between images. Slices and layers stand in for each other, and so do a compressed block
+/// and a texel, or depth or stencil and colour, of the same size.
+pub fn copy_image(
+    workers: &Workers,
+    source: &BoundImage<'_>,
+    target: &BoundImage<'_>,
+    copy: &vk::ImageCopy,
+) -> Result {
+    let extent = source.blocks(&copy.src_subresource, copy.extent);
+    for [from, to] in aspect_pairs(copy.src_subresource, copy.dst_subresource) {
+        let from = source.window(&from, copy.src_offset, extent)?;
+        let to = target.window(&to, copy.dst_offset, extent)?;
+        copy_window(workers, &from, &to)?;
+        target.written(workers, &to)?;
+    }
+    Ok(())
+}
+
+/// Copies between windows of the same extent.
+pub(crate) fn copy_window(workers: &Workers, from: &Window, to: &Window) -> Result {
+    if from.format.block_size != to.format.block_size {
+        return Err(TransferError::BlockSize(from.format, to.format));
+    }
+    if from.samples != to.samples {
+        return Err(TransferError::Samples(from.samples, to.samples));
+    }
+    to.region()?.copy_from(workers, from.region()?);
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! The decoded copy of a compressed image.
+//!
+//! Blocks are decoded once, when they are written, and samplers then read plain texels.
+
+use ash::vk::ImageAspectFlags as Aspects;
+use parking_lot::Mutex;
+use tuff_format::{Format, MAX_DECODED_BLOCK_SIZE};
+use tuff_host::{Span, Workers};
+use tuff_image::ImageLayout;
+
+use crate::error::Result;
+use crate::{BoundImage, Window};
+
+/// The blocks that are worth handing to another thread.
+const GRAIN: u32 = 512;
+
+/// The texels of a compressed image, as one format decodes its blocks.
+#[derive(Debug)]
+pub struct DecodedCopy {
+    format: &'static Format,
+    layout: ImageLayout,
+    memory: memmap2::MmapRaw,
+    /// For each mip level, a hash of each row of blocks as [`DecodedCopy::refresh`] last saw it.
+    hashes: Mutex<Vec<Vec<Option<u64>>>>,
+}
+
+impl DecodedCopy {
+    /// Allocates a copy with the [`ImageLayout::decoded`] layout, for blocks of `format`.
+    pub fn new(format: &'static Format, layout: ImageLayout) -> std::io::Result<Self> {
+        let memory = memmap2::MmapMut::map_anon(layout.size() as usize)?.into();
+        let hashes = Mutex::new(vec![Vec::new(); layout.info().levels as usize]);
+        Ok(Self { format, layout, memory, hashes })
+    }
+
+    /// The compressed format.
+    pub fn format(&self) -> &'static Format {
+        self.format
+    }
+
+    /// The copy as an image of its own.
+    pub fn image(&self) -> BoundImage<'_> {
+        // SAFETY: the mapping has this size, and lives as long as `self`.
+        let bytes = unsafe { Span::new(self.memory.as_mut_ptr(), self.layout.size()) };
+        BoundImage { layout: &self.layout, planes: [bytes, Span::EMPTY, Span::EMPTY], decoded: &[] }
+    }
+
+    /// Decodes a window that a transfer has written.
+    pub(crate) fn update(&self, workers: &Workers, blocks: &Window) -> Result {
+        self.hashes.lock()[blocks.mip as usize].clear();
+        self.decode_rows(workers, blocks, |_, _| true)
+    }
+
+    /// Finds and decodes the blocks of `image` that something other than a transfer has written.
+    pub fn refresh(&self, workers: &Workers, image: &BoundImage<'_>) -> Result {
+        for (mip, hashes) in (0..).zip(self.hashes.lock().iter_mut()) {
+            let blocks = image.level(Aspects::COLOR, mip)?;
+            hashes.resize((blocks.extent[1] * blocks.extent[2]) as usize, None);
+            let hashes = Mutex::new(hashes);
+            self.decode_rows(workers, &blocks, |row, bytes| {
+                let hash = Some(hash(bytes));
+                std::mem::replace(&mut hashes.lock()[row], hash) != hash
+            })?;
+        }
+        Ok(())
+    }
+
+    fn decode_rows(
+        &self,
+        workers: &Workers,
+        blocks: &Window,
+        is_stale: impl Fn(usize, Span) -> bool + Sync,
+    ) -> Result {
+        let (rows, texels) = (blocks.region()?, self.image().level(Aspects::COLOR, blocks.mip)?);
+        let ([x, y, z], [width, height, depth]) = (blocks.origin, blocks.extent);
+        let grain = GRAIN.div_ceil(width.max(1));
+        workers.for_each_range((height * depth) as usize, grain as usize, |range, _| {
+            for index in range {
+                let (bytes, row) = (rows.row(index as u64), index as u32);
+                if is_stale(index, bytes) {
+                    self.decode_row(bytes, [x, y + row % height, z + row / height], &texels);
+                }
+            }
+        });
+        Ok(())
+    }
+
+    /// Decodes consecutive blocks, of which the first has the given block coordinates.
+    fn decode_row(&self, blocks: Span, [first, row, z]: [u32; 3], texels: &Window) {
+        let ([block_width, block_height], size) = (self.format.block_extent, texels.format.block_size);
+        let mut decoded = [0; MAX_DECODED_BLOCK_SIZE];
+        let offsets = (0..blocks.size()).step_by(self.format.block_size as usize);
+        for (column, offset) in (first..).zip(offsets) {
+            let halves = [0, 8].map(|half| blocks.read::<[u8; 8]>(offset + half).unwrap_or_default());
+            self.format.decode_block(halves.as_flattened(), &mut decoded);
+
+            // Blocks at the right and bottom edges may reach past the level.
+            let (x, top) = (column * block_width, row * block_height);
+            let kept = (block_width.min(texels.level.width - x) * size) as usize;
+            let lines = decoded.chunks_exact((block_width * size) as usize);
+            for (y, line) in (top..top + block_height).zip(lines) {
+                if let Some(offset) = texels.level.texel_offset([x, y, z], size) {
+                    texels.plane.write(offset.into(), &line[..kept]);
+                }
+            }
+        }
+    }
+}
+
+/// Each step is a bijection of the state, so a change to one word always shows.
+fn hash(bytes: Span) -> u64 {
+    let words = (0..bytes.size()).step_by(8).filter_map(|offset| bytes.read::<u64>(offset));
+    words.fold(0, |state: u64, word| {
+        let mixed = (state ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        mixed ^ mixed >> 32
+    })
+}

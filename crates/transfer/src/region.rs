@@ -1,0 +1,159 @@
+//! Boxes of bytes, and the two loops that move most of them: copy and fill.
+
+use std::ptr;
+
+use tuff_host::{Span, Workers};
+
+use crate::TransferError;
+use crate::error::Result;
+
+/// Every texel size divides this.
+const TEXEL_SIZES: usize = 96;
+/// The bytes that are worth handing to another thread.
+const GRAIN: usize = 2048 * TEXEL_SIZES;
+
+/// Rows of bytes in slices, all of them inside a span of device memory.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Region {
+    bytes: Span,
+    /// The bytes in a row, the rows in a slice, and the slices.
+    shape: [u64; 3],
+    /// The bytes from one row, and from one slice, to the next.
+    pitches: [u64; 2],
+}
+
+impl Region {
+    /// The region that starts at the first of `bytes`, if it ends within them.
+    pub fn new(bytes: Span, shape: [u64; 3], pitches: [u64; 2]) -> Result<Self> {
+        let needed = Self::reach(shape, pitches);
+        let error = TransferError::Buffer { needed, available: bytes.size() };
+        Ok(Self { bytes: bytes.get(0, needed).ok_or(error)?, shape, pitches })
+    }
+
+    /// All of `bytes`, as one row.
+    pub fn row_of(bytes: Span) -> Self {
+        Self { bytes, shape: [bytes.size(), 1, 1], pitches: [bytes.size(); 2] }
+    }
+
+    /// The distance from a region's first byte to its end.
+    pub fn reach(shape: [u64; 3], [row_pitch, slice_pitch]: [u64; 2]) -> u64 {
+        let [row_size @ 1.., rows @ 1.., slices @ 1..] = shape else { return 0 };
+        let last_slice = (slices - 1).saturating_mul(slice_pitch);
+        last_slice.saturating_add((rows - 1).saturating_mul(row_pitch)).saturating_add(row_size)
+    }
+
+    pub fn shape(&self) -> [u64; 3] {
+        self.shape
+    }
+
+    /// One row, counting through all slices.
+    pub fn row(&self, index: u64) -> Span {
+        let (slice, row) = (index / self.shape[1], index % self.shape[1]);
+        self.bytes.clamp(slice * self.pitches[1] + row * self.pitches[0], self.shape[0])
+    }
+
+    /// Copies from a region of the same shape.
+    pub fn copy_from(self, workers: &Workers, source: Self) {
+        assert_eq!(self.shape, source.shape);
+        for_each_run(workers, [self, source], |[to, from]| copy(to, from));
+    }
+
+    /// Repeats a texel along every row.
+    pub fn fill(self, workers: &Workers, texel: &[u8]) {
+        if texel.iter().all(|&byte| byte == texel[0]) {
+            return for_each_run(workers, [self], |[run]| {
+                // SAFETY: a span's bytes are writable.
+                unsafe { run.as_ptr().write_bytes(texel[0], run.size() as usize) };
+            });
+        }
+        let mut pattern = [0; 32 * TEXEL_SIZES];
+        let (mut filled, needed) = (texel.len(), pattern.len().min(self.bytes.size() as usize));
+        pattern[..filled].copy_from_slice(texel);
+        while filled < needed {
+            pattern.copy_within(..filled.min(needed - filled), filled);
+            filled *= 2;
+        }
+        for_each_run(workers, [self], |[run]| {
+            for offset in (0..run.size()).step_by(pattern.len()) {
+                run.write(offset, &pattern[..needed.min((run.size() - offset) as usize)]);
+            }
+        });
+    }
+
+    /// The same bytes with each slice as one row, if its rows touch.
+    fn with_rows_joined(self) -> Option<Self> {
+        let ([row_size, rows, slices], [row_pitch, slice_pitch]) = (self.shape, self.pitches);
+        let joined = Self { shape: [row_size * rows, slices, 1], pitches: [slice_pitch, 0], ..self };
+        (rows == 1 || row_pitch == row_size).then_some(joined)
+    }
+}
+
+/// Copies as many bytes as both spans have.
+pub(crate) fn copy(to: Span, from: Span) {
+    // SAFETY: both spans hold this many bytes, and `copy` lets them overlap.
+    unsafe { ptr::copy(from.as_ptr(), to.as_ptr(), to.size().min(from.size()) as usize) };
+}
+
+/// Visits regions of one shape side by side, in runs that are as long as their pitches permit.
+fn for_each_run<const N: usize>(
+    workers: &Workers,
+    mut regions: [Region; N],
+    visit: impl Fn([Span; N]) + Sync,
+) {
+    for _ in 0..2 {
+        let joined = regions.map(Region::with_rows_joined);
+        if joined.iter().all(Option::is_some) {
+            regions = joined.map(|region| region.unwrap_or(regions[0]));
+        }
+    }
+    let row_size = regions[0].shape[0];
+    let total = regions[0].shape.iter().product::<u64>();
+    workers.for_each_range(total as usize, GRAIN, |range, _| {
+        let (start, mut left) = (range.start as u64, range.len() as u64);
+        let (mut row, mut column) = (start / row_size, start % row_size);
+        while left > 0 {
+            let size = left.min(row_size - column);
+            visit(regions.map(|region| region.row(row).clamp(column, size)));
+            (row, column, left) = (row + 1, 0, left - size);
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use tuff_host::{Span, Workers};
+
+    use super::Region;
+
+    fn span(bytes: &mut [u8]) -> Span {
+        // SAFETY: each test keeps its bytes until its last transfer is done.
+        unsafe { Span::new(bytes.as_mut_ptr(), bytes.len() as u64) }
+    }
+
+    #[test]
+    fn a_fill_keeps_its_phase_across_workers_and_spares_the_padding() {
+        let (row_size, pitch, rows) = (3 * 5000, 3 * 5000 + 7, 60);
+        let mut bytes = vec![9; pitch * rows];
+        let shape = [row_size as u64, rows as u64, 1];
+        let region = Region::new(span(&mut bytes), shape, [pitch as u64, 0]).unwrap();
+        region.fill(&Workers::new(3), &[1, 2, 3]);
+        let expected = [[1, 2, 3].repeat(5000), vec![9; 7]].concat();
+        assert!(bytes.chunks(pitch).all(|row| row == expected));
+    }
+
+    #[test]
+    fn a_copy_follows_the_pitches_of_both_sides() {
+        let (mut from, mut to) = ([1, 2, 3, 4, 5, 6, 7, 8], [0; 11]);
+        let source = Region::new(span(&mut from), [2, 2, 2], [2, 4]).unwrap();
+        let target = Region::new(span(&mut to), [2, 2, 2], [3, 6]).unwrap();
+        target.copy_from(&Workers::new(1), source);
+        assert_eq!(to, [1, 2, 0, 3, 4, 0, 5, 6, 0, 7, 8]);
+    }
+
+    #[test]
+    fn a_region_past_its_span_is_refused_even_if_its_size_overflows() {
+        let mut bytes = [0; 16];
+        assert!(Region::new(span(&mut bytes), [4, 2, 2], [4, 9]).is_err());
+        assert!(Region::new(span(&mut bytes), [4, 1, 3], [4, 1 << 63]).is_err());
+    }
+}
