@@ -86,11 +86,13 @@ impl DecodedCopy {
 
     /// Decodes consecutive blocks, of which the first has the given block coordinates.
     fn decode_row(&self, blocks: Span, [first, row, z]: [u32; 3], texels: &Window) {
-        let ([block_width, block_height], size) = (self.format.block_extent, texels.format.block_size);
+        let ([block_width, block_height], size) =
+            (self.format.block_extent, texels.format.block_size);
         let mut decoded = [0; MAX_DECODED_BLOCK_SIZE];
         let offsets = (0..blocks.size()).step_by(self.format.block_size as usize);
         for (column, offset) in (first..).zip(offsets) {
-            let halves = [0, 8].map(|half| blocks.read::<[u8; 8]>(offset + half).unwrap_or_default());
+            let halves =
+                [0, 8].map(|half| blocks.read::<[u8; 8]>(offset + half).unwrap_or_default());
             self.format.decode_block(halves.as_flattened(), &mut decoded);
 
             // Blocks at the right and bottom edges may reach past the level.

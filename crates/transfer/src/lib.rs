@@ -11,7 +11,9 @@ mod region;
 mod window;
 
 pub use clear::{clear_image, fill_buffer};
-pub use copy::{BufferImageCopy, copy_buffer, copy_buffer_to_image, copy_image, copy_image_to_buffer};
+pub use copy::{
+    BufferImageCopy, copy_buffer, copy_buffer_to_image, copy_image, copy_image_to_buffer,
+};
 pub use decode::DecodedCopy;
 pub use error::TransferError;
 pub use window::{BoundImage, Window};

@@ -37,7 +37,10 @@ impl Region {
 
     /// The distance from a region's first byte to its end.
     pub fn reach(shape: [u64; 3], [row_pitch, slice_pitch]: [u64; 2]) -> u64 {
-        let [row_size @ 1.., rows @ 1.., slices @ 1..] = shape else { return 0 };
+        if shape.contains(&0) {
+            return 0;
+        }
+        let [row_size, rows, slices] = shape;
         let last_slice = (slices - 1).saturating_mul(slice_pitch);
         last_slice.saturating_add((rows - 1).saturating_mul(row_pitch)).saturating_add(row_size)
     }
@@ -83,7 +86,8 @@ impl Region {
     /// The same bytes with each slice as one row, if its rows touch.
     fn with_rows_joined(self) -> Option<Self> {
         let ([row_size, rows, slices], [row_pitch, slice_pitch]) = (self.shape, self.pitches);
-        let joined = Self { shape: [row_size * rows, slices, 1], pitches: [slice_pitch, 0], ..self };
+        let joined =
+            Self { shape: [row_size * rows, slices, 1], pitches: [slice_pitch, 0], ..self };
         (rows == 1 || row_pitch == row_size).then_some(joined)
     }
 }

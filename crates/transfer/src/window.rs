@@ -36,14 +36,23 @@ impl BoundImage<'_> {
     /// A whole mip level of one aspect, with all its slices or layers.
     pub(crate) fn level(&self, aspect: vk::ImageAspectFlags, mip: u32) -> Result<Window> {
         let info = self.layout.info();
-        let index = info.format.plane_index(aspect).ok_or(TransferError::Aspect(info.format, aspect))?;
+        let index =
+            info.format.plane_index(aspect).ok_or(TransferError::Aspect(info.format, aspect))?;
         if mip >= info.levels {
             return Err(TransferError::Level { level: mip, count: info.levels });
         }
         let plane = &self.layout.planes()[index];
         let level = plane.table.levels[mip as usize];
         let (format, samples, extent) = (plane.format, info.samples, level.extent());
-        Ok(Window { format, samples, mip, level, origin: [0; 3], extent, plane: self.planes[index] })
+        Ok(Window {
+            format,
+            samples,
+            mip,
+            level,
+            origin: [0; 3],
+            extent,
+            plane: self.planes[index],
+        })
     }
 
     /// The `extent` texel blocks of one aspect that start at an offset in texels.
@@ -102,7 +111,11 @@ impl Window {
         let start = self.level.texel_offset(self.origin, self.format.block_size).unwrap_or(0);
         let shape = [width * self.format.block_size, height, depth * self.samples];
         let pitches = [self.level.row_pitch, self.level.sample_pitch];
-        Region::new(self.plane.clamp(start.into(), u64::MAX), shape.map(u64::from), pitches.map(u64::from))
+        Region::new(
+            self.plane.clamp(start.into(), u64::MAX),
+            shape.map(u64::from),
+            pitches.map(u64::from),
+        )
     }
 }
 
@@ -112,7 +125,9 @@ pub(crate) fn remaining(first: u32, count: u32, total: u32) -> u32 {
 }
 
 /// The aspects of a mask, one by one.
-pub(crate) fn each_aspect(mask: vk::ImageAspectFlags) -> impl Iterator<Item = vk::ImageAspectFlags> {
+pub(crate) fn each_aspect(
+    mask: vk::ImageAspectFlags,
+) -> impl Iterator<Item = vk::ImageAspectFlags> {
     let bits = (0..7).map(|bit| vk::ImageAspectFlags::from_raw(1 << bit));
     bits.filter(move |&aspect| mask.contains(aspect))
 }

@@ -139,7 +139,8 @@ fn t_colors(bits: Bits) -> [Rgb; 4] {
 }
 
 fn h_colors(bits: Bits) -> [Rgb; 4] {
-    let first = [bits.field(59, 4), bits.joined(&[(56, 3), (52, 1)]), bits.joined(&[(51, 1), (47, 3)])];
+    let first =
+        [bits.field(59, 4), bits.joined(&[(56, 3), (52, 1)]), bits.joined(&[(51, 1), (47, 3)])];
     let second = [43, 39, 35].map(|low| bits.field(low, 4));
     let code = bits.joined(&[(34, 1), (32, 1)]) << 1 | i32::from(first >= second);
     let distance = DISTANCES[code as usize];
@@ -156,7 +157,8 @@ fn painted(bits: Bits, colors: [Rgb; 4], opacity: Opacity) -> Texels {
 }
 
 fn planar(bits: Bits) -> Texels {
-    let color = |r, g, b| [extend(bits.joined(r), 6), extend(bits.joined(g), 7), extend(bits.joined(b), 6)];
+    let color =
+        |r, g, b| [extend(bits.joined(r), 6), extend(bits.joined(g), 7), extend(bits.joined(b), 6)];
     let origin = color(&[(57, 6)], &[(56, 1), (49, 6)], &[(48, 1), (43, 2), (39, 3)]);
     let right = color(&[(34, 5), (32, 1)], &[(25, 7)], &[(19, 6)]);
     let below = color(&[(13, 6)], &[(6, 7)], &[(0, 6)]);

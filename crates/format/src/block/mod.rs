@@ -31,7 +31,9 @@ impl Format {
             Scheme::Etc2Punchthrough => put(cast_slice(&etc::punchthrough(block))),
             Scheme::Etc2Alpha => put(cast_slice(&etc::with_alpha(block))),
             Scheme::EacR => put(cast_slice(&etc::eac(block, self.numeric))),
-            Scheme::EacRg => put(cast_slice(&two_components(block, |half| etc::eac(half, self.numeric)))),
+            Scheme::EacRg => {
+                put(cast_slice(&two_components(block, |half| etc::eac(half, self.numeric))))
+            }
             Scheme::Astc => astc(block, self.block_extent, texels),
         }
     }
@@ -106,7 +108,8 @@ mod tests {
             let [width, height] = format.block_extent;
             let size = (width * height * format.decoded().block_size) as usize;
             for _ in 0..2000 {
-                state = state.wrapping_mul(0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645).wrapping_add(1);
+                state =
+                    state.wrapping_mul(0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645).wrapping_add(1);
                 let block = &(state ^ state >> 64).to_le_bytes()[..format.block_size as usize];
                 let mut outputs = [[0; MAX_DECODED_BLOCK_SIZE], [0xff; MAX_DECODED_BLOCK_SIZE]];
                 outputs.iter_mut().for_each(|texels| format.decode_block(block, texels));

@@ -16,7 +16,9 @@ pub(super) fn decode<'b>(numeric: Numeric, channel: Channel, words: &[Val<'b>]) 
         (Numeric::Ufloat, bits) => small_float::decode(unsigned(word, channel), bits),
         (Numeric::Unorm, _) => unorm(word, channel),
         (Numeric::Srgb, _) => srgb_to_linear(unorm(word, channel)),
-        (Numeric::Snorm, _) => (float(signed(word, channel)) * (1.0 / largest_signed(channel) as f32)).max(-1.0),
+        (Numeric::Snorm, _) => {
+            (float(signed(word, channel)) * (1.0 / largest_signed(channel) as f32)).max(-1.0)
+        }
         (Numeric::Uscaled, _) => float(unsigned(word, channel)),
         (Numeric::Sscaled, _) => float(signed(word, channel)),
         (Numeric::Uint, _) => unsigned(word, channel),

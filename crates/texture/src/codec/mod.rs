@@ -103,7 +103,8 @@ mod tests {
     use super::{channel_masks, decode, encode};
 
     fn formats() -> impl Iterator<Item = &'static Format> {
-        let has_codec = |format: &&Format| format.planes().count() == 1 && format.block_extent == [1, 1];
+        let has_codec =
+            |format: &&Format| format.planes().count() == 1 && format.block_extent == [1, 1];
         Format::all().filter(has_codec).filter(|format| format.channel_bits() < 64)
     }
 
@@ -129,7 +130,9 @@ mod tests {
     #[test]
     fn unsigned_fixed_point_texels_survive_a_round_trip() {
         let is_fixed = |format: &&Format| !format.numeric.is_signed();
-        for format in formats().filter(is_fixed).filter(|it| it.numeric != tuff_format::Numeric::Ufloat) {
+        for format in
+            formats().filter(is_fixed).filter(|it| it.numeric != tuff_format::Numeric::Ufloat)
+        {
             let b = Builder::new("round trip", 8);
             let masks = channel_masks(format, ash::vk::ColorComponentFlags::RGBA);
             for byte in 0..=255 {
