@@ -3,3 +3,4 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
 
 mod first_steps;
+mod same_bits;

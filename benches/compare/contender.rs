@@ -1,0 +1,65 @@
+//! The drivers that are compared. Each measurement runs in a process of its own.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use harness::{Driver, scratch_folder};
+
+use crate::measure::{Measurement, OUTPUT_VARIABLE};
+
+const PEERS: [(&str, &[&str]); 2] = [
+    (
+        "lavapipe",
+        &["/usr/share/vulkan/icd.d/lvp_icd.json", "/usr/share/vulkan/icd.d/lvp_icd.x86_64.json"],
+    ),
+    ("SwiftShader", &["/usr/lib/chromium/vk_swiftshader_icd.json"]),
+];
+
+pub struct Contender {
+    pub name: &'static str,
+    driver: Driver,
+}
+
+impl Contender {
+    /// Tuff, then each peer that is installed; or only the one that is named.
+    pub fn installed(tuff: Option<&str>, only: Option<&str>) -> Vec<Self> {
+        let wanted = |name: &str| only.is_none_or(|only| only.eq_ignore_ascii_case(name));
+        let tuff = wanted("Tuff").then(|| Self {
+            name: "Tuff",
+            driver: tuff.map_or_else(Driver::tuff, |path| Driver::at(path.as_ref())),
+        });
+        let peers =
+            PEERS.iter().filter(|(name, _)| wanted(name)).filter_map(|(name, manifests)| {
+                let manifest = manifests.iter().map(Path::new).find(|path| path.exists())?;
+                Some(Self { name, driver: Driver::at(manifest) })
+            });
+        tuff.into_iter().chain(peers).collect()
+    }
+
+    /// Whether it can run a workload: SwiftShader has no sliced views.
+    pub fn supports(&self, workload: &str) -> bool {
+        self.name != "SwiftShader" || !workload.ends_with("-sliced")
+    }
+
+    /// The measurement and the workload's output, or nothing if the process failed.
+    pub fn measure(
+        &self,
+        workload: &str,
+        settings: &[(&str, &str)],
+    ) -> Option<(Measurement, Vec<u32>)> {
+        let output = scratch_folder("outputs").join(std::process::id().to_string());
+        let child = Command::new(std::env::current_exe().ok()?)
+            .args(["--measure".as_ref(), workload.as_ref(), self.driver.manifest.as_os_str()])
+            .env(OUTPUT_VARIABLE, &output)
+            .env("MESA_SHADER_CACHE_DISABLE", "true")
+            .envs(settings.iter().copied())
+            .stderr(Stdio::inherit())
+            .output()
+            .ok()?;
+        let bytes = std::fs::read(&output).unwrap_or_default();
+        let _ = std::fs::remove_file(&output);
+        let measurement = Measurement::parse(&String::from_utf8_lossy(&child.stdout))?;
+        let words = bytes.as_chunks().0.iter().map(|&word| u32::from_ne_bytes(word));
+        child.status.success().then(|| (measurement, words.collect()))
+    }
+}

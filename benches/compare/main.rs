@@ -1,0 +1,68 @@
+//! Times Tuff beside each peer that is installed, and prints Markdown tables.
+//! `docs/benchmarks.md` describes the method.
+
+#![allow(clippy::print_stdout, reason = "the tables are this program's output")]
+
+mod contender;
+mod measure;
+mod report;
+mod table;
+
+use std::process::ExitCode;
+
+use contender::Contender;
+use report::Report;
+
+const USAGE: &str = "\
+Usage: cargo bench -p tuff-benches -- [OPTIONS] [FILTER...]
+
+A filter is a part of a workload's name, or one of the sections: compute, drawing, latency, scaling.
+
+  --tuff PATH    Measure this build of libtuff.so, and do not build one
+  --only NAME    Measure one driver: tuff, lavapipe or swiftshader
+  --measure WORKLOAD DRIVER
+                 Run one workload in this process, for a profiler; DRIVER is a library or manifest";
+
+#[derive(Default)]
+struct Options {
+    tuff: Option<String>,
+    only: Option<String>,
+    measure: Option<(String, String)>,
+    filters: Vec<String>,
+}
+
+fn parse(mut arguments: impl Iterator<Item = String>) -> Option<Options> {
+    let mut options = Options::default();
+    while let Some(argument) = arguments.next() {
+        match argument.as_str() {
+            "--bench" => {}
+            "--tuff" => options.tuff = Some(arguments.next()?),
+            "--only" => options.only = Some(arguments.next()?),
+            "--measure" => options.measure = Some((arguments.next()?, arguments.next()?)),
+            option if option.starts_with('-') => return None,
+            _ => options.filters.push(argument),
+        }
+    }
+    Some(options)
+}
+
+fn main() -> ExitCode {
+    // Cargo starts a benchmark in its package's folder; users think from the workspace's.
+    std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/..")).unwrap();
+    let Some(options) = parse(std::env::args().skip(1)) else {
+        eprintln!("{USAGE}");
+        return ExitCode::from(2);
+    };
+    if let Some((workload, driver)) = options.measure {
+        println!("{}", measure::in_this_process(&workload, driver.as_ref()));
+        return ExitCode::SUCCESS;
+    }
+    let contenders = Contender::installed(options.tuff.as_deref(), options.only.as_deref());
+    if contenders.is_empty() {
+        eprintln!("That driver is not installed.\n\n{USAGE}");
+        return ExitCode::from(2);
+    }
+    let faults = Report::new(contenders, options.filters).print();
+    faults.iter().for_each(|fault| eprintln!("FAILED: {fault}"));
+    ExitCode::from(u8::from(!faults.is_empty()))
+}

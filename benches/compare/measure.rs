@@ -1,0 +1,97 @@
+//! Measures one workload or trial on one driver.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+use std::{env, fmt, fs};
+
+use harness::{Driver, Setup};
+use workloads::latency::TRIALS;
+use workloads::{KERNELS, SCENES, Scale, TEN_MILLION_TRIANGLES, Workload};
+
+/// Names the file that receives the workload's output.
+pub const OUTPUT_VARIABLE: &str = "BENCH_OUTPUT";
+
+/// A workload is repeated until this much time has passed, and at least twice.
+const BUDGET: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Measurement {
+    /// The best time from submission to the fence, in ms.
+    pub time: f64,
+    /// The least CPU time of all threads together for one submission, in ms.
+    pub cpu_time: f64,
+    /// The process's peak resident memory while the workload ran, in MB.
+    pub peak: f64,
+    /// How much of that came after the application had made its resources, in MB.
+    pub growth: f64,
+}
+
+impl fmt::Display for Measurement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { time, cpu_time, peak, growth } = self;
+        write!(f, "{time} ms, {cpu_time} ms of CPU, {peak} MB at the peak, {growth} MB of growth")
+    }
+}
+
+impl Measurement {
+    pub fn parse(line: &str) -> Option<Self> {
+        let mut numbers = line.split(' ').filter_map(|word| word.parse().ok());
+        let mut next = || numbers.next();
+        Some(Self { time: next()?, cpu_time: next()?, peak: next()?, growth: next()? })
+    }
+}
+
+pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
+    let setup = Setup::on(&Driver::at(driver)).unvalidated();
+    if let Some(trial) = TRIALS.iter().find(|trial| trial.name == name) {
+        return Measurement { time: milliseconds((trial.run)(&setup)), ..Measurement::default() };
+    }
+    let mut workloads = KERNELS.iter().chain(SCENES).chain([&TEN_MILLION_TRIANGLES]);
+    measure(workloads.find(|workload| workload.name == name).expect("no such workload"), &setup)
+}
+
+fn measure(workload: &Workload, setup: &Setup) -> Measurement {
+    let gpu = setup.open();
+    let job = (workload.prepare)(&gpu, Scale::Full);
+    // This resets the peak, so that the data that was staged for uploads does not count.
+    let _ = fs::write("/proc/self/clear_refs", "5");
+    let before = peak_memory();
+    gpu.execute(job.commands).expect("the first run");
+    let peak = peak_memory();
+    if let Some(path) = env::var_os(OUTPUT_VARIABLE) {
+        fs::write(path, bytemuck::cast_slice(&job.output.words(&gpu))).unwrap();
+    }
+
+    let (mut time, mut cpu) = (Duration::MAX, Duration::MAX);
+    let (began, mut rounds) = (Instant::now(), 0);
+    while rounds < 2 || began.elapsed() < BUDGET {
+        let (cpu_start, start) = (cpu_time(), Instant::now());
+        gpu.execute(job.commands).expect("a timed run");
+        (time, cpu) = (time.min(start.elapsed()), cpu.min(cpu_time() - cpu_start));
+        rounds += 1;
+    }
+    Measurement {
+        time: milliseconds(time),
+        cpu_time: milliseconds(cpu),
+        peak,
+        growth: peak - before,
+    }
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_nanos() as f64 / 1e6
+}
+
+fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call only writes `time`.
+    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+fn peak_memory() -> f64 {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let value = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+    let kibibytes = value.and_then(|value| value.trim().parse().ok()).unwrap_or(0.0);
+    (kibibytes * 1024.0 / 1e6f64).round()
+}
