@@ -1,0 +1,61 @@
+//! Signs, exponents and changes of precision.
+
+use tuff_ir::{Type, Val};
+
+/// The fraction bits and the exponent bias of a float type.
+fn fields(ty: Type) -> (u32, i32) {
+    if ty.is_wide() { (52, 1023) } else { (23, 127) }
+}
+
+/// `magnitude`, which must not be negative, with the sign of `sign`. Takes either float type.
+pub fn copy_sign<'b>(magnitude: Val<'b>, sign: Val<'b>) -> Val<'b> {
+    magnitude | (sign & sign.like(-0.0))
+}
+
+/// 1 / √x, of either float type.
+pub fn inverse_sqrt(x: Val<'_>) -> Val<'_> {
+    1.0 / x.sqrt()
+}
+
+/// x · 2<sup>exponent</sup>, of either float type and a signed `I32`.
+pub fn ldexp<'b>(x: Val<'b>, exponent: Val<'b>) -> Val<'b> {
+    let (fraction_bits, bias) = fields(x.ty());
+    let power = |exponent: Val<'b>| {
+        let biased = exponent + bias;
+        let biased = if x.ty().is_wide() { biased.zero_extend() } else { biased };
+        (biased << fraction_bits).as_float()
+    };
+    // Three normal factors span every exponent that can give a finite, non-zero result.
+    let exponent = exponent.clamp_signed(-5 * bias / 2, 5 * bias / 2);
+    let third = (exponent * 21).shr_signed(6);
+    x * power(third) * power(third) * power(exponent - third * 2)
+}
+
+/// Splits either float type into a significand of magnitude in [0.5, 1) and an `I32` exponent.
+pub fn frexp(x: Val<'_>) -> (Val<'_>, Val<'_>) {
+    const LIFT: i32 = 64;
+    let (fraction_bits, bias) = fields(x.ty());
+    let is_denormal = x.abs().lt(2f64.powi(1 - bias));
+    let normal = is_denormal.select(x * 2f64.powi(LIFT), x);
+    let biased = normal.abs().to_bits() >> fraction_bits;
+    let significand = (normal.to_bits() - ((biased - (bias - 1)) << fraction_bits)).as_float();
+    let biased = if x.ty().is_wide() { biased.low() } else { biased };
+    let exponent = biased - is_denormal.select(biased.like(bias - 1 + LIFT), bias - 1);
+    let is_number = x.ne(0.0) & x.abs().lt(f64::INFINITY);
+    (is_number.select(significand, x), is_number.select(exponent, 0))
+}
+
+/// The nearest value that a half float can hold.
+pub fn round_to_half(x: Val<'_>) -> Val<'_> {
+    x.float_to_half().half_to_float()
+}
+
+/// An `F64` as an `F32` whose last bit says whether it is inexact.
+///
+/// Rounding that to a half, in any mode, gives what rounding the `F64` itself would.
+pub fn round_to_odd_single(x: Val<'_>) -> Val<'_> {
+    let nearest = x.resize_float(Type::F32);
+    let (back, magnitude) = (nearest.resize_float(Type::F64).abs(), x.abs());
+    let toward_zero = nearest.to_bits() - back.gt(magnitude).to_bits();
+    (toward_zero | back.ne(magnitude).to_bits()).as_float()
+}

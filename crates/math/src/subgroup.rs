@@ -1,0 +1,54 @@
+//! Reductions and scans over the active lanes of a subgroup.
+
+use tuff_ir::Val;
+
+/// The invocations in a subgroup. A shader that can observe its subgroup runs at this many lanes.
+pub const SIZE: u32 = 8;
+
+/// An associative operation, and the value that it leaves others unchanged with.
+#[derive(Clone, Copy)]
+pub struct Monoid<'a, 'b> {
+    /// The operation.
+    pub combine: &'a dyn Fn(Val<'b>, Val<'b>) -> Val<'b>,
+    /// Its identity.
+    pub identity: Val<'b>,
+}
+
+impl<'b> Monoid<'_, 'b> {
+    /// Combines the active lanes of each aligned run of `cluster` lanes, a power of two.
+    pub fn reduce(self, value: Val<'b>, cluster: u32) -> Val<'b> {
+        let b = value.builder();
+        let total = distances(cluster).fold(self.of_active(value), |partial, distance| {
+            (self.combine)(partial, partial.shuffle(b.per_lane(|lane| lane ^ distance)))
+        });
+        // Taking one lane's total tells the compiler that it is uniform.
+        if cluster >= SIZE { total.shuffle(0) } else { total }
+    }
+
+    /// Combines, for each lane, the active lanes up to and including it.
+    pub fn inclusive_scan(self, value: Val<'b>) -> Val<'b> {
+        distances(SIZE).fold(self.of_active(value), |partial, distance| {
+            (self.combine)(self.shift_up(partial, distance), partial)
+        })
+    }
+
+    /// Combines, for each lane, the active lanes before it.
+    pub fn exclusive_scan(self, value: Val<'b>) -> Val<'b> {
+        self.shift_up(self.inclusive_scan(value), 1)
+    }
+
+    fn of_active(self, value: Val<'b>) -> Val<'b> {
+        value.builder().active().select(value, self.identity)
+    }
+
+    fn shift_up(self, value: Val<'b>, distance: u32) -> Val<'b> {
+        let b = value.builder();
+        let below = value.shuffle(b.per_lane(|lane| lane.saturating_sub(distance)));
+        b.lane().lt(distance).select(self.identity, below)
+    }
+}
+
+/// The powers of two below the size of a cluster.
+fn distances(cluster: u32) -> impl Iterator<Item = u32> {
+    (0..SIZE.ilog2()).map(|step| 1 << step).take_while(move |&distance| distance < cluster)
+}

@@ -1,0 +1,112 @@
+//! Checks the functions against Vulkan's precisions, through the builder's constant folding.
+
+use std::f64::consts::PI;
+
+use tuff_ir::{Builder, Val};
+
+type Function = for<'b> fn(Val<'b>) -> Val<'b>;
+
+fn number(value: Val<'_>) -> f32 {
+    f32::from_bits(value.constant().expect("constants fold") as u32)
+}
+
+fn evaluate(function: Function, x: f32) -> f32 {
+    number(function(Builder::new("test", 8).f32(x)))
+}
+
+fn ulp(x: f64) -> f64 {
+    2f64.powi(x.abs().log2().floor() as i32 - 23)
+}
+
+/// Checks evenly spread inputs against a tolerance that depends on the input and the true result.
+fn check(
+    function: Function,
+    exact: fn(f64) -> f64,
+    (low, high): (f64, f64),
+    tolerance: impl Fn(f64, f64) -> f64,
+) {
+    const STEPS: u32 = 2003;
+    for step in 0..=STEPS {
+        let x = (low + (high - low) * f64::from(step) / f64::from(STEPS)) as f32;
+        let (got, expected) = (f64::from(evaluate(function, x)), exact(x.into()));
+        let error = (got - expected).abs();
+        assert!(error <= tolerance(x.into(), expected), "at {x}: {got}, not {expected}");
+    }
+}
+
+#[test]
+fn exponentials_are_within_three_ulp_plus_twice_the_argument() {
+    let tolerance = |x: f64, y| (3.0 + 2.0 * x.abs()) * ulp(y);
+    for range in [(-1.0, 1.0), (-87.0, 88.7)] {
+        check(crate::exp2, f64::exp2, range, tolerance);
+        check(crate::exp, f64::exp, range, tolerance);
+    }
+}
+
+#[test]
+fn logarithms_are_within_three_ulp_or_an_absolute_bound_near_one() {
+    let tolerance = |x, y| if (0.5..=2.0).contains(&x) { 2f64.powi(-21) } else { 3.0 * ulp(y) };
+    for range in [(0.001, 5.0), (1e-37, 1e-35), (1e30, 3e38)] {
+        check(crate::log2, f64::log2, range, tolerance);
+        check(crate::log, f64::ln, range, tolerance);
+    }
+}
+
+#[test]
+fn powers_of_two_are_exact() {
+    for exponent in -126..128 {
+        assert_eq!(evaluate(crate::exp2, exponent as f32), 2f32.powi(exponent));
+        assert_eq!(evaluate(crate::log2, 2f32.powi(exponent)), exponent as f32);
+    }
+}
+
+#[test]
+fn special_values_follow_ieee() {
+    assert_eq!(evaluate(crate::exp2, 128.0), f32::INFINITY);
+    assert_eq!(evaluate(crate::exp2, f32::NEG_INFINITY), 0.0);
+    assert_eq!(evaluate(crate::log2, 0.0), f32::NEG_INFINITY);
+    assert_eq!(evaluate(crate::log2, f32::INFINITY), f32::INFINITY);
+    assert_eq!(evaluate(crate::tanh, 1e30), 1.0);
+    assert!(evaluate(crate::log2, -1.0).is_nan());
+    for function in [crate::exp2, crate::log2, crate::sin, crate::atan, crate::asin, crate::acos] {
+        assert!(evaluate(function, f32::NAN).is_nan());
+    }
+}
+
+#[test]
+fn sine_and_cosine_are_accurate_and_never_above_one() {
+    for range in [(-PI, PI), (-1000.0, 1000.0)] {
+        check(crate::sin, f64::sin, range, |_, _| 2e-7);
+        check(crate::cos, f64::cos, range, |_, _| 2e-7);
+    }
+    let peak = std::f32::consts::FRAC_PI_2.to_bits();
+    let near_peak = (peak - 6000..peak + 10).map(f32::from_bits);
+    assert!(near_peak.chain([1e10, 3e38]).all(|x| evaluate(crate::sin, x).abs() <= 1.0));
+    assert_eq!(evaluate(crate::cos, 0.0), 1.0);
+}
+
+#[test]
+fn inverse_circular_functions_are_within_16_ulp() {
+    let tolerance = |_, y| 16.0 * ulp(y);
+    check(crate::atan, f64::atan, (-50.0, 50.0), tolerance);
+    check(crate::asin, f64::asin, (-1.0, 1.0), tolerance);
+    check(crate::acos, f64::acos, (-1.0, 1.0), tolerance);
+}
+
+#[test]
+fn ldexp_undoes_frexp() {
+    let b = Builder::new("test", 8);
+    for x in [0.0, -0.75, 1.0, f32::MAX, f32::MIN_POSITIVE, f32::from_bits(5)] {
+        let (significand, exponent) = crate::frexp(b.f32(x));
+        assert!(x == 0.0 || (0.5..1.0).contains(&number(significand).abs()));
+        assert_eq!(number(crate::ldexp(significand, exponent)), x);
+    }
+}
+
+#[test]
+fn a_double_rounds_once_on_its_way_to_a_half() {
+    let b = Builder::new("test", 8);
+    let just_above_a_tie = 1.0 + 2f64.powi(-11) + 2f64.powi(-40);
+    let half = crate::round_to_half(crate::round_to_odd_single(b.f64(just_above_a_tie)));
+    assert_eq!(number(half), 1.0 + 2f32.powi(-10));
+}

@@ -1,0 +1,81 @@
+//! The circular functions and their inverses.
+
+use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, PI};
+
+use tuff_ir::Val;
+
+use crate::{clamp_number, copy_sign, polynomial};
+
+/// (sin x − x) / x³ in powers of x², on [0, π/2].
+const SINE: [f32; 4] = [-1.6666657e-1, 8.333017e-3, -1.9806615e-4, 2.6e-6];
+
+/// cos x in powers of x², on [0, π/2].
+const COSINE: [f32; 5] = [1.0, -4.999993e-1, 4.166399e-2, -1.3855927e-3, 2.319439e-5];
+
+/// atan(x) / x in powers of x², on [0, 1], with a relative error below 8e-7.
+const ARCTANGENT: [f32; 7] =
+    [1.0, -3.332849e-1, 1.9897875e-1, -1.354458e-1, 8.4841035e-2, -3.7796642e-2, 8.106319e-3];
+
+/// What `PI` lacks of π.
+const PI_REST: f32 = (std::f64::consts::PI - PI as f64) as f32;
+
+/// Adding this rounds a float to a whole number, and leaves it in the sum's low bits.
+const ROUNDER: f32 = (3 << 22) as f32;
+
+/// Splits an angle into whole half turns and a rest within ±π/2.
+///
+/// Gives the rest, and a zero that is negative for an odd number of half turns.
+fn reduce(x: Val<'_>) -> (Val<'_>, Val<'_>) {
+    let shifted = x.mul_add(FRAC_1_PI, ROUNDER);
+    let turns = shifted - ROUNDER;
+    let rest = turns.mul_add(-PI_REST, turns.mul_add(-PI, x));
+    // The clamp keeps results within ±1 for angles too large to reduce.
+    (clamp_number(rest, -1.58, 1.58), (shifted.to_bits() << 31u32).as_float())
+}
+
+/// The sine, within 2e-7 for moderate angles.
+pub fn sin(x: Val<'_>) -> Val<'_> {
+    let (rest, sign) = reduce(x);
+    let square = rest * rest;
+    (polynomial(square, &SINE).mul_add(square, 1.0) * rest) ^ sign
+}
+
+/// The cosine, within 2e-7 for moderate angles.
+pub fn cos(x: Val<'_>) -> Val<'_> {
+    let (rest, sign) = reduce(x);
+    polynomial(rest * rest, &COSINE) ^ sign
+}
+
+/// The tangent.
+pub fn tan(x: Val<'_>) -> Val<'_> {
+    sin(x) / cos(x)
+}
+
+/// The angle within [0, π/2] of a point in the first quadrant. That of the origin is 0.
+fn first_quadrant_angle<'b>(y: Val<'b>, x: Val<'b>) -> Val<'b> {
+    let ratio = x.min(y) / y.like(f32::from_bits(1)).max(y.max(x));
+    let angle = polynomial(ratio * ratio, &ARCTANGENT) * ratio;
+    y.gt(x).select(FRAC_PI_2 - angle, angle)
+}
+
+/// The angle of the point (x, y), within ±π.
+pub fn atan2<'b>(y: Val<'b>, x: Val<'b>) -> Val<'b> {
+    let angle = first_quadrant_angle(y.abs(), x.abs());
+    copy_sign(x.lt(0.0).select(PI - angle, angle), y)
+}
+
+/// The inverse tangent.
+pub fn atan(x: Val<'_>) -> Val<'_> {
+    copy_sign(first_quadrant_angle(x.abs(), x.like(1.0)), x)
+}
+
+/// The inverse sine.
+pub fn asin(x: Val<'_>) -> Val<'_> {
+    copy_sign(first_quadrant_angle(x.abs(), (-x).mul_add(x, 1.0).sqrt()), x)
+}
+
+/// The inverse cosine.
+pub fn acos(x: Val<'_>) -> Val<'_> {
+    let angle = first_quadrant_angle((-x).mul_add(x, 1.0).sqrt(), x.abs());
+    x.lt(0.0).select(PI - angle, angle)
+}
