@@ -1,1 +1,28 @@
 //! The front end: SPIR-V to IR.
+//!
+//! A [`Module`] holds the words. A [`Shader`] is one of its entry points, specialized and checked,
+//! with a [`Reflection`] of what it uses. [`Shader::translate`] emits it into a function that the
+//! caller is building, and calls back through [`Resources`] and [`Stage`] for all that lies outside
+//! the shader.
+
+mod error;
+pub mod limits;
+mod module;
+mod reflection;
+mod resources;
+mod shader;
+mod stage;
+
+pub use error::{Error, Fault, Place};
+pub use module::Module;
+pub use reflection::{
+    DerivativeGroup, DescriptorKind, DescriptorUse, Feedback, ImageType, InputPrimitive,
+    Interpolation, Modes, NumericKind, OutputPrimitive, Reflection, Sampling, ShaderStage, Slot,
+    Spacing, Uses, Varying, VertexOrder,
+};
+pub use resources::{
+    Descriptor, Image, ImageSize, Lod, Region, Resources, Sample, Texel, TexelPosition,
+};
+pub use shader::{Shader, Specialization};
+pub use spirv::{BuiltIn, Dim, ImageFormat};
+pub use stage::{InterpolateAt, Outputs, Stage};

@@ -1,0 +1,330 @@
+//! What a pipeline needs to know of a shader without translating it.
+
+use spirv::{BuiltIn, Dim, ImageFormat};
+
+/// The pipeline stage that an entry point is written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ShaderStage {
+    /// The vertex stage.
+    Vertex,
+    /// The tessellation control stage.
+    TessellationControl,
+    /// The tessellation evaluation stage.
+    TessellationEvaluation,
+    /// The geometry stage.
+    Geometry,
+    /// The fragment stage.
+    Fragment,
+    /// The compute stage.
+    Compute,
+}
+
+/// The interface and behaviour of a specialized entry point.
+///
+/// It covers reachable code only: what specialization constants switch off is left out.
+#[derive(Clone, Debug, Default)]
+pub struct Reflection {
+    /// The input words that the shader reads, ordered by slot.
+    pub inputs: Vec<Varying>,
+    /// The output words that the shader may write, ordered by slot.
+    pub outputs: Vec<Varying>,
+    /// The descriptor variables that the shader accesses.
+    pub descriptors: Vec<DescriptorUse>,
+    /// The images that are sampled, each with its sampler, as indices into `descriptors`.
+    pub sampled_pairs: Vec<(usize, usize)>,
+    /// The execution modes.
+    pub modes: Modes,
+    /// Bytes of shared memory that a workgroup needs.
+    pub shared_size: u32,
+    /// What the shader does beyond computing its outputs.
+    pub uses: Uses,
+}
+
+impl Reflection {
+    /// Whether the shader reads any word of a built-in input.
+    pub fn reads(&self, built_in: BuiltIn) -> bool {
+        self.inputs.iter().any(|input| input.slot.is(built_in))
+    }
+
+    /// Whether the shader may write any word of a built-in output.
+    pub fn writes(&self, built_in: BuiltIn) -> bool {
+        self.outputs.iter().any(|output| output.slot.is(built_in))
+    }
+}
+
+/// Behaviour that limits how a stage may run a shader.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Uses {
+    /// Workgroup control barriers.
+    pub barriers: bool,
+    /// Subgroup operations or built-ins: the shader must run at 8 lanes.
+    pub subgroups: bool,
+    /// Derivatives, implicit levels of detail or quad operations: lanes must form quads.
+    pub derivatives: bool,
+    /// Kill, terminate or demote.
+    pub discard: bool,
+    /// Stores or atomics to buffers or images, or printing.
+    pub side_effects: bool,
+    /// Loops that remain after unrolling.
+    pub loops: bool,
+    /// Push constants.
+    pub push_constants: bool,
+    /// Buffer device addresses.
+    pub device_addresses: bool,
+    /// A shared variable with an initializer: the stage zeroes shared memory for each workgroup.
+    pub zeroed_shared: bool,
+    /// An input decorated `Sample`, or `SampleId` or `SamplePosition`, whether read or not.
+    pub sample_shading: bool,
+    /// The `InterpolateAt` functions.
+    pub explicit_interpolation: bool,
+}
+
+/// Where one 32-bit word of a stage's interface lives.
+///
+/// A 16-bit value takes a word, widened. A 64-bit value takes two, the low one first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Slot {
+    /// A user-defined variable.
+    Generic {
+        /// The location, below [`MAX_LOCATIONS`](crate::limits::MAX_LOCATIONS).
+        location: u32,
+        /// The component, from 0 to 3.
+        component: u32,
+    },
+    /// A fragment output with `Index` 1, for dual-source blending.
+    SecondSource {
+        /// The component, from 0 to 3.
+        component: u32,
+    },
+    /// A built-in variable.
+    BuiltIn {
+        /// Which built-in.
+        built_in: BuiltIn,
+        /// The vector component or array element, below 8.
+        index: u32,
+    },
+}
+
+impl Slot {
+    /// Whether this is a word of the given built-in.
+    pub fn is(self, wanted: BuiltIn) -> bool {
+        matches!(self, Self::BuiltIn { built_in, .. } if built_in == wanted)
+    }
+}
+
+/// One word of a stage's inputs or outputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Varying {
+    /// Where it lives.
+    pub slot: Slot,
+    /// How its bits are read.
+    pub kind: NumericKind,
+    /// Whether it is half of a 64-bit value. Its kind is then `Uint`.
+    pub wide: bool,
+    /// How it is interpolated. Integers and 64-bit values are always flat.
+    pub interpolation: Interpolation,
+    /// Where in the pixel it is interpolated.
+    pub sampling: Sampling,
+    /// Whether the variable is an array over the vertices of a patch or primitive.
+    pub per_vertex: bool,
+    /// The geometry shader stream.
+    pub stream: u32,
+    /// Where transform feedback captures it.
+    pub feedback: Option<Feedback>,
+}
+
+/// The numeric class of a word or a texel component.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NumericKind {
+    /// A float, held as `F32`.
+    Float,
+    /// A signed integer, held as `I32`.
+    Sint,
+    /// An unsigned integer or a Boolean, held as `I32`.
+    Uint,
+}
+
+/// The interpolation decorations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Interpolation {
+    /// Perspective-correct.
+    Smooth,
+    /// Linear in the framebuffer.
+    NoPerspective,
+    /// The provoking vertex's value.
+    Flat,
+}
+
+/// The auxiliary storage decorations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sampling {
+    /// The pixel's centre.
+    Center,
+    /// A point inside both the pixel and the primitive.
+    Centroid,
+    /// The sample being shaded.
+    Sample,
+}
+
+/// The place of an output word in a transform feedback buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Feedback {
+    /// The buffer's binding.
+    pub buffer: u32,
+    /// The word's byte offset within a vertex.
+    pub offset: u32,
+    /// The bytes from one vertex to the next.
+    pub stride: u32,
+}
+
+/// A descriptor variable, and what the shader does with it.
+#[derive(Clone, Debug)]
+pub struct DescriptorUse {
+    /// The descriptor set.
+    pub set: u32,
+    /// The binding within the set.
+    pub binding: u32,
+    /// What the variable holds.
+    pub kind: DescriptorKind,
+    /// The array elements that are accessed with constant indices, without repeats.
+    pub elements: Vec<u32>,
+    /// Whether any access has an index that is not a constant.
+    pub dynamically_indexed: bool,
+    /// Whether the shader stores or does atomics through it.
+    pub written: bool,
+    /// The `InputAttachmentIndex` decoration.
+    pub input_attachment: Option<u32>,
+}
+
+/// What a descriptor variable holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DescriptorKind {
+    /// A uniform buffer or an inline uniform block.
+    UniformBuffer,
+    /// A storage buffer.
+    StorageBuffer,
+    /// A sampler.
+    Sampler,
+    /// A sampled or storage image, a texel buffer or an input attachment.
+    Image(ImageType),
+    /// An image together with its sampler.
+    CombinedImageSampler(ImageType),
+}
+
+/// An `OpTypeImage`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ImageType {
+    /// The dimensionality: 1D, 2D, 3D, cube, buffer or subpass data.
+    pub dim: Dim,
+    /// Whether it has layers.
+    pub arrayed: bool,
+    /// Whether it has samples.
+    pub multisampled: bool,
+    /// Whether it is a storage image, a storage texel buffer or an input attachment.
+    pub storage: bool,
+    /// The declared format, which may be `Unknown`.
+    pub format: ImageFormat,
+    /// The class of its texels' components.
+    pub kind: NumericKind,
+    /// Whether components are 64-bit integers, held as `I64`.
+    pub wide: bool,
+}
+
+impl ImageType {
+    /// The number of coordinates that a sampling instruction takes, without the layer.
+    pub fn dimensions(&self) -> usize {
+        match self.dim {
+            Dim::Dim1D | Dim::DimBuffer => 1,
+            Dim::Dim3D | Dim::DimCube => 3,
+            _ => 2,
+        }
+    }
+}
+
+/// The execution modes of an entry point. Those it does not declare are `None`, zero or false.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Modes {
+    /// The workgroup's size; at least 1 on each axis in a compute shader.
+    pub workgroup_size: [u32; 3],
+    /// How a compute shader's invocations form quads.
+    pub derivative_group: Option<DerivativeGroup>,
+    /// A geometry shader's input primitive, or the tessellation domain.
+    pub input_primitive: Option<InputPrimitive>,
+    /// A geometry shader's output primitive.
+    pub output_primitive: Option<OutputPrimitive>,
+    /// The vertices of an output patch, or the most that a geometry shader emits.
+    pub output_vertices: Option<u32>,
+    /// A geometry shader's invocations for each primitive.
+    pub invocations: Option<u32>,
+    /// The tessellation spacing.
+    pub spacing: Option<Spacing>,
+    /// The winding of tessellated triangles.
+    pub vertex_order: Option<VertexOrder>,
+    /// Whether the tessellator emits points.
+    pub point_mode: bool,
+    /// Whether outputs are captured by transform feedback.
+    pub transform_feedback: bool,
+    /// Whether depth and stencil tests come before the shader.
+    pub early_fragment_tests: bool,
+    /// Whether the input sample mask shows the results of early tests.
+    pub post_depth_coverage: bool,
+}
+
+/// How a compute shader's invocations form quads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DerivativeGroup {
+    /// Squares of 2×2 local invocation IDs.
+    Quads,
+    /// Runs of four local invocation indices.
+    Linear,
+}
+
+/// A geometry shader's input primitive, or the tessellation domain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputPrimitive {
+    /// Points.
+    Points,
+    /// Lines.
+    Lines,
+    /// Lines with adjacency.
+    LinesAdjacency,
+    /// Triangles, or the triangle domain.
+    Triangles,
+    /// Triangles with adjacency.
+    TrianglesAdjacency,
+    /// The quad domain.
+    Quads,
+    /// The isoline domain.
+    Isolines,
+}
+
+/// A geometry shader's output primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OutputPrimitive {
+    /// Points.
+    Points,
+    /// Line strips.
+    LineStrip,
+    /// Triangle strips.
+    TriangleStrip,
+}
+
+/// The tessellation spacing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Spacing {
+    /// `SpacingEqual`.
+    Equal,
+    /// `SpacingFractionalEven`.
+    FractionalEven,
+    /// `SpacingFractionalOdd`.
+    FractionalOdd,
+}
+
+/// The winding of tessellated triangles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum VertexOrder {
+    /// `VertexOrderCw`.
+    Clockwise,
+    /// `VertexOrderCcw`.
+    CounterClockwise,
+}
