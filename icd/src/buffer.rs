@@ -3,7 +3,13 @@
 use ash::vk;
 use tuff_device::{Buffer, Result};
 
-use crate::abi::{Allocator, Handle, Out, entry_points};
+use crate::abi::{Allocator, ChainMut, Handle, Out, entry_points, slice};
+use crate::memory::bind_each;
+
+unsafe fn answer_requirements(size: u64, out: &mut vk::MemoryRequirements2<'_>) {
+    out.memory_requirements = Buffer::requirements(size);
+    out.answer(vk::MemoryDedicatedRequirements::default());
+}
 
 entry_points!(
     unsafe fn vkCreateBuffer(
@@ -25,6 +31,62 @@ entry_points!(
         _device: vk::Device,
         info: &vk::BufferDeviceAddressInfo<'_>,
     ) -> u64 {
-        info.buffer.object().memory.span().map_or(0, |span| span.address())
+        info.buffer.object().device_address()
+    }
+
+    /// Capture and replay is not supported, so there is no address to record.
+    #[from(V1_2, KHR_buffer_device_address)]
+    unsafe fn vkGetBufferOpaqueCaptureAddress(
+        _device: vk::Device,
+        _info: &vk::BufferDeviceAddressInfo<'_>,
+    ) -> u64 {
+        0
+    }
+
+    unsafe fn vkGetBufferMemoryRequirements(
+        _device: vk::Device,
+        buffer: vk::Buffer,
+        out: Out<'_, vk::MemoryRequirements>,
+    ) {
+        out.write(Buffer::requirements(buffer.object().size));
+    }
+
+    #[from(V1_1, KHR_get_memory_requirements2)]
+    unsafe fn vkGetBufferMemoryRequirements2(
+        _device: vk::Device,
+        info: &vk::BufferMemoryRequirementsInfo2<'_>,
+        out: &mut vk::MemoryRequirements2<'_>,
+    ) {
+        answer_requirements(info.buffer.object().size, out);
+    }
+
+    #[from(V1_3, KHR_maintenance4)]
+    unsafe fn vkGetDeviceBufferMemoryRequirements(
+        _device: vk::Device,
+        info: &vk::DeviceBufferMemoryRequirements<'_>,
+        out: &mut vk::MemoryRequirements2<'_>,
+    ) {
+        answer_requirements((*info.p_create_info).size, out);
+    }
+
+    unsafe fn vkBindBufferMemory(
+        _device: vk::Device,
+        buffer: vk::Buffer,
+        memory: vk::DeviceMemory,
+        offset: u64,
+    ) -> Result {
+        let buffer = buffer.object();
+        buffer.memory.bind(memory.object(), offset, buffer.size)
+    }
+
+    #[from(V1_1, KHR_bind_memory2)]
+    unsafe fn vkBindBufferMemory2(
+        device: vk::Device,
+        count: u32,
+        infos: *const vk::BindBufferMemoryInfo<'_>,
+    ) -> Result {
+        bind_each(slice(infos, count), |info| {
+            vkBindBufferMemory(device, info.buffer, info.memory, info.memory_offset)
+        })
     }
 );

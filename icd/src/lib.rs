@@ -11,9 +11,20 @@
 
 mod abi;
 mod buffer;
+mod command_buffer;
 mod descriptor;
+mod device;
 mod graphics;
 mod image;
+mod instance;
+mod loader;
+mod memory;
 mod objects;
+mod physical_device;
 mod pipeline;
+mod query;
+mod queue;
+mod registry;
+mod sync;
+mod tools;
 mod wsi;

@@ -1,9 +1,12 @@
 //! Buffers.
 
 use ash::vk;
+use bytemuck::Pod;
+use tuff_binding::Lease;
 use tuff_host::Span;
 
-use crate::{DebugName, MemoryBinding, Object, Result, invalid};
+use crate::capability::limits::MAX_ALLOCATION_SIZE;
+use crate::{DebugName, Memory, MemoryBinding, Object, Result, invalid};
 
 /// A buffer.
 #[derive(Debug)]
@@ -12,12 +15,15 @@ pub struct Buffer {
     pub size: u64,
     /// Its memory.
     pub memory: MemoryBinding,
+    /// Keeps its descriptors and device addresses live.
+    pub lease: Lease,
     /// Its name in messages.
     pub name: DebugName,
 }
 
 impl Object for Buffer {
     fn destroy(&self) {
+        self.lease.revoke();
         self.memory.release();
     }
 
@@ -29,7 +35,30 @@ impl Object for Buffer {
 impl Buffer {
     /// A buffer of `size` bytes, with no memory yet.
     pub fn new(size: u64) -> Result<Self> {
-        Ok(Self { size, memory: MemoryBinding::default(), name: DebugName::default() })
+        if size > MAX_ALLOCATION_SIZE {
+            return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
+        }
+        let lease = Lease::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?;
+        Ok(Self { size, memory: MemoryBinding::default(), lease, name: DebugName::default() })
+    }
+
+    /// The memory that a buffer of `size` bytes needs.
+    pub fn requirements(size: u64) -> vk::MemoryRequirements {
+        vk::MemoryRequirements {
+            size,
+            alignment: Memory::ALIGNMENT,
+            memory_type_bits: Memory::TYPE_BITS,
+        }
+    }
+
+    /// The address through which shaders reach it.
+    pub fn device_address(&self) -> u64 {
+        self.lease.device_address(self.span())
+    }
+
+    /// The value at `offset`.
+    pub fn read<T: Pod>(&self, offset: u64) -> Result<T> {
+        Ok(self.range(offset, size_of::<T>() as u64)?.read(0).unwrap_or_else(T::zeroed))
     }
 
     /// Its bytes: none if it is destroyed or has no memory.

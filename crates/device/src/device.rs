@@ -1,27 +1,62 @@
-//! The logical device.
+//! The logical device: its shared resources, its waits, and its loss.
 
 use std::fmt::Display;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::{Duration, Instant};
 
 use ash::vk;
 use tuff_host::{Settings, Workers, log};
 
 use crate::capability::{Feature, FeatureSet};
-use crate::{Object, Result};
+use crate::memory::Heap;
+use crate::queue::Watchdog;
+use crate::sync::Monitor;
+use crate::{Error, Instance, Interface, Result};
+
+/// How often a sleeping thread looks for commands that never end.
+const WATCHDOG_PERIOD: Duration = Duration::from_millis(100);
 
 /// A logical device.
 pub struct Device {
     /// The user's settings.
     pub settings: Settings,
+    /// The version and the extensions, the instance's included, that the application uses.
+    pub interface: Interface,
     /// The threads that share the work of a command.
     pub workers: Workers,
+    /// The source of device memory.
+    pub heap: Arc<Heap>,
+    pub(crate) watchdog: Watchdog,
     features: FeatureSet,
-    lost: AtomicU32,
+    monitor: Monitor,
+    lost: Arc<AtomicU32>,
 }
 
-impl Object for Device {}
-
 impl Device {
+    /// A device with the named `extensions` and the `features` enabled.
+    pub fn new(instance: &Instance, extensions: &[String], features: FeatureSet) -> Result<Self> {
+        let mut interface = instance.interface.clone();
+        interface.enable(&instance.device_extensions(), extensions)?;
+        let is_missing =
+            |&&feature: &&Feature| features.contains(feature) && !feature.is_supported();
+        if let Some(missing) = Feature::ALL.iter().find(is_missing) {
+            let code = vk::Result::ERROR_FEATURE_NOT_PRESENT;
+            return Err(Error::new(code, format_args!("the feature {missing:?} is not offered")));
+        }
+        let settings = instance.settings.clone();
+        Ok(Self {
+            interface,
+            workers: Workers::new(settings.threads),
+            heap: Arc::clone(&instance.heap),
+            watchdog: Watchdog::new(settings.timeout),
+            features,
+            monitor: Monitor::default(),
+            lost: Arc::default(),
+            settings,
+        })
+    }
+
     /// Whether the application enabled `feature`.
     pub fn has(&self, feature: Feature) -> bool {
         self.features.contains(feature)
@@ -32,18 +67,60 @@ impl Device {
         &self.lost
     }
 
+    /// Whether the device is lost.
+    pub fn is_lost(&self) -> bool {
+        self.lost.load(Ordering::Acquire) != 0
+    }
+
     /// Fails if the device is lost.
     pub fn check(&self) -> Result {
-        match self.lost.load(Ordering::Acquire) {
-            0 => Ok(()),
-            _ => Err(vk::Result::ERROR_DEVICE_LOST.into()),
-        }
+        if self.is_lost() { Err(vk::Result::ERROR_DEVICE_LOST.into()) } else { Ok(()) }
+    }
+
+    /// As [`check`](Self::check), for calls that the application may repeat in place of a wait.
+    pub fn poll(&self) -> Result {
+        self.wait(0, || false).map(drop)
     }
 
     /// Stops all work and ends all waits. Only the first cause is reported.
     pub fn lose(&self, cause: impl Display) {
-        if self.lost.swap(1, Ordering::AcqRel) == 0 {
+        if self.cancel() {
             log!("the device is lost: {cause}");
         }
+    }
+
+    /// Loses the device without a word, and tells whether it was still working.
+    pub(crate) fn cancel(&self) -> bool {
+        let was_working = self.lost.swap(1, Ordering::AcqRel) == 0;
+        self.notify();
+        was_working
+    }
+
+    /// Makes all who [`wait`](Self::wait) look at their conditions again.
+    pub fn notify(&self) {
+        self.monitor.notify();
+    }
+
+    /// Waits for `is_ready` for `timeout` nanoseconds at most, and tells whether it came true.
+    ///
+    /// It fails if the device is lost, but not before all commands have stopped, since the
+    /// application will go on to free what they use.
+    pub fn wait(&self, timeout: u64, is_ready: impl Fn() -> bool) -> Result<bool> {
+        let is_over = || if self.is_lost() { self.watchdog.is_quiet() } else { is_ready() };
+        let deadline = Instant::now().checked_add(Duration::from_nanos(timeout));
+        while !is_over() {
+            if self.watchdog.finds_overdue_command() {
+                self.cancel();
+            }
+            let now = Instant::now();
+            if deadline.is_some_and(|deadline| deadline <= now) {
+                return Ok(false);
+            }
+            let wake = now + WATCHDOG_PERIOD;
+            if self.monitor.wait(Some(deadline.map_or(wake, |time| time.min(wake))), is_over) {
+                break;
+            }
+        }
+        self.check().map(|()| true)
     }
 }

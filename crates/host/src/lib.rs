@@ -7,7 +7,7 @@ mod thread;
 mod workers;
 
 pub use log::{Printable, log_line, log_listing, panic_message};
-pub use settings::{DebugFlags, EngineChoice, Settings};
+pub use settings::{DebugFlags, DeviceType, EngineChoice, Settings};
 pub use span::Span;
 pub use thread::{spawn_thread, spin_until};
 pub use workers::Workers;

@@ -1,6 +1,7 @@
 //! Every `TUFF_*` environment variable. `docs/settings.md` describes them for users.
 
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use crate::log;
 
@@ -25,6 +26,22 @@ pub struct DebugFlags {
     pub asm: bool,
 }
 
+/// The kind of device that applications are told of (`TUFF_DEVICE_TYPE`). The values are Vulkan's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DeviceType {
+    /// None of the other kinds.
+    Other = 0,
+    /// An integrated GPU.
+    Integrated = 1,
+    /// A discrete GPU.
+    Discrete = 2,
+    /// A virtual GPU.
+    Virtual = 3,
+    /// A CPU, which is the truth.
+    #[default]
+    Cpu = 4,
+}
+
 /// The user's settings. They are read anew for each Vulkan instance.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -34,9 +51,28 @@ pub struct Settings {
     pub threads: usize,
     /// What the compiler prints.
     pub debug: DebugFlags,
+    /// How long one command may run before the device is lost.
+    pub timeout: Option<Duration>,
+    /// The most device memory, in bytes, that one device may allocate.
+    pub memory_limit: Option<u64>,
+    /// The kind of device that applications are told of.
+    pub device_type: DeviceType,
+    /// The highest minor version of Vulkan 1 that is offered.
+    pub api_minor: Option<u32>,
+    /// The extensions that are not offered, in lower case and without `vk_`.
+    pub hidden_extensions: Vec<String>,
 }
 
 const MAX_THREADS: usize = 1024;
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
+
+const DEVICE_TYPES: [(&str, DeviceType); 5] = [
+    ("cpu", DeviceType::Cpu),
+    ("integrated", DeviceType::Integrated),
+    ("discrete", DeviceType::Discrete),
+    ("virtual", DeviceType::Virtual),
+    ("other", DeviceType::Other),
+];
 
 const ENGINES: [(&str, EngineChoice); 3] = [
     ("auto", EngineChoice::Auto),
@@ -51,10 +87,19 @@ struct Variable {
     apply: fn(&mut Settings, &str) -> Option<()>,
 }
 
-const VARIABLES: [Variable; 3] = [
+const VARIABLES: &[Variable] = &[
     Variable { name: "TUFF_ENGINE", expected: "auto, avx2 or interpreter", apply: apply_engine },
     Variable { name: "TUFF_THREADS", expected: "auto or 1 to 1024", apply: apply_threads },
     Variable { name: "TUFF_DEBUG", expected: "a list of ir and asm", apply: apply_debug },
+    Variable { name: "TUFF_TIMEOUT", expected: "seconds, or 0 for none", apply: apply_timeout },
+    Variable { name: "TUFF_MEMORY", expected: "a size such as 512M or 2G", apply: apply_memory },
+    Variable {
+        name: "TUFF_DEVICE_TYPE",
+        expected: "cpu, integrated, discrete, virtual or other",
+        apply: apply_device_type,
+    },
+    Variable { name: "TUFF_API_VERSION", expected: "1.0 to 1.4", apply: apply_api_version },
+    Variable { name: "TUFF_HIDE_EXTENSIONS", expected: "a list of names", apply: apply_hidden },
 ];
 
 fn apply_engine(settings: &mut Settings, value: &str) -> Option<()> {
@@ -71,7 +116,7 @@ fn apply_threads(settings: &mut Settings, value: &str) -> Option<()> {
 
 fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
     let mut flags = DebugFlags::default();
-    for word in value.split([',', ' ']).filter(|word| !word.is_empty()) {
+    for word in words(value) {
         match word {
             "ir" => flags.ir = true,
             "asm" => flags.asm = true,
@@ -82,6 +127,41 @@ fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
     Some(())
 }
 
+fn apply_timeout(settings: &mut Settings, value: &str) -> Option<()> {
+    let timeout = Duration::try_from_secs_f64(value.parse().ok()?).ok()?;
+    settings.timeout = (!timeout.is_zero()).then_some(timeout);
+    Some(())
+}
+
+fn apply_memory(settings: &mut Settings, value: &str) -> Option<()> {
+    let split = |(unit, shift)| Some((value.strip_suffix(unit)?, shift));
+    let units = [('k', 10), ('m', 20), ('g', 30)];
+    let (number, shift) = units.into_iter().find_map(split).unwrap_or((value, 0));
+    let bytes = number.parse::<u64>().ok()?.checked_mul(1 << shift).filter(|&bytes| bytes > 0)?;
+    settings.memory_limit = Some(bytes);
+    Some(())
+}
+
+fn apply_device_type(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.device_type = DEVICE_TYPES.iter().find(|(name, _)| *name == value)?.1;
+    Some(())
+}
+
+fn apply_api_version(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.api_minor = Some(value.strip_prefix("1.")?.parse().ok().filter(|&minor| minor <= 4)?);
+    Some(())
+}
+
+fn apply_hidden(settings: &mut Settings, value: &str) -> Option<()> {
+    let short = |name: &str| name.strip_prefix("vk_").unwrap_or(name).to_owned();
+    settings.hidden_extensions = words(value).map(short).collect();
+    Some(())
+}
+
+fn words(list: &str) -> impl Iterator<Item = &str> {
+    list.split([',', ' ']).filter(|word| !word.is_empty())
+}
+
 impl Default for Settings {
     fn default() -> Self {
         // The standard library heeds both the affinity mask and the cgroup's CPU quota.
@@ -90,6 +170,11 @@ impl Default for Settings {
             engine: EngineChoice::default(),
             threads: cores.min(MAX_THREADS),
             debug: DebugFlags::default(),
+            timeout: Some(DEFAULT_TIMEOUT),
+            memory_limit: None,
+            device_type: DeviceType::default(),
+            api_minor: None,
+            hidden_extensions: Vec::new(),
         }
     }
 }
@@ -98,7 +183,7 @@ impl Settings {
     /// Reads the environment. A bad value is reported in one line, and the default stays.
     pub fn from_environment() -> Self {
         let mut settings = Self::default();
-        for variable in &VARIABLES {
+        for variable in VARIABLES {
             let value = std::env::var_os(variable.name).unwrap_or_default();
             if let Err(complaint) = settings.set(variable, &value.to_string_lossy()) {
                 log!("{complaint}");
@@ -133,6 +218,8 @@ mod tests {
         assert_eq!(parse("TUFF_THREADS", "7\n").unwrap().threads, 7);
         let both = DebugFlags { ir: true, asm: true };
         assert_eq!(parse("TUFF_DEBUG", "IR, asm,").unwrap().debug, both);
+        assert_eq!(parse("TUFF_MEMORY", "3M").unwrap().memory_limit, Some(3 << 20));
+        assert_eq!(parse("TUFF_TIMEOUT", "0").unwrap().timeout, None);
         assert_eq!(parse("TUFF_THREADS", " ").unwrap(), Settings::default());
     }
 
@@ -144,6 +231,11 @@ mod tests {
             ("TUFF_THREADS", "-2"),
             ("TUFF_THREADS", "1025"),
             ("TUFF_DEBUG", "ir,spv"),
+            ("TUFF_TIMEOUT", "-1"),
+            ("TUFF_TIMEOUT", "nan"),
+            ("TUFF_MEMORY", "99999999999G"),
+            ("TUFF_DEVICE_TYPE", "gpu"),
+            ("TUFF_API_VERSION", "2.0"),
         ];
         for (name, value) in cases {
             assert!(parse(name, value).unwrap_err().contains(&format!("{name}={value}")));

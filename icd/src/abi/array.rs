@@ -1,5 +1,7 @@
-//! Arrays and results in the application's memory.
+//! Arrays, strings and results in the application's memory.
 
+use std::borrow::Cow;
+use std::ffi::{CStr, c_char};
 use std::mem::MaybeUninit;
 
 use ash::vk;
@@ -21,6 +23,21 @@ pub unsafe fn slice_mut<'a, T>(items: *mut T, count: u32) -> &'a mut [T] {
         true => &mut [],
         false => std::slice::from_raw_parts_mut(items, count as usize),
     }
+}
+
+/// The `size` bytes at `data`. A null pointer gives none.
+pub unsafe fn bytes<'a, T>(data: *const T, size: usize) -> &'a [u8] {
+    if data.is_null() { &[] } else { std::slice::from_raw_parts(data.cast(), size) }
+}
+
+/// The C string at `start`. A null pointer gives the empty one.
+pub unsafe fn text<'a>(start: *const c_char) -> Cow<'a, str> {
+    if start.is_null() { Cow::Borrowed("") } else { CStr::from_ptr(start).to_string_lossy() }
+}
+
+/// An array of `count` C strings.
+pub unsafe fn texts(starts: *const *const c_char, count: u32) -> Vec<String> {
+    slice(starts, count).iter().map(|&start| text(start).into_owned()).collect()
 }
 
 /// The `count` items that lie `stride` bytes apart, from `first` on.

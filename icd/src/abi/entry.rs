@@ -89,6 +89,10 @@ impl<T> Dispatchable for *const T {
     const LEVEL: Level = Level::Global;
 }
 
+impl<T> Dispatchable for *mut T {
+    const LEVEL: Level = Level::Global;
+}
+
 impl Dispatchable for vk::Instance {
     const LEVEL: Level = Level::Instance;
 }
@@ -107,10 +111,18 @@ impl Dispatchable for vk::Device {
 
 impl Dispatchable for vk::Queue {
     const LEVEL: Level = Level::Device;
+
+    unsafe fn device<'a>(self) -> Option<&'a Device> {
+        Some(&self.optional()?.device)
+    }
 }
 
 impl Dispatchable for vk::CommandBuffer {
     const LEVEL: Level = Level::Device;
+
+    unsafe fn device<'a>(self) -> Option<&'a Device> {
+        Some(&self.optional()?.device)
+    }
 }
 
 /// What an entry point may return.

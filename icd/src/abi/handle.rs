@@ -1,6 +1,7 @@
 //! Handles. Each is the address of a small block: a header, and an `Arc` of the object.
 
 use std::alloc::Layout;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ash::vk;
@@ -19,14 +20,23 @@ pub struct Header {
     loader_data: std::cell::UnsafeCell<usize>,
     heap: Heap,
     debug_name: unsafe fn(&Header) -> Option<&DebugName>,
-    /// The values of `vkSetPrivateData`, each with the identifier of its slot.
-    pub private_data: Mutex<Vec<(u64, u64)>>,
+    /// The values of `vkSetPrivateData`, by the numbers of their slots.
+    pub private_data: Mutex<BTreeMap<u64, u64>>,
 }
 
 impl Header {
-    /// The header of a handle of any type.
-    pub unsafe fn of<'a>(handle: u64) -> Option<&'a Self> {
-        (handle as *const Self).as_ref()
+    /// The header of a device or of one of its objects. Other handles may be the loader's own.
+    pub unsafe fn of<'a>(kind: vk::ObjectType, handle: u64) -> Option<&'a Self> {
+        use vk::ObjectType as Kind;
+        let foreign = [
+            Kind::UNKNOWN,
+            Kind::INSTANCE,
+            Kind::PHYSICAL_DEVICE,
+            Kind::SURFACE_KHR,
+            Kind::DEBUG_UTILS_MESSENGER_EXT,
+            Kind::DEBUG_REPORT_CALLBACK_EXT,
+        ];
+        if foreign.contains(&kind) { None } else { (handle as *const Self).as_ref() }
     }
 
     /// Where the object keeps its debug name.

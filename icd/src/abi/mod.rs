@@ -7,7 +7,7 @@ mod entry;
 mod handle;
 
 pub use allocator::Allocator;
-pub use array::{Out, enumerate, enumerate_with, slice, slice_mut, strided};
+pub use array::{Out, bytes, enumerate, enumerate_with, slice, slice_mut, strided, text, texts};
 pub use chain::{Chain, ChainMut};
 pub(crate) use entry::entry_points;
 pub use entry::{Dispatchable, Entry, Level, Outcome, guard};

@@ -3,10 +3,12 @@
 use ash::vk;
 
 use super::feature_set::{FeatureField, FeatureStructure, features};
+use super::newer;
 
 type Core11 = vk::PhysicalDeviceVulkan11Features<'static>;
 type Core12 = vk::PhysicalDeviceVulkan12Features<'static>;
 type Core13 = vk::PhysicalDeviceVulkan13Features<'static>;
+type Core14 = newer::PhysicalDeviceVulkan14Features;
 
 features! {
     vk::PhysicalDeviceFeatures2 as features {
@@ -125,6 +127,33 @@ features! {
     Core13 | vk::PhysicalDeviceShaderIntegerDotProductFeatures { shader_integer_dot_product }
     Core13 | vk::PhysicalDeviceMaintenance4Features { maintenance4 }
 
+    Core14 | vk::PhysicalDeviceIndexTypeUint8FeaturesKHR { index_type_uint8 }
+    Core14 | vk::PhysicalDeviceLineRasterizationFeaturesKHR {
+        rectangular_lines, bresenham_lines, smooth_lines, stippled_rectangular_lines,
+        stippled_bresenham_lines, stippled_smooth_lines,
+    }
+    Core14 | vk::PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
+    Core14 | vk::PhysicalDeviceMaintenance6FeaturesKHR { maintenance6 }
+    Core14 | vk::PhysicalDeviceVertexAttributeDivisorFeaturesKHR {
+        vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor,
+    }
+    Core14 | vk::PhysicalDeviceDynamicRenderingLocalReadFeaturesKHR { dynamic_rendering_local_read }
+    Core14 | vk::PhysicalDeviceGlobalPriorityQueryFeaturesKHR { global_priority_query }
+    Core14 | vk::PhysicalDeviceHostImageCopyFeaturesEXT { host_image_copy = false }
+    Core14 | vk::PhysicalDevicePipelineProtectedAccessFeaturesEXT {
+        pipeline_protected_access = false,
+    }
+    Core14 | vk::PhysicalDevicePipelineRobustnessFeaturesEXT { pipeline_robustness }
+    Core14 | vk::PhysicalDeviceShaderExpectAssumeFeaturesKHR { shader_expect_assume }
+    Core14 | vk::PhysicalDeviceShaderFloatControls2FeaturesKHR { shader_float_controls2 }
+    Core14 | vk::PhysicalDeviceShaderSubgroupRotateFeaturesKHR {
+        shader_subgroup_rotate, shader_subgroup_rotate_clustered,
+    }
+    Core14 { push_descriptor }
+
+    newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
+    newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
+    newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
     vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
     vk::PhysicalDeviceConditionalRenderingFeaturesEXT {
         conditional_rendering, inherited_conditional_rendering,
@@ -171,14 +200,13 @@ features! {
     vk::PhysicalDeviceImage2DViewOf3DFeaturesEXT { image2_d_view_of3_d, sampler2_d_view_of3_d }
     vk::PhysicalDeviceImageSlicedViewOf3DFeaturesEXT { image_sliced_view_of3_d }
     vk::PhysicalDeviceImageViewMinLodFeaturesEXT { min_lod }
-    vk::PhysicalDeviceIndexTypeUint8FeaturesKHR { index_type_uint8 }
-    vk::PhysicalDeviceLineRasterizationFeaturesKHR {
-        rectangular_lines, bresenham_lines, smooth_lines, stippled_rectangular_lines,
-        stippled_bresenham_lines, stippled_smooth_lines,
-    }
-    vk::PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
-    vk::PhysicalDeviceMaintenance6FeaturesKHR { maintenance6 }
+    vk::PhysicalDeviceMemoryPriorityFeaturesEXT { memory_priority }
     vk::PhysicalDeviceMutableDescriptorTypeFeaturesEXT { mutable_descriptor_type }
+    vk::PhysicalDeviceNestedCommandBufferFeaturesEXT {
+        nested_command_buffer, nested_command_buffer_rendering,
+        nested_command_buffer_simultaneous_use,
+    }
+    vk::PhysicalDevicePageableDeviceLocalMemoryFeaturesEXT { pageable_device_local_memory }
     vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
         primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
         primitives_generated_query_with_non_zero_streams,
@@ -202,9 +230,6 @@ features! {
     }
     vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
-    vk::PhysicalDeviceVertexAttributeDivisorFeaturesKHR {
-        vertex_attribute_instance_rate_divisor, vertex_attribute_instance_rate_zero_divisor,
-    }
     vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }
     vk::PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT { ycbcr2plane444_formats }
 }

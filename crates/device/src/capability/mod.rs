@@ -1,7 +1,16 @@
 //! What Tuff offers: the tables that both the queries and `vkCreateDevice` read.
 
+pub mod limits;
+pub mod newer;
+
+mod extensions;
 mod feature_set;
 mod features;
+mod properties;
+mod versions;
 
+pub use extensions::{DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
 pub use feature_set::{FeatureField, FeatureSet, FeatureStructure};
 pub use features::{FEATURE_STRUCTURES, Feature};
+pub use properties::{PropertyChain, answer_properties};
+pub use versions::{API_VERSION, BUILD_UUID, c_string, vulkan10};

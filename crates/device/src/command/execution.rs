@@ -2,9 +2,16 @@
 
 use std::sync::Arc;
 
+use ash::vk;
+use tuff_host::log;
+
+use crate::capability::limits::MAX_COMMAND_BUFFER_NESTING;
 use crate::descriptor::DescriptorState;
 use crate::graphics::GraphicsState;
-use crate::{Counters, Device};
+use crate::pipeline::BoundPipelines;
+use crate::query::ActiveQuery;
+use crate::queue::Progress;
+use crate::{Buffer, Commands, Counters, Device, Result, require};
 
 /// The state of one batch of command buffers, secondary ones included.
 pub struct Execution<'a> {
@@ -18,4 +25,64 @@ pub struct Execution<'a> {
     pub counters: Counters,
     /// Whether conditional rendering discards draws, dispatches and attachment clears just now.
     pub discarding: bool,
+    pub(crate) pipelines: BoundPipelines,
+    pub(crate) queries: Vec<ActiveQuery>,
+    progress: &'a Progress,
+    depth: u32,
+}
+
+impl<'a> Execution<'a> {
+    pub(crate) fn new(device: &'a Arc<Device>, progress: &'a Progress) -> Self {
+        Self {
+            device,
+            descriptors: DescriptorState::default(),
+            graphics: GraphicsState::default(),
+            counters: Counters::default(),
+            discarding: false,
+            pipelines: BoundPipelines::default(),
+            queries: Vec::new(),
+            progress,
+            depth: 0,
+        }
+    }
+
+    /// Runs the contents of a primary or secondary command buffer.
+    pub fn run(&mut self, commands: &Commands) -> Result {
+        let limit = MAX_COMMAND_BUFFER_NESTING;
+        require!(self.depth <= limit, "command buffers are nested more than {limit} deep");
+        self.depth += 1;
+        for command in commands.0.iter() {
+            self.device.check()?;
+            self.progress.step();
+            match command(self) {
+                Err(error) if error.code == vk::Result::ERROR_VALIDATION_FAILED_EXT => {
+                    log!("skipping a command: {}", error.message);
+                }
+                result => result?,
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+
+    /// Completes all earlier commands, and then blocks the queue until `is_ready`.
+    pub fn wait(&mut self, is_ready: impl Fn() -> bool) -> Result {
+        self.finish_drawing()?;
+        self.progress.pause();
+        let result = self.device.wait(u64::MAX, is_ready);
+        self.progress.resume();
+        result.map(drop)
+    }
+
+    /// Starts conditional rendering on the 32-bit value at `offset` in `buffer`.
+    pub fn begin_conditional_rendering(
+        &mut self,
+        buffer: &Buffer,
+        offset: u64,
+        flags: vk::ConditionalRenderingFlagsEXT,
+    ) -> Result {
+        let is_inverted = flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
+        self.discarding = (buffer.read::<u32>(offset)? == 0) != is_inverted;
+        Ok(())
+    }
 }

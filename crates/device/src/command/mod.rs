@@ -3,26 +3,96 @@
 mod counters;
 mod execution;
 
+use std::sync::Arc;
+
 use parking_lot::Mutex;
 
 pub use counters::{Counters, Statistic, StreamCounters};
 pub use execution::Execution;
 
-use crate::{Object, Result};
+use crate::{DebugName, Device, Object, Result, invalid};
 
 type Command = Box<dyn Fn(&mut Execution<'_>) -> Result + Send + Sync>;
 
-/// A primary or secondary command buffer.
-pub struct CommandBuffer {
-    commands: Mutex<Vec<Command>>,
+/// A finished recording. It stays as it is, whatever becomes of its command buffer.
+#[derive(Clone)]
+pub struct Commands(Arc<Vec<Command>>);
+
+impl Commands {
+    /// A recording of one command.
+    pub fn single(command: impl Fn(&mut Execution<'_>) -> Result + Send + Sync + 'static) -> Self {
+        Self(Arc::new(vec![Box::new(command)]))
+    }
 }
 
-impl Object for CommandBuffer {}
+#[derive(Default)]
+enum State {
+    #[default]
+    Initial,
+    Recording(Vec<Command>),
+    Executable(Commands),
+}
+
+/// A primary or secondary command buffer.
+pub struct CommandBuffer {
+    /// Its device.
+    pub device: Arc<Device>,
+    state: Mutex<State>,
+    name: DebugName,
+}
+
+impl Object for CommandBuffer {
+    fn debug_name(&self) -> Option<&DebugName> {
+        Some(&self.name)
+    }
+}
 
 impl CommandBuffer {
+    /// A command buffer in the initial state.
+    pub fn new(device: Arc<Device>) -> Self {
+        Self { device, state: Mutex::default(), name: DebugName::default() }
+    }
+
+    /// Drops the recorded commands.
+    pub fn reset(&self) {
+        *self.state.lock() = State::Initial;
+    }
+
+    /// Starts a new recording.
+    pub fn begin(&self) {
+        *self.state.lock() = State::Recording(Vec::new());
+    }
+
     /// Appends a command. If it fails with [`Error::invalid`](crate::Error::invalid), that is
     /// reported and the next command runs; any other error loses the device.
     pub fn record(&self, command: impl Fn(&mut Execution<'_>) -> Result + Send + Sync + 'static) {
-        self.commands.lock().push(Box::new(command));
+        self.push(Box::new(command));
+    }
+
+    fn push(&self, command: Command) {
+        match &mut *self.state.lock() {
+            State::Recording(commands) => commands.push(command),
+            _ => {
+                tuff_host::log!("ignoring a command: command buffer {} is not recording", self.name)
+            }
+        }
+    }
+
+    /// Finishes the recording.
+    pub fn end(&self) -> Result {
+        let mut state = self.state.lock();
+        let State::Recording(commands) = &mut *state else {
+            return Err(invalid!("command buffer {} is not recording", self.name));
+        };
+        *state = State::Executable(Commands(Arc::new(std::mem::take(commands))));
+        Ok(())
+    }
+
+    /// The finished recording.
+    pub fn commands(&self) -> Result<Commands> {
+        match &*self.state.lock() {
+            State::Executable(commands) => Ok(commands.clone()),
+            _ => Err(invalid!("command buffer {} has no finished recording", self.name)),
+        }
     }
 }

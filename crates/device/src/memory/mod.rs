@@ -1,40 +1,116 @@
 //! Device memory, and the binding of resources to it.
 
 mod binding;
+mod heap;
+mod storage;
 
-use std::sync::Arc;
+use std::io;
+use std::os::fd::{BorrowedFd, OwnedFd};
 
 use ash::vk;
 use tuff_host::Span;
 
 pub use binding::MemoryBinding;
+pub use heap::{Heap, Reservation};
+use storage::Storage;
 
-use crate::{Device, Object, Result};
+use crate::capability::limits::MAX_ALLOCATION_SIZE;
+use crate::{Device, Error, Object, Result, invalid};
 
-/// An allocation of device memory. It starts out as zeros.
+/// An allocation of device memory. Unless it is imported, it starts out as zeros.
 #[derive(Debug)]
 pub struct Memory {
-    map: memmap2::MmapRaw,
+    storage: Storage,
     size: u64,
+    reservation: Reservation,
 }
 
-impl Object for Memory {}
+impl Object for Memory {
+    /// Resources that are still bound keep the addresses valid, but need not keep the pages.
+    fn destroy(&self) {
+        self.storage.discard();
+        self.reservation.release();
+    }
+}
 
 impl Memory {
     /// The alignment of every allocation, and the one that resources ask for: a cache line.
     pub const ALIGNMENT: u64 = 64;
+    /// The alignment of imported host memory.
+    pub const HOST_POINTER_ALIGNMENT: u64 = 4096;
     /// The `memoryTypeBits` of every resource.
     pub const TYPE_BITS: u32 = 1;
 
     /// Allocates `size` bytes.
-    pub fn allocate(_device: &Arc<Device>, size: u64) -> Result<Self> {
-        let map = memmap2::MmapMut::map_anon(size as usize);
-        Ok(Self { map: map.map_err(|_| vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)?.into(), size })
+    pub fn allocate(device: &Device, size: u64) -> Result<Self> {
+        Self::new(device, size, |size| Storage::private(size).map_err(out_of_memory))
+    }
+
+    /// Allocates `size` bytes that can be [exported](Self::export).
+    pub fn allocate_shareable(device: &Device, size: u64) -> Result<Self> {
+        Self::new(device, size, |size| Storage::shareable(size).map_err(out_of_memory))
+    }
+
+    /// Shares the memory that `descriptor` was exported from.
+    pub fn import(device: &Device, size: u64, descriptor: BorrowedFd<'_>) -> Result<Self> {
+        Self::new(device, size, |size| {
+            let copy = descriptor.try_clone_to_owned();
+            copy.and_then(|copy| Storage::import(copy.into(), size)).map_err(|error| {
+                let code = vk::Result::ERROR_INVALID_EXTERNAL_HANDLE;
+                Error::new(code, format_args!("cannot import the file descriptor: {error}"))
+            })
+        })
+    }
+
+    /// Uses the application's own `bytes`.
+    pub fn borrow(device: &Device, bytes: Span) -> Result<Self> {
+        Self::new(device, bytes.size(), |_| Ok(Storage::Borrowed(bytes.as_ptr())))
+    }
+
+    fn new(
+        device: &Device,
+        size: u64,
+        make: impl FnOnce(usize) -> Result<Storage>,
+    ) -> Result<Self> {
+        if size > MAX_ALLOCATION_SIZE {
+            return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
+        }
+        let reservation = device.heap.reserve(size)?;
+        Ok(Self { storage: make(size as usize)?, size, reservation })
     }
 
     /// All its bytes. They stay accessible as long as this object exists.
     pub fn span(&self) -> Span {
-        // SAFETY: the mapping has this size, and lives as long as `self`.
-        unsafe { Span::new(self.map.as_mut_ptr(), self.size) }
+        // SAFETY: the storage has this size, and lives as long as `self`.
+        unsafe { Span::new(self.storage.start(), self.size) }
     }
+
+    /// A new file descriptor that another device or process can import.
+    pub fn export(&self) -> Result<OwnedFd> {
+        let Storage::Shared(_, file) = &self.storage else {
+            return Err(invalid!("the memory was not allocated for export"));
+        };
+        Ok(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into())
+    }
+
+    /// What buffers and images can do with external memory of `handle_type`, if anything.
+    pub fn external_properties(
+        handle_type: vk::ExternalMemoryHandleTypeFlags,
+    ) -> Option<vk::ExternalMemoryProperties> {
+        use vk::{ExternalMemoryFeatureFlags as Features, ExternalMemoryHandleTypeFlags as Type};
+        let (features, exports) = match handle_type {
+            Type::OPAQUE_FD => (Features::IMPORTABLE | Features::EXPORTABLE, handle_type),
+            Type::HOST_ALLOCATION_EXT => (Features::IMPORTABLE, Type::empty()),
+            _ => return None,
+        };
+        Some(vk::ExternalMemoryProperties {
+            external_memory_features: features,
+            export_from_imported_handle_types: exports,
+            compatible_handle_types: handle_type,
+        })
+    }
+}
+
+fn out_of_memory(_cause: io::Error) -> Error {
+    vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into()
 }

@@ -1,10 +1,18 @@
 //! Pipelines, and what compute and graphics pipelines share.
 
-use crate::graphics::GraphicsPipeline;
-use crate::{DebugName, Object};
+mod cache;
+mod dispatch;
+mod kernel;
+mod shader;
 
-/// A compute pipeline.
-pub struct ComputePipeline {}
+use std::sync::Arc;
+
+pub use cache::PipelineCache;
+pub use kernel::{Grid, Kernel};
+pub use shader::ShaderModule;
+
+use crate::graphics::GraphicsPipeline;
+use crate::{DebugName, Execution, Object};
 
 /// A pipeline of any kind.
 pub struct Pipeline {
@@ -17,13 +25,48 @@ pub struct Pipeline {
 /// What a pipeline runs.
 pub enum PipelineKind {
     /// A compute shader.
-    Compute(std::sync::Arc<ComputePipeline>),
+    Compute(Arc<Kernel>),
     /// The graphics stages, or some of them if the pipeline is a library.
-    Graphics(std::sync::Arc<GraphicsPipeline>),
+    Graphics(Arc<GraphicsPipeline>),
 }
 
 impl Object for Pipeline {
     fn debug_name(&self) -> Option<&DebugName> {
         Some(&self.name)
+    }
+}
+
+/// The pipeline of each bind point.
+#[derive(Default)]
+pub(crate) struct BoundPipelines {
+    compute: Option<Arc<Pipeline>>,
+    graphics: Option<Arc<Pipeline>>,
+    /// Whether a dispatch has started and not completed.
+    is_dispatching: bool,
+}
+
+impl Execution<'_> {
+    /// Binds a pipeline to the bind point of its kind.
+    pub fn bind_pipeline(&mut self, pipeline: &Arc<Pipeline>) {
+        match &pipeline.kind {
+            PipelineKind::Compute(_) => self.pipelines.compute = Some(Arc::clone(pipeline)),
+            PipelineKind::Graphics(graphics) => {
+                self.bind_graphics_pipeline(graphics);
+                self.pipelines.graphics = Some(Arc::clone(pipeline));
+            }
+        }
+    }
+
+    /// The pipeline that was running when execution stopped, for a message.
+    pub(crate) fn describe_pipeline(&self) -> String {
+        match &self.pipelines {
+            BoundPipelines { is_dispatching: true, compute: Some(pipeline), .. } => {
+                format!("compute pipeline {}", pipeline.name)
+            }
+            BoundPipelines { graphics: Some(pipeline), .. } => {
+                format!("graphics pipeline {}", pipeline.name)
+            }
+            _ => "a command".to_owned(),
+        }
     }
 }

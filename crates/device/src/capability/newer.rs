@@ -1,0 +1,97 @@
+//! The structures and constants of Vulkan that are newer than `ash` 0.38, in its style.
+
+use std::ffi::c_void;
+
+use ash::vk;
+
+/// `VK_QUERY_POOL_CREATE_RESET_BIT_KHR`.
+pub const QUERY_POOL_CREATE_RESET: vk::QueryPoolCreateFlags = vk::QueryPoolCreateFlags::from_raw(1);
+
+/// Declares structures, each as `Name = sType { type: members; ... }`.
+macro_rules! structures {
+    ($($name:ident = $tag:literal { $($type:ty: $($field:ident),+;)* })*) => {$(
+        #[doc = concat!("`Vk", stringify!($name), "`.")]
+        #[allow(missing_docs)]
+        #[derive(Clone, Copy, Debug)]
+        #[repr(C)]
+        pub struct $name {
+            pub s_type: vk::StructureType,
+            pub p_next: *mut c_void,
+            $($(pub $field: $type,)+)*
+        }
+
+        // SAFETY: the structure starts with `sType` and `pNext`, and this is its tag.
+        unsafe impl vk::TaggedStructure for $name {
+            const STRUCTURE_TYPE: vk::StructureType = vk::StructureType::from_raw($tag);
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self {
+                    s_type: <Self as vk::TaggedStructure>::STRUCTURE_TYPE,
+                    p_next: std::ptr::null_mut(),
+                    $($($field: Default::default(),)+)*
+                }
+            }
+        }
+    )*};
+}
+
+structures! {
+    PhysicalDeviceVulkan14Features = 55 {
+        vk::Bool32: global_priority_query, shader_subgroup_rotate, shader_subgroup_rotate_clustered,
+            shader_float_controls2, shader_expect_assume, rectangular_lines, bresenham_lines,
+            smooth_lines, stippled_rectangular_lines, stippled_bresenham_lines,
+            stippled_smooth_lines, vertex_attribute_instance_rate_divisor,
+            vertex_attribute_instance_rate_zero_divisor, index_type_uint8,
+            dynamic_rendering_local_read, maintenance5, maintenance6, pipeline_protected_access,
+            pipeline_robustness, host_image_copy, push_descriptor;
+    }
+    PhysicalDeviceVulkan14Properties = 56 {
+        u32: line_sub_pixel_precision_bits, max_vertex_attrib_divisor;
+        vk::Bool32: supports_non_zero_first_instance;
+        u32: max_push_descriptors;
+        vk::Bool32: dynamic_rendering_local_read_depth_stencil_attachments,
+            dynamic_rendering_local_read_multisampled_attachments,
+            early_fragment_multisample_coverage_after_sample_counting,
+            early_fragment_sample_mask_test_before_sample_counting,
+            depth_stencil_swizzle_one_support, polygon_mode_point_size,
+            non_strict_single_pixel_wide_lines_use_parallelogram,
+            non_strict_wide_lines_use_parallelogram, block_texel_view_compatible_multiple_layers;
+        u32: max_combined_image_sampler_descriptor_count;
+        vk::Bool32: fragment_shading_rate_clamp_combiner_inputs;
+        vk::PipelineRobustnessBufferBehaviorEXT: default_robustness_storage_buffers,
+            default_robustness_uniform_buffers, default_robustness_vertex_inputs;
+        vk::PipelineRobustnessImageBehaviorEXT: default_robustness_images;
+        u32: copy_src_layout_count;
+        *mut vk::ImageLayout: p_copy_src_layouts;
+        u32: copy_dst_layout_count;
+        *mut vk::ImageLayout: p_copy_dst_layouts;
+        [u8; vk::UUID_SIZE]: optimal_tiling_layout_uuid;
+        vk::Bool32: identical_memory_type_requirements;
+    }
+    PhysicalDeviceMaintenance7FeaturesKHR = 1_000_562_000 { vk::Bool32: maintenance7; }
+    PhysicalDeviceMaintenance7PropertiesKHR = 1_000_562_001 {
+        vk::Bool32: robust_fragment_shading_rate_attachment_access,
+            separate_depth_stencil_attachment_access;
+        u32: max_descriptor_set_total_uniform_buffers_dynamic,
+            max_descriptor_set_total_storage_buffers_dynamic,
+            max_descriptor_set_total_buffers_dynamic,
+            max_descriptor_set_update_after_bind_total_uniform_buffers_dynamic,
+            max_descriptor_set_update_after_bind_total_storage_buffers_dynamic,
+            max_descriptor_set_update_after_bind_total_buffers_dynamic;
+    }
+    PhysicalDeviceLayeredApiPropertiesListKHR = 1_000_562_002 {
+        u32: layered_api_count;
+        *mut c_void: p_layered_apis;
+    }
+    PhysicalDeviceMaintenance8FeaturesKHR = 1_000_574_000 { vk::Bool32: maintenance8; }
+    PhysicalDeviceMaintenance9FeaturesKHR = 1_000_584_000 { vk::Bool32: maintenance9; }
+    PhysicalDeviceMaintenance9PropertiesKHR = 1_000_584_001 {
+        vk::Bool32: image2_d_view_of3_d_sparse;
+        i32: default_vertex_attribute_value;
+    }
+    QueueFamilyOwnershipTransferPropertiesKHR = 1_000_584_002 {
+        u32: optimal_image_transfer_to_queue_families;
+    }
+}

@@ -1,0 +1,71 @@
+//! The instance, and its one physical device.
+
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_host::{Settings, log};
+
+use crate::capability::{self, DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
+use crate::{Error, Heap, Object, Result};
+
+/// An instance. Its only physical device has no state of its own, so this stands for both.
+#[derive(Debug)]
+pub struct Instance {
+    /// The user's settings, as they were when the instance was created.
+    pub settings: Settings,
+    /// The source of device memory, which all its devices share.
+    pub heap: Arc<Heap>,
+    /// The version and the instance extensions that the application uses.
+    pub interface: Interface,
+}
+
+/// The part of Vulkan that an application has asked for.
+#[derive(Clone, Debug)]
+pub struct Interface {
+    /// The minor version of Vulkan 1.
+    pub minor_version: u32,
+    /// The enabled extensions, without `VK_`.
+    pub extensions: Vec<&'static str>,
+}
+
+impl Interface {
+    /// Enables the extensions of `names`, which must all be among the `offered` ones.
+    pub(crate) fn enable(&mut self, offered: &[Extension], names: &[String]) -> Result {
+        for name in names {
+            let short = name.strip_prefix("VK_");
+            let Some(extension) = offered.iter().find(|offer| Some(offer.name) == short) else {
+                let code = vk::Result::ERROR_EXTENSION_NOT_PRESENT;
+                return Err(Error::new(code, format_args!("{name} is not offered")));
+            };
+            self.extensions.push(extension.name);
+        }
+        Ok(())
+    }
+}
+
+impl Object for Instance {}
+
+impl Instance {
+    /// An instance for an application that uses `api_version` and the named `extensions`.
+    pub fn new(api_version: u32, extensions: &[String]) -> Result<Self> {
+        let settings = Settings::from_environment();
+        for hidden in &settings.hidden_extensions {
+            if !DEVICE_EXTENSIONS.iter().any(|known| known.name.eq_ignore_ascii_case(hidden)) {
+                log!("TUFF_HIDE_EXTENSIONS: {hidden} is not one of Tuff's device extensions");
+            }
+        }
+        let offered = capability::vulkan10(&settings).api_version;
+        let minor_version = vk::api_version_minor(api_version.min(offered));
+        let mut interface = Interface { minor_version, extensions: Vec::new() };
+        interface.enable(INSTANCE_EXTENSIONS, extensions)?;
+        Ok(Self { heap: Arc::new(Heap::new(&settings)), settings, interface })
+    }
+
+    /// The device extensions that the user has not hidden.
+    pub fn device_extensions(&self) -> Vec<Extension> {
+        let hidden = &self.settings.hidden_extensions;
+        let is_shown =
+            |known: &Extension| !hidden.iter().any(|name| known.name.eq_ignore_ascii_case(name));
+        DEVICE_EXTENSIONS.iter().copied().filter(is_shown).collect()
+    }
+}

@@ -1,0 +1,38 @@
+//! Dispatch commands.
+
+use crate::capability::limits::MAX_WORKGROUP_COUNT;
+use crate::{Buffer, Execution, Grid, PipelineKind, Result, Statistic, invalid, require};
+
+impl Execution<'_> {
+    /// Runs the bound compute pipeline on the workgroups of `grid`.
+    pub fn dispatch(&mut self, grid: Grid) -> Result {
+        let Grid { base, count } = grid;
+        if self.discarding || count.contains(&0) {
+            return Ok(());
+        }
+        let fits =
+            |axis: usize| base[axis].saturating_add(count[axis]) <= MAX_WORKGROUP_COUNT[axis];
+        require!(
+            (0..3).all(fits),
+            "{count:?} workgroups from {base:?} on are past the limit of {MAX_WORKGROUP_COUNT:?}"
+        );
+        let bound = self.pipelines.compute.as_deref().map(|pipeline| &pipeline.kind);
+        let Some(PipelineKind::Compute(kernel)) = bound else {
+            return Err(invalid!("a dispatch needs a compute pipeline, and none is bound"));
+        };
+        let device = self.device;
+        self.pipelines.is_dispatching = true;
+        // kernel.dispatch(&device.runtime, &device.workers, &self.descriptors.compute, grid)?;
+        device.check()?;
+        self.pipelines.is_dispatching = false;
+        let workgroups: u64 = count.map(u64::from).iter().product();
+        self.counters[Statistic::ComputeShaderInvocations] +=
+            workgroups * u64::from(kernel.workgroup_invocations());
+        Ok(())
+    }
+
+    /// Dispatches as many workgroups as `buffer` says at `offset`.
+    pub fn dispatch_indirect(&mut self, buffer: &Buffer, offset: u64) -> Result {
+        self.dispatch(Grid { base: [0; 3], count: buffer.read(offset)? })
+    }
+}

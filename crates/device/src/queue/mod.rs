@@ -1,0 +1,129 @@
+//! Queues. Each has a thread, started by its first submission, that runs batches in order.
+
+mod batch;
+mod watchdog;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::thread::JoinHandle;
+
+use ash::vk;
+use parking_lot::Mutex;
+use tuff_host::spawn_thread;
+
+pub use batch::Batch;
+pub(crate) use watchdog::{Progress, Watchdog};
+
+use crate::sync::Monitor;
+use crate::{Device, Error, Object, Result};
+
+/// The queue families. All queues work alike; the narrower ones suit programs that look for them.
+pub const QUEUE_FAMILIES: [vk::QueueFamilyProperties; 3] = {
+    use vk::QueueFlags as Flags;
+    [
+        family(Flags::GRAPHICS.as_raw() | Flags::COMPUTE.as_raw() | Flags::TRANSFER.as_raw()),
+        family(Flags::COMPUTE.as_raw() | Flags::TRANSFER.as_raw()),
+        family(Flags::TRANSFER.as_raw()),
+    ]
+};
+
+const fn family(flags: u32) -> vk::QueueFamilyProperties {
+    vk::QueueFamilyProperties {
+        queue_flags: vk::QueueFlags::from_raw(flags),
+        queue_count: 2,
+        timestamp_valid_bits: u64::BITS,
+        min_image_transfer_granularity: vk::Extent3D { width: 1, height: 1, depth: 1 },
+    }
+}
+
+/// A queue.
+pub struct Queue {
+    /// Its device.
+    pub device: Arc<Device>,
+    pending: Mutex<VecDeque<Batch>>,
+    submitted: AtomicU64,
+    completed: AtomicU64,
+    is_closed: AtomicBool,
+    arrivals: Monitor,
+    thread: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl Object for Queue {
+    fn destroy(&self) {
+        // Work that is still pending may never end, and its resources may be gone already.
+        drop(self.pending.lock());
+        if !self.is_idle() {
+            self.device.lose("it was destroyed while its queues still had work");
+        }
+        self.is_closed.store(true, Ordering::Release);
+        self.arrivals.notify();
+        if let Some(thread) = self.thread.lock().take() {
+            // Batches catch their own panics, so there is no result to report.
+            let _ = thread.join();
+        }
+    }
+}
+
+impl Queue {
+    /// An idle queue of `device`.
+    pub fn new(device: Arc<Device>) -> Self {
+        Self {
+            device,
+            pending: Mutex::default(),
+            submitted: AtomicU64::new(0),
+            completed: AtomicU64::new(0),
+            is_closed: AtomicBool::new(false),
+            arrivals: Monitor::default(),
+            thread: Mutex::default(),
+        }
+    }
+
+    /// Appends a batch, and returns at once.
+    pub fn submit(self: &Arc<Self>, batch: Batch) -> Result {
+        self.device.check()?;
+        self.start_thread()?;
+        self.pending.lock().push_back(batch);
+        self.submitted.fetch_add(1, Ordering::Release);
+        self.arrivals.notify();
+        Ok(())
+    }
+
+    /// Waits until all that has been submitted is complete.
+    pub fn wait_idle(&self) -> Result {
+        let submitted = self.submitted.load(Ordering::Acquire);
+        self.device.wait(u64::MAX, || self.completed.load(Ordering::Acquire) >= submitted)?;
+        Ok(())
+    }
+
+    fn is_idle(&self) -> bool {
+        self.completed.load(Ordering::Acquire) >= self.submitted.load(Ordering::Acquire)
+    }
+
+    fn start_thread(self: &Arc<Self>) -> Result {
+        let mut thread = self.thread.lock();
+        if thread.is_none() {
+            let queue = Arc::clone(self);
+            let started = spawn_thread("tuff-queue".to_owned(), move || queue.serve());
+            *thread = Some(started.map_err(|error| {
+                let code = vk::Result::ERROR_OUT_OF_HOST_MEMORY;
+                Error::new(code, format_args!("cannot start the queue's thread: {error}"))
+            })?);
+        }
+        Ok(())
+    }
+
+    fn serve(&self) {
+        let progress = self.device.watchdog.watch();
+        loop {
+            self.arrivals.wait(None, || !self.is_idle() || self.is_closed.load(Ordering::Acquire));
+            let Some(batch) = self.pending.lock().pop_front() else { return };
+            batch.run(&self.device, &progress);
+            // Under the lock, so that `destroy` finds the queue idle once its signals are seen.
+            let _signaling = self.pending.lock();
+            batch.signal(&self.device);
+            self.completed.fetch_add(1, Ordering::Release);
+            self.device.notify();
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Logical devices.
+
+use std::ops::Deref;
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_device::capability::FeatureSet;
+use tuff_device::{Device, Object, QUEUE_FAMILIES, Queue, Result, require};
+
+use crate::abi::{Allocator, Children, Handle, Out, entry_points, slice, texts};
+use crate::physical_device::feature_members;
+
+/// A device, and the handles of its queues. It dereferences to the device.
+pub struct DeviceWithQueues {
+    device: Arc<Device>,
+    /// Each queue, after its family and its index there.
+    queues: Vec<((u32, u32), vk::Queue)>,
+    children: Children<vk::Queue>,
+}
+
+impl Deref for DeviceWithQueues {
+    type Target = Arc<Device>;
+
+    fn deref(&self) -> &Arc<Device> {
+        &self.device
+    }
+}
+
+impl Object for DeviceWithQueues {
+    fn destroy(&self) {
+        self.children.clear();
+    }
+}
+
+impl DeviceWithQueues {
+    unsafe fn add_queues(&mut self, info: &vk::DeviceQueueCreateInfo<'_>) -> Result {
+        let (family, count) = (info.queue_family_index, info.queue_count);
+        let offered = QUEUE_FAMILIES.get(family as usize).map_or(0, |family| family.queue_count);
+        require!(count <= offered, "queue family {family} has {offered} queues, not {count}");
+        for index in 0..count {
+            let queue = self.children.create(Queue::new(Arc::clone(&self.device)))?;
+            self.queues.push(((family, index), queue));
+        }
+        Ok(())
+    }
+}
+
+unsafe fn requested_features(info: &vk::DeviceCreateInfo<'_>) -> FeatureSet {
+    let core = info.p_enabled_features.as_ref().copied().unwrap_or_default();
+    let mut head = vk::PhysicalDeviceFeatures2::default().features(core);
+    head.p_next = info.p_next.cast_mut();
+    let mut features = FeatureSet::default();
+    let members = feature_members(NonNull::from(&head));
+    members
+        .filter(|(_, member)| member.read() != 0)
+        .for_each(|(feature, _)| features.insert(feature));
+    features
+}
+
+entry_points!(
+    unsafe fn vkCreateDevice(
+        physical_device: vk::PhysicalDevice,
+        info: &vk::DeviceCreateInfo<'_>,
+        allocator: Allocator<'_>,
+        out: Out<'_, vk::Device>,
+    ) -> Result {
+        let extensions = texts(info.pp_enabled_extension_names, info.enabled_extension_count);
+        let device = Device::new(physical_device.object(), &extensions, requested_features(info))?;
+        let children = Children::new(allocator);
+        let mut owner = DeviceWithQueues { device: Arc::new(device), queues: Vec::new(), children };
+        for queues in slice(info.p_queue_create_infos, info.queue_create_info_count) {
+            owner.add_queues(queues).inspect_err(|_| owner.destroy())?;
+        }
+        out.write(Handle::create(owner, allocator)?);
+        Ok(())
+    }
+
+    unsafe fn vkDestroyDevice(device: vk::Device, _allocator: Allocator<'_>) {
+        device.destroy();
+    }
+
+    unsafe fn vkGetDeviceQueue(
+        device: vk::Device,
+        family: u32,
+        index: u32,
+        out: Out<'_, vk::Queue>,
+    ) {
+        let found = device.object().queues.iter().find(|(place, _)| *place == (family, index));
+        out.write(found.map_or(vk::Queue::null(), |&(_, queue)| queue));
+    }
+
+    #[from(V1_1)]
+    unsafe fn vkGetDeviceQueue2(
+        device: vk::Device,
+        info: &vk::DeviceQueueInfo2<'_>,
+        out: Out<'_, vk::Queue>,
+    ) {
+        match info.flags.is_empty() {
+            true => vkGetDeviceQueue(device, info.queue_family_index, info.queue_index, out),
+            false => _ = out.write(vk::Queue::null()),
+        }
+    }
+
+    unsafe fn vkDeviceWaitIdle(device: vk::Device) -> Result {
+        device.object().queues.iter().try_for_each(|(_, queue)| queue.object().wait_idle())
+    }
+
+    #[from(V1_1, KHR_device_group)]
+    unsafe fn vkGetDeviceGroupPeerMemoryFeatures(
+        _device: vk::Device,
+        _heap: u32,
+        _local_device: u32,
+        _remote_device: u32,
+        out: Out<'_, vk::PeerMemoryFeatureFlags>,
+    ) {
+        use vk::PeerMemoryFeatureFlags as Flags;
+        out.write(Flags::COPY_SRC | Flags::COPY_DST | Flags::GENERIC_SRC | Flags::GENERIC_DST);
+    }
+
+    /// A group has one device, so only one mask is valid.
+    #[from(V1_1, KHR_device_group)]
+    unsafe fn vkCmdSetDeviceMask(_command_buffer: vk::CommandBuffer, _mask: u32) {}
+);

@@ -1,0 +1,175 @@
+//! Device memory. It is always mapped and always coherent.
+
+use std::ffi::{c_int, c_void};
+use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
+
+use ash::vk;
+use tuff_device::{Device, Memory, Result, invalid};
+use tuff_host::Span;
+
+use crate::abi::{Allocator, Chain, Handle, Out, entry_points};
+
+/// The file descriptor that an allocation imports, if any.
+unsafe fn imported_descriptor(info: &vk::MemoryAllocateInfo<'_>) -> Option<c_int> {
+    let import = info.find::<vk::ImportMemoryFdInfoKHR<'_>>()?;
+    (!import.handle_type.is_empty()).then_some(import.fd)
+}
+
+unsafe fn allocate(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Result<Memory> {
+    let size = info.allocation_size;
+    let host = info.find::<vk::ImportMemoryHostPointerInfoEXT<'_>>();
+    let export = info.find::<vk::ExportMemoryAllocateInfo<'_>>();
+    match (imported_descriptor(info), host.filter(|host| !host.handle_type.is_empty())) {
+        (Some(..0), _) => Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into()),
+        (Some(descriptor), _) => Memory::import(device, size, BorrowedFd::borrow_raw(descriptor)),
+        (None, Some(host)) => Memory::borrow(device, Span::new(host.p_host_pointer.cast(), size)),
+        _ if export.is_some_and(|export| !export.handle_types.is_empty()) => {
+            Memory::allocate_shareable(device, size)
+        }
+        _ => Memory::allocate(device, size),
+    }
+}
+
+/// Binds each of `infos`, and gives each its own result if it asks for that.
+pub unsafe fn bind_each<I: Chain>(infos: &[I], bind: impl Fn(&I) -> Result) -> Result {
+    let results = infos.iter().map(|info| {
+        let result = bind(info);
+        if let Some(status) = info.find::<vk::BindMemoryStatusKHR<'_>>() {
+            let code = result.as_ref().map_or_else(|error| error.code, |()| vk::Result::SUCCESS);
+            status.p_result.write(code);
+        }
+        result
+    });
+    results.collect::<Vec<_>>().into_iter().collect()
+}
+
+entry_points!(
+    unsafe fn vkAllocateMemory(
+        device: vk::Device,
+        info: &vk::MemoryAllocateInfo<'_>,
+        allocator: Allocator<'_>,
+        out: Out<'_, vk::DeviceMemory>,
+    ) -> Result {
+        out.write(Handle::create(allocate(device.object(), info)?, allocator)?);
+        // Only an import that succeeds takes the descriptor over.
+        drop(imported_descriptor(info).map(|descriptor| OwnedFd::from_raw_fd(descriptor)));
+        Ok(())
+    }
+
+    unsafe fn vkFreeMemory(
+        _device: vk::Device,
+        memory: vk::DeviceMemory,
+        _allocator: Allocator<'_>,
+    ) {
+        memory.destroy();
+    }
+
+    unsafe fn vkMapMemory(
+        _device: vk::Device,
+        memory: vk::DeviceMemory,
+        offset: u64,
+        size: u64,
+        _flags: vk::MemoryMapFlags,
+        out: Out<'_, *mut c_void>,
+    ) -> Result {
+        let whole = memory.object().span();
+        let size = if size == vk::WHOLE_SIZE { 0 } else { size };
+        let mapped = whole.get(offset, size).ok_or_else(|| {
+            invalid!("{size} bytes at offset {offset} are outside memory of {}", whole.size())
+        })?;
+        out.write(mapped.as_ptr().cast());
+        Ok(())
+    }
+
+    #[from(V1_4, KHR_map_memory2)]
+    unsafe fn vkMapMemory2(
+        device: vk::Device,
+        info: &vk::MemoryMapInfoKHR<'_>,
+        out: Out<'_, *mut c_void>,
+    ) -> Result {
+        vkMapMemory(device, info.memory, info.offset, info.size, info.flags, out)
+    }
+
+    unsafe fn vkUnmapMemory(_device: vk::Device, _memory: vk::DeviceMemory) {}
+
+    #[from(V1_4, KHR_map_memory2)]
+    unsafe fn vkUnmapMemory2(_device: vk::Device, _info: &vk::MemoryUnmapInfoKHR<'_>) -> Result {
+        Ok(())
+    }
+
+    unsafe fn vkFlushMappedMemoryRanges(
+        _device: vk::Device,
+        _count: u32,
+        _ranges: *const vk::MappedMemoryRange<'_>,
+    ) -> Result {
+        Ok(())
+    }
+
+    unsafe fn vkInvalidateMappedMemoryRanges(
+        _device: vk::Device,
+        _count: u32,
+        _ranges: *const vk::MappedMemoryRange<'_>,
+    ) -> Result {
+        Ok(())
+    }
+
+    unsafe fn vkGetDeviceMemoryCommitment(
+        _device: vk::Device,
+        memory: vk::DeviceMemory,
+        out: Out<'_, u64>,
+    ) {
+        out.write(memory.object().span().size());
+    }
+
+    /// There is one heap and nowhere to page it out to, so priorities change nothing.
+    #[from(EXT_pageable_device_local_memory)]
+    unsafe fn vkSetDeviceMemoryPriorityEXT(
+        _device: vk::Device,
+        _memory: vk::DeviceMemory,
+        _priority: f32,
+    ) {
+    }
+
+    /// Capture and replay is not supported, so there is no address to record.
+    #[from(V1_2, KHR_buffer_device_address)]
+    unsafe fn vkGetDeviceMemoryOpaqueCaptureAddress(
+        _device: vk::Device,
+        _info: &vk::DeviceMemoryOpaqueCaptureAddressInfo<'_>,
+    ) -> u64 {
+        0
+    }
+
+    #[from(KHR_external_memory_fd)]
+    unsafe fn vkGetMemoryFdKHR(
+        _device: vk::Device,
+        info: &vk::MemoryGetFdInfoKHR<'_>,
+        out: Out<'_, c_int>,
+    ) -> Result {
+        out.write(info.memory.object().export()?.into_raw_fd());
+        Ok(())
+    }
+
+    /// The query is not for opaque descriptors, and there are no others.
+    #[from(KHR_external_memory_fd)]
+    unsafe fn vkGetMemoryFdPropertiesKHR(
+        _device: vk::Device,
+        _handle_type: vk::ExternalMemoryHandleTypeFlags,
+        _descriptor: c_int,
+        _out: &mut vk::MemoryFdPropertiesKHR<'_>,
+    ) -> vk::Result {
+        vk::Result::ERROR_INVALID_EXTERNAL_HANDLE
+    }
+
+    #[from(EXT_external_memory_host)]
+    unsafe fn vkGetMemoryHostPointerPropertiesEXT(
+        _device: vk::Device,
+        handle_type: vk::ExternalMemoryHandleTypeFlags,
+        _pointer: *const c_void,
+        out: &mut vk::MemoryHostPointerPropertiesEXT<'_>,
+    ) -> Result {
+        Memory::external_properties(handle_type)
+            .ok_or(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE)?;
+        out.memory_type_bits = Memory::TYPE_BITS;
+        Ok(())
+    }
+);

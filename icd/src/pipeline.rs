@@ -1,1 +1,0 @@
-//! What the creation of compute and graphics pipelines shares.

@@ -1,0 +1,53 @@
+//! Compute pipelines and dispatches.
+
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_device::{Grid, Kernel, PipelineKind, Result};
+
+use super::{create_pipelines, shader_stage};
+use crate::abi::{Allocator, Handle, entry_points, record};
+
+entry_points!(
+    unsafe fn vkCreateComputePipelines(
+        device: vk::Device,
+        _cache: vk::PipelineCache,
+        count: u32,
+        infos: *const vk::ComputePipelineCreateInfo<'_>,
+        allocator: Allocator<'_>,
+        out: *mut vk::Pipeline,
+    ) -> Result {
+        create_pipelines(device, infos, count, allocator, out, |info, _flags| {
+            // let kernel = Kernel::new(shader_stage(device, &info.stage)?, info.layout.object());
+            let kernel = shader_stage(device, &info.stage).map(|_| Kernel)?;
+            Ok(PipelineKind::Compute(Arc::new(kernel)))
+        })
+    }
+
+    unsafe fn vkCmdDispatch(command_buffer: vk::CommandBuffer, x: u32, y: u32, z: u32) {
+        vkCmdDispatchBase(command_buffer, 0, 0, 0, x, y, z);
+    }
+
+    #[from(V1_1, KHR_device_group)]
+    unsafe fn vkCmdDispatchBase(
+        command_buffer: vk::CommandBuffer,
+        base_x: u32,
+        base_y: u32,
+        base_z: u32,
+        x: u32,
+        y: u32,
+        z: u32,
+    ) {
+        let grid = Grid { base: [base_x, base_y, base_z], count: [x, y, z] };
+        record(command_buffer, move |execution| execution.dispatch(grid));
+    }
+
+    unsafe fn vkCmdDispatchIndirect(
+        command_buffer: vk::CommandBuffer,
+        buffer: vk::Buffer,
+        offset: u64,
+    ) {
+        let buffer = buffer.shared();
+        record(command_buffer, move |execution| execution.dispatch_indirect(&buffer, offset));
+    }
+);

@@ -1,0 +1,15 @@
+//! Shader modules, pipeline caches, compute pipelines, and what all pipelines share.
+
+mod cache;
+mod compute;
+mod creation;
+mod shader;
+
+pub use creation::create_pipelines;
+pub use shader::shader_stage;
+
+use crate::abi::Entry;
+
+/// The entry points of this folder, file by file.
+pub const TABLES: &[&[Entry]] =
+    &[cache::ENTRIES, compute::ENTRIES, creation::ENTRIES, shader::ENTRIES];

@@ -1,0 +1,110 @@
+//! Submission.
+
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_device::{Batch, Point, Result, Semaphore};
+
+use crate::abi::{Chain, Handle, entry_points, slice};
+
+/// Pairs each semaphore with its timeline value, which a binary one may lack.
+unsafe fn points<'a>(
+    semaphores: &'a [vk::Semaphore],
+    values: &'a [u64],
+    point: fn(&Arc<Semaphore>, u64) -> Point,
+) -> impl Iterator<Item = Point> {
+    let values = values.iter().copied().chain(std::iter::repeat(0));
+    semaphores.iter().zip(values).map(move |(semaphore, value)| point(semaphore.object(), value))
+}
+
+/// A batch with no commands yet, from the semaphore members that `info` has in Vulkan 1.0.
+unsafe fn semaphore_batch(
+    info: &impl Chain,
+    waits: &[vk::Semaphore],
+    signals: &[vk::Semaphore],
+) -> Batch {
+    let values = info.find::<vk::TimelineSemaphoreSubmitInfo<'_>>().copied().unwrap_or_default();
+    let wait_values = slice(values.p_wait_semaphore_values, values.wait_semaphore_value_count);
+    let signal_values =
+        slice(values.p_signal_semaphore_values, values.signal_semaphore_value_count);
+    Batch {
+        waits: points(waits, wait_values, Semaphore::wait_point).collect(),
+        signals: points(signals, signal_values, Semaphore::signal_point).collect(),
+        ..Batch::default()
+    }
+}
+
+unsafe fn batch(info: &vk::SubmitInfo<'_>) -> Result<Batch> {
+    let buffers = slice(info.p_command_buffers, info.command_buffer_count);
+    let commands =
+        buffers.iter().map(|buffer| buffer.object().commands()).collect::<Result<_>>()?;
+    let waits = slice(info.p_wait_semaphores, info.wait_semaphore_count);
+    let signals = slice(info.p_signal_semaphores, info.signal_semaphore_count);
+    Ok(Batch { commands, ..semaphore_batch(info, waits, signals) })
+}
+
+unsafe fn batch2(info: &vk::SubmitInfo2<'_>) -> Result<Batch> {
+    let buffers = slice(info.p_command_buffer_infos, info.command_buffer_info_count).iter();
+    let waits = slice(info.p_wait_semaphore_infos, info.wait_semaphore_info_count).iter();
+    let signals = slice(info.p_signal_semaphore_infos, info.signal_semaphore_info_count).iter();
+    Ok(Batch {
+        commands: buffers
+            .map(|info| info.command_buffer.object().commands())
+            .collect::<Result<_>>()?,
+        waits: waits.map(|info| info.semaphore.object().wait_point(info.value)).collect(),
+        signals: signals.map(|info| info.semaphore.object().signal_point(info.value)).collect(),
+        fence: None,
+    })
+}
+
+/// Submits the batches. The last one, or an empty one if there are none, signals the fence.
+unsafe fn submit<I>(
+    queue: vk::Queue,
+    infos: &[I],
+    fence: vk::Fence,
+    convert: unsafe fn(&I) -> Result<Batch>,
+) -> Result {
+    let queue = queue.object();
+    let last = match infos {
+        [] => Batch::default(),
+        [earlier @ .., last] => {
+            earlier.iter().try_for_each(|info| queue.submit(convert(info)?))?;
+            convert(last)?
+        }
+    };
+    queue.submit(Batch { fence: fence.optional().cloned(), ..last })
+}
+
+entry_points!(
+    unsafe fn vkQueueSubmit(
+        queue: vk::Queue,
+        count: u32,
+        infos: *const vk::SubmitInfo<'_>,
+        fence: vk::Fence,
+    ) -> Result {
+        submit(queue, slice(infos, count), fence, batch)
+    }
+
+    #[from(V1_3, KHR_synchronization2)]
+    unsafe fn vkQueueSubmit2(
+        queue: vk::Queue,
+        count: u32,
+        infos: *const vk::SubmitInfo2<'_>,
+        fence: vk::Fence,
+    ) -> Result {
+        submit(queue, slice(infos, count), fence, batch2)
+    }
+
+    unsafe fn vkQueueBindSparse(
+        _queue: vk::Queue,
+        _count: u32,
+        _infos: *const vk::BindSparseInfo<'_>,
+        _fence: vk::Fence,
+    ) -> Result {
+        Err(tuff_device::invalid!("sparse binding is not supported"))
+    }
+
+    unsafe fn vkQueueWaitIdle(queue: vk::Queue) -> Result {
+        queue.object().wait_idle()
+    }
+);

@@ -1,0 +1,33 @@
+//! Pipeline barriers.
+//!
+//! Commands complete in order, memory is coherent, and an image has the same bytes in every layout.
+//! So all that is left for a barrier to do is to finish deferred drawing.
+
+use ash::vk;
+
+use crate::abi::{entry_points, record};
+
+entry_points!(
+    unsafe fn vkCmdPipelineBarrier(
+        command_buffer: vk::CommandBuffer,
+        _source_stages: vk::PipelineStageFlags,
+        _destination_stages: vk::PipelineStageFlags,
+        _flags: vk::DependencyFlags,
+        _memory_barrier_count: u32,
+        _memory_barriers: *const vk::MemoryBarrier<'_>,
+        _buffer_barrier_count: u32,
+        _buffer_barriers: *const vk::BufferMemoryBarrier<'_>,
+        _image_barrier_count: u32,
+        _image_barriers: *const vk::ImageMemoryBarrier<'_>,
+    ) {
+        vkCmdPipelineBarrier2(command_buffer, &vk::DependencyInfo::default());
+    }
+
+    #[from(V1_3, KHR_synchronization2)]
+    unsafe fn vkCmdPipelineBarrier2(
+        command_buffer: vk::CommandBuffer,
+        _dependency: &vk::DependencyInfo<'_>,
+    ) {
+        record(command_buffer, |execution| execution.finish_drawing());
+    }
+);

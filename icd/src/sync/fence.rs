@@ -1,0 +1,50 @@
+//! Fences.
+
+use ash::vk;
+use tuff_device::{Fence, Result};
+
+use super::{Needed, wait_for};
+use crate::abi::{Allocator, Handle, Out, entry_points, slice};
+
+entry_points!(
+    unsafe fn vkCreateFence(
+        device: vk::Device,
+        info: &vk::FenceCreateInfo<'_>,
+        allocator: Allocator<'_>,
+        out: Out<'_, vk::Fence>,
+    ) -> Result {
+        let fence = Fence::default();
+        if info.flags.contains(vk::FenceCreateFlags::SIGNALED) {
+            fence.signal(device.object());
+        }
+        out.write(Handle::create(fence, allocator)?);
+        Ok(())
+    }
+
+    unsafe fn vkDestroyFence(_device: vk::Device, fence: vk::Fence, _allocator: Allocator<'_>) {
+        fence.destroy();
+    }
+
+    unsafe fn vkResetFences(_device: vk::Device, count: u32, fences: *const vk::Fence) -> Result {
+        slice(fences, count).iter().for_each(|fence| fence.object().reset());
+        Ok(())
+    }
+
+    unsafe fn vkGetFenceStatus(device: vk::Device, fence: vk::Fence) -> Result<vk::Result> {
+        let is_signaled = device.object().wait(0, || fence.object().is_signaled())?;
+        Ok(if is_signaled { vk::Result::SUCCESS } else { vk::Result::NOT_READY })
+    }
+
+    unsafe fn vkWaitForFences(
+        device: vk::Device,
+        count: u32,
+        fences: *const vk::Fence,
+        wait_all: vk::Bool32,
+        timeout: u64,
+    ) -> Result<vk::Result> {
+        let needed = if wait_all == vk::FALSE { Needed::Any } else { Needed::All };
+        wait_for(device, slice(fences, count), needed, timeout, |fence| {
+            fence.object().is_signaled()
+        })
+    }
+);

@@ -1,0 +1,36 @@
+//! Fences, semaphores, events and barriers.
+
+mod barrier;
+mod event;
+mod fence;
+mod semaphore;
+
+use ash::vk;
+use tuff_device::Result;
+
+use crate::abi::{Entry, Handle};
+
+/// The entry points of this folder, file by file.
+pub const TABLES: &[&[Entry]] =
+    &[barrier::ENTRIES, event::ENTRIES, fence::ENTRIES, semaphore::ENTRIES];
+
+/// Waits until all of `items`, or any of them, are ready.
+unsafe fn wait_for<T>(
+    device: vk::Device,
+    items: &[T],
+    needed: Needed,
+    timeout: u64,
+    is_ready: impl Fn(&T) -> bool,
+) -> Result<vk::Result> {
+    let is_over = device.object().wait(timeout, || match needed {
+        Needed::All => items.iter().all(&is_ready),
+        Needed::Any => items.iter().any(&is_ready),
+    })?;
+    Ok(if is_over { vk::Result::SUCCESS } else { vk::Result::TIMEOUT })
+}
+
+#[derive(Clone, Copy)]
+enum Needed {
+    All,
+    Any,
+}

@@ -1,0 +1,64 @@
+//! Semaphores.
+
+use ash::vk;
+use tuff_device::{Point, Result, Semaphore};
+
+use super::{Needed, wait_for};
+use crate::abi::{Allocator, Chain, Handle, Out, entry_points, slice};
+
+entry_points!(
+    unsafe fn vkCreateSemaphore(
+        _device: vk::Device,
+        info: &vk::SemaphoreCreateInfo<'_>,
+        allocator: Allocator<'_>,
+        out: Out<'_, vk::Semaphore>,
+    ) -> Result {
+        let semaphore = match info.find::<vk::SemaphoreTypeCreateInfo<'_>>() {
+            Some(kind) if kind.semaphore_type == vk::SemaphoreType::TIMELINE => {
+                Semaphore::timeline(kind.initial_value)
+            }
+            _ => Semaphore::binary(),
+        };
+        out.write(Handle::create(semaphore, allocator)?);
+        Ok(())
+    }
+
+    unsafe fn vkDestroySemaphore(
+        _device: vk::Device,
+        semaphore: vk::Semaphore,
+        _allocator: Allocator<'_>,
+    ) {
+        semaphore.destroy();
+    }
+
+    #[from(V1_2, KHR_timeline_semaphore)]
+    unsafe fn vkGetSemaphoreCounterValue(
+        device: vk::Device,
+        semaphore: vk::Semaphore,
+        out: Out<'_, u64>,
+    ) -> Result {
+        out.write(semaphore.object().value());
+        device.object().poll()
+    }
+
+    #[from(V1_2, KHR_timeline_semaphore)]
+    unsafe fn vkSignalSemaphore(device: vk::Device, info: &vk::SemaphoreSignalInfo<'_>) -> Result {
+        info.semaphore.object().signal_point(info.value).signal(device.object());
+        Ok(())
+    }
+
+    #[from(V1_2, KHR_timeline_semaphore)]
+    unsafe fn vkWaitSemaphores(
+        device: vk::Device,
+        info: &vk::SemaphoreWaitInfo<'_>,
+        timeout: u64,
+    ) -> Result<vk::Result> {
+        let semaphores = slice(info.p_semaphores, info.semaphore_count).iter();
+        let pairs = semaphores.zip(slice(info.p_values, info.semaphore_count));
+        let points: Vec<_> =
+            pairs.map(|(handle, &value)| handle.object().wait_point(value)).collect();
+        let is_any = info.flags.contains(vk::SemaphoreWaitFlags::ANY);
+        let needed = if is_any { Needed::Any } else { Needed::All };
+        wait_for(device, &points, needed, timeout, Point::is_reached)
+    }
+);
