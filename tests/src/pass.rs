@@ -1,10 +1,10 @@
-//! The attachments of a dynamic render pass.
+//! Render passes: dynamic ones, and render pass objects.
 
 use ash::vk;
 use bytemuck::Pod;
 
 use crate::image::aspects_of;
-use crate::{Commands, View};
+use crate::{Commands, Gpu, View};
 
 /// What is rendered to. The render area is the size of the latest attachment.
 #[derive(Clone, Default)]
@@ -105,7 +105,34 @@ fn cleared(attachment: Attachment, value: vk::ClearValue) -> Attachment {
     attachment.load_op(vk::AttachmentLoadOp::CLEAR).clear_value(value)
 }
 
+impl Gpu {
+    /// Creates a render pass object and a framebuffer for it, and says how to begin them.
+    pub fn render_pass<'a>(
+        &self,
+        info: &vk::RenderPassCreateInfo<'_>,
+        views: &[vk::ImageView],
+        [width, height, layers]: [u32; 3],
+    ) -> vk::RenderPassBeginInfo<'a> {
+        let pass = self.own(unsafe { self.device.create_render_pass(info, None) }.unwrap());
+        let info = vk::FramebufferCreateInfo::default().render_pass(pass).attachments(views);
+        let info = info.width(width).height(height).layers(layers);
+        let framebuffer = self.own(unsafe { self.device.create_framebuffer(&info, None) }.unwrap());
+        let begin = vk::RenderPassBeginInfo::default().render_pass(pass).framebuffer(framebuffer);
+        begin.render_area(vk::Extent2D { width, height }.into())
+    }
+}
+
 impl Commands<'_> {
+    /// Records `draws` inside an instance of a render pass object.
+    pub fn render_pass(self, begin: &vk::RenderPassBeginInfo<'_>, draws: impl FnOnce()) {
+        unsafe {
+            self.device.cmd_begin_render_pass(self.handle, begin, vk::SubpassContents::INLINE)
+        };
+        self.viewport(begin.render_area);
+        draws();
+        unsafe { self.device.cmd_end_render_pass(self.handle) };
+    }
+
     /// Records `draws` inside a render pass.
     pub fn render(self, pass: &Pass, draws: impl FnOnce()) {
         let info = vk::RenderingInfo::default()

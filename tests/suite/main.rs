@@ -4,3 +4,4 @@
 
 mod first_steps;
 mod same_bits;
+mod views;
