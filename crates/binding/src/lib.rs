@@ -8,7 +8,6 @@ mod descriptor;
 mod layout;
 mod lease;
 mod set;
-mod variants;
 
 pub use bindings::{Bindings, BoundSet};
 pub use descriptor::Descriptor;
@@ -16,4 +15,4 @@ pub use layout::{Binding, BindingInfo, PipelineLayout, SetLayout};
 pub use layout::{MAX_PUSH_CONSTANTS, MAX_SET_SIZE, MAX_SETS};
 pub use lease::Lease;
 pub use set::{DescriptorSet, Element};
-pub use variants::Variants;
+pub use tuff_host::Variants;

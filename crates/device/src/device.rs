@@ -6,9 +6,12 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use ash::vk;
+use tuff_engine::Engine;
 use tuff_host::{Settings, Workers, log};
+use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
+use crate::image::WatchedImages;
 use crate::memory::Heap;
 use crate::queue::Watchdog;
 use crate::sync::Monitor;
@@ -25,8 +28,13 @@ pub struct Device {
     pub interface: Interface,
     /// The threads that share the work of a command.
     pub workers: Workers,
+    /// What compiles and runs routines.
+    pub engine: Arc<Engine>,
     /// The source of device memory.
     pub heap: Arc<Heap>,
+    /// The compiled blits and resolves.
+    pub transfers: Arc<Transfers>,
+    pub(crate) watched_images: WatchedImages,
     pub(crate) watchdog: Watchdog,
     features: FeatureSet,
     monitor: Monitor,
@@ -45,14 +53,18 @@ impl Device {
             return Err(Error::new(code, format_args!("the feature {missing:?} is not offered")));
         }
         let settings = instance.settings.clone();
+        let engine = Arc::new(Engine::new(&settings));
         Ok(Self {
             interface,
+            transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
+            watched_images: WatchedImages::default(),
             workers: Workers::new(settings.threads),
             heap: Arc::clone(&instance.heap),
             watchdog: Watchdog::new(settings.timeout),
             features,
             monitor: Monitor::default(),
             lost: Arc::default(),
+            engine,
             settings,
         })
     }

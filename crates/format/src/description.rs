@@ -263,6 +263,11 @@ impl Format {
         })
     }
 
+    /// Whether two compatible compressed formats decode a block to the same bits.
+    pub fn decodes_like(&self, other: &Self) -> bool {
+        self.numeric.is_signed() == other.numeric.is_signed()
+    }
+
     /// Whether the format is an uncompressed colour format with one texel in a block.
     pub fn is_plain_color(&self) -> bool {
         let is_plain = matches!(self.encoding, Encoding::Channels(_) | Encoding::SharedExponent);

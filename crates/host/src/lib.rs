@@ -4,10 +4,12 @@ mod log;
 mod settings;
 mod span;
 mod thread;
+mod variants;
 mod workers;
 
 pub use log::{Printable, log_line, log_listing, panic_message};
 pub use settings::{DebugFlags, DeviceType, EngineChoice, Settings};
 pub use span::Span;
 pub use thread::{spawn_thread, spin_until};
+pub use variants::Variants;
 pub use workers::Workers;

@@ -56,6 +56,11 @@ impl ImageInfo {
         self.image_type == vk::ImageType::TYPE_3D
     }
 
+    /// Whether each plane has memory of its own.
+    pub fn is_disjoint(&self) -> bool {
+        self.flags.contains(vk::ImageCreateFlags::DISJOINT) && self.format.is_multi_planar()
+    }
+
     /// The extent of a mip level in texels ("Image Mip Level Sizing").
     pub fn level_extent(&self, level: u32) -> [u32; 3] {
         self.extent.map(|size| size.checked_shr(level).unwrap_or(0).max(1))

@@ -69,7 +69,7 @@ impl ImageLayout {
         let (mut planes, mut offset) = (SmallVec::new(), 0);
         for (index, format) in info.format.planes().enumerate() {
             let plane = lay_out_plane(&plane_info(&info, index, format), offset)?;
-            if !info.flags.contains(vk::ImageCreateFlags::DISJOINT) {
+            if !info.is_disjoint() {
                 offset += plane.size;
             }
             planes.push(plane);

@@ -96,11 +96,10 @@ pub struct ViewPlane {
 }
 
 impl ViewPlane {
-    /// A texel buffer: one row of the whole texels in `size` bytes at `address`.
-    pub fn texel_buffer(format: &'static Format, address: u64, size: u32) -> Self {
+    /// A texel buffer: one row of `width` texels at `address`.
+    pub fn texel_buffer(format: &'static Format, address: u64, width: u32) -> Self {
         let mut table =
             ViewTable { base: address, level_count: 1, samples: 1, ..Default::default() };
-        let width = size / format.block_size;
         table.levels[0] = Level { width, height: 1, depth: 1, ..Level::default() };
         Self { format, table }
     }

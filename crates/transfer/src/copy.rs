@@ -5,8 +5,8 @@ use tuff_host::{Span, Workers};
 
 use crate::error::Result;
 use crate::region::Region;
-use crate::window::aspect_pairs;
-use crate::{BoundImage, TransferError, Window};
+use crate::window::{Window, aspect_pairs};
+use crate::{BoundImage, TransferError};
 
 /// One region of a copy between an image and a buffer or host memory.
 #[derive(Clone, Copy, Debug)]

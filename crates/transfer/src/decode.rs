@@ -8,8 +8,9 @@ use tuff_format::{Format, MAX_DECODED_BLOCK_SIZE};
 use tuff_host::{Span, Workers};
 use tuff_image::ImageLayout;
 
+use crate::BoundImage;
 use crate::error::Result;
-use crate::{BoundImage, Window};
+use crate::window::Window;
 
 /// The blocks that are worth handing to another thread.
 const GRAIN: u32 = 512;

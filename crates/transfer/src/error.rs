@@ -5,8 +5,8 @@ use tuff_format::Format;
 
 pub(crate) type Result<T = ()> = std::result::Result<T, TransferError>;
 
-/// A mistake in a transfer command.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+/// Why a transfer command did nothing.
+#[derive(Debug, thiserror::Error)]
 pub enum TransferError {
     /// The image lacks the aspect.
     #[error("format {0:?} has no aspect {1:?}")]
@@ -48,4 +48,7 @@ pub enum TransferError {
     /// The format does not suit the command.
     #[error("format {0:?} does not support this command")]
     Unsupported(&'static Format),
+    /// The command's routine could not be compiled.
+    #[error(transparent)]
+    Compile(#[from] tuff_engine::Error),
 }

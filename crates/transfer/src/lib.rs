@@ -1,13 +1,16 @@
 //! Copies, fills, clears, blits and resolves, on the workers.
 //!
-//! Each command first finds its [`Window`]s: boxes of texel blocks that are known to lie inside
+//! Each command first finds its windows: boxes of texel blocks that are known to lie inside
 //! their images. A command that reaches outside is refused as a whole, and writes nothing.
 
+mod blit;
 mod clear;
 mod copy;
 mod decode;
 mod error;
 mod region;
+mod resolve;
+mod transfers;
 mod window;
 
 pub use clear::{clear_image, fill_buffer};
@@ -16,4 +19,6 @@ pub use copy::{
 };
 pub use decode::DecodedCopy;
 pub use error::TransferError;
-pub use window::{BoundImage, Window};
+pub use resolve::Resolver;
+pub use transfers::Transfers;
+pub use window::BoundImage;

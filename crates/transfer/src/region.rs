@@ -51,7 +51,7 @@ impl Region {
 
     /// One row, counting through all slices.
     pub fn row(&self, index: u64) -> Span {
-        let (slice, row) = (index / self.shape[1], index % self.shape[1]);
+        let (slice, row) = (index / self.shape[1].max(1), index % self.shape[1].max(1));
         self.bytes.clamp(slice * self.pitches[1] + row * self.pitches[0], self.shape[0])
     }
 
@@ -93,7 +93,7 @@ impl Region {
 }
 
 /// Copies as many bytes as both spans have.
-pub(crate) fn copy(to: Span, from: Span) {
+fn copy(to: Span, from: Span) {
     // SAFETY: both spans hold this many bytes, and `copy` lets them overlap.
     unsafe { ptr::copy(from.as_ptr(), to.as_ptr(), to.size().min(from.size()) as usize) };
 }

@@ -16,20 +16,20 @@ pub struct BoundImage<'a> {
     pub layout: &'a ImageLayout,
     /// The bytes of each plane.
     pub planes: [Span; 3],
-    /// The decoded copies of a compressed image, which writes keep up to date.
+    /// The decoded copies of a compressed image, its own format first. Writes keep them up to date.
     pub decoded: &'a [DecodedCopy],
 }
 
 /// A box of texel blocks that lies inside one mip level of one plane. z counts slices or layers.
 #[derive(Clone, Copy, Debug)]
-pub struct Window {
-    pub(crate) format: &'static Format,
-    pub(crate) samples: u32,
-    pub(crate) mip: u32,
-    pub(crate) level: Level,
-    pub(crate) origin: [u32; 3],
-    pub(crate) extent: [u32; 3],
-    pub(crate) plane: Span,
+pub(crate) struct Window {
+    pub format: &'static Format,
+    pub samples: u32,
+    pub mip: u32,
+    pub level: Level,
+    pub origin: [u32; 3],
+    pub extent: [u32; 3],
+    pub plane: Span,
 }
 
 impl BoundImage<'_> {
@@ -86,6 +86,11 @@ impl BoundImage<'_> {
         [extent.width.div_ceil(block_width), extent.height.div_ceil(block_height), depth]
     }
 
+    /// The image itself, or if it is compressed, its decoded copy.
+    pub(crate) fn texels(&self) -> Self {
+        self.decoded.first().map_or(*self, DecodedCopy::image)
+    }
+
     /// Follows a write to one of the image's windows.
     pub(crate) fn written(&self, workers: &Workers, window: &Window) -> Result {
         self.decoded.iter().try_for_each(|copy| copy.update(workers, window))
@@ -94,7 +99,7 @@ impl BoundImage<'_> {
 
 impl Window {
     /// Another box of the same mip level.
-    pub(crate) fn part(&self, origin: [i64; 3], extent: [u32; 3]) -> Result<Self> {
+    pub fn part(&self, origin: [i64; 3], extent: [u32; 3]) -> Result<Self> {
         let limit = self.level.extent();
         let fits = |axis: usize| {
             origin[axis] >= 0 && origin[axis] + i64::from(extent[axis]) <= limit[axis].into()
@@ -105,8 +110,13 @@ impl Window {
         }
     }
 
+    /// The address of the window's first texel.
+    pub fn address(&self) -> Result<u64> {
+        Ok(self.region()?.row(0).address())
+    }
+
     /// The window's bytes. Each sample of a layer is a slice of the region.
-    pub(crate) fn region(&self) -> Result<Region> {
+    pub fn region(&self) -> Result<Region> {
         let [width, height, depth] = self.extent;
         let start = self.level.texel_offset(self.origin, self.format.block_size).unwrap_or(0);
         let shape = [width * self.format.block_size, height, depth * self.samples];

@@ -1,6 +1,32 @@
 //! Images, their views, formats and transfer commands.
 
-use crate::abi::Entry;
+mod clear;
+mod copy;
+mod format;
+mod host_copy;
+mod memory;
+mod object;
+mod region;
+mod view;
+
+use ash::vk;
+use tuff_device::image::{BufferView, Image, ImageView};
+
+use crate::abi::{Entry, handles};
 
 /// The entry points of this folder, file by file.
-pub const TABLES: &[&[Entry]] = &[];
+pub const TABLES: &[&[Entry]] = &[
+    clear::ENTRIES,
+    copy::ENTRIES,
+    format::ENTRIES,
+    host_copy::ENTRIES,
+    memory::ENTRIES,
+    object::ENTRIES,
+    view::ENTRIES,
+];
+
+handles! {
+    vk::BufferView => BufferView,
+    vk::Image => Image,
+    vk::ImageView => ImageView,
+}

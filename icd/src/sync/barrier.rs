@@ -1,7 +1,7 @@
 //! Pipeline barriers.
 //!
 //! Commands complete in order, memory is coherent, and an image has the same bytes in every layout.
-//! So all that is left for a barrier to do is to finish deferred drawing.
+//! So all that is left for a barrier to do is to finish deferred drawing and decoding.
 
 use ash::vk;
 
@@ -28,6 +28,8 @@ entry_points!(
         command_buffer: vk::CommandBuffer,
         _dependency: &vk::DependencyInfo<'_>,
     ) {
-        record(command_buffer, |execution| execution.finish_drawing());
+        record(command_buffer, |execution| {
+            execution.finish_drawing().and(execution.refresh_images())
+        });
     }
 );

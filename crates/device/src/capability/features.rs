@@ -232,4 +232,5 @@ features! {
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
     vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }
     vk::PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT { ycbcr2plane444_formats }
+    vk::PhysicalDeviceYcbcrImageArraysFeaturesEXT { ycbcr_image_arrays }
 }

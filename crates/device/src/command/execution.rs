@@ -51,6 +51,9 @@ impl<'a> Execution<'a> {
         let limit = MAX_COMMAND_BUFFER_NESTING;
         require!(self.depth <= limit, "command buffers are nested more than {limit} deep");
         self.depth += 1;
+        if self.depth == 1 {
+            self.refresh_images()?;
+        }
         for command in commands.0.iter() {
             self.device.check()?;
             self.progress.step();
@@ -71,7 +74,8 @@ impl<'a> Execution<'a> {
         self.progress.pause();
         let result = self.device.wait(u64::MAX, is_ready);
         self.progress.resume();
-        result.map(drop)
+        result?;
+        self.refresh_images()
     }
 
     /// Starts conditional rendering on the 32-bit value at `offset` in `buffer`.

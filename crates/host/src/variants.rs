@@ -1,4 +1,4 @@
-//! A bounded cache of the code compiled for each state that a pipeline has met.
+//! A bounded cache of the code compiled for each state that a pipeline or a command has met.
 
 use std::sync::Arc;
 

@@ -1,0 +1,103 @@
+//! Images, and the binding of their memory.
+
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_host::Span;
+use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
+use tuff_transfer::{BoundImage, DecodedCopy};
+
+use super::decoded;
+use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid, require};
+
+/// The parts of `VkImageCreateInfo`'s chain that do not affect the layout.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ImageOptions<'a> {
+    /// The formats that views will have; empty for any compatible one.
+    pub view_formats: &'a [vk::Format],
+    /// The handle types of external memory that the image may be bound to.
+    pub external: vk::ExternalMemoryHandleTypeFlags,
+}
+
+/// An image.
+#[derive(Debug)]
+pub struct Image {
+    /// Its parameters, and where its texels are.
+    pub layout: ImageLayout,
+    /// Its name in messages.
+    pub name: DebugName,
+    /// The memory of each plane.
+    memory: [MemoryBinding; 3],
+    pub(super) decoded: Vec<DecodedCopy>,
+}
+
+impl Object for Image {
+    fn destroy(&self) {
+        self.memory.iter().for_each(MemoryBinding::release);
+    }
+
+    fn debug_name(&self) -> Option<&DebugName> {
+        Some(&self.name)
+    }
+}
+
+impl Image {
+    /// An image with no memory yet.
+    pub fn new(device: &Device, info: ImageInfo, options: ImageOptions<'_>) -> Result<Arc<Self>> {
+        let layout = ImageLayout::new(info)?;
+        let decoded = decoded::allocate(&layout, options.view_formats)?;
+        let (name, memory) = Default::default();
+        let image = Arc::new(Self { layout, name, memory, decoded });
+        let is_shared =
+            info.flags.contains(vk::ImageCreateFlags::ALIAS) || !options.external.is_empty();
+        if is_shared || info.tiling == vk::ImageTiling::LINEAR {
+            device.watched_images.watch(&image);
+        }
+        Ok(image)
+    }
+
+    /// Binds the whole image, or one plane of a disjoint one.
+    pub fn bind(&self, memory: &Arc<Memory>, offset: u64, plane: vk::ImageAspectFlags) -> Result {
+        let name = &self.name;
+        require!(
+            offset.is_multiple_of(IMAGE_ALIGNMENT),
+            "image {name} is bound at offset {offset}, which is no multiple of {IMAGE_ALIGNMENT}"
+        );
+        let planes = self.layout.planes().iter().zip(&self.memory).enumerate();
+        let only = disjoint_plane(&self.layout, plane);
+        // The last plane is the first to reach past the memory's end.
+        let mut chosen = planes.rev().filter(|(index, _)| only.is_none_or(|only| only == *index));
+        chosen.try_for_each(|(_, (plane, binding))| {
+            binding.bind(memory, offset.saturating_add(plane.offset), plane.size)
+        })
+    }
+
+    /// The image with its memory, or an error if it has none.
+    pub fn bound(&self) -> Result<BoundImage<'_>> {
+        let planes = self.plane_spans();
+        let planes =
+            planes.ok_or_else(|| invalid!("image {} is destroyed or has no memory", self.name))?;
+        Ok(BoundImage { layout: &self.layout, planes, decoded: &self.decoded })
+    }
+
+    pub(super) fn plane_spans(&self) -> Option<[Span; 3]> {
+        let mut spans = [Span::EMPTY; 3];
+        for (span, binding) in spans.iter_mut().zip(&self.memory[..self.layout.planes().len()]) {
+            *span = binding.span()?;
+        }
+        Some(spans)
+    }
+}
+
+/// The memory that an image needs, or one plane of a disjoint one.
+pub fn memory_requirements(
+    layout: &ImageLayout,
+    plane: vk::ImageAspectFlags,
+) -> vk::MemoryRequirements {
+    let size = disjoint_plane(layout, plane).map_or(layout.size(), |it| layout.planes()[it].size);
+    vk::MemoryRequirements { size, alignment: IMAGE_ALIGNMENT, memory_type_bits: Memory::TYPE_BITS }
+}
+
+fn disjoint_plane(layout: &ImageLayout, plane: vk::ImageAspectFlags) -> Option<usize> {
+    layout.info().format.plane_index(plane).filter(|_| layout.info().is_disjoint())
+}

@@ -1,0 +1,113 @@
+//! Answers to the queries of which formats and images are supported.
+
+use ash::vk::{
+    self, FormatFeatureFlags2 as Features, ImageCreateFlags as Flags, ImageUsageFlags as Usage,
+};
+use tuff_format::Format;
+use tuff_image::{ImageInfo, MAX_PLANE_SIZE, SAMPLE_COUNTS};
+
+const ATTACHMENT: Features = Features::from_raw(
+    Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw(),
+);
+
+/// Each supported usage, and the format features of which it needs one.
+const USAGES: [(Usage, Features); 10] = [
+    (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),
+    (Usage::TRANSFER_DST, Features::TRANSFER_DST),
+    (Usage::SAMPLED, Features::SAMPLED_IMAGE),
+    (Usage::STORAGE, Features::STORAGE_IMAGE),
+    (Usage::COLOR_ATTACHMENT, Features::COLOR_ATTACHMENT),
+    (Usage::DEPTH_STENCIL_ATTACHMENT, Features::DEPTH_STENCIL_ATTACHMENT),
+    (Usage::TRANSIENT_ATTACHMENT, ATTACHMENT),
+    (Usage::INPUT_ATTACHMENT, ATTACHMENT),
+    (Usage::ATTACHMENT_FEEDBACK_LOOP_EXT, ATTACHMENT),
+    (Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
+];
+
+const UNSUPPORTED_FLAGS: [Flags; 6] = [
+    Flags::SPARSE_BINDING,
+    Flags::SPARSE_RESIDENCY,
+    Flags::SPARSE_ALIASED,
+    Flags::PROTECTED,
+    Flags::CORNER_SAMPLED_NV,
+    Flags::SUBSAMPLED_EXT,
+];
+
+/// The features of a format; none if Tuff lacks it.
+pub fn format_properties(id: vk::Format) -> vk::FormatProperties3<'static> {
+    let format = Format::of(id);
+    let image = format.map(Format::image_features).unwrap_or_default();
+    vk::FormatProperties3::default()
+        .linear_tiling_features(image)
+        .optimal_tiling_features(image)
+        .buffer_features(format.map(Format::buffer_features).unwrap_or_default())
+}
+
+/// `VkPhysicalDeviceImageFormatInfo2` and its chain, as plain data.
+#[derive(Clone, Copy, Debug)]
+pub struct FormatQuery<'a> {
+    /// The image's format.
+    pub format: vk::Format,
+    /// 1D, 2D or 3D.
+    pub image_type: vk::ImageType,
+    /// The tiling.
+    pub tiling: vk::ImageTiling,
+    /// The usage of all aspects together.
+    pub usage: Usage,
+    /// The create flags.
+    pub flags: Flags,
+    /// The formats that views will have; empty for any compatible one.
+    pub view_formats: &'a [vk::Format],
+}
+
+impl FormatQuery<'_> {
+    /// The limits of such images, or `None` if they are not supported.
+    pub fn answer(&self) -> Option<vk::ImageFormatProperties> {
+        let format = Format::of(self.format).filter(|format| self.is_supported(format))?;
+        let ([width, height, depth], layers) = ImageInfo::limits(self.image_type);
+        let is_ycbcr = format.ycbcr().is_some();
+        let is_multisampled = self.tiling == vk::ImageTiling::OPTIMAL
+            && self.image_type == vk::ImageType::TYPE_2D
+            && !self.flags.contains(Flags::CUBE_COMPATIBLE)
+            && format.image_features().intersects(ATTACHMENT);
+        Some(vk::ImageFormatProperties {
+            max_extent: vk::Extent3D { width, height, depth },
+            max_mip_levels: if is_ycbcr {
+                1
+            } else {
+                ImageInfo::full_level_count([width, height, depth])
+            },
+            max_array_layers: layers,
+            sample_counts: if is_multisampled {
+                SAMPLE_COUNTS
+            } else {
+                vk::SampleCountFlags::TYPE_1
+            },
+            max_resource_size: MAX_PLANE_SIZE,
+        })
+    }
+
+    fn is_supported(&self, format: &Format) -> bool {
+        let features = self.usable_features(format);
+        let allowed = USAGES.iter().filter(|(_, needed)| features.intersects(*needed));
+        allowed.fold(Usage::empty(), |all, (usage, _)| all | *usage).contains(self.usage)
+            && [vk::ImageTiling::OPTIMAL, vk::ImageTiling::LINEAR].contains(&self.tiling)
+            && !UNSUPPORTED_FLAGS.iter().any(|&flag| self.flags.contains(flag))
+            && (format.ycbcr().is_none() || self.image_type == vk::ImageType::TYPE_2D)
+    }
+
+    /// With extended usage, an image may do whatever one of its views can.
+    fn usable_features(&self, format: &Format) -> Features {
+        let own = format.image_features();
+        if !self.flags.contains(Flags::EXTENDED_USAGE) {
+            return own;
+        }
+        let has_block_texel_views = self.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE);
+        let is_permitted = |view: &&Format| {
+            let is_listed = self.view_formats.is_empty() || self.view_formats.contains(&view.id);
+            let fits_plane = format.planes().any(|plane| plane.is_compatible(view));
+            is_listed && (fits_plane || has_block_texel_views && format.has_block_texel_view(view))
+        };
+        Format::all().filter(is_permitted).fold(own, |all, view| all | view.image_features())
+    }
+}

@@ -1,0 +1,105 @@
+//! Image views and buffer views. `tuff-image` has the rules, and builds the tables.
+
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_binding::Lease;
+use tuff_format::Format;
+use tuff_host::Span;
+use tuff_image::{Placement, View, ViewFeatures, ViewInfo, ViewPlane};
+
+use super::Image;
+use crate::capability::Feature;
+use crate::{Buffer, DebugName, Device, Object, Result, require};
+
+/// `maxTexelBufferElements`. That many of the largest texel still have 32-bit offsets.
+pub const MAX_TEXEL_BUFFER_ELEMENTS: u32 = 1 << 27;
+
+/// An image view.
+#[derive(Debug)]
+pub struct ImageView {
+    /// Its tables.
+    pub view: View,
+    /// Its image, which keeps the memory behind the tables accessible.
+    pub image: Arc<Image>,
+    /// What keeps its descriptors live.
+    pub lease: Lease,
+    /// Its name in messages.
+    pub name: DebugName,
+}
+
+impl Object for ImageView {
+    fn destroy(&self) {
+        self.lease.revoke();
+    }
+
+    fn debug_name(&self) -> Option<&DebugName> {
+        Some(&self.name)
+    }
+}
+
+impl ImageView {
+    /// Resolves a view, or says which rule it breaks.
+    pub fn new(device: &Device, image: Arc<Image>, info: &ViewInfo) -> Result<Self> {
+        let features =
+            ViewFeatures { sliced_view_of_3d: device.has(Feature::image_sliced_view_of3_d) };
+        let view = View::resolve(&image.layout, placement(&image, info.format), info, features)?;
+        require!(
+            image.plane_spans().is_some(),
+            "VUID-VkImageViewCreateInfo-image-01020: image {} has no memory",
+            image.name
+        );
+
+        let writers = vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT;
+        if view.usage.intersects(writers) && !view.format.is_compressed() {
+            device.watched_images.watch(&image);
+        }
+        Ok(Self { view, image, lease: new_lease()?, name: DebugName::default() })
+    }
+}
+
+fn placement(image: &Image, format: &Format) -> Option<Placement> {
+    let decoded = image.decoded.iter().find(|copy| copy.format().decodes_like(format));
+    Some(Placement {
+        planes: image.plane_spans()?.map(Span::address),
+        decoded: decoded.map(|copy| copy.image().planes[0].address()),
+    })
+}
+
+/// A buffer view.
+#[derive(Debug)]
+pub struct BufferView {
+    /// Its format, and a table of one row.
+    pub plane: ViewPlane,
+    /// Its buffer, which keeps the memory behind the table accessible.
+    pub buffer: Arc<Buffer>,
+    /// What keeps its descriptors live.
+    pub lease: Lease,
+}
+
+impl Object for BufferView {
+    fn destroy(&self) {
+        self.lease.revoke();
+    }
+}
+
+impl BufferView {
+    /// A view of `range` bytes at `offset`. `range` may be `VK_WHOLE_SIZE`.
+    pub fn new(
+        buffer: Arc<Buffer>,
+        format: &'static Format,
+        offset: u64,
+        range: u64,
+    ) -> Result<Self> {
+        require!(format.is_plain_color(), "a buffer view cannot have format {format:?}");
+        let bytes = buffer.range(offset, range)?;
+        let texels =
+            (bytes.size() / u64::from(format.block_size)).min(MAX_TEXEL_BUFFER_ELEMENTS.into());
+        let plane = ViewPlane::texel_buffer(format, bytes.address(), texels as u32);
+        Ok(Self { plane, buffer, lease: new_lease()? })
+    }
+}
+
+fn new_lease() -> Result<Lease> {
+    Ok(Lease::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
+}

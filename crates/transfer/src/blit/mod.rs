@@ -1,0 +1,123 @@
+//! Blits: copies that scale, mirror, filter and convert.
+
+mod axis;
+mod routine;
+
+use ash::vk;
+use axis::{Axis, Taps};
+use tuff_format::Format;
+use tuff_host::Workers;
+
+use crate::copy::copy_window;
+use crate::error::Result;
+use crate::transfers::GRAIN;
+use crate::window::{Window, aspect_pairs, remaining};
+use crate::{BoundImage, TransferError, Transfers};
+
+/// What a blit routine is specialized for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BlitKey {
+    source: &'static Format,
+    target: &'static Format,
+    taps: [Taps; 3],
+}
+
+/// One region of a blit. Generated code reads it.
+#[repr(C)]
+struct Job {
+    /// The address of the source's mip level.
+    source: u64,
+    /// The address of the target window's first texel.
+    target: u64,
+    axes: [Axis; 3],
+}
+
+impl Transfers {
+    /// Executes one region of `vkCmdBlitImage`.
+    pub fn blit(
+        &self,
+        workers: &Workers,
+        source: &BoundImage<'_>,
+        target: &BoundImage<'_>,
+        region: &vk::ImageBlit,
+        filter: vk::Filter,
+    ) -> Result {
+        let source = &source.texels();
+        for [from, to] in aspect_pairs(region.src_subresource, region.dst_subresource) {
+            let (from, from_ends) = corners(source, &from, region.src_offsets)?;
+            let (to, to_ends) = corners(target, &to, region.dst_offsets)?;
+            if from.extent.contains(&0) || to.extent.contains(&0) {
+                continue;
+            }
+            let is_linear = filter == vk::Filter::LINEAR && !from.format.is_integer();
+            let filter = if is_linear { filter } else { vk::Filter::NEAREST };
+            let axes = [0, 1, 2].map(|index| {
+                let axis = Axis::new(index, &from, from_ends[index], &to, to_ends[index]);
+                (axis, axis.taps(filter))
+            });
+            self.blit_window(workers, &from, &to, axes.map(|it| it.0), axes.map(|it| it.1))?;
+        }
+        Ok(())
+    }
+
+    fn blit_window(
+        &self,
+        workers: &Workers,
+        from: &Window,
+        to: &Window,
+        axes: [Axis; 3],
+        taps: [Taps; 3],
+    ) -> Result {
+        check(from, to)?;
+        if from.format == to.format && taps == [Taps::Same; 3] {
+            return copy_window(workers, from, to);
+        }
+        let key = BlitKey { source: from.format, target: to.format, taps };
+        let build = || self.engine.compile(routine::build(key, self.engine.lanes()));
+        let routine = self.blits.get_or_build(&key, build)?;
+
+        let level = from.part([0; 3], from.level.extent())?;
+        let job = Job { source: level.address()?, target: to.address()?, axes };
+        let [width, height, depth] = to.extent;
+        let grain = GRAIN.div_ceil(width) as usize;
+        workers.for_each_range((height * depth) as usize, grain, |rows, _| {
+            let arguments =
+                [std::ptr::from_ref(&job) as u64, rows.start as u64, rows.end as u64, 0];
+            // SAFETY: the routine reads inside the source's level and writes inside the window.
+            unsafe { routine.run(arguments) };
+        });
+        Ok(())
+    }
+}
+
+/// The window between two corners, and its two ends on each axis, which may be in either order.
+fn corners(
+    image: &BoundImage<'_>,
+    subresource: &vk::ImageSubresourceLayers,
+    [first, second]: [vk::Offset3D; 2],
+) -> Result<(Window, [[i64; 2]; 3])> {
+    let info = image.layout.info();
+    let layer = subresource.base_array_layer;
+    let layers = remaining(layer, subresource.layer_count, info.layers);
+    let [x, y, mut z] = [[first.x, second.x], [first.y, second.y], [first.z, second.z]]
+        .map(|ends| ends.map(i64::from));
+    if !info.is_3d() {
+        z = [layer.into(), i64::from(layer) + i64::from(layers)];
+    }
+    let ends = [x, y, z];
+    let level = image.level(subresource.aspect_mask, subresource.mip_level)?;
+    let window =
+        level.part(ends.map(|[a, b]| a.min(b)), ends.map(|[a, b]| a.abs_diff(b) as u32))?;
+    Ok((window, ends))
+}
+
+fn check(from: &Window, to: &Window) -> Result {
+    let has_codec = |format: &Format| format.block_extent == [1, 1] && format.channel_bits() < 64;
+    match [from.format, to.format].into_iter().find(|format| !has_codec(format)) {
+        Some(format) => Err(TransferError::Unsupported(format)),
+        None if from.samples * to.samples > 1 => {
+            Err(TransferError::Samples(from.samples, to.samples))
+        }
+        None => Ok(()),
+    }
+}

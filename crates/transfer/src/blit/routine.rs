@@ -1,0 +1,95 @@
+//! The IR of a blit. Lanes run along x, so the other two axes cost only scalar work for each row.
+
+use std::mem::offset_of;
+
+use tuff_format::Format;
+use tuff_ir::{Address, Builder, Function, Type, Val};
+use tuff_texture::codec;
+
+use super::{Axis, BlitKey, Job, Taps};
+
+/// The one or two source texels along an axis, as byte offsets.
+#[derive(Clone, Copy)]
+struct Footprint<'b> {
+    first: Val<'b>,
+    /// The second texel's offset and weight.
+    second: Option<(Val<'b>, Val<'b>)>,
+}
+
+/// The arguments are a [`Job`] and a range of target rows, counted through all slices.
+pub(super) fn build(key: BlitKey, lanes: u32) -> Function {
+    let b = &Builder::new(format!("blit {:?} to {:?}", key.source, key.target), lanes);
+    let source = b.field(Type::I64, b.argument(0), offset_of!(Job, source));
+    let target = b.field(Type::I64, b.argument(0), offset_of!(Job, target));
+    let [width, height] = [0, 1].map(|axis| field(b, Type::I32, axis, offset_of!(Axis, count)));
+    let target_pitch = |axis| field(b, Type::I32, axis, offset_of!(Axis, target_pitch));
+
+    b.for_range(b.argument(1).low(), b.argument(2).low(), 1, |row| {
+        let (y, z) = (row % height, row / height);
+        let target_row = z * target_pitch(2) + y * target_pitch(1);
+        let (down, deep) = (footprint(key, 1, y), footprint(key, 2, z));
+        b.for_range(b.u32(0), width, lanes, |first| {
+            let x = first + b.lane();
+            let footprints = [deep, down, footprint(key, 0, x)];
+            let origin = Address::new(source, 0).when(x.lt(width));
+            let words = match key.source == key.target
+                && footprints.iter().all(|it| it.second.is_none())
+            {
+                true => codec::load(
+                    b,
+                    key.source,
+                    footprints.iter().fold(origin, |at, it| at.plus(it.first)),
+                ),
+                false => codec::encode(b, key.target, filter(b, key.source, origin, &footprints)),
+            };
+            let texel = Address::new(target, target_row + x * key.target.block_size);
+            codec::store(b, key.target, texel.when(x.lt(width)), &words);
+        });
+    });
+    b.finish()
+}
+
+fn field(b: &Builder, ty: Type, axis: usize, offset: usize) -> Val<'_> {
+    b.field(ty, b.argument(0), offset_of!(Job, axes) + axis * size_of::<Axis>() + offset)
+}
+
+/// The source texels for the target window's texel `index` along an axis.
+fn footprint(key: BlitKey, axis: usize, index: Val<'_>) -> Footprint<'_> {
+    let b = index.builder();
+    let start = field(b, Type::F32, axis, offset_of!(Axis, start));
+    let scale = field(b, Type::F32, axis, offset_of!(Axis, scale));
+    let last = field(b, Type::I32, axis, offset_of!(Axis, last));
+    let pitch = match axis {
+        0 => b.u32(key.source.block_size),
+        _ => field(b, Type::I32, axis, offset_of!(Axis, source_pitch)),
+    };
+    let centre = (index.signed_to_float(Type::F32) + 0.5).mul_add(scale, start);
+    let (start, below) = (start.float_to_signed(Type::I32), (centre - 0.5).floor());
+    let clamped = |at| Val::float_to_signed(at, Type::I32).clamp_signed(0, last) * pitch;
+    let (first, second) = match key.taps[axis] {
+        Taps::Same => ((start + index) * pitch, None),
+        Taps::Pair => {
+            let first = (start + index * 2) * pitch;
+            (first, Some((first + pitch, b.f32(0.5))))
+        }
+        Taps::Nearest => (clamped(centre), None),
+        Taps::Linear => (clamped(below), Some((clamped(below + 1.0), centre - 0.5 - below))),
+    };
+    Footprint { first, second }
+}
+
+/// Interpolates along each footprint in turn, starting with the last.
+fn filter<'b>(
+    b: &'b Builder,
+    format: &Format,
+    at: Address<'b>,
+    footprints: &[Footprint<'b>],
+) -> [Val<'b>; 4] {
+    let Some((footprint, rest)) = footprints.split_first() else {
+        return codec::decode(b, format, &codec::load(b, format, at));
+    };
+    let first = filter(b, format, at.plus(footprint.first), rest);
+    let Some((offset, weight)) = footprint.second else { return first };
+    let second = filter(b, format, at.plus(offset), rest);
+    std::array::from_fn(|index| second[index].mul_add(weight, first[index] * (1.0 - weight)))
+}

@@ -1,0 +1,129 @@
+//! Queries of formats and of image formats.
+
+use std::ffi::c_void;
+
+use ash::vk;
+use tuff_device::image::{FormatQuery, format_properties};
+use tuff_device::{Memory, Result};
+
+use super::object::{stencil_usage, view_formats};
+use crate::abi::{Chain, ChainMut, Out, entry_points};
+
+entry_points!(
+    unsafe fn vkGetPhysicalDeviceFormatProperties(
+        _physical: vk::PhysicalDevice,
+        format: vk::Format,
+        out: Out<'_, vk::FormatProperties>,
+    ) {
+        out.write(narrow(&format_properties(format)));
+    }
+
+    #[from(V1_1, KHR_get_physical_device_properties2)]
+    unsafe fn vkGetPhysicalDeviceFormatProperties2(
+        _physical: vk::PhysicalDevice,
+        format: vk::Format,
+        out: &mut vk::FormatProperties2<'_>,
+    ) {
+        let properties = format_properties(format);
+        out.format_properties = narrow(&properties);
+        out.answer(properties);
+    }
+
+    unsafe fn vkGetPhysicalDeviceImageFormatProperties(
+        physical: vk::PhysicalDevice,
+        format: vk::Format,
+        ty: vk::ImageType,
+        tiling: vk::ImageTiling,
+        usage: vk::ImageUsageFlags,
+        flags: vk::ImageCreateFlags,
+        out: Out<'_, vk::ImageFormatProperties>,
+    ) -> Result {
+        let info = vk::PhysicalDeviceImageFormatInfo2 {
+            format,
+            ty,
+            tiling,
+            usage,
+            flags,
+            ..Default::default()
+        };
+        let mut properties = vk::ImageFormatProperties2::default();
+        let result = vkGetPhysicalDeviceImageFormatProperties2(physical, &info, &mut properties);
+        out.write(properties.image_format_properties);
+        result
+    }
+
+    #[from(V1_1, KHR_get_physical_device_properties2)]
+    unsafe fn vkGetPhysicalDeviceImageFormatProperties2(
+        _physical: vk::PhysicalDevice,
+        info: &vk::PhysicalDeviceImageFormatInfo2<'_>,
+        out: &mut vk::ImageFormatProperties2<'_>,
+    ) -> Result {
+        let vk::PhysicalDeviceImageFormatInfo2 { format, ty: image_type, tiling, flags, .. } =
+            *info;
+        let (usage, view_formats) = (info.usage | stencil_usage(info), view_formats(info));
+        let query = FormatQuery { format, image_type, tiling, usage, flags, view_formats };
+        let external = external_properties(info);
+        let limits = external.and(query.answer());
+
+        out.image_format_properties = limits.unwrap_or_default();
+        out.answer(
+            vk::ExternalImageFormatProperties::default()
+                .external_memory_properties(external.unwrap_or_default()),
+        );
+        out.answer(
+            vk::SamplerYcbcrConversionImageFormatProperties::default()
+                .combined_image_sampler_descriptor_count(1),
+        );
+        out.answer(
+            vk::HostImageCopyDevicePerformanceQueryEXT::default()
+                .optimal_device_access(true)
+                .identical_memory_layout(true),
+        );
+        limits.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into())
+    }
+
+    unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties(
+        _physical: vk::PhysicalDevice,
+        _format: vk::Format,
+        _ty: vk::ImageType,
+        _samples: vk::SampleCountFlags,
+        _usage: vk::ImageUsageFlags,
+        _tiling: vk::ImageTiling,
+        count: Out<'_, u32>,
+        _out: *mut c_void,
+    ) {
+        count.write(0);
+    }
+
+    #[from(V1_1, KHR_get_physical_device_properties2)]
+    unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties2(
+        _physical: vk::PhysicalDevice,
+        _info: *const c_void,
+        count: Out<'_, u32>,
+        _out: *mut c_void,
+    ) {
+        count.write(0);
+    }
+);
+
+/// What the external handle type that the query names can do, or `None` if it is not supported.
+unsafe fn external_properties(
+    info: &vk::PhysicalDeviceImageFormatInfo2<'_>,
+) -> Option<vk::ExternalMemoryProperties> {
+    let external = info.find::<vk::PhysicalDeviceExternalImageFormatInfo<'_>>();
+    let handle_type = external.map(|external| external.handle_type).unwrap_or_default();
+    let internal = handle_type.is_empty().then(vk::ExternalMemoryProperties::default);
+    internal.or_else(|| Memory::external_properties(handle_type))
+}
+
+/// The features that have a bit in `VkFormatFeatureFlags`.
+fn narrow(properties: &vk::FormatProperties3<'_>) -> vk::FormatProperties {
+    let narrow = |features: vk::FormatFeatureFlags2| {
+        vk::FormatFeatureFlags::from_raw(features.as_raw() as u32 & 0x7fff_ffff)
+    };
+    vk::FormatProperties {
+        linear_tiling_features: narrow(properties.linear_tiling_features),
+        optimal_tiling_features: narrow(properties.optimal_tiling_features),
+        buffer_features: narrow(properties.buffer_features),
+    }
+}

@@ -1,0 +1,108 @@
+//! The memory of images. None is sparse.
+
+use std::ffi::c_void;
+
+use ash::vk;
+use tuff_device::Result;
+use tuff_device::image::memory_requirements;
+
+use super::object::layout_of;
+use crate::abi::{Chain, ChainMut, Handle, Out, entry_points, slice};
+
+const WHOLE: vk::ImageAspectFlags = vk::ImageAspectFlags::NONE;
+
+entry_points!(
+    unsafe fn vkGetImageMemoryRequirements(
+        _device: vk::Device,
+        image: vk::Image,
+        out: Out<'_, vk::MemoryRequirements>,
+    ) {
+        out.write(memory_requirements(&image.object().layout, WHOLE));
+    }
+
+    #[from(V1_1, KHR_get_memory_requirements2)]
+    unsafe fn vkGetImageMemoryRequirements2(
+        _device: vk::Device,
+        info: &vk::ImageMemoryRequirementsInfo2<'_>,
+        out: &mut vk::MemoryRequirements2<'_>,
+    ) {
+        let plane = info.find::<vk::ImagePlaneMemoryRequirementsInfo<'_>>();
+        let plane = plane.map_or(WHOLE, |plane| plane.plane_aspect);
+        out.memory_requirements = memory_requirements(&info.image.object().layout, plane);
+        out.answer(vk::MemoryDedicatedRequirements::default());
+    }
+
+    #[from(V1_3, KHR_maintenance4)]
+    unsafe fn vkGetDeviceImageMemoryRequirements(
+        _device: vk::Device,
+        info: &vk::DeviceImageMemoryRequirements<'_>,
+        out: &mut vk::MemoryRequirements2<'_>,
+    ) {
+        let layout = layout_of(&*info.p_create_info);
+        let requirements = layout.map(|layout| memory_requirements(&layout, info.plane_aspect));
+        out.memory_requirements = requirements.unwrap_or_default();
+        out.answer(vk::MemoryDedicatedRequirements::default());
+    }
+
+    unsafe fn vkBindImageMemory(
+        _device: vk::Device,
+        image: vk::Image,
+        memory: vk::DeviceMemory,
+        offset: u64,
+    ) -> Result {
+        image.object().bind(memory.object(), offset, WHOLE)
+    }
+
+    #[from(V1_1, KHR_bind_memory2)]
+    unsafe fn vkBindImageMemory2(
+        _device: vk::Device,
+        count: u32,
+        infos: *const vk::BindImageMemoryInfo<'_>,
+    ) -> Result {
+        let mut outcome = Ok(());
+        for info in slice(infos, count) {
+            let result = bind(info);
+            if let Some(status) = info.find::<vk::BindMemoryStatusKHR<'_>>() {
+                *status.p_result =
+                    result.as_ref().map_or_else(|error| error.code, |()| vk::Result::SUCCESS);
+            }
+            outcome = outcome.and(result);
+        }
+        outcome
+    }
+
+    unsafe fn vkGetImageSparseMemoryRequirements(
+        _device: vk::Device,
+        _image: vk::Image,
+        count: Out<'_, u32>,
+        _out: *mut c_void,
+    ) {
+        count.write(0);
+    }
+
+    #[from(V1_1, KHR_get_memory_requirements2)]
+    unsafe fn vkGetImageSparseMemoryRequirements2(
+        _device: vk::Device,
+        _info: *const c_void,
+        count: Out<'_, u32>,
+        _out: *mut c_void,
+    ) {
+        count.write(0);
+    }
+
+    #[from(V1_3, KHR_maintenance4)]
+    unsafe fn vkGetDeviceImageSparseMemoryRequirements(
+        _device: vk::Device,
+        _info: *const c_void,
+        count: Out<'_, u32>,
+        _out: *mut c_void,
+    ) {
+        count.write(0);
+    }
+);
+
+unsafe fn bind(info: &vk::BindImageMemoryInfo<'_>) -> Result {
+    let plane = info.find::<vk::BindImagePlaneMemoryInfo<'_>>();
+    let plane = plane.map_or(WHOLE, |plane| plane.plane_aspect);
+    info.image.object().bind(info.memory.object(), info.memory_offset, plane)
+}
