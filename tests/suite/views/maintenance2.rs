@@ -171,7 +171,7 @@ fn the_point_clipping_property_describes_the_rasterizer() {
         );
         let kept =
             clipping.point_clipping_behavior == vk::PointClippingBehavior::USER_CLIP_PLANES_ONLY;
-        assert_eq!(gpu.download::<[u32; 4]>(image, 0), [[0, 0, 0, u32::from(kept)]; 4]);
+        assert_eq!(gpu.download::<u32>(image, 0), [0, 0, 0, u32::from(kept)].repeat(4));
     });
 }
 

@@ -81,9 +81,10 @@ fn filtering_never_blends_in_a_neighbouring_slice() {
     });
 }
 
+/// This is valid, but the validation layer counts from `arrayLayers` here.
 #[test]
 fn remaining_array_layers_from_the_last_slice_are_one() {
-    each_engine(|gpu| {
+    Setup::new().unvalidated().run(|gpu| {
         let image = labelled_volume(gpu, AS_DESCRIPTOR);
         let last =
             image.mip(2).layers(3, vk::REMAINING_ARRAY_LAYERS).kind(vk::ImageViewType::TYPE_2D);
