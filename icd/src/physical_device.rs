@@ -8,6 +8,7 @@ use tuff_device::capability::{self, FEATURE_STRUCTURES, Feature, PropertyChain, 
 use tuff_device::{Memory, QUEUE_FAMILIES};
 
 use crate::abi::{Chain, ChainMut, Handle, Out, entry_points, enumerate, enumerate_with};
+use crate::image;
 use crate::instance::enumerate_extensions;
 
 /// Every priority is accepted, and all are served alike.
@@ -89,7 +90,9 @@ entry_points!(
         out: &mut vk::PhysicalDeviceProperties2<'_>,
     ) {
         out.properties = capability::vulkan10(&device.object().settings);
-        capability::answer_properties(&mut Query(out));
+        image::answer_host_copy_properties(out, |out| {
+            capability::answer_properties(&mut Query(out))
+        });
     }
 
     unsafe fn vkGetPhysicalDeviceQueueFamilyProperties(

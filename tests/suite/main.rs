@@ -2,6 +2,8 @@
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
 
+mod compressed;
 mod first_steps;
+mod transfers;
 mod same_bits;
 mod views;

@@ -199,3 +199,51 @@ fn row_pitch(info: &ImageInfo, width: u32) -> u64 {
     let aligned = bytes.next_multiple_of(IMAGE_ALIGNMENT);
     aligned + if aligned.is_multiple_of(ALIASING_PITCH) { IMAGE_ALIGNMENT } else { 0 }
 }
+
+#[cfg(test)]
+mod tests {
+    use ash::vk;
+    use tuff_format::Format;
+
+    use super::{ImageLayout, LayoutError};
+    use crate::ImageInfo;
+
+    fn flat(format: vk::Format, width: u32, height: u32) -> ImageInfo {
+        ImageInfo::new(vk::ImageType::TYPE_2D, Format::of(format).unwrap(), [width, height, 1])
+    }
+
+    /// VK_KHR_maintenance4 promises this.
+    #[test]
+    fn a_wider_image_never_needs_less_memory() {
+        for format in [vk::Format::R8_UNORM, vk::Format::R16G16B16_UINT, vk::Format::R32G32_UINT] {
+            let size = |width| ImageLayout::new(flat(format, width, 5)).unwrap().size();
+            assert!((1..4200).map(size).is_sorted());
+        }
+    }
+
+    #[test]
+    fn levels_follow_each_other_and_hold_whole_attachment_blocks() {
+        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT;
+        let info = ImageInfo { levels: 6, layers: 3, usage, ..flat(vk::Format::R16_UINT, 37, 9) };
+        let layout = ImageLayout::new(info).unwrap();
+        let mut end = 0;
+        for level in &layout.planes()[0].table.levels[..6] {
+            assert!(level.offset >= end);
+            assert!(level.row_pitch >= 2 * level.width.next_multiple_of(4));
+            assert!(level.slice_pitch >= level.row_pitch * level.height.next_multiple_of(4));
+            end = level.offset + 3 * level.slice_pitch;
+        }
+        assert!(u64::from(end) < layout.size());
+    }
+
+    #[test]
+    fn impossible_images_are_refused() {
+        let huge = flat(vk::Format::R32G32B32A32_UINT, 16384, 16384);
+        assert_eq!(
+            ImageLayout::new(ImageInfo { layers: 2048, ..huge }),
+            Err(LayoutError::TooLarge)
+        );
+        let error = ImageLayout::new(ImageInfo { levels: 4, ..flat(vk::Format::R8_UINT, 7, 7) });
+        assert_eq!(error, Err(LayoutError::OutOfRange { what: "mipLevels", value: 4, limit: 3 }));
+    }
+}

@@ -3,7 +3,7 @@
 use ash::vk;
 use tuff_device::image::transfer;
 
-use crate::abi::{Handle, entry_points, record, slice};
+use crate::abi::{Handle, bytes, entry_points, record, slice};
 
 entry_points!(
     unsafe fn vkCmdFillBuffer(
@@ -22,9 +22,9 @@ entry_points!(
         buffer: vk::Buffer,
         offset: u64,
         size: u64,
-        bytes: *const u8,
+        data: *const u8,
     ) {
-        let (buffer, bytes) = (buffer.shared(), slice(bytes, size as u32).to_vec());
+        let (buffer, bytes) = (buffer.shared(), bytes(data, size as usize).to_vec());
         record(commands, move |_| transfer::update_buffer(&buffer, offset, &bytes));
     }
 

@@ -4,13 +4,64 @@
 
 use std::ffi::c_void;
 
-use ash::vk;
+use ash::vk::{self, ImageLayout as Layout};
 use tuff_device::Result;
+use tuff_device::capability::newer::PhysicalDeviceVulkan14Properties;
 use tuff_device::image::transfer;
 use tuff_host::Span;
 
 use super::region::Region;
-use crate::abi::{Handle, entry_points, slice};
+use crate::abi::{ChainMut, Handle, entry_points, enumerate, slice};
+
+/// The layouts in which the host can copy: all of them.
+const LAYOUTS: [Layout; 17] = [
+    Layout::GENERAL,
+    Layout::COLOR_ATTACHMENT_OPTIMAL,
+    Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+    Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+    Layout::SHADER_READ_ONLY_OPTIMAL,
+    Layout::TRANSFER_SRC_OPTIMAL,
+    Layout::TRANSFER_DST_OPTIMAL,
+    Layout::PREINITIALIZED,
+    Layout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+    Layout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+    Layout::DEPTH_ATTACHMENT_OPTIMAL,
+    Layout::DEPTH_READ_ONLY_OPTIMAL,
+    Layout::STENCIL_ATTACHMENT_OPTIMAL,
+    Layout::STENCIL_READ_ONLY_OPTIMAL,
+    Layout::READ_ONLY_OPTIMAL,
+    Layout::ATTACHMENT_OPTIMAL,
+    Layout::PRESENT_SRC_KHR,
+];
+
+/// Calls `answer`, which overwrites whole structures of the chain, and then fills the two arrays
+/// of layouts that the application had put in those about host copies.
+pub unsafe fn answer_host_copy_properties<'a>(
+    out: &mut vk::PhysicalDeviceProperties2<'a>,
+    answer: impl FnOnce(&mut vk::PhysicalDeviceProperties2<'a>),
+) {
+    macro_rules! lists {
+        ($structure:ty) => {
+            out.find_mut::<$structure>().map(|it| {
+                [
+                    (&raw mut it.copy_src_layout_count, &raw mut it.p_copy_src_layouts),
+                    (&raw mut it.copy_dst_layout_count, &raw mut it.p_copy_dst_layouts),
+                ]
+            })
+        };
+    }
+    let lists = [
+        lists!(vk::PhysicalDeviceHostImageCopyPropertiesEXT<'_>),
+        lists!(PhysicalDeviceVulkan14Properties),
+    ];
+    let lists = lists.into_iter().flatten().flatten();
+    let given: Vec<_> = lists.map(|(count, array)| (count, array, *count, *array)).collect();
+    answer(out);
+    for (count, array, capacity, start) in given {
+        (*count, *array) = (capacity, start);
+        let _ = enumerate(&LAYOUTS, &mut *count, start);
+    }
+}
 
 entry_points!(
     #[from(V1_4, EXT_host_image_copy)]

@@ -8,6 +8,7 @@ use tuff_device::image::memory_requirements;
 
 use super::object::layout_of;
 use crate::abi::{Chain, ChainMut, Handle, Out, entry_points, slice};
+use crate::memory::bind_each;
 
 const WHOLE: vk::ImageAspectFlags = vk::ImageAspectFlags::NONE;
 
@@ -59,16 +60,7 @@ entry_points!(
         count: u32,
         infos: *const vk::BindImageMemoryInfo<'_>,
     ) -> Result {
-        let mut outcome = Ok(());
-        for info in slice(infos, count) {
-            let result = bind(info);
-            if let Some(status) = info.find::<vk::BindMemoryStatusKHR<'_>>() {
-                *status.p_result =
-                    result.as_ref().map_or_else(|error| error.code, |()| vk::Result::SUCCESS);
-            }
-            outcome = outcome.and(result);
-        }
-        outcome
+        bind_each(slice(infos, count), |info| bind(info))
     }
 
     unsafe fn vkGetImageSparseMemoryRequirements(

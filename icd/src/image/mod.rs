@@ -10,6 +10,7 @@ mod region;
 mod view;
 
 use ash::vk;
+pub use host_copy::answer_host_copy_properties;
 use tuff_device::image::{BufferView, Image, ImageView};
 
 use crate::abi::{Entry, handles};

@@ -139,7 +139,7 @@ features! {
     }
     Core14 | vk::PhysicalDeviceDynamicRenderingLocalReadFeaturesKHR { dynamic_rendering_local_read }
     Core14 | vk::PhysicalDeviceGlobalPriorityQueryFeaturesKHR { global_priority_query }
-    Core14 | vk::PhysicalDeviceHostImageCopyFeaturesEXT { host_image_copy = false }
+    Core14 | vk::PhysicalDeviceHostImageCopyFeaturesEXT { host_image_copy }
     Core14 | vk::PhysicalDevicePipelineProtectedAccessFeaturesEXT {
         pipeline_protected_access = false,
     }

@@ -1,11 +1,12 @@
 //! The limits of Vulkan 1.0, and the constants that several limits share.
 
 use ash::vk;
+pub use tuff_image::SAMPLE_COUNTS;
+use tuff_image::{MAX_EXTENT, MAX_EXTENT_3D, MAX_LAYERS};
 
 use crate::Memory;
+use crate::image::MAX_TEXEL_BUFFER_ELEMENTS;
 
-/// The sample counts of attachments and of multisampled images.
-pub const SAMPLE_COUNTS: vk::SampleCountFlags = vk::SampleCountFlags::from_raw(1 | 2 | 4 | 8);
 /// The most descriptors of any one type, in a stage, a set or a pipeline layout.
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;
 /// The largest buffer and the largest allocation, in bytes.
@@ -25,12 +26,12 @@ pub const SUB_PIXEL_BITS: u32 = 8;
 
 /// The limits of Vulkan 1.0.
 pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
-    max_image_dimension1_d: 16384,
-    max_image_dimension2_d: 16384,
-    max_image_dimension3_d: 4096,
-    max_image_dimension_cube: 16384,
-    max_image_array_layers: 2048,
-    max_texel_buffer_elements: 1 << 27,
+    max_image_dimension1_d: MAX_EXTENT,
+    max_image_dimension2_d: MAX_EXTENT,
+    max_image_dimension3_d: MAX_EXTENT_3D,
+    max_image_dimension_cube: MAX_EXTENT,
+    max_image_array_layers: MAX_LAYERS,
+    max_texel_buffer_elements: MAX_TEXEL_BUFFER_ELEMENTS,
     max_uniform_buffer_range: 1 << 16,
     max_storage_buffer_range: 1 << 31,
     max_push_constants_size: 256,

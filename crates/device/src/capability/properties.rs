@@ -152,6 +152,9 @@ fn answer_vulkan14(chain: &mut impl PropertyChain) {
             max_combined_image_sampler_descriptor_count,
             fragment_shading_rate_clamp_combiner_inputs,
         }
+        PhysicalDeviceHostImageCopyPropertiesEXT {
+            optimal_tiling_layout_uuid, identical_memory_type_requirements,
+        }
         PhysicalDevicePipelineRobustnessPropertiesEXT {
             default_robustness_storage_buffers, default_robustness_uniform_buffers,
             default_robustness_vertex_inputs, default_robustness_images,

@@ -8,6 +8,7 @@ use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
 use tuff_transfer::{BoundImage, DecodedCopy};
 
 use super::decoded;
+use crate::memory::Reservation;
 use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid, require};
 
 /// The parts of `VkImageCreateInfo`'s chain that do not affect the layout.
@@ -29,11 +30,14 @@ pub struct Image {
     /// The memory of each plane.
     memory: [MemoryBinding; 3],
     pub(super) decoded: Vec<DecodedCopy>,
+    /// The decoded copies' share of the heap.
+    reservation: Reservation,
 }
 
 impl Object for Image {
     fn destroy(&self) {
         self.memory.iter().for_each(MemoryBinding::release);
+        self.reservation.release();
     }
 
     fn debug_name(&self) -> Option<&DebugName> {
@@ -46,8 +50,10 @@ impl Image {
     pub fn new(device: &Device, info: ImageInfo, options: ImageOptions<'_>) -> Result<Arc<Self>> {
         let layout = ImageLayout::new(info)?;
         let decoded = decoded::allocate(&layout, options.view_formats)?;
+        let reservation =
+            device.heap.reserve(decoded.iter().map(|it| it.image().layout.size()).sum())?;
         let (name, memory) = Default::default();
-        let image = Arc::new(Self { layout, name, memory, decoded });
+        let image = Arc::new(Self { layout, name, memory, decoded, reservation });
         let is_shared =
             info.flags.contains(vk::ImageCreateFlags::ALIAS) || !options.external.is_empty();
         if is_shared || info.tiling == vk::ImageTiling::LINEAR {
@@ -74,18 +80,12 @@ impl Image {
 
     /// The image with its memory, or an error if it has none.
     pub fn bound(&self) -> Result<BoundImage<'_>> {
-        let planes = self.plane_spans();
-        let planes =
-            planes.ok_or_else(|| invalid!("image {} is destroyed or has no memory", self.name))?;
-        Ok(BoundImage { layout: &self.layout, planes, decoded: &self.decoded })
-    }
-
-    pub(super) fn plane_spans(&self) -> Option<[Span; 3]> {
-        let mut spans = [Span::EMPTY; 3];
-        for (span, binding) in spans.iter_mut().zip(&self.memory[..self.layout.planes().len()]) {
-            *span = binding.span()?;
+        let unbound = || invalid!("image {} is destroyed or has no memory", self.name);
+        let mut planes = [Span::EMPTY; 3];
+        for (span, binding) in planes.iter_mut().zip(&self.memory[..self.layout.planes().len()]) {
+            *span = binding.span().ok_or_else(unbound)?;
         }
-        Some(spans)
+        Ok(BoundImage { layout: &self.layout, planes, decoded: &self.decoded })
     }
 }
 

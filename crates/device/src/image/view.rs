@@ -10,7 +10,7 @@ use tuff_image::{Placement, View, ViewFeatures, ViewInfo, ViewPlane};
 
 use super::Image;
 use crate::capability::Feature;
-use crate::{Buffer, DebugName, Device, Object, Result, require};
+use crate::{Buffer, DebugName, Device, Error, Object, Result, invalid, require};
 
 /// `maxTexelBufferElements`. That many of the largest texel still have 32-bit offsets.
 pub const MAX_TEXEL_BUFFER_ELEMENTS: u32 = 1 << 27;
@@ -43,12 +43,7 @@ impl ImageView {
     pub fn new(device: &Device, image: Arc<Image>, info: &ViewInfo) -> Result<Self> {
         let features =
             ViewFeatures { sliced_view_of_3d: device.has(Feature::image_sliced_view_of3_d) };
-        let view = View::resolve(&image.layout, placement(&image, info.format), info, features)?;
-        require!(
-            image.plane_spans().is_some(),
-            "VUID-VkImageViewCreateInfo-image-01020: image {} has no memory",
-            image.name
-        );
+        let view = View::resolve(&image.layout, placement(&image, info.format)?, info, features)?;
 
         let writers = vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT;
         if view.usage.intersects(writers) && !view.format.is_compressed() {
@@ -58,10 +53,12 @@ impl ImageView {
     }
 }
 
-fn placement(image: &Image, format: &Format) -> Option<Placement> {
+fn placement(image: &Image, format: &Format) -> Result<Placement> {
+    let no_memory =
+        |error: Error| invalid!("VUID-VkImageViewCreateInfo-image-01020: {}", error.message);
     let decoded = image.decoded.iter().find(|copy| copy.format().decodes_like(format));
-    Some(Placement {
-        planes: image.plane_spans()?.map(Span::address),
+    Ok(Placement {
+        planes: image.bound().map_err(no_memory)?.planes.map(Span::address),
         decoded: decoded.map(|copy| copy.image().planes[0].address()),
     })
 }

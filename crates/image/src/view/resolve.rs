@@ -12,22 +12,17 @@ use crate::{
 
 impl View {
     /// Checks a view against the rules, and builds its tables.
-    ///
-    /// The tables of an image without a placement, that is without memory, have no texels.
     pub fn resolve(
         image: &ImageLayout,
-        placement: Option<Placement>,
+        placement: Placement,
         info: &ViewInfo,
         features: ViewFeatures,
     ) -> Result<Self, Violation> {
         let Selection { levels, layers, slices } = rules::check(image.info(), info, features)?;
 
-        let mut planes = whole_planes(image, placement.unwrap_or_default(), info);
+        let mut planes = whole_planes(image, placement, info);
         for plane in &mut planes {
-            plane.table = match placement {
-                Some(_) => select_levels(&plane.table, levels.clone(), info.min_lod),
-                None => ViewTable::default(),
-            };
+            plane.table = select_levels(&plane.table, levels.clone(), info.min_lod);
             if let Some(layers) = &layers {
                 *plane = select_slices(plane, layers);
             }

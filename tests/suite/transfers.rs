@@ -1,0 +1,228 @@
+//! Copies, fills, clears, blits and resolves.
+
+use ash::vk::{self, Format as F, ImageAspectFlags as Aspect};
+use harness::{Gpu, Image, ImageInfo, Random, Setup, each_engine, messages};
+
+const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
+
+fn offset([x, y, z]: [i32; 3]) -> vk::Offset3D {
+    vk::Offset3D { x, y, z }
+}
+
+fn extent([width, height, depth]: [u32; 3]) -> vk::Extent3D {
+    vk::Extent3D { width, height, depth }
+}
+
+fn whole_copy(source: Image, target: Image, size: [u32; 3]) -> vk::ImageCopy {
+    let copy = vk::ImageCopy::default().extent(extent(size));
+    copy.src_subresource(source.level(0)).dst_subresource(target.level(0))
+}
+
+fn copy(gpu: &Gpu, source: Image, target: Image, region: vk::ImageCopy) {
+    let (from, to) = (source.handle, target.handle);
+    gpu.submit(|it| unsafe {
+        it.device.cmd_copy_image(it.handle, from, GENERAL, to, GENERAL, &[region])
+    });
+}
+
+#[test]
+fn a_fill_of_the_whole_size_leaves_the_last_partial_word() {
+    Setup::new().once(|gpu| {
+        let buffer = gpu.buffer(&[9_u8; 11]);
+        gpu.submit(|commands| commands.fill(buffer, 0x0403_0201));
+        assert_eq!(gpu.read::<u8>(buffer), [1, 2, 3, 4, 1, 2, 3, 4, 9, 9, 9]);
+    });
+}
+
+#[test]
+fn a_large_image_with_padded_rows_survives_a_round_trip() {
+    Setup::new().threads(3).once(|gpu| {
+        let texels = Random::new(1).words(512 * 301);
+        let image = gpu.image_with(ImageInfo::flat(F::R32_UINT, [512, 301]), &texels);
+        assert!(gpu.download::<u32>(image, 0) == texels);
+    });
+}
+
+#[test]
+fn buffer_rows_and_slices_follow_their_own_pitches() {
+    Setup::new().once(|gpu| {
+        let image = gpu.image(ImageInfo::volume(F::R8_UINT, [2, 2, 2]));
+        let buffer = gpu.buffer(&(0..32).collect::<Vec<u8>>());
+        let region = vk::BufferImageCopy::default()
+            .buffer_offset(4)
+            .buffer_row_length(3)
+            .buffer_image_height(4);
+        let regions = [region.image_subresource(image.level(0)).image_extent(extent([2, 2, 2]))];
+        gpu.submit(|it| unsafe {
+            it.device.cmd_copy_buffer_to_image(
+                it.handle,
+                buffer.handle,
+                image.handle,
+                GENERAL,
+                &regions,
+            );
+        });
+        assert_eq!(gpu.download::<u8>(image, 0), [4, 5, 7, 8, 16, 17, 19, 20]);
+    });
+}
+
+#[test]
+fn slices_of_a_volume_are_copied_to_layers() {
+    Setup::new().once(|gpu| {
+        let volume = gpu.image_with(ImageInfo::volume(F::R32_UINT, [1, 1, 4]), &[1_u32, 2, 3, 4]);
+        let array = gpu.image_with(ImageInfo::flat(F::R32_UINT, [1, 1]).layers(3), &[0_u32; 3]);
+        let layers = array.level(0).base_array_layer(1).layer_count(2);
+        let region = whole_copy(volume, array, [1, 1, 2]).src_offset(offset([0, 0, 2]));
+        copy(gpu, volume, array, region.dst_subresource(layers));
+        assert_eq!(gpu.download::<u32>(array, 0), [0, 3, 4]);
+    });
+}
+
+#[test]
+fn partial_blocks_at_the_edge_are_copied_as_whole_texels() {
+    Setup::new().once(|gpu| {
+        let blocks = [1_u64, 2, 3, 4];
+        let source = gpu.image_with(ImageInfo::flat(F::BC4_UNORM_BLOCK, [5, 6]), &blocks);
+        let target = gpu.image(ImageInfo::flat(F::R32G32_UINT, [2, 2]));
+        copy(gpu, source, target, whole_copy(source, target, [5, 6, 1]));
+        assert_eq!(gpu.download::<u64>(target, 0), blocks);
+    });
+}
+
+#[test]
+fn a_clear_of_stencil_leaves_depth() {
+    Setup::new().once(|gpu| {
+        let image = gpu.image(ImageInfo::flat(F::D32_SFLOAT_S8_UINT, [3, 1]));
+        for (aspects, depth, stencil) in [(image.aspects(), 0.25, 1), (Aspect::STENCIL, 1.0, 0x1fe)]
+        {
+            let value = vk::ClearDepthStencilValue { depth, stencil };
+            let ranges = [image.range().aspect_mask(aspects)];
+            gpu.submit(|it| unsafe {
+                it.device.cmd_clear_depth_stencil_image(
+                    it.handle,
+                    image.handle,
+                    GENERAL,
+                    &value,
+                    &ranges,
+                );
+            });
+        }
+        let aspect = |aspect| image.level(0).aspect_mask(aspect);
+        assert_eq!(gpu.download_layers::<f32>(image, aspect(Aspect::DEPTH)), [0.25; 3]);
+        assert_eq!(gpu.download_layers::<u8>(image, aspect(Aspect::STENCIL)), [0xfe; 3]);
+    });
+}
+
+#[test]
+fn halving_averages_squares_of_texels_in_linear_light() {
+    each_engine(|gpu| {
+        let (black, white) = ([0_u8; 4], [255_u8; 4]);
+        let texels = [[black, white].repeat(11), [white, black].repeat(11)].concat();
+        let image = gpu.image_with(ImageInfo::flat(F::R8G8B8A8_SRGB, [22, 2]).mips(2), &texels);
+        gpu.submit(|commands| commands.blit((image, 0), (image, 1), vk::Filter::LINEAR));
+        assert_eq!(gpu.download::<[u8; 4]>(image, 1), [[188, 188, 188, 128]; 11]);
+    });
+}
+
+#[test]
+fn stretching_interpolates_clamps_and_converts() {
+    each_engine(|gpu| {
+        let source = gpu.image_with(ImageInfo::flat(F::R8_UNORM, [2, 1]), &[0_u8, 255]);
+        let target = gpu.image(ImageInfo::flat(F::R32G32_SFLOAT, [4, 1]));
+        gpu.submit(|commands| commands.blit((source, 0), (target, 0), vk::Filter::LINEAR));
+        let expected = [0.0, 0.25, 0.75, 1.0].map(|red| [red, 0.0]);
+        assert_eq!(gpu.download::<[f32; 2]>(target, 0), expected);
+    });
+}
+
+#[test]
+fn swapped_corners_mirror_a_blit() {
+    each_engine(|gpu| {
+        let source = gpu.image_with(ImageInfo::flat(F::R16_SINT, [3, 1]), &[1_i16, -2, 3]);
+        let target = gpu.image_with(ImageInfo::flat(F::R32_SINT, [8, 1]), &[0_i32; 8]);
+        let regions = [vk::ImageBlit {
+            src_subresource: source.level(0),
+            src_offsets: [[0, 0, 0], [3, 1, 1]].map(offset),
+            dst_subresource: target.level(0),
+            dst_offsets: [[7, 0, 0], [1, 1, 1]].map(offset),
+        }];
+        let (from, to, filter) = (source.handle, target.handle, vk::Filter::NEAREST);
+        gpu.submit(|it| unsafe {
+            it.device.cmd_blit_image(it.handle, from, GENERAL, to, GENERAL, &regions, filter)
+        });
+        assert_eq!(gpu.download::<i32>(target, 0), [0, 3, 3, -2, -2, 1, 1, 0]);
+    });
+}
+
+#[test]
+fn a_resolve_averages_the_samples() {
+    each_engine(|gpu| {
+        for (format, qualifier) in [(F::R8G8B8A8_UNORM, "rgba8"), (F::R16G16_SFLOAT, "rg16f")] {
+            let info = ImageInfo::flat(format, [9, 2]);
+            let source = gpu.image(info.samples(4).usage(vk::ImageUsageFlags::STORAGE));
+            let (target, floats) =
+                (gpu.image(info), gpu.image(ImageInfo::flat(F::R32_SFLOAT, [9, 2])));
+            let shader = format!(
+                "layout(binding = 0, {qualifier}) uniform image2DMS image;
+                 void main() {{
+                     ivec3 at = ivec3(gl_GlobalInvocationID);
+                     imageStore(image, at.xy, at.z, vec4(at.z < at.x % 5 ? 1 : 0));
+                 }}"
+            );
+            gpu.dispatch(&shader, &[gpu.view(source.whole()).storage()], [9, 2, 4]);
+            let region = vk::ImageResolve::default().extent(extent([9, 2, 1]));
+            let regions =
+                [region.src_subresource(source.level(0)).dst_subresource(target.level(0))];
+            gpu.submit(|it| unsafe {
+                it.device.cmd_resolve_image(
+                    it.handle,
+                    source.handle,
+                    GENERAL,
+                    target.handle,
+                    GENERAL,
+                    &regions,
+                );
+                it.barrier();
+                it.blit((target, 0), (floats, 0), vk::Filter::NEAREST);
+            });
+            for (index, red) in gpu.download::<f32>(floats, 0).into_iter().enumerate() {
+                assert!(
+                    (red - (index % 9 % 5) as f32 / 4.0).abs() < 1.0 / 255.0,
+                    "{format:?} {index}"
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn a_region_outside_its_image_is_reported_and_writes_nothing() {
+    Setup::new().unvalidated().once(|gpu| {
+        let info = ImageInfo::flat(F::R32_UINT, [2, 2]);
+        let (source, target) =
+            (gpu.image_with(info, &[1_u32; 4]), gpu.image_with(info, &[0_u32; 4]));
+        let valid = whole_copy(source, target, [2, 2, 1]);
+        let regions = [
+            valid.dst_offset(offset([1, 0, 0])),
+            valid.src_offset(offset([0, -1, 0])),
+            valid.extent(extent([u32::MAX, 1, 1])),
+            valid.dst_subresource(target.level(1)),
+            valid.dst_subresource(target.level(0).base_array_layer(u32::MAX)),
+        ];
+        for region in regions {
+            let ((), lines) = messages(|| copy(gpu, source, target, region));
+            assert!(matches!(&lines[..], [line] if line.contains("outside")), "{lines:?}");
+        }
+        assert_eq!(gpu.download::<u32>(target, 0), [0; 4]);
+    });
+}
+
+#[test]
+fn a_buffer_too_small_for_its_region_is_reported() {
+    Setup::new().unvalidated().once(|gpu| {
+        let image = gpu.image_with(ImageInfo::flat(F::R32_UINT, [2, 2]), &[7_u32; 4]);
+        let ((), lines) = messages(|| gpu.upload(image, 0, &[0_u32; 3]));
+        assert!(matches!(&lines[..], [line] if line.contains("needs 16 bytes")), "{lines:?}");
+        assert_eq!(gpu.download::<u32>(image, 0), [7; 4]);
+    });
+}
