@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::lease::resolve;
 use crate::{Descriptor, DescriptorSet, MAX_PUSH_CONSTANTS, MAX_SETS, SetLayout};
 
 /// Host memory that holds descriptors.
@@ -25,8 +26,8 @@ impl Region {
         if offset + Descriptor::SIZE > self.size as usize {
             return Descriptor::NULL;
         }
-        // SAFETY: a region's bytes live as long as the `BoundSet` that it came from, and any bytes
-        // are a descriptor.
+        // SAFETY: a region's bytes belong to its `BoundSet`, or to a buffer that was live when the
+        // running commands bound it. Any bytes are a descriptor.
         unsafe { (self.address as *const Descriptor).byte_add(offset).read_unaligned() }
     }
 }
@@ -69,13 +70,13 @@ impl BoundSet {
         bound
     }
 
-    /// A set that lies in a descriptor buffer.
-    ///
-    /// # Safety
-    ///
-    /// `size` bytes at `address` must stay readable while the set is bound.
-    pub unsafe fn in_buffer(address: u64, size: u32) -> Self {
-        Self { descriptors: Region { address, size }, ..Self::default() }
+    /// A set that lies in a descriptor buffer. At a wild address it has only null descriptors.
+    pub fn at_address(address: u64, layout: &SetLayout) -> Self {
+        let descriptors = resolve(address).map_or_else(Region::empty, |(_, bytes)| Region {
+            address: bytes.address(),
+            size: bytes.size().min(layout.size() as u64) as u32,
+        });
+        Self { descriptors, ..Self::default() }
     }
 }
 

@@ -1,11 +1,13 @@
 //! The bytes of one descriptor. Every type has the same form, so mutable descriptors are free.
 
+use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use tuff_host::Span;
-use tuff_texture::{Sampler, ViewKey};
+use tuff_image::View;
+use tuff_texture::{Sampler, ViewKey, ViewState};
 
 use crate::Lease;
-use crate::lease::is_live;
+use crate::lease::{is_live, resolve};
 
 /// A reference to a resource, a sampler, or both. All zeros are the null descriptor.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -34,10 +36,31 @@ impl Descriptor {
     /// The first `range` of the bytes `available` up to a buffer's end, which must stay valid while
     /// `lease` is in force. `view` is null unless it is a texel buffer.
     pub fn buffer(lease: &Lease, available: Span, range: u64, view: ViewKey) -> Self {
+        Self::stamped_buffer(lease.stamp(), available, range, view)
+    }
+
+    /// As [`buffer`](Self::buffer), from a device address. A wild one gives a null descriptor.
+    pub fn at_address(address: u64, range: u64, view: ViewKey) -> Self {
+        let describe = |(stamp, available)| Self::stamped_buffer(stamp, available, range, view);
+        resolve(address).map_or(Self::NULL, describe)
+    }
+
+    fn stamped_buffer(stamp: u64, available: Span, range: u64, view: ViewKey) -> Self {
         let saturate = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
         let size = saturate(range.min(available.size()));
         let slack = saturate(available.size() - u64::from(size));
-        Self { stamp: lease.stamp(), address: available.address(), size, slack, view, ..Self::NULL }
+        Self { stamp, address: available.address(), size, slack, view, ..Self::NULL }
+    }
+
+    /// An image view, which must stay where it is while `lease` is in force. Only a storage image
+    /// sees the view's slicing.
+    pub fn image(lease: &Lease, view: &View, ty: vk::DescriptorType) -> Self {
+        let (plane, state) = match ty {
+            vk::DescriptorType::STORAGE_IMAGE => (view.storage(), ViewState::storage(view.storage().format)),
+            _ => (view.sampled(), ViewState::sampled(view)),
+        };
+        let address = &raw const plane.table as u64;
+        Self { stamp: lease.stamp(), address, view: state.into(), ..Self::NULL }
     }
 
     /// The same resource with a sampler.

@@ -16,6 +16,9 @@ pub const MAX_PUSH_CONSTANTS: usize = 256;
 /// The most bytes that one set may take.
 pub const MAX_SET_SIZE: u32 = 1 << 30;
 
+/// `maxInlineUniformBlockSize`.
+pub const MAX_INLINE_BLOCK_SIZE: u32 = 4096;
+
 /// One binding, as the application declares it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct BindingInfo {
@@ -112,6 +115,11 @@ impl SetLayout {
         self.bindings[start..].iter().find(|binding| binding.info.count > 0)
     }
 
+    /// Whether a write that begins at this binding must ignore the samplers that it is given.
+    pub fn has_immutable_samplers(&self, number: u32) -> bool {
+        self.first_updated(number).is_some_and(|first| !first.info.immutable_samplers.is_empty())
+    }
+
     /// The size of a set in bytes, with a variable-sized binding at its largest.
     pub fn size(&self) -> usize {
         self.size as usize
@@ -123,8 +131,15 @@ impl SetLayout {
             .map_or(self.size(), |last| last.element_offset(count.min(last.info.count)))
     }
 
-    /// The binding whose size is chosen for each set.
-    pub fn variable_binding(&self) -> Option<&Binding> {
+    /// How many elements the variable-sized binding could be declared with; 0 if there is none.
+    pub fn max_variable_count(&self) -> u32 {
+        self.variable_binding().map_or(0, |last| match last.is_inline() {
+            true => MAX_INLINE_BLOCK_SIZE,
+            false => (MAX_SET_SIZE - last.offset) / Descriptor::SIZE as u32,
+        })
+    }
+
+    fn variable_binding(&self) -> Option<&Binding> {
         let variable = vk::DescriptorBindingFlags::VARIABLE_DESCRIPTOR_COUNT;
         self.bindings.last().filter(|last| last.info.flags.contains(variable))
     }

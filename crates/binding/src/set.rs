@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use smallvec::SmallVec;
+
 use crate::{Binding, Descriptor, SetLayout};
 
 const WORD: usize = size_of::<u32>();
@@ -15,6 +17,15 @@ pub struct Element {
     pub binding: u32,
     /// The array element, or the byte of an inline uniform block.
     pub index: u32,
+}
+
+/// What one write puts in consecutive elements.
+#[derive(Clone, Debug)]
+pub enum Contents {
+    /// Descriptors.
+    Descriptors(SmallVec<[Descriptor; 1]>),
+    /// The bytes of an inline uniform block.
+    Bytes(Vec<u8>),
 }
 
 /// The descriptors of one set. Updates that run past the set's end are cut there.
@@ -44,8 +55,15 @@ impl DescriptorSet {
         &self.layout
     }
 
-    /// Writes descriptors to consecutive elements. Immutable samplers stay as they are.
-    pub fn write(&self, start: Element, descriptors: impl IntoIterator<Item = Descriptor>) {
+    /// Writes consecutive elements. Immutable samplers stay as they are.
+    pub fn write(&self, start: Element, contents: &Contents) {
+        match contents {
+            Contents::Descriptors(all) => self.write_descriptors(start, all.iter().copied()),
+            Contents::Bytes(bytes) => self.write_bytes(start, bytes),
+        }
+    }
+
+    fn write_descriptors(&self, start: Element, descriptors: impl IntoIterator<Item = Descriptor>) {
         let Some(binding) = self.layout.first_updated(start.binding) else { return };
         let offsets = (binding.element_offset(start.index)..).step_by(Descriptor::SIZE);
         for (offset, mut descriptor) in offsets.zip(descriptors) {
@@ -56,8 +74,7 @@ impl DescriptorSet {
         }
     }
 
-    /// Writes the bytes of an inline uniform block.
-    pub fn write_bytes(&self, start: Element, bytes: &[u8]) {
+    fn write_bytes(&self, start: Element, bytes: &[u8]) {
         let Some(binding) = self.layout.first_updated(start.binding) else { return };
         for (word, bytes) in self.words_from(binding, start).iter().zip(bytes.as_chunks().0) {
             word.store(u32::from_ne_bytes(*bytes), Ordering::Relaxed);
@@ -73,7 +90,7 @@ impl DescriptorSet {
             let bytes = words.flat_map(|word| word.load(Ordering::Relaxed).to_ne_bytes());
             self.write_bytes(start, &bytes.collect::<Vec<_>>());
         } else {
-            self.write(start, words.as_chunks().0.iter().take(count as usize).map(decode));
+            self.write_descriptors(start, words.as_chunks().0.iter().take(count as usize).map(decode));
         }
     }
 
@@ -123,7 +140,9 @@ mod tests {
     use ash::vk::DescriptorType as Type;
 
     use super::{DescriptorSet, Element};
-    use crate::{BindingInfo, Descriptor, SetLayout};
+    use smallvec::SmallVec;
+
+use crate::{BindingInfo, Descriptor, SetLayout};
 
     fn set_of(counts: &[u32]) -> DescriptorSet {
         let ty = Type::STORAGE_BUFFER;
@@ -140,7 +159,7 @@ mod tests {
     fn an_update_runs_into_the_next_binding_and_stops_at_the_end() {
         let (set, copy) = (set_of(&[2, 0, 1]), set_of(&[4]));
         let descriptors = (1..9).map(|size| Descriptor { size, ..Descriptor::NULL });
-        set.write(Element { binding: 0, index: 1 }, descriptors);
+        set.write_descriptors(Element { binding: 0, index: 1 }, descriptors);
         assert_eq!(sizes(&set), [0, 1, 2, 0]);
         copy.copy(Element { binding: 0, index: 2 }, &set, Element { binding: 0, index: 1 }, 2);
         assert_eq!(sizes(&copy), [0, 0, 1, 2]);

@@ -1,6 +1,36 @@
-//! Descriptor sets, their layouts and pools, and pipeline layouts.
+//! Descriptor sets, their layouts and pools, pipeline layouts and samplers.
 
-use crate::abi::Entry;
+mod bind;
+mod buffer;
+mod layout;
+mod pool;
+mod sampler;
+mod template;
+mod update;
+
+use ash::vk;
+use tuff_binding::{DescriptorSet, PipelineLayout, SetLayout};
+use tuff_device::descriptor::{Sampler, YcbcrConversion};
+
+use crate::abi::{Entry, handles};
 
 /// The entry points of this folder, file by file.
-pub const TABLES: &[&[Entry]] = &[];
+pub const TABLES: &[&[Entry]] = &[
+    bind::ENTRIES,
+    buffer::ENTRIES,
+    layout::ENTRIES,
+    pool::ENTRIES,
+    sampler::ENTRIES,
+    template::ENTRIES,
+    update::ENTRIES,
+];
+
+handles! {
+    vk::DescriptorPool => pool::Pool,
+    vk::DescriptorSet => DescriptorSet,
+    vk::DescriptorSetLayout => SetLayout,
+    vk::DescriptorUpdateTemplate => template::Template,
+    vk::PipelineLayout => PipelineLayout,
+    vk::Sampler => Sampler,
+    vk::SamplerYcbcrConversion => YcbcrConversion,
+}

@@ -1,5 +1,22 @@
-//! Descriptor sets, their layouts and pools, and pipeline layouts.
+//! Descriptor sets, their layouts and pools, samplers, and what is bound while commands execute.
+//!
+//! Sets and layouts themselves are `tuff-binding`'s. This module ties them to the other objects.
 
-/// The descriptor sets and push constants that are bound while commands execute.
-#[derive(Default)]
-pub struct DescriptorState {}
+mod pool;
+mod state;
+mod write;
+
+pub use pool::DescriptorPool;
+pub use state::{BindPoints, DescriptorState, MAX_DESCRIPTOR_BUFFERS};
+pub use tuff_texture::{Sampler, YcbcrConversion};
+pub use write::{buffer_descriptor, image_descriptor, texel_buffer_at, texel_buffer_descriptor};
+
+use tuff_binding::{DescriptorSet, PipelineLayout, SetLayout};
+
+use crate::Object;
+
+impl Object for DescriptorSet {}
+impl Object for PipelineLayout {}
+impl Object for Sampler {}
+impl Object for SetLayout {}
+impl Object for YcbcrConversion {}

@@ -1,6 +1,7 @@
 //! Packs a structure of small fields into the 64 bits that a descriptor has for it.
 
 use ash::vk;
+use tuff_image::Swizzle;
 
 /// A field that fits in a fixed number of bits. Any bits make a value.
 pub(super) trait Field: Sized {
@@ -25,6 +26,19 @@ impl Field for bool {
 
     fn from_bits(bits: u64) -> Self {
         bits & 1 != 0
+    }
+}
+
+impl Field for Swizzle {
+    const BITS: u32 = 3;
+
+    fn to_bits(self) -> u64 {
+        self as u64
+    }
+
+    fn from_bits(bits: u64) -> Self {
+        let all = [Self::R, Self::G, Self::B, Self::A, Self::Zero, Self::One];
+        all.get(low_bits(bits, Self::BITS) as usize).copied().unwrap_or(Self::Zero)
     }
 }
 
@@ -71,7 +85,6 @@ macro_rules! enumerations {
 enumerations! {
     vk::ChromaLocation = 1,
     vk::CompareOp = 3,
-    vk::ComponentSwizzle = 3,
     vk::Filter = 1,
     vk::Format = 32,
     vk::SamplerAddressMode = 3,
@@ -87,7 +100,7 @@ macro_rules! packed {
         $($(#[$inner:meta])* pub $field:ident: $type:ty,)*
     }) => {
         $(#[$outer])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub struct $name {
             $($(#[$inner])* pub $field: $type,)*
         }

@@ -2,6 +2,7 @@
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
+use tuff_image::Swizzle;
 
 use super::packing::{Field, packed};
 
@@ -19,7 +20,7 @@ packed! {
         /// The range of the encoded values.
         pub range: vk::SamplerYcbcrRange,
         /// The component mapping.
-        pub swizzle: [vk::ComponentSwizzle; 4],
+        pub swizzle: [Swizzle; 4],
         /// Where chroma samples lie, along x and y.
         pub chroma_offsets: [vk::ChromaLocation; 2],
         /// How chroma is reconstructed.
@@ -156,16 +157,17 @@ mod tests {
         use vk::SamplerAddressMode as Mode;
         let conversion = YcbcrConversion {
             model: vk::SamplerYcbcrModelConversion::YCBCR_2020,
-            swizzle: [vk::ComponentSwizzle::A; 4],
+            swizzle: [tuff_image::Swizzle::One; 4],
             chroma_filter: vk::Filter::LINEAR,
-            ..YcbcrConversion::default()
+            range: vk::SamplerYcbcrRange::ITU_NARROW,
+            chroma_offsets: [vk::ChromaLocation::MIDPOINT; 2],
         };
         let state = SamplerState {
             min_filter: vk::Filter::LINEAR,
             address_modes: [Mode::MIRROR_CLAMP_TO_EDGE, Mode::REPEAT, Mode::CLAMP_TO_BORDER],
             compare: vk::CompareOp::ALWAYS,
             conversion: Some(conversion),
-            ..SamplerState::default()
+            ..SamplerKey::default().into()
         };
         assert_eq!(SamplerState::from(SamplerKey::from(state)), state);
     }

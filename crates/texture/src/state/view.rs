@@ -2,22 +2,55 @@
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
+use tuff_format::{Encoding, Format, Scheme};
+use tuff_image::{Swizzle, View};
 
 use super::packing::{Field, packed};
 
 packed! {
-    /// The part of an image view or buffer view that shapes code. The default is no view at all.
+    /// The part of an image view or buffer view that shapes code.
     pub struct ViewState {
-        /// The uncompressed format of the aspect that shaders read.
+        /// The format of the texels that shaders read: a plain one, or one for Y′CbCr conversion.
         pub format: vk::Format,
         /// The component mapping.
-        pub swizzle: [vk::ComponentSwizzle; 4],
+        pub swizzle: [Swizzle; 4],
         /// Whether it has more than one level.
         pub mipmapped: bool,
         /// Whether it has a minimum level of detail above its first level.
         pub has_min_lod: bool,
         /// Whether it is a buffer view.
         pub is_buffer: bool,
+    }
+}
+
+impl ViewState {
+    /// An image view as a sampled image or an input attachment.
+    pub fn sampled(view: &View) -> Self {
+        let plane = view.sampled();
+        let has_planes = view.format.ycbcr().is_some() && std::ptr::eq(plane, &view.planes()[0]) && view.planes().len() > 1;
+        // The decoded copy of an opaque format has an alpha, which borders must not show.
+        let is_opaque = matches!(
+            view.format.encoding,
+            Encoding::Compressed(Scheme::Bc1 | Scheme::Bc6h | Scheme::Etc2)
+        );
+        let opaque = |swizzle| if is_opaque && swizzle == Swizzle::A { Swizzle::One } else { swizzle };
+        Self {
+            swizzle: view.swizzle.map(opaque),
+            mipmapped: plane.table.level_count > 1,
+            has_min_lod: plane.table.min_lod > 0.0,
+            ..Self::storage(if has_planes { view.format } else { plane.format })
+        }
+    }
+
+    /// A storage image, which has one level and no swizzle.
+    pub fn storage(format: &Format) -> Self {
+        let swizzle = Swizzle::IDENTITY;
+        Self { format: format.id, swizzle, mipmapped: false, has_min_lod: false, is_buffer: false }
+    }
+
+    /// A texel buffer.
+    pub fn buffer(format: &Format) -> Self {
+        Self { is_buffer: true, ..Self::storage(format) }
     }
 }
 

@@ -1,0 +1,199 @@
+//! Image instructions on descriptors whose keys were not known when the shader was compiled.
+//!
+//! The shader stores its operands in a frame and calls [`dispatch`], which runs a small routine for
+//! that instruction, view key and sampler key. Such routines are compiled on first use, and shared
+//! by all pipelines of the device.
+
+use std::hash::BuildHasher;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use tuff_engine::{Engine, Routine};
+use tuff_host::{log, panic_message};
+use tuff_ir::{Address, Builder, MAX_LANES, Type, Val, Width};
+use tuff_spirv::ImageType;
+use tuff_texture::SamplerKey;
+
+use super::locate::Located;
+use super::request::{Keys, OPERANDS, Operation, Request};
+use crate::Descriptor;
+
+/// The bytes of one word in every lane. A slot of the frame has two, for 64-bit values.
+const VECTOR_SIZE: usize = MAX_LANES * 4;
+
+/// The size of a frame. Results replace the first operands.
+pub(super) const FRAME_SIZE: u32 = (OPERANDS * 2 * VECTOR_SIZE) as u32;
+
+/// How many routines a device keeps. Any more are compiled each time that they are needed.
+const CAPACITY: usize = 1 << 13;
+
+/// What is known of an operand when the shader is compiled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Operand {
+    Absent,
+    Zero(Type),
+    InFrame(Type),
+}
+
+/// The form of an instruction.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Site {
+    /// The address of the [`Routines`] that own it.
+    owner: usize,
+    operation: Operation,
+    ty: ImageType,
+    operands: [Operand; OPERANDS],
+    lanes: u32,
+}
+
+#[derive(Debug)]
+struct Entry {
+    site: usize,
+    keys: Keys,
+    routine: Routine,
+}
+
+/// The routines of one device.
+#[derive(Debug)]
+pub(crate) struct Routines {
+    pub engine: Arc<Engine>,
+    cancel: Arc<AtomicU32>,
+    sites: Mutex<FxHashSet<Arc<Site>>>,
+    /// A hash table that only grows, so that finding a routine takes no lock.
+    table: OnceLock<Box<[OnceLock<Box<Entry>>]>>,
+}
+
+/// Stores a value from all lanes, since derivatives read those that are not active.
+fn store_slot<'b>(frame: Val<'b>, slot: usize, value: Val<'b>) {
+    let (b, bits) = (frame.builder(), value.to_bits());
+    let words = if bits.ty().is_wide() { vec![bits.low(), bits.high()] } else { vec![bits] };
+    for (index, word) in words.into_iter().enumerate() {
+        b.store_runs(Width::Word, frame, &[b.u32(((2 * slot + index) * VECTOR_SIZE) as u32)], word);
+    }
+}
+
+fn load_slot(frame: Val<'_>, slot: usize, ty: Type) -> Val<'_> {
+    let b = frame.builder();
+    let word = |index: usize| {
+        b.load(Type::I32, Address::new(frame, b.lane() * 4 + (2 * slot + index) * VECTOR_SIZE))
+    };
+    match ty {
+        Type::Bool => word(0).ne(0),
+        _ if ty.is_wide() => word(0).pack(word(1)).bitcast(ty),
+        _ => word(0).bitcast(ty),
+    }
+}
+
+impl Routines {
+    pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>) -> Self {
+        Self { engine, cancel, sites: Mutex::default(), table: OnceLock::new() }
+    }
+
+    /// Emits a call that performs `request`. Both descriptors must be uniform.
+    pub(super) fn call<'b>(
+        &self,
+        request: &Request<'b>,
+        [image, sampler]: [Located<'b>; 2],
+        frame: Val<'b>,
+    ) -> [Val<'b>; 4] {
+        let b = frame.builder();
+        let request = request.for_active_lanes(b);
+        let operands = std::array::from_fn(|slot| match request.operands[slot] {
+            None => Operand::Absent,
+            Some(value) if value.constant() == Some(0) => Operand::Zero(value.ty()),
+            Some(value) => {
+                store_slot(frame, slot, value);
+                Operand::InFrame(value.ty())
+            }
+        });
+        let Request { operation, ty, .. } = request;
+        let owner = std::ptr::from_ref(self).expose_provenance();
+        let site = self.intern(Site { owner, operation, ty, operands, lanes: b.lanes() });
+        let performed = b.call(b.pointer(dispatch as *const ()), &[b.pointer(site), image.0, sampler.0, frame]);
+        let zeros = request.zeros(b);
+        std::array::from_fn(|slot| {
+            performed.ne(0).select(load_slot(frame, slot, zeros[slot].ty()), zeros[slot])
+        })
+    }
+
+    /// A lasting address for a site, the same for equal ones.
+    fn intern(&self, site: Site) -> *const Site {
+        let mut sites = self.sites.lock();
+        let site = sites.get(&site).cloned().unwrap_or_else(|| Arc::new(site));
+        sites.insert(Arc::clone(&site));
+        Arc::as_ptr(&site)
+    }
+
+    /// Finds or compiles the routine for a site and keys, and hands it to `run`.
+    fn with_routine(
+        &self,
+        site: &Site,
+        keys: Keys,
+        run: impl FnOnce(&Routine),
+    ) -> Result<(), tuff_engine::Error> {
+        let table = self.table.get_or_init(|| (0..CAPACITY).map(|_| OnceLock::new()).collect());
+        let address = std::ptr::from_ref(site).addr();
+        let (before, after) = table.split_at(FxBuildHasher.hash_one((address, keys)) as usize % CAPACITY);
+        for slot in after.iter().chain(before) {
+            if slot.get().is_none() {
+                let routine = self.compile(site, keys)?;
+                // If another thread was first, its entry is checked like any other.
+                let _ = slot.set(Box::new(Entry { site: address, keys, routine }));
+            }
+            if let Some(entry) = slot.get().filter(|it| (it.site, it.keys) == (address, keys)) {
+                run(&entry.routine);
+                return Ok(());
+            }
+        }
+        self.compile(site, keys).map(|routine| run(&routine))
+    }
+
+    /// The routine's arguments are the image's descriptor, the sampler's, and the frame.
+    fn compile(&self, site: &Site, keys: Keys) -> Result<Routine, tuff_engine::Error> {
+        let b = Builder::new("image instruction", site.lanes);
+        let frame = b.argument(2);
+        let operands = std::array::from_fn(|slot| match site.operands[slot] {
+            Operand::Absent => None,
+            Operand::Zero(ty) => Some(b.zero(ty)),
+            Operand::InFrame(ty) => Some(load_slot(frame, slot, ty)),
+        });
+        let request = Request { operation: site.operation, ty: site.ty, operands };
+        let results = request.perform(keys, Located(b.argument(0)), Located(b.argument(1)));
+        results.into_iter().enumerate().for_each(|(slot, value)| store_slot(frame, slot, value));
+        self.engine.compile(b.finish())
+    }
+}
+
+/// Called by generated code. Gives 1 if the frame then holds results.
+///
+/// # Safety
+///
+/// `site` must come from [`Routines::intern`], and the others must be as [`Routines::call`] passes.
+unsafe extern "C" fn dispatch(
+    site: &Site,
+    image: *const Descriptor,
+    sampler: *const Descriptor,
+    frame: u64,
+) -> u64 {
+    // SAFETY: a site's owner is boxed and outlives the code, and located descriptors are readable.
+    let (routines, view, sampler_key) = unsafe {
+        let routines = &*std::ptr::with_exposed_provenance::<Routines>(site.owner);
+        (routines, image.read_unaligned().live_view(), sampler.read_unaligned().sampler.key)
+    };
+    let samples = matches!(site.operation, Operation::Sample { .. } | Operation::QueryLod);
+    let keys = Keys { view, sampler: if samples { sampler_key } else { SamplerKey::default() } };
+    // SAFETY: the routine was built for this site's frame, and checks the descriptor itself.
+    let run = |routine: &Routine| unsafe { routine.run([image as u64, sampler as u64, frame, 0]) };
+    let cause = match catch_unwind(AssertUnwindSafe(|| routines.with_routine(site, keys, run))) {
+        Ok(Ok(())) => return 1,
+        Ok(Err(error)) => error.to_string(),
+        Err(payload) => format!("internal error: {}", panic_message(&*payload)),
+    };
+    if routines.cancel.swap(1, Ordering::AcqRel) == 0 {
+        log!("the device is lost: cannot compile an image instruction: {cause}");
+    }
+    0
+}

@@ -1,0 +1,136 @@
+//! IR that finds descriptors and reads them. Every address that it makes is readable, whatever the
+//! index and whatever is bound, so the compiler may hoist any of its loads.
+
+use std::mem::offset_of;
+use std::sync::LazyLock;
+
+use tuff_format::Format;
+use tuff_image::{Level, MAX_LEVELS, ViewPlane, ViewTable};
+use tuff_ir::{Address, Type, Val};
+use tuff_spirv::Region;
+use tuff_texture::{Sampler, Texels, ViewKey, ViewState};
+
+use crate::bindings::{self, NULL_DESCRIPTOR};
+use crate::interface::{Place, Storage};
+use crate::lease::{OFFSET_BITS, SLOT_MASK, Window, slots_address, windows_address};
+use crate::{Bindings, BoundSet, Descriptor};
+
+/// Stands in for a dead view where accesses are checked: it has no texels.
+static NO_TEXELS: LazyLock<ViewTable> = LazyLock::new(ViewTable::default);
+
+/// Stands in for a dead view where coordinates are clamped: every level of every plane is a zero.
+static BLACK: LazyLock<[ViewPlane; 3]> = LazyLock::new(|| {
+    let level = Level { width: 1, height: 1, depth: 1, ..Level::default() };
+    let table = ViewTable {
+        base: &raw const NULL_DESCRIPTOR as u64,
+        level_count: 1,
+        levels: [level; MAX_LEVELS],
+        ..ViewTable::default()
+    };
+    let format = Format::all().next().expect("the format table has rows");
+    [ViewPlane { format, table }; 3]
+});
+
+/// How an operation keeps inside a view.
+#[derive(Clone, Copy)]
+pub(super) enum Bounds {
+    Checked,
+    Clamped,
+}
+
+/// The memory that holds a variable's elements.
+fn region<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
+    let b = bindings.builder();
+    let set = offset_of!(Bindings, sets) + place.set as usize * size_of::<BoundSet>();
+    let start = match place.storage {
+        Storage::Dynamic => set + offset_of!(BoundSet, dynamic),
+        Storage::Set | Storage::Inline => set + offset_of!(BoundSet, descriptors),
+    };
+    Region {
+        base: b.field(Type::I64, bindings, start + offset_of!(bindings::Region, address)),
+        size: b.field(Type::I32, bindings, start + offset_of!(bindings::Region, size)),
+    }
+}
+
+/// The bytes of an inline uniform block.
+pub(super) fn inline_block<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
+    let set = region(bindings, place);
+    let start = set.size.min(place.offset);
+    Region { base: set.base + start.zero_extend(), size: (set.size - start).min(place.count) }
+}
+
+/// The bytes from a device address to the end of its buffer.
+pub(super) fn device_memory(address: Val<'_>) -> Region<'_> {
+    let b = address.builder();
+    let slot = address.high() >> (OFFSET_BITS - 32);
+    let slot = slot.le(SLOT_MASK).select(slot, 0);
+    let window = Address::new(b.u64(windows_address()), slot * size_of::<Window>());
+    let field = |offset: usize| b.load_constant(Type::I64, window.plus(offset));
+    let size = field(offset_of!(Window, size));
+    let offset = (address & ((1_u64 << OFFSET_BITS) - 1)).min(size);
+    Region {
+        base: field(offset_of!(Window, address)) + offset,
+        size: (size - offset).min(u32::MAX).low(),
+    }
+}
+
+/// The address of a [`Descriptor`].
+#[derive(Clone, Copy)]
+pub(super) struct Located<'b>(pub Val<'b>);
+
+impl<'b> Located<'b> {
+    /// An element of a variable, or the null descriptor if the binding or the set ends before it.
+    pub fn new(bindings: Val<'b>, place: Place, element: Val<'b>) -> Self {
+        let (b, set) = (bindings.builder(), region(bindings, place));
+        let count = if place.storage == Storage::Inline { 0 } else { place.count };
+        let offset = element * Descriptor::SIZE + place.offset;
+        let exists = element.lt(count) & (offset + Descriptor::SIZE).le(set.size);
+        Self(exists.select(set.base + offset.zero_extend(), b.pointer(&NULL_DESCRIPTOR)))
+    }
+
+    fn field(self, ty: Type, offset: usize) -> Val<'b> {
+        self.0.builder().field(ty, self.0, offset)
+    }
+
+    /// Whether the resource's lease is in force. A descriptor of all zeros passes too.
+    fn is_live(self) -> Val<'b> {
+        let (b, stamp) = (self.0.builder(), self.field(Type::I64, offset_of!(Descriptor, stamp)));
+        let slot = Address::new(b.u64(slots_address()), (stamp.low() & SLOT_MASK) * size_of::<u64>());
+        b.load_constant(Type::I64, slot).eq(stamp)
+    }
+
+    /// The key of the view, or that of no view if it is gone.
+    pub fn view_key(self) -> Val<'b> {
+        self.is_live().select(self.field(Type::I64, offset_of!(Descriptor, view)), 0)
+    }
+
+    /// The address of the [`Sampler`].
+    pub fn sampler(self) -> Val<'b> {
+        self.0 + offset_of!(Descriptor, sampler)
+    }
+
+    pub fn sampler_key(self) -> Val<'b> {
+        self.field(Type::I64, offset_of!(Descriptor, sampler) + offset_of!(Sampler, key))
+    }
+
+    fn bytes(self, is_valid: Val<'b>) -> Region<'b> {
+        let size = is_valid.select(self.field(Type::I32, offset_of!(Descriptor, size)), 0);
+        Region { base: self.field(Type::I64, offset_of!(Descriptor, address)), size }
+    }
+
+    /// The range of a buffer.
+    pub fn buffer(self) -> Region<'b> {
+        self.bytes(self.is_live())
+    }
+
+    /// The texels of the view if it still has the given key, or else a harmless stand-in.
+    pub fn texels(self, key: ViewKey, bounds: Bounds) -> Texels<'b> {
+        let (b, is_valid) = (self.0.builder(), self.view_key().eq(key.0));
+        let Region { base, size } = self.bytes(is_valid);
+        match bounds {
+            _ if ViewState::from(key).is_buffer => Texels::Buffer { base, size },
+            Bounds::Checked => Texels::Table(is_valid.select(base, b.pointer(&*NO_TEXELS))),
+            Bounds::Clamped => Texels::Table(is_valid.select(base, b.pointer(&BLACK[0].table))),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The descriptors and push constants of a shader that is being translated.
+//!
+//! An image instruction on a constant element is emitted inline, for the view and sampler in the
+//! key. One on a dynamic element runs once for each index among the lanes: inline if the descriptor
+//! is as the key guessed, and otherwise through a call.
+
+mod indirect;
+mod locate;
+mod request;
+
+use std::mem::offset_of;
+
+use tuff_ir::{Address, Builder, Val};
+use tuff_spirv::{Descriptor, Image, ImageSize, Region, Resources, Sample, Texel, TexelPosition};
+use tuff_texture::{SamplerKey, ViewKey};
+
+pub(crate) use self::indirect::Routines;
+use self::locate::Located;
+use self::request::{Keys, Operation, Request};
+use crate::interface::{Expectation, Part, Storage};
+use crate::{Bindings, DescriptorKey, Interface, MAX_PUSH_CONSTANTS, Runtime};
+
+/// What [`Shader::translate`](tuff_spirv::Shader::translate) needs to reach a shader's resources.
+pub struct ShaderResources<'a, 'b> {
+    b: &'b Builder,
+    interface: &'a Interface,
+    key: &'a DescriptorKey,
+    runtime: &'a Runtime,
+    /// The address of the [`Bindings`].
+    bindings: Val<'b>,
+    /// The frame that all calls share, if any are foreseen.
+    frame: Option<Val<'b>>,
+}
+
+impl Interface {
+    /// The resources of a variant for `key`. `bindings` is a uniform [`Bindings::address`].
+    pub fn resources<'a, 'b>(
+        &'a self,
+        b: &'b Builder,
+        key: &'a DescriptorKey,
+        bindings: Val<'b>,
+        runtime: &'a Runtime,
+    ) -> ShaderResources<'a, 'b> {
+        let frame = self.guesses().then(|| b.private(indirect::FRAME_SIZE));
+        ShaderResources { b, interface: self, key, runtime, bindings, frame }
+    }
+}
+
+impl<'b> ShaderResources<'_, 'b> {
+    fn locate(&self, descriptor: Descriptor<'b>) -> Located<'b> {
+        Located::new(self.bindings, self.interface.place(descriptor.variable), descriptor.element)
+    }
+
+    fn expect(&self, descriptor: Descriptor<'b>, part: Part) -> Expectation {
+        let element = descriptor.element.constant().map(|element| element as u32);
+        self.interface.expect(self.key, descriptor.variable, part, element)
+    }
+
+    fn access(
+        &self,
+        image: Descriptor<'b>,
+        sampler: Option<Descriptor<'b>>,
+        request: &Request<'b>,
+    ) -> [Val<'b>; 4] {
+        let no_sampler = Expectation { key: 0, is_certain: true };
+        let view = self.expect(image, Part::View);
+        let state = sampler.map_or(no_sampler, |sampler| self.expect(sampler, Part::Sampler));
+        let keys = Keys { view: ViewKey(view.key), sampler: SamplerKey(state.key) };
+        let descriptors = [image, sampler.unwrap_or(image)];
+        if view.is_certain && state.is_certain {
+            let [image, sampler] = descriptors.map(|descriptor| self.locate(descriptor));
+            return request.perform(keys, image, sampler);
+        }
+        let frame = self.frame.unwrap_or_else(|| self.b.private(indirect::FRAME_SIZE));
+        self.for_each_index(descriptors, request.zeros(self.b), |located @ [image, sampler]| {
+            let is_sampler_right = sampler.sampler_key().eq(state.key) | state.is_certain;
+            self.b.choose(
+                image.view_key().eq(view.key) & is_sampler_right,
+                || request.perform(keys, image, sampler),
+                || self.runtime.routines.call(request, located, frame),
+            )
+        })
+    }
+
+    /// Runs `body` with uniform descriptors, once for each pair of indices that some lane has.
+    fn for_each_index(
+        &self,
+        descriptors: [Descriptor<'b>; 2],
+        zeros: [Val<'b>; 4],
+        body: impl FnOnce([Located<'b>; 2]) -> [Val<'b>; 4],
+    ) -> [Val<'b>; 4] {
+        let b = self.b;
+        let results = zeros.map(|zero| b.var(zero));
+        b.repeat(|exit| {
+            let first = descriptors.map(|it| Descriptor { element: it.element.read_first(), ..it });
+            let is_served = |index: usize| descriptors[index].element.eq(first[index].element);
+            b.when(is_served(0) & is_served(1), || {
+                let values = body(first.map(|descriptor| self.locate(descriptor)));
+                results.into_iter().zip(values).for_each(|(result, value)| b.set(result, value));
+                b.jump(exit);
+            });
+        });
+        results.map(|result| b.get(result))
+    }
+}
+
+impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
+    fn buffer(&mut self, descriptor: Descriptor<'b>) -> Region<'b> {
+        match self.interface.place(descriptor.variable) {
+            place if place.storage == Storage::Inline => locate::inline_block(self.bindings, place),
+            _ => self.locate(descriptor).buffer(),
+        }
+    }
+
+    fn push_constants(&mut self) -> Region<'b> {
+        let base = self.bindings + offset_of!(Bindings, push_constants);
+        Region { base, size: self.b.u32(MAX_PUSH_CONSTANTS as u32) }
+    }
+
+    fn device_memory(&mut self, address: Val<'b>) -> Region<'b> {
+        locate::device_memory(address)
+    }
+
+    fn cancel_flag(&mut self) -> Val<'b> {
+        self.b.pointer(self.runtime.cancel_flag())
+    }
+
+    fn sample(&mut self, image: Image<'b>, sampler: Descriptor<'b>, how: &Sample<'b>) -> Texel<'b> {
+        self.access(image.descriptor, Some(sampler), &Request::sample(image.ty, how))
+    }
+
+    fn query_lod(
+        &mut self,
+        image: Image<'b>,
+        sampler: Descriptor<'b>,
+        coordinates: [Val<'b>; 3],
+    ) -> [Val<'b>; 2] {
+        let request = Request::query_lod(image.ty, coordinates);
+        let [level, lod, ..] = self.access(image.descriptor, Some(sampler), &request);
+        [level, lod]
+    }
+
+    fn read(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Texel<'b> {
+        self.access(image.descriptor, None, &Request::at(Operation::Read, image.ty, position))
+    }
+
+    fn write(
+        &mut self,
+        image: Image<'b>,
+        position: &TexelPosition<'b>,
+        texel: Texel<'b>,
+        enabled: Val<'b>,
+    ) {
+        self.access(image.descriptor, None, &Request::write(image.ty, position, texel, enabled));
+    }
+
+    fn texel_address(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Address<'b> {
+        let request = Request::at(Operation::Address, image.ty, position);
+        let [base, offset, enabled, _] = self.access(image.descriptor, None, &request);
+        Address { base, offset, enabled }
+    }
+
+    fn size(&mut self, image: Image<'b>, level: Val<'b>) -> ImageSize<'b> {
+        let [extent @ .., layers] = self.access(image.descriptor, None, &Request::size(image.ty, level));
+        ImageSize { extent, layers }
+    }
+
+    fn levels(&mut self, image: Image<'b>) -> Val<'b> {
+        self.access(image.descriptor, None, &Request::new(Operation::Counts, image.ty))[0]
+    }
+
+    fn samples(&mut self, image: Image<'b>) -> Val<'b> {
+        self.access(image.descriptor, None, &Request::new(Operation::Counts, image.ty))[1]
+    }
+}

@@ -1,0 +1,178 @@
+//! A compute shader with its variants, and the dispatch of it.
+
+use std::sync::Arc;
+
+use tuff_binding::{
+    Bindings, CompileError, DescriptorKey, Interface, PipelineLayout, Runtime, Variants,
+};
+use tuff_engine::Routine;
+use tuff_host::Workers;
+use tuff_ir::{Builder, Type, Val};
+use tuff_spirv::{BuiltIn, Reflection, Shader};
+
+use crate::{rows, workgroups};
+
+/// How many IR instructions, run on a vector each, take long enough to be worth sharing.
+const INSTRUCTIONS_IN_A_GRAIN: usize = 32 * 1024;
+
+/// The workgroups of one dispatch.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Grid {
+    /// The ID of the first workgroup.
+    pub base: [u32; 3],
+    /// The number of workgroups along each axis.
+    pub count: [u32; 3],
+}
+
+/// How invocations are laid over lanes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Schedule {
+    Rows(rows::RowEnd),
+    Workgroups,
+}
+
+#[derive(Debug)]
+struct Variant {
+    routine: Routine,
+    lanes: u32,
+    /// The least number of vectors that a worker claims.
+    grain: usize,
+}
+
+/// One dispatch, as the schedules see it.
+pub(crate) struct Launch<'a> {
+    pub reflection: &'a Reflection,
+    pub runtime: &'a Runtime,
+    pub workers: &'a Workers,
+    pub grid: Grid,
+    pub lanes: u32,
+    pub grain: usize,
+    routine: &'a Routine,
+    bindings: &'a Bindings,
+}
+
+impl Launch<'_> {
+    /// Runs the routine, unless the device is lost. It then gives `false`.
+    ///
+    /// # Safety
+    ///
+    /// `task` and `shared_memory` must be what the schedule that built the routine expects.
+    pub unsafe fn run<T>(&self, task: &T, shared_memory: u64) -> bool {
+        let is_wanted = !self.runtime.is_cancelled();
+        if is_wanted {
+            let task = std::ptr::from_ref(task) as u64;
+            let count = self.grid.count.as_ptr() as u64;
+            // SAFETY: the shader's own accesses are checked, and the caller vouches for the rest.
+            unsafe { self.routine.run([self.bindings.address(), count, task, shared_memory]) };
+        }
+        is_wanted
+    }
+}
+
+/// The arguments of a routine that a schedule reads.
+pub(crate) struct Arguments<'b> {
+    pub workgroup_count: [Val<'b>; 3],
+    pub task: Val<'b>,
+    pub shared_memory: Val<'b>,
+}
+
+/// Reads a `[u32; N]` at an offset from an address.
+pub(crate) fn read_array<const N: usize>(base: Val<'_>, offset: usize) -> [Val<'_>; N] {
+    std::array::from_fn(|index| base.builder().field(Type::I32, base, offset + 4 * index))
+}
+
+/// A compute shader, ready to be dispatched. Code is compiled when a dispatch first needs it.
+#[derive(Debug)]
+pub struct Kernel {
+    shader: Arc<Shader>,
+    interface: Interface,
+    observes_workgroup: bool,
+    variants: Variants<(DescriptorKey, Schedule), Variant>,
+}
+
+impl Kernel {
+    /// A kernel whose descriptors are placed by `layout`.
+    pub fn new(shader: Arc<Shader>, layout: &PipelineLayout) -> Self {
+        let reflection = shader.reflection();
+        let uses = reflection.uses;
+        let observes_workgroup = reflection.shared_size > 0
+            || uses.barriers
+            || uses.derivatives
+            || observes_subgroups(reflection);
+        let interface = Interface::new(reflection, layout);
+        Self { shader, interface, observes_workgroup, variants: Variants::default() }
+    }
+
+    /// The number of invocations in a workgroup.
+    pub fn workgroup_invocations(&self) -> u32 {
+        self.shader.reflection().modes.workgroup_size.iter().product()
+    }
+
+    /// Runs the workgroups of `grid`, whose counts must be within `maxComputeWorkGroupCount`.
+    pub fn dispatch(
+        &self,
+        runtime: &Runtime,
+        workers: &Workers,
+        bindings: &Bindings,
+        grid: Grid,
+    ) -> Result<(), CompileError> {
+        if grid.count.contains(&0) {
+            return Ok(());
+        }
+        let reflection = self.shader.reflection();
+        let row_end = rows::row_end(reflection, grid, runtime.engine().lanes());
+        let row_end = row_end.filter(|_| !self.observes_workgroup);
+        let schedule = row_end.map_or(Schedule::Workgroups, Schedule::Rows);
+        let key = (self.interface.key(bindings), schedule);
+        let variant = self.variants.get_or_build(&key, || self.build(runtime, &key.0, schedule))?;
+        let Variant { ref routine, lanes, grain } = *variant;
+        let launch = Launch { reflection, runtime, workers, grid, lanes, grain, routine, bindings };
+        match schedule {
+            Schedule::Rows(_) => rows::run(&launch),
+            Schedule::Workgroups => workgroups::run(&launch),
+        }
+        Ok(())
+    }
+
+    fn build(
+        &self,
+        runtime: &Runtime,
+        key: &DescriptorKey,
+        schedule: Schedule,
+    ) -> Result<Variant, CompileError> {
+        let (engine, reflection) = (runtime.engine(), self.shader.reflection());
+        let lanes = match schedule {
+            Schedule::Rows(_) => engine.lanes(),
+            Schedule::Workgroups => workgroups::lanes(reflection, engine.lanes()),
+        };
+        let b = &Builder::new("compute", lanes);
+        if schedule == Schedule::Workgroups {
+            workgroups::set_vectors(b, reflection);
+        }
+        let arguments = Arguments {
+            workgroup_count: read_array(b.argument(1), 0),
+            task: b.argument(2),
+            shared_memory: b.argument(3),
+        };
+        let mut resources = self.interface.resources(b, key, b.argument(0), runtime);
+        let mut outcome = Ok(());
+        let invoke = |mut invocation| {
+            outcome = self.shader.translate(b, &mut resources, &mut invocation).map(drop);
+        };
+        match schedule {
+            Schedule::Rows(end) => {
+                rows::build(&arguments, reflection, end, b.pointer(runtime.cancel_flag()), invoke);
+            }
+            Schedule::Workgroups => workgroups::build(&arguments, reflection, invoke),
+        }
+        outcome?;
+        let grain = if reflection.uses.loops { 1 } else { INSTRUCTIONS_IN_A_GRAIN / b.size() };
+        Ok(Variant { routine: engine.compile(b.finish())?, lanes, grain })
+    }
+}
+
+/// Whether a shader can tell which invocations share its vector.
+pub(crate) fn observes_subgroups(reflection: &Reflection) -> bool {
+    let reads = |built_in| reflection.reads(built_in);
+    reflection.uses.subgroups || reads(BuiltIn::SubgroupId) || reads(BuiltIn::NumSubgroups)
+}

@@ -1,0 +1,90 @@
+//! The descriptor sets and push constants that are bound while commands execute.
+
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_binding::{Bindings, BoundSet, Contents, Element, SetLayout};
+
+use crate::Result;
+
+/// `maxDescriptorBufferBindings`.
+pub const MAX_DESCRIPTOR_BUFFERS: usize = 8;
+
+/// The bind points that a command affects.
+#[derive(Clone, Copy, Debug)]
+pub struct BindPoints {
+    graphics: bool,
+    compute: bool,
+}
+
+impl From<vk::ShaderStageFlags> for BindPoints {
+    fn from(stages: vk::ShaderStageFlags) -> Self {
+        Self {
+            graphics: stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS),
+            compute: stages.contains(vk::ShaderStageFlags::COMPUTE),
+        }
+    }
+}
+
+impl From<vk::PipelineBindPoint> for BindPoints {
+    fn from(point: vk::PipelineBindPoint) -> Self {
+        Self {
+            graphics: point == vk::PipelineBindPoint::GRAPHICS,
+            compute: point == vk::PipelineBindPoint::COMPUTE,
+        }
+    }
+}
+
+/// What is bound. A clone of a bind point's `Arc` is a snapshot, since changes copy on write.
+#[derive(Default)]
+pub struct DescriptorState {
+    /// For draws.
+    pub graphics: Arc<Bindings>,
+    /// For dispatches.
+    pub compute: Arc<Bindings>,
+    buffer_addresses: [u64; MAX_DESCRIPTOR_BUFFERS],
+}
+
+impl DescriptorState {
+    fn at(&mut self, points: BindPoints) -> impl Iterator<Item = &mut Bindings> {
+        let graphics = points.graphics.then_some(&mut self.graphics);
+        graphics.into_iter().chain(points.compute.then_some(&mut self.compute)).map(Arc::make_mut)
+    }
+
+    /// Binds a set.
+    pub fn bind(&mut self, points: BindPoints, number: u32, set: &BoundSet) {
+        self.at(points).for_each(|bindings| bindings.bind(number, set.clone()));
+    }
+
+    /// Sets push constants.
+    pub fn push_constants(&mut self, points: BindPoints, offset: u32, bytes: &[u8]) {
+        self.at(points).for_each(|bindings| bindings.push_constants(offset, bytes));
+    }
+
+    /// Updates a set of push descriptors.
+    pub fn push_descriptors(
+        &mut self,
+        points: BindPoints,
+        number: u32,
+        layout: &Arc<SetLayout>,
+        writes: &[(Element, Contents)],
+    ) -> Result {
+        for bindings in self.at(points) {
+            let set = bindings.push_descriptors(number, layout);
+            let set = set.ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?;
+            writes.iter().for_each(|(start, contents)| set.write(*start, contents));
+        }
+        Ok(())
+    }
+
+    /// Binds descriptor buffers by their device addresses.
+    pub fn bind_buffers(&mut self, addresses: &[u64]) {
+        self.buffer_addresses.iter_mut().zip(addresses).for_each(|(slot, address)| *slot = *address);
+    }
+
+    /// The set at an offset into a bound descriptor buffer.
+    pub fn set_in_buffer(&self, buffer: u32, offset: u64, layout: &SetLayout) -> BoundSet {
+        let at = |start: &u64| BoundSet::at_address(start.wrapping_add(offset), layout);
+        self.buffer_addresses.get(buffer as usize).map(at).unwrap_or_default()
+    }
+}

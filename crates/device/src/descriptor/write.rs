@@ -1,0 +1,31 @@
+//! The descriptors of buffers and views.
+
+use ash::vk;
+use tuff_binding::Descriptor;
+use tuff_format::Format;
+use tuff_texture::{ViewKey, ViewState};
+
+use crate::Buffer;
+use crate::image::{BufferView, ImageView};
+
+/// A uniform or storage buffer. The range is cut where the buffer ends.
+pub fn buffer_descriptor(buffer: &Buffer, offset: u64, range: u64) -> Descriptor {
+    let available = buffer.span().clamp(offset, vk::WHOLE_SIZE);
+    Descriptor::buffer(&buffer.lease, available, range, ViewKey::NULL)
+}
+
+/// An image view, as a descriptor of type `ty` sees it.
+pub fn image_descriptor(view: &ImageView, ty: vk::DescriptorType) -> Descriptor {
+    Descriptor::image(&view.lease, &view.view, ty)
+}
+
+/// A uniform or storage texel buffer.
+pub fn texel_buffer_descriptor(view: &BufferView) -> Descriptor {
+    Descriptor::buffer(&view.lease, view.span, vk::WHOLE_SIZE, ViewState::buffer(view.format).into())
+}
+
+/// A texel buffer at a device address.
+pub fn texel_buffer_at(address: u64, range: u64, format: vk::Format) -> Descriptor {
+    let describe = |format| Descriptor::at_address(address, range, ViewState::buffer(format).into());
+    Format::of(format).map_or(Descriptor::NULL, describe)
+}

@@ -1,0 +1,146 @@
+//! Decoding, comparing and combining the texels of a footprint.
+
+use ash::vk;
+use smallvec::{SmallVec, smallvec};
+use tuff_format::{Format, Numeric};
+use tuff_ir::{BinaryOp, Type, Val};
+use tuff_spirv::Texel;
+
+use super::axis::Filtering;
+use super::footprint::Footprint;
+use super::{Lookup, Sampling, WHOLE};
+use crate::codec;
+
+/// A texel while it is filtered: four components, or two words if they are packed.
+pub(super) type Color<'b> = SmallVec<[Val<'b>; 4]>;
+
+/// How two colours are combined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Arithmetic {
+    /// A weighted average of bytes, as 8.8 fixed-point numbers, two to a word. The first word has
+    /// the texel's even bytes and the second its odd ones.
+    Packed,
+    /// A weighted average of floats.
+    Average,
+    /// The least of those that have weight.
+    Min,
+    /// The greatest of those that have weight.
+    Max,
+}
+
+/// The picks that widen a word's even bytes, and its odd bytes, to 16 bits.
+const HALVES: [[Option<u8>; 4]; 2] = [[Some(0), None, Some(2), None], [Some(1), None, Some(3), None]];
+
+fn has_unorm_bytes(format: &Format) -> bool {
+    let is_bytes = format.channels().into_iter().flatten().all(|channel| channel.bits == 8);
+    format.numeric == Numeric::Unorm && is_bytes && format.block_size <= 4
+}
+
+/// Mixes the bytes of two texels into a packed colour. It is exact.
+fn mix_bytes<'b>(first: Val<'b>, second: Val<'b>, weight: Val<'b>) -> Color<'b> {
+    let weight = weight.pick_bytes([Some(0), None, Some(0), None]);
+    let rest = weight.like(WHOLE * 0x0001_0001) - weight;
+    let mix = |picks| {
+        let part = |texel: Val<'b>, share| texel.pick_bytes(picks).binary(BinaryOp::MulHalves, share);
+        part(first, rest) + part(second, weight)
+    };
+    HALVES.into_iter().map(mix).collect()
+}
+
+impl Arithmetic {
+    /// Combines two colours. The low byte of `weight` is the share of the second.
+    pub fn mix<'b>(self, first: &[Val<'b>], second: &[Val<'b>], weight: Val<'b>) -> Color<'b> {
+        let share = weight & (WHOLE - 1);
+        let mix = |(&a, &b): (&Val<'b>, &Val<'b>)| match self {
+            _ if a.value() == b.value() => a,
+            Self::Packed => {
+                let weight = weight.pick_bytes([None, Some(0), None, Some(0)]);
+                let part = |color: Val<'b>| color.binary(BinaryOp::MulHighHalves, weight);
+                a - part(a) + part(b)
+            }
+            Self::Average => (b - a).mul_add(share.signed_to_float(Type::F32) / WHOLE, a),
+            Self::Min => share.eq(0).select(a, a.min(b)),
+            Self::Max => share.eq(0).select(a, a.max(b)),
+        };
+        first.iter().zip(second).map(mix).collect()
+    }
+}
+
+fn compare<'b>(op: vk::CompareOp, reference: Val<'b>, depth: Val<'b>) -> Val<'b> {
+    match op {
+        vk::CompareOp::LESS => reference.lt(depth),
+        vk::CompareOp::EQUAL => reference.eq(depth),
+        vk::CompareOp::LESS_OR_EQUAL => reference.le(depth),
+        vk::CompareOp::GREATER => reference.gt(depth),
+        vk::CompareOp::NOT_EQUAL => reference.ne(depth),
+        vk::CompareOp::GREATER_OR_EQUAL => reference.ge(depth),
+        _ => depth.builder().bool(op == vk::CompareOp::ALWAYS),
+    }
+}
+
+impl<'b> Sampling<'b> {
+    pub(super) fn arithmetic(&self, lookup: &Lookup<'b>, filtering: Filtering<'b>) -> Arithmetic {
+        let can_pack = has_unorm_bytes(self.texture.format) && lookup.reference.is_none();
+        match self.state.reduction {
+            vk::SamplerReductionMode::MIN => Arithmetic::Min,
+            vk::SamplerReductionMode::MAX => Arithmetic::Max,
+            _ if can_pack && !filtering.is_nearest() => Arithmetic::Packed,
+            _ => Arithmetic::Average,
+        }
+    }
+
+    /// A colour of zeros.
+    pub(super) fn black(&self, arithmetic: Arithmetic) -> Color<'b> {
+        match arithmetic {
+            Arithmetic::Packed => smallvec![self.texture.b.u32(0); 2],
+            _ => smallvec![self.texture.b.zero(codec::component_type(self.texture.format)); 4],
+        }
+    }
+
+    /// The components of a texel, with the result of any depth comparison in place of its depth.
+    pub(super) fn decode(&self, words: &[Val<'b>], lookup: &Lookup<'b>) -> Texel<'b> {
+        let format = self.texture.format;
+        let mut texel = codec::decode(self.texture.b, format, words);
+        if let Some(reference) = lookup.reference.filter(|_| texel[0].ty() == Type::F32) {
+            let is_unorm = format.numeric == Numeric::Unorm;
+            let reference = if is_unorm { reference.clamp(0.0, 1.0) } else { reference };
+            texel[0] = compare(self.state.compare, reference, texel[0]).select(reference.like(1), 0);
+        }
+        texel
+    }
+
+    /// Halves the footprint along each axis in turn, until one colour is left.
+    pub(super) fn combine(
+        &self,
+        arithmetic: Arithmetic,
+        Footprint { texels, weights }: &Footprint<'b>,
+        lookup: &Lookup<'b>,
+    ) -> Color<'b> {
+        let decode = |words: &[Val<'b>]| Color::from(self.decode(words, lookup));
+        let Some((&along_x, later)) = weights.split_first() else { return decode(&texels[0]) };
+        let rows = texels.as_chunks().0.iter().map(|[left, right]| match arithmetic {
+            Arithmetic::Packed => mix_bytes(left[0], right[0], along_x),
+            _ => arithmetic.mix(&decode(left), &decode(right), along_x),
+        });
+        let mut colors: SmallVec<[Color<'b>; 4]> = rows.collect();
+        for &weight in later {
+            let pairs = colors.as_chunks().0.iter();
+            colors = pairs.map(|[first, second]| arithmetic.mix(first, second, weight)).collect();
+        }
+        colors.swap_remove(0)
+    }
+
+    /// The components of a filtered colour.
+    pub(super) fn finish(&self, arithmetic: Arithmetic, color: &[Val<'b>]) -> Texel<'b> {
+        let channels = self.texture.format.channels();
+        std::array::from_fn(|component| match (arithmetic, channels[component]) {
+            (Arithmetic::Packed, Some(channel)) => {
+                let word = color[channel.offset as usize / 8 % 2];
+                let half = if channel.offset < 16 { word & 0xffff } else { word >> 16 };
+                half.signed_to_float(Type::F32) * (1.0 / 255.0 / WHOLE as f32)
+            }
+            (Arithmetic::Packed, None) => self.texture.b.f32(f32::from(component == 3)),
+            _ => color[component],
+        })
+    }
+}

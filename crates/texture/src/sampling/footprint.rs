@@ -1,0 +1,148 @@
+//! Loading the texels that a filter reads on one level.
+
+use smallvec::{SmallVec, smallvec};
+use tuff_ir::{Address, Memory, Val, Width, Words};
+
+use super::axis::{Filtering, Taps};
+use super::{Lookup, Sampling, cube};
+use crate::codec;
+use crate::texture::LevelValues;
+
+/// One value for each of up to eight texels. x varies fastest, then y, then z.
+type Corners<T> = SmallVec<[T; 8]>;
+
+/// The texels under a filter, with borders already in place.
+pub(super) struct Footprint<'b> {
+    pub texels: Corners<Words<'b>>,
+    /// For each filtered axis, a number whose low byte is the weight of the second texel.
+    pub weights: SmallVec<[Val<'b>; 3]>,
+}
+
+/// Extends each of `corners` by each step along one more axis.
+fn spread<'b>(
+    corners: &[Val<'b>],
+    steps: &[Val<'b>],
+    join: impl Fn(Val<'b>, Val<'b>) -> Val<'b> + Copy,
+) -> Corners<Val<'b>> {
+    corners.iter().flat_map(|&corner| steps.iter().map(move |&step| join(corner, step))).collect()
+}
+
+impl<'b> Sampling<'b> {
+    pub(super) fn footprint(
+        &self,
+        lookup: &Lookup<'b>,
+        filtering: Filtering<'b>,
+        level: Val<'b>,
+    ) -> Footprint<'b> {
+        let (b, level) = (self.texture.b, self.texture.level(level));
+        let taps_along = |axis| self.taps(lookup, axis, level.extent[axis], filtering);
+        let taps: SmallVec<[Taps<'b>; 3]> = (0..self.axes()).map(taps_along).collect();
+        let count = if filtering.is_nearest() { 1 } else { 2 };
+        let layer = lookup.face.map_or(lookup.layer, |face| lookup.layer + face);
+        let mut offsets: Corners<_> = smallvec![layer_offset(&level, layer)];
+        let mut inside: Corners<_> = smallvec![b.bool(true)];
+        for (taps, pitch) in taps.iter().zip(level.pitches).rev() {
+            let steps: Corners<_> = taps.indices[..count].iter().map(|&it| it * pitch).collect();
+            offsets = spread(&offsets, &steps, |corner, step| corner + step);
+            inside = spread(&inside, &taps.inside[..count], |corner, step| corner & step);
+        }
+        let mut texels = match lookup.face {
+            _ if filtering.is_nearest() => smallvec![self.load(&level, offsets[0])],
+            Some(face) if !self.state.non_seamless => {
+                self.load_seamless(&level, lookup.layer, face, &taps, &offsets)
+            }
+            _ => {
+                let [left, right] = taps[0].indices;
+                self.load_pairs(&level, &offsets, right.ne(left + 1).any())
+            }
+        };
+        if inside[0].constant().is_none() {
+            self.replace_borders(&mut texels, &inside);
+        }
+        let weights = taps.iter().filter(|_| count == 2).map(|taps| taps.weight).collect();
+        Footprint { texels, weights }
+    }
+
+    fn load(&self, level: &LevelValues<'b>, offset: Val<'b>) -> Words<'b> {
+        codec::load(self.texture.b, self.texture.format, texel_address(level, offset))
+    }
+
+    /// Loads texels two at a time where they are small, since the second of each pair nearly always
+    /// follows the first. `apart` is uniform, and tells whether in some lane it does not.
+    fn load_pairs(
+        &self,
+        level: &LevelValues<'b>,
+        offsets: &[Val<'b>],
+        apart: Val<'b>,
+    ) -> Corners<Words<'b>> {
+        let (b, size) = (self.texture.b, self.texture.format.block_size);
+        if !matches!(size, 1 | 2 | 4 | 8) {
+            return offsets.iter().map(|&offset| self.load(level, offset)).collect();
+        }
+        // The pair at the end of the last row reaches into the padding that every plane has.
+        let load_pair = |&[left, _]: &[Val<'b>; 2]| -> [Words<'b>; 2] {
+            let address = texel_address(level, left);
+            if size >= 4 {
+                let words = b.load_words(Memory::Mutable, address, size / 2);
+                let (first, second) = words.split_at(words.len() / 2);
+                return [first.into(), second.into()];
+            }
+            let width = if size == 1 { Width::Half } else { Width::Word };
+            let both = b.load_width(Memory::Mutable, width, address);
+            [smallvec![both], smallvec![both >> (8 * size)]]
+        };
+        let pairs = offsets.as_chunks().0;
+        let mut texels: Corners<_> = pairs.iter().flat_map(load_pair).collect();
+        let seconds = texels.iter().skip(1).step_by(2).flatten();
+        let seconds: Corners<_> = seconds.map(|&word| b.var(word)).collect();
+        b.when(apart, || {
+            let words = pairs.iter().flat_map(|&[_, right]| self.load(level, right));
+            seconds.iter().zip(words).for_each(|(&second, word)| b.set(second, word));
+        });
+        for (word, &second) in texels.iter_mut().skip(1).step_by(2).flatten().zip(&seconds) {
+            *word = b.get(second);
+        }
+        texels
+    }
+
+    /// Loads a square of a cube, whose texels past an edge come from the neighbouring face.
+    fn load_seamless(
+        &self,
+        level: &LevelValues<'b>,
+        first_face: Val<'b>,
+        face: Val<'b>,
+        taps: &[Taps<'b>],
+        offsets: &[Val<'b>],
+    ) -> Corners<Words<'b>> {
+        let last = level.extent[0].min(level.extent[1]) - 1;
+        let (i, j) = (taps[0].unwrapped, taps[1].unwrapped);
+        let at_edge = i.max(j).ge(last).any();
+        let across_edges = || {
+            [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(right, down)| {
+                let [x, y, face] = cube::across_edge(face, [i + right, j + down], last);
+                layer_offset(level, first_face + face) + y * level.pitches[1] + x * level.pitches[0]
+            })
+        };
+        let within_face = || std::array::from_fn(|corner| offsets[corner]);
+        self.load_pairs(level, &self.texture.b.choose(at_edge, across_edges, within_face), at_edge)
+    }
+
+    /// The border colour goes through the format, which clamps it and drops missing components.
+    fn replace_borders(&self, texels: &mut [Words<'b>], inside: &[Val<'b>]) {
+        let format = self.texture.format;
+        let border = codec::encode(self.texture.b, format, self.border(codec::component_type(format)));
+        for (words, inside) in texels.iter_mut().zip(inside) {
+            for (word, &border) in words.iter_mut().zip(&border) {
+                *word = inside.select(*word, border);
+            }
+        }
+    }
+}
+
+fn layer_offset<'b>(level: &LevelValues<'b>, layer: Val<'b>) -> Val<'b> {
+    layer.min(level.extent[2] - 1) * level.pitches[2]
+}
+
+fn texel_address<'b>(level: &LevelValues<'b>, offset: Val<'b>) -> Address<'b> {
+    Address::new(level.base + level.offset.zero_extend(), offset)
+}

@@ -1,0 +1,124 @@
+//! The level of detail, and the anisotropy of a pixel's footprint.
+
+use std::mem::offset_of;
+
+use ash::vk;
+use tuff_ir::{Type, Val};
+use tuff_spirv::{Dim, Lod};
+
+use super::{Sampling, cube};
+use crate::{MAX_ANISOTROPY, MAX_LOD_BIAS, Sampler};
+
+/// The derivatives of three coordinates along x, and along y.
+type Gradients<'b> = [[Val<'b>; 3]; 2];
+
+#[derive(Clone, Copy)]
+pub(super) struct Detail<'b> {
+    /// The specification's λ′.
+    pub unclamped: Val<'b>,
+    /// The specification's λ.
+    pub clamped: Val<'b>,
+    pub anisotropy: Option<Anisotropy<'b>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Anisotropy<'b> {
+    /// How many taps to take, as a float.
+    pub taps: Val<'b>,
+    /// The longer of the two gradients.
+    pub axis: [Val<'b>; 2],
+}
+
+/// The base-2 logarithm of a float without a sign, to within 0.0013, and exact at powers of two.
+fn rough_log2(value: Val<'_>) -> Val<'_> {
+    let linear = value.to_bits().signed_to_float(Type::F32).mul_add(1.0 / 8_388_608.0, -127.0);
+    let mantissa = linear - linear.floor();
+    let bow = (-mantissa).mul_add(mantissa, mantissa);
+    bow.mul_add(mantissa.mul_add(-0.156_39, 0.422_86), linear)
+}
+
+/// Coarse derivatives, so that a quad agrees on its levels.
+fn quad_gradients(coordinates: [Val<'_>; 3]) -> Gradients<'_> {
+    let b = coordinates[0].builder();
+    let corner = |index: u32| b.per_lane(|lane| lane & !3 | index);
+    [1, 2].map(|index| coordinates.map(|it| it.shuffle(corner(index)) - it.shuffle(corner(0))))
+}
+
+impl<'b> Sampling<'b> {
+    pub(super) fn detail(
+        &self,
+        coordinates: [Val<'b>; 3],
+        lod: Lod<'b>,
+        min_lod: Option<Val<'b>>,
+    ) -> Detail<'b> {
+        let ((base, anisotropy), bias) = match lod {
+            Lod::Explicit(lod) => ((lod, None), None),
+            Lod::Implicit { bias } => (self.scale(coordinates, quad_gradients(coordinates)), bias),
+            Lod::Gradient { dx, dy } => (self.scale(coordinates, [dx, dy]), None),
+        };
+        let sampler_bias = self.parameter(offset_of!(Sampler, lod_bias));
+        let bias = bias.map_or(sampler_bias, |bias| bias + sampler_bias);
+        let unclamped = base + bias.clamp(-MAX_LOD_BIAS, MAX_LOD_BIAS);
+        let least = self.parameter(offset_of!(Sampler, min_lod));
+        let least = min_lod.map_or(least, |min_lod| min_lod.max(least));
+        let clamped = unclamped.clamp(least, self.parameter(offset_of!(Sampler, max_lod)));
+        Detail { unclamped, clamped, anisotropy }
+    }
+
+    /// The base level of detail, from the lengths of the gradients in texels.
+    fn scale(
+        &self,
+        coordinates: [Val<'b>; 3],
+        mut gradients: Gradients<'b>,
+    ) -> (Val<'b>, Option<Anisotropy<'b>>) {
+        if self.texture.ty.dim == Dim::DimCube {
+            let face = cube::Face::of(coordinates);
+            gradients = gradients.map(|gradient| face.gradient(gradient));
+        }
+        let extent = self.texture.level(self.texture.b.u32(0)).extent;
+        let [along_x, along_y] = gradients.map(|gradient| {
+            let texels = |axis: usize| gradient[axis] * extent[axis].signed_to_float(Type::F32);
+            let add_square = |sum, length: Val<'b>| length.mul_add(length, sum);
+            (1..self.axes()).map(texels).fold(texels(0) * texels(0), add_square)
+        });
+        // Lengths stay squared, which saves the roots.
+        let longer = along_x.max(along_y);
+        if !self.state.anisotropic {
+            return (rough_log2(longer) * 0.5, None);
+        }
+        let limit = self.parameter(offset_of!(Sampler, max_anisotropy)).clamp(1.0, MAX_ANISOTROPY);
+        let ratio = (longer / along_x.min(along_y)).clamp(1.0, limit * limit);
+        // Taps closer than a texel add nothing, and nor does one more for a ratio that is barely past.
+        let taps = (longer.clamp(1.0, ratio).sqrt() - 1.0 / 16.0).ceil();
+        let pick = |axis: usize| along_x.gt(along_y).select(gradients[0][axis], gradients[1][axis]);
+        let axis = [0, 1].map(|axis| taps.gt(1.0).select(pick(axis), 0.0));
+        (rough_log2(longer / ratio) * 0.5, Some(Anisotropy { taps, axis }))
+    }
+
+    /// The specification's d<sub>l</sub>, counted from the view's first level.
+    pub(super) fn level_parameter(&self, lod: Val<'b>) -> Val<'b> {
+        let last = (self.texture.levels() - 1).signed_to_float(Type::F32);
+        let level = lod.clamp(self.texture.min_lod().unwrap_or(lod.like(0)), last);
+        match self.state.mipmap_mode {
+            vk::SamplerMipmapMode::LINEAR => level,
+            _ => (level + 0.5).ceil() - 1.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tuff_ir::Builder;
+
+    use super::rough_log2;
+
+    #[test]
+    fn the_logarithm_is_finer_than_a_level_s_weight() {
+        let b = Builder::new("log2", 8);
+        let log2 = |x: f32| f32::from_bits(rough_log2(b.f32(x)).constant().unwrap() as u32);
+        assert_eq!([0.25, 1.0, 1024.0].map(log2), [-2.0, 0.0, 10.0]);
+        for x in (1..2000).map(|step| step as f32 / 77.0) {
+            assert!((log2(x) - x.log2()).abs() < 0.0013, "{x}");
+        }
+    }
+}
