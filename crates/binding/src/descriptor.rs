@@ -31,7 +31,14 @@ impl Descriptor {
     pub const SIZE: usize = size_of::<Self>();
 
     /// Reads as zero and ignores writes.
-    pub const NULL: Self = Self { stamp: 0, address: 0, size: 0, slack: 0, view: ViewKey::NULL, sampler: Sampler::NULL };
+    pub const NULL: Self = Self {
+        stamp: 0,
+        address: 0,
+        size: 0,
+        slack: 0,
+        view: ViewKey::NULL,
+        sampler: Sampler::NULL,
+    };
 
     /// The first `range` of the bytes `available` up to a buffer's end, which must stay valid while
     /// `lease` is in force. `view` is null unless it is a texel buffer.
@@ -56,7 +63,9 @@ impl Descriptor {
     /// sees the view's slicing.
     pub fn image(lease: &Lease, view: &View, ty: vk::DescriptorType) -> Self {
         let (plane, state) = match ty {
-            vk::DescriptorType::STORAGE_IMAGE => (view.storage(), ViewState::storage(view.storage().format)),
+            vk::DescriptorType::STORAGE_IMAGE => {
+                (view.storage(), ViewState::storage(view.storage().format))
+            }
             _ => (view.sampled(), ViewState::sampled(view)),
         };
         let address = &raw const plane.table as u64;

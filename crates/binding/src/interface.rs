@@ -79,7 +79,9 @@ impl Probe {
         };
         let elements = used.elements.iter().copied().map(Some);
         let elements = elements.chain(used.dynamically_indexed.then_some(None));
-        elements.flat_map(move |element| parts.iter().map(move |&part| Self { variable, part, element }))
+        elements.flat_map(move |element| {
+            parts.iter().map(move |&part| Self { variable, part, element })
+        })
     }
 }
 
@@ -108,7 +110,8 @@ impl Interface {
             binding.map(|binding| Place::new(used.set, binding)).unwrap_or_default()
         };
         let variables = reflection.descriptors.iter().enumerate();
-        let mut probes: Vec<_> = variables.flat_map(|(index, used)| Probe::all(index, used)).collect();
+        let mut probes: Vec<_> =
+            variables.flat_map(|(index, used)| Probe::all(index, used)).collect();
         probes.sort_unstable();
         Self { places: reflection.descriptors.iter().map(place).collect(), probes }
     }
@@ -120,7 +123,8 @@ impl Interface {
 
     fn read(&self, probe: &Probe, bindings: &Bindings) -> u64 {
         let at = |element| self.places[probe.variable].descriptor(bindings, element);
-        let first_live = || (0..GUESSED_ELEMENTS).map(at).find(|it| it.live_view() != ViewKey::NULL);
+        let first_live =
+            || (0..GUESSED_ELEMENTS).map(at).find(|it| it.live_view() != ViewKey::NULL);
         let descriptor = probe.element.map(at).or_else(first_live).unwrap_or_else(|| at(0));
         match probe.part {
             Part::View => descriptor.live_view().0,

@@ -25,4 +25,4 @@ pub use lease::Lease;
 pub use resources::ShaderResources;
 pub use runtime::{CompileError, Runtime};
 pub use set::{Contents, DescriptorSet, Element};
-pub use variants::Variants;
+pub use tuff_host::Variants;

@@ -90,7 +90,10 @@ impl DescriptorSet {
             let bytes = words.flat_map(|word| word.load(Ordering::Relaxed).to_ne_bytes());
             self.write_bytes(start, &bytes.collect::<Vec<_>>());
         } else {
-            self.write_descriptors(start, words.as_chunks().0.iter().take(count as usize).map(decode));
+            self.write_descriptors(
+                start,
+                words.as_chunks().0.iter().take(count as usize).map(decode),
+            );
         }
     }
 
@@ -142,7 +145,7 @@ mod tests {
     use super::{DescriptorSet, Element};
     use smallvec::SmallVec;
 
-use crate::{BindingInfo, Descriptor, SetLayout};
+    use crate::{BindingInfo, Descriptor, SetLayout};
 
     fn set_of(counts: &[u32]) -> DescriptorSet {
         let ty = Type::STORAGE_BUFFER;

@@ -88,7 +88,8 @@ impl Volume {
         let (width, height) = (self.vectors_in_a_row(), self.extent[1] as usize);
         let (row, column) = (vectors.start / width, vectors.start % width);
         let columns = (width - column).min(vectors.len());
-        let rows = if columns == width { (vectors.len() / width).min(height - row % height) } else { 1 };
+        let rows =
+            if columns == width { (vectors.len() / width).min(height - row % height) } else { 1 };
         vectors.start += columns * rows;
         let x = |column: usize| self.origin[0] + self.extent[0].min(column as u32 * self.lanes);
         let y = self.origin[1] + (row % height) as u32;

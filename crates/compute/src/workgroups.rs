@@ -47,7 +47,8 @@ fn local_position<'b>(first: Val<'b>, reflection: &Reflection) -> ([Val<'b>; 3],
     };
     if reflection.modes.derivative_group == Some(DerivativeGroup::Quads) {
         let (quad, across) = (position / 4, width.div_ceil(2));
-        let local = id((quad / across * 2 + (position >> 1 & 1), quad % across * 2 + (position & 1)));
+        let local =
+            id((quad / across * 2 + (position >> 1 & 1), quad % across * 2 + (position & 1)));
         return (local, flatten(local, size));
     }
     let is_one_row = height * depth == 1;

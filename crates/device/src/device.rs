@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use ash::vk;
+use tuff_binding::Runtime;
 use tuff_engine::Engine;
 use tuff_host::{Settings, Workers, log};
 use tuff_transfer::Transfers;
@@ -30,6 +31,8 @@ pub struct Device {
     pub workers: Workers,
     /// What compiles and runs routines.
     pub engine: Arc<Engine>,
+    /// What the routines of shaders share.
+    pub runtime: Arc<Runtime>,
     /// The source of device memory.
     pub heap: Arc<Heap>,
     /// The compiled blits and resolves.
@@ -54,8 +57,10 @@ impl Device {
         }
         let settings = instance.settings.clone();
         let engine = Arc::new(Engine::new(&settings));
+        let lost = Arc::default();
         Ok(Self {
             interface,
+            runtime: Arc::new(Runtime::new(Arc::clone(&engine), Arc::clone(&lost))),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
             watched_images: WatchedImages::default(),
             workers: Workers::new(settings.threads),
@@ -63,7 +68,7 @@ impl Device {
             watchdog: Watchdog::new(settings.timeout),
             features,
             monitor: Monitor::default(),
-            lost: Arc::default(),
+            lost,
             engine,
             settings,
         })

@@ -70,7 +70,12 @@ pub(crate) fn swizzled<'b>(texel: Texel<'b>, swizzle: [Swizzle; 4]) -> Texel<'b>
 impl<'b> Texture<'b> {
     /// A view that a shader declares as `ty`. `None` stands for a null descriptor: there is no
     /// view, or there is a buffer view in place of an image view or the reverse.
-    pub fn new(b: &'b Builder, state: ViewState, ty: ImageType, texels: Texels<'b>) -> Option<Self> {
+    pub fn new(
+        b: &'b Builder,
+        state: ViewState,
+        ty: ImageType,
+        texels: Texels<'b>,
+    ) -> Option<Self> {
         let format = Format::of(state.format)?;
         let format = format.ycbcr().map_or(Some(format), |ycbcr| ycbcr.planes().next())?;
         let is_usable = !format.is_compressed() && state.is_buffer == (ty.dim == Dim::DimBuffer);
@@ -128,7 +133,11 @@ impl<'b> Texture<'b> {
                 field(offset_of!(Level, row_pitch)),
                 field(offset_of!(Level, slice_pitch)),
             ],
-            sample_pitch: if self.ty.multisampled { field(offset_of!(Level, sample_pitch)) } else { zero },
+            sample_pitch: if self.ty.multisampled {
+                field(offset_of!(Level, sample_pitch))
+            } else {
+                zero
+            },
             extent: [offset_of!(Level, width), offset_of!(Level, height), offset_of!(Level, depth)]
                 .map(field),
         }

@@ -14,9 +14,10 @@ use crate::abi::{Handle, Out, entry_points, record, slice};
 unsafe fn descriptor(info: &vk::DescriptorGetInfoEXT<'_>) -> Option<Descriptor> {
     // Every member of the union is a pointer, and the types of each group point to the same kind.
     Some(match info.ty {
-        Type::SAMPLER => {
-            image(info.ty, &vk::DescriptorImageInfo::default().sampler(*info.data.p_sampler.as_ref()?))
-        }
+        Type::SAMPLER => image(
+            info.ty,
+            &vk::DescriptorImageInfo::default().sampler(*info.data.p_sampler.as_ref()?),
+        ),
         Type::UNIFORM_TEXEL_BUFFER | Type::STORAGE_TEXEL_BUFFER => {
             let texels = info.data.p_uniform_texel_buffer.as_ref()?;
             texel_buffer_at(texels.address, texels.range, texels.format)

@@ -99,7 +99,10 @@ entry_points!(
         out: Out<'_, vk::PipelineLayout>,
     ) -> Result {
         let count = info.set_layout_count as usize;
-        require!(count <= MAX_SETS, "{count} sets are more than maxBoundDescriptorSets, {MAX_SETS}");
+        require!(
+            count <= MAX_SETS,
+            "{count} sets are more than maxBoundDescriptorSets, {MAX_SETS}"
+        );
         out.write(Handle::create(pipeline_layout(info), allocator)?);
         Ok(())
     }

@@ -41,7 +41,8 @@ entry_points!(
         out: Out<'_, vk::DescriptorUpdateTemplate>,
     ) -> Result {
         let entries = slice(info.p_descriptor_update_entries, info.descriptor_update_entry_count);
-        let template = Template { entries: entries.to_vec(), points: info.pipeline_bind_point.into() };
+        let template =
+            Template { entries: entries.to_vec(), points: info.pipeline_bind_point.into() };
         out.write(Handle::create(template, allocator)?);
         Ok(())
     }

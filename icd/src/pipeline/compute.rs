@@ -18,8 +18,7 @@ entry_points!(
         out: *mut vk::Pipeline,
     ) -> Result {
         create_pipelines(device, infos, count, allocator, out, |info, _flags| {
-            // let kernel = Kernel::new(shader_stage(device, &info.stage)?, info.layout.object());
-            let kernel = shader_stage(device, &info.stage).map(|_| Kernel)?;
+            let kernel = Kernel::new(shader_stage(device, &info.stage)?, info.layout.object());
             Ok(PipelineKind::Compute(Arc::new(kernel)))
         })
     }

@@ -112,7 +112,8 @@ impl Routines {
         let Request { operation, ty, .. } = request;
         let owner = std::ptr::from_ref(self).expose_provenance();
         let site = self.intern(Site { owner, operation, ty, operands, lanes: b.lanes() });
-        let performed = b.call(b.pointer(dispatch as *const ()), &[b.pointer(site), image.0, sampler.0, frame]);
+        let performed =
+            b.call(b.pointer(dispatch as *const ()), &[b.pointer(site), image.0, sampler.0, frame]);
         let zeros = request.zeros(b);
         std::array::from_fn(|slot| {
             performed.ne(0).select(load_slot(frame, slot, zeros[slot].ty()), zeros[slot])
@@ -136,7 +137,8 @@ impl Routines {
     ) -> Result<(), tuff_engine::Error> {
         let table = self.table.get_or_init(|| (0..CAPACITY).map(|_| OnceLock::new()).collect());
         let address = std::ptr::from_ref(site).addr();
-        let (before, after) = table.split_at(FxBuildHasher.hash_one((address, keys)) as usize % CAPACITY);
+        let (before, after) =
+            table.split_at(FxBuildHasher.hash_one((address, keys)) as usize % CAPACITY);
         for slot in after.iter().chain(before) {
             if slot.get().is_none() {
                 let routine = self.compile(site, keys)?;

@@ -95,7 +95,8 @@ impl<'b> Located<'b> {
     /// Whether the resource's lease is in force. A descriptor of all zeros passes too.
     fn is_live(self) -> Val<'b> {
         let (b, stamp) = (self.0.builder(), self.field(Type::I64, offset_of!(Descriptor, stamp)));
-        let slot = Address::new(b.u64(slots_address()), (stamp.low() & SLOT_MASK) * size_of::<u64>());
+        let slot =
+            Address::new(b.u64(slots_address()), (stamp.low() & SLOT_MASK) * size_of::<u64>());
         b.load_constant(Type::I64, slot).eq(stamp)
     }
 

@@ -161,7 +161,8 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
     }
 
     fn size(&mut self, image: Image<'b>, level: Val<'b>) -> ImageSize<'b> {
-        let [extent @ .., layers] = self.access(image.descriptor, None, &Request::size(image.ty, level));
+        let [extent @ .., layers] =
+            self.access(image.descriptor, None, &Request::size(image.ty, level));
         ImageSize { extent, layers }
     }
 

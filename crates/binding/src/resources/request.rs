@@ -130,7 +130,12 @@ impl<'b> Request<'b> {
         })
     }
 
-    pub fn write(ty: ImageType, at: &TexelPosition<'b>, texel: Texel<'b>, enabled: Val<'b>) -> Self {
+    pub fn write(
+        ty: ImageType,
+        at: &TexelPosition<'b>,
+        texel: Texel<'b>,
+        enabled: Val<'b>,
+    ) -> Self {
         Self::at(Operation::Write, ty, at).with(slot::TEXEL, texel).with(slot::ENABLED, [enabled])
     }
 
@@ -156,10 +161,17 @@ impl<'b> Request<'b> {
         self.on_view(keys, image, sampler).unwrap_or_else(|| self.zeros(image.0.builder()))
     }
 
-    fn on_view(&self, keys: Keys, image: Located<'b>, sampler: Located<'b>) -> Option<[Val<'b>; 4]> {
+    fn on_view(
+        &self,
+        keys: Keys,
+        image: Located<'b>,
+        sampler: Located<'b>,
+    ) -> Option<[Val<'b>; 4]> {
         let b = image.0.builder();
-        let texture = |bounds| Texture::new(b, keys.view.into(), self.ty, image.texels(keys.view, bounds));
-        let sampling = || Sampling::new(texture(Bounds::Clamped)?, keys.sampler.into(), sampler.sampler());
+        let texture =
+            |bounds| Texture::new(b, keys.view.into(), self.ty, image.texels(keys.view, bounds));
+        let sampling =
+            || Sampling::new(texture(Bounds::Clamped)?, keys.sampler.into(), sampler.sampler());
         let mut results = self.zeros(b);
         match self.operation {
             Operation::Sample { gather } => results = sampling()?.sample(&self.as_sample(gather)?),

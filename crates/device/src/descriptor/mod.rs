@@ -11,12 +11,20 @@ pub use state::{BindPoints, DescriptorState, MAX_DESCRIPTOR_BUFFERS};
 pub use tuff_texture::{Sampler, YcbcrConversion};
 pub use write::{buffer_descriptor, image_descriptor, texel_buffer_at, texel_buffer_descriptor};
 
-use tuff_binding::{DescriptorSet, PipelineLayout, SetLayout};
+use ash::vk;
+use tuff_binding::{CompileError, DescriptorSet, PipelineLayout, SetLayout};
 
-use crate::Object;
+use crate::{Error, Object};
 
 impl Object for DescriptorSet {}
 impl Object for PipelineLayout {}
 impl Object for Sampler {}
 impl Object for SetLayout {}
 impl Object for YcbcrConversion {}
+
+/// Variants are compiled while commands execute, so a failure loses the device.
+impl From<CompileError> for Error {
+    fn from(error: CompileError) -> Self {
+        Self::new(vk::Result::ERROR_DEVICE_LOST, format_args!("cannot compile a shader: {error}"))
+    }
+}

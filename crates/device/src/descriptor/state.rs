@@ -79,7 +79,10 @@ impl DescriptorState {
 
     /// Binds descriptor buffers by their device addresses.
     pub fn bind_buffers(&mut self, addresses: &[u64]) {
-        self.buffer_addresses.iter_mut().zip(addresses).for_each(|(slot, address)| *slot = *address);
+        self.buffer_addresses
+            .iter_mut()
+            .zip(addresses)
+            .for_each(|(slot, address)| *slot = *address);
     }
 
     /// The set at an offset into a bound descriptor buffer.

@@ -3,6 +3,7 @@
 use ash::vk;
 use tuff_binding::Descriptor;
 use tuff_format::Format;
+use tuff_image::ViewPlane;
 use tuff_texture::{ViewKey, ViewState};
 
 use crate::Buffer;
@@ -21,11 +22,15 @@ pub fn image_descriptor(view: &ImageView, ty: vk::DescriptorType) -> Descriptor 
 
 /// A uniform or storage texel buffer.
 pub fn texel_buffer_descriptor(view: &BufferView) -> Descriptor {
-    Descriptor::buffer(&view.lease, view.span, vk::WHOLE_SIZE, ViewState::buffer(view.format).into())
+    let (ViewPlane { format, table }, bytes) = (&view.plane, view.buffer.span());
+    let available = bytes.clamp(table.base.wrapping_sub(bytes.address()), vk::WHOLE_SIZE);
+    let range = u64::from(table.levels[0].width) * u64::from(format.block_size);
+    Descriptor::buffer(&view.lease, available, range, ViewState::buffer(format).into())
 }
 
 /// A texel buffer at a device address.
 pub fn texel_buffer_at(address: u64, range: u64, format: vk::Format) -> Descriptor {
-    let describe = |format| Descriptor::at_address(address, range, ViewState::buffer(format).into());
+    let describe =
+        |format| Descriptor::at_address(address, range, ViewState::buffer(format).into());
     Format::of(format).map_or(Descriptor::NULL, describe)
 }

@@ -22,7 +22,7 @@ impl Execution<'_> {
         };
         let device = self.device;
         self.pipelines.is_dispatching = true;
-        // kernel.dispatch(&device.runtime, &device.workers, &self.descriptors.compute, grid)?;
+        kernel.dispatch(&device.runtime, &device.workers, &self.descriptors.compute, grid)?;
         device.check()?;
         self.pipelines.is_dispatching = false;
         let workgroups: u64 = count.map(u64::from).iter().product();

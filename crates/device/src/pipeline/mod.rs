@@ -2,14 +2,13 @@
 
 mod cache;
 mod dispatch;
-mod kernel;
 mod shader;
 
 use std::sync::Arc;
 
 pub use cache::PipelineCache;
-pub use kernel::{Grid, Kernel};
 pub use shader::ShaderModule;
+pub use tuff_compute::{Grid, Kernel};
 
 use crate::graphics::GraphicsPipeline;
 use crate::{DebugName, Execution, Object};

@@ -76,13 +76,16 @@ impl<'b> Sampling<'b> {
         filtering: Filtering<'b>,
     ) -> Taps<'b> {
         let (b, s) = (self.texture.b, lookup.coordinates[axis]);
-        let scale = if self.state.unnormalized { b.f32(1.0) } else { size.signed_to_float(Type::F32) };
+        let scale =
+            if self.state.unnormalized { b.f32(1.0) } else { size.signed_to_float(Type::F32) };
         let nearest = || (s * scale).floor().float_to_signed(Type::I32);
         let linear = || s.mul_add(scale * WHOLE, -0.5 * WHOLE as f32).round_to_signed();
         let split = |fixed: Val<'b>| (fixed.shr_signed(WEIGHT_BITS), fixed);
         let (first, weight) = match filtering {
             // A coordinate far below zero must not wrap around when an offset is added.
-            Filtering::Nearest if lookup.offset.is_some() => (nearest().max_signed(-1 << 23), b.u32(0)),
+            Filtering::Nearest if lookup.offset.is_some() => {
+                (nearest().max_signed(-1 << 23), b.u32(0))
+            }
             Filtering::Nearest => (nearest(), b.u32(0)),
             Filtering::Linear => split(linear()),
             Filtering::NearestWhere(is_nearest) => {

@@ -41,7 +41,8 @@ impl<'b> Face<'b> {
 
     /// The derivative of [`Self::coordinates`], from that of the direction.
     pub fn gradient(&self, gradient: [Val<'b>; 3]) -> [Val<'b>; 3] {
-        let ([across, down, outward], change) = (self.project(self.direction), self.project(gradient));
+        let ([across, down, outward], change) =
+            (self.project(self.direction), self.project(gradient));
         let scale = 0.5 / outward;
         let growth = change[2] * (scale + scale);
         let derivative = |value: Val<'b>, change| (-value).mul_add(growth, change) * scale;

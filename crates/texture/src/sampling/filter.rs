@@ -29,7 +29,8 @@ pub(super) enum Arithmetic {
 }
 
 /// The picks that widen a word's even bytes, and its odd bytes, to 16 bits.
-const HALVES: [[Option<u8>; 4]; 2] = [[Some(0), None, Some(2), None], [Some(1), None, Some(3), None]];
+const HALVES: [[Option<u8>; 4]; 2] =
+    [[Some(0), None, Some(2), None], [Some(1), None, Some(3), None]];
 
 fn has_unorm_bytes(format: &Format) -> bool {
     let is_bytes = format.channels().into_iter().flatten().all(|channel| channel.bits == 8);
@@ -41,7 +42,8 @@ fn mix_bytes<'b>(first: Val<'b>, second: Val<'b>, weight: Val<'b>) -> Color<'b> 
     let weight = weight.pick_bytes([Some(0), None, Some(0), None]);
     let rest = weight.like(WHOLE * 0x0001_0001) - weight;
     let mix = |picks| {
-        let part = |texel: Val<'b>, share| texel.pick_bytes(picks).binary(BinaryOp::MulHalves, share);
+        let part =
+            |texel: Val<'b>, share| texel.pick_bytes(picks).binary(BinaryOp::MulHalves, share);
         part(first, rest) + part(second, weight)
     };
     HALVES.into_iter().map(mix).collect()
@@ -104,7 +106,8 @@ impl<'b> Sampling<'b> {
         if let Some(reference) = lookup.reference.filter(|_| texel[0].ty() == Type::F32) {
             let is_unorm = format.numeric == Numeric::Unorm;
             let reference = if is_unorm { reference.clamp(0.0, 1.0) } else { reference };
-            texel[0] = compare(self.state.compare, reference, texel[0]).select(reference.like(1), 0);
+            texel[0] =
+                compare(self.state.compare, reference, texel[0]).select(reference.like(1), 0);
         }
         texel
     }

@@ -130,7 +130,8 @@ impl<'b> Sampling<'b> {
     /// The border colour goes through the format, which clamps it and drops missing components.
     fn replace_borders(&self, texels: &mut [Words<'b>], inside: &[Val<'b>]) {
         let format = self.texture.format;
-        let border = codec::encode(self.texture.b, format, self.border(codec::component_type(format)));
+        let border =
+            codec::encode(self.texture.b, format, self.border(codec::component_type(format)));
         for (words, inside) in texels.iter_mut().zip(inside) {
             for (word, &border) in words.iter_mut().zip(&border) {
                 *word = inside.select(*word, border);

@@ -169,8 +169,12 @@ impl<'b> Sampling<'b> {
             for (total, value) in totals.into_iter().zip(tap(&moved)) {
                 let so_far = b.get(total);
                 let combined = match self.state.reduction {
-                    vk::SamplerReductionMode::MIN => index_now.eq(0.0).select(value, so_far.min(value)),
-                    vk::SamplerReductionMode::MAX => index_now.eq(0.0).select(value, so_far.max(value)),
+                    vk::SamplerReductionMode::MIN => {
+                        index_now.eq(0.0).select(value, so_far.min(value))
+                    }
+                    vk::SamplerReductionMode::MAX => {
+                        index_now.eq(0.0).select(value, so_far.max(value))
+                    }
                     _ => so_far + value,
                 };
                 b.set(total, index_now.lt(taps).select(combined, so_far));

@@ -52,8 +52,12 @@ impl<'b> Sampling<'b> {
     ) -> Texel<'b> {
         let format = self.texture.format;
         let (texel, bits) = match Format::of(self.texture.state.format).and_then(Format::ycbcr) {
-            Some(ycbcr) => (self.filter_planes(ycbcr, conversion, lookup, how), [format.channel_bits(); 4]),
-            None => (self.filter(lookup, how), format.channels().map(|it| it.map_or(8, |it| it.bits))),
+            Some(ycbcr) => {
+                (self.filter_planes(ycbcr, conversion, lookup, how), [format.channel_bits(); 4])
+            }
+            None => {
+                (self.filter(lookup, how), format.channels().map(|it| it.map_or(8, |it| it.bits)))
+            }
         };
         let mut texel = swizzled(texel, conversion.swizzle);
         if conversion.model != Model::RGB_IDENTITY {
@@ -84,7 +88,8 @@ impl<'b> Sampling<'b> {
             plane.state.min_filter = conversion.chroma_filter;
             plane.filter(&self.chroma_lookup(ycbcr, conversion, lookup), how)
         };
-        let planes: SmallVec<[Texel<'b>; 3]> = ycbcr.planes().enumerate().map(filter_plane).collect();
+        let planes: SmallVec<[Texel<'b>; 3]> =
+            ycbcr.planes().enumerate().map(filter_plane).collect();
         let [cr, luma, cb] = ycbcr.sources.map(|source| planes[source.plane][source.component]);
         [cr, luma, cb, luma.like(1)]
     }

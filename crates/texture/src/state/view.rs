@@ -27,13 +27,16 @@ impl ViewState {
     /// An image view as a sampled image or an input attachment.
     pub fn sampled(view: &View) -> Self {
         let plane = view.sampled();
-        let has_planes = view.format.ycbcr().is_some() && std::ptr::eq(plane, &view.planes()[0]) && view.planes().len() > 1;
+        let has_planes = view.format.ycbcr().is_some()
+            && std::ptr::eq(plane, &view.planes()[0])
+            && view.planes().len() > 1;
         // The decoded copy of an opaque format has an alpha, which borders must not show.
         let is_opaque = matches!(
             view.format.encoding,
             Encoding::Compressed(Scheme::Bc1 | Scheme::Bc6h | Scheme::Etc2)
         );
-        let opaque = |swizzle| if is_opaque && swizzle == Swizzle::A { Swizzle::One } else { swizzle };
+        let opaque =
+            |swizzle| if is_opaque && swizzle == Swizzle::A { Swizzle::One } else { swizzle };
         Self {
             swizzle: view.swizzle.map(opaque),
             mipmapped: plane.table.level_count > 1,
