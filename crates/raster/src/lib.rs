@@ -1,13 +1,40 @@
 //! From primitives to pixels: setup, binning, tiles and fragments.
+//!
+//! The [`Rasterizer`] is sort-middle. Workers hand shaded vertices and primitives to [`Sink`]s, a
+//! chunk each, where `setup` clips and culls them and makes a `shape` of what is left. Shapes wait
+//! in `bins` until a flush. Each `tile` then replays its own in API order: `coverage` scans them
+//! into spans, and a compiled `fragment` routine shades those and writes the attachments.
 
+mod arena;
+mod bins;
+mod coverage;
+mod draw;
+mod fragment;
+mod grid;
+mod rasterizer;
+mod rect;
 mod rendering;
+mod samples;
+mod setup;
+mod shape;
+mod simd;
+mod sink;
 mod state;
+mod target;
+mod tile;
 mod vertex;
 
+pub use draw::{Configuration, Counters, Draw, FragmentShader};
+pub use rasterizer::{OutOfMemory, Rasterizer};
+pub use rect::MAX_EXTENT;
 pub use rendering::{Attachment, ClearValue, Load, Rendering, Slot, Store, Surface};
+pub use samples::SUBPIXEL_BITS;
+pub use setup::{MAX_DISTANCES, MAX_EXTRA_OVERESTIMATION, MAX_LINE_WIDTH, MAX_POINT_SIZE};
+pub use sink::Sink;
 pub use state::{
-    AdvancedBlend, AttachmentMapping, BlendState, DepthBias, DepthStencilState, LineState,
-    MAX_COLOR_ATTACHMENTS, MAX_SAMPLES, MAX_VIEWPORTS, MultisampleState, RasterizationState, State,
-    ViewportState,
+    AdvancedBlend, AttachmentMapping, BlendState, DepthBias, DepthStencilState, DiscardRectangles,
+    LineState, MAX_COLOR_ATTACHMENTS, MAX_DISCARD_RECTANGLES, MAX_SAMPLES, MAX_VIEWPORTS,
+    MultisampleState, RasterizationState, State, ViewportState,
 };
+pub use target::MAX_LAYERS;
 pub use vertex::{MAX_VARYINGS, Primitive, PrimitiveClass, VertexLayout};

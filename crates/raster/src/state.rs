@@ -9,6 +9,8 @@ use ash::vk;
 pub const MAX_VIEWPORTS: usize = 16;
 /// The number of colour attachments.
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
+/// The number of discard rectangles.
+pub const MAX_DISCARD_RECTANGLES: usize = 8;
 /// The largest sample count.
 pub const MAX_SAMPLES: usize = 8;
 
@@ -17,6 +19,8 @@ pub const MAX_SAMPLES: usize = 8;
 pub struct State {
     /// Viewports and scissors.
     pub viewport: ViewportState,
+    /// The discard rectangles test.
+    pub discard: DiscardRectangles,
     /// Clipping, culling and the shapes of primitives.
     pub rasterization: RasterizationState,
     /// Samples and coverage.
@@ -44,6 +48,19 @@ pub struct ViewportState {
     pub unrestricted_depth: bool,
 }
 
+/// The discard rectangles test.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DiscardRectangles {
+    /// Whether the test applies.
+    pub enable: bool,
+    /// Whether fragments in the rectangles are the ones kept or the ones discarded.
+    pub mode: vk::DiscardRectangleModeEXT,
+    /// The number of rectangles in use.
+    pub count: usize,
+    /// The rectangles.
+    pub rectangles: [vk::Rect2D; MAX_DISCARD_RECTANGLES],
+}
+
 /// Clipping, culling and the shapes of primitives.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RasterizationState {
@@ -63,6 +80,10 @@ pub struct RasterizationState {
     pub depth_bias: DepthBias,
     /// The shape of lines.
     pub line: LineState,
+    /// Whether pixels are covered when touched, or only when inside, rather than by sampling.
+    pub conservative_mode: vk::ConservativeRasterizationModeEXT,
+    /// The pixels by which overestimation grows primitives further.
+    pub extra_overestimation: f32,
 }
 
 /// An offset to the depth of triangles.

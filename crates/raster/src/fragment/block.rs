@@ -1,0 +1,225 @@
+//! One block of pixels in the making: where it is, its planes, and its texels.
+
+use std::mem::offset_of;
+
+use tuff_format::Format;
+use tuff_ir::{Address, Builder, Memory, Type, Val, Width, Words};
+use tuff_texture::codec;
+
+use super::{Key, Parameters};
+use crate::MAX_SAMPLES;
+use crate::coverage::BLOCK_WIDTH;
+use crate::samples::PIXEL;
+use crate::shape::{Plane, Shape};
+use crate::tile::{TileContext, Window};
+
+/// The number of pixels in a row of a block.
+const ROW: u32 = BLOCK_WIDTH as u32;
+
+/// Which pixel of a block each lane has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum LaneOrder {
+    /// Row by row, as in memory.
+    Rows,
+    /// Quad by quad, as derivatives need.
+    Quads,
+}
+
+impl LaneOrder {
+    /// The place of a lane's pixel, counted row by row; and equally the lane of a pixel.
+    fn swap(self, lane: u32) -> u32 {
+        match self {
+            Self::Rows => lane,
+            Self::Quads => lane & !0b110 | (lane & 0b010) << 1 | (lane & 0b100) >> 1,
+        }
+    }
+
+    pub fn column(self, b: &Builder) -> Val<'_> {
+        b.per_lane(|lane| self.swap(lane) % ROW)
+    }
+
+    pub fn row(self, b: &Builder) -> Val<'_> {
+        b.per_lane(|lane| self.swap(lane) / ROW)
+    }
+}
+
+/// The x and y of a point, in subpixels from the centre of each lane's pixel.
+pub(super) type Offset<'b> = Option<[Val<'b>; 2]>;
+
+/// The block that the routine is working on. The pointers, `x` and `y` are uniform.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'b> {
+    pub b: &'b Builder,
+    pub key: &'b Key,
+    pub order: LaneOrder,
+    pub context: Val<'b>,
+    pub parameters: Val<'b>,
+    pub shape: Val<'b>,
+    /// The block's upper left pixel within the tile.
+    pub x: Val<'b>,
+    pub y: Val<'b>,
+}
+
+impl<'b> Block<'b> {
+    pub fn parameter(&self, ty: Type, offset: usize) -> Val<'b> {
+        self.b.field(ty, self.parameters, offset)
+    }
+
+    /// A field of the shape that is one byte long.
+    pub fn shape_byte(&self, offset: usize) -> Val<'b> {
+        self.b.load_width(Memory::Constant, Width::Byte, Address::new(self.shape, offset))
+    }
+
+    pub fn is_back_facing(&self) -> Val<'b> {
+        self.shape_byte(offset_of!(Shape, source.back_facing)).ne(0)
+    }
+
+    pub fn viewport_index(&self) -> Val<'b> {
+        match self.key.layout.has_viewport_index {
+            true => self.shape_byte(offset_of!(Shape, source.viewport)),
+            false => self.b.u32(0),
+        }
+    }
+
+    /// A corner of the shape's outline, in subpixels.
+    pub fn corner(&self, index: usize) -> [Val<'b>; 2] {
+        [offset_of!(Shape, outline.x), offset_of!(Shape, outline.y)]
+            .map(|axis| self.b.field(Type::I32, self.shape, axis + 4 * index))
+    }
+
+    /// The framebuffer coordinates of the block's upper left pixel.
+    fn origin(&self) -> [Val<'b>; 2] {
+        let tile = |axis: usize| {
+            self.b.field(Type::I32, self.context, offset_of!(TileContext, origin) + 4 * axis)
+        };
+        [tile(0) + self.x, tile(1) + self.y]
+    }
+
+    /// The framebuffer coordinates of each lane's pixel.
+    pub fn pixel(&self) -> [Val<'b>; 2] {
+        let [x, y] = self.origin();
+        [x + self.order.column(self.b), y + self.order.row(self.b)]
+    }
+
+    /// The place of a sample, whose index need not be in range.
+    pub fn sample_offset(&self, sample: Val<'b>) -> Offset<'b> {
+        (self.key.samples > 1).then(|| {
+            let offset = (sample % MAX_SAMPLES) * size_of::<[f32; 2]>()
+                + offset_of!(Parameters, sample_offsets);
+            [0, 4].map(|axis| {
+                self.b.load_constant(Type::F32, Address::new(self.parameters, offset + axis))
+            })
+        })
+    }
+
+    /// A point of each lane's pixel, in subpixels from the outline's first corner.
+    pub fn relative_position(&self, offset: Offset<'b>) -> [Val<'b>; 2] {
+        let (origin, corner) = (self.origin(), self.corner(0));
+        let within = [self.order.column(self.b), self.order.row(self.b)];
+        [0, 1].map(|axis| {
+            let center = (origin[axis] * PIXEL - corner[axis]) + (within[axis] * PIXEL + PIXEL / 2);
+            let center = center.signed_to_float(Type::F32);
+            offset.map_or(center, |offset| center + offset[axis])
+        })
+    }
+
+    pub fn plane(&self, plane: Plane, offset: Offset<'b>) -> Val<'b> {
+        let term = |field: usize| self.b.field(Type::F32, self.shape, field + 4 * plane as usize);
+        let [x, y] = self.relative_position(offset);
+        let row =
+            y.mul_add(term(offset_of!(Shape, planes.ddy)), term(offset_of!(Shape, planes.origin)));
+        x.mul_add(term(offset_of!(Shape, planes.ddx)), row)
+    }
+
+    /// The block's texels in one sample of a target.
+    pub fn texels(&self, target: usize, format: &'static Format, sample: Val<'b>) -> Texels<'b> {
+        let window = offset_of!(TileContext, windows) + target * size_of::<Window>();
+        let field = |ty, offset| self.b.field(ty, self.context, window + offset);
+        let row_pitch = field(Type::I32, offset_of!(Window, row_pitch));
+        let sample_pitch = field(Type::I32, offset_of!(Window, sample_pitch));
+        Texels {
+            format,
+            order: self.order,
+            base: field(Type::I64, offset_of!(Window, address)),
+            first: self.y * row_pitch + self.x * format.block_size + sample * sample_pitch,
+            row_pitch,
+        }
+    }
+}
+
+/// The texels under a block. All are read and written, covered or not: the tile is this thread's
+/// alone, and surfaces are padded to whole blocks.
+pub(super) struct Texels<'b> {
+    format: &'static Format,
+    order: LaneOrder,
+    base: Val<'b>,
+    first: Val<'b>,
+    row_pitch: Val<'b>,
+}
+
+impl<'b> Texels<'b> {
+    pub fn load(&self) -> Words<'b> {
+        let b = self.base.builder();
+        let Some((width, count)) = self.elements() else {
+            return codec::load(b, self.format, self.address()).into_iter().collect();
+        };
+        let pieces: Words<'b> =
+            (0..count).map(|piece| b.load_runs(width, self.base, &self.runs(piece))).collect();
+        let word = |word| {
+            gather(&pieces, |lane| {
+                let (row, column) = (self.order.swap(lane) / ROW, self.order.swap(lane) % ROW);
+                let element = column * count + word;
+                (element / ROW, row * ROW + element % ROW)
+            })
+        };
+        (0..count).map(word).collect()
+    }
+
+    pub fn store(&self, words: &[Val<'b>]) {
+        let b = self.base.builder();
+        let Some((width, count)) = self.elements() else {
+            return codec::store(b, self.format, self.address(), words);
+        };
+        for piece in 0..count {
+            let value = gather(words, |lane| {
+                let (row, element) = (lane / ROW, piece * ROW + lane % ROW);
+                (element % count, self.order.swap(row * ROW + element / count))
+            });
+            b.store_runs(width, self.base, &self.runs(piece), value);
+        }
+    }
+
+    /// The width and number of a texel's elements, if rows can move as runs of them.
+    fn elements(&self) -> Option<(Width, u32)> {
+        match self.format.block_size {
+            1 => Some((Width::Byte, 1)),
+            2 => Some((Width::Half, 1)),
+            size => size.is_multiple_of(4).then_some((Width::Word, size / 4)),
+        }
+    }
+
+    /// The offset in each row of one piece of four elements.
+    fn runs(&self, piece: u32) -> Words<'b> {
+        let rows = 0..self.base.builder().lanes() / ROW;
+        rows.map(|row| self.first + self.row_pitch * row + piece * ROW * 4).collect()
+    }
+
+    fn address(&self) -> Address<'b> {
+        let b = self.base.builder();
+        let within =
+            self.order.row(b) * self.row_pitch + self.order.column(b) * self.format.block_size;
+        Address::new(self.base, self.first + within)
+    }
+}
+
+/// A vector in which each lane comes from the vector and the lane that `source` names.
+fn gather<'b>(vectors: &[Val<'b>], source: impl Fn(u32) -> (u32, u32)) -> Val<'b> {
+    let b = vectors[0].builder();
+    let stays = (0..b.lanes()).all(|lane| source(lane).1 == lane);
+    let moved = |vector: Val<'b>| {
+        if stays { vector } else { vector.shuffle(b.per_lane(|lane| source(lane).1)) }
+    };
+    vectors.iter().zip(0..).skip(1).fold(moved(vectors[0]), |result, (&vector, index)| {
+        b.per_lane(|lane| source(lane).0).eq(index).select(moved(vector), result)
+    })
+}

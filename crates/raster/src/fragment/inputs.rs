@@ -1,0 +1,170 @@
+//! The fragment shader's inputs: interpolated varyings and built-ins.
+
+use std::mem::offset_of;
+
+use spirv::BuiltIn;
+use tuff_ir::{Address, Type, Val};
+use tuff_spirv::{InterpolateAt, Interpolation, Sampling, Slot, Stage, Varying};
+
+use super::Arguments;
+use super::block::{Block, Offset};
+use super::key::Shading;
+use super::mask::Mask;
+use crate::samples::PIXEL;
+use crate::shape::{Plane, Shape};
+use crate::tile::TileContext;
+
+/// The word of a vertex that holds its clip-space w.
+const W: u32 = 3;
+
+/// The fragment stage, as the shader sees it.
+pub(super) struct Inputs<'b> {
+    pub block: Block<'b>,
+    pub arguments: Val<'b>,
+    /// What the primitive covers of the whole pixel, which decides the centroid.
+    pub pixel_coverage: Mask<'b>,
+    /// The `SampleMask` input.
+    pub sample_mask: Mask<'b>,
+    /// Whether the lane has a fragment, and so is no helper.
+    pub is_live: Val<'b>,
+}
+
+impl<'b> Inputs<'b> {
+    fn sample(&self) -> Option<Val<'b>> {
+        match self.sample_mask {
+            Mask::One { sample, .. } => Some(sample),
+            Mask::Many { .. } => None,
+        }
+    }
+
+    /// The sample that is being shaded, or else the centre.
+    fn shaded_point(&self) -> Offset<'b> {
+        self.block.sample_offset(self.sample()?)
+    }
+
+    /// The centre if the pixel is covered wholly or not at all, else its first covered sample.
+    fn centroid(&self) -> Offset<'b> {
+        let Mask::Many { count, bits } = self.pixel_coverage else { return None };
+        let is_partial = bits.ne(0) & bits.ne((1 << count) - 1);
+        let first = self.block.sample_offset(bits.trailing_zeros())?;
+        Some(first.map(|offset| is_partial.select(offset, 0.0)))
+    }
+
+    fn point_of(&self, sampling: Sampling) -> Offset<'b> {
+        match (sampling, self.block.key.shading) {
+            (Sampling::Center, Shading::Pixel | Shading::Sample) => None,
+            (Sampling::Centroid, Shading::Pixel | Shading::Sample) => self.centroid(),
+            _ => self.shaded_point(),
+        }
+    }
+
+    /// A word of one of the primitive's vertices.
+    fn vertex_word(&self, vertex: usize, word: u32) -> Val<'b> {
+        let b = self.block.b;
+        // These are not loaded as constants, lest they move above the depth test and cost hidden
+        // fragments a cache miss.
+        let address =
+            b.field(Type::I64, self.block.shape, offset_of!(Shape, source.vertices) + 8 * vertex);
+        b.load(Type::F32, Address::new(address, 4 * word))
+    }
+
+    /// The word of a vertex that holds an interpolated input.
+    fn word_of(&self, slot: Slot) -> Option<u32> {
+        let layout = &self.block.key.layout;
+        match slot {
+            Slot::Generic { location, component } => layout.varying(location * 4 + component),
+            Slot::BuiltIn { built_in: BuiltIn::ClipDistance, index } => {
+                (index < layout.clip_distances.into()).then(|| layout.first_clip_distance() + index)
+            }
+            Slot::BuiltIn { built_in: BuiltIn::CullDistance, index } => {
+                (index < layout.cull_distances.into()).then(|| layout.first_cull_distance() + index)
+            }
+            _ => None,
+        }
+    }
+
+    fn varying(&self, input: &Varying, point: Offset<'b>) -> Option<Val<'b>> {
+        let word = self.word_of(input.slot)?;
+        let first = self.vertex_word(0, word);
+        if input.interpolation == Interpolation::Flat || self.block.key.points {
+            return Some(first);
+        }
+        let add = |value, (vertex, plane)| {
+            let w = match input.interpolation {
+                Interpolation::NoPerspective => self.vertex_word(vertex, W),
+                _ => 1.0 / self.block.plane(Plane::InverseW, point),
+            };
+            (self.block.plane(plane, point) * w)
+                .mul_add(self.vertex_word(vertex, word) - first, value)
+        };
+        Some([(1, Plane::Weight1), (2, Plane::Weight2)].into_iter().fold(first, add))
+    }
+
+    /// The place of the shaded point within its pixel, from 0 to 1.
+    fn sample_position(&self, axis: usize) -> Val<'b> {
+        let center = self.block.b.f32(0.5);
+        self.shaded_point()
+            .map_or(center, |offset| offset[axis].mul_add(1.0 / PIXEL as f32, center))
+    }
+
+    fn built_in(&self, built_in: BuiltIn, index: usize) -> Option<Val<'b>> {
+        let (block, b) = (&self.block, self.block.b);
+        Some(match (built_in, index) {
+            (BuiltIn::FragCoord, 0 | 1) => {
+                block.pixel()[index].signed_to_float(Type::F32) + self.sample_position(index)
+            }
+            (BuiltIn::FragCoord, 2) => block.plane(Plane::Depth, self.shaded_point()),
+            (BuiltIn::FragCoord, 3) => block.plane(Plane::InverseW, self.shaded_point()),
+            (BuiltIn::PointCoord, 0 | 1) => {
+                let size = (block.corner(1)[0] - block.corner(0)[0]).signed_to_float(Type::F32);
+                block.relative_position(self.point_of(Sampling::Center))[index] / size
+            }
+            (BuiltIn::FrontFacing, _) => !block.is_back_facing(),
+            (BuiltIn::SampleId, _) => self.sample()?,
+            (BuiltIn::SamplePosition, 0 | 1) => self.sample_position(index),
+            (BuiltIn::SampleMask, 0) => self.sample_mask.bits(),
+            (BuiltIn::PrimitiveId, _) => {
+                b.field(Type::I32, block.shape, offset_of!(Shape, source.primitive_id))
+            }
+            (BuiltIn::Layer, _) if block.key.layout.has_layer => self.layer(),
+            (BuiltIn::ViewportIndex, _) => block.viewport_index(),
+            (BuiltIn::ViewIndex, _) => {
+                b.field(Type::I32, self.arguments, offset_of!(Arguments, view_index))
+            }
+            _ => return None,
+        })
+    }
+
+    fn layer(&self) -> Val<'b> {
+        self.block.b.field(Type::I32, self.block.context, offset_of!(TileContext, layer))
+    }
+}
+
+impl<'b> Stage<'b> for Inputs<'b> {
+    fn input(&mut self, input: &Varying, _vertex: Option<Val<'b>>) -> Option<Val<'b>> {
+        match input.slot {
+            Slot::BuiltIn { built_in, index } if self.word_of(input.slot).is_none() => {
+                self.built_in(built_in, index as usize)
+            }
+            _ => self.varying(input, self.point_of(input.sampling)),
+        }
+    }
+
+    fn is_helper(&mut self) -> Option<Val<'b>> {
+        Some(!self.is_live)
+    }
+
+    fn interpolate(&mut self, input: &Varying, at: InterpolateAt<'b>) -> Option<Val<'b>> {
+        let point = match at {
+            InterpolateAt::Centroid => self.point_of(Sampling::Centroid),
+            InterpolateAt::Sample(sample) => self.block.sample_offset(sample),
+            InterpolateAt::Offset(offset) => Some(offset.map(|pixels| pixels * PIXEL)),
+        };
+        self.varying(input, point)
+    }
+
+    fn attachment_position(&mut self) -> Option<[Val<'b>; 3]> {
+        let [x, y] = self.block.pixel();
+        Some([x, y, self.layer()])
+    }
+}

@@ -1,0 +1,247 @@
+//! The state that a fragment routine is compiled for.
+//!
+//! State that cannot matter is left out, so that it makes no new variant. Numbers such as masks
+//! and references are [`Parameters`](super::Parameters), which the routine reads as it runs.
+
+use ash::vk::{self, ColorComponentFlags as Components};
+use spirv::{BuiltIn, Dim};
+use tuff_format::{Format, Numeric};
+use tuff_spirv::{DescriptorKind, Reflection, Slot};
+
+use crate::setup::{LineShape, Rules};
+use crate::target::{DEPTH, STENCIL, Targets};
+use crate::{
+    AdvancedBlend, BlendState, DepthStencilState, MAX_COLOR_ATTACHMENTS, PrimitiveClass, State,
+    VertexLayout,
+};
+
+/// Everything but the shader and its resources that decides a routine's code.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Key {
+    pub layout: VertexLayout,
+    /// Whether the primitives are points, whose inputs are all flat.
+    pub points: bool,
+    pub samples: u32,
+    pub shading: Shading,
+    /// The mode and number of the discard rectangles, if they are tested.
+    pub discard_rectangles: Option<(vk::DiscardRectangleModeEXT, usize)>,
+    /// Whether the sample mask takes any sample away.
+    pub masks_samples: bool,
+    pub alpha_to_coverage: bool,
+    pub alpha_to_one: bool,
+    pub smooth_lines: bool,
+    pub depth: Option<DepthKey>,
+    /// The stencil test of front and back faces.
+    pub stencil: Option<[StencilKey; 2]>,
+    pub colors: [Option<ColorKey>; MAX_COLOR_ATTACHMENTS],
+}
+
+/// How often the shader runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shading {
+    /// Once for each pixel.
+    Pixel,
+    /// Once for each sample, because the shader asks for it.
+    Sample,
+    /// Once for each sample because the pipeline says so. All inputs are then the sample's.
+    ForcedSample,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct DepthKey {
+    pub format: &'static Format,
+    pub compare: vk::CompareOp,
+    pub writes: bool,
+    pub tests_bounds: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct StencilKey {
+    pub compare: vk::CompareOp,
+    pub fail: vk::StencilOp,
+    pub depth_fail: vk::StencilOp,
+    pub pass: vk::StencilOp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ColorKey {
+    pub format: &'static Format,
+    /// The location of the shader output that is written to it.
+    pub location: u32,
+    pub components: Components,
+    pub combine: Combine,
+}
+
+/// How a colour meets the one in the attachment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Combine {
+    Replace,
+    Blend { color: Equation, alpha: Equation },
+    Advanced(vk::BlendOp, AdvancedBlend),
+    Logic(vk::LogicOp),
+}
+
+/// The blending of the colour components, or of alpha.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Equation {
+    pub source: vk::BlendFactor,
+    pub destination: vk::BlendFactor,
+    pub op: vk::BlendOp,
+}
+
+/// When the depth and stencil tests run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TestOrder {
+    /// Before the shader.
+    Early,
+    /// After it, but a depth test without writes first spares it the hidden fragments.
+    Both,
+    /// After it.
+    Late,
+}
+
+/// Whether a shader has input attachments, which may be the very ones that it draws to.
+pub(crate) fn reads_attachments(shader: &Reflection) -> bool {
+    let is_attachment =
+        |kind| matches!(kind, DescriptorKind::Image(image) if image.dim == Dim::DimSubpassData);
+    shader.descriptors.iter().any(|used| is_attachment(used.kind))
+}
+
+impl Key {
+    pub fn new(
+        state: &State,
+        rules: &Rules,
+        layout: &VertexLayout,
+        targets: &Targets,
+        shader: &Reflection,
+    ) -> Self {
+        let State { multisample, discard, .. } = state;
+        let samples = rules.coverage.locations().len() as u32;
+        // An attachment with too few samples is a mistake, and is left alone.
+        let format = |index: usize| {
+            let surface = targets.slots[index].as_ref()?.surface;
+            (surface.samples >= samples).then_some(surface.format)
+        };
+        let is_written = |location: u32| {
+            let is_there =
+                |slot| matches!(slot, Slot::Generic { location: at, .. } if at == location);
+            shader.outputs.iter().any(|output| is_there(output.slot))
+        };
+        let color = |index: usize| {
+            let location = Some(state.mapping.locations[index]).filter(|&at| is_written(at))?;
+            ColorKey::new(&state.blend, index, format(index)?, location)
+        };
+        let stencil = &state.depth_stencil;
+        Self {
+            layout: *layout,
+            points: rules.class == PrimitiveClass::Point,
+            samples,
+            shading: match multisample.sample_shading {
+                _ if samples == 1 => Shading::Pixel,
+                Some(fraction) if fraction * samples as f32 > 1.0 => Shading::ForcedSample,
+                _ if shader.uses.sample_shading => Shading::Sample,
+                _ => Shading::Pixel,
+            },
+            discard_rectangles: discard
+                .enable
+                .then_some((discard.mode, discard.count.min(discard.rectangles.len()))),
+            masks_samples: multisample.sample_mask.trailing_ones() < samples,
+            alpha_to_coverage: multisample.alpha_to_coverage,
+            alpha_to_one: multisample.alpha_to_one,
+            smooth_lines: rules.lines == Some(LineShape::Smooth),
+            depth: format(DEPTH).and_then(|format| DepthKey::new(&state.depth_stencil, format)),
+            stencil: (format(STENCIL).is_some() && stencil.stencil_test)
+                .then(|| [&stencil.front, &stencil.back].map(StencilKey::from)),
+            colors: std::array::from_fn(color),
+        }
+    }
+
+    /// Runs the tests as early as no one can tell.
+    pub fn test_order(&self, shader: &Reflection) -> TestOrder {
+        let replaces =
+            shader.writes(BuiltIn::FragDepth) || shader.writes(BuiltIn::FragStencilRefEXT);
+        let reduces_coverage =
+            shader.uses.discard || shader.writes(BuiltIn::SampleMask) || self.alpha_to_coverage;
+        let failures_write =
+            self.stencil.iter().flatten().any(|face| {
+                face.fail != vk::StencilOp::KEEP || face.depth_fail != vk::StencilOp::KEEP
+            });
+        if shader.modes.early_fragment_tests {
+            TestOrder::Early
+        } else if replaces || shader.uses.side_effects || reads_attachments(shader) {
+            TestOrder::Late
+        } else if !reduces_coverage {
+            TestOrder::Early
+        } else if self.depth.is_some() && !failures_write {
+            TestOrder::Both
+        } else {
+            TestOrder::Late
+        }
+    }
+}
+
+impl DepthKey {
+    fn new(state: &DepthStencilState, format: &'static Format) -> Option<Self> {
+        (state.depth_test || state.depth_bounds_test).then_some(Self {
+            format,
+            compare: if state.depth_test { state.depth_compare } else { vk::CompareOp::ALWAYS },
+            writes: state.depth_test && state.depth_write,
+            tests_bounds: state.depth_bounds_test,
+        })
+    }
+}
+
+impl From<&vk::StencilOpState> for StencilKey {
+    fn from(state: &vk::StencilOpState) -> Self {
+        let op = |op| if state.write_mask as u8 == 0 { vk::StencilOp::KEEP } else { op };
+        Self {
+            compare: state.compare_op,
+            fail: op(state.fail_op),
+            depth_fail: op(state.depth_fail_op),
+            pass: op(state.pass_op),
+        }
+    }
+}
+
+impl StencilKey {
+    pub fn writes(&self) -> bool {
+        [self.fail, self.depth_fail, self.pass] != [vk::StencilOp::KEEP; 3]
+    }
+}
+
+impl ColorKey {
+    fn new(
+        state: &BlendState,
+        index: usize,
+        format: &'static Format,
+        location: u32,
+    ) -> Option<Self> {
+        let blend = &state.attachments[index];
+        let has_logic =
+            !matches!(format.numeric, Numeric::Sfloat | Numeric::Ufloat | Numeric::Srgb);
+        let combine = if state.logic_op_enable {
+            if has_logic { Combine::Logic(state.logic_op) } else { Combine::Replace }
+        } else if blend.blend_enable == vk::FALSE || format.is_integer() {
+            Combine::Replace
+        } else if blend.color_blend_op.as_raw() > vk::BlendOp::MAX.as_raw() {
+            Combine::Advanced(blend.color_blend_op, state.advanced[index])
+        } else {
+            let equation = |source, destination, op| Equation { source, destination, op };
+            Combine::Blend {
+                color: equation(
+                    blend.src_color_blend_factor,
+                    blend.dst_color_blend_factor,
+                    blend.color_blend_op,
+                ),
+                alpha: equation(
+                    blend.src_alpha_blend_factor,
+                    blend.dst_alpha_blend_factor,
+                    blend.alpha_blend_op,
+                ),
+            }
+        };
+        let components = blend.color_write_mask;
+        let is_written = state.write_enable[index] && !components.is_empty();
+        is_written.then_some(Self { format, location, components, combine })
+    }
+}

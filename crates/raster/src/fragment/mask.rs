@@ -1,0 +1,147 @@
+//! The coverage mask of each lane's fragment.
+
+use std::mem::offset_of;
+
+use ash::vk;
+use tuff_ir::{Type, Val};
+
+use super::Parameters;
+use super::block::Block;
+use crate::coverage::{BLOCK_WIDTH, ROWS, SAMPLES_PER_WORD, Span};
+use crate::rect::Rect;
+
+/// Which samples a fragment still covers.
+#[derive(Clone, Copy)]
+pub(super) enum Mask<'b> {
+    /// The fragment stands for one sample, whose index is uniform.
+    One { sample: Val<'b>, covered: Val<'b> },
+    /// The fragment has a bit for each of several samples.
+    Many { count: u32, bits: Val<'b> },
+}
+
+impl<'b> Mask<'b> {
+    /// The coverage of a block, from the limits in its span.
+    pub fn of(block: &Block<'b>, span: Val<'b>) -> Self {
+        let (b, count) = (block.b, block.key.samples);
+        let x = block.x + block.order.column(b);
+        let limit = |field: usize, word: usize| {
+            let row = |row: u32| b.field(Type::I32, span, field + 4 * (word * ROWS + row as usize));
+            let others = 1..b.lanes() / BLOCK_WIDTH as u32;
+            others
+                .fold(row(0), |limit, other| block.order.row(b).eq(other).select(row(other), limit))
+        };
+        let limits = |word| {
+            [offset_of!(Span, left), offset_of!(Span, right)].map(|field| limit(field, word))
+        };
+        if count == 1 {
+            let [left, right] = limits(0);
+            return Self::One {
+                sample: b.u32(0),
+                covered: !x.lt_signed(left) & x.lt_signed(right),
+            };
+        }
+        // In each byte, the top bit survives the subtraction if x has reached that limit.
+        let bytes = x.pick_bytes([Some(0); 4]) | 0x8080_8080u32;
+        let word_bits = |word: usize| {
+            let [left, right] = limits(word);
+            let inside = ((bytes - left) & !(bytes - right) & 0x8080_8080u32) >> 7;
+            // The product lines the four bits up at the top.
+            ((inside * 0x1020_4080) >> 28) << (word * SAMPLES_PER_WORD)
+        };
+        let words = (count as usize).div_ceil(SAMPLES_PER_WORD);
+        Self::Many { count, bits: (0..words).map(word_bits).fold(b.u32(0), |all, bits| all | bits) }
+    }
+
+    /// What the discard rectangles test and the sample mask test leave.
+    pub fn after_static_tests(mut self, block: &Block<'b>) -> Self {
+        if let Some((mode, count)) = block.key.discard_rectangles {
+            let [x, y] = block.pixel();
+            let is_in = |index: usize| {
+                let rectangle =
+                    offset_of!(Parameters, discard_rectangles) + index * size_of::<Rect>();
+                let [left, top, right, bottom] =
+                    [0, 4, 8, 12].map(|side| block.parameter(Type::I32, rectangle + side));
+                x.ge_signed(left) & x.lt_signed(right) & y.ge_signed(top) & y.lt_signed(bottom)
+            };
+            let is_in_any =
+                (0..count).map(is_in).fold(block.b.bool(false), |any, is_in| any | is_in);
+            self = self.when(is_in_any.eq(mode == vk::DiscardRectangleModeEXT::INCLUSIVE));
+        }
+        match block.key.masks_samples {
+            true => self.and(block.parameter(Type::I32, offset_of!(Parameters, sample_mask))),
+            false => self,
+        }
+    }
+
+    /// Whether the fragment covers any sample.
+    pub fn is_live(self) -> Val<'b> {
+        match self {
+            Self::One { covered, .. } => covered,
+            Self::Many { bits, .. } => bits.ne(0),
+        }
+    }
+
+    /// The mask as shaders see it.
+    pub fn bits(self) -> Val<'b> {
+        match self {
+            Self::One { sample, covered } => covered.to_bits() << sample,
+            Self::Many { bits, .. } => bits,
+        }
+    }
+
+    /// The number of covered samples.
+    pub fn count(self) -> Val<'b> {
+        match self {
+            Self::One { covered, .. } => covered.to_bits(),
+            Self::Many { bits, .. } => bits.count_ones(),
+        }
+    }
+
+    /// The same mask in the lanes where `condition` holds, and none in the others.
+    pub fn when(self, condition: Val<'b>) -> Self {
+        match self {
+            Self::One { sample, covered } => Self::One { sample, covered: covered & condition },
+            Self::Many { count, bits } => Self::Many { count, bits: condition.select(bits, 0) },
+        }
+    }
+
+    /// Only the samples whose bits are set in `kept`.
+    pub fn and(self, kept: Val<'b>) -> Self {
+        match self {
+            Self::One { sample, .. } => self.when(has_bit(kept, sample)),
+            Self::Many { count, bits } => Self::Many { count, bits: bits & kept },
+        }
+    }
+
+    /// Runs `body(sample, covered)` for each sample.
+    pub fn for_each(self, body: impl FnOnce(Val<'b>, Val<'b>)) {
+        match self {
+            Self::One { sample, covered } => body(sample, covered),
+            Self::Many { count, bits } => {
+                let b = bits.builder();
+                b.for_range(b.u32(0), count, 1, |sample| body(sample, has_bit(bits, sample)));
+            }
+        }
+    }
+
+    /// The samples for which `test(sample, covered)` holds.
+    pub fn filter(self, test: impl FnOnce(Val<'b>, Val<'b>) -> Val<'b>) -> Self {
+        match self {
+            Self::One { sample, covered } => Self::One { sample, covered: test(sample, covered) },
+            Self::Many { count, bits } => {
+                let b = bits.builder();
+                let passed = b.var(b.u32(0));
+                self.for_each(|sample, covered| {
+                    let bit = test(sample, covered).select(b.u32(1) << sample, 0);
+                    b.set(passed, b.get(passed) | bit);
+                });
+                Self::Many { count, bits: b.get(passed) }
+            }
+        }
+    }
+}
+
+fn has_bit<'b>(bits: Val<'b>, index: Val<'b>) -> Val<'b> {
+    let bit = bits.like(1) << index;
+    (bits & bit).eq(bit)
+}

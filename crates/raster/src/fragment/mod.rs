@@ -1,0 +1,19 @@
+//! The fragment routine: one compiled function from coverage to blending.
+//!
+//! It loops over a list of [`Span`](crate::coverage::Span)s, and over the blocks of each. A block
+//! is four pixels wide, and has a pixel in each lane.
+
+mod advanced_blend;
+mod blend;
+mod block;
+mod color;
+mod depth_stencil;
+mod inputs;
+mod key;
+mod mask;
+mod parameters;
+mod routine;
+
+pub(crate) use self::key::{Key, reads_attachments};
+pub(crate) use self::parameters::{Arguments, Parameters};
+pub(crate) use self::routine::{Recipe, lanes_for};

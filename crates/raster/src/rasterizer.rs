@@ -1,0 +1,243 @@
+//! The life of a rendering: begin, bin, sweep the tiles, end.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use ash::vk;
+use parking_lot::Mutex;
+use tuff_binding::{Bindings, CompileError, Runtime};
+use tuff_host::Workers;
+use tuff_ir::DefaultFloatMode;
+use tuff_transfer::{TransferError, Transfers};
+
+use crate::bins::Command;
+use crate::coverage::EdgeRule;
+use crate::grid::Grid;
+use crate::rect::Rect;
+use crate::shape::{Outline, Planes, Source};
+use crate::sink::Store;
+use crate::target::Targets;
+use crate::tile::{Painter, Sweep};
+use crate::{
+    ClearValue, Configuration, Counters, Draw, FragmentShader, PrimitiveClass, Rendering, Sink,
+    Slot, State, VertexLayout,
+};
+
+/// The bytes of shapes and vertices that may wait in the bins before the tiles are swept.
+const BUDGET: usize = 24 << 20;
+
+/// Some primitives were lost, for want of memory to bin them in.
+#[derive(Debug, thiserror::Error)]
+#[error("there is not enough memory to bin a draw's primitives")]
+pub struct OutOfMemory;
+
+/// Draws one rendering at a time, and keeps its memory for the next.
+pub struct Rasterizer {
+    workers: Arc<Workers>,
+    runtime: Arc<Runtime>,
+    stores: Vec<Mutex<Store>>,
+    painters: Vec<Mutex<Painter>>,
+    /// The draws that have no shader share these variants.
+    no_shader: Arc<FragmentShader>,
+    targets: Targets,
+    grid: Grid,
+    /// Counts the renderings, so that a draw cannot be used in another than its own.
+    serial: u64,
+    /// The place in API order of the next chunk.
+    order: u32,
+    /// The bytes in the bins.
+    used: usize,
+    /// Whether the load operations are yet to be done.
+    must_load: bool,
+    /// Whether a draw reads attachments through descriptors, so that they must be in place.
+    reads_attachments: bool,
+}
+
+impl Rasterizer {
+    /// A rasterizer that shares its work among `workers`.
+    pub fn new(workers: Arc<Workers>, runtime: Arc<Runtime>) -> Self {
+        Self {
+            stores: (0..workers.count()).map(|_| Mutex::default()).collect(),
+            painters: (0..workers.count()).map(|_| Mutex::default()).collect(),
+            workers,
+            runtime,
+            no_shader: Arc::default(),
+            targets: Targets::default(),
+            grid: Grid::default(),
+            serial: 0,
+            order: 0,
+            used: 0,
+            must_load: false,
+            reads_attachments: false,
+        }
+    }
+
+    /// Starts a rendering, and forgets any that was not ended. Load operations happen with the
+    /// first [`flush`](Self::flush), or at the [`end`](Self::end).
+    ///
+    /// # Safety
+    ///
+    /// The surfaces must describe memory that stays valid until the rendering ends.
+    pub unsafe fn begin(
+        &mut self,
+        rendering: &Rendering,
+        transfers: &Transfers,
+    ) -> Result<(), TransferError> {
+        self.forget();
+        self.targets = Targets::new(rendering, transfers)?;
+        self.grid = Grid::new(self.targets.area, self.targets.layers);
+        (self.must_load, self.reads_attachments) = (true, false);
+        Ok(())
+    }
+
+    /// Prepares the state of some draws of the current rendering.
+    pub fn configure(
+        &mut self,
+        state: &State,
+        shader: Option<&Arc<FragmentShader>>,
+        layout: VertexLayout,
+        class: PrimitiveClass,
+    ) -> Arc<Configuration> {
+        let shader = Arc::clone(shader.unwrap_or(&self.no_shader));
+        self.reads_attachments |= shader.reads_attachments();
+        Arc::new(Configuration::new(state, shader, &layout, class, &self.targets, self.serial))
+    }
+
+    /// Joins a configuration and bindings for one view of some draws, and compiles their routine
+    /// if it is new. Their counts are added to `counters` by the next flush.
+    pub fn draw(
+        &self,
+        configuration: &Arc<Configuration>,
+        bindings: &Arc<Bindings>,
+        view_index: u32,
+        counters: Option<Arc<Counters>>,
+    ) -> Result<Arc<Draw>, CompileError> {
+        Draw::new(&self.runtime, configuration, bindings, view_index, counters).map(Arc::new)
+    }
+
+    /// Calls `work(chunk, worker, sink)` for each chunk, in parallel. The chunks are drawn in the
+    /// order of their indices. Tiles are swept whenever the bins are full.
+    pub fn bin(
+        &mut self,
+        chunks: usize,
+        work: impl Fn(usize, usize, &mut Sink<'_>) + Sync,
+    ) -> Result<(), OutOfMemory> {
+        let mut first = 0;
+        while first < chunks {
+            first = self.bin_within_budget(first..chunks, &work);
+            if self.used >= BUDGET {
+                self.flush();
+            }
+        }
+        let lost =
+            |store: &mut Mutex<Store>| std::mem::take(&mut store.get_mut().bins.is_incomplete);
+        match self.stores.iter_mut().map(lost).filter(|&lost| lost).count() {
+            0 => Ok(()),
+            _ => Err(OutOfMemory),
+        }
+    }
+
+    /// Bins leading chunks until the budget is spent, and returns the first that is left.
+    fn bin_within_budget(
+        &mut self,
+        chunks: std::ops::Range<usize>,
+        work: &(dyn Fn(usize, usize, &mut Sink<'_>) + Sync),
+    ) -> usize {
+        /// Each chunk costs this much besides its output, so that `order` cannot overflow.
+        const CHUNK_COST: usize = 16;
+        let (next, used) = (AtomicUsize::new(chunks.start), AtomicUsize::new(self.used));
+        self.workers.for_each(chunks.len().min(self.workers.count()), |_, worker| {
+            let _mode = DefaultFloatMode::enter();
+            let store = &mut *self.stores[worker].lock();
+            while used.load(Ordering::Relaxed) < BUDGET {
+                let chunk = next.fetch_add(1, Ordering::Relaxed);
+                if chunk >= chunks.end {
+                    break;
+                }
+                let (before, order) = (store.size(), self.order + (chunk - chunks.start) as u32);
+                work(chunk, worker, &mut Sink::new(store, &self.grid, self.serial, order));
+                used.fetch_add(store.size().saturating_sub(before) + CHUNK_COST, Ordering::Relaxed);
+            }
+        });
+        let next = next.into_inner().min(chunks.end);
+        self.order += (next - chunks.start) as u32;
+        self.used = used.into_inner();
+        next
+    }
+
+    /// Clears part of an attachment, after all that is binned. With multiview, the layers are
+    /// those of the views.
+    pub fn clear(&mut self, slot: Slot, value: ClearValue, region: &vk::ClearRect) {
+        let Some((index, format)) =
+            slot.index().and_then(|index| Some((index, self.targets.format(index)?)))
+        else {
+            return;
+        };
+        let bounds = Rect::from(region.rect).intersect(self.grid.area);
+        let layers = match self.targets.view_mask {
+            0 => {
+                region.base_array_layer..region.base_array_layer.saturating_add(region.layer_count)
+            }
+            _ => 0..u32::BITS,
+        };
+        let store = self.stores[0].get_mut();
+        let before = store.size();
+        store.bins.commands.push(Command::Clear(index, format.pack(value)));
+        let mut binner = store.bins.binner(&self.grid, self.order, EdgeRule::default());
+        for layer in layers.start..layers.end.min(self.grid.layers) {
+            let source = Source { layer: layer as u16, ..Source::default() };
+            binner.add(Planes::default(), Outline::default(), source, bounds);
+        }
+        self.order += 1;
+        self.used += store.size() - before;
+        if self.used >= BUDGET {
+            self.flush();
+        }
+    }
+
+    /// Brings the attachments and counters up to date with all that is binned.
+    pub fn flush(&mut self) {
+        self.sweep(false);
+    }
+
+    /// Finishes the rendering, resolves included.
+    pub fn end(&mut self) {
+        self.sweep(true);
+        self.forget();
+    }
+
+    fn forget(&mut self) {
+        self.empty_bins();
+        (self.targets, self.grid) = Default::default();
+        self.serial += 1;
+    }
+
+    fn sweep(&mut self, resolves: bool) {
+        let loads = std::mem::take(&mut self.must_load);
+        let bins: Vec<_> = self.stores.iter_mut().map(|store| &store.get_mut().bins).collect();
+        let uses_scratch = loads && resolves && !self.reads_attachments;
+        let sweep = Sweep {
+            targets: &self.targets,
+            grid: &self.grid,
+            bins: &bins,
+            loads,
+            resolves,
+            uses_scratch,
+        };
+        let busy = sweep.busy_bins();
+        self.workers.for_each(busy.len(), |index, worker| {
+            if self.runtime.is_cancelled() {
+                return;
+            }
+            let _mode = DefaultFloatMode::enter();
+            // SAFETY: the caller of `begin` keeps the surfaces valid, and no bin is listed twice.
+            unsafe { sweep.run(busy[index], &mut self.painters[worker].lock()) };
+        });
+        self.empty_bins();
+    }
+
+    fn empty_bins(&mut self) {
+        self.stores.iter_mut().for_each(|store| store.get_mut().clear(&self.grid));
+        (self.order, self.used) = (0, 0);
+    }
+}

@@ -1,0 +1,97 @@
+//! A block of shaded vertices, and their places in the framebuffer.
+
+use glam::Vec4;
+
+use super::clip::{ClipVertex, MAX_DISTANCES};
+use super::viewport::{Projected, Viewport, outcode};
+use super::{Rules, VERTEX_WEIGHTS};
+use crate::simd::vectorized;
+
+/// Shaded vertices, with their projections through the first viewport.
+#[derive(Clone, Copy)]
+pub(crate) struct Block<'a> {
+    pub rules: &'a Rules,
+    pub words: &'a [u32],
+    pub projected: &'a [Projected],
+}
+
+impl Block<'_> {
+    /// Replaces the contents of `projected` with the projection of each vertex in `words`.
+    pub fn project_all(rules: &Rules, words: &[u32], projected: &mut Vec<Projected>) {
+        let vertices = words.chunks_exact(rules.layout.stride as usize);
+        projected.resize(vertices.len(), Projected::default());
+        let viewport = rules.viewports[0];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (vertex, projected) in vertices.zip(projected) {
+                    *projected = project(rules, vertex, &viewport);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> u32 {
+        self.projected.len() as u32
+    }
+
+    #[inline(always)]
+    fn vertex(&self, index: u32) -> &[u32] {
+        &self.words[index as usize * self.rules.layout.stride as usize..]
+    }
+
+    #[inline(always)]
+    pub fn word(&self, index: u32, word: u32) -> u32 {
+        self.vertex(index)[word as usize]
+    }
+
+    /// Where the fragment routine finds the vertex.
+    #[inline(always)]
+    pub fn address(&self, index: u32) -> u64 {
+        self.words.as_ptr() as u64 + u64::from(index) * u64::from(self.rules.layout.stride) * 4
+    }
+
+    /// The vertex as seen through one of the draw's viewports.
+    pub fn projected_by(&self, index: u32, viewport: &Viewport) -> Projected {
+        match std::ptr::eq(viewport, &self.rules.viewports[0]) {
+            true => self.projected[index as usize],
+            false => project(self.rules, self.vertex(index), viewport),
+        }
+    }
+
+    /// One of the three vertices of a primitive, ready to be clipped.
+    pub fn clip_vertex(&self, indices: [u32; 3], which: usize) -> ClipVertex {
+        let vertex = self.vertex(indices[which]);
+        let mut distances = [0.0; MAX_DISTANCES];
+        for (distance, &bits) in distances.iter_mut().zip(&vertex[self.rules.layout.clip.clone()]) {
+            *distance = f32::from_bits(bits).clamp(f32::MIN, f32::MAX).into();
+        }
+        let weights = VERTEX_WEIGHTS[which].as_dvec2();
+        ClipVertex { position: position(vertex).as_dvec4(), weights, distances }
+    }
+}
+
+#[inline(always)]
+fn position(vertex: &[u32]) -> Vec4 {
+    Vec4::from_slice(bytemuck::cast_slice(&vertex[..4]))
+}
+
+#[inline(always)]
+fn project(rules: &Rules, vertex: &[u32], viewport: &Viewport) -> Projected {
+    let mut projected = viewport.project(position(vertex));
+    projected.outcode &= rules.planes;
+    if rules.layout.clip.start != rules.layout.cull.end {
+        projected.outcode |= distance_outcode(&vertex[rules.layout.clip.clone()], outcode::CLIP)
+            | distance_outcode(&vertex[rules.layout.cull.clone()], outcode::CULL);
+    }
+    projected
+}
+
+fn distance_outcode(distances: &[u32], first_bit: u32) -> u32 {
+    let bit = |(&bits, bit)| match f32::from_bits(bits) {
+        distance if distance.is_nan() => outcode::INVALID,
+        distance => u32::from(distance < 0.0) << bit,
+    };
+    distances.iter().take(MAX_DISTANCES).zip(first_bit..).map(bit).fold(0, |all, bit| all | bit)
+}

@@ -1,0 +1,120 @@
+//! Primitive setup: from shaded vertices to binned shapes.
+
+mod block;
+mod clip;
+mod line;
+mod point;
+mod rules;
+mod triangle;
+mod viewport;
+
+use glam::{Vec2, Vec4, vec4};
+
+pub(crate) use self::block::Block;
+pub use self::clip::MAX_DISTANCES;
+pub use self::line::MAX_LINE_WIDTH;
+pub use self::point::MAX_POINT_SIZE;
+pub use self::rules::MAX_EXTRA_OVERESTIMATION;
+pub(crate) use self::rules::{LineShape, Rules};
+pub(crate) use self::viewport::Projected;
+use self::viewport::{Viewport, outcode};
+use crate::bins::Binner;
+use crate::rect::Rect;
+use crate::shape::{Outline, Source};
+use crate::{Primitive, PrimitiveClass};
+
+/// The weights of a primitive's second and third vertices, at each of its three.
+const VERTEX_WEIGHTS: [Vec2; 3] = [Vec2::ZERO, Vec2::X, Vec2::Y];
+
+/// A point of a primitive in subpixels, with the value of each plane there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Corner {
+    x: i32,
+    y: i32,
+    values: Vec4,
+}
+
+impl Corner {
+    #[inline(always)]
+    fn new(vertex: &Projected, weights: Vec2) -> Self {
+        let Projected { x, y, depth, inverse_w, .. } = *vertex;
+        Self { x, y, values: vec4(depth, inverse_w, weights.x * inverse_w, weights.y * inverse_w) }
+    }
+}
+
+/// Sets up the primitives of one block of vertices.
+pub(crate) struct Setup<'a> {
+    pub rules: &'a Rules,
+    pub block: Block<'a>,
+    pub binner: Binner<'a>,
+    /// The layer of a view of multiview, which replaces the `Layer` output.
+    pub view_layer: Option<u32>,
+    /// How far into its stipple pattern the current line strip is, in pixels.
+    pub stipple: &'a mut f64,
+    /// The number of primitives so far that were wholly clipped away.
+    pub clipped: usize,
+}
+
+/// A primitive whose vertices exist, and which is not wholly outside any plane.
+struct Visible<'a> {
+    /// The indices of its vertices, the provoking one first.
+    indices: [u32; 3],
+    source: Source,
+    viewport: &'a Viewport,
+    /// The outcode bits of the planes that cut it.
+    planes: u32,
+}
+
+impl<'a> Setup<'a> {
+    /// Clips, culls and bins `primitives`.
+    pub fn run(&mut self, primitives: &[Primitive]) {
+        match self.rules.class {
+            PrimitiveClass::Point => primitives.iter().for_each(|point| self.point(point)),
+            PrimitiveClass::Line => primitives.iter().for_each(|line| self.line(line)),
+            PrimitiveClass::Triangle => self.triangles(primitives),
+        }
+    }
+
+    /// The trivial tests of a primitive with these vertices, of which the last may be repeats.
+    fn visible(&mut self, indices: [u32; 3], id: u32) -> Option<Visible<'a>> {
+        let exists = indices.iter().all(|&index| index < self.block.count());
+        let source = exists.then(|| self.source(indices, id)).flatten()?;
+        let viewport = &self.rules.viewports[usize::from(source.viewport)];
+        let [a, b, c] = indices.map(|index| self.block.projected_by(index, viewport).outcode);
+        if a & b & c != 0 || (a | b | c) & outcode::INVALID != 0 {
+            self.clipped += 1;
+            return None;
+        }
+        // A cut at one plane can move a point across another, so all sides are then tested.
+        let planes = match (a | b | c) & outcode::CUTTING {
+            0 => 0,
+            crossed => crossed | self.rules.planes & ((1 << outcode::CLIP) - 1),
+        };
+        Some(Visible { indices, source, viewport, planes })
+    }
+
+    /// What the provoking vertex says of its primitive. There is none for a layer out of range.
+    #[inline(always)]
+    fn source(&self, indices: [u32; 3], id: u32) -> Option<Source> {
+        let layout = &self.rules.layout;
+        let output = |word: Option<u32>| word.map(|word| self.block.word(indices[0], word));
+        let layer = self.view_layer.or(output(layout.layer)).unwrap_or(0);
+        let viewport = output(layout.viewport_index).unwrap_or(0);
+        (layer < self.binner.layers()).then(|| Source {
+            vertices: [0, 1, 2].map(|vertex| self.block.address(indices[vertex])),
+            primitive_id: output(layout.primitive_id).unwrap_or(id),
+            layer: layer as u16,
+            viewport: if (viewport as usize) < self.rules.viewports.len() {
+                viewport as u8
+            } else {
+                0
+            },
+            back_facing: false,
+        })
+    }
+
+    /// The pixels of the scissor in which `outline` may cover a sample.
+    fn bounds(&self, outline: &Outline, primitive: &Visible<'_>) -> Rect {
+        self.rules.coverage.pixels_within(outline.extent()).intersect(primitive.viewport.scissor)
+    }
+}

@@ -1,0 +1,133 @@
+//! The view volume and the viewport transform.
+
+use ash::vk;
+use glam::{Vec4, vec4};
+
+use crate::rect::Rect;
+use crate::samples::PIXEL;
+use crate::simd::nearest;
+
+/// No corner is further than this many pixels from the origin. Subpixel coordinates then have
+/// 25 bits, and products of their differences are exact in an `f64`.
+const GUARD_BAND: f32 = 49152.0;
+/// The limit of `viewportBoundsRange`.
+const VIEWPORT_BOUNDS: f32 = 32768.0;
+
+/// The planes that a vertex is outside of, a bit each.
+pub(crate) mod outcode {
+    /// The first of the bits for x, y and z above their upper limits.
+    pub const ABOVE: u32 = 0;
+    /// The first of the bits for x, y, z and w below their lower limits.
+    pub const BELOW: u32 = 4;
+    /// The first of the bits for negative clip distances.
+    pub const CLIP: u32 = 8;
+    /// The first of the bits for negative cull distances.
+    pub const CULL: u32 = 16;
+    /// The planes that primitives are cut by.
+    pub const CUTTING: u32 = (1 << CULL) - 1;
+    /// The near and far planes.
+    pub const DEPTH: u32 = 4 << ABOVE | 4 << BELOW;
+    /// A coordinate or a distance is not a finite number.
+    pub const INVALID: u32 = 1 << 31;
+}
+
+/// Where primitives are cut in x and y.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sides {
+    /// At the view volume. Wide points and lines may then reach out of the viewport.
+    ViewVolume,
+    /// Far outside it, with the rest left to the scissor.
+    GuardBand,
+}
+
+/// A vertex in framebuffer space. Unless `outcode` is clear of cutting planes, the rest is noise.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Projected {
+    pub x: i32,
+    pub y: i32,
+    pub depth: f32,
+    pub inverse_w: f32,
+    pub outcode: u32,
+}
+
+/// A viewport and its scissor.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Viewport {
+    scale: Vec4,
+    offset: Vec4,
+    /// The lower limit of each clip coordinate, as a multiple of w.
+    pub lower: Vec4,
+    /// The upper limits.
+    pub upper: Vec4,
+    /// The pixels that may be drawn.
+    pub scissor: Rect,
+}
+
+impl Viewport {
+    /// `near` is the lower limit of z/w: 0 or -1.
+    pub fn new(viewport: &vk::Viewport, scissor: Rect, near: f32, sides: Sides) -> Self {
+        let (x, y) =
+            (Axis::new(viewport.x, viewport.width), Axis::new(viewport.y, viewport.height));
+        let depth_scale = (viewport.max_depth - viewport.min_depth) / (1.0 - near);
+        let (reach_x, reach_y, scissor) = match sides {
+            Sides::ViewVolume => (1.0, 1.0, scissor),
+            Sides::GuardBand => {
+                let ([left, right], [top, bottom]) = (x.pixels(), y.pixels());
+                let inside = Rect { left, top, right, bottom };
+                (x.guard_band(), y.guard_band(), scissor.intersect(inside))
+            }
+        };
+        let pixel = PIXEL as f32;
+        let depth_offset = viewport.min_depth - near * depth_scale;
+        Self {
+            scale: vec4(x.half * pixel, y.half * pixel, depth_scale, 1.0),
+            offset: vec4(x.center * pixel, y.center * pixel, depth_offset, 0.0),
+            lower: vec4(-reach_x, -reach_y, near, 0.0),
+            upper: vec4(reach_x, reach_y, 1.0, 1.0),
+            scissor,
+        }
+    }
+
+    /// Transforms a clip-space position, and tests it against the planes of the view volume.
+    #[inline(always)]
+    pub fn project(&self, position: Vec4) -> Projected {
+        let w = Vec4::splat(position.w);
+        let window = position.with_w(1.0) / w * self.scale + self.offset;
+        let above = position.cmpgt(self.upper * w).bitmask();
+        let below = position.cmplt((self.lower * w).with_w(f32::MIN_POSITIVE)).bitmask();
+        let invalid = if position.is_finite() { 0 } else { outcode::INVALID };
+        Projected {
+            x: nearest(window.x.into()),
+            y: nearest(window.y.into()),
+            depth: window.z,
+            inverse_w: window.w,
+            outcode: above << outcode::ABOVE | below << outcode::BELOW | invalid,
+        }
+    }
+}
+
+/// A viewport's extent along x or y.
+struct Axis {
+    center: f32,
+    /// Half the extent: negative for a flipped viewport.
+    half: f32,
+}
+
+impl Axis {
+    fn new(start: f32, extent: f32) -> Self {
+        let bound =
+            |at: f32| if at.is_nan() { 0.0 } else { at.clamp(-VIEWPORT_BOUNDS, VIEWPORT_BOUNDS) };
+        let (start, end) = (bound(start), bound(start + extent));
+        Self { center: (start + end) / 2.0, half: (end - start) / 2.0 }
+    }
+
+    /// The range of pixels whose centres are inside.
+    fn pixels(&self) -> [i32; 2] {
+        [-1.0, 1.0].map(|side| (self.center + side * self.half.abs() - 0.5).ceil() as i32)
+    }
+
+    /// The guard band in normalized device coordinates.
+    fn guard_band(&self) -> f32 {
+        (GUARD_BAND - self.center.abs()) / self.half.abs().max(1.0)
+    }
+}

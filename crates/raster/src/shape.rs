@@ -1,0 +1,81 @@
+//! What setup makes of any primitive: a convex outline, and planes to interpolate with.
+
+use glam::Vec4;
+
+use crate::rect::{PackedRect, Rect};
+
+/// The components of [`Planes`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Plane {
+    /// Framebuffer depth.
+    Depth,
+    /// 1/w.
+    InverseW,
+    /// The weight of the second vertex, over w.
+    Weight1,
+    /// The weight of the third vertex, over w.
+    Weight2,
+}
+
+/// Four functions that are linear in framebuffer space, one for each [`Plane`].
+///
+/// The weights are always those of the primitive as it was shaded, so clipping makes no vertices.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(crate) struct Planes {
+    /// The values at the outline's first corner.
+    pub origin: Vec4,
+    /// Their change from one subpixel to the next in x.
+    pub ddx: Vec4,
+    /// Their change in y.
+    pub ddy: Vec4,
+}
+
+/// Four corners in subpixels, clockwise on the screen. A triangle ends with its first again.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(crate) struct Outline {
+    pub x: [i32; 4],
+    pub y: [i32; 4],
+}
+
+impl Outline {
+    /// The smallest rectangle of subpixels around the corners.
+    pub fn extent(&self) -> Rect {
+        let least = |at: [i32; 4]| at[0].min(at[1]).min(at[2]).min(at[3]);
+        let greatest = |at: [i32; 4]| at[0].max(at[1]).max(at[2]).max(at[3]);
+        Rect {
+            left: least(self.x),
+            top: least(self.y),
+            right: greatest(self.x),
+            bottom: greatest(self.y),
+        }
+    }
+}
+
+/// What all the shapes of one primitive share.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(crate) struct Source {
+    /// The addresses of the shaded vertices, the provoking one first.
+    pub vertices: [u64; 3],
+    pub primitive_id: u32,
+    pub layer: u16,
+    pub viewport: u8,
+    pub back_facing: bool,
+}
+
+/// A binned triangle, line, dash or point, or the rectangle of an attachment clear.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+pub(crate) struct Shape {
+    pub planes: Planes,
+    pub outline: Outline,
+    pub source: Source,
+    /// No pixel outside these is covered, whatever the outline. The scissor is part of them.
+    pub bounds: PackedRect,
+    /// The place of the shape's chunk in API order.
+    pub order: u32,
+    /// The index of its command in the same bins.
+    pub command: u32,
+}

@@ -1,0 +1,121 @@
+//! Where a chunk of geometry work puts its vertices and primitives.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use crate::arena::Arena;
+use crate::bins::{Bins, Command};
+use crate::grid::Grid;
+use crate::setup::{Block, Projected, Setup};
+use crate::{Draw, Primitive};
+
+/// The most lanes that a vector of vertices has.
+const VECTOR: usize = 16;
+
+/// All that one worker holds between flushes.
+#[derive(Default)]
+pub(crate) struct Store {
+    pub bins: Bins,
+    arena: Arena,
+    projected: Vec<Projected>,
+}
+
+impl Store {
+    /// Roughly how many bytes are in use.
+    pub fn size(&self) -> usize {
+        self.bins.size() + self.arena.size()
+    }
+
+    pub fn clear(&mut self, grid: &Grid) {
+        self.bins.clear(grid);
+        self.arena.clear();
+    }
+}
+
+/// Takes blocks of shaded vertices and the primitives made of them, in API order.
+pub struct Sink<'a> {
+    store: &'a mut Store,
+    grid: &'a Grid,
+    /// The rendering's serial number.
+    serial: u64,
+    order: u32,
+    block: Option<OpenBlock>,
+    stipple: f64,
+}
+
+/// The block of vertices that primitives now refer to.
+struct OpenBlock {
+    draw: Arc<Draw>,
+    count: usize,
+    is_projected: bool,
+    /// The number of shapes in the bins before it.
+    earlier_shapes: usize,
+}
+
+impl<'a> Sink<'a> {
+    pub(crate) fn new(store: &'a mut Store, grid: &'a Grid, serial: u64, order: u32) -> Self {
+        Self { store, grid, serial, order, block: None, stipple: 0.0 }
+    }
+
+    /// Starts a block of `count` vertices in the layout of `draw`, for the caller to fill.
+    ///
+    /// There is room to write whole vectors past its end. `None` means that memory ran short,
+    /// which [`Rasterizer::bin`](crate::Rasterizer::bin) will report.
+    pub fn vertices(&mut self, draw: &Arc<Draw>, count: usize) -> Option<&mut [u32]> {
+        assert_eq!(draw.serial(), self.serial, "the draw is from another rendering");
+        let previous = self.close_block().filter(|previous| Arc::ptr_eq(previous, draw));
+        let Store { bins, arena, .. } = &mut *self.store;
+        let stride = draw.rules().layout.stride as usize;
+        let Some(words) = arena.allocate(count.next_multiple_of(VECTOR) * stride + VECTOR) else {
+            bins.is_incomplete = true;
+            return None;
+        };
+        if !matches!(bins.commands.last(), Some(Command::Draw(last)) if Arc::ptr_eq(last, draw)) {
+            bins.commands.push(Command::Draw(Arc::clone(draw)));
+        }
+        let draw = previous.unwrap_or_else(|| Arc::clone(draw));
+        self.block =
+            Some(OpenBlock { draw, count, is_projected: false, earlier_shapes: bins.shapes.len() });
+        Some(words)
+    }
+
+    /// Clips, culls and bins primitives of the latest block, which must be filled by now.
+    /// Those with an index past its end are dropped.
+    pub fn primitives(&mut self, primitives: &[Primitive]) {
+        let Some(OpenBlock { draw, count, is_projected, .. }) = &mut self.block else { return };
+        let Store { bins, arena, projected } = &mut *self.store;
+        let rules = draw.rules();
+        let words = &arena.latest()[..*count * rules.layout.stride as usize];
+        if !std::mem::replace(is_projected, true) {
+            Block::project_all(rules, words, projected);
+        }
+        let mut setup = Setup {
+            rules,
+            block: Block { rules, words, projected },
+            binner: bins.binner(self.grid, self.order, rules.edges),
+            view_layer: draw.view_layer(),
+            stipple: &mut self.stipple,
+            clipped: 0,
+        };
+        setup.run(primitives);
+        if let Some(counters) = draw.counters() {
+            let passed = primitives.len() - setup.clipped;
+            counters.clipping_primitives.fetch_add(passed as u64, Ordering::Relaxed);
+        }
+    }
+
+    /// Ends the open block, and takes back its memory unless fragments will read it.
+    fn close_block(&mut self) -> Option<Arc<Draw>> {
+        let block = self.block.take()?;
+        if block.earlier_shapes == self.store.bins.shapes.len() || !block.draw.reads_vertices() {
+            self.store.arena.release_latest();
+        }
+        Some(block.draw)
+    }
+}
+
+impl Drop for Sink<'_> {
+    fn drop(&mut self) {
+        self.close_block();
+    }
+}

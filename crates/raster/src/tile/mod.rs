@@ -1,0 +1,119 @@
+//! Tiles: each is cleared, drawn and resolved by one worker while it is in the cache.
+
+mod painter;
+mod window;
+
+use smallvec::SmallVec;
+
+pub(crate) use self::painter::{Painter, TileContext};
+pub(crate) use self::window::Window;
+use crate::bins::Bins;
+use crate::grid::Grid;
+use crate::rect::Rect;
+use crate::target::Targets;
+
+/// The width of a tile. Rows of this length stream well, and x still fits in a byte's seven bits.
+pub(crate) const TILE_WIDTH: i32 = 128;
+/// The height of a tile.
+pub(crate) const TILE_HEIGHT: i32 = 32;
+
+/// One sweep over the tiles, which empties the bins.
+pub(crate) struct Sweep<'a> {
+    pub targets: &'a Targets,
+    pub grid: &'a Grid,
+    pub bins: &'a [&'a Bins],
+    /// Whether this is the rendering's first sweep, which does the load operations.
+    pub loads: bool,
+    /// Whether it is the last, which resolves.
+    pub resolves: bool,
+    /// Whether transient targets can stay in each worker's scratch memory.
+    pub uses_scratch: bool,
+}
+
+impl Sweep<'_> {
+    /// The bins that have anything to do.
+    pub fn busy_bins(&self) -> Vec<usize> {
+        let touches_all = self.targets.iter().any(|(_, target)| {
+            self.loads && target.clear.is_some() || self.resolves && target.resolve.is_some()
+        });
+        let is_busy =
+            |&bin: &usize| touches_all || self.bins.iter().any(|bins| !bins.list(bin).is_empty());
+        self.grid.bins().filter(is_busy).collect()
+    }
+
+    /// Does all the work of one bin.
+    ///
+    /// # Safety
+    ///
+    /// The targets' memory must be valid, and no other thread may have the same bin.
+    pub unsafe fn run(&self, bin: usize, painter: &mut Painter) {
+        let (tile, layers) = self.grid.place(bin);
+        let area = self.grid.area.intersect(tile).relative_to(tile);
+        for layer in layers.filter(|&layer| self.targets.renders_to(layer)) {
+            painter.move_to(tile, area, layer, self.targets, self.uses_scratch);
+            // SAFETY: the area is within the grid, which is within every surface, and this
+            // thread alone has the tile.
+            unsafe {
+                if self.loads {
+                    self.load(painter, area);
+                }
+                for (bins, shapes) in self.runs(bin) {
+                    painter.paint(bins, shapes);
+                }
+                if self.resolves {
+                    self.resolve(painter, tile, area, layer);
+                }
+            }
+        }
+    }
+
+    /// Merges the workers' lists for a bin into API order, a chunk at a time.
+    fn runs(&self, bin: usize) -> impl Iterator<Item = (&Bins, &[u32])> {
+        let lists = self.bins.iter().map(|&bins| (bins, bins.list(bin)));
+        let mut lists: SmallVec<[_; 8]> = lists.filter(|(_, list)| !list.is_empty()).collect();
+        let order = |bins: &Bins, index: u32| bins.shapes[index as usize].order;
+        std::iter::from_fn(move || {
+            let head = |&(bins, list): &(&Bins, &[u32])| order(bins, list[0]);
+            let earliest = (0..lists.len()).min_by_key(|&index| head(&lists[index]))?;
+            let (bins, list) = lists.swap_remove(earliest);
+            let Some(next) = lists.iter().map(head).min() else { return Some((bins, list)) };
+            // A linear search reads the shapes that are about to be drawn anyway.
+            let length = list.iter().take_while(|&&index| order(bins, index) < next).count();
+            let (run, rest) = list.split_at(length);
+            lists.extend((!rest.is_empty()).then_some((bins, rest)));
+            Some((bins, run))
+        })
+    }
+
+    unsafe fn load(&self, painter: &Painter, area: Rect) {
+        for (index, target) in self.targets.iter() {
+            if let Some(texel) = &target.clear {
+                // SAFETY: passed on from `run`.
+                unsafe { painter.window(index).fill(area, texel) };
+            }
+        }
+    }
+
+    unsafe fn resolve(&self, painter: &Painter, tile: Rect, area: Rect, layer: u32) {
+        for (index, target) in self.targets.iter() {
+            let Some((surface, resolver)) = &target.resolve else { continue };
+            let (from, to) = (painter.window(index), Window::of(surface, tile, layer));
+            let first = |window: &Window| {
+                window.texel(area.left, area.top, surface.format.block_size as usize)
+            };
+            let [width, height] = [area.width(), area.height()].map(i32::cast_unsigned);
+            // SAFETY: passed on from `run`. Both windows have texels of the resolver's size.
+            unsafe {
+                resolver.run(
+                    first(from),
+                    from.row_pitch,
+                    from.sample_pitch,
+                    first(&to),
+                    to.row_pitch,
+                    width,
+                    height,
+                );
+            }
+        }
+    }
+}

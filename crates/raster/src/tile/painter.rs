@@ -1,0 +1,157 @@
+//! Replays shapes on a tile: scans them into spans, and hands those to fragment routines.
+
+use std::sync::atomic::Ordering;
+
+use super::Window;
+use crate::Draw;
+use crate::bins::{Bins, Command};
+use crate::coverage::{BLOCK_WIDTH, Edges, Spans};
+use crate::rect::Rect;
+use crate::shape::Shape;
+use crate::simd::vectorized;
+use crate::target::{TARGETS, Targets};
+
+/// What the fragment routine knows of the tile, and where it leaves its counts.
+#[derive(Debug, Default)]
+#[repr(C)]
+pub(crate) struct TileContext {
+    pub windows: [Window; TARGETS],
+    /// The framebuffer coordinates of the tile's upper left pixel.
+    pub origin: [i32; 2],
+    pub layer: u32,
+    /// For each lane, the samples that passed the tests in the latest call, if it counts.
+    pub samples_passed: [u32; 16],
+    /// For each lane, the shader invocations of that call.
+    pub invocations: [u32; 16],
+}
+
+/// One worker's means of drawing tiles.
+#[derive(Default)]
+pub(crate) struct Painter {
+    context: TileContext,
+    tile: Rect,
+    /// The x in the tile that no block reaches past.
+    limit: i32,
+    spans: Spans,
+    scratch: [Vec<u8>; TARGETS],
+}
+
+impl Painter {
+    /// Turns to one layer of a tile. `area` is the part of the tile that is rendered.
+    pub fn move_to(
+        &mut self,
+        tile: Rect,
+        area: Rect,
+        layer: u32,
+        targets: &Targets,
+        uses_scratch: bool,
+    ) {
+        (self.tile, self.limit) = (tile, (area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH);
+        (self.context.origin, self.context.layer) = ([tile.left, tile.top], layer);
+        for (index, target) in targets.iter() {
+            self.context.windows[index] = match uses_scratch && target.is_transient {
+                true => Window::scratch(&target.surface, &mut self.scratch[index]),
+                false => Window::of(&target.surface, tile, layer),
+            };
+        }
+    }
+
+    pub fn window(&self, target: usize) -> &Window {
+        &self.context.windows[target]
+    }
+
+    /// Draws those of the shapes with these indices that are on the current layer.
+    ///
+    /// # Safety
+    ///
+    /// The windows must be valid and this thread's alone, and the shapes from the same rendering.
+    pub unsafe fn paint(&mut self, bins: &Bins, mut indices: &[u32]) {
+        while let Some(&first) = indices.first() {
+            let shape = &bins.shapes[first as usize];
+            // SAFETY: the caller vouches for the windows, and a shape's bounds lie within them.
+            let count = unsafe {
+                match &bins.commands[shape.command as usize] {
+                    Command::Draw(draw) if draw.block_height() == 2 => {
+                        self.draw::<2>(draw, &bins.shapes, indices)
+                    }
+                    Command::Draw(draw) => self.draw::<4>(draw, &bins.shapes, indices),
+                    Command::Clear(target, texel) => {
+                        self.window(*target).fill(self.bounds(shape), texel);
+                        1
+                    }
+                }
+            };
+            indices = &indices[count..];
+        }
+    }
+
+    /// The pixels of the tile that a shape may cover.
+    #[inline(always)]
+    fn bounds(&self, shape: &Shape) -> Rect {
+        match u32::from(shape.source.layer) == self.context.layer {
+            true => Rect::from(shape.bounds).intersect(self.tile).relative_to(self.tile),
+            false => Rect::default(),
+        }
+    }
+
+    /// Draws the leading shapes that belong to `draw`, and returns their number.
+    unsafe fn draw<const HEIGHT: usize>(
+        &mut self,
+        draw: &Draw,
+        shapes: &[Shape],
+        indices: &[u32],
+    ) -> usize {
+        let command = shapes[indices[0] as usize].command;
+        let rules = draw.rules();
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut count = 0;
+                for &index in indices {
+                    let shape = &shapes[index as usize];
+                    if shape.command != command {
+                        break;
+                    }
+                    count += 1;
+                    let edges = Edges::new(&shape.outline, &rules.edges, self.context.origin);
+                    let address = std::ptr::from_ref(shape) as u64;
+                    self.spans.scan::<HEIGHT>(
+                        address,
+                        &edges,
+                        &rules.coverage,
+                        self.bounds(shape),
+                        self.limit,
+                    );
+                    if self.spans.is_full() {
+                        // SAFETY: passed on from `paint`.
+                        unsafe { self.shade(draw) };
+                    }
+                }
+                // SAFETY: passed on from `paint`.
+                unsafe { self.shade(draw) };
+                count
+            },
+        )
+    }
+
+    /// Runs the fragment routine on the waiting spans.
+    #[inline(never)]
+    unsafe fn shade(&mut self, draw: &Draw) {
+        let spans = self.spans.take();
+        if spans.is_empty() {
+            return;
+        }
+        // SAFETY: the spans are within the windows, whose formats the routine was made for.
+        unsafe { draw.shade(spans, &mut self.context) };
+        if let Some(counters) = draw.counters() {
+            let total =
+                |lanes: &mut [u32; 16]| std::mem::take(lanes).into_iter().map(u64::from).sum();
+            counters
+                .samples_passed
+                .fetch_add(total(&mut self.context.samples_passed), Ordering::Relaxed);
+            counters
+                .fragment_invocations
+                .fetch_add(total(&mut self.context.invocations), Ordering::Relaxed);
+        }
+    }
+}
