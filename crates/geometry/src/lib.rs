@@ -1,4 +1,26 @@
 //! From vertices to primitives: the stages before rasterization.
+//!
+//! A pipeline holds [`Stages`]. When a draw executes, they meet the bound [`State`] in a [`Setup`],
+//! which compiles their routines if it must. A [`Batch`] cuts draws into pieces and gathers those
+//! into chunks. Workers take each piece from its indices to the rasterizer's bins.
 
-pub mod assembly;
-pub mod tessellator;
+mod assembly;
+mod batch;
+mod feedback;
+mod layout;
+mod routine;
+mod setup;
+mod stages;
+mod state;
+mod tessellator;
+mod totals;
+mod worker;
+
+pub use assembly::MAX_PATCH_SIZE;
+pub use batch::{Batch, DrawArguments, IndexBuffer};
+pub use feedback::{FeedbackBuffer, FeedbackBuffers, MAX_FEEDBACK_BUFFERS, MAX_STREAMS};
+pub use setup::Setup;
+pub use stages::{Stages, StagesError};
+pub use state::{InputRate, MAX_VERTEX_ATTRIBUTES, MAX_VERTEX_BINDINGS, State, VertexAttribute};
+pub use tessellator::MAX_TESSELLATION_LEVEL;
+pub use totals::{StreamTotals, Totals};

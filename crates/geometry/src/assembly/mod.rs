@@ -1,57 +1,17 @@
 //! Primitive assembly: from a draw's elements to primitives and the distinct vertices they use.
 
 mod elements;
+mod primitives;
 mod topology;
 
 pub use elements::{Cursor, Elements, Indices};
+pub use primitives::Primitives;
 pub use topology::{MAX_PATCH_SIZE, Topology};
 
 use elements::Run;
 
 /// The entries of the table that finds repeated indices. It fits the first-level cache.
 const REUSE_ENTRIES: usize = 8192;
-
-/// Primitives over some array of vertices.
-#[derive(Clone, Debug, Default)]
-pub struct Primitives {
-    /// The vertices in each primitive.
-    pub size: usize,
-    /// The vertices of each primitive in turn, as positions in the array.
-    pub corners: Vec<u32>,
-    /// For lines in strips, the primitives that start one, in rising order. Otherwise empty.
-    pub strip_starts: Vec<u32>,
-}
-
-impl Primitives {
-    /// Empties the list, for primitives of `size` vertices.
-    pub fn reset(&mut self, size: u32) {
-        self.size = size as usize;
-        self.corners.clear();
-        self.strip_starts.clear();
-    }
-
-    /// The number of primitives.
-    pub fn count(&self) -> usize {
-        self.corners.len() / self.size.max(1)
-    }
-
-    /// Notes that the next primitive starts a strip.
-    pub fn start_strip(&mut self) {
-        if self.size == 2 {
-            self.strip_starts.push(self.count() as u32);
-        }
-    }
-
-    /// Appends copies of all primitives until there are `copies`, each `vertices` further on.
-    pub fn repeat(&mut self, copies: u32, vertices: u32) {
-        let count = self.count() as u32;
-        for (list, step) in [(&mut self.corners, vertices), (&mut self.strip_starts, count)] {
-            let length = list.len();
-            list.resize(length * copies as usize, 0);
-            (length..list.len()).for_each(|index| list[index] = list[index - length] + step);
-        }
-    }
-}
 
 /// Assembles primitives, and keeps its memory from one piece of a draw to the next.
 #[derive(Debug, Default)]
@@ -71,12 +31,14 @@ impl Assembler {
         let topology = &elements.topology;
         self.vertices.clear();
         self.primitives.reset(topology.corners());
+        let first_id = cursor.id;
         elements.walk(&mut cursor, limit, |run| match elements.indices {
             Indices::Sequential => self.add_run(topology, run, |element| element),
             Indices::U8(indices) => self.add_indexed_run(topology, run, indices),
             Indices::U16(indices) => self.add_indexed_run(topology, run, indices),
             Indices::U32(indices) => self.add_indexed_run(topology, run, indices),
         });
+        self.primitives.ids.extend(first_id..cursor.id);
         if matches!(elements.indices, Indices::Sequential) && topology.is_plain_list() {
             std::mem::swap(&mut self.vertices, &mut self.primitives.corners);
             self.primitives.corners.extend(0..self.vertices.len() as u32);

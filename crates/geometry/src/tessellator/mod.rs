@@ -3,6 +3,8 @@
 mod domains;
 mod spacing;
 
+use ash::vk;
+
 pub use spacing::{MAX_TESSELLATION_LEVEL, Spacing};
 
 /// The shape that is subdivided.
@@ -29,7 +31,8 @@ pub enum Orientation {
 }
 
 /// The tessellation levels of a patch, as the control shader stores them.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Levels {
     /// `TessLevelOuter`.
     pub outer: [f32; 4],
@@ -61,12 +64,22 @@ pub struct Mesh {
 
 impl Tessellator {
     /// The number of vertices in each generated primitive.
-    pub fn corners(&self) -> usize {
+    pub fn corners(&self) -> u32 {
         match self.domain {
             _ if self.point_mode => 1,
             Domain::Isolines => 2,
             Domain::Triangles | Domain::Quads => 3,
         }
+    }
+
+    /// The same tessellator for a domain with this origin, if it was made for an upper-left one.
+    pub fn with_origin(self, origin: vk::TessellationDomainOrigin) -> Self {
+        let is_reversed = origin == vk::TessellationDomainOrigin::LOWER_LEFT;
+        let orientation = match (self.orientation == Orientation::Positive) != is_reversed {
+            true => Orientation::Positive,
+            false => Orientation::Negative,
+        };
+        Self { orientation, ..self }
     }
 
     /// Replaces `mesh` by the subdivision for `levels`, which is empty for a discarded patch.

@@ -22,6 +22,16 @@ pub enum Spacing {
     FractionalOdd,
 }
 
+impl From<tuff_spirv::Spacing> for Spacing {
+    fn from(mode: tuff_spirv::Spacing) -> Self {
+        match mode {
+            tuff_spirv::Spacing::Equal => Self::Equal,
+            tuff_spirv::Spacing::FractionalEven => Self::FractionalEven,
+            tuff_spirv::Spacing::FractionalOdd => Self::FractionalOdd,
+        }
+    }
+}
+
 /// A divided edge. The two short segments of fractional spacing lie next to its middle.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Edge {

@@ -1,0 +1,87 @@
+//! A snapshot of all that some draws need, with its routines compiled.
+
+use std::sync::Arc;
+
+use ash::vk;
+use smallvec::SmallVec;
+use tuff_binding::{Bindings, CompileError, Runtime};
+use tuff_raster::{RasterizationState, VertexLayout};
+
+use crate::assembly::Topology;
+use crate::routine::{AttributeSource, Context};
+use crate::stages::Program;
+use crate::tessellator::Tessellator;
+use crate::{Stages, State};
+
+/// About how many primitives a tessellated patch stands for when work is shared out.
+const PATCH_WEIGHT: u32 = 128;
+
+/// The state of one view of some draws.
+pub struct Setup {
+    pub(crate) stages: Arc<Stages>,
+    pub(crate) program: Arc<Program>,
+    bindings: Arc<Bindings>,
+    pub(crate) sources: SmallVec<[AttributeSource; 4]>,
+    pub(crate) topology: Topology,
+    pub(crate) primitive_restart: bool,
+    pub(crate) tessellator: Tessellator,
+    pub(crate) provoking_vertex: vk::ProvokingVertexModeEXT,
+    /// Whether a line's stipple pattern depends on the lines before it.
+    pub(crate) is_stippled: bool,
+    pub(crate) rasterization_stream: usize,
+    /// The value of `ViewIndex`.
+    pub view_index: u32,
+    /// Where primitives go, unless they are discarded. It must take the same vertex layout.
+    pub target: Option<Arc<tuff_raster::Draw>>,
+}
+
+impl Setup {
+    /// A setup for view 0, with no target yet.
+    pub fn new(
+        runtime: &Runtime,
+        stages: &Arc<Stages>,
+        (state, rasterization): (&State, &RasterizationState),
+        bindings: &Arc<Bindings>,
+        layout: VertexLayout,
+    ) -> Result<Self, CompileError> {
+        let attributes = || state.attributes.iter().filter(|attribute| stages.reads(attribute));
+        let provoking_vertex = rasterization.provoking_vertex;
+        let topology = Topology::new(state.topology, state.patch_control_points, provoking_vertex);
+        let sees_adjacency = stages.tessellation.is_some() || stages.geometry.is_some();
+        let tessellator = stages.tessellation.map(|modes| modes.tessellator).unwrap_or_default();
+        Ok(Self {
+            stages: Arc::clone(stages),
+            program: stages.program(
+                runtime,
+                bindings,
+                attributes().map(Into::into).collect(),
+                layout,
+            )?,
+            bindings: Arc::clone(bindings),
+            sources: attributes().map(|attribute| AttributeSource::new(attribute, state)).collect(),
+            topology: if sees_adjacency { topology } else { topology.without_adjacency() },
+            primitive_restart: state.primitive_restart,
+            tessellator: tessellator.with_origin(state.domain_origin),
+            provoking_vertex,
+            is_stippled: rasterization.line.stipple_enable,
+            rasterization_stream: state.rasterization_stream as usize,
+            view_index: 0,
+            target: None,
+        })
+    }
+
+    /// Whether this is the very snapshot of bindings that it was made with.
+    pub fn has_bindings(&self, bindings: &Arc<Bindings>) -> bool {
+        Arc::ptr_eq(&self.bindings, bindings)
+    }
+
+    pub(crate) fn context(&self) -> Context<'_> {
+        Context { bindings: &self.bindings, view_index: self.view_index }
+    }
+
+    /// The work that one input primitive stands for, in plain primitives.
+    pub(crate) fn weight(&self) -> u32 {
+        let tessellation = self.stages.tessellation.map_or(1, |_| PATCH_WEIGHT);
+        tessellation * self.stages.geometry.map_or(1, |modes| modes.amplification().div_ceil(2))
+    }
+}
