@@ -12,6 +12,7 @@ use tuff_host::{Settings, Workers, log};
 use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
+use crate::graphics::IdleBatches;
 use crate::image::WatchedImages;
 use crate::memory::Heap;
 use crate::queue::Watchdog;
@@ -28,7 +29,7 @@ pub struct Device {
     /// The version and the extensions, the instance's included, that the application uses.
     pub interface: Interface,
     /// The threads that share the work of a command.
-    pub workers: Workers,
+    pub workers: Arc<Workers>,
     /// What compiles and runs routines.
     pub engine: Arc<Engine>,
     /// What the routines of shaders share.
@@ -37,6 +38,7 @@ pub struct Device {
     pub heap: Arc<Heap>,
     /// The compiled blits and resolves.
     pub transfers: Arc<Transfers>,
+    pub(crate) idle_batches: IdleBatches,
     pub(crate) watched_images: WatchedImages,
     pub(crate) watchdog: Watchdog,
     features: FeatureSet,
@@ -62,8 +64,9 @@ impl Device {
             interface,
             runtime: Arc::new(Runtime::new(Arc::clone(&engine), Arc::clone(&lost))),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
+            idle_batches: IdleBatches::default(),
             watched_images: WatchedImages::default(),
-            workers: Workers::new(settings.threads),
+            workers: Arc::new(Workers::new(settings.threads)),
             heap: Arc::clone(&instance.heap),
             watchdog: Watchdog::new(settings.timeout),
             features,

@@ -151,10 +151,16 @@ features! {
     }
     Core14 { push_descriptor }
 
+    newer::PhysicalDeviceLegacyVertexAttributesFeaturesEXT { legacy_vertex_attributes }
     newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
     newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
     newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
     vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
+    vk::PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT {
+        attachment_feedback_loop_dynamic_state,
+    }
+    vk::PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT { attachment_feedback_loop_layout }
+    vk::PhysicalDeviceColorWriteEnableFeaturesEXT { color_write_enable }
     vk::PhysicalDeviceConditionalRenderingFeaturesEXT {
         conditional_rendering, inherited_conditional_rendering,
     }
@@ -163,6 +169,9 @@ features! {
     }
     vk::PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
     vk::PhysicalDeviceDepthClipEnableFeaturesEXT { depth_clip_enable }
+    vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT {
+        dynamic_rendering_unused_attachments,
+    }
     vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT { extended_dynamic_state }
     vk::PhysicalDeviceExtendedDynamicState2FeaturesEXT {
         extended_dynamic_state2, extended_dynamic_state2_logic_op,
@@ -201,12 +210,16 @@ features! {
     vk::PhysicalDeviceImageSlicedViewOf3DFeaturesEXT { image_sliced_view_of3_d }
     vk::PhysicalDeviceImageViewMinLodFeaturesEXT { min_lod }
     vk::PhysicalDeviceMemoryPriorityFeaturesEXT { memory_priority }
+    vk::PhysicalDeviceMultiDrawFeaturesEXT { multi_draw }
     vk::PhysicalDeviceMutableDescriptorTypeFeaturesEXT { mutable_descriptor_type }
     vk::PhysicalDeviceNestedCommandBufferFeaturesEXT {
         nested_command_buffer, nested_command_buffer_rendering,
         nested_command_buffer_simultaneous_use,
     }
     vk::PhysicalDevicePageableDeviceLocalMemoryFeaturesEXT { pageable_device_local_memory }
+    vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT {
+        primitive_topology_list_restart, primitive_topology_patch_list_restart,
+    }
     vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
         primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
         primitives_generated_query_with_non_zero_streams,

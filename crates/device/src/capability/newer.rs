@@ -70,6 +70,12 @@ structures! {
         [u8; vk::UUID_SIZE]: optimal_tiling_layout_uuid;
         vk::Bool32: identical_memory_type_requirements;
     }
+    PhysicalDeviceLegacyVertexAttributesFeaturesEXT = 1_000_495_000 {
+        vk::Bool32: legacy_vertex_attributes;
+    }
+    PhysicalDeviceLegacyVertexAttributesPropertiesEXT = 1_000_495_001 {
+        vk::Bool32: native_unaligned_performance;
+    }
     PhysicalDeviceMaintenance7FeaturesKHR = 1_000_562_000 { vk::Bool32: maintenance7; }
     PhysicalDeviceMaintenance7PropertiesKHR = 1_000_562_001 {
         vk::Bool32: robust_fragment_shading_rate_attachment_access,

@@ -173,6 +173,12 @@ fn answer_drawing_extensions(chain: &mut impl PropertyChain) {
         graphics_pipeline_library_independent_interpolation_decoration: vk::TRUE,
         ..Default::default()
     });
+    chain.answer(newer::PhysicalDeviceLegacyVertexAttributesPropertiesEXT {
+        native_unaligned_performance: vk::TRUE,
+        ..Default::default()
+    });
+    chain
+        .answer(vk::PhysicalDeviceMultiDrawPropertiesEXT::default().max_multi_draw_count(u32::MAX));
     chain.answer(vk::PhysicalDeviceProvokingVertexPropertiesEXT {
         provoking_vertex_mode_per_pipeline: vk::TRUE,
         transform_feedback_preserves_triangle_fan_provoking_vertex: vk::TRUE,
@@ -186,6 +192,8 @@ fn answer_drawing_extensions(chain: &mut impl PropertyChain) {
         max_transform_feedback_buffer_data_size: 512,
         max_transform_feedback_buffer_data_stride: 2048,
         transform_feedback_queries: vk::TRUE,
+        transform_feedback_streams_lines_triangles: vk::TRUE,
+        transform_feedback_rasterization_stream_select: vk::TRUE,
         transform_feedback_draw: vk::TRUE,
         ..Default::default()
     });

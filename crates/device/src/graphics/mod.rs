@@ -1,28 +1,65 @@
 //! Graphics pipelines, render passes and draws.
+//!
+//! Render passes become dynamic renderings, and static state becomes dynamic state, so drawing
+//! knows only the newer form of each.
+
+mod draw;
+mod pipeline;
+mod render_pass;
+mod rendering;
+mod setting;
+mod transform_feedback;
 
 use std::sync::Arc;
 
-use crate::{Execution, Result};
+pub use draw::{BufferRange, DrawKind, IndirectDraws};
+pub use pipeline::GraphicsPipeline;
+pub use render_pass::{
+    AttachmentDescription, Framebuffer, RenderPass, RenderPassBegin, Subpass, Target,
+};
+pub(crate) use rendering::IdleBatches;
+pub use rendering::{RenderingAttachment, RenderingInfo};
+pub use setting::{Setting, Slots};
+pub use tuff_geometry::{DrawArguments, InputRate, MAX_VERTEX_BINDINGS, VertexAttribute};
+use tuff_geometry::{FeedbackBuffers, IndexBuffer};
+pub use tuff_raster::{AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS};
 
-/// A graphics pipeline or pipeline library.
-pub struct GraphicsPipeline {}
+use self::draw::Prepared;
+use self::rendering::{ActiveRendering, Subpasses};
+use self::setting::DrawState;
+use crate::Execution;
 
 /// The graphics state that is bound while commands execute.
 #[derive(Default)]
-pub struct GraphicsState {}
+pub struct GraphicsState {
+    state: DrawState,
+    pipeline: Option<Arc<GraphicsPipeline>>,
+    index_buffer: IndexBuffer,
+    feedback_buffers: FeedbackBuffers,
+    rendering: Option<ActiveRendering>,
+    subpasses: Subpasses,
+    prepared: Prepared,
+}
 
 impl Execution<'_> {
     /// Binds a graphics pipeline.
-    pub fn bind_graphics_pipeline(&mut self, _pipeline: &Arc<GraphicsPipeline>) {}
-
-    /// Completes all deferred drawing, and adds its counts to `counters`. Barriers, events, queries
-    /// and the end of a batch call it, inside a render pass instance or not.
-    pub fn finish_drawing(&mut self) -> Result {
-        Ok(())
+    pub fn bind_graphics_pipeline(&mut self, pipeline: &Arc<GraphicsPipeline>) {
+        let GraphicsState { state, prepared, .. } = &mut self.graphics;
+        // No command sets it, and a pipeline has the setting only if it is on.
+        Setting::SampleShading(None).apply(state);
+        pipeline.settings.iter().for_each(|setting| setting.apply(state));
+        prepared.forget_all();
+        self.graphics.pipeline = Some(Arc::clone(pipeline));
     }
 
-    /// The number of views that the current subpass draws: 1 without multiview.
-    pub fn view_count(&self) -> u32 {
-        1
+    /// Sets a piece of dynamic state.
+    pub fn apply_setting(&mut self, setting: &Setting) {
+        setting.apply(&mut self.graphics.state);
+        match setting {
+            Setting::VertexAttributes(..) | Setting::VertexStride(..) => {
+                self.graphics.prepared.forget_setups();
+            }
+            _ => self.graphics.prepared.forget_all(),
+        }
     }
 }

@@ -1,0 +1,264 @@
+//! The life of a rendering, of which a render pass instance has one for each subpass.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ash::vk::{self, ImageAspectFlags as Aspects};
+use parking_lot::Mutex;
+use tuff_geometry::{Batch, Totals};
+use tuff_image::ViewPlane;
+use tuff_raster::{Attachment, ClearValue, Load, OutOfMemory, Rasterizer, Rendering, Slot, Store};
+
+use super::GraphicsState;
+use crate::image::ImageView;
+use crate::{Counters, Error, Execution, Result, Statistic, invalid};
+
+/// One aspect of an attachment, and what a rendering does to it at each end.
+#[derive(Clone)]
+pub struct RenderingAttachment {
+    pub(super) view: Arc<ImageView>,
+    pub(super) aspect: Aspects,
+    pub(super) load: Load,
+    pub(super) store: Store,
+    /// Where its samples are resolved to, and how.
+    pub resolve: Option<(Arc<ImageView>, vk::ResolveModeFlags)>,
+}
+
+/// The description of a rendering.
+#[derive(Clone, Default)]
+pub struct RenderingInfo {
+    /// The render area.
+    pub area: vk::Rect2D,
+    /// The number of layers, if `view_mask` is zero.
+    pub layers: u32,
+    /// The views of multiview.
+    pub view_mask: u32,
+    /// The colour attachments.
+    pub colors: Vec<Option<RenderingAttachment>>,
+    /// The depth attachment.
+    pub depth: Option<RenderingAttachment>,
+    /// The stencil attachment.
+    pub stencil: Option<RenderingAttachment>,
+}
+
+/// Batches that no rendering uses just now. They keep their bins and their scratch memory.
+#[derive(Default)]
+pub(crate) struct IdleBatches(Mutex<Vec<Batch>>);
+
+/// The rendering that has begun.
+pub(super) struct ActiveRendering {
+    pub batch: Batch,
+    pub view_mask: u32,
+    /// A bit for each colour attachment.
+    pub color_attachments: u32,
+    /// What the rasterizer has counted and `Execution::counters` lacks, if a query ever asked.
+    pub counters: Option<Arc<tuff_raster::Counters>>,
+}
+
+/// The renderings of each subpass of a render pass instance, and the next subpass.
+#[derive(Default)]
+pub(super) struct Subpasses {
+    renderings: Arc<[Vec<RenderingInfo>]>,
+    next: usize,
+}
+
+impl From<OutOfMemory> for Error {
+    fn from(error: OutOfMemory) -> Self {
+        Self::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, error)
+    }
+}
+
+/// The part of a `VkClearValue` that is for one aspect.
+fn aspect_value(value: ClearValue, aspect: Aspects) -> ClearValue {
+    if aspect == Aspects::STENCIL { [value[1], 0, 0, 0] } else { value }
+}
+
+fn plane(view: &ImageView, aspect: Aspects) -> Result<&ViewPlane> {
+    let plane = view.view.attachment(aspect);
+    plane.ok_or_else(|| invalid!("attachment {} has no {aspect:?} aspect", view.name))
+}
+
+impl RenderingAttachment {
+    /// An attachment that is not resolved. `clear_value` has the words of a `VkClearValue`.
+    pub fn new(
+        view: Arc<ImageView>,
+        aspect: Aspects,
+        (load, store): (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
+        clear_value: ClearValue,
+    ) -> Self {
+        let load = match load {
+            vk::AttachmentLoadOp::CLEAR => Load::Clear(aspect_value(clear_value, aspect)),
+            vk::AttachmentLoadOp::DONT_CARE => Load::DontCare,
+            _ => Load::Keep,
+        };
+        let is_dropped = store == vk::AttachmentStoreOp::DONT_CARE;
+        let store = if is_dropped { Store::DontCare } else { Store::Keep };
+        Self { view, aspect, load, store, resolve: None }
+    }
+
+    fn surfaces(&self) -> Result<Attachment> {
+        let surface = plane(&self.view, self.aspect)?;
+        let resolve = self.resolve.as_ref().map(|(view, mode)| {
+            let takes_first = self.aspect == Aspects::COLOR && surface.format.is_integer();
+            let mode = if takes_first { vk::ResolveModeFlags::SAMPLE_ZERO } else { *mode };
+            plane(view, self.aspect).map(|surface| (surface.into(), mode))
+        });
+        let (load, store, resolve) = (self.load, self.store, resolve.transpose()?);
+        Ok(Attachment { surface: surface.into(), load, store, resolve })
+    }
+}
+
+impl RenderingInfo {
+    fn surfaces(&self) -> Result<Rendering> {
+        let convert = |from: &Option<RenderingAttachment>| {
+            from.as_ref().map(RenderingAttachment::surfaces).transpose()
+        };
+        let Self { area, layers, view_mask, .. } = *self;
+        let (depth, stencil) = (convert(&self.depth)?, convert(&self.stencil)?);
+        let mut colors = <[Option<Attachment>; _]>::default();
+        for (color, from) in colors.iter_mut().zip(&self.colors) {
+            *color = convert(from)?;
+        }
+        Ok(Rendering { area, layers, view_mask, colors, depth, stencil })
+    }
+}
+
+impl GraphicsState {
+    pub(super) fn rendering(&mut self) -> Result<&mut ActiveRendering> {
+        self.rendering.as_mut().ok_or_else(no_rendering)
+    }
+}
+
+pub(super) fn no_rendering() -> Error {
+    invalid!("no render pass instance has begun")
+}
+
+impl Execution<'_> {
+    /// Begins a rendering, and ends any that is still open.
+    pub fn begin_rendering(&mut self, info: &RenderingInfo) -> Result {
+        self.end_rendering()?;
+        self.refresh_images()?;
+        let (device, rendering) = (self.device, info.surfaces()?);
+        let mut batch = device.idle_batches.0.lock().pop().unwrap_or_else(|| {
+            let rasterizer =
+                Rasterizer::new(Arc::clone(&device.workers), Arc::clone(&device.runtime));
+            Batch::new(rasterizer, Arc::clone(&device.runtime), device.workers.count())
+        });
+        // SAFETY: the surfaces are of views, which keep their memory and which the commands hold.
+        unsafe { batch.rasterizer.begin(&rendering, &device.transfers) }?;
+        let present = rendering.colors.iter().rev().map(Option::is_some);
+        let color_attachments =
+            present.fold(0, |bits, is_present| bits << 1 | u32::from(is_present));
+        let active =
+            ActiveRendering { batch, view_mask: info.view_mask, color_attachments, counters: None };
+        self.graphics.rendering = Some(active);
+        self.set_attachment_locations(&[]);
+        Ok(())
+    }
+
+    /// Ends the rendering or the subpass, with its stores and resolves.
+    pub fn end_rendering(&mut self) -> Result {
+        self.complete(Rasterizer::end)?;
+        if let Some(ActiveRendering { mut batch, .. }) = self.graphics.rendering.take() {
+            batch.feedback = None;
+            self.device.idle_batches.0.lock().push(batch);
+        }
+        Ok(())
+    }
+
+    /// Begins the first subpass of a render pass instance.
+    pub fn begin_render_pass(&mut self, renderings: Arc<[Vec<RenderingInfo>]>) -> Result {
+        self.graphics.subpasses = Subpasses { renderings, next: 0 };
+        self.next_subpass()
+    }
+
+    /// Ends one subpass and begins the next.
+    pub fn next_subpass(&mut self) -> Result {
+        let Subpasses { renderings, next } = &mut self.graphics.subpasses;
+        let (renderings, index) = (Arc::clone(renderings), std::mem::replace(next, *next + 1));
+        let subpass =
+            renderings.get(index).ok_or_else(|| invalid!("there is no subpass {index}"))?;
+        subpass.iter().try_for_each(|rendering| self.begin_rendering(rendering))
+    }
+
+    /// Gives each colour attachment an output location. Those not listed take their own index.
+    pub fn set_attachment_locations(&mut self, locations: &[u32]) {
+        let slots = &mut self.graphics.state.raster.mapping.locations;
+        *slots = std::array::from_fn(|index| locations.get(index).map_or(index as u32, |&at| at));
+        self.graphics.prepared.forget_all();
+    }
+
+    /// Clears regions of one colour attachment, or of depth, stencil or both.
+    pub fn clear_attachment(
+        &mut self,
+        aspects: Aspects,
+        color_attachment: u32,
+        value: ClearValue,
+        regions: &[vk::ClearRect],
+    ) -> Result {
+        if self.discarding {
+            return Ok(());
+        }
+        let batch = &mut self.graphics.rendering()?.batch;
+        batch.run()?;
+        let color = (Aspects::COLOR, Slot::Color(color_attachment as usize));
+        for (aspect, slot) in
+            [color, (Aspects::DEPTH, Slot::Depth), (Aspects::STENCIL, Slot::Stencil)]
+        {
+            for region in regions.iter().filter(|_| aspects.contains(aspect)) {
+                batch.rasterizer.clear(slot, aspect_value(value, aspect), region);
+            }
+        }
+        Ok(())
+    }
+
+    /// Completes all deferred drawing, and adds its counts to `counters`. Barriers, events, queries
+    /// and the end of a batch call it, inside a render pass instance or not.
+    pub fn finish_drawing(&mut self) -> Result {
+        self.complete(Rasterizer::flush)
+    }
+
+    /// The number of views that the current subpass draws: 1 without multiview.
+    pub fn view_count(&self) -> u32 {
+        let view_mask = self.graphics.rendering.as_ref().map_or(0, |active| active.view_mask);
+        view_mask.count_ones().max(1)
+    }
+
+    fn complete(&mut self, sweep: fn(&mut Rasterizer)) -> Result {
+        let Some(ActiveRendering { batch, counters, .. }) = &mut self.graphics.rendering else {
+            return Ok(());
+        };
+        // The next draw may be inside other queries.
+        self.graphics.prepared.forget_setups();
+        batch.run()?;
+        sweep(&mut batch.rasterizer);
+        batch.take_totals().for_each(|totals| self.counters.add_geometry(&totals));
+        counters.iter().for_each(|counters| self.counters.take_raster(counters));
+        Ok(())
+    }
+}
+
+impl Counters {
+    fn add_geometry(&mut self, totals: &Totals) {
+        self[Statistic::InputAssemblyVertices] += totals.input_vertices;
+        self[Statistic::InputAssemblyPrimitives] += totals.input_primitives;
+        self[Statistic::VertexShaderInvocations] += totals.vertex_invocations;
+        self[Statistic::TessellationControlPatches] += totals.patches;
+        self[Statistic::TessellationEvaluationInvocations] += totals.evaluation_invocations;
+        self[Statistic::GeometryShaderInvocations] += totals.geometry_invocations;
+        self[Statistic::GeometryShaderPrimitives] += totals.geometry_primitives;
+        self[Statistic::ClippingInvocations] += totals.rasterized_primitives;
+        for (stream, counted) in self.streams.iter_mut().zip(totals.streams) {
+            stream.generated += counted.generated;
+            stream.needed += counted.needed;
+            stream.written += counted.written;
+        }
+    }
+
+    fn take_raster(&mut self, counted: &tuff_raster::Counters) {
+        let take = |count: &AtomicU64| count.swap(0, Ordering::Relaxed);
+        self.samples_passed += take(&counted.samples_passed);
+        self[Statistic::FragmentShaderInvocations] += take(&counted.fragment_invocations);
+        self[Statistic::ClippingPrimitives] += take(&counted.clipping_primitives);
+    }
+}

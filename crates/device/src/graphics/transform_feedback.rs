@@ -1,0 +1,59 @@
+//! Transform feedback: its buffers and their counters.
+
+use tuff_geometry::{DrawArguments, FeedbackBuffer};
+
+use super::{BufferRange, DrawKind};
+use crate::{Buffer, Execution, Result, invalid};
+
+impl Execution<'_> {
+    /// Binds a transform feedback buffer.
+    pub fn bind_feedback_buffer(&mut self, binding: usize, range: &BufferRange) -> Result {
+        let slot = self.graphics.feedback_buffers.get_mut(binding);
+        let slot =
+            slot.ok_or_else(|| invalid!("there is no transform feedback binding {binding}"))?;
+        *slot = FeedbackBuffer { span: range.span(), position: 0 };
+        Ok(())
+    }
+
+    /// Begins to capture: where its counter says for each binding that has one, else at the start.
+    pub fn begin_transform_feedback(&mut self, counters: &[(usize, BufferRange)]) -> Result {
+        let mut buffers = self.graphics.feedback_buffers;
+        for (binding, counter) in counters {
+            if let Some(buffer) = buffers.get_mut(*binding) {
+                buffer.position = counter.span().read::<u32>(0).unwrap_or(0).into();
+            }
+        }
+        let batch = &mut self.graphics.rendering()?.batch;
+        batch.run()?;
+        batch.feedback = Some(buffers);
+        Ok(())
+    }
+
+    /// Ends capturing, and stores the position of each binding that has a counter.
+    pub fn end_transform_feedback(&mut self, counters: &[(usize, BufferRange)]) -> Result {
+        let batch = &mut self.graphics.rendering()?.batch;
+        batch.run()?;
+        let buffers = batch.feedback.take();
+        let buffers =
+            buffers.ok_or_else(|| invalid!("transform feedback ends, but is not active"))?;
+        for (binding, counter) in counters {
+            if let Some(buffer) = buffers.get(*binding) {
+                counter.span().write(0, &(buffer.position as u32).to_ne_bytes());
+            }
+        }
+        Ok(())
+    }
+
+    /// Draws the vertices, `stride` bytes each, that a counter shows past `skipped_bytes`.
+    pub fn draw_byte_count(
+        &mut self,
+        (counter, offset): (&Buffer, u64),
+        skipped_bytes: u32,
+        stride: u32,
+        arguments: &DrawArguments,
+    ) -> Result {
+        let bytes = counter.read::<u32>(offset)?.saturating_sub(skipped_bytes);
+        let count = bytes.checked_div(stride).unwrap_or(0);
+        self.draw(DrawKind::Sequential, &DrawArguments { count, ..*arguments })
+    }
+}

@@ -1,0 +1,137 @@
+//! The commands that begin, divide and end render pass instances.
+
+use std::sync::Arc;
+
+use ash::vk::{self, ImageAspectFlags as Aspects};
+use tuff_device::graphics::{RenderPassBegin, RenderingAttachment, RenderingInfo};
+
+use crate::abi::{Chain, Handle, entry_points, record, slice};
+
+entry_points!(
+    #[from(V1_3, KHR_dynamic_rendering)]
+    unsafe fn vkCmdBeginRendering(commands: vk::CommandBuffer, info: &vk::RenderingInfo<'_>) {
+        let convert = |from: Option<_>, aspect| attachment(from?, aspect, info.flags);
+        let colors = slice(info.p_color_attachments, info.color_attachment_count);
+        let rendering = RenderingInfo {
+            area: info.render_area,
+            layers: info.layer_count,
+            view_mask: info.view_mask,
+            colors: colors.iter().map(|color| convert(Some(color), Aspects::COLOR)).collect(),
+            depth: convert(info.p_depth_attachment.as_ref(), Aspects::DEPTH),
+            stencil: convert(info.p_stencil_attachment.as_ref(), Aspects::STENCIL),
+        };
+        record(commands, move |execution| execution.begin_rendering(&rendering));
+    }
+
+    #[from(V1_3, KHR_dynamic_rendering)]
+    unsafe fn vkCmdEndRendering(commands: vk::CommandBuffer) {
+        record(commands, |execution| execution.end_rendering());
+    }
+
+    unsafe fn vkCmdBeginRenderPass(
+        commands: vk::CommandBuffer,
+        info: &vk::RenderPassBeginInfo<'_>,
+        _contents: vk::SubpassContents,
+    ) {
+        let framebuffer = info.framebuffer.object();
+        let imageless = info.find::<vk::RenderPassAttachmentBeginInfo<'_>>();
+        let given = imageless.map(|info| slice(info.p_attachments, info.attachment_count));
+        let given: Vec<_> = given.into_iter().flatten().map(|view| view.shared()).collect();
+        let renderings = info.render_pass.object().renderings(&RenderPassBegin {
+            views: if given.is_empty() { &framebuffer.attachments } else { &given },
+            clear_values: slice(info.p_clear_values.cast(), info.clear_value_count),
+            area: info.render_area,
+            layers: framebuffer.layers,
+        });
+        let renderings = renderings.map(Arc::from);
+        record(commands, move |execution| execution.begin_render_pass(renderings.clone()?));
+    }
+
+    unsafe fn vkCmdNextSubpass(commands: vk::CommandBuffer, _contents: vk::SubpassContents) {
+        record(commands, |execution| execution.next_subpass());
+    }
+
+    unsafe fn vkCmdEndRenderPass(commands: vk::CommandBuffer) {
+        vkCmdEndRendering(commands);
+    }
+
+    #[from(V1_2, KHR_create_renderpass2)]
+    unsafe fn vkCmdBeginRenderPass2(
+        commands: vk::CommandBuffer,
+        info: &vk::RenderPassBeginInfo<'_>,
+        begin: &vk::SubpassBeginInfo<'_>,
+    ) {
+        vkCmdBeginRenderPass(commands, info, begin.contents);
+    }
+
+    #[from(V1_2, KHR_create_renderpass2)]
+    unsafe fn vkCmdNextSubpass2(
+        commands: vk::CommandBuffer,
+        begin: &vk::SubpassBeginInfo<'_>,
+        _end: &vk::SubpassEndInfo<'_>,
+    ) {
+        vkCmdNextSubpass(commands, begin.contents);
+    }
+
+    #[from(V1_2, KHR_create_renderpass2)]
+    unsafe fn vkCmdEndRenderPass2(commands: vk::CommandBuffer, _end: &vk::SubpassEndInfo<'_>) {
+        vkCmdEndRendering(commands);
+    }
+
+    #[from(V1_4, KHR_dynamic_rendering_local_read)]
+    unsafe fn vkCmdSetRenderingAttachmentLocations(
+        commands: vk::CommandBuffer,
+        info: &vk::RenderingAttachmentLocationInfoKHR<'_>,
+    ) {
+        let locations = slice(info.p_color_attachment_locations, info.color_attachment_count);
+        let locations = locations.to_vec();
+        record(commands, move |execution| {
+            execution.set_attachment_locations(&locations);
+            Ok(())
+        });
+    }
+
+    /// Shaders read input attachments through their descriptors, so the indices do not matter.
+    #[from(V1_4, KHR_dynamic_rendering_local_read)]
+    unsafe fn vkCmdSetRenderingInputAttachmentIndices(
+        _commands: vk::CommandBuffer,
+        _info: &vk::RenderingInputAttachmentIndexInfoKHR<'_>,
+    ) {
+    }
+
+    unsafe fn vkCmdClearAttachments(
+        commands: vk::CommandBuffer,
+        attachment_count: u32,
+        attachments: *const vk::ClearAttachment,
+        rect_count: u32,
+        rects: *const vk::ClearRect,
+    ) {
+        let rects: Arc<[_]> = slice(rects, rect_count).into();
+        for clear in slice(attachments, attachment_count) {
+            let vk::ClearAttachment { aspect_mask, color_attachment, .. } = *clear;
+            let (value, rects) = (clear.clear_value.color.uint32, Arc::clone(&rects));
+            record(commands, move |execution| {
+                execution.clear_attachment(aspect_mask, color_attachment, value, &rects)
+            });
+        }
+    }
+);
+
+/// A suspended render pass instance is one rendering that keeps its contents for the next.
+unsafe fn attachment(
+    info: &vk::RenderingAttachmentInfo<'_>,
+    aspect: Aspects,
+    flags: vk::RenderingFlags,
+) -> Option<RenderingAttachment> {
+    let resumes = flags.contains(vk::RenderingFlags::RESUMING);
+    let suspends = flags.contains(vk::RenderingFlags::SUSPENDING);
+    let load = if resumes { vk::AttachmentLoadOp::LOAD } else { info.load_op };
+    let store = if suspends { vk::AttachmentStoreOp::STORE } else { info.store_op };
+    let (view, clear_value) = (info.image_view.optional()?, info.clear_value.color.uint32);
+    let mut attachment = RenderingAttachment::new(view.clone(), aspect, (load, store), clear_value);
+    if !suspends && !info.resolve_mode.is_empty() {
+        let view = info.resolve_image_view.optional();
+        attachment.resolve = view.map(|view| (Arc::clone(view), info.resolve_mode));
+    }
+    Some(attachment)
+}
