@@ -4,6 +4,7 @@
 
 mod compressed;
 mod first_steps;
-mod transfers;
+mod raster;
 mod same_bits;
+mod transfers;
 mod views;

@@ -16,8 +16,8 @@ use crate::coverage::{BLOCK_WIDTH, Span};
 use crate::fragment::{Arguments, Key, Parameters, Recipe, lanes_for, reads_attachments};
 use crate::setup::Rules;
 use crate::target::{DEPTH, Targets};
-use crate::tile::TileContext;
-use crate::{PrimitiveClass, State, VertexLayout};
+use crate::tile::{DepthUse, TileContext};
+use crate::{MAX_VIEWPORTS, PrimitiveClass, State, VertexLayout};
 
 /// The counts behind occlusion and pipeline statistics queries.
 #[derive(Debug, Default)]
@@ -98,6 +98,7 @@ pub struct Configuration {
     rules: Rules,
     key: Arc<Key>,
     parameters: Parameters,
+    depth_use: DepthUse,
     /// The serial number of the rendering.
     serial: u64,
     is_multiview: bool,
@@ -118,8 +119,10 @@ impl Configuration {
         let rules = Rules::new(state, layout, class, targets.area, depth_id);
         let reads_distances =
             reflection.reads(BuiltIn::ClipDistance) || reflection.reads(BuiltIn::CullDistance);
+        let key = Key::new(state, &rules, layout, targets, reflection);
         Self {
-            key: Arc::new(Key::new(state, &rules, layout, targets, reflection)),
+            depth_use: key.depth_use(reflection),
+            key: Arc::new(key),
             parameters: Parameters::new(state, depth_format),
             serial,
             is_multiview: targets.view_mask != 0,
@@ -174,6 +177,16 @@ impl Draw {
 
     pub(crate) fn rules(&self) -> &Rules {
         &self.configuration.rules
+    }
+
+    pub(crate) fn depth_use(&self) -> DepthUse {
+        self.configuration.depth_use
+    }
+
+    /// The least and greatest depth of fragments in a viewport.
+    #[inline(always)]
+    pub(crate) fn depth_range(&self, viewport: u8) -> &[f32; 2] {
+        &self.configuration.parameters.depth_ranges[usize::from(viewport) % MAX_VIEWPORTS]
     }
 
     pub(crate) fn serial(&self) -> u64 {

@@ -3,13 +3,14 @@
 //! State that cannot matter is left out, so that it makes no new variant. Numbers such as masks
 //! and references are [`Parameters`](super::Parameters), which the routine reads as it runs.
 
-use ash::vk::{self, ColorComponentFlags as Components};
+use ash::vk::{self, ColorComponentFlags as Components, CompareOp};
 use spirv::{BuiltIn, Dim};
 use tuff_format::{Format, Numeric};
 use tuff_spirv::{DescriptorKind, Reflection, Slot};
 
 use crate::setup::{LineShape, Rules};
 use crate::target::{DEPTH, STENCIL, Targets};
+use crate::tile::{DepthUse, Nearer};
 use crate::{
     AdvancedBlend, BlendState, DepthStencilState, MAX_COLOR_ATTACHMENTS, PrimitiveClass, State,
     VertexLayout,
@@ -50,14 +51,14 @@ pub(crate) enum Shading {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct DepthKey {
     pub format: &'static Format,
-    pub compare: vk::CompareOp,
+    pub compare: CompareOp,
     pub writes: bool,
     pub tests_bounds: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct StencilKey {
-    pub compare: vk::CompareOp,
+    pub compare: CompareOp,
     pub fail: vk::StencilOp,
     pub depth_fail: vk::StencilOp,
     pub pass: vk::StencilOp,
@@ -156,23 +157,46 @@ impl Key {
         }
     }
 
+    /// Whether a sample that fails a test may still change the stencil.
+    fn failures_write(&self) -> bool {
+        self.stencil
+            .iter()
+            .flatten()
+            .any(|face| [face.fail, face.depth_fail] != [vk::StencilOp::KEEP; 2])
+    }
+
+    /// Whether coarse depth may reject shapes, or else whether it stays valid.
+    pub fn depth_use(&self, shader: &Reflection) -> DepthUse {
+        let Some(DepthKey { format, compare, writes, .. }) = self.depth else {
+            return DepthUse::None;
+        };
+        let may_hide = self.test_order(shader) != TestOrder::Late && !self.failures_write();
+        match compare {
+            CompareOp::LESS | CompareOp::LESS_OR_EQUAL if may_hide => {
+                DepthUse::Hides { nearer: Nearer::Less, format }
+            }
+            CompareOp::GREATER | CompareOp::GREATER_OR_EQUAL if may_hide => {
+                DepthUse::Hides { nearer: Nearer::Greater, format }
+            }
+            _ if writes => DepthUse::Overwrites,
+            _ => DepthUse::None,
+        }
+    }
+
     /// Runs the tests as early as no one can tell.
     pub fn test_order(&self, shader: &Reflection) -> TestOrder {
         let replaces =
             shader.writes(BuiltIn::FragDepth) || shader.writes(BuiltIn::FragStencilRefEXT);
         let reduces_coverage =
             shader.uses.discard || shader.writes(BuiltIn::SampleMask) || self.alpha_to_coverage;
-        let failures_write =
-            self.stencil.iter().flatten().any(|face| {
-                face.fail != vk::StencilOp::KEEP || face.depth_fail != vk::StencilOp::KEEP
-            });
+
         if shader.modes.early_fragment_tests {
             TestOrder::Early
         } else if replaces || shader.uses.side_effects || reads_attachments(shader) {
             TestOrder::Late
         } else if !reduces_coverage {
             TestOrder::Early
-        } else if self.depth.is_some() && !failures_write {
+        } else if self.depth.is_some() && !self.failures_write() {
             TestOrder::Both
         } else {
             TestOrder::Late
@@ -184,7 +208,7 @@ impl DepthKey {
     fn new(state: &DepthStencilState, format: &'static Format) -> Option<Self> {
         (state.depth_test || state.depth_bounds_test).then_some(Self {
             format,
-            compare: if state.depth_test { state.depth_compare } else { vk::CompareOp::ALWAYS },
+            compare: if state.depth_test { state.depth_compare } else { CompareOp::ALWAYS },
             writes: state.depth_test && state.depth_write,
             tests_bounds: state.depth_bounds_test,
         })

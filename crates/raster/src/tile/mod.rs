@@ -1,10 +1,12 @@
 //! Tiles: each is cleared, drawn and resolved by one worker while it is in the cache.
 
+mod coarse;
 mod painter;
 mod window;
 
 use smallvec::SmallVec;
 
+pub(crate) use self::coarse::{DepthUse, Nearer};
 pub(crate) use self::painter::{Painter, TileContext};
 pub(crate) use self::window::Window;
 use crate::bins::Bins;

@@ -2,14 +2,15 @@
 
 use std::sync::atomic::Ordering;
 
-use super::Window;
+use super::coarse::CoarseDepth;
+use super::{DepthUse, Window};
 use crate::Draw;
 use crate::bins::{Bins, Command};
 use crate::coverage::{BLOCK_WIDTH, Edges, Spans};
 use crate::rect::Rect;
 use crate::shape::Shape;
 use crate::simd::vectorized;
-use crate::target::{TARGETS, Targets};
+use crate::target::{DEPTH, TARGETS, Targets};
 
 /// What the fragment routine knows of the tile, and where it leaves its counts.
 #[derive(Debug, Default)]
@@ -30,8 +31,9 @@ pub(crate) struct TileContext {
 pub(crate) struct Painter {
     context: TileContext,
     tile: Rect,
-    /// The x in the tile that no block reaches past.
-    limit: i32,
+    /// The part of the tile that is rendered.
+    area: Rect,
+    coarse: CoarseDepth,
     spans: Spans,
     scratch: [Vec<u8>; TARGETS],
 }
@@ -46,7 +48,8 @@ impl Painter {
         targets: &Targets,
         uses_scratch: bool,
     ) {
-        (self.tile, self.limit) = (tile, (area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH);
+        (self.tile, self.area) = (tile, area);
+        self.coarse.forget();
         (self.context.origin, self.context.layer) = ([tile.left, tile.top], layer);
         for (index, target) in targets.iter() {
             self.context.windows[index] = match uses_scratch && target.is_transient {
@@ -77,6 +80,7 @@ impl Painter {
                     Command::Draw(draw) => self.draw::<4>(draw, &bins.shapes, indices),
                     Command::Clear(target, texel) => {
                         self.window(*target).fill(self.bounds(shape), texel);
+                        self.coarse.forget();
                         1
                     }
                 }
@@ -102,36 +106,56 @@ impl Painter {
         indices: &[u32],
     ) -> usize {
         let command = shapes[indices[0] as usize].command;
-        let rules = draw.rules();
-        vectorized(
+        self.coarse.expect(draw.depth_use());
+        let count = vectorized(
             #[inline(always)]
             || {
-                let mut count = 0;
-                for &index in indices {
+                for (count, &index) in indices.iter().enumerate() {
                     let shape = &shapes[index as usize];
                     if shape.command != command {
-                        break;
+                        return count;
                     }
-                    count += 1;
-                    let edges = Edges::new(&shape.outline, &rules.edges, self.context.origin);
-                    let address = std::ptr::from_ref(shape) as u64;
-                    self.spans.scan::<HEIGHT>(
-                        address,
-                        &edges,
-                        &rules.coverage,
-                        self.bounds(shape),
-                        self.limit,
-                    );
-                    if self.spans.is_full() {
-                        // SAFETY: passed on from `paint`.
-                        unsafe { self.shade(draw) };
-                    }
+                    // SAFETY: passed on from `paint`.
+                    unsafe { self.scan::<HEIGHT>(draw, shape) };
                 }
-                // SAFETY: passed on from `paint`.
-                unsafe { self.shade(draw) };
-                count
+                indices.len()
             },
-        )
+        );
+        // SAFETY: passed on from `paint`.
+        unsafe { self.shade(draw) };
+        count
+    }
+
+    /// Adds the spans of a shape to those that wait, unless it is hidden.
+    #[inline(always)]
+    unsafe fn scan<const HEIGHT: usize>(&mut self, draw: &Draw, shape: &Shape) {
+        let (rules, bounds, origin) = (draw.rules(), self.bounds(shape), self.context.origin);
+        if let DepthUse::Hides { nearer, format } = draw.depth_use() {
+            if self.coarse.is_due() {
+                // SAFETY: passed on from `paint`; a draw tests depth only if there is a window.
+                unsafe {
+                    self.shade(draw);
+                    self.coarse.measure(&self.context.windows[DEPTH], self.area, nearer, format);
+                }
+            }
+            if self.coarse.hides(shape, origin, bounds, draw.depth_range(shape.source.viewport)) {
+                return;
+            }
+            self.coarse.count(bounds);
+        }
+        let edges = Edges::new(&shape.outline, &rules.edges, origin);
+        let limit = (self.area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
+        self.spans.scan::<HEIGHT>(
+            std::ptr::from_ref(shape) as u64,
+            &edges,
+            &rules.coverage,
+            bounds,
+            limit,
+        );
+        if self.spans.is_full() {
+            // SAFETY: passed on from `paint`.
+            unsafe { self.shade(draw) };
+        }
     }
 
     /// Runs the fragment routine on the waiting spans.

@@ -43,6 +43,20 @@ impl Window {
             as *mut u8
     }
 
+    /// The texels of `area` in one row and sample.
+    ///
+    /// # Safety
+    ///
+    /// They must lie in the window's memory, be `T`s, and not change while they are borrowed.
+    #[inline(always)]
+    pub unsafe fn row<T>(&self, area: Rect, y: i32, sample: u32) -> &[T] {
+        let first = self
+            .texel(area.left, y, size_of::<T>())
+            .wrapping_add((sample * self.sample_pitch) as usize);
+        // SAFETY: the caller vouches for the texels, which are aligned to their size.
+        unsafe { std::slice::from_raw_parts(first.cast(), area.width() as usize) }
+    }
+
     /// Sets every sample of some of the tile's pixels to `texel`.
     ///
     /// # Safety

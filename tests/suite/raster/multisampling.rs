@@ -1,0 +1,58 @@
+//! Sample positions, sample shading, masks and resolves.
+
+use harness::{GraphicsInfo, each_engine};
+
+use super::{at, picture, shading, sheet, with_fragment};
+
+/// The left half of a viewport of one pixel.
+fn left_half() -> [super::Vertex; 3] {
+    [[0.5, -9.0], [0.5, 9.0], [-9.0, 0.0]].map(|[x, y]| [at([1, 1], x, y)[0], [x; 4]])
+}
+
+#[test]
+fn samples_are_at_the_standard_locations() {
+    each_engine(|gpu| {
+        let info = shading("color = vec4(gl_SampleMaskIn[0]);");
+        for (samples, mask) in [(2, 0b10), (4, 0b0101), (8, 0b0011_1010)] {
+            assert_eq!(picture(gpu, &info, [1, 1], samples, &left_half()), [mask as f32 / 2.0]);
+        }
+    });
+}
+
+#[test]
+fn each_sample_is_shaded_at_its_own_position() {
+    each_engine(|gpu| {
+        let info = shading(
+            "color = vec4(gl_SampleID == 1 ? 4 * (gl_SamplePosition.x + gl_FragCoord.y) : 0);",
+        );
+        assert_eq!(picture(gpu, &info, [1, 1], 4, &sheet(0.0, [0.0; 4])), [0.875 + 0.375]);
+    });
+}
+
+#[test]
+fn the_centroid_is_inside_the_primitive() {
+    each_engine(|gpu| {
+        let fragment = "
+            layout(location = 0) centroid in vec4 value;
+            layout(location = 0) out vec4 color;
+            void main() { color = vec4(value.x < 0.45 && abs(interpolateAtOffset(value, vec2(0.25)).x - 0.75) < 1e-4); }";
+        assert_eq!(picture(gpu, &with_fragment(fragment), [1, 1], 4, &left_half()), [0.5]);
+    });
+}
+
+#[test]
+fn masks_and_alpha_take_samples_away() {
+    each_engine(|gpu| {
+        let covered =
+            |info: &GraphicsInfo<'_>| picture(gpu, info, [1, 1], 8, &sheet(0.0, [0.0; 4]))[0] * 8.0;
+        let info = shading("color = vec4(1); gl_SampleMask[0] = 0x3e;");
+        assert_eq!(covered(&info), 5.0);
+        assert_eq!(
+            covered(&GraphicsInfo { multisample: info.multisample.sample_mask(&[0x0f]), ..info }),
+            3.0
+        );
+        let info = shading("color = vec4(1, 0, 0, 0.25);");
+        let multisample = info.multisample.alpha_to_coverage_enable(true);
+        assert_eq!(covered(&GraphicsInfo { multisample, ..info }), 2.0);
+    });
+}
