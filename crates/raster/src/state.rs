@@ -19,8 +19,6 @@ pub const MAX_SAMPLES: usize = 8;
 pub struct State {
     /// Viewports and scissors.
     pub viewport: ViewportState,
-    /// The discard rectangles test.
-    pub discard: DiscardRectangles,
     /// Clipping, culling and the shapes of primitives.
     pub rasterization: RasterizationState,
     /// Samples and coverage.
@@ -40,6 +38,8 @@ pub struct ViewportState {
     pub viewports: [vk::Viewport; MAX_VIEWPORTS],
     /// The scissor of each viewport.
     pub scissors: [vk::Rect2D; MAX_VIEWPORTS],
+    /// The discard rectangles test.
+    pub discard: DiscardRectangles,
     /// Whether clip-space depth starts at -w rather than 0.
     pub negative_one_to_one: bool,
     /// The range that depth clamping uses in place of each viewport's own.

@@ -3,7 +3,7 @@
 use ash::vk;
 use tuff_device::graphics::{Setting, Slots};
 
-use super::static_state::{advanced_blend, depth_bias, sample_locations};
+use super::static_state::{advanced_blend, depth_bias, depth_clamp_range, sample_locations};
 use super::vertex_input::dynamic_vertex_input;
 use crate::abi::{Chain, entry_points, record, slice};
 
@@ -142,7 +142,21 @@ setters! {
     #[from(EXT_extended_dynamic_state3)]
     vkCmdSetDepthClipNegativeOneToOneEXT(enable: vk::Bool32)
         => Setting::NegativeOneToOne(enable != 0);
+    #[from(EXT_extended_dynamic_state3)]
+    vkCmdSetConservativeRasterizationModeEXT(mode: vk::ConservativeRasterizationModeEXT)
+        => Setting::ConservativeMode(mode);
+    #[from(EXT_extended_dynamic_state3)]
+    vkCmdSetExtraPrimitiveOverestimationSizeEXT(size: f32) => Setting::ExtraOverestimation(size);
 
+    #[from(EXT_discard_rectangles)]
+    vkCmdSetDiscardRectangleEXT(first: u32, count: u32, rectangles: *const vk::Rect2D)
+        => Setting::DiscardRectangles(slots(first, count, rectangles));
+    #[from(EXT_discard_rectangles)]
+    vkCmdSetDiscardRectangleEnableEXT(enable: vk::Bool32) => Setting::DiscardEnable(enable != 0);
+    #[from(EXT_discard_rectangles)]
+    vkCmdSetDiscardRectangleModeEXT(mode: vk::DiscardRectangleModeEXT) => Setting::DiscardMode(mode);
+    #[from(EXT_depth_clamp_control)]
+    vkCmdSetDepthClampRangeEXT(mode: u32, range: *const [f32; 2]) => depth_clamp_range(mode, range);
     #[from(V1_4, KHR_line_rasterization, EXT_line_rasterization)]
     vkCmdSetLineStipple(factor: u32, pattern: u16) => Setting::LineStipple(factor, pattern);
     #[from(EXT_color_write_enable)]
@@ -194,22 +208,6 @@ setters! {
         unsafe fn vkCmdSetAttachmentFeedbackLoopEnableEXT(
             _commands: vk::CommandBuffer,
             _aspects: vk::ImageAspectFlags,
-        ) {
-        }
-
-        /// Without conservative rasterization, only the disabled mode is valid.
-        #[from(EXT_extended_dynamic_state3)]
-        unsafe fn vkCmdSetConservativeRasterizationModeEXT(
-            _commands: vk::CommandBuffer,
-            _mode: vk::ConservativeRasterizationModeEXT,
-        ) {
-        }
-
-        /// The size matters only to conservative rasterization.
-        #[from(EXT_extended_dynamic_state3)]
-        unsafe fn vkCmdSetExtraPrimitiveOverestimationSizeEXT(
-            _commands: vk::CommandBuffer,
-            _size: f32,
         ) {
         }
     }

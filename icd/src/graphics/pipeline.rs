@@ -62,6 +62,7 @@ unsafe fn create(
     }
     if parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
         state.add_rasterization(&or_default(info.p_rasterization_state));
+        state.add_discard_rectangles(info);
         if stages(info, parts).any(|stage| stage.stage == Stages::TESSELLATION_CONTROL) {
             state.add_tessellation(&or_default(info.p_tessellation_state));
         }

@@ -1,6 +1,7 @@
 //! A pipeline's fixed-function state, as the settings that commands would make.
 
 use ash::vk;
+use tuff_device::capability::newer;
 use tuff_device::graphics::{AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS, Setting, Slots};
 
 use super::vertex_input::static_vertex_input;
@@ -64,6 +65,28 @@ impl<'a> StaticState<'a> {
         }
         let clip: vk::PipelineViewportDepthClipControlCreateInfoEXT<'_> = chained(info);
         self.add([Setting::NegativeOneToOne(clip.negative_one_to_one != 0)]);
+        if self.is_static(&[newer::DYNAMIC_DEPTH_CLAMP_RANGE]) {
+            let clamp: newer::PipelineViewportDepthClampControlCreateInfoEXT = chained(info);
+            self.add([depth_clamp_range(clamp.depth_clamp_mode, clamp.p_depth_clamp_range as _)]);
+        }
+    }
+
+    pub unsafe fn add_discard_rectangles(&mut self, pipeline: &vk::GraphicsPipelineCreateInfo<'_>) {
+        let Some(info) = pipeline.find::<vk::PipelineDiscardRectangleStateCreateInfoEXT<'_>>()
+        else {
+            // Dynamic state may still enable the test, which then has every rectangle.
+            return self.add([Setting::DiscardEnable(false), Setting::DiscardCount(u32::MAX)]);
+        };
+        let count = info.discard_rectangle_count;
+        if self.is_static(&[vk::DynamicState::DISCARD_RECTANGLE_EXT]) {
+            let rectangles = slice(info.p_discard_rectangles, count).iter().copied();
+            self.add([Setting::DiscardRectangles(Slots::new(0, rectangles))]);
+        }
+        self.add([
+            Setting::DiscardEnable(count > 0),
+            Setting::DiscardMode(info.discard_rectangle_mode),
+            Setting::DiscardCount(count),
+        ]);
     }
 
     pub unsafe fn add_rasterization(
@@ -74,6 +97,7 @@ impl<'a> StaticState<'a> {
         let line: vk::PipelineRasterizationLineStateCreateInfoKHR<'_> = chained(info);
         let stream: vk::PipelineRasterizationStateStreamCreateInfoEXT<'_> = chained(info);
         let flat: vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT<'_> = chained(info);
+        let cover: vk::PipelineRasterizationConservativeStateCreateInfoEXT<'_> = chained(info);
         let bias =
             [info.depth_bias_constant_factor, info.depth_bias_clamp, info.depth_bias_slope_factor];
         self.add([
@@ -87,6 +111,8 @@ impl<'a> StaticState<'a> {
             Setting::ProvokingVertex(flat.provoking_vertex_mode),
             Setting::DepthBiasEnable(info.depth_bias_enable != 0),
             depth_bias(bias, info.find()),
+            Setting::ConservativeMode(cover.conservative_rasterization_mode),
+            Setting::ExtraOverestimation(cover.extra_primitive_overestimation_size),
             Setting::LineWidth(info.line_width),
             Setting::LineMode(line.line_rasterization_mode),
             Setting::LineStippleEnable(line.stippled_line_enable != 0),
@@ -195,6 +221,11 @@ pub fn depth_bias(
     let (representation, exact) = (info.depth_bias_representation, info.depth_bias_exact != 0);
     let factors = DepthBias { constant_factor, clamp, slope_factor, ..DepthBias::default() };
     Setting::DepthBias(DepthBias { representation, exact, ..factors })
+}
+
+/// `mode` is a `VkDepthClampModeEXT`, which is zero for each viewport's own range.
+pub unsafe fn depth_clamp_range(mode: u32, range: *const [f32; 2]) -> Setting {
+    Setting::DepthClampRange(if mode == 0 { None } else { range.as_ref().copied() })
 }
 
 pub unsafe fn sample_locations(info: &vk::SampleLocationsInfoEXT<'_>) -> Setting {

@@ -151,6 +151,7 @@ features! {
     }
     Core14 { push_descriptor }
 
+    newer::PhysicalDeviceDepthClampControlFeaturesEXT { depth_clamp_control }
     newer::PhysicalDeviceLegacyVertexAttributesFeaturesEXT { legacy_vertex_attributes }
     newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
     newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
@@ -160,6 +161,7 @@ features! {
         attachment_feedback_loop_dynamic_state,
     }
     vk::PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT { attachment_feedback_loop_layout }
+    vk::PhysicalDeviceBlendOperationAdvancedFeaturesEXT { advanced_blend_coherent_operations }
     vk::PhysicalDeviceColorWriteEnableFeaturesEXT { color_write_enable }
     vk::PhysicalDeviceConditionalRenderingFeaturesEXT {
         conditional_rendering, inherited_conditional_rendering,
@@ -167,6 +169,11 @@ features! {
     vk::PhysicalDeviceCustomBorderColorFeaturesEXT {
         custom_border_colors, custom_border_color_without_format,
     }
+    vk::PhysicalDeviceDepthBiasControlFeaturesEXT {
+        depth_bias_control, least_representable_value_force_unorm_representation,
+        float_representation, depth_bias_exact,
+    }
+    vk::PhysicalDeviceDepthClampZeroOneFeaturesEXT { depth_clamp_zero_one }
     vk::PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
     vk::PhysicalDeviceDepthClipEnableFeaturesEXT { depth_clip_enable }
     vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT {
@@ -185,11 +192,11 @@ features! {
         extended_dynamic_state3_alpha_to_one_enable, extended_dynamic_state3_logic_op_enable,
         extended_dynamic_state3_color_blend_enable, extended_dynamic_state3_color_blend_equation,
         extended_dynamic_state3_color_write_mask, extended_dynamic_state3_rasterization_stream,
-        extended_dynamic_state3_conservative_rasterization_mode = false,
-        extended_dynamic_state3_extra_primitive_overestimation_size = false,
+        extended_dynamic_state3_conservative_rasterization_mode,
+        extended_dynamic_state3_extra_primitive_overestimation_size,
         extended_dynamic_state3_depth_clip_enable,
-        extended_dynamic_state3_sample_locations_enable = false,
-        extended_dynamic_state3_color_blend_advanced = false,
+        extended_dynamic_state3_sample_locations_enable,
+        extended_dynamic_state3_color_blend_advanced,
         extended_dynamic_state3_provoking_vertex_mode,
         extended_dynamic_state3_line_rasterization_mode,
         extended_dynamic_state3_line_stipple_enable,
@@ -226,6 +233,10 @@ features! {
     }
     vk::PhysicalDeviceProvokingVertexFeaturesEXT {
         provoking_vertex_last, transform_feedback_preserves_provoking_vertex,
+    }
+    vk::PhysicalDeviceRasterizationOrderAttachmentAccessFeaturesEXT {
+        rasterization_order_color_attachment_access, rasterization_order_depth_attachment_access,
+        rasterization_order_stencil_attachment_access,
     }
     vk::PhysicalDeviceRobustness2FeaturesEXT {
         robust_buffer_access2, robust_image_access2, null_descriptor,

@@ -22,7 +22,7 @@ pub const BUFFER_OFFSET_ALIGNMENT: u64 = 16;
 /// The deepest nesting of secondary command buffers.
 pub const MAX_COMMAND_BUFFER_NESTING: u32 = 256;
 /// The bits of fraction in framebuffer coordinates.
-pub const SUB_PIXEL_BITS: u32 = 8;
+pub const SUB_PIXEL_BITS: u32 = tuff_raster::SUBPIXEL_BITS;
 
 /// The limits of Vulkan 1.0.
 pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
@@ -88,7 +88,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_draw_indirect_count: u32::MAX,
     max_sampler_lod_bias: 16.0,
     max_sampler_anisotropy: 16.0,
-    max_viewports: 16,
+    max_viewports: tuff_raster::MAX_VIEWPORTS as u32,
     max_viewport_dimensions: [16384; 2],
     viewport_bounds_range: [-32768.0, 32768.0],
     viewport_sub_pixel_bits: SUB_PIXEL_BITS,
@@ -103,9 +103,9 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     min_interpolation_offset: -2.0,
     max_interpolation_offset: 2.0,
     sub_pixel_interpolation_offset_bits: 8,
-    max_framebuffer_width: 16384,
-    max_framebuffer_height: 16384,
-    max_framebuffer_layers: 2048,
+    max_framebuffer_width: tuff_raster::MAX_EXTENT as u32,
+    max_framebuffer_height: tuff_raster::MAX_EXTENT as u32,
+    max_framebuffer_layers: tuff_raster::MAX_LAYERS,
     framebuffer_color_sample_counts: SAMPLE_COUNTS,
     framebuffer_depth_sample_counts: SAMPLE_COUNTS,
     framebuffer_stencil_sample_counts: SAMPLE_COUNTS,
@@ -119,13 +119,13 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_sample_mask_words: 1,
     timestamp_compute_and_graphics: vk::TRUE,
     timestamp_period: 1.0,
-    max_clip_distances: 8,
-    max_cull_distances: 8,
+    max_clip_distances: tuff_raster::MAX_DISTANCES as u32,
+    max_cull_distances: tuff_raster::MAX_DISTANCES as u32,
     max_combined_clip_and_cull_distances: 8,
     discrete_queue_priorities: 2,
-    point_size_range: [1.0, 256.0],
-    line_width_range: [1.0, 255.0],
-    point_size_granularity: 0.125,
+    point_size_range: [1.0, tuff_raster::MAX_POINT_SIZE],
+    line_width_range: [1.0, tuff_raster::MAX_LINE_WIDTH],
+    point_size_granularity: 1.0 / 128.0,
     line_width_granularity: 1.0 / 128.0,
     strict_lines: vk::TRUE,
     standard_sample_locations: vk::TRUE,

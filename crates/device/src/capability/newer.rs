@@ -7,6 +7,9 @@ use ash::vk;
 /// `VK_QUERY_POOL_CREATE_RESET_BIT_KHR`.
 pub const QUERY_POOL_CREATE_RESET: vk::QueryPoolCreateFlags = vk::QueryPoolCreateFlags::from_raw(1);
 
+/// `VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT`.
+pub const DYNAMIC_DEPTH_CLAMP_RANGE: vk::DynamicState = vk::DynamicState::from_raw(1_000_582_000);
+
 /// Declares structures, each as `Name = sType { type: members; ... }`.
 macro_rules! structures {
     ($($name:ident = $tag:literal { $($type:ty: $($field:ident),+;)* })*) => {$(
@@ -38,6 +41,13 @@ macro_rules! structures {
 }
 
 structures! {
+    PhysicalDeviceDepthClampControlFeaturesEXT = 1_000_582_000 {
+        vk::Bool32: depth_clamp_control;
+    }
+    PipelineViewportDepthClampControlCreateInfoEXT = 1_000_582_001 {
+        u32: depth_clamp_mode;
+        usize: p_depth_clamp_range;
+    }
     PhysicalDeviceVulkan14Features = 55 {
         vk::Bool32: global_priority_query, shader_subgroup_rotate, shader_subgroup_rotate_clustered,
             shader_float_controls2, shader_expect_assume, rectangular_lines, bresenham_lines,

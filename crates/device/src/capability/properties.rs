@@ -32,6 +32,7 @@ pub fn answer_properties(chain: &mut impl PropertyChain) {
     answer_vulkan13(chain);
     answer_vulkan14(chain);
     answer_drawing_extensions(chain);
+    answer_rasterizer_extensions(chain);
     answer_other_extensions(chain);
 }
 
@@ -195,6 +196,40 @@ fn answer_drawing_extensions(chain: &mut impl PropertyChain) {
         transform_feedback_streams_lines_triangles: vk::TRUE,
         transform_feedback_rasterization_stream_select: vk::TRUE,
         transform_feedback_draw: vk::TRUE,
+        ..Default::default()
+    });
+}
+
+fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
+    let subpixel = 1.0 / (1 << LIMITS.sub_pixel_precision_bits) as f32;
+    chain.answer(vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT {
+        advanced_blend_max_color_attachments: LIMITS.max_color_attachments,
+        advanced_blend_independent_blend: vk::TRUE,
+        advanced_blend_non_premultiplied_src_color: vk::TRUE,
+        advanced_blend_non_premultiplied_dst_color: vk::TRUE,
+        advanced_blend_correlated_overlap: vk::TRUE,
+        advanced_blend_all_operations: vk::TRUE,
+        ..Default::default()
+    });
+    chain.answer(vk::PhysicalDeviceConservativeRasterizationPropertiesEXT {
+        primitive_overestimation_size: subpixel,
+        max_extra_primitive_overestimation_size: tuff_raster::MAX_EXTRA_OVERESTIMATION,
+        extra_primitive_overestimation_size_granularity: 0.25,
+        primitive_underestimation: vk::TRUE,
+        conservative_point_and_line_rasterization: vk::TRUE,
+        conservative_rasterization_post_depth_coverage: vk::TRUE,
+        ..Default::default()
+    });
+    chain.answer(vk::PhysicalDeviceDiscardRectanglePropertiesEXT {
+        max_discard_rectangles: tuff_raster::MAX_DISCARD_RECTANGLES as u32,
+        ..Default::default()
+    });
+    chain.answer(vk::PhysicalDeviceSampleLocationsPropertiesEXT {
+        sample_location_sample_counts: LIMITS.framebuffer_color_sample_counts,
+        max_sample_location_grid_size: vk::Extent2D { width: 1, height: 1 },
+        sample_location_coordinate_range: [0.0, 15.0 / 16.0],
+        sample_location_sub_pixel_bits: 4,
+        variable_sample_locations: vk::TRUE,
         ..Default::default()
     });
 }

@@ -155,6 +155,8 @@ pub(super) fn vulkan14() -> newer::PhysicalDeviceVulkan14Properties {
         dynamic_rendering_local_read_depth_stencil_attachments: vk::TRUE,
         dynamic_rendering_local_read_multisampled_attachments: vk::TRUE,
         early_fragment_sample_mask_test_before_sample_counting: vk::TRUE,
+        early_fragment_multisample_coverage_after_sample_counting: vk::TRUE,
+        polygon_mode_point_size: vk::TRUE,
         depth_stencil_swizzle_one_support: vk::TRUE,
         block_texel_view_compatible_multiple_layers: vk::TRUE,
         max_combined_image_sampler_descriptor_count: 1,

@@ -101,6 +101,14 @@ settings! {
         => scissors.store(&mut viewport.scissors);
     NegativeOneToOne(enable: bool) for DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT
         => viewport.negative_one_to_one = *enable;
+    DepthClampRange(range: Option<[f32; 2]>) => viewport.depth_clamp_range = *range;
+    DiscardEnable(enable: bool) for DISCARD_RECTANGLE_ENABLE_EXT
+        => viewport.discard.enable = *enable;
+    DiscardMode(mode: vk::DiscardRectangleModeEXT) for DISCARD_RECTANGLE_MODE_EXT
+        => viewport.discard.mode = *mode;
+    DiscardCount(count: u32) => viewport.discard.count = *count as usize;
+    DiscardRectangles(rectangles: Slots<vk::Rect2D>) for DISCARD_RECTANGLE_EXT
+        => rectangles.store(&mut viewport.discard.rectangles);
 
     DepthClamp(enable: bool) for DEPTH_CLAMP_ENABLE_EXT => raster.depth_clamp = *enable;
     DepthClip(enable: Option<bool>) for DEPTH_CLIP_ENABLE_EXT => raster.depth_clip = *enable;
@@ -112,6 +120,10 @@ settings! {
     DepthBiasEnable(enable: bool) for DEPTH_BIAS_ENABLE => raster.depth_bias.enable = *enable;
     DepthBias(factors: DepthBias) for DEPTH_BIAS
         => raster.depth_bias = DepthBias { enable: raster.depth_bias.enable, ..*factors };
+    ConservativeMode(mode: vk::ConservativeRasterizationModeEXT)
+        for CONSERVATIVE_RASTERIZATION_MODE_EXT => raster.conservative_mode = *mode;
+    ExtraOverestimation(size: f32) for EXTRA_PRIMITIVE_OVERESTIMATION_SIZE_EXT
+        => raster.extra_overestimation = *size;
     LineWidth(width: f32) for LINE_WIDTH => raster.line.width = *width;
     LineMode(mode: vk::LineRasterizationModeKHR) for LINE_RASTERIZATION_MODE_EXT
         => raster.line.mode = *mode;

@@ -1,9 +1,9 @@
-//! The advanced blend operations, from multiply to HSL luminosity.
+//! The advanced blend operations, all of them, in the specification's three families.
 
 use ash::vk::{BlendOp, BlendOverlapEXT};
 use tuff_ir::Val;
 
-use super::blend::{ALPHA, Color};
+use super::blend::Color;
 use crate::AdvancedBlend;
 
 type Rgb<'b> = [Val<'b>; 3];
@@ -15,14 +15,43 @@ pub(super) fn blend<'b>(
     source: Color<'b>,
     destination: Color<'b>,
 ) -> Color<'b> {
-    let base = |color: Color<'b>, is_premultiplied: bool| {
-        let rgb = [color[0], color[1], color[2]];
-        if is_premultiplied { divide_by_alpha(rgb, color[ALPHA]) } else { rgb }
+    let source = Operand::new(source, state.src_premultiplied);
+    let destination = Operand::new(destination, state.dst_premultiplied);
+    let (rgb, alpha) = match op.as_raw() >= BlendOp::PLUS_EXT.as_raw() {
+        true => additional(op, &source, &destination),
+        false => by_overlap(op, state.overlap, &source, &destination),
     };
-    let (cs, cd) =
-        (base(source, state.src_premultiplied), base(destination, state.dst_premultiplied));
-    let [both, source_only, destination_only] =
-        weights(state.overlap, source[ALPHA], destination[ALPHA]);
+    let [r, g, b] = if state.dst_premultiplied { rgb } else { divide_by_alpha(rgb, alpha) };
+    [r, g, b, alpha]
+}
+
+/// A colour in both its forms.
+struct Operand<'b> {
+    base: Rgb<'b>,
+    premultiplied: Rgb<'b>,
+    alpha: Val<'b>,
+}
+
+impl<'b> Operand<'b> {
+    fn new([r, g, b, alpha]: Color<'b>, is_premultiplied: bool) -> Self {
+        let rgb = [r, g, b];
+        match is_premultiplied {
+            true => Self { base: divide_by_alpha(rgb, alpha), premultiplied: rgb, alpha },
+            false => {
+                Self { base: rgb, premultiplied: rgb.map(|component| component * alpha), alpha }
+            }
+        }
+    }
+}
+
+/// The operations that mix the colours where both cover the pixel, and keep or drop each elsewhere.
+fn by_overlap<'b>(
+    op: BlendOp,
+    overlap: BlendOverlapEXT,
+    source: &Operand<'b>,
+    destination: &Operand<'b>,
+) -> (Rgb<'b>, Val<'b>) {
+    let (cs, cd) = (source.base, destination.base);
     let mixed = match op {
         BlendOp::HSL_HUE_EXT => with_luminosity(with_saturation(cs, cd), cd),
         BlendOp::HSL_SATURATION_EXT => with_luminosity(with_saturation(cd, cs), cd),
@@ -30,10 +59,62 @@ pub(super) fn blend<'b>(
         BlendOp::HSL_LUMINOSITY_EXT => with_luminosity(cd, cs),
         _ => [0, 1, 2].map(|component| separable(op, cs[component], cd[component])),
     };
-    let alpha = both + source_only + destination_only;
+    let (weights, kept) = (weights(overlap, source.alpha, destination.alpha), kept_parts(op));
+    let [both, source_only, destination_only] = [0, 1, 2].map(|part| weights[part] * kept[part]);
     let rgb = [0, 1, 2].map(|i| mixed[i] * both + cs[i] * source_only + cd[i] * destination_only);
-    let [r, g, b] = if state.dst_premultiplied { rgb } else { divide_by_alpha(rgb, alpha) };
-    [r, g, b, alpha]
+    (rgb, both + source_only + destination_only)
+}
+
+/// The specification's X, Y and Z: which of the parts in [`weights`] an operation keeps.
+fn kept_parts(op: BlendOp) -> [u32; 3] {
+    match op {
+        BlendOp::ZERO_EXT => [0, 0, 0],
+        BlendOp::SRC_EXT | BlendOp::DST_ATOP_EXT => [1, 1, 0],
+        BlendOp::DST_EXT
+        | BlendOp::SRC_ATOP_EXT
+        | BlendOp::INVERT_EXT
+        | BlendOp::INVERT_RGB_EXT => [1, 0, 1],
+        BlendOp::SRC_IN_EXT | BlendOp::DST_IN_EXT => [1, 0, 0],
+        BlendOp::SRC_OUT_EXT => [0, 1, 0],
+        BlendOp::DST_OUT_EXT => [0, 0, 1],
+        BlendOp::XOR_EXT => [0, 1, 1],
+        _ => [1, 1, 1],
+    }
+}
+
+/// The "Additional RGB Blend Operations", which work on premultiplied colours.
+fn additional<'b>(
+    op: BlendOp,
+    source: &Operand<'b>,
+    destination: &Operand<'b>,
+) -> (Rgb<'b>, Val<'b>) {
+    let (sa, da) = (source.alpha, destination.alpha);
+    let alpha = match op {
+        BlendOp::PLUS_EXT => sa + da,
+        BlendOp::PLUS_CLAMPED_EXT | BlendOp::PLUS_CLAMPED_ALPHA_EXT | BlendOp::PLUS_DARKER_EXT => {
+            (sa + da).min(1.0)
+        }
+        BlendOp::MINUS_EXT => da - sa,
+        BlendOp::MINUS_CLAMPED_EXT => (da - sa).max(0.0),
+        BlendOp::INVERT_OVG_EXT => sa + da - sa * da,
+        _ => da,
+    };
+    let component = |index: usize| {
+        let (s, d) = (source.premultiplied[index], destination.premultiplied[index]);
+        match (op, index) {
+            (BlendOp::PLUS_EXT, _) => s + d,
+            (BlendOp::PLUS_CLAMPED_EXT, _) => (s + d).min(1.0),
+            (BlendOp::PLUS_CLAMPED_ALPHA_EXT, _) => (s + d).min(alpha),
+            (BlendOp::PLUS_DARKER_EXT, _) => (alpha - ((sa - s) + (da - d))).max(0.0),
+            (BlendOp::MINUS_EXT, _) => d - s,
+            (BlendOp::MINUS_CLAMPED_EXT, _) => (d - s).max(0.0),
+            (BlendOp::CONTRAST_EXT, _) => da * 0.5 + 2.0 * (d - da * 0.5) * (s - sa * 0.5),
+            (BlendOp::INVERT_OVG_EXT, _) => sa * (1.0 - d) + (1.0 - sa) * d,
+            (BlendOp::RED_EXT, 0) | (BlendOp::GREEN_EXT, 1) | (BlendOp::BLUE_EXT, 2) => s,
+            _ => d,
+        }
+    };
+    ([0, 1, 2].map(component), alpha)
 }
 
 fn divide_by_alpha<'b>(rgb: Rgb<'b>, alpha: Val<'b>) -> Rgb<'b> {
@@ -74,6 +155,24 @@ fn separable<'b>(op: BlendOp, cs: Val<'b>, cd: Val<'b>) -> Val<'b> {
         }
         BlendOp::DIFFERENCE_EXT => (cd - cs).abs(),
         BlendOp::EXCLUSION_EXT => cs + cd - 2.0 * cs * cd,
+        BlendOp::INVERT_EXT => 1.0 - cd,
+        BlendOp::INVERT_RGB_EXT => cs * (1.0 - cd),
+        BlendOp::LINEARDODGE_EXT => (cs + cd).min(1.0),
+        BlendOp::LINEARBURN_EXT => (cs + cd - 1.0).max(0.0),
+        BlendOp::VIVIDLIGHT_EXT => {
+            let burn = cs.gt(0.0).select(1.0 - ((1.0 - cd) / (2.0 * cs)).min(1.0), 0.0);
+            let dodge = cs.lt(1.0).select((cd / (2.0 * (1.0 - cs))).min(1.0), 1.0);
+            cs.lt(0.5).select(burn, dodge)
+        }
+        BlendOp::LINEARLIGHT_EXT => (2.0 * cs + cd - 1.0).clamp(0.0, 1.0),
+        BlendOp::PINLIGHT_EXT => {
+            let raised = 2.0 * cs - 1.0;
+            raised.gt(cd).select(raised.max(0.0), cd.min(2.0 * cs))
+        }
+        BlendOp::HARDMIX_EXT => (cs + cd).lt(1.0).select(cs.like(0), 1.0),
+        BlendOp::DST_EXT | BlendOp::DST_OVER_EXT | BlendOp::DST_IN_EXT | BlendOp::DST_ATOP_EXT => {
+            cd
+        }
         _ => cs,
     }
 }

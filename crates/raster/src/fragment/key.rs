@@ -116,7 +116,7 @@ impl Key {
         targets: &Targets,
         shader: &Reflection,
     ) -> Self {
-        let State { multisample, discard, .. } = state;
+        let (multisample, discard) = (&state.multisample, &state.viewport.discard);
         let samples = rules.coverage.locations().len() as u32;
         // An attachment with too few samples is a mistake, and is left alone.
         let format = |index: usize| {

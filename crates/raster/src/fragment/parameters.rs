@@ -49,7 +49,7 @@ impl Parameters {
             depth_bounds: state.depth_stencil.depth_bounds,
             stencil: [&state.depth_stencil.front, &state.depth_stencil.back].map(face),
             sample_mask: state.multisample.sample_mask,
-            discard_rectangles: state.discard.rectangles.map(Rect::from),
+            discard_rectangles: state.viewport.discard.rectangles.map(Rect::from),
             sample_offsets: std::array::from_fn(offset),
             depth_ranges: state
                 .viewport

@@ -4,5 +4,7 @@ mod packing;
 mod sampler;
 mod view;
 
-pub use sampler::{MAX_ANISOTROPY, MAX_LOD_BIAS, Sampler, SamplerKey, SamplerState, YcbcrConversion};
+pub use sampler::{
+    MAX_ANISOTROPY, MAX_LOD_BIAS, Sampler, SamplerKey, SamplerState, YcbcrConversion,
+};
 pub use view::{ViewKey, ViewState};
