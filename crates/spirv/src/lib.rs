@@ -8,10 +8,13 @@
 mod error;
 pub mod limits;
 mod module;
+mod program;
 mod reflection;
 mod resources;
 mod shader;
 mod stage;
+mod survey;
+mod translate;
 
 pub use error::{Error, Fault, Place};
 pub use module::Module;

@@ -16,7 +16,7 @@ pub const MAX_NESTING: u32 = 128;
 pub const MAX_SCALARS: u32 = 1 << 20;
 
 /// The most instructions and scalars that translation may handle, after inlining and unrolling.
-pub const MAX_INLINED_SIZE: usize = 1 << 23;
+pub const MAX_INLINED_SIZE: usize = 1 << 22;
 
 /// The most bytes of dynamically indexed function and private variables in an invocation.
 pub const MAX_PRIVATE_BYTES: u32 = 1 << 22;
@@ -32,3 +32,6 @@ pub const MAX_LOCATIONS: u32 = 64;
 
 /// The most words in a built-in variable.
 pub const MAX_BUILT_IN_WORDS: u32 = 8;
+
+/// The most components in a vector.
+pub const MAX_VECTOR_COMPONENTS: u32 = 1024;

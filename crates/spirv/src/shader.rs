@@ -2,11 +2,14 @@
 
 use tuff_ir::Builder;
 
-use crate::error::{Error, Fault};
+use crate::error::Error;
 use crate::module::Module;
+use crate::program::Program;
 use crate::reflection::{Reflection, ShaderStage};
 use crate::resources::Resources;
 use crate::stage::{Outputs, Stage};
+use crate::survey::{Plan, survey};
+use crate::translate::{Pass, translate};
 
 /// The value that a pipeline gives to a specialization constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,38 +23,42 @@ pub struct Specialization {
 /// An entry point of a module, with its specialization constants applied.
 #[derive(Debug)]
 pub struct Shader {
-    stage: ShaderStage,
-    reflection: Reflection,
+    program: Program,
+    plan: Plan,
 }
 
 impl Shader {
     /// Parses, specializes and checks an entry point.
     pub fn new(
-        _module: &Module,
-        _stage: ShaderStage,
+        module: &Module,
+        stage: ShaderStage,
         entry_point: &str,
-        _specializations: &[Specialization],
+        specializations: &[Specialization],
     ) -> Result<Self, Error> {
-        Err(Fault::NoEntryPoint(entry_point.into()).into())
+        let program = Program::parse(module, stage, entry_point, specializations)?;
+        let plan = survey(&program)?;
+        Ok(Self { program, plan })
     }
 
     /// The stage that the shader is for.
     pub fn stage(&self) -> ShaderStage {
-        self.stage
+        self.program.stage
     }
 
     /// What the shader uses.
     pub fn reflection(&self) -> &Reflection {
-        &self.reflection
+        &self.plan.reflection
     }
 
     /// Emits one invocation at the builder's position. All lanes that enter it also leave it.
+    ///
+    /// It fails only if the code for the resources takes the shader past the limit on its size.
     pub fn translate<'b>(
         &self,
-        _b: &'b Builder,
-        _resources: &mut dyn Resources<'b>,
-        _stage: &mut dyn Stage<'b>,
+        b: &'b Builder,
+        resources: &mut dyn Resources<'b>,
+        stage: &mut dyn Stage<'b>,
     ) -> Result<Outputs<'b>, Error> {
-        Ok(Outputs::default())
+        translate(&self.program, Pass::Emit(&self.plan), b, resources, stage)
     }
 }

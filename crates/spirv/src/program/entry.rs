@@ -1,0 +1,142 @@
+//! The entry point and its execution modes.
+
+use spirv::{ExecutionMode, ExecutionModel, FPFastMathMode, Op};
+
+use super::Program;
+use crate::error::{Fallible, Fault, require, within};
+use crate::limits::MAX_WORKGROUP_INVOCATIONS;
+use crate::module::{Id, Instruction};
+use crate::reflection::{
+    DerivativeGroup, InputPrimitive, Modes, OutputPrimitive, ShaderStage, Spacing, VertexOrder,
+};
+
+/// The entry point that a shader is made from.
+#[derive(Debug, Default)]
+pub struct EntryPoint {
+    pub function: Id,
+    /// The global variables that it lists.
+    pub interface: Vec<Id>,
+    pub modes: Modes,
+    pub floats: FloatControls,
+}
+
+/// The execution modes that change floating-point results.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FloatControls {
+    /// Whether multiplies and adds must stay apart.
+    pub no_contraction: bool,
+    /// Whether signed zeros, infinities and NaNs must come out as IEEE 754 says.
+    pub preserve_special_values: bool,
+}
+
+impl EntryPoint {
+    /// The entry point that an `OpEntryPoint` declares, if it is the one wanted.
+    pub fn matching(instruction: Instruction, stage: ShaderStage, name: &str) -> Option<Self> {
+        let model = match stage {
+            ShaderStage::Vertex => ExecutionModel::Vertex,
+            ShaderStage::TessellationControl => ExecutionModel::TessellationControl,
+            ShaderStage::TessellationEvaluation => ExecutionModel::TessellationEvaluation,
+            ShaderStage::Geometry => ExecutionModel::Geometry,
+            ShaderStage::Fragment => ExecutionModel::Fragment,
+            ShaderStage::Compute => ExecutionModel::GLCompute,
+        };
+        let [declared_model, function] = instruction.first().ok()?;
+        let (declared_name, interface) = instruction.string(2);
+        (declared_model == model as u32 && declared_name == name).then(|| Self {
+            function,
+            interface: interface.to_vec(),
+            ..Self::default()
+        })
+    }
+}
+
+impl Program {
+    /// Records an execution mode of the entry point. Constants must be known by now.
+    pub(super) fn apply_mode(&mut self, instruction: Instruction) -> Fallible {
+        let number = instruction.operand(1)?;
+        let mode = ExecutionMode::from_u32(number)
+            .ok_or_else(|| Fault::unsupported(format_args!("execution mode {number}")))?;
+        let operand = |index: usize| match instruction.op {
+            Op::ExecutionModeId => self.constant_word(instruction.operand(2 + index)?),
+            _ => instruction.operand(2 + index),
+        };
+        let EntryPoint { mut modes, mut floats, .. } = self.entry;
+        match mode {
+            ExecutionMode::LocalSize | ExecutionMode::LocalSizeId => {
+                modes.workgroup_size = [operand(0)?, operand(1)?, operand(2)?];
+            }
+            ExecutionMode::OutputVertices => modes.output_vertices = Some(operand(0)?),
+            ExecutionMode::Invocations => modes.invocations = Some(operand(0)?),
+            ExecutionMode::SignedZeroInfNanPreserve => floats.preserve_special_values = true,
+            ExecutionMode::FPFastMathDefault => {
+                let allowed = FPFastMathMode::from_bits_truncate(operand(1)?);
+                floats.no_contraction |= !allowed.contains(FPFastMathMode::ALLOW_CONTRACT);
+                floats.preserve_special_values = true;
+            }
+            _ => apply_flag(&mut modes, mode)?,
+        }
+        (self.entry.modes, self.entry.floats) = (modes, floats);
+        Ok(())
+    }
+
+    /// Applies a `WorkgroupSize` constant, which overrides the mode, and checks the size.
+    pub(super) fn settle_workgroup_size(&mut self, constant: Option<Id>) -> Fallible {
+        if let Some(id) = constant {
+            let constant = self.constant(id)?;
+            self.entry.modes.workgroup_size = [0, 1, 2].map(|axis| constant.bits(axis) as u32);
+        }
+        let size = self.entry.modes.workgroup_size;
+        let invocations = size.into_iter().fold(1u32, u32::saturating_mul);
+        require(invocations > 0, "the workgroup size is missing or zero")?;
+        let limit = MAX_WORKGROUP_INVOCATIONS as usize;
+        within(invocations as usize, limit, "invocations in a workgroup")
+    }
+}
+
+/// Records a mode whose operands, if it has any, do not matter.
+fn apply_flag(modes: &mut Modes, mode: ExecutionMode) -> Fallible {
+    use ExecutionMode as Mode;
+    let Modes { input_primitive: input, output_primitive: output, .. } = modes;
+    match mode {
+        Mode::InputPoints => *input = Some(InputPrimitive::Points),
+        Mode::InputLines => *input = Some(InputPrimitive::Lines),
+        Mode::InputLinesAdjacency => *input = Some(InputPrimitive::LinesAdjacency),
+        Mode::Triangles => *input = Some(InputPrimitive::Triangles),
+        Mode::InputTrianglesAdjacency => *input = Some(InputPrimitive::TrianglesAdjacency),
+        Mode::Quads => *input = Some(InputPrimitive::Quads),
+        Mode::Isolines => *input = Some(InputPrimitive::Isolines),
+        Mode::OutputPoints => *output = Some(OutputPrimitive::Points),
+        Mode::OutputLineStrip => *output = Some(OutputPrimitive::LineStrip),
+        Mode::OutputTriangleStrip => *output = Some(OutputPrimitive::TriangleStrip),
+        Mode::SpacingEqual => modes.spacing = Some(Spacing::Equal),
+        Mode::SpacingFractionalEven => modes.spacing = Some(Spacing::FractionalEven),
+        Mode::SpacingFractionalOdd => modes.spacing = Some(Spacing::FractionalOdd),
+        Mode::VertexOrderCw => modes.vertex_order = Some(VertexOrder::Clockwise),
+        Mode::VertexOrderCcw => modes.vertex_order = Some(VertexOrder::CounterClockwise),
+        Mode::PointMode => modes.point_mode = true,
+        Mode::Xfb => modes.transform_feedback = true,
+        Mode::EarlyFragmentTests => modes.early_fragment_tests = true,
+        Mode::PostDepthCoverage => modes.post_depth_coverage = true,
+        Mode::DerivativeGroupQuadsKHR => modes.derivative_group = Some(DerivativeGroup::Quads),
+        Mode::DerivativeGroupLinearKHR => modes.derivative_group = Some(DerivativeGroup::Linear),
+        // Hints, and what Tuff does in any case.
+        Mode::OriginUpperLeft
+        | Mode::DepthReplacing
+        | Mode::DepthGreater
+        | Mode::DepthLess
+        | Mode::DepthUnchanged
+        | Mode::StencilRefReplacingEXT
+        | Mode::DenormPreserve
+        | Mode::RoundingModeRTE
+        | Mode::SubgroupUniformControlFlowKHR
+        | Mode::MaximallyReconvergesKHR
+        | Mode::QuadDerivativesKHR
+        | Mode::RequireFullQuadsKHR
+        | Mode::PixelInterlockOrderedEXT
+        | Mode::PixelInterlockUnorderedEXT
+        | Mode::SampleInterlockOrderedEXT
+        | Mode::SampleInterlockUnorderedEXT => {}
+        _ => return Err(Fault::unsupported(format_args!("execution mode {mode:?}"))),
+    }
+    Ok(())
+}

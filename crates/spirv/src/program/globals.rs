@@ -1,0 +1,113 @@
+//! Variables declared outside functions.
+
+use spirv::{Op, StorageClass};
+
+use super::interface::Interface;
+use super::types::{Shape, Type, storage_class};
+use super::{Definition, Program};
+use crate::error::{Fallible, Fault};
+use crate::module::{Id, Instruction};
+use crate::reflection::{DescriptorKind, DescriptorUse};
+
+/// The operands of an `OpVariable` or `OpUntypedVariableKHR`.
+#[derive(Clone, Copy, Debug)]
+pub struct Declaration {
+    pub id: Id,
+    pub class: StorageClass,
+    pub pointer_type: Id,
+    /// The type of the contents.
+    pub ty: Id,
+    pub initializer: Option<Id>,
+}
+
+#[derive(Debug)]
+pub struct Global {
+    pub declaration: Declaration,
+    pub storage: Storage,
+}
+
+/// Where a global variable lives.
+#[derive(Debug)]
+pub enum Storage {
+    /// Behind descriptors. Its use is still blank.
+    Descriptor(DescriptorUse),
+    PushConstants,
+    Shared,
+    Private,
+    Interface(Interface),
+    /// An input or output of another entry point.
+    Foreign,
+}
+
+impl Program {
+    pub fn declaration(&self, instruction: Instruction) -> Fallible<Declaration> {
+        let [pointer, id, class] = instruction.first()?;
+        let (ty, initializer) = match (instruction.op, &self.ty(pointer)?.shape) {
+            (Op::Variable, &Shape::Pointer { pointee: Some(ty), .. }) => (ty, 3),
+            (Op::UntypedVariableKHR, _) => (instruction.operand(3)?, 4),
+            _ => return Err(Fault::BadId { id: pointer, expected: "a pointer type" }),
+        };
+        let initializer = instruction.operand(initializer).ok();
+        Ok(Declaration { id, class: storage_class(class)?, pointer_type: pointer, ty, initializer })
+    }
+
+    pub fn global(&self, id: Id) -> Fallible<&Global> {
+        match self.definition(id) {
+            Definition::Global(index) => Ok(&self.globals[index as usize]),
+            _ => Err(Fault::BadId { id, expected: "a global variable" }),
+        }
+    }
+
+    pub fn descriptor_variable(&self, id: Id) -> Fallible<&DescriptorUse> {
+        match &self.global(id)?.storage {
+            Storage::Descriptor(descriptor) => Ok(descriptor),
+            _ => Err(Fault::BadId { id, expected: "a descriptor variable" }),
+        }
+    }
+
+    pub(super) fn declare_global(&mut self, instruction: Instruction) -> Fallible {
+        let declaration = self.declaration(instruction)?;
+        let Declaration { id, class, .. } = declaration;
+        let ty = self.ty(declaration.ty)?;
+        let storage = match class {
+            StorageClass::Uniform | StorageClass::UniformConstant | StorageClass::StorageBuffer => {
+                Storage::Descriptor(self.descriptor(id, class, ty)?)
+            }
+            StorageClass::PushConstant => Storage::PushConstants,
+            StorageClass::Workgroup => Storage::Shared,
+            StorageClass::Private => Storage::Private,
+            StorageClass::Input | StorageClass::Output if self.entry.interface.contains(&id) => {
+                Storage::Interface(self.interface(id, class, ty)?)
+            }
+            StorageClass::Input | StorageClass::Output => Storage::Foreign,
+            _ => return Err(Fault::unsupported(format_args!("storage class {class:?}"))),
+        };
+        self.define(id, Definition::Global(self.globals.len() as u32))?;
+        self.globals.push(Global { declaration, storage });
+        Ok(())
+    }
+
+    fn descriptor(&self, id: Id, class: StorageClass, ty: &Type) -> Fallible<DescriptorUse> {
+        let kind = match ty.shape {
+            Shape::Array { element, .. } => return self.descriptor(id, class, self.ty(element)?),
+            Shape::Sampler => DescriptorKind::Sampler,
+            Shape::Image(image) => DescriptorKind::Image(image),
+            Shape::SampledImage(image) => DescriptorKind::CombinedImageSampler(image),
+            Shape::Struct(_) => match (class, self.decorations.of(ty.id).buffer_block) {
+                (StorageClass::Uniform, None) => DescriptorKind::UniformBuffer,
+                _ => DescriptorKind::StorageBuffer,
+            },
+            _ => return Err(Fault::BadId { id: ty.id, expected: "a descriptor's type" }),
+        };
+        let decorations = self.decorations.of(id);
+        Ok(DescriptorUse {
+            set: decorations.set.unwrap_or(0),
+            binding: decorations.binding.unwrap_or(0),
+            kind,
+            elements: Vec::new(),
+            dynamically_indexed: false,
+            written: false,
+            input_attachment: decorations.input_attachment,
+        })
+    }
+}

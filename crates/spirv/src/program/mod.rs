@@ -1,0 +1,216 @@
+//! A module parsed for one entry point: its types, constants, variables and functions.
+//!
+//! Function bodies stay as words. Only their blocks and loops are indexed here.
+
+pub mod constants;
+mod decorations;
+pub mod entry;
+pub mod functions;
+pub mod globals;
+pub mod induction;
+pub mod interface;
+pub mod structure;
+pub mod types;
+
+use spirv::{AddressingModel, BuiltIn, Capability, Op};
+
+use self::constants::Constant;
+use self::decorations::DecorationTable;
+use self::entry::EntryPoint;
+use self::functions::Function;
+use self::globals::Global;
+use self::types::Type;
+use crate::error::{Error, Fallible, Fault, require};
+use crate::module::{Id, Instruction, Module};
+use crate::reflection::ShaderStage;
+use crate::shader::Specialization;
+
+/// What an ID stands for. The numbers index the program's tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    Missing,
+    Type(u32),
+    Constant(u32),
+    Global(u32),
+    Function(u32),
+    /// A label, with its block's place in its function.
+    Block(u32),
+    /// A result in a function, or a string, with the word at which its instruction starts.
+    Instruction(u32),
+    InstructionSet(InstructionSet),
+}
+
+/// An extended instruction set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InstructionSet {
+    Glsl,
+    TrinaryMinMax,
+    DebugPrintf,
+    NonSemantic,
+}
+
+#[derive(Debug)]
+pub struct Program {
+    pub module: Module,
+    pub stage: ShaderStage,
+    pub entry: EntryPoint,
+    pub decorations: DecorationTable,
+    pub globals: Vec<Global>,
+    definitions: Vec<Definition>,
+    types: Vec<Type>,
+    constants: Vec<Constant>,
+    constant_scalars: usize,
+    functions: Vec<Function>,
+}
+
+impl Program {
+    pub fn parse(
+        module: &Module,
+        stage: ShaderStage,
+        name: &str,
+        specializations: &[Specialization],
+    ) -> Result<Self, Error> {
+        let entry = module
+            .instructions()
+            .filter(|instruction| instruction.op == Op::EntryPoint)
+            .find_map(|instruction| EntryPoint::matching(instruction, stage, name))
+            .ok_or_else(|| Fault::NoEntryPoint(name.into()))?;
+        let mut program = Self {
+            module: module.clone(),
+            stage,
+            entry,
+            decorations: DecorationTable::default(),
+            globals: Vec::new(),
+            definitions: vec![Definition::Missing; module.bound()],
+            types: Vec::new(),
+            constants: Vec::new(),
+            constant_scalars: 0,
+            functions: Vec::new(),
+        };
+        let mut modes = Vec::new();
+        let mut workgroup_size = None;
+        let mut instructions = module.instructions();
+        while let Some(instruction) = instructions.next() {
+            match (instruction.op, instruction.operands) {
+                (Op::Function, _) => program.declare_function(instruction, &mut instructions)?,
+                (Op::ExecutionMode | Op::ExecutionModeId, &[function, ..]) => {
+                    modes.extend((function == program.entry.function).then_some(instruction));
+                }
+                (op, operands) => {
+                    let declared = program.declare(instruction, specializations);
+                    declared.map_err(|fault| fault.at(instruction.place()))?;
+                    if op.is_constant() && program.is_workgroup_size(operands[1]) {
+                        workgroup_size = Some(operands[1]);
+                    }
+                }
+            }
+        }
+        for mode in modes {
+            program.apply_mode(mode).map_err(|fault| fault.at(mode.place()))?;
+        }
+        if stage == ShaderStage::Compute {
+            program.settle_workgroup_size(workgroup_size)?;
+        }
+        program.entry.floats.no_contraction |= program.decorations.has_invariant;
+        Ok(program)
+    }
+
+    fn is_workgroup_size(&self, id: Id) -> bool {
+        self.decorations.of(id).built_in == Some(BuiltIn::WorkgroupSize)
+    }
+
+    /// Records an instruction that stands outside functions.
+    fn declare(
+        &mut self,
+        instruction: Instruction,
+        specializations: &[Specialization],
+    ) -> Fallible {
+        match instruction.op {
+            Op::Capability => check_capability(instruction.operand(0)?),
+            Op::MemoryModel => match AddressingModel::from_u32(instruction.operand(0)?) {
+                Some(AddressingModel::Logical | AddressingModel::PhysicalStorageBuffer64) => Ok(()),
+                _ => Err(Fault::unsupported("this addressing model")),
+            },
+            Op::ExtInstImport => self.import(instruction),
+            Op::String => {
+                self.define(instruction.operand(0)?, Definition::Instruction(instruction.word))
+            }
+            Op::Variable | Op::UntypedVariableKHR => self.declare_global(instruction),
+            Op::Undef => self.declare_constant(instruction, specializations),
+            Op::TypeForwardPointer => self.declare_type(instruction),
+            op if op.is_annotation() => self.decorations.annotate(instruction),
+            op if op.is_type() => self.declare_type(instruction),
+            op if op.is_constant() => self.declare_constant(instruction, specializations),
+            op if op.is_debug() => Ok(()),
+            // Only non-semantic extended instructions may stand outside functions.
+            Op::ExtInst | Op::ExtInstWithForwardRefsKHR => Ok(()),
+            Op::Nop | Op::Extension | Op::EntryPoint => Ok(()),
+            _ => Err(Fault::Malformed("the instruction cannot stand outside a function")),
+        }
+    }
+
+    fn import(&mut self, instruction: Instruction) -> Fallible {
+        let set = match instruction.string(1).0.as_str() {
+            "GLSL.std.450" => InstructionSet::Glsl,
+            "SPV_AMD_shader_trinary_minmax" => InstructionSet::TrinaryMinMax,
+            "NonSemantic.DebugPrintf" => InstructionSet::DebugPrintf,
+            name if name.starts_with("NonSemantic.") => InstructionSet::NonSemantic,
+            "OpenCL.DebugInfo.100" | "DebugInfo" => InstructionSet::NonSemantic,
+            name => return Err(Fault::unsupported(format_args!("instruction set {name:?}"))),
+        };
+        self.define(instruction.operand(0)?, Definition::InstructionSet(set))
+    }
+
+    fn define(&mut self, id: Id, definition: Definition) -> Fallible {
+        let entry = self.definitions.get_mut(id as usize);
+        let entry = entry.ok_or(Fault::BadId { id, expected: "below the module's bound" })?;
+        require(*entry == Definition::Missing, "the ID is defined twice")?;
+        *entry = definition;
+        Ok(())
+    }
+
+    pub fn definition(&self, id: Id) -> Definition {
+        self.definitions.get(id as usize).copied().unwrap_or(Definition::Missing)
+    }
+
+    pub fn ty(&self, id: Id) -> Fallible<&Type> {
+        match self.definition(id) {
+            Definition::Type(index) => Ok(&self.types[index as usize]),
+            _ => Err(Fault::BadId { id, expected: "a type" }),
+        }
+    }
+
+    pub fn constant(&self, id: Id) -> Fallible<&Constant> {
+        match self.definition(id) {
+            Definition::Constant(index) => Ok(&self.constants[index as usize]),
+            _ => Err(Fault::BadId { id, expected: "a constant" }),
+        }
+    }
+
+    pub fn function(&self, id: Id) -> Fallible<&Function> {
+        match self.definition(id) {
+            Definition::Function(index) => Ok(&self.functions[index as usize]),
+            _ => Err(Fault::BadId { id, expected: "a function" }),
+        }
+    }
+
+    /// The instruction that defines a string, or a result inside a function.
+    pub fn instruction(&self, id: Id) -> Option<Instruction<'_>> {
+        match self.definition(id) {
+            Definition::Instruction(word) => self.module.instruction_at(word),
+            _ => None,
+        }
+    }
+}
+
+/// Refuses OpenCL's capabilities and unknown ones. A module may declare any other without using
+/// it, so instructions and types are refused where they occur.
+fn check_capability(number: u32) -> Fallible {
+    match Capability::from_u32(number) {
+        Some(capability @ (Capability::Kernel | Capability::Addresses)) => {
+            Err(Fault::unsupported(format_args!("capability {capability:?}")))
+        }
+        Some(_) => Ok(()),
+        None => Err(Fault::unsupported(format_args!("capability {number}"))),
+    }
+}

@@ -1,0 +1,139 @@
+//! Atomics on buffers, shared memory and texels.
+
+use spirv::Op;
+use tuff_ir::{Address, AtomicOp, BinaryOp, Sharing, Type as IrType, Val};
+
+use super::Translator;
+use super::memory::checked;
+use super::pointers::Target;
+use super::values::{Operation, Scalars};
+use crate::error::{Fallible, Fault, require};
+use crate::module::Id;
+use crate::program::types::{Scalar, Type};
+
+/// Whether an instruction is an atomic that has a result.
+pub fn handles(op: Op) -> bool {
+    use Op::{AtomicCompareExchange, AtomicExchange, AtomicLoad};
+    matches!(op, AtomicLoad | AtomicExchange | AtomicCompareExchange) || combination(op).is_some()
+}
+
+/// What an atomic combines the old value and its operand with.
+fn combination(op: Op) -> Option<BinaryOp> {
+    Some(match op {
+        Op::AtomicIAdd | Op::AtomicIIncrement => BinaryOp::Add,
+        Op::AtomicISub | Op::AtomicIDecrement => BinaryOp::Sub,
+        Op::AtomicSMin => BinaryOp::MinSigned,
+        Op::AtomicUMin => BinaryOp::Min,
+        Op::AtomicSMax => BinaryOp::MaxSigned,
+        Op::AtomicUMax => BinaryOp::Max,
+        Op::AtomicAnd => BinaryOp::And,
+        Op::AtomicOr => BinaryOp::Or,
+        Op::AtomicXor => BinaryOp::Xor,
+        Op::AtomicFAddEXT => BinaryOp::FloatAdd,
+        Op::AtomicFMinEXT => BinaryOp::FloatMin,
+        Op::AtomicFMaxEXT => BinaryOp::FloatMax,
+        _ => return None,
+    })
+}
+
+/// Where an atomic acts.
+#[derive(Clone, Copy)]
+struct Site<'b> {
+    address: Address<'b>,
+    sharing: Sharing,
+    /// The lanes that may write.
+    enabled: Val<'b>,
+}
+
+impl<'a, 'b> Translator<'a, 'b> {
+    fn atomic_site(&mut self, pointer: Id, ty: &Type) -> Fallible<(Scalar, Site<'b>)> {
+        let scalar = ty.scalar.filter(|scalar| ty.scalars == 1 && scalar.bits() >= 32);
+        let scalar = scalar.filter(|&scalar| scalar != Scalar::Bool);
+        let scalar = scalar.ok_or_else(|| Fault::unsupported("atomics of this type"))?;
+        let pointer = self.pointer(pointer)?;
+        let site = match pointer.target {
+            Target::Memory(memory) => {
+                let (region, enabled) = self.writable(memory.source)?;
+                let sharing =
+                    if memory.source.is_shared() { Sharing::Exclusive } else { Sharing::Shared };
+                Site { address: checked(region, memory.offset, scalar.bytes()), sharing, enabled }
+            }
+            Target::Texel { address, bytes } => {
+                require(bytes == scalar.bytes(), "the texel has another size")?;
+                Site { address, sharing: Sharing::Shared, enabled: self.side_effect() }
+            }
+            _ => return Err(Fault::Malformed("atomics need a buffer, shared memory or an image")),
+        };
+        Ok((scalar, site))
+    }
+
+    pub(super) fn atomic(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        let (b, [pointer]) = (self.b, operation.first()?);
+        let (scalar, Site { address, sharing, enabled }) =
+            self.atomic_site(pointer, operation.ty)?;
+        let (ty, written) = (scalar.ir_type(), address.when(enabled));
+        let mut operand = |index: usize| {
+            let [id] = operation.skip(index).first()?;
+            Ok::<_, Fault>(self.scalars_of_type(id, operation.ty)?[0])
+        };
+        let old = match (operation.op, combination(operation.op)) {
+            // A plain load of two words could see half of a store.
+            (Op::AtomicLoad, _) if ty.is_wide() => {
+                b.compare_exchange(sharing, address, b.zero(IrType::I64), b.zero(IrType::I64))
+            }
+            (Op::AtomicLoad, _) => b.load(ty, address),
+            (Op::AtomicCompareExchange, _) => {
+                b.compare_exchange(sharing, written, operand(4)?.to_bits(), operand(5)?.to_bits())
+            }
+            (op, Some(combination)) => {
+                let on_floats =
+                    matches!(op, Op::AtomicFAddEXT | Op::AtomicFMinEXT | Op::AtomicFMaxEXT);
+                require(
+                    on_floats == ty.is_float(),
+                    "the result type does not suit the instruction",
+                )?;
+                let value = match op {
+                    Op::AtomicIIncrement | Op::AtomicIDecrement => b.constant(ty, 1),
+                    _ => operand(3)?,
+                };
+                self.combine_atomically(combination, sharing, written, value)
+            }
+            (_, None) => b.atomic(AtomicOp::Exchange, sharing, written, operand(3)?.to_bits()),
+        };
+        Ok(Scalars::from_slice(&[old.bitcast(ty)]))
+    }
+
+    fn combine_atomically(
+        &self,
+        op: BinaryOp,
+        sharing: Sharing,
+        at: Address<'b>,
+        value: Val<'b>,
+    ) -> Val<'b> {
+        let b = self.b;
+        if !matches!(op, BinaryOp::FloatMin | BinaryOp::FloatMax) {
+            return b.atomic(AtomicOp::Combine(op), sharing, at, value);
+        }
+        // These prefer a number to NaN, which no IR operation does.
+        let seen = b.var(b.load(value.ty(), at).to_bits());
+        b.repeat(|done| {
+            let expected = b.get(seen);
+            let new = super::glsl::prefer_number(op, expected.as_float(), value).to_bits();
+            let old = b.compare_exchange(sharing, at, new, expected);
+            b.set(seen, old);
+            b.jump_if(old.eq(expected) | !at.enabled, done);
+        });
+        b.get(seen)
+    }
+
+    pub(super) fn atomic_store(&mut self, [pointer, _, _, value]: [Id; 4]) -> Fallible {
+        let value = self.value(value)?;
+        let (_, Site { address, sharing, enabled }) = self.atomic_site(pointer, value.ty)?;
+        let bits = self.flatten(value)?[0].to_bits();
+        match bits.ty().is_wide() {
+            true => drop(self.b.atomic(AtomicOp::Exchange, sharing, address.when(enabled), bits)),
+            false => self.b.store(address.when(enabled), bits),
+        }
+        Ok(())
+    }
+}

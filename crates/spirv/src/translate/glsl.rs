@@ -1,0 +1,197 @@
+//! The extended instruction sets: GLSL.std.450, and AMD's three-operand minimum and maximum.
+
+use std::f64::consts::PI;
+
+use spirv::{GlslStd450Op as Glsl, SpvAmdShaderTrinaryMinmaxOp as Trinary};
+use tuff_ir::{BinaryOp, Val};
+use tuff_math as math;
+
+use super::Translator;
+use super::arithmetic::{Domain, Formula};
+use super::bits::{highest_bit, lowest_bit};
+use super::scalar::{Class, Sign};
+use super::values::{Operation, Scalars};
+use crate::error::{Fallible, Fault};
+use crate::program::types::Scalar;
+
+/// The minimum or maximum that ignores an operand that is NaN.
+pub fn prefer_number<'b>(op: BinaryOp, a: Val<'b>, b: Val<'b>) -> Val<'b> {
+    b.is_nan().select(a, a.binary(op, b))
+}
+
+pub fn min_number<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
+    prefer_number(BinaryOp::FloatMin, a, b)
+}
+
+pub fn max_number<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
+    prefer_number(BinaryOp::FloatMax, a, b)
+}
+
+fn float_sign(x: Val<'_>) -> Val<'_> {
+    x.gt(0.0).select(x.like(1.0), x.lt(0.0).select(x.like(-1.0), x))
+}
+
+fn smooth_step<'b>(low: Val<'b>, high: Val<'b>, x: Val<'b>) -> Val<'b> {
+    let t = ((x - low) / (high - low)).clamp(0.0, 1.0);
+    t * t * t.mul_add(-2.0, 3.0)
+}
+
+fn formula(function: Glsl) -> Option<(Domain, Formula)> {
+    use Domain::{Bits, ExactFloats, Floats, Signed, Singles};
+    use Formula::{Binary, Ternary, Unary};
+    Some(match function {
+        Glsl::Round | Glsl::RoundEven => (ExactFloats, Unary(|x| x.round_even())),
+        Glsl::Trunc => (ExactFloats, Unary(|x| x.trunc())),
+        Glsl::Floor => (ExactFloats, Unary(|x| x.floor())),
+        Glsl::Ceil => (ExactFloats, Unary(|x| x.ceil())),
+        Glsl::Fract => (Floats, Unary(|x| x - x.floor())),
+        Glsl::FAbs => (ExactFloats, Unary(|x| x.abs())),
+        Glsl::SAbs => (Signed, Unary(|x| x.abs())),
+        Glsl::FSign => (ExactFloats, Unary(float_sign)),
+        Glsl::SSign => (Signed, Unary(|x| x.clamp_signed(-1, 1))),
+        Glsl::Radians => (Floats, Unary(|x| x * (PI / 180.0))),
+        Glsl::Degrees => (Floats, Unary(|x| x * (180.0 / PI))),
+        Glsl::Sin => (Singles, Unary(math::sin)),
+        Glsl::Cos => (Singles, Unary(math::cos)),
+        Glsl::Tan => (Singles, Unary(math::tan)),
+        Glsl::Asin => (Singles, Unary(math::asin)),
+        Glsl::Acos => (Singles, Unary(math::acos)),
+        Glsl::Atan => (Singles, Unary(math::atan)),
+        Glsl::Atan2 => (Singles, Binary(math::atan2)),
+        Glsl::Sinh => (Singles, Unary(math::sinh)),
+        Glsl::Cosh => (Singles, Unary(math::cosh)),
+        Glsl::Tanh => (Singles, Unary(math::tanh)),
+        Glsl::Asinh => (Singles, Unary(math::asinh)),
+        Glsl::Acosh => (Singles, Unary(math::acosh)),
+        Glsl::Atanh => (Singles, Unary(math::atanh)),
+        Glsl::Pow => (Singles, Binary(math::pow)),
+        Glsl::Exp => (Singles, Unary(math::exp)),
+        Glsl::Log => (Singles, Unary(math::log)),
+        Glsl::Exp2 => (Singles, Unary(math::exp2)),
+        Glsl::Log2 => (Singles, Unary(math::log2)),
+        Glsl::Sqrt => (Floats, Unary(|x| x.sqrt())),
+        Glsl::InverseSqrt => (Floats, Unary(math::inverse_sqrt)),
+        Glsl::FMin => (ExactFloats, Binary(|x, y| x.min(y))),
+        Glsl::FMax => (ExactFloats, Binary(|x, y| x.max(y))),
+        Glsl::FClamp => (ExactFloats, Ternary(|x, low, high| x.clamp(low, high))),
+        Glsl::NMin => (ExactFloats, Binary(min_number)),
+        Glsl::NMax => (ExactFloats, Binary(max_number)),
+        Glsl::NClamp => (ExactFloats, Ternary(|x, low, high| min_number(max_number(x, low), high))),
+        Glsl::UMin => (Bits, Binary(|x, y| x.min(y))),
+        Glsl::UMax => (Bits, Binary(|x, y| x.max(y))),
+        Glsl::UClamp => (Bits, Ternary(|x, low, high| x.clamp(low, high))),
+        Glsl::SMin => (Signed, Binary(|x, y| x.min_signed(y))),
+        Glsl::SMax => (Signed, Binary(|x, y| x.max_signed(y))),
+        Glsl::SClamp => (Signed, Ternary(|x, low, high| x.clamp_signed(low, high))),
+        Glsl::FMix => (Floats, Ternary(|x, y, a| y.mul_add(a, x * (1.0 - a)))),
+        Glsl::Step => (ExactFloats, Binary(|edge, x| x.lt(edge).select(x.like(0.0), 1.0))),
+        Glsl::SmoothStep => (Floats, Ternary(smooth_step)),
+        Glsl::Fma => (Floats, Ternary(|a, b, c| a.mul_add(b, c))),
+        _ => return None,
+    })
+}
+
+impl<'a, 'b> Translator<'a, 'b> {
+    pub(super) fn glsl(
+        &mut self,
+        function: Glsl,
+        operation: Operation<'a>,
+    ) -> Fallible<Scalars<'b>> {
+        match function {
+            Glsl::Determinant | Glsl::MatrixInverse | Glsl::Length | Glsl::Normalize => {
+                self.function_of_one(function, operation)
+            }
+            Glsl::Distance | Glsl::Cross | Glsl::FaceForward | Glsl::Reflect | Glsl::Refract => {
+                self.function_of_two(function, operation)
+            }
+            Glsl::Modf | Glsl::ModfStruct | Glsl::Frexp | Glsl::FrexpStruct => {
+                self.split_float(function, operation)
+            }
+            Glsl::Ldexp => self.ldexp(operation),
+            Glsl::FindILsb => self.map_to_count(operation, |_, x| lowest_bit(x)),
+            Glsl::FindUMsb => self.map_to_count(operation, |_, x| highest_bit(x)),
+            Glsl::FindSMsb => self.map_to_count(operation, |scalar, x| {
+                let x = scalar.extend(x, Sign::Signed);
+                highest_bit(x ^ x.shr_signed(x.ty().bits() - 1))
+            }),
+            Glsl::PackDouble2x32 | Glsl::UnpackDouble2x32 => self.bitcast(operation),
+            Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample | Glsl::InterpolateAtOffset => {
+                self.interpolate(function, operation)
+            }
+            _ => match formula(function) {
+                Some(formula) => self.apply_formula(operation, formula),
+                None => self.packing(function, operation),
+            },
+        }
+    }
+
+    fn ldexp(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        let [x, exponent] = operation.first()?;
+        let ((scalar, x), (integer, exponents)) =
+            (self.operand(x, Class::Float)?, self.operand(exponent, Class::Int)?);
+        let scale = |(x, exponent): (Val<'b>, Val<'b>)| {
+            let exponent = integer.extend(exponent, Sign::Signed);
+            let exponent = if integer.bits() == 64 {
+                exponent.clamp_signed(i32::MIN, i32::MAX).low()
+            } else {
+                exponent
+            };
+            scalar.narrow(math::ldexp(x, exponent))
+        };
+        Ok(x.into_iter().zip(exponents).map(scale).collect())
+    }
+
+    /// `Modf` and `Frexp`, which give their second result in a structure or through a pointer.
+    fn split_float(&mut self, function: Glsl, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        let (_, x) = self.operand(operation.first::<1>()?[0], Class::Float)?;
+        let pointer = match function {
+            Glsl::Modf | Glsl::Frexp => Some(self.pointer(operation.first::<2>()?[1])?),
+            _ => None,
+        };
+        let second_type = match pointer {
+            Some(pointer) => pointer.pointee.ok_or(Fault::Malformed("the pointer is untyped"))?,
+            None => self.program.part(operation.ty, 1)?.0,
+        };
+        let second_scalar = second_type.numeric()?;
+        let split = |x: Val<'b>| match (function, second_scalar) {
+            (Glsl::Frexp | Glsl::FrexpStruct, Scalar::Int(_)) => {
+                let (significand, exponent) = math::frexp(x);
+                (significand, Scalar::WORD.resize(exponent, second_scalar, Sign::Signed))
+            }
+            _ => {
+                let fraction = x.abs().eq(f64::INFINITY).select(x.like(0.0), x - x.trunc());
+                (math::copy_sign(fraction.abs(), x), x.trunc())
+            }
+        };
+        let (mut first, second): (Scalars, Scalars) = x.into_iter().map(split).unzip();
+        self.make_value(second_type, &second)?;
+        match pointer {
+            Some(pointer) => self.store(pointer, second_type, &second)?,
+            None => first.extend(second),
+        }
+        Ok(first)
+    }
+
+    pub(super) fn trinary_min_max(
+        &mut self,
+        number: u32,
+        operation: Operation<'a>,
+    ) -> Fallible<Scalars<'b>> {
+        use Domain::{Bits, ExactFloats, Signed};
+        let function =
+            Trinary::from_u32(number).ok_or_else(|| Fault::unsupported("this function"))?;
+        let domain = match function {
+            Trinary::FMin3AMD | Trinary::FMax3AMD | Trinary::FMid3AMD => ExactFloats,
+            Trinary::UMin3AMD | Trinary::UMax3AMD | Trinary::UMid3AMD => Bits,
+            Trinary::SMin3AMD | Trinary::SMax3AMD | Trinary::SMid3AMD => Signed,
+        };
+        let min = |a: Val<'b>, b| if domain == Signed { a.min_signed(b) } else { a.min(b) };
+        let max = |a: Val<'b>, b| if domain == Signed { a.max_signed(b) } else { a.max(b) };
+        let pick = |[a, b, c]: [Val<'b>; 3]| match function {
+            Trinary::FMin3AMD | Trinary::UMin3AMD | Trinary::SMin3AMD => min(min(a, b), c),
+            Trinary::FMax3AMD | Trinary::UMax3AMD | Trinary::SMax3AMD => max(max(a, b), c),
+            _ => max(min(a, b), min(max(a, b), c)),
+        };
+        self.map(operation, domain.class(), |scalar, operands| domain.apply(scalar, operands, pick))
+    }
+}

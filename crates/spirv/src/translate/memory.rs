@@ -1,0 +1,355 @@
+//! Bounds-checked access to buffers, push constants and shared memory.
+//!
+//! Neighbouring scalars move together, up to 16 bytes. Such a run is wholly inside its memory, or
+//! else it loads zeros and stores nothing, as `robustBufferAccess2` asks.
+
+use smallvec::SmallVec;
+use spirv::{Op, StorageClass};
+use tuff_ir::{Address, Memory, Val, Width};
+
+use super::Translator;
+use super::scalar::{Class, Sign};
+use super::values::{Operation, Scalars};
+use crate::error::{Fallible, Fault, require, within};
+use crate::limits::MAX_SHARED_BYTES;
+use crate::module::Id;
+use crate::program::types::{MatrixLayout, Member, Scalar, Shape, Type, align};
+use crate::reflection::{DescriptorKind, ShaderStage};
+use crate::resources::{Descriptor, Region};
+
+/// The most bytes that share a bounds check.
+const RUN_BYTES: u32 = 16;
+
+#[derive(Clone, Copy)]
+pub struct MemoryPointer<'b> {
+    pub source: Source<'b>,
+    /// In bytes (`I32`).
+    pub offset: Val<'b>,
+    pub layout: Layout,
+}
+
+#[derive(Clone, Copy)]
+pub enum Source<'b> {
+    Buffer {
+        variable: Id,
+        element: Val<'b>,
+    },
+    PushConstants,
+    /// A shared variable.
+    Shared(Id),
+    /// What a variable pointer was made from.
+    Variable(Region<'b>, StorageClass),
+    /// A buffer device address.
+    Device(Val<'b>),
+}
+
+impl Source<'_> {
+    pub fn is_shared(self) -> bool {
+        matches!(self, Self::Shared(_) | Self::Variable(_, StorageClass::Workgroup))
+    }
+}
+
+/// What the layout of a pointee takes from the structure member that holds it.
+#[derive(Clone, Copy, Default)]
+pub struct Layout {
+    matrix: MatrixLayout,
+    /// The distance between the components of a column of a row-major matrix.
+    component_stride: Option<u32>,
+}
+
+impl Layout {
+    /// The stride and layout of the elements of a vector, matrix or array.
+    pub fn of_elements(self, ty: &Type, element: &Type) -> (u32, Self) {
+        match (&ty.shape, self.matrix) {
+            (&Shape::Array { stride, .. }, _) => (stride, self),
+            (Shape::Matrix { .. }, MatrixLayout { stride: Some(stride), row_major: true }) => {
+                (element.alignment, Self { component_stride: Some(stride), ..self })
+            }
+            (Shape::Matrix { .. }, matrix) => (matrix.stride.unwrap_or(element.size), self),
+            _ => (self.component_stride.unwrap_or(element.size), self),
+        }
+    }
+
+    fn of_member(member: &Member) -> Self {
+        Self { matrix: member.layout, component_stride: None }
+    }
+}
+
+impl<'b> MemoryPointer<'b> {
+    pub fn new(source: Source<'b>, offset: Val<'b>) -> Self {
+        Self { source, offset, layout: Layout::default() }
+    }
+
+    pub fn member(self, member: &Member) -> Self {
+        Self { offset: self.offset + member.offset, layout: Layout::of_member(member), ..self }
+    }
+}
+
+/// Scalars of one size that follow each other in memory.
+struct Run {
+    offset: u32,
+    scalars: SmallVec<[Scalar; 4]>,
+}
+
+impl Run {
+    fn scalar_bytes(&self) -> u32 {
+        self.scalars[0].bytes()
+    }
+
+    fn bytes(&self) -> u32 {
+        self.scalar_bytes() * self.scalars.len() as u32
+    }
+
+    /// The offsets and widths of the accesses for what does not fill a word at its end.
+    fn tail(&self) -> impl Iterator<Item = (u32, Width)> + use<> {
+        let bytes = self.bytes();
+        let pieces = [(bytes & !3, Width::Half), (bytes & !1, Width::Byte)];
+        pieces.into_iter().filter(move |(_, width)| bytes & width.bytes() != 0)
+    }
+}
+
+type Runs = SmallVec<[Run; 4]>;
+
+/// The address of `bytes` bytes, enabled where all of them are inside a region.
+pub fn checked<'b>(region: Region<'b>, offset: Val<'b>, bytes: u32) -> Address<'b> {
+    let limit = region.size.max(bytes - 1) - (bytes - 1);
+    Address::new(region.base, offset).when(offset.lt(limit))
+}
+
+impl<'a, 'b> Translator<'a, 'b> {
+    /// An element of a descriptor variable, which is thereby in use.
+    pub(super) fn descriptor(&mut self, id: Id, element: Val<'b>) -> Fallible<Descriptor<'b>> {
+        let declared = self.program.descriptor_variable(id)?;
+        if let Some(plan) = self.draft() {
+            let uses = &mut plan.reflection.descriptors;
+            let index = *plan.descriptors.entry(id).or_insert_with(|| {
+                uses.push(declared.clone());
+                uses.len() - 1
+            });
+            match element.constant() {
+                Some(element) => uses[index].elements.push(element as u32),
+                None => uses[index].dynamically_indexed = true,
+            }
+        }
+        let variable = self.plan().descriptors.get(&id).copied();
+        let variable = variable.ok_or(Fault::BadId { id, expected: "a descriptor in use" })?;
+        Ok(Descriptor { variable, set: declared.set, binding: declared.binding, element })
+    }
+
+    /// [`Self::descriptor`] of something that the shader writes.
+    pub(super) fn written_descriptor(
+        &mut self,
+        id: Id,
+        element: Val<'b>,
+    ) -> Fallible<Descriptor<'b>> {
+        let descriptor = self.descriptor(id, element)?;
+        if let Some(plan) = self.draft() {
+            plan.reflection.descriptors[descriptor.variable].written = true;
+        }
+        Ok(descriptor)
+    }
+
+    pub(super) fn region(&mut self, source: Source<'b>) -> Fallible<Region<'b>> {
+        Ok(match source {
+            Source::Buffer { variable, element } => {
+                let descriptor = self.descriptor(variable, element)?;
+                self.resources.buffer(descriptor)
+            }
+            Source::PushConstants => {
+                self.uses(|uses| &mut uses.push_constants);
+                self.resources.push_constants()
+            }
+            Source::Shared(variable) => self.shared_variable(variable)?,
+            Source::Variable(region, _) => region,
+            Source::Device(address) => {
+                self.uses(|uses| &mut uses.device_addresses);
+                self.resources.device_memory(address)
+            }
+        })
+    }
+
+    fn shared_variable(&mut self, id: Id) -> Fallible<Region<'b>> {
+        self.require_stage(&[ShaderStage::Compute])?;
+        let ty = self.program.ty(self.program.global(id)?.declaration.ty)?;
+        let is_block = self.program.decorations.of(ty.id).block.is_some();
+        if let Some(plan) = self.draft() {
+            let total = &mut plan.reflection.shared_size;
+            // Explicitly laid out blocks all alias each other.
+            let first_free = if is_block { 0 } else { align(*total, RUN_BYTES) };
+            let offset = *plan.shared_offsets.entry(id).or_insert(first_free);
+            *total = offset.saturating_add(ty.size).max(*total);
+            within(*total as usize, MAX_SHARED_BYTES as usize, "bytes of shared memory")?;
+        }
+        Ok(match (self.stage.shared_memory(), self.plan().shared_offsets.get(&id)) {
+            (Some(base), Some(&offset)) => {
+                Region { base: base + offset, size: self.b.u32(ty.size) }
+            }
+            _ => Region { base: self.b.u64(0), size: self.b.u32(0) },
+        })
+    }
+
+    fn mutability(&self, source: Source<'b>) -> Fallible<Memory> {
+        Ok(match source {
+            Source::PushConstants => Memory::Constant,
+            Source::Buffer { variable, .. } => {
+                match self.program.descriptor_variable(variable)?.kind {
+                    DescriptorKind::UniformBuffer => Memory::Constant,
+                    _ => Memory::Mutable,
+                }
+            }
+            _ => Memory::Mutable,
+        })
+    }
+
+    /// The region behind a store or an atomic, and the lanes that may write to it.
+    pub(super) fn writable(&mut self, source: Source<'b>) -> Fallible<(Region<'b>, Val<'b>)> {
+        require(self.mutability(source)? == Memory::Mutable, "the memory is read-only")?;
+        if let Source::Buffer { variable, element } = source {
+            self.written_descriptor(variable, element)?;
+        }
+        let enabled = if source.is_shared() { self.b.bool(true) } else { self.side_effect() };
+        Ok((self.region(source)?, enabled))
+    }
+
+    /// Appends the scalars of a type at a byte offset.
+    fn gather_runs(&self, runs: &mut Runs, ty: &Type, offset: u32, layout: Layout) -> Fallible {
+        match (&ty.shape, ty.elements()) {
+            _ if ty.scalars == 0 => {}
+            (Shape::Struct(members), _) => {
+                for member in members {
+                    let (ty, offset) =
+                        (self.program.ty(member.ty)?, offset.wrapping_add(member.offset));
+                    self.gather_runs(runs, ty, offset, Layout::of_member(member))?;
+                }
+            }
+            (_, Some((element, count))) => {
+                let element = self.program.ty(element)?;
+                let (stride, layout) = layout.of_elements(ty, element);
+                for index in 0..count.unwrap_or(0) {
+                    let offset = offset.wrapping_add(stride.wrapping_mul(index));
+                    self.gather_runs(runs, element, offset, layout)?;
+                }
+            }
+            _ => {
+                let scalar = ty.scalar.filter(|_| ty.scalars == 1);
+                let scalar = scalar.ok_or(Fault::Malformed("the type cannot be in memory"))?;
+                let continues = |run: &&mut Run| {
+                    run.offset.wrapping_add(run.bytes()) == offset
+                        && run.scalar_bytes() == scalar.bytes()
+                        && run.bytes() < RUN_BYTES
+                };
+                match runs.last_mut().filter(continues) {
+                    Some(run) => run.scalars.push(scalar),
+                    None => runs.push(Run { offset, scalars: SmallVec::from_slice(&[scalar]) }),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn load_memory(
+        &mut self,
+        pointer: MemoryPointer<'b>,
+        ty: &Type,
+    ) -> Fallible<Scalars<'b>> {
+        let mut runs = Runs::new();
+        self.gather_runs(&mut runs, ty, 0, pointer.layout)?;
+        let (b, memory) = (self.b, self.mutability(pointer.source)?);
+        let region = self.region(pointer.source)?;
+        let mut scalars = Scalars::new();
+        for run in runs {
+            let address = checked(region, pointer.offset + run.offset, run.bytes());
+            let mut words = b.load_words(memory, address, run.bytes() / 4);
+            let tail = run
+                .tail()
+                .map(|(at, width)| b.load_width(memory, width, address.plus(at)) << (at % 4 * 8));
+            words.extend(tail.reduce(|low, high| low | high));
+            scalars.extend(
+                run.scalars.iter().zip(0..).map(|(&scalar, index)| unpack(&words, scalar, index)),
+            );
+        }
+        Ok(scalars)
+    }
+
+    pub(super) fn store_memory(
+        &mut self,
+        pointer: MemoryPointer<'b>,
+        ty: &Type,
+        scalars: &[Val<'b>],
+    ) -> Fallible {
+        let mut runs = Runs::new();
+        self.gather_runs(&mut runs, ty, 0, pointer.layout)?;
+        let (region, enabled) = self.writable(pointer.source)?;
+        let mut values = scalars.iter();
+        for run in runs {
+            let address = checked(region, pointer.offset + run.offset, run.bytes()).when(enabled);
+            let words = pack(run.scalars.iter().copied().zip(values.by_ref().copied()));
+            self.b.store_words(address, &words[..run.bytes() as usize / 4]);
+            for (at, width) in run.tail() {
+                self.b.store_width(width, address.plus(at), words[at as usize / 4] >> (at % 4 * 8));
+            }
+        }
+        Ok(())
+    }
+
+    /// `OpCopyMemorySized`, byte by byte.
+    pub(super) fn copy_memory_sized(&mut self, [target, source, size]: [Id; 3]) -> Fallible {
+        let (b, size) = (self.b, self.word(size, Sign::Unsigned)?);
+        let (target, source) = (self.memory_pointer(target)?, self.memory_pointer(source)?);
+        let from = self.region(source.source)?;
+        let (to, enabled) = self.writable(target.source)?;
+        b.for_range(b.u32(0), size.min(to.size), 1, |at| {
+            let byte =
+                b.load_width(Memory::Mutable, Width::Byte, checked(from, source.offset + at, 1));
+            b.store_width(Width::Byte, checked(to, target.offset + at, 1).when(enabled), byte);
+        });
+        Ok(())
+    }
+
+    pub(super) fn array_length(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        const NO_ARRAY: Fault = Fault::Malformed("the member is not a run-time array");
+        let (structure, pointer, member) = match operation.op {
+            Op::ArrayLength => {
+                let [pointer, member] = operation.first()?;
+                (self.pointer(pointer)?.pointee.ok_or(NO_ARRAY)?, pointer, member)
+            }
+            _ => {
+                let [structure, pointer, member] = operation.first()?;
+                (self.program.ty(structure)?, pointer, member)
+            }
+        };
+        let Shape::Struct(members) = &structure.shape else { return Err(NO_ARRAY) };
+        let member = members.get(member as usize).ok_or(NO_ARRAY)?;
+        let Shape::Array { stride, .. } = self.program.ty(member.ty)?.shape else {
+            return Err(NO_ARRAY);
+        };
+        let array = self.memory_pointer(pointer)?.member(member);
+        let length = (self.region(array.source)?.size.max(array.offset) - array.offset) / stride;
+        let result = operation.result(Class::Int)?;
+        Ok(Scalars::from_slice(&[Scalar::WORD.resize(length, result, Sign::Unsigned)]))
+    }
+}
+
+/// The words that scalars of one size take in memory. The last may be partly filled.
+pub fn pack<'b>(scalars: impl Iterator<Item = (Scalar, Val<'b>)>) -> Scalars<'b> {
+    let mut words = Scalars::new();
+    for ((scalar, value), index) in scalars.zip(0..) {
+        let bits = scalar.encode(value);
+        match (index * scalar.bits() % 32, words.last_mut()) {
+            _ if scalar.bits() == 64 => words.extend([bits.low(), bits.high()]),
+            (shift @ 1.., Some(word)) => *word = *word | bits << shift,
+            _ => words.push(bits),
+        }
+    }
+    words
+}
+
+/// One of the scalars that [`pack`] put into words.
+pub fn unpack<'b>(words: &[Val<'b>], scalar: Scalar, index: u32) -> Val<'b> {
+    let first_bit = index * scalar.bits();
+    let word = first_bit as usize / 32;
+    scalar.decode(match scalar.bits() {
+        64 => words[word].pack(words[word + 1]),
+        _ => words[word] >> (first_bit % 32),
+    })
+}

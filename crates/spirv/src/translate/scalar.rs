@@ -1,0 +1,103 @@
+//! How SPIR-V's scalars are held in IR.
+//!
+//! 8- and 16-bit integers are zero-extended `I32`s. Halves are `F32`s that a half can hold exactly.
+
+use tuff_ir::{Builder, Type, Val};
+
+use crate::program::constants::float_value;
+use crate::program::types::Scalar;
+
+/// A kind of scalar, of any width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Bool,
+    Int,
+    Float,
+}
+
+/// How an instruction reads an integer's top bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sign {
+    Signed,
+    Unsigned,
+}
+
+impl Scalar {
+    pub(super) fn class(self) -> Class {
+        match self {
+            Self::Bool => Class::Bool,
+            Self::Int(_) => Class::Int,
+            Self::Float(_) => Class::Float,
+        }
+    }
+
+    pub(super) fn ir_type(self) -> Type {
+        match self {
+            Self::Bool => Type::Bool,
+            Self::Int(64) => Type::I64,
+            Self::Int(_) => Type::I32,
+            Self::Float(64) => Type::F64,
+            Self::Float(_) => Type::F32,
+        }
+    }
+
+    pub(super) fn constant(self, b: &Builder, bits: u64) -> Val<'_> {
+        match self {
+            Self::Float(16) => b.f32(float_value(bits, self) as f32),
+            _ => b.constant(self.ir_type(), bits),
+        }
+    }
+
+    /// Wraps or rounds a result that was computed in the IR type.
+    pub(super) fn narrow(self, value: Val<'_>) -> Val<'_> {
+        match self {
+            Self::Int(bits @ ..32) => value & ((1u32 << bits) - 1),
+            Self::Float(16) => tuff_math::round_to_half(value),
+            _ => value,
+        }
+    }
+
+    /// Fills the IR type with an integer.
+    pub(super) fn extend(self, value: Val<'_>, sign: Sign) -> Val<'_> {
+        match (self, sign) {
+            (Self::Int(bits @ ..32), Sign::Signed) => {
+                let unused = 32 - u32::from(bits);
+                (value << unused).shr_signed(unused)
+            }
+            _ => value,
+        }
+    }
+
+    /// Converts an integer of this type to another width.
+    pub(super) fn resize(self, value: Val<'_>, to: Self, sign: Sign) -> Val<'_> {
+        to.narrow(resize_integer(self.extend(value, sign), to.ir_type(), sign))
+    }
+
+    /// The bits that a value has in memory, zero-extended to an `I32` or `I64`.
+    pub(super) fn encode(self, value: Val<'_>) -> Val<'_> {
+        match self {
+            Self::Float(16) => value.float_to_half(),
+            _ => value.to_bits(),
+        }
+    }
+
+    /// The value of the low bits of an `I32`, or of an `I64` for a 64-bit type.
+    pub(super) fn decode(self, bits: Val<'_>) -> Val<'_> {
+        match self {
+            Self::Bool => bits.ne(0),
+            Self::Int(_) => self.narrow(bits),
+            Self::Float(16) => bits.half_to_float(),
+            Self::Float(_) => bits.as_float(),
+        }
+    }
+}
+
+/// Converts between `I32` and `I64`.
+pub fn resize_integer(value: Val<'_>, to: Type, sign: Sign) -> Val<'_> {
+    match (value.ty(), to, sign) {
+        (Type::I64, Type::I32, _) => value.low(),
+        (Type::I32, Type::I64, Sign::Signed) => value.sign_extend(),
+        (Type::I32, Type::I64, Sign::Unsigned) => value.zero_extend(),
+        _ => value,
+    }
+}

@@ -1,0 +1,207 @@
+//! Subgroup and quad operations. A subgroup is one vector of 8 lanes.
+
+use spirv::{GroupOperation, Op};
+use tuff_ir::Val;
+use tuff_math::subgroup::{Monoid, SIZE};
+
+use super::Translator;
+use super::arithmetic::{Binary, Domain};
+use super::bits::highest_bit;
+use super::glsl::{max_number, min_number};
+use super::scalar::{Class, Sign};
+use super::values::{Operation, Scalars};
+use crate::error::{Fallible, Fault};
+use crate::module::Id;
+use crate::program::types::Scalar;
+
+/// Whether an instruction is a subgroup operation.
+pub fn handles(op: Op) -> bool {
+    (Op::GroupNonUniformElect..=Op::GroupNonUniformQuadSwap).contains(&op)
+        || op == Op::GroupNonUniformRotateKHR
+        || lacks_scope(op)
+}
+
+fn lacks_scope(op: Op) -> bool {
+    matches!(
+        op,
+        Op::SubgroupBallotKHR
+            | Op::SubgroupFirstInvocationKHR
+            | Op::SubgroupAllKHR
+            | Op::SubgroupAnyKHR
+            | Op::SubgroupAllEqualKHR
+            | Op::SubgroupReadInvocationKHR
+            | Op::GroupNonUniformQuadAllKHR
+            | Op::GroupNonUniformQuadAnyKHR
+    )
+}
+
+/// The identity of an arithmetic operation.
+#[derive(Clone, Copy)]
+enum Identity {
+    Number(f64),
+    Ones,
+    LowestSigned,
+    HighestSigned,
+}
+
+fn arithmetic(op: Op) -> Option<(Domain, Binary, Identity)> {
+    use Domain::{Bits, Bools, ExactFloats, Floats, Signed, Unsigned};
+    use Identity::{HighestSigned, LowestSigned, Number, Ones};
+    Some(match op {
+        Op::GroupNonUniformIAdd => (Unsigned, |a, b| a + b, Number(0.0)),
+        Op::GroupNonUniformFAdd => (Floats, |a, b| a + b, Number(0.0)),
+        Op::GroupNonUniformIMul => (Unsigned, |a, b| a * b, Number(1.0)),
+        Op::GroupNonUniformFMul => (Floats, |a, b| a * b, Number(1.0)),
+        Op::GroupNonUniformSMin => (Signed, |a, b| a.min_signed(b), HighestSigned),
+        Op::GroupNonUniformUMin => (Bits, |a, b| a.min(b), Ones),
+        Op::GroupNonUniformFMin => (ExactFloats, min_number, Number(f64::INFINITY)),
+        Op::GroupNonUniformSMax => (Signed, |a, b| a.max_signed(b), LowestSigned),
+        Op::GroupNonUniformUMax => (Bits, |a, b| a.max(b), Number(0.0)),
+        Op::GroupNonUniformFMax => (ExactFloats, max_number, Number(f64::NEG_INFINITY)),
+        Op::GroupNonUniformBitwiseAnd => (Bits, |a, b| a & b, Ones),
+        Op::GroupNonUniformBitwiseOr => (Bits, |a, b| a | b, Number(0.0)),
+        Op::GroupNonUniformBitwiseXor => (Bits, |a, b| a ^ b, Number(0.0)),
+        Op::GroupNonUniformLogicalAnd => (Bools, |a, b| a & b, Ones),
+        Op::GroupNonUniformLogicalOr => (Bools, |a, b| a | b, Number(0.0)),
+        Op::GroupNonUniformLogicalXor => (Bools, |a, b| a ^ b, Number(0.0)),
+        _ => return None,
+    })
+}
+
+fn group_operation(number: u32) -> Fallible<GroupOperation> {
+    use GroupOperation::{ClusteredReduce, ExclusiveScan, InclusiveScan, Reduce};
+    match GroupOperation::from_u32(number) {
+        Some(known @ (Reduce | InclusiveScan | ExclusiveScan | ClusteredReduce)) => Ok(known),
+        _ => Err(Fault::unsupported(format_args!("group operation {number}"))),
+    }
+}
+
+impl<'a, 'b> Translator<'a, 'b> {
+    pub(super) fn subgroup_instruction(
+        &mut self,
+        operation: Operation<'a>,
+    ) -> Fallible<Scalars<'b>> {
+        self.uses(|uses| &mut uses.subgroups);
+        let (b, operation) = (self.b, operation.skip(usize::from(!lacks_scope(operation.op))));
+        if let Some(arithmetic) = arithmetic(operation.op) {
+            return self.subgroup_arithmetic(operation, arithmetic);
+        } else if operation.op == Op::GroupNonUniformElect {
+            return Ok(Scalars::from_slice(&[b.lane().eq(b.bool(true).ballot().trailing_zeros())]));
+        }
+        let [first] = operation.first()?;
+        let mut predicate = || self.scalar(first, Class::Bool).map(|(_, predicate)| predicate);
+        let in_quad =
+            |holds: Val<'b>| (holds.ballot() & b.per_lane(|lane| 0xf << (lane & !3))).ne(0);
+        let result = match operation.op {
+            Op::GroupNonUniformAll | Op::SubgroupAllKHR => predicate()?.all(),
+            Op::GroupNonUniformAny | Op::SubgroupAnyKHR => predicate()?.any(),
+            Op::GroupNonUniformQuadAllKHR => !in_quad(!predicate()?),
+            Op::GroupNonUniformQuadAnyKHR => in_quad(predicate()?),
+            Op::GroupNonUniformAllEqual | Op::SubgroupAllEqualKHR => {
+                let (_, values) = self.numbers(first)?;
+                values.into_iter().fold(b.bool(true), |equal, x| equal & x.eq(x.read_first())).all()
+            }
+            Op::GroupNonUniformBallot | Op::SubgroupBallotKHR => {
+                return Ok(Scalars::from_slice(&[
+                    predicate()?.ballot(),
+                    b.u32(0),
+                    b.u32(0),
+                    b.u32(0),
+                ]));
+            }
+            Op::GroupNonUniformBroadcastFirst | Op::SubgroupFirstInvocationKHR => {
+                return Ok(self.numbers(first)?.1.into_iter().map(Val::read_first).collect());
+            }
+            op if (Op::GroupNonUniformInverseBallot..=Op::GroupNonUniformBallotFindMSB)
+                .contains(&op) =>
+            {
+                self.read_ballot(operation)?
+            }
+            _ => {
+                let source = self.source_lane(operation)?;
+                return Ok(self.numbers(first)?.1.into_iter().map(|x| x.shuffle(source)).collect());
+            }
+        };
+        Ok(Scalars::from_slice(&[result]))
+    }
+
+    /// The bits of a ballot that stand for invocations.
+    fn ballot_bits(&mut self, id: Id) -> Fallible<Val<'b>> {
+        let (scalar, words) = self.operand(id, Class::Int)?;
+        Ok(scalar.resize(words[0], Scalar::WORD, Sign::Unsigned) & ((1u32 << SIZE) - 1))
+    }
+
+    fn read_ballot(&mut self, operation: Operation<'a>) -> Fallible<Val<'b>> {
+        let (b, [first]) = (self.b, operation.first()?);
+        let number = match operation.op {
+            Op::GroupNonUniformInverseBallot => {
+                return Ok((self.ballot_bits(first)? & b.per_lane(|lane| 1 << lane)).ne(0));
+            }
+            Op::GroupNonUniformBallotBitExtract => {
+                let index = self.word(operation.first::<2>()?[1], Sign::Unsigned)?;
+                return Ok(((self.ballot_bits(first)? >> index) & 1).ne(0));
+            }
+            Op::GroupNonUniformBallotBitCount => {
+                let counted = match group_operation(first)? {
+                    GroupOperation::InclusiveScan => b.per_lane(|lane| (2 << lane) - 1),
+                    GroupOperation::ExclusiveScan => b.per_lane(|lane| (1 << lane) - 1),
+                    _ => b.u32(u32::MAX),
+                };
+                (self.ballot_bits(operation.first::<2>()?[1])? & counted).count_ones()
+            }
+            Op::GroupNonUniformBallotFindLSB => self.ballot_bits(first)?.trailing_zeros(),
+            _ => highest_bit(self.ballot_bits(first)?),
+        };
+        Ok(Scalar::WORD.resize(number, operation.result(Class::Int)?, Sign::Unsigned))
+    }
+
+    /// The lane from which each lane of a broadcast, shuffle, rotation or swap reads.
+    fn source_lane(&mut self, operation: Operation<'a>) -> Fallible<Val<'b>> {
+        let (b, operand) = (self.b, self.word(operation.first::<2>()?[1], Sign::Unsigned)?);
+        let cluster = operation.arguments.get(2).map_or(Ok(SIZE), |&size| self.literal(size))?;
+        let in_cluster = cluster.clamp(1, SIZE) - 1;
+        let source = |lane: Val<'b>| match operation.op {
+            Op::GroupNonUniformShuffleXor => lane ^ operand,
+            Op::GroupNonUniformShuffleUp => lane - operand,
+            Op::GroupNonUniformShuffleDown => lane + operand,
+            Op::GroupNonUniformQuadBroadcast => (lane & !3u32) | (operand & 3),
+            Op::GroupNonUniformQuadSwap => lane ^ (operand + 1),
+            Op::GroupNonUniformRotateKHR => (lane & !in_cluster) | ((lane + operand) & in_cluster),
+            _ => operand,
+        };
+        let moving = source(b.lane());
+        Ok(match (operand.constant(), moving.constant()) {
+            (Some(_), None) => {
+                b.per_lane(|lane| source(b.u32(lane)).constant().unwrap_or(0) as u32 % SIZE)
+            }
+            _ => moving,
+        })
+    }
+
+    fn subgroup_arithmetic(
+        &mut self,
+        operation: Operation<'a>,
+        (domain, function, identity): (Domain, Binary, Identity),
+    ) -> Fallible<Scalars<'b>> {
+        let [kind, value] = operation.first()?;
+        let (kind, (scalar, values)) =
+            (group_operation(kind)?, self.operand(value, domain.class())?);
+        let cluster = operation.arguments.get(2).map_or(Ok(SIZE), |&size| self.literal(size))?;
+        let (ty, top_bit) = (scalar.ir_type(), 1u64 << (scalar.bits() - 1));
+        let identity = match identity {
+            Identity::Number(number) if ty.is_float() => self.b.float(ty, number),
+            Identity::Number(number) => self.b.constant(ty, number as u64),
+            Identity::Ones => self.b.constant(ty, top_bit | (top_bit - 1)),
+            Identity::LowestSigned => self.b.constant(ty, top_bit),
+            Identity::HighestSigned => self.b.constant(ty, top_bit - 1),
+        };
+        let combine = |a, b| domain.apply(scalar, [a, b], |[a, b]| function(a, b));
+        let monoid = Monoid { combine: &combine, identity };
+        let apply = |value| match kind {
+            GroupOperation::InclusiveScan => monoid.inclusive_scan(value),
+            GroupOperation::ExclusiveScan => monoid.exclusive_scan(value),
+            _ => monoid.reduce(value, cluster),
+        };
+        Ok(values.into_iter().map(apply).collect())
+    }
+}
