@@ -3,8 +3,11 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
 
 mod compressed;
+mod descriptors;
+mod dispatch;
 mod first_steps;
 mod raster;
 mod same_bits;
+mod sampling;
 mod transfers;
 mod views;

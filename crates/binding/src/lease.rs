@@ -77,12 +77,7 @@ impl Lease {
 
     /// Turns the resource's descriptors into null descriptors, and its addresses into wild ones.
     pub fn revoke(&self) {
-        let mut issuer = ISSUER.lock();
-        if is_live(self.stamp) {
-            WINDOWS[(self.stamp & SLOT_MASK) as usize].size.store(0, Ordering::Release);
-            slot(self.stamp).store(issuer.first_free, Ordering::Release);
-            issuer.first_free = self.stamp & SLOT_MASK;
-        }
+        revoke(self.stamp);
     }
 
     pub(crate) fn stamp(&self) -> u64 {
@@ -93,6 +88,38 @@ impl Lease {
 impl Drop for Lease {
     fn drop(&mut self) {
         self.revoke();
+    }
+}
+
+/// The leases of a resource's views, which end when the resource is destroyed.
+#[derive(Debug, Default)]
+pub struct Subleases(Mutex<Vec<u64>>);
+
+impl Subleases {
+    /// A new lease, unless a million are out.
+    pub fn issue(&self) -> Option<Lease> {
+        let (lease, mut stamps) = (Lease::new()?, self.0.lock());
+        if stamps.len() == stamps.capacity() {
+            stamps.retain(|&stamp| is_live(stamp));
+            let live = stamps.len();
+            stamps.reserve(live);
+        }
+        stamps.push(lease.stamp);
+        Some(lease)
+    }
+
+    /// Revokes all that were issued.
+    pub fn revoke(&self) {
+        self.0.lock().drain(..).for_each(revoke);
+    }
+}
+
+fn revoke(stamp: u64) {
+    let mut issuer = ISSUER.lock();
+    if is_live(stamp) {
+        WINDOWS[(stamp & SLOT_MASK) as usize].size.store(0, Ordering::Release);
+        slot(stamp).store(issuer.first_free, Ordering::Release);
+        issuer.first_free = stamp & SLOT_MASK;
     }
 }
 

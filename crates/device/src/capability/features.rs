@@ -163,6 +163,12 @@ features! {
     vk::PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT { attachment_feedback_loop_layout }
     vk::PhysicalDeviceBlendOperationAdvancedFeaturesEXT { advanced_blend_coherent_operations }
     vk::PhysicalDeviceColorWriteEnableFeaturesEXT { color_write_enable }
+    vk::PhysicalDeviceBorderColorSwizzleFeaturesEXT {
+        border_color_swizzle, border_color_swizzle_from_image,
+    }
+    vk::PhysicalDeviceComputeShaderDerivativesFeaturesNV {
+        compute_derivative_group_quads, compute_derivative_group_linear,
+    }
     vk::PhysicalDeviceConditionalRenderingFeaturesEXT {
         conditional_rendering, inherited_conditional_rendering,
     }
@@ -178,6 +184,10 @@ features! {
     vk::PhysicalDeviceDepthClipEnableFeaturesEXT { depth_clip_enable }
     vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT {
         dynamic_rendering_unused_attachments,
+    }
+    vk::PhysicalDeviceDescriptorBufferFeaturesEXT {
+        descriptor_buffer, descriptor_buffer_capture_replay = false,
+        descriptor_buffer_image_layout_ignored, descriptor_buffer_push_descriptors,
     }
     vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT { extended_dynamic_state }
     vk::PhysicalDeviceExtendedDynamicState2FeaturesEXT {
@@ -223,6 +233,7 @@ features! {
         nested_command_buffer, nested_command_buffer_rendering,
         nested_command_buffer_simultaneous_use,
     }
+    vk::PhysicalDeviceNonSeamlessCubeMapFeaturesEXT { non_seamless_cube_map }
     vk::PhysicalDevicePageableDeviceLocalMemoryFeaturesEXT { pageable_device_local_memory }
     vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT {
         primitive_topology_list_restart, primitive_topology_patch_list_restart,

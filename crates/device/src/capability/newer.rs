@@ -48,6 +48,9 @@ structures! {
         u32: depth_clamp_mode;
         usize: p_depth_clamp_range;
     }
+    PhysicalDeviceComputeShaderDerivativesPropertiesKHR = 1_000_511_000 {
+        vk::Bool32: mesh_and_task_shader_derivatives;
+    }
     PhysicalDeviceVulkan14Features = 55 {
         vk::Bool32: global_priority_query, shader_subgroup_rotate, shader_subgroup_rotate_clustered,
             shader_float_controls2, shader_expect_assume, rectangular_lines, bresenham_lines,

@@ -239,6 +239,7 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         max_custom_border_color_samplers: LIMITS.max_sampler_allocation_count,
         ..Default::default()
     });
+    chain.answer(crate::descriptor::buffer_properties());
     chain.answer(vk::PhysicalDeviceExternalMemoryHostPropertiesEXT {
         min_imported_host_pointer_alignment: Memory::HOST_POINTER_ALIGNMENT,
         ..Default::default()
@@ -262,6 +263,7 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         max_descriptor_set_update_after_bind_total_buffers_dynamic: MAX_DESCRIPTORS,
         ..Default::default()
     });
+    chain.answer(newer::PhysicalDeviceComputeShaderDerivativesPropertiesKHR::default());
     chain.answer(newer::PhysicalDeviceLayeredApiPropertiesListKHR::default());
     chain.answer(newer::PhysicalDeviceMaintenance9PropertiesKHR {
         // `VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR`.

@@ -3,6 +3,7 @@
 use std::ffi::c_char;
 
 use ash::vk;
+use tuff_binding::MAX_INLINE_BLOCK_SIZE;
 use tuff_host::Settings;
 
 use super::limits::{
@@ -18,7 +19,6 @@ pub const API_VERSION: u32 = vk::make_api_version(0, 1, 4, 317);
 pub const BUILD_UUID: [u8; vk::UUID_SIZE] = padded(concat!("tuff-", env!("CARGO_PKG_VERSION")));
 
 const MAX_INLINE_UNIFORM_BLOCKS: u32 = 64;
-const MAX_INLINE_UNIFORM_BLOCK_SIZE: u32 = 4096;
 
 const fn padded<const N: usize>(text: &str) -> [u8; N] {
     let mut bytes = [0; N];
@@ -94,6 +94,7 @@ pub(super) fn vulkan12() -> vk::PhysicalDeviceVulkan12Properties<'static> {
         shader_uniform_buffer_array_non_uniform_indexing_native: vk::TRUE,
         shader_storage_buffer_array_non_uniform_indexing_native: vk::TRUE,
         robust_buffer_access_update_after_bind: vk::TRUE,
+        quad_divergent_implicit_lod: vk::TRUE,
         max_per_stage_descriptor_update_after_bind_samplers: MAX_DESCRIPTORS,
         max_per_stage_descriptor_update_after_bind_uniform_buffers: MAX_DESCRIPTORS,
         max_per_stage_descriptor_update_after_bind_storage_buffers: MAX_DESCRIPTORS,
@@ -130,12 +131,12 @@ pub(super) fn vulkan13() -> vk::PhysicalDeviceVulkan13Properties<'static> {
         max_subgroup_size: SUBGROUP_SIZE,
         max_compute_workgroup_subgroups: MAX_WORKGROUP_INVOCATIONS / SUBGROUP_SIZE,
         required_subgroup_size_stages: vulkan11().subgroup_supported_stages,
-        max_inline_uniform_block_size: MAX_INLINE_UNIFORM_BLOCK_SIZE,
+        max_inline_uniform_block_size: MAX_INLINE_BLOCK_SIZE,
         max_per_stage_descriptor_inline_uniform_blocks: MAX_INLINE_UNIFORM_BLOCKS,
         max_per_stage_descriptor_update_after_bind_inline_uniform_blocks: MAX_INLINE_UNIFORM_BLOCKS,
         max_descriptor_set_inline_uniform_blocks: MAX_INLINE_UNIFORM_BLOCKS,
         max_descriptor_set_update_after_bind_inline_uniform_blocks: MAX_INLINE_UNIFORM_BLOCKS,
-        max_inline_uniform_total_size: MAX_INLINE_UNIFORM_BLOCKS * MAX_INLINE_UNIFORM_BLOCK_SIZE,
+        max_inline_uniform_total_size: MAX_INLINE_UNIFORM_BLOCKS * MAX_INLINE_BLOCK_SIZE,
         storage_texel_buffer_offset_alignment_bytes: BUFFER_OFFSET_ALIGNMENT,
         storage_texel_buffer_offset_single_texel_alignment: vk::TRUE,
         uniform_texel_buffer_offset_alignment_bytes: BUFFER_OFFSET_ALIGNMENT,

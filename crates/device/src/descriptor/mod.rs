@@ -2,12 +2,14 @@
 //!
 //! Sets and layouts themselves are `tuff-binding`'s. This module ties them to the other objects.
 
+mod buffer;
 mod pool;
 mod state;
 mod write;
 
+pub(crate) use buffer::buffer_properties;
 pub use pool::DescriptorPool;
-pub use state::{BindPoints, DescriptorState, MAX_DESCRIPTOR_BUFFERS};
+pub use state::{BindPoints, DescriptorState};
 pub use tuff_texture::{Sampler, YcbcrConversion};
 pub use write::{buffer_descriptor, image_descriptor, texel_buffer_at, texel_buffer_descriptor};
 

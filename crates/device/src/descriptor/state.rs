@@ -5,10 +5,8 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_binding::{Bindings, BoundSet, Contents, Element, SetLayout};
 
+use super::buffer::MAX_DESCRIPTOR_BUFFERS;
 use crate::Result;
-
-/// `maxDescriptorBufferBindings`.
-pub const MAX_DESCRIPTOR_BUFFERS: usize = 8;
 
 /// The bind points that a command affects.
 #[derive(Clone, Copy, Debug)]

@@ -28,7 +28,7 @@ pub struct Image {
     /// Its name in messages.
     pub name: DebugName,
     /// The memory of each plane.
-    memory: [MemoryBinding; 3],
+    pub(super) memory: [MemoryBinding; 3],
     pub(super) decoded: Vec<DecodedCopy>,
     /// The decoded copies' share of the heap.
     reservation: Reservation,

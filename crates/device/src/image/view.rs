@@ -49,7 +49,7 @@ impl ImageView {
         if view.usage.intersects(writers) && !view.format.is_compressed() {
             device.watched_images.watch(&image);
         }
-        Ok(Self { view, image, lease: new_lease()?, name: DebugName::default() })
+        Ok(Self { view, lease: image.memory[0].lease()?, image, name: DebugName::default() })
     }
 }
 
@@ -93,10 +93,6 @@ impl BufferView {
         let texels =
             (bytes.size() / u64::from(format.block_size)).min(MAX_TEXEL_BUFFER_ELEMENTS.into());
         let plane = ViewPlane::texel_buffer(format, bytes.address(), texels as u32);
-        Ok(Self { plane, buffer, lease: new_lease()? })
+        Ok(Self { plane, lease: buffer.memory.lease()?, buffer })
     }
-}
-
-fn new_lease() -> Result<Lease> {
-    Ok(Lease::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
 }

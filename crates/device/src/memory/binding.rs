@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use ash::vk;
+use tuff_binding::{Lease, Subleases};
 use tuff_host::Span;
 
 use crate::{Memory, Result, invalid};
@@ -12,6 +14,7 @@ use crate::{Memory, Result, invalid};
 pub struct MemoryBinding {
     bound: OnceLock<(Arc<Memory>, Span)>,
     released: AtomicBool,
+    views: Subleases,
 }
 
 impl MemoryBinding {
@@ -28,6 +31,12 @@ impl MemoryBinding {
     /// Makes the resource act as a null one from now on. Call it when the resource is destroyed.
     pub fn release(&self) {
         self.released.store(true, Ordering::Relaxed);
+        self.views.revoke();
+    }
+
+    /// A lease for a view of the resource, which [`release`](Self::release) revokes.
+    pub fn lease(&self) -> Result<Lease> {
+        Ok(self.views.issue().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
     }
 
     /// The resource's bytes, unless it is unbound or destroyed.
