@@ -265,7 +265,10 @@ impl Format {
 
     /// Whether two compatible compressed formats decode a block to the same bits.
     pub fn decodes_like(&self, other: &Self) -> bool {
-        self.numeric.is_signed() == other.numeric.is_signed()
+        match self.encoding {
+            Encoding::Compressed(Scheme::Astc) => self.numeric == other.numeric,
+            _ => self.numeric.is_signed() == other.numeric.is_signed(),
+        }
     }
 
     /// Whether the format is an uncompressed colour format with one texel in a block.

@@ -1,5 +1,6 @@
 //! Decoding compressed blocks. The texels come out in the format that [`Format::decoded`] names.
 
+mod astc;
 mod etc;
 
 use bytemuck::cast_slice;
@@ -34,7 +35,10 @@ impl Format {
             Scheme::EacRg => {
                 put(cast_slice(&two_components(block, |half| etc::eac(half, self.numeric))))
             }
-            Scheme::Astc => astc(block, self.block_extent, texels),
+            Scheme::Astc => {
+                let bits = u128::from_le_bytes(block.first_chunk().copied().unwrap_or_default());
+                astc::decode(bits, self.block_extent, self.numeric, texels.as_chunks_mut().0);
+            }
         }
     }
 }
@@ -45,26 +49,32 @@ fn two_components(block: &[u8], decode: impl Fn(&[u8]) -> [u16; 16]) -> [[u16; 2
     std::array::from_fn(|index| [red[index], green[index]])
 }
 
-/// The interpolated values need more than the 8 bits of the endpoints.
+/// The interpolated values need more than the 8 bits of the endpoints, and get 16.
 fn bc4(block: &[u8], numeric: Numeric) -> [u16; 16] {
-    let mut values = [0.0; 16];
-    bcdec_rs::bc4_float(block, &mut values, 4, numeric.is_signed());
-    let one = if numeric.is_signed() { f32::from(i16::MAX) } else { f32::from(u16::MAX) };
-    values.map(|value| (value.max(-1.0) * one).round_ties_even() as i32 as u16)
+    let (ends, lowest, highest, one) = match numeric.is_signed() {
+        true => ([block[0] as i8, block[1] as i8].map(i32::from), -127, 127, i16::MAX.into()),
+        false => ([block[0], block[1]].map(i32::from), 0, 255, i32::from(u16::MAX)),
+    };
+    let (steps, [first, second]) =
+        (if ends[0] > ends[1] { 7 } else { 5 }, ends.map(|it| it.max(lowest)));
+    let palette: [u16; 8] = std::array::from_fn(|index| {
+        let value = match index as i32 {
+            0 => steps * first,
+            1 => steps * second,
+            index if index <= steps => (steps + 1 - index) * first + (index - 1) * second,
+            6 => steps * lowest,
+            _ => steps * highest,
+        };
+        (value * one + steps * highest / 2).div_euclid(steps * highest) as u16
+    });
+    let indices = u64::from_le_bytes(block.first_chunk().copied().unwrap_or_default()) >> 16;
+    std::array::from_fn(|texel| palette[(indices >> (3 * texel)) as usize & 7])
 }
 
 fn bc6h(block: &[u8], is_signed: bool) -> [[u16; 4]; 16] {
     let mut colors = [[0; 3]; 16];
     bcdec_rs::bc6h_half(block, colors.as_flattened_mut(), 12, is_signed);
     colors.map(|[r, g, b]| [r, g, b, half::f16::ONE.to_bits()])
-}
-
-fn astc(block: &[u8], [width, height]: [u32; 2], texels: &mut [u8]) {
-    let (Some(block), (texels, _)) = (block.first_chunk(), texels.as_chunks_mut()) else { return };
-    let footprint = astc_decode::Footprint::new(width, height);
-    astc_decode::astc_decode_block(block, footprint, |x, y, color| {
-        texels[(y * width + x) as usize] = color;
-    });
 }
 
 #[cfg(test)]
