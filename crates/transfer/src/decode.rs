@@ -20,17 +20,16 @@ const GRAIN: u32 = 512;
 pub struct DecodedCopy {
     format: &'static Format,
     layout: ImageLayout,
-    memory: memmap2::MmapRaw,
+    memory: Span,
     /// For each mip level, a hash of each row of blocks as [`DecodedCopy::refresh`] last saw it.
     hashes: Mutex<Vec<Vec<Option<u64>>>>,
 }
 
 impl DecodedCopy {
-    /// Allocates a copy with the [`ImageLayout::decoded`] layout, for blocks of `format`.
-    pub fn new(format: &'static Format, layout: ImageLayout) -> std::io::Result<Self> {
-        let memory = memmap2::MmapMut::map_anon(layout.size() as usize)?.into();
+    /// A copy in `memory`, with the [`ImageLayout::decoded`] layout, for blocks of `format`.
+    pub fn new(format: &'static Format, layout: ImageLayout, memory: Span) -> Self {
         let hashes = Mutex::new(vec![Vec::new(); layout.info().levels as usize]);
-        Ok(Self { format, layout, memory, hashes })
+        Self { format, layout, memory, hashes }
     }
 
     /// The compressed format.
@@ -40,9 +39,8 @@ impl DecodedCopy {
 
     /// The copy as an image of its own.
     pub fn image(&self) -> BoundImage<'_> {
-        // SAFETY: the mapping has this size, and lives as long as `self`.
-        let bytes = unsafe { Span::new(self.memory.as_mut_ptr(), self.layout.size()) };
-        BoundImage { layout: &self.layout, planes: [bytes, Span::EMPTY, Span::EMPTY], decoded: &[] }
+        let planes = [self.memory, Span::EMPTY, Span::EMPTY];
+        BoundImage { layout: &self.layout, planes, decoded: &[] }
     }
 
     /// Decodes a window that a transfer has written.

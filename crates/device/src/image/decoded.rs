@@ -12,30 +12,37 @@ use tuff_image::ImageLayout;
 use tuff_transfer::DecodedCopy;
 
 use super::Image;
-use crate::{Execution, Result};
+use crate::{Device, Execution, Memory, Result};
 
-/// One copy for each format that may decode the image's blocks, its own first.
-pub(super) fn allocate(
-    layout: &ImageLayout,
-    view_formats: &[vk::Format],
-) -> Result<Vec<DecodedCopy>> {
-    let info = layout.info();
-    let readers = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC;
-    if !info.format.is_compressed() || !info.usage.intersects(readers) {
-        return Ok(Vec::new());
+/// An image's decoded copies, its own format's first, and the memory that holds them.
+#[derive(Debug, Default)]
+pub(super) struct Decoded {
+    pub copies: Vec<DecodedCopy>,
+    pub memory: Vec<Memory>,
+}
+
+impl Decoded {
+    /// One copy for each way in which the image's blocks may be decoded.
+    pub fn new(device: &Device, layout: &ImageLayout, view_formats: &[vk::Format]) -> Result<Self> {
+        let (info, mut decoded) = (layout.info(), Self::default());
+        let readers = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC;
+        if !info.format.is_compressed() || !info.usage.intersects(readers) {
+            return Ok(decoded);
+        }
+        let is_viewable = |format: &&Format| {
+            info.flags.contains(vk::ImageCreateFlags::MUTABLE_FORMAT)
+                && (view_formats.is_empty() || view_formats.contains(&format.id))
+                && info.format.is_compatible(format)
+        };
+        let others = Format::all().filter(is_viewable).filter(|it| !it.decodes_like(info.format));
+        for format in std::iter::once(info.format).chain(others) {
+            let layout = layout.decoded()?;
+            let memory = Memory::allocate(device, layout.size())?;
+            decoded.copies.push(DecodedCopy::new(format, layout, memory.span()));
+            decoded.memory.push(memory);
+        }
+        Ok(decoded)
     }
-    let is_viewable = |format: &&Format| {
-        let is_listed = view_formats.is_empty() || view_formats.contains(&format.id);
-        info.flags.contains(vk::ImageCreateFlags::MUTABLE_FORMAT)
-            && is_listed
-            && info.format.is_compatible(format)
-    };
-    let others = Format::all().filter(is_viewable).filter(|it| !it.decodes_like(info.format));
-    let copy = |format| {
-        let copy = DecodedCopy::new(format, layout.decoded()?);
-        Ok(copy.map_err(|_| vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)?)
-    };
-    std::iter::once(info.format).chain(others).map(copy).collect()
 }
 
 /// The compressed images whose blocks may change without a transfer command.
@@ -45,7 +52,7 @@ pub(crate) struct WatchedImages(Mutex<Vec<Weak<Image>>>);
 impl WatchedImages {
     /// Watches an image for the rest of its life, if it has a decoded copy.
     pub(super) fn watch(&self, image: &Arc<Image>) {
-        if !image.decoded.is_empty() {
+        if !image.decoded.copies.is_empty() {
             let (mut images, image) = (self.0.lock(), Arc::downgrade(image));
             images.retain(|other| other.strong_count() > 0 && !other.ptr_eq(&image));
             images.push(image);

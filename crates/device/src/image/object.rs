@@ -5,10 +5,9 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_host::Span;
 use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
-use tuff_transfer::{BoundImage, DecodedCopy};
+use tuff_transfer::BoundImage;
 
-use super::decoded;
-use crate::memory::Reservation;
+use super::decoded::Decoded;
 use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid, require};
 
 /// The parts of `VkImageCreateInfo`'s chain that do not affect the layout.
@@ -29,15 +28,13 @@ pub struct Image {
     pub name: DebugName,
     /// The memory of each plane.
     pub(super) memory: [MemoryBinding; 3],
-    pub(super) decoded: Vec<DecodedCopy>,
-    /// The decoded copies' share of the heap.
-    reservation: Reservation,
+    pub(super) decoded: Decoded,
 }
 
 impl Object for Image {
     fn destroy(&self) {
         self.memory.iter().for_each(MemoryBinding::release);
-        self.reservation.release();
+        self.decoded.memory.iter().for_each(Memory::destroy);
     }
 
     fn debug_name(&self) -> Option<&DebugName> {
@@ -49,11 +46,9 @@ impl Image {
     /// An image with no memory yet.
     pub fn new(device: &Device, info: ImageInfo, options: ImageOptions<'_>) -> Result<Arc<Self>> {
         let layout = ImageLayout::new(info)?;
-        let decoded = decoded::allocate(&layout, options.view_formats)?;
-        let reservation =
-            device.heap.reserve(decoded.iter().map(|it| it.image().layout.size()).sum())?;
+        let decoded = Decoded::new(device, &layout, options.view_formats)?;
         let (name, memory) = Default::default();
-        let image = Arc::new(Self { layout, name, memory, decoded, reservation });
+        let image = Arc::new(Self { layout, name, memory, decoded });
         let is_shared =
             info.flags.contains(vk::ImageCreateFlags::ALIAS) || !options.external.is_empty();
         if is_shared || info.tiling == vk::ImageTiling::LINEAR {
@@ -85,7 +80,7 @@ impl Image {
         for (span, binding) in planes.iter_mut().zip(&self.memory[..self.layout.planes().len()]) {
             *span = binding.span().ok_or_else(unbound)?;
         }
-        Ok(BoundImage { layout: &self.layout, planes, decoded: &self.decoded })
+        Ok(BoundImage { layout: &self.layout, planes, decoded: &self.decoded.copies })
     }
 }
 

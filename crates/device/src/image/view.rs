@@ -56,7 +56,7 @@ impl ImageView {
 fn placement(image: &Image, format: &Format) -> Result<Placement> {
     let no_memory =
         |error: Error| invalid!("VUID-VkImageViewCreateInfo-image-01020: {}", error.message);
-    let decoded = image.decoded.iter().find(|copy| copy.format().decodes_like(format));
+    let decoded = image.decoded.copies.iter().find(|copy| copy.format().decodes_like(format));
     Ok(Placement {
         planes: image.bound().map_err(no_memory)?.planes.map(Span::address),
         decoded: decoded.map(|copy| copy.image().planes[0].address()),
