@@ -42,7 +42,7 @@ impl Format {
 
     fn color_features(&self) -> Features {
         let is_narrow = self.channel_bits() < 64;
-        let is_renderable = is_narrow && self.is_writable();
+        let is_renderable = is_narrow && self.is_writable() && !matches!(self.block_size, 3 | 6);
         collect([
             (is_narrow, Features::BLIT_SRC | Features::BLIT_DST),
             (is_renderable, Features::COLOR_ATTACHMENT),
@@ -60,12 +60,13 @@ impl Format {
     /// Whether shaders and attachments may write the format.
     fn is_writable(&self) -> bool {
         let is_scaled = matches!(self.numeric, Numeric::Uscaled | Numeric::Sscaled);
-        self.encoding != Encoding::SharedExponent && self.block_size.is_power_of_two() && !is_scaled
+        self.encoding != Encoding::SharedExponent && !is_scaled
     }
 
     fn is_storable(&self) -> bool {
         let has_shader_type = self.channel_bits() < 64 || self.has_atomics();
-        self.is_writable() && self.numeric != Numeric::Srgb && has_shader_type
+        let is_linear = self.numeric != Numeric::Srgb;
+        self.is_writable() && self.block_size.is_power_of_two() && is_linear && has_shader_type
     }
 
     fn has_atomics(&self) -> bool {
