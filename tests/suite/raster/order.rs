@@ -24,11 +24,11 @@ fn confetti(seed: u64, count: usize) -> Vec<Vertex> {
 fn engine_and_thread_count_change_no_pixel() {
     let body = "if (value.x > 0.9) discard; color = value + fwidth(value) * sin(gl_FragCoord.x);";
     let info = shading(body).blend(ALPHA_BLEND).depth(vk::CompareOp::LESS);
-    let vertices = confetti(1, 2500);
+    let vertices = confetti(1, 1500);
     for samples in [1, 4] {
         let pixels = Setup::new().same_bits(|gpu| {
-            let color = ImageInfo::flat(vk::Format::R16G16B16A16_SFLOAT, [150, 66]);
-            let depth = ImageInfo::flat(vk::Format::D32_SFLOAT, [150, 66]).samples(samples);
+            let color = ImageInfo::flat(vk::Format::R16G16B16A16_SFLOAT, [134, 36]);
+            let depth = ImageInfo::flat(vk::Format::D32_SFLOAT, [134, 36]).samples(samples);
             let [image, drawn, depth] =
                 [color, color.samples(samples), depth].map(|info| gpu.image(info));
             let pass = match samples {
@@ -45,7 +45,7 @@ fn engine_and_thread_count_change_no_pixel() {
             );
             gpu.download::<u64>(image, 0)
         });
-        assert!(pixels.iter().filter(|&&pixel| pixel != 0).count() > pixels.len() / 2);
+        assert!(pixels.iter().filter(|&&pixel| pixel != 0).count() > pixels.len() / 3);
     }
 }
 

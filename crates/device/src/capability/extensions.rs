@@ -52,6 +52,7 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     EXT_extended_dynamic_state2 = 1,
     EXT_extended_dynamic_state3 = 2,
     EXT_external_memory_host = 1,
+    EXT_fragment_shader_interlock = 1,
     EXT_global_priority = 2,
     EXT_global_priority_query = 1,
     EXT_graphics_pipeline_library = 1,

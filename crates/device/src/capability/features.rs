@@ -222,6 +222,10 @@ features! {
         extended_dynamic_state3_representative_fragment_test_enable = false,
         extended_dynamic_state3_shading_rate_image_enable = false,
     }
+    vk::PhysicalDeviceFragmentShaderInterlockFeaturesEXT {
+        fragment_shader_sample_interlock, fragment_shader_pixel_interlock,
+        fragment_shader_shading_rate_interlock = false,
+    }
     vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT { graphics_pipeline_library }
     vk::PhysicalDeviceImage2DViewOf3DFeaturesEXT { image2_d_view_of3_d, sampler2_d_view_of3_d }
     vk::PhysicalDeviceImageSlicedViewOf3DFeaturesEXT { image_sliced_view_of3_d }
