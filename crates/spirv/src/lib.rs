@@ -8,6 +8,7 @@
 mod error;
 pub mod limits;
 mod module;
+mod observer;
 mod program;
 mod reflection;
 mod resources;
@@ -18,6 +19,7 @@ mod translate;
 
 pub use error::{Error, Fault, Place};
 pub use module::Module;
+pub use observer::{AccessKind, MemoryAccess, Observer, Origin, Space, Synchronization};
 pub use reflection::{
     DerivativeGroup, DescriptorKind, DescriptorUse, Feedback, ImageType, InputPrimitive,
     Interpolation, Modes, NumericKind, OutputPrimitive, Reflection, Sampling, ShaderStage, Slot,

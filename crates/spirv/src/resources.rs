@@ -2,6 +2,7 @@
 
 use tuff_ir::{Address, Val};
 
+use crate::observer::Observer;
 use crate::reflection::ImageType;
 
 /// The bound state of a pipeline, as seen while one shader is translated.
@@ -9,6 +10,11 @@ use crate::reflection::ImageType;
 /// Each method emits IR at the builder's current position, which may be inside any branch or
 /// loop: a value made in one call must not be kept for another. Equal constant loads merge.
 pub trait Resources<'b> {
+    /// The observer, in checked mode.
+    fn observer(&mut self) -> Option<&mut dyn Observer<'b>> {
+        None
+    }
+
     /// The memory of a uniform buffer, storage buffer or inline uniform block.
     fn buffer(&mut self, descriptor: Descriptor<'b>) -> Region<'b>;
 

@@ -1,0 +1,90 @@
+//! What translated code shows to checked mode.
+
+use tuff_ir::Val;
+
+use crate::resources::{Descriptor, Region};
+
+/// Is told what a shader does, and may emit IR at the builder's position to watch it.
+pub trait Observer<'b> {
+    /// Comes first, with three `I32`s that tell invocations apart: `GlobalInvocationId`; the pixel
+    /// and layer; the vertex and instance index; or the primitive and invocation ID.
+    fn begin(&mut self, invocation: [Val<'b>; 3]);
+
+    /// Comes before each instruction.
+    fn instruction(&mut self, origin: Origin<'_>);
+
+    /// Comes before each access to memory other than an image's.
+    fn access(&mut self, access: &MemoryAccess<'b>);
+
+    /// Comes before an array, vector or matrix outside buffers is indexed with an `I32`.
+    fn index(&mut self, index: Val<'b>, length: u32);
+
+    /// Comes before a control barrier, and before anything that orders memory across workgroups.
+    fn synchronize(&mut self, how: Synchronization);
+
+    /// `debugPrintfEXT`. Each argument is a scalar or the components of a vector.
+    fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]);
+}
+
+/// Where an instruction comes from.
+#[derive(Clone, Copy, Debug)]
+pub struct Origin<'a> {
+    /// The index of its first word in the module.
+    pub word: u32,
+    /// Its source file and line, if the module has them.
+    pub line: Option<(&'a str, u32)>,
+}
+
+/// One access to consecutive bytes, before it is checked.
+#[derive(Clone, Copy)]
+pub struct MemoryAccess<'b> {
+    /// What the region is.
+    pub space: Space<'b>,
+    /// The memory that the access must stay in.
+    pub region: Region<'b>,
+    /// The first byte (`I32`).
+    pub offset: Val<'b>,
+    /// The number of bytes.
+    pub bytes: u32,
+    /// What it does.
+    pub kind: AccessKind,
+    /// The lanes that make it (`Bool`), whether in bounds or not.
+    pub enabled: Val<'b>,
+}
+
+/// The kind of memory behind a pointer.
+#[derive(Clone, Copy)]
+pub enum Space<'b> {
+    /// A uniform or storage buffer.
+    Buffer(Descriptor<'b>),
+    /// A storage buffer, through a variable pointer.
+    SomeBuffer,
+    /// A buffer device address (`I64`).
+    Device(Val<'b>),
+    /// The push constants.
+    PushConstants,
+    /// Shared memory.
+    Shared,
+}
+
+/// What an access does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AccessKind {
+    /// It reads.
+    Load,
+    /// It writes.
+    Store,
+    /// It reads, writes or both, atomically.
+    Atomic,
+}
+
+/// What orders the accesses of different invocations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Synchronization {
+    /// A control barrier of a subgroup.
+    Subgroup,
+    /// A control barrier of a workgroup.
+    Workgroup,
+    /// A memory barrier, or an atomic that acquires or releases.
+    Fence,
+}
