@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use ash::ext::debug_utils;
 use ash::vk::{self, Handle};
 
+use crate::setup::lock_loader;
 use crate::{Setup, features, validation};
 
 /// An open device with one queue, of family 0. Dropping it destroys all that it owns, and panics if
@@ -139,6 +140,7 @@ impl Drop for Gpu {
         let _ = unsafe { self.device.device_wait_idle() };
         unsafe { self.device.destroy_command_pool(self.command_pool, None) };
         self.destroy_from(0);
+        let _guard = lock_loader();
         unsafe { self.device.destroy_device(None) };
         if let Some(messenger) = self.messenger {
             let utils = debug_utils::Instance::new(&self.entry, &self.instance);

@@ -1,8 +1,9 @@
 //! Chooses how devices are opened, and runs a test on each engine.
 
-use std::ffi::CStr;
+use std::env;
+use std::ffi::{CStr, OsString};
 use std::fmt::Debug;
-use std::sync::{Mutex, PoisonError, RwLock};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
 use crate::{Driver, Gpu, validation};
 
@@ -103,8 +104,11 @@ impl Setup {
     /// Runs a test on one device, for what does not depend on the engine.
     pub fn once<T>(&self, test: impl FnOnce(&Gpu) -> T) -> T {
         static RUNNING: RwLock<()> = RwLock::new(());
-        let _alone = self.alone.then(|| RUNNING.write().unwrap_or_else(PoisonError::into_inner));
-        let _shared = (!self.alone).then(|| RUNNING.read().unwrap_or_else(PoisonError::into_inner));
+        // A new variable may move the environment while another test's C code reads it.
+        let is_new = |(name, _): &(&str, OsString)| env::var_os(name).is_none();
+        let alone = self.alone || self.variables().iter().any(is_new);
+        let _alone = alone.then(|| RUNNING.write().unwrap_or_else(PoisonError::into_inner));
+        let _shared = (!alone).then(|| RUNNING.read().unwrap_or_else(PoisonError::into_inner));
         eprintln!("settings: {:?}", self.settings);
         test(&self.open())
     }
@@ -135,27 +139,37 @@ impl Setup {
         usable.map(|(engine, _)| self.clone().setting("TUFF_ENGINE", engine)).collect()
     }
 
-    /// Calls `create` in the environment from which the loader and the driver read this setup.
+    /// The environment variables from which the loader and the driver read this setup.
+    pub fn variables(&self) -> Vec<(&'static str, OsString)> {
+        let manifest = self.driver.manifest.as_os_str();
+        let loader = [("VK_ICD_FILENAMES", manifest), ("VK_DRIVER_FILES", manifest)];
+        let layers =
+            self.validated.then(|| ("VK_LAYER_PATH", validation::manifest_folder().as_ref()));
+        let settings = self.settings.iter().map(|(name, value)| (*name, value.as_ref()));
+        let all = loader.into_iter().chain([("NODEVICE_SELECT", "1".as_ref())]).chain(layers);
+        all.chain(settings).map(|(name, value)| (name, value.to_owned())).collect()
+    }
+
+    /// Calls `create` with the [`variables`](Self::variables) set.
     pub fn in_environment<T>(&self, create: impl FnOnce() -> T) -> T {
-        static ENVIRONMENT: Mutex<()> = Mutex::new(());
-        let _guard = ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner);
-        // SAFETY: Rust code reads the environment under the standard library's lock, and the
-        // loader and layers read it while an instance or device is created, under ours.
-        let set = |name: &str, value: &std::ffi::OsStr| unsafe { std::env::set_var(name, value) };
-        set("VK_ICD_FILENAMES", self.driver.manifest.as_ref());
-        set("VK_DRIVER_FILES", self.driver.manifest.as_ref());
-        set("NODEVICE_SELECT", "1".as_ref());
-        if self.validated {
-            set("VK_LAYER_PATH", validation::manifest_folder().as_ref());
-        }
-        let previous = self.settings.iter().map(|&(name, _)| (name, std::env::var_os(name)));
-        let previous: Vec<_> = previous.collect();
-        self.settings.iter().for_each(|(name, value)| set(name, value.as_ref()));
+        let _guard = lock_loader();
+        // SAFETY: Rust code reads the environment under the standard library's lock. For C code,
+        // glibc changes a value by swapping one pointer, and `once` adds variables only alone.
+        let set = |(name, value): (&str, OsString)| unsafe { env::set_var(name, value) };
+        // Tuff takes an empty variable as unset, and this way none is ever removed.
+        let previous = |&(name, _): &(_, _)| (name, env::var_os(name).unwrap_or_default());
+        let previous: Vec<_> = self.settings.iter().map(previous).collect();
+        self.variables().into_iter().for_each(set);
         let created = create();
-        // Tuff takes an empty variable as unset, and this way the environment never shrinks.
-        previous.into_iter().for_each(|(name, value)| set(name, &value.unwrap_or_default()));
+        previous.into_iter().for_each(set);
         created
     }
+}
+
+/// Lets one thread at a time create or destroy an instance, which loads or unloads libraries.
+pub(crate) fn lock_loader() -> MutexGuard<'static, ()> {
+    static LOADER: Mutex<()> = Mutex::new(());
+    LOADER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn has_avx2() -> bool {
