@@ -33,6 +33,7 @@ mod setup;
 mod shader;
 mod validation;
 mod view;
+mod window;
 
 pub use buffer::Buffer;
 pub use commands::Commands;
@@ -48,3 +49,4 @@ pub use random::Random;
 pub use setup::{Setup, each_engine};
 pub use shader::Shader;
 pub use view::{View, ViewInfo};
+pub use window::{Window, XServer};

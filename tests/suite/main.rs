@@ -11,3 +11,4 @@ mod same_bits;
 mod sampling;
 mod transfers;
 mod views;
+mod windows;

@@ -1,6 +1,7 @@
 //! Every `TUFF_*` environment variable. `docs/settings.md` describes them for users.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::log;
@@ -61,6 +62,8 @@ pub struct Settings {
     pub api_minor: Option<u32>,
     /// The extensions that are not offered, in lower case and without `vk_`.
     pub hidden_extensions: Vec<String>,
+    /// The folder in which presented frames are saved.
+    pub frames: Option<PathBuf>,
 }
 
 const MAX_THREADS: usize = 1024;
@@ -158,6 +161,11 @@ fn apply_hidden(settings: &mut Settings, value: &str) -> Option<()> {
     Some(())
 }
 
+/// A variable that names a file or a folder, and so is taken as it is.
+fn path(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
 fn words(list: &str) -> impl Iterator<Item = &str> {
     list.split([',', ' ']).filter(|word| !word.is_empty())
 }
@@ -175,6 +183,7 @@ impl Default for Settings {
             device_type: DeviceType::default(),
             api_minor: None,
             hidden_extensions: Vec::new(),
+            frames: None,
         }
     }
 }
@@ -182,7 +191,7 @@ impl Default for Settings {
 impl Settings {
     /// Reads the environment. A bad value is reported in one line, and the default stays.
     pub fn from_environment() -> Self {
-        let mut settings = Self::default();
+        let mut settings = Self { frames: path("TUFF_FRAMES"), ..Self::default() };
         for variable in VARIABLES {
             let value = std::env::var_os(variable.name).unwrap_or_default();
             if let Err(complaint) = settings.set(variable, &value.to_string_lossy()) {

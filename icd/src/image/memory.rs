@@ -96,5 +96,11 @@ entry_points!(
 unsafe fn bind(info: &vk::BindImageMemoryInfo<'_>) -> Result {
     let plane = info.find::<vk::BindImagePlaneMemoryInfo<'_>>();
     let plane = plane.map_or(WHOLE, |plane| plane.plane_aspect);
-    info.image.object().bind(info.memory.object(), info.memory_offset, plane)
+    let alias = info.find::<vk::BindImageMemorySwapchainInfoKHR<'_>>();
+    let memory =
+        match alias.and_then(|alias| Some((alias.swapchain.optional()?, alias.image_index))) {
+            Some((owner, index)) => owner.swapchain.memory(index)?,
+            None => info.memory.object(),
+        };
+    info.image.object().bind(memory, info.memory_offset, plane)
 }

@@ -1,6 +1,20 @@
 //! Surfaces and swapchains.
 
-use crate::abi::Entry;
+mod present;
+mod query;
+mod surface;
+mod swapchain;
+
+use ash::vk;
+use tuff_device::wsi::Surface;
+
+use crate::abi::{Entry, handles};
 
 /// The entry points of this folder, file by file.
-pub const TABLES: &[&[Entry]] = &[];
+pub const TABLES: &[&[Entry]] =
+    &[present::ENTRIES, query::ENTRIES, surface::ENTRIES, swapchain::ENTRIES];
+
+handles! {
+    vk::SurfaceKHR => Surface,
+    vk::SwapchainKHR => swapchain::SwapchainWithImages,
+}

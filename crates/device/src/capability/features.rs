@@ -242,6 +242,8 @@ features! {
     vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT {
         primitive_topology_list_restart, primitive_topology_patch_list_restart,
     }
+    vk::PhysicalDevicePresentIdFeaturesKHR { present_id }
+    vk::PhysicalDevicePresentWaitFeaturesKHR { present_wait }
     vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
         primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
         primitives_generated_query_with_non_zero_streams,
@@ -267,6 +269,7 @@ features! {
     vk::PhysicalDeviceShaderImageAtomicInt64FeaturesEXT {
         shader_image_int64_atomics, sparse_image_int64_atomics = false,
     }
+    vk::PhysicalDeviceSwapchainMaintenance1FeaturesEXT { swapchain_maintenance1 }
     vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
     vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }
