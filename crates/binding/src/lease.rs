@@ -142,6 +142,11 @@ pub(crate) fn windows_address() -> u64 {
     WINDOWS.as_ptr() as u64
 }
 
+/// A buffer's bytes from a device address on; none if the address is in no buffer.
+pub fn bytes_at(address: u64) -> Span {
+    resolve(address).map_or(Span::EMPTY, |(_, bytes)| bytes)
+}
+
 /// The stamp of the buffer that a device address lies in, and its bytes from there on.
 pub(crate) fn resolve(address: u64) -> Option<(u64, Span)> {
     let index = address >> OFFSET_BITS;

@@ -21,7 +21,7 @@ pub use descriptor::Descriptor;
 pub use interface::{DescriptorKey, Interface};
 pub use layout::{Binding, BindingInfo, PipelineLayout, SetLayout};
 pub use layout::{MAX_INLINE_BLOCK_SIZE, MAX_PUSH_CONSTANTS, MAX_SET_SIZE, MAX_SETS};
-pub use lease::{Lease, Subleases};
+pub use lease::{Lease, Subleases, bytes_at};
 pub use resources::ShaderResources;
 pub use runtime::{CompileError, Runtime};
 pub use set::{Contents, DescriptorSet, Element};

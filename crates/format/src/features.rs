@@ -4,6 +4,9 @@ use ash::vk::FormatFeatureFlags2 as Features;
 
 use crate::{Encoding, Format, Numeric};
 
+/// `VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR`, which is newer than `ash`.
+const COPY_IMAGE_INDIRECT_DST: Features = Features::from_raw(1 << 59);
+
 /// The union of the feature sets whose condition holds.
 fn collect<const N: usize>(rules: [(bool, Features); N]) -> Features {
     rules.into_iter().filter(|rule| rule.0).fold(Features::empty(), |all, rule| all | rule.1)
@@ -12,7 +15,7 @@ fn collect<const N: usize>(rules: [(bool, Features); N]) -> Features {
 impl Format {
     /// The features of images, which are the same for linear and optimal tiling.
     pub fn image_features(&self) -> Features {
-        let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST;
+        let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST | COPY_IMAGE_INDIRECT_DST;
         let filter = Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX;
         let sampled = Features::SAMPLED_IMAGE | collect([(!self.is_integer(), filter)]);
         let specific = match self.encoding {

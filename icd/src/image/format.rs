@@ -6,7 +6,7 @@ use ash::vk;
 use tuff_device::image::{FormatQuery, format_properties};
 use tuff_device::{Memory, Result};
 
-use super::object::{stencil_usage, view_formats};
+use super::object::{no_compression, stencil_usage, view_formats};
 use crate::abi::{Chain, ChainMut, Out, entry_points};
 
 entry_points!(
@@ -79,6 +79,7 @@ entry_points!(
                 .optimal_device_access(true)
                 .identical_memory_layout(true),
         );
+        out.answer(no_compression());
         limits.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into())
     }
 

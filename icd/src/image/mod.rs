@@ -4,6 +4,7 @@ mod clear;
 mod copy;
 mod format;
 mod host_copy;
+mod indirect;
 mod memory;
 mod object;
 mod region;
@@ -21,6 +22,7 @@ pub const TABLES: &[&[Entry]] = &[
     copy::ENTRIES,
     format::ENTRIES,
     host_copy::ENTRIES,
+    indirect::ENTRIES,
     memory::ENTRIES,
     object::ENTRIES,
     view::ENTRIES,

@@ -35,7 +35,7 @@ entry_points!(
         out.write(image.object().layout.subresource(subresource).unwrap_or_default());
     }
 
-    #[from(V1_4, KHR_maintenance5, EXT_host_image_copy)]
+    #[from(V1_4, KHR_maintenance5, EXT_host_image_copy, EXT_image_compression_control)]
     unsafe fn vkGetImageSubresourceLayout2(
         _device: vk::Device,
         image: vk::Image,
@@ -63,6 +63,13 @@ unsafe fn answer_layout(
     let answer = layout.and_then(|layout| layout.subresource(&subresource.image_subresource));
     out.subresource_layout = answer.unwrap_or_default();
     out.answer(vk::SubresourceHostMemcpySizeEXT::default().size(answer.unwrap_or_default().size));
+    out.answer(no_compression());
+}
+
+/// Tuff never compresses an image behind the application's back.
+pub(super) fn no_compression() -> vk::ImageCompressionPropertiesEXT<'static> {
+    vk::ImageCompressionPropertiesEXT::default()
+        .image_compression_flags(vk::ImageCompressionFlagsEXT::DISABLED)
 }
 
 /// The layout that an image would have, if it can exist.

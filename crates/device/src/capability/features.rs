@@ -153,10 +153,14 @@ features! {
 
     newer::PhysicalDeviceDepthClampControlFeaturesEXT { depth_clamp_control }
     newer::PhysicalDeviceLegacyVertexAttributesFeaturesEXT { legacy_vertex_attributes }
+    newer::PhysicalDeviceCopyMemoryIndirectFeaturesKHR {
+        indirect_memory_copy, indirect_memory_to_image_copy,
+    }
     newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
     newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
     newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
     vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
+    vk::PhysicalDeviceASTCDecodeFeaturesEXT { decode_mode_shared_exponent = false }
     vk::PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT {
         attachment_feedback_loop_dynamic_state,
     }
@@ -228,6 +232,7 @@ features! {
     }
     vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT { graphics_pipeline_library }
     vk::PhysicalDeviceImage2DViewOf3DFeaturesEXT { image2_d_view_of3_d, sampler2_d_view_of3_d }
+    vk::PhysicalDeviceImageCompressionControlFeaturesEXT { image_compression_control }
     vk::PhysicalDeviceImageSlicedViewOf3DFeaturesEXT { image_sliced_view_of3_d }
     vk::PhysicalDeviceImageViewMinLodFeaturesEXT { min_lod }
     vk::PhysicalDeviceMemoryPriorityFeaturesEXT { memory_priority }

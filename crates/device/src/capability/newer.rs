@@ -89,6 +89,12 @@ structures! {
     PhysicalDeviceLegacyVertexAttributesPropertiesEXT = 1_000_495_001 {
         vk::Bool32: native_unaligned_performance;
     }
+    PhysicalDeviceCopyMemoryIndirectFeaturesKHR = 1_000_549_000 {
+        vk::Bool32: indirect_memory_copy, indirect_memory_to_image_copy;
+    }
+    PhysicalDeviceCopyMemoryIndirectPropertiesKHR = 1_000_426_001 {
+        vk::QueueFlags: supported_queues;
+    }
     PhysicalDeviceMaintenance7FeaturesKHR = 1_000_562_000 { vk::Bool32: maintenance7; }
     PhysicalDeviceMaintenance7PropertiesKHR = 1_000_562_001 {
         vk::Bool32: robust_fragment_shading_rate_attachment_access,

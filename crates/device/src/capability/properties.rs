@@ -253,6 +253,10 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         robust_uniform_buffer_access_size_alignment: 1,
         ..Default::default()
     });
+    chain.answer(newer::PhysicalDeviceCopyMemoryIndirectPropertiesKHR {
+        supported_queues: crate::QUEUE_FAMILIES[0].queue_flags,
+        ..Default::default()
+    });
     chain.answer(newer::PhysicalDeviceMaintenance7PropertiesKHR {
         separate_depth_stencil_attachment_access: vk::TRUE,
         max_descriptor_set_total_uniform_buffers_dynamic: MAX_DESCRIPTORS,

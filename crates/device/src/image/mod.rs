@@ -1,12 +1,14 @@
 //! Images, their views, and transfer commands.
 
 mod decoded;
+mod indirect;
 mod object;
 mod support;
 pub mod transfer;
 mod view;
 
 pub(crate) use decoded::WatchedImages;
+pub use indirect::CommandRange;
 pub use object::{Image, ImageOptions, memory_requirements};
 pub use support::{FormatQuery, format_properties};
 pub use view::{BufferView, ImageView, MAX_TEXEL_BUFFER_ELEMENTS};

@@ -2,7 +2,8 @@
 //! defines them.
 //!
 //! A block has up to four partitions, each with two endpoint colours, and a grid of weights that
-//! is stretched over its texels. Illegal blocks and HDR endpoints decode to magenta.
+//! is stretched over its texels. Illegal blocks and HDR endpoints decode to magenta. Texels are
+//! those of the `R8G8B8A8_UNORM` decode mode: the top byte of each 16-bit result.
 
 mod endpoints;
 mod header;
@@ -26,7 +27,7 @@ fn field(bits: impl Into<u128>, low: u32, count: u32) -> u32 {
 pub(super) fn decode(block: u128, extent: [u32; 2], numeric: Numeric, texels: &mut [[u8; 4]]) {
     let texels = &mut texels[..(extent[0] * extent[1]) as usize];
     if field(block, 0, 9) == 0x1fc {
-        return texels.fill(void_extent(block, numeric).unwrap_or(ERROR_COLOR));
+        return texels.fill(void_extent(block).unwrap_or(ERROR_COLOR));
     }
     let Some(header) = Header::parse(block, extent) else { return texels.fill(ERROR_COLOR) };
 
@@ -46,19 +47,18 @@ pub(super) fn decode(block: u128, extent: [u32; 2], numeric: Numeric, texels: &m
             std::array::from_fn(|component| {
                 let weight = planes[usize::from(header.second_plane == Some(component))];
                 let [low, high] = [low, high].map(|color| widen(color[component], numeric));
-                narrow((low * (64 - weight) + high * weight + 32) >> 6, numeric)
+                ((low * (64 - weight) + high * weight + 32) >> 14) as u8
             })
         });
     }
 }
 
 /// A block of one colour.
-fn void_extent(block: u128, numeric: Numeric) -> Option<[u8; 4]> {
+fn void_extent(block: u128) -> Option<[u8; 4]> {
     let [left, right, top, bottom] = [12, 25, 38, 51].map(|low| field(block, low, 13));
     let is_legal = left < right && top < bottom || [left, right, top, bottom] == [0x1fff; 4];
     let is_ldr = field(block, 9, 1) == 0;
-    (is_legal && is_ldr)
-        .then(|| [64, 80, 96, 112].map(|low| narrow(field(block, low, 16), numeric)))
+    (is_legal && is_ldr).then(|| [72, 88, 104, 120].map(|low| field(block, low, 8) as u8))
 }
 
 /// A texel's weight in each plane, interpolated between the four nearest of the grid.
@@ -87,8 +87,4 @@ fn infill(
 
 fn widen(endpoint: u8, numeric: Numeric) -> u32 {
     u32::from(endpoint) << 8 | if numeric == Numeric::Srgb { 0x80 } else { endpoint.into() }
-}
-
-fn narrow(value: u32, numeric: Numeric) -> u8 {
-    (if numeric == Numeric::Srgb { value >> 8 } else { (value + 128) / 257 }) as u8
 }

@@ -1,0 +1,77 @@
+//! Copies whose regions are in device memory (VK_KHR_copy_memory_indirect).
+
+use ash::vk;
+use bytemuck::{Pod, Zeroable};
+use tuff_binding::bytes_at;
+use tuff_host::Span;
+use tuff_transfer::BufferImageCopy;
+
+use super::Image;
+use crate::{Device, Result, invalid};
+
+/// `VkStridedDeviceAddressRangeKHR`: where the commands are.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CommandRange {
+    address: u64,
+    size: u64,
+    stride: u64,
+}
+
+/// `VkCopyMemoryToImageIndirectCommandKHR`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct ImageCommand {
+    source: u64,
+    row_length: u32,
+    image_height: u32,
+    /// The command buffer has the same, and that is the one used.
+    subresource: [u32; 4],
+    offset: [i32; 3],
+    extent: [u32; 3],
+}
+
+impl CommandRange {
+    /// Command `index` of `vkCmdCopyMemoryIndirectKHR`.
+    pub fn copy_memory(&self, device: &Device, index: u32) -> Result {
+        let [source, target, size] = self.command::<[u64; 3]>(index)?;
+        if size > 0 {
+            tuff_transfer::copy_buffer(&device.workers, bytes(source, size)?, bytes(target, size)?);
+        }
+        Ok(())
+    }
+
+    /// Command `index` of `vkCmdCopyMemoryToImageIndirectKHR`.
+    pub fn copy_to_image(
+        &self,
+        device: &Device,
+        index: u32,
+        image: &Image,
+        subresource: vk::ImageSubresourceLayers,
+    ) -> Result {
+        let ImageCommand {
+            source,
+            row_length,
+            image_height,
+            offset: [x, y, z],
+            extent: [width, height, depth],
+            ..
+        } = self.command(index)?;
+        let (offset, extent) = (vk::Offset3D { x, y, z }, vk::Extent3D { width, height, depth });
+        let copy = BufferImageCopy { row_length, image_height, subresource, offset, extent };
+        let image = image.bound()?;
+        let source = bytes(source, copy.buffer_size(&image)?)?;
+        Ok(tuff_transfer::copy_buffer_to_image(&device.workers, source, &image, &copy)?)
+    }
+
+    fn command<T: Pod>(&self, index: u32) -> Result<T> {
+        let command =
+            bytes(self.address, self.size)?.read(self.stride.saturating_mul(index.into()));
+        command.ok_or_else(|| invalid!("copy {index} is outside its range of {} bytes", self.size))
+    }
+}
+
+fn bytes(address: u64, size: u64) -> Result<Span> {
+    let bytes = bytes_at(address).get(0, size);
+    bytes.ok_or_else(|| invalid!("no buffer has {size} bytes at device address {address:#x}"))
+}
