@@ -1,7 +1,13 @@
 //! Compiles and runs routines on the chosen engine.
 
-use tuff_host::{DebugFlags, Settings, log_listing};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
+use tuff_interp::Program;
+use tuff_ir::pass::vectorize;
 use tuff_ir::{ARGUMENT_COUNT, DefaultFloatMode, Function};
+use tuff_jit::Code;
 
 /// The most memory that one call of a routine may need for its private data.
 const MAX_PRIVATE_BYTES: u64 = 1 << 30;
@@ -17,18 +23,30 @@ pub enum Error {
 /// Turns functions into routines.
 #[derive(Debug)]
 pub struct Engine {
+    uses_jit: bool,
     debug: DebugFlags,
+    has_reported_fallback: AtomicBool,
 }
 
 impl Engine {
-    /// The engine that the settings ask for.
+    /// The engine that the settings ask for, or the interpreter if this CPU cannot run that one.
     pub fn new(settings: &Settings) -> Self {
-        Self { debug: settings.debug }
+        let is_supported = tuff_jit::is_supported();
+        if settings.engine == EngineChoice::Avx2 && !is_supported {
+            log!(
+                "TUFF_ENGINE=avx2, but this CPU lacks AVX2, FMA, F16C or BMI2: using the interpreter"
+            );
+        }
+        Self {
+            uses_jit: is_supported && settings.engine != EngineChoice::Interpreter,
+            debug: settings.debug,
+            has_reported_fallback: AtomicBool::new(false),
+        }
     }
 
     /// What `TUFF_ENGINE` calls this engine.
     pub fn name(&self) -> &'static str {
-        "interpreter"
+        if self.uses_jit { "avx2" } else { "interpreter" }
     }
 
     /// The number of lanes that suits this engine. It also runs functions with 8 or 16.
@@ -36,24 +54,60 @@ impl Engine {
         8
     }
 
-    /// Compiles a function.
+    /// Compiles a function. If the system refuses executable memory, it is interpreted instead.
     pub fn compile(&self, function: Function) -> Result<Routine, Error> {
         let private_bytes = u64::from(function.private_size) * u64::from(function.vectors);
         if private_bytes > MAX_PRIVATE_BYTES {
             return Err(Error::PrivateMemory(function.name, private_bytes));
         }
         let _mode = DefaultFloatMode::enter();
-        let program = tuff_interp::Program::new(&function);
-        if self.debug.ir {
-            log_listing("IR", &program.function().to_string());
+        let code = self.uses_jit.then(|| self.generate(&function)).flatten();
+        let body = code.map(Body::Compiled).unwrap_or_else(|| {
+            let program = Program::new(&function);
+            self.show_ir(program.function());
+            Body::Interpreted(Box::new(program))
+        });
+        Ok(Routine { body, _tables: function.tables })
+    }
+
+    fn generate(&self, function: &Function) -> Option<Code> {
+        let function = vectorize(function);
+        self.show_ir(&function);
+        match Code::new(&function) {
+            Ok(code) => {
+                if self.debug.asm {
+                    log_listing(&format!("machine code of {}", function.name), &code.listing());
+                }
+                Some(code)
+            }
+            Err(error) => {
+                if !self.has_reported_fallback.swap(true, Ordering::Relaxed) {
+                    log!("no executable memory ({error}): using the interpreter, which is slow");
+                }
+                None
+            }
         }
-        Ok(Routine(program))
+    }
+
+    fn show_ir(&self, function: &Function) {
+        if self.debug.ir {
+            log_listing("IR", &function.to_string());
+        }
     }
 }
 
 /// A compiled function. Any number of threads may run it at once.
 #[derive(Debug)]
-pub struct Routine(tuff_interp::Program);
+pub struct Routine {
+    body: Body,
+    _tables: Vec<Arc<[u32]>>,
+}
+
+#[derive(Debug)]
+enum Body {
+    Compiled(Code),
+    Interpreted(Box<Program>),
+}
 
 impl Routine {
     /// Runs the function, in the default floating-point mode.
@@ -63,7 +117,12 @@ impl Routine {
     /// With these arguments, every access and call that the function makes must be valid.
     pub unsafe fn run(&self, arguments: [u64; ARGUMENT_COUNT]) {
         let _mode = DefaultFloatMode::enter();
-        // SAFETY: passed on to the caller.
-        unsafe { self.0.run(arguments) }
+        // SAFETY: code is only compiled on a supported CPU, and the caller vouches for the rest.
+        unsafe {
+            match &self.body {
+                Body::Compiled(code) => code.run(arguments),
+                Body::Interpreted(program) => program.run(arguments),
+            }
+        }
     }
 }

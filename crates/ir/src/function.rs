@@ -1,6 +1,7 @@
 //! A function: a flat list of instructions in SSA form.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::{Op, Type};
 
@@ -29,14 +30,25 @@ impl Value {
 }
 
 /// The target of forward jumps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label(pub(crate) u32);
 
 impl Label {
+    const COLD: u32 = 1 << 31;
+
     /// A number below the function's label count.
     #[inline(always)]
     pub const fn index(self) -> usize {
-        self.0 as usize
+        (self.0 & !Self::COLD) as usize
+    }
+
+    /// Whether the code from the label to the next unconditional jump rarely runs.
+    pub const fn is_cold(self) -> bool {
+        self.0 & Self::COLD != 0
+    }
+
+    pub(crate) const fn cold(self) -> Self {
+        Self(self.0 | Self::COLD)
     }
 }
 
@@ -59,6 +71,8 @@ pub struct Function {
     pub vectors: u32,
     /// The bytes of private memory that each vector has.
     pub private_size: u32,
+    /// Tables whose addresses are constants in the function. They must outlive its routine.
+    pub tables: Vec<Arc<[u32]>>,
     instructions: Vec<Instruction>,
     operands: Vec<Value>,
     pub(crate) label_count: usize,
@@ -71,6 +85,7 @@ impl Function {
             lanes,
             vectors: 1,
             private_size: 0,
+            tables: Vec::new(),
             instructions: Vec::with_capacity(capacity),
             operands: Vec::with_capacity(2 * capacity),
             label_count: 0,
@@ -122,6 +137,11 @@ impl Function {
     /// What a `Jump`, `Loop` or `Repeat` passes to the parameters of its target.
     pub fn arguments(&self, edge: Value) -> &[Value] {
         &self.operands(edge)[usize::from(self.op(edge) != Op::Loop)..]
+    }
+
+    /// Whether an instruction is a jump that every lane takes.
+    pub fn always_jumps(&self, value: Value) -> bool {
+        matches!(self.op(value), Op::Jump(_)) && self.constant(self.operands(value)[0]).is_some()
     }
 
     /// The parameters of a `Label` or `Loop`, or the elements of a `Load`.

@@ -371,6 +371,8 @@ pub enum Op {
     StoreRuns(Width),
     /// `[base, offset, enabled, operand, comparator]`, in the order of the lanes.
     Atomic(AtomicOp, Sharing),
+    /// `[address, operand, comparator]`, all uniform: one shared atomic. Only passes make it.
+    AtomicOnce(AtomicOp),
     /// Orders earlier stores before later loads, as other threads see them.
     Fence,
     /// `[function, four arguments]`, all uniform: calls C code once.
@@ -415,6 +417,11 @@ impl Op {
         )
     }
 
+    /// Whether the instruction is a jump, a label, or an end of a loop.
+    pub const fn is_control(self) -> bool {
+        matches!(self, Self::Jump(_) | Self::Label(_) | Self::Loop | Self::Repeat)
+    }
+
     /// Whether the instruction does something besides giving a result or steering control.
     pub const fn has_effect(self) -> bool {
         matches!(
@@ -422,6 +429,7 @@ impl Op {
             Self::Store(_)
                 | Self::StoreRuns(_)
                 | Self::Atomic(..)
+                | Self::AtomicOnce(_)
                 | Self::Fence
                 | Self::Call
                 | Self::Poll

@@ -203,9 +203,7 @@ impl Builder {
     ///
     /// Each vector of a call has its own.
     pub fn private(&self, size: u32) -> Val<'_> {
-        let offset = self.emitter().function.private_size;
-        let end = size.checked_next_multiple_of(64).and_then(|size| offset.checked_add(size));
-        self.emitter().function.private_size = end.expect("private memory is below 4 GiB");
+        let offset = self.emitter().reserve_private(size);
         self.val(PRIVATE) + offset
     }
 

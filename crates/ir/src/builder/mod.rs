@@ -12,6 +12,7 @@ mod value;
 mod variable;
 
 use std::cell::{RefCell, RefMut};
+use std::sync::Arc;
 
 use crate::emit::{Emitter, Values};
 use crate::{ARGUMENT_COUNT, DefaultFloatMode, Function, Op, Type, Value, eval};
@@ -111,6 +112,13 @@ impl Builder {
     /// The address of something that outlives the routine, as an `I64` constant.
     pub fn pointer<T: ?Sized>(&self, pointer: *const T) -> Val<'_> {
         self.u64(pointer.cast::<u8>().expose_provenance() as u64)
+    }
+
+    /// The address of some words, which the routine keeps alive.
+    pub fn table(&self, words: Arc<[u32]>) -> Val<'_> {
+        let address = self.pointer(words.as_ptr());
+        self.emitter().function.tables.push(words);
+        address
     }
 
     fn emitter(&self) -> RefMut<'_, Emitter> {

@@ -35,6 +35,10 @@ impl Emitter {
             Op::Binary(op) => match (op, function.constant(operands[1])) {
                 (BinaryOp::Add, _) => of(1).saturating_add(of(0)),
                 (BinaryOp::Mul, Some(factor)) => of(0).saturating_mul(factor),
+                (BinaryOp::And, Some(mask)) => {
+                    let known_zeros = (1u128 << self.zeros(operands[0], depth - 1)) - 1;
+                    of(0).min(mask & !known_zeros as u64)
+                }
                 (BinaryOp::And | BinaryOp::Min, _) => of(0).min(of(1)),
                 (BinaryOp::ShiftRight, Some(count)) => of(0) >> count,
                 (BinaryOp::Div, Some(divisor @ 1..)) => of(0) / divisor,
@@ -57,10 +61,6 @@ impl Emitter {
     }
 
     /// A number of low bits that are zero in the value.
-    pub fn trailing_zeros(&self, value: Value) -> u32 {
-        self.zeros(value, DEPTH)
-    }
-
     fn zeros(&self, value: Value, depth: u32) -> u32 {
         let of = |index: usize| self.zeros(self.function.operands(value)[index], depth - 1);
         match self.function.op(value) {

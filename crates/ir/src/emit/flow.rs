@@ -57,7 +57,10 @@ impl Emitter {
         let Some(&first) = jumps.first() else { return Values::new() };
         self.flow.unreachable = false;
         let mut results = Values::from_slice(self.function.arguments(first));
-        if jumps.len() == 1 && self.previous(self.end()) == first && self.is_unconditional(first) {
+        if jumps.len() == 1
+            && self.previous(self.end()) == first
+            && self.function.always_jumps(first)
+        {
             self.function.erase(first);
             return results;
         }
@@ -82,16 +85,12 @@ impl Emitter {
     fn drop_jumps_to_next(&mut self, jumps: &mut SmallVec<[Value; 2]>) {
         while let [.., before, last] = jumps[..] {
             let same = self.function.arguments(before) == self.function.arguments(last);
-            if !(same && self.is_unconditional(last) && self.previous(last) == before) {
+            if !(same && self.function.always_jumps(last) && self.previous(last) == before) {
                 return;
             }
             self.function.erase(before);
             jumps.remove(jumps.len() - 2);
         }
-    }
-
-    fn is_unconditional(&self, jump: Value) -> bool {
-        self.function.constant(self.function.operands(jump)[0]).is_some()
     }
 
     fn end(&self) -> Value {

@@ -29,6 +29,7 @@ pub struct Emitter {
     flow: flow::Flow,
     /// The latest instruction of each mergeable form.
     merged: FxHashMap<(Op, Type, [Value; 3]), Value>,
+    scratch: Option<u32>,
 }
 
 impl Emitter {
@@ -37,6 +38,7 @@ impl Emitter {
             function: Function::new(name, lanes, capacity),
             scope: Scope::default(),
             flow: flow::Flow::default(),
+            scratch: None,
             merged: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
         };
         for index in 0..ARGUMENT_COUNT {
@@ -103,6 +105,20 @@ impl Emitter {
             self.scope.define_forever();
             self.function.push(op, ty, &[])
         })
+    }
+
+    /// Adds to the private memory, and gives the offset. The size saturates, for an engine to refuse.
+    pub fn reserve_private(&mut self, size: u32) -> u32 {
+        let offset = self.function.private_size;
+        self.function.private_size = offset.saturating_add(size).saturating_add(63) & !63;
+        offset
+    }
+
+    /// The offset of private memory for brief use, with room for five 64-bit values in each lane.
+    pub fn scratch(&mut self) -> u32 {
+        let offset =
+            self.scratch.unwrap_or_else(|| self.reserve_private(5 * 8 * self.function.lanes));
+        *self.scratch.insert(offset)
     }
 
     pub fn truth(&mut self, truth: bool) -> Value {

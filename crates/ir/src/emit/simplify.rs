@@ -178,6 +178,16 @@ impl Emitter {
         Some(self.select(condition, x, y))
     }
 
+    /// Whether one comparison holds exactly when the other does not.
+    fn are_inverse(&self, first: Value, second: Value) -> bool {
+        match (self.definition(first), self.definition(second)) {
+            ((Op::Compare(test), &[a, b]), (Op::Compare(other), &[x, y])) => {
+                test.inverse(a, b) == (other, x, y)
+            }
+            _ => false,
+        }
+    }
+
     fn simplify_select(&mut self, condition: Value, a: Value, b: Value) -> Option<Value> {
         if let Some(truth) = self.function.constant(condition) {
             return Some(if truth != 0 { a } else { b });
@@ -187,6 +197,10 @@ impl Emitter {
         }
         match (self.ty(a), self.function.constant(a), self.function.constant(b)) {
             _ if a == b => Some(a),
+            (Type::Bool, None, _) if self.are_inverse(condition, a) => Some(self.binary(And, a, b)),
+            (Type::Bool, _, None) if self.are_inverse(condition, b) => Some(self.binary(Or, a, b)),
+            (Type::Bool, ..) if condition == a => Some(self.binary(Or, a, b)),
+            (Type::Bool, ..) if condition == b => Some(self.binary(And, a, b)),
             (Type::Bool, Some(1), _) => Some(self.binary(Or, condition, b)),
             (Type::Bool, _, Some(0)) => Some(self.binary(And, condition, a)),
             (Type::Bool, Some(_), _) | (Type::Bool, _, Some(_)) => {

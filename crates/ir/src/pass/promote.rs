@@ -45,15 +45,7 @@ fn find_last_reads(function: &Function, shape: &Shape) -> Vec<Value> {
                 *last = repeating.map_or(value, |top| shape.loop_end(top)).max(*last);
             }
         }
-        match op {
-            Op::Label(label) => scope.close_from(shape.opening(label)),
-            Op::Repeat => scope.close_from(function.operands(value)[0]),
-            _ => {}
-        }
-        match op {
-            Op::Constant(_) => scope.define_forever(),
-            _ => scope.define(value),
-        }
+        scope.follow(function, shape, value);
     }
     last_reads
 }

@@ -65,18 +65,23 @@ impl<'a> Rewrite<'a> {
     /// Copies a label, and gives the parameters that it has beyond those of the source.
     pub fn place(&mut self, place: Value, label: Label) -> Values {
         let parameters = self.out.place(label);
-        self.bind(place, &parameters)
+        self.bind(self.source.results(place), &parameters)
     }
 
     /// Copies the top of a loop, and gives the parameters that it has beyond those of the source.
     pub fn begin_loop(&mut self, top: Value, arguments: &[Value]) -> Values {
         let parameters = self.out.begin_loop(arguments);
-        self.bind(top, &parameters)
+        self.bind(self.source.results(top), &parameters)
     }
 
-    fn bind(&mut self, place: Value, parameters: &[Value]) -> Values {
+    /// Pairs parameters of the source with new ones, and gives the new ones that are left over.
+    pub fn bind(
+        &mut self,
+        originals: impl IntoIterator<Item = Value>,
+        parameters: &[Value],
+    ) -> Values {
         let mut parameters = parameters.iter().copied();
-        for original in self.source.results(place) {
+        for original in originals {
             let unreachable = || self.out.constant(self.source.ty(original), 0);
             self.copies[original.index()] = parameters.next().unwrap_or_else(unreachable);
         }

@@ -67,6 +67,11 @@ impl Shape {
         self.spans[label.index()].opening.unwrap_or_default()
     }
 
+    /// The `Label` instructions, in no particular order.
+    pub fn labels(&self) -> impl Iterator<Item = Value> + '_ {
+        self.spans.iter().filter(|span| span.opening.is_some()).map(|span| span.place)
+    }
+
     /// The `Label` instruction of a label.
     pub fn place(&self, label: Label) -> Value {
         self.spans[label.index()].place
@@ -81,10 +86,13 @@ impl Shape {
         }
     }
 
+    /// The tops of the loops around an instruction, from the innermost outward.
+    pub fn loops_around(&self, value: Value) -> impl Iterator<Item = Value> + '_ {
+        std::iter::successors(self.enclosing_loop(value), |&top| self.enclosing_loop(top))
+    }
+
     /// The outermost loop that holds `user` but not `definition`, which comes before it.
     pub fn outermost_loop_between(&self, definition: Value, user: Value) -> Option<Value> {
-        let loops =
-            std::iter::successors(self.enclosing_loop(user), |&top| self.enclosing_loop(top));
-        loops.take_while(|&top| top > definition).last()
+        self.loops_around(user).take_while(|&top| top > definition).last()
     }
 }

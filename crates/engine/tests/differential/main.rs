@@ -1,0 +1,77 @@
+//! Random programs must leave the same bits in memory on the JIT and on the interpreter.
+//!
+//! `PROGRAMS=n` runs more of them, and `SEED=n` only that one, with its listings.
+
+mod arithmetic;
+mod memory;
+mod program;
+mod random;
+
+use tuff_engine::Engine;
+use tuff_host::{DebugFlags, EngineChoice, Settings};
+use tuff_ir::Function;
+use tuff_ir::pass::{promote, vectorize, verify};
+
+use crate::memory::{MEMORY_BYTES, RESULT_BYTES};
+use crate::random::Random;
+
+const DEFAULT_PROGRAMS: u64 = 600;
+
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|number| number.parse().expect("a number"))
+}
+
+/// Runs a function on memory that the seed fills, and gives that memory and the results.
+fn run(engine: &Engine, function: &Function, seed: u64) -> Vec<u64> {
+    let mut random = Random::new(!seed);
+    let mut constants: Vec<u64> = (0..MEMORY_BYTES / 8).map(|_| random.pair_of_words()).collect();
+    let mut memory: Vec<u64> = (0..MEMORY_BYTES / 8).map(|_| random.pair_of_words()).collect();
+    memory.resize(memory.len() + RESULT_BYTES as usize / 8, 0);
+    let routine = engine.compile(function.clone()).unwrap();
+    let [memory_address, constants_address] =
+        [&mut memory, &mut constants].map(|it| it.as_mut_ptr() as u64);
+    // SAFETY: every access of a random program is checked against the sizes of these two.
+    unsafe {
+        routine.run([
+            memory_address,
+            constants_address,
+            MEMORY_BYTES.into(),
+            random.pair_of_words(),
+        ])
+    };
+    memory
+}
+
+#[test]
+fn random_programs_give_the_same_bits_on_both_engines() {
+    let only = setting("SEED");
+    let debug = DebugFlags { ir: only.is_some(), asm: only.is_some() };
+    let [jit, interpreter] = [EngineChoice::Auto, EngineChoice::Interpreter]
+        .map(|engine| Engine::new(&Settings { engine, debug, ..Settings::default() }));
+    if jit.name() == interpreter.name() {
+        eprintln!("this CPU cannot run the JIT, which is therefore not covered");
+    }
+    let seeds =
+        only.map_or(0..setting("PROGRAMS").unwrap_or(DEFAULT_PROGRAMS), |seed| seed..seed + 1);
+    for seed in seeds {
+        let _named = NamesSeedOnPanic(seed);
+        let function = program::generate(seed);
+        let expected = run(&interpreter, &function, seed);
+        assert_eq!(verify(&promote(&function)), Ok(()));
+        assert_eq!(verify(&vectorize(&function)), Ok(()));
+        let actual = run(&jit, &function, seed);
+        if let Some(index) = (0..expected.len()).find(|&index| expected[index] != actual[index]) {
+            panic!("at byte {}: {:016x}, not {:016x}", 8 * index, actual[index], expected[index]);
+        }
+    }
+}
+
+struct NamesSeedOnPanic(u64);
+
+impl Drop for NamesSeedOnPanic {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("SEED={} shows this program", self.0);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Loads and stores. Where addresses usually form a line, guards choose between that and a gather.
+
+use super::Lowering;
+use crate::emit::{Emitter, PRIVATE, Values};
+use crate::pass::line::Guards;
+use crate::{Access, BinaryOp, Condition, Memory, Op, Type, UnaryOp, Value, Width};
+
+/// What disabled lanes load.
+static ZEROS: [u32; 4] = [0; 4];
+
+/// A load or store in the new function.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub access: Access,
+    pub direction: Direction<'a>,
+    pub base: Value,
+    pub offset: Value,
+    pub enabled: Value,
+}
+
+#[derive(Clone, Copy)]
+pub enum Direction<'a> {
+    Load(Memory),
+    Store(&'a [Value]),
+}
+
+impl Request<'_> {
+    /// Emits the access as it is, and gives the elements of a load.
+    pub fn emit(self, out: &mut Emitter) -> Values {
+        let mut operands = Values::from_slice(&[self.base, self.offset, self.enabled]);
+        match self.direction {
+            Direction::Load(memory) => {
+                let load = out.emit(Op::Load(self.access, memory), Type::Void, &operands);
+                (0..self.access.count).map(|index| out.element(load, index)).collect()
+            }
+            Direction::Store(elements) => {
+                operands.extend_from_slice(elements);
+                out.emit(Op::Store(self.access), Type::Void, &operands);
+                Values::new()
+            }
+        }
+    }
+
+    /// The same access with a whole address for each lane, and a harmless one for disabled lanes.
+    fn redirected(self, out: &mut Emitter) -> Self {
+        let offset = out.unary(UnaryOp::ZeroExtend, Type::I64, self.offset);
+        let address = out.binary(BinaryOp::Add, self.base, offset);
+        let harmless = match self.direction {
+            Direction::Load(_) => {
+                out.constant(Type::I64, ZEROS.as_ptr().expose_provenance() as u64)
+            }
+            Direction::Store(_) => {
+                let scratch = out.scratch();
+                out.binary_with(BinaryOp::Add, PRIVATE, scratch.into())
+            }
+        };
+        let base = out.select(self.enabled, address, harmless);
+        Self { base, offset: out.constant(Type::I32, 0), enabled: out.truth(true), ..self }
+    }
+
+    fn emit_unmasked(self, out: &mut Emitter) -> Values {
+        match out.function.constant(self.enabled) {
+            Some(_) => self.emit(out),
+            None => self.redirected(out).emit(out),
+        }
+    }
+
+    /// Emits an access whose lanes share one address, as a uniform one.
+    fn emit_shared(self, out: &mut Emitter) -> Values {
+        let bits = out.emit(Op::LaneBits, Type::I32, &[self.enabled]);
+        let enabled = out.compare_with(Condition::NotEqual, bits, 0);
+        let Direction::Store(elements) = self.direction else {
+            let (elements, zero) =
+                (Self { enabled, ..self }.emit_unmasked(out), out.constant(Type::I32, 0));
+            return elements
+                .iter()
+                .map(|&element| out.select(self.enabled, element, zero))
+                .collect();
+        };
+        let zeros = out.unary(UnaryOp::LeadingZeros, Type::I32, bits);
+        let last = out.binary_with(BinaryOp::Xor, zeros, 31);
+        let elements: Values =
+            elements.iter().map(|&it| out.emit(Op::Shuffle, Type::I32, &[it, last])).collect();
+        Request { direction: Direction::Store(&elements), enabled, ..self }.emit_unmasked(out)
+    }
+
+    fn emit_line(self, out: &mut Emitter) -> Values {
+        if self.access.stride == 0 { self.emit_shared(out) } else { self.emit(out) }
+    }
+}
+
+/// Whether code should be quick or short.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Temperature {
+    Hot,
+    Cold,
+}
+
+impl Lowering<'_> {
+    pub(super) fn access(&mut self, value: Value, access: Access) {
+        let source = self.rewrite.source;
+        let operands = self.rewrite.operands(value);
+        let direction = match source.op(value) {
+            Op::Load(_, memory) => Direction::Load(memory),
+            _ => Direction::Store(&operands[3..]),
+        };
+        let request = Request {
+            access,
+            direction,
+            base: operands[0],
+            offset: operands[1],
+            enabled: operands[2],
+        };
+        let mut guards = Guards::default();
+        let elements = if !self.uniformity.is_varying(value) {
+            request.emit_unmasked(self.out())
+        } else if let Some(line) = self.plan_line(value, request, &mut guards) {
+            self.guarded(value, &guards.0, line, request)
+        } else {
+            self.scattered(value, request, Temperature::Hot)
+        };
+        self.rewrite.bind(source.results(value), &elements);
+    }
+
+    /// The access at a constant stride that does the same if the guards pass.
+    fn plan_line<'a>(
+        &mut self,
+        value: Value,
+        request: Request<'a>,
+        guards: &mut Guards,
+    ) -> Option<Request<'a>> {
+        let &[base, offset, enabled, ..] = self.rewrite.source.operands(value) else { return None };
+        let (base_stride, offset_stride) = (self.lines.stride(base)?, self.lines.stride(offset)?);
+        let access =
+            Access { stride: (base_stride + offset_stride).try_into().ok()?, ..request.access };
+        let base = self.lines.first(&mut self.rewrite, base, guards);
+        let offset = self.lines.rising(&mut self.rewrite, offset, guards);
+        let mut enabled = match access.stride == 0 && guards.0.is_empty() {
+            true => request.enabled,
+            false => self.lines.assume(&mut self.rewrite, enabled, guards),
+        };
+        let out = self.out();
+        let can_be_masked =
+            access == Access { width: Width::Word, count: 1, stride: 4 } && base_stride == 0;
+        if access.stride != 0 && out.function.constant(enabled).is_none() {
+            if can_be_masked {
+                guards.add(offset.does_not_wrap(out, Condition::Less));
+            } else {
+                let bits = out.emit(Op::LaneBits, Type::I32, &[enabled]);
+                guards.add(out.compare_with(Condition::Equal, bits, (1 << out.function.lanes) - 1));
+                enabled = out.truth(true);
+            }
+        }
+        guards.0.retain(|guard| out.function.constant(*guard) != Some(1));
+        let can_pass = guards.0.iter().all(|&guard| out.function.constant(guard).is_none());
+        can_pass.then_some(Request { access, base, offset: offset.first, enabled, ..request })
+    }
+
+    fn guarded(
+        &mut self,
+        value: Value,
+        guards: &[Value],
+        mut line: Request,
+        general: Request,
+    ) -> Values {
+        if guards.is_empty() {
+            return line.emit_line(self.out());
+        }
+        let (invariant, changing) = self.partition_invariant(guards);
+        let out = self.out();
+        let invariant =
+            invariant.into_iter().reduce(|all, guard| out.binary(BinaryOp::And, all, guard));
+        let failures: Values =
+            invariant.into_iter().chain(changing).map(|guard| out.not(guard)).collect();
+        let (otherwise, done) = (out.label().cold(), out.label());
+        failures.into_iter().for_each(|failure| out.jump_if(failure, otherwise, &[]));
+        if let Direction::Load(memory) = &mut line.direction {
+            // It must stay behind its guards.
+            *memory = Memory::Mutable;
+        }
+        let elements = line.emit_line(out);
+        out.jump(done, &elements);
+        out.place(otherwise);
+        let elements = self.scattered(value, general, Temperature::Cold);
+        self.out().jump(done, &elements);
+        self.out().place(done)
+    }
+
+    fn scattered(&mut self, value: Value, request: Request, temperature: Temperature) -> Values {
+        let base_varies = self.uniformity.is_varying(self.rewrite.source.operands(value)[0]);
+        let suits_a_gather = matches!(request.direction, Direction::Load(_))
+            && request.access.width == Width::Word
+            && (request.access.count == 1 || temperature == Temperature::Cold);
+        match (base_varies, suits_a_gather) {
+            (true, _) => request.redirected(self.out()).emit(self.out()),
+            (false, true) => request.emit(self.out()),
+            (false, false) => request.emit_unmasked(self.out()),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Rewrites what vector hardware lacks in terms of what it has. What is left is:
+//!
+//! - accesses with every lane enabled: uniform, at a constant stride, or at an address for each lane;
+//! - masked accesses to consecutive words, and masked loads of words from a uniform base;
+//! - single atomics that add, exchange, or compare and exchange;
+//! - arithmetic without the cases that `arithmetic` lists, and divisions that cannot trap.
+
+mod access;
+pub mod arithmetic;
+mod atomic;
+mod division;
+mod each_lane;
+
+use super::line::Lines;
+use super::liveness::Liveness;
+use super::rewrite::Rewrite;
+use super::schedule::anchor;
+use super::{Shape, Uniformity};
+use crate::emit::{Emitter, Values};
+use crate::{Function, Op, Type, Value};
+
+/// Lowers a function whose jumps are all uniform.
+pub fn lower(function: &Function) -> Function {
+    let shape = Shape::of(function);
+    let uniformity = Uniformity::of(function, &shape);
+    let mut lowering = Lowering {
+        rewrite: Rewrite::new(function),
+        lines: Lines::of(function, &shape, &uniformity),
+        liveness: Liveness::of(function, &shape),
+        uniformity: &uniformity,
+        anchors: Vec::new(),
+    };
+    function.values().for_each(|value| lowering.copy(value));
+    lowering.rewrite.finish()
+}
+
+struct Lowering<'a> {
+    rewrite: Rewrite<'a>,
+    lines: Lines<'a>,
+    liveness: Liveness,
+    uniformity: &'a Uniformity,
+    /// For each value of the new function so far, the last instruction that it must follow.
+    anchors: Vec<Value>,
+}
+
+impl Lowering<'_> {
+    fn copy(&mut self, value: Value) {
+        let source = self.rewrite.source;
+        match source.op(value) {
+            Op::Loop => self.lines.begin_loop(&mut self.rewrite, value),
+            Op::Repeat => self.lines.end_loop(&mut self.rewrite, value),
+            Op::Element(_) => {}
+            Op::Load(..) if !self.liveness.is_read(value) => {
+                let zero = self.out().constant(Type::I32, 0);
+                source.results(value).for_each(|element| self.rewrite.set(element, zero));
+            }
+            Op::Load(access, _) | Op::Store(access) => self.access(value, access),
+            Op::Atomic(op, sharing) => self.atomic(value, op, sharing),
+            op if op.is_pure() => {
+                let operands = self.rewrite.operands(value);
+                let varies = source.operands(value).iter().any(|&v| self.uniformity.is_varying(v));
+                let lower = if varies { arithmetic::varying } else { arithmetic::uniform };
+                let result = lower(self.out(), op, source.ty(value), &operands);
+                self.rewrite.set(value, result);
+            }
+            _ => self.rewrite.copy(value),
+        }
+    }
+
+    fn out(&mut self) -> &mut Emitter {
+        &mut self.rewrite.out
+    }
+
+    /// Splits uniform values into those that can leave the current loop, and the rest.
+    fn partition_invariant(&mut self, values: &[Value]) -> (Values, Values) {
+        let out = &self.rewrite.out;
+        for value in (self.anchors.len()..out.function.size()).map(Value::at) {
+            self.anchors.push(anchor(&out.function, value, false, &self.anchors));
+        }
+        values
+            .iter()
+            .copied()
+            .partition(|value| Some(self.anchors[value.index()]) < out.current_loop())
+    }
+}

@@ -1,0 +1,116 @@
+//! Decides where each instruction runs: before its loops, in the cold code that needs it, or never.
+
+use rustc_hash::FxHashMap;
+
+use super::liveness::Liveness;
+use super::rewrite::Rewrite;
+use super::{Shape, Uniformity};
+use crate::emit::Values;
+use crate::{Function, Memory, Op, Value};
+
+pub fn schedule(function: &Function) -> Function {
+    let shape = Shape::of(function);
+    let liveness = Liveness::of(function, &shape);
+    let mut hoisted = find_hoisted(function, &shape, &liveness);
+    let mut scheduler = Scheduler {
+        rewrite: Rewrite::new(function),
+        shape: &shape,
+        liveness: &liveness,
+        is_copied: vec![false; function.size()],
+    };
+    for value in function.values().filter(|&value| liveness.is_hot(value)) {
+        if function.op(value) == Op::Loop {
+            hoisted.remove(&value).into_iter().flatten().for_each(|value| scheduler.copy(value));
+        }
+        if !scheduler.is_copied[value.index()] {
+            scheduler.copy(value);
+        }
+    }
+    scheduler.rewrite.finish()
+}
+
+/// The last instruction that must run before this one can: itself, unless it can move.
+pub fn anchor(function: &Function, value: Value, is_varying: bool, anchors: &[Value]) -> Value {
+    let movable = match function.op(value) {
+        Op::Constant(_) | Op::Element(_) => true,
+        Op::Load(_, Memory::Constant) => !is_varying,
+        op => op.is_pure(),
+    };
+    let latest =
+        function.operands(value).iter().filter(|_| movable).map(|v| anchors[v.index()]).max();
+    if movable { latest.unwrap_or_default() } else { value }
+}
+
+/// For each loop, the instructions inside it that can run once before it.
+fn find_hoisted(
+    function: &Function,
+    shape: &Shape,
+    liveness: &Liveness,
+) -> FxHashMap<Value, Vec<Value>> {
+    let uniformity = Uniformity::of(function, shape);
+    let mut hoisted: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    let mut anchors = Vec::with_capacity(function.size());
+    for value in function.values() {
+        let anchor = anchor(function, value, uniformity.is_varying(value), &anchors);
+        anchors.push(anchor);
+        if let Some(top) = shape.outermost_loop_between(anchor, value)
+            && liveness.is_hot(value)
+        {
+            hoisted.entry(top).or_default().push(value);
+        }
+    }
+    hoisted
+}
+
+struct Scheduler<'a> {
+    rewrite: Rewrite<'a>,
+    shape: &'a Shape,
+    liveness: &'a Liveness,
+    is_copied: Vec<bool>,
+}
+
+impl Scheduler<'_> {
+    fn copy(&mut self, value: Value) {
+        self.is_copied[value.index()] = true;
+        let (source, liveness) = (self.rewrite.source, self.liveness);
+        let op = source.op(value);
+        if !op.is_control() {
+            let operands: Values =
+                source.operands(value).iter().map(|&v| self.operand(v)).collect();
+            return self.rewrite.copy_with(value, &operands);
+        }
+        let parameters = source.results(self.shape.target(source, value));
+        let parameters: Values = parameters.filter(|&p| liveness.is_read(p)).collect();
+        let mut arguments = Values::new();
+        if !matches!(op, Op::Label(_)) {
+            let first = self.shape.target(source, value).index() + 1;
+            let argument = |parameter: &Value| source.arguments(value)[parameter.index() - first];
+            arguments.extend(parameters.iter().map(argument).map(|old| self.operand(old)));
+        }
+        match op {
+            Op::Jump(label) => {
+                let condition = self.operand(source.operands(value)[0]);
+                self.rewrite.out.jump_if(condition, label, &arguments);
+            }
+            Op::Label(label) => {
+                let copies = self.rewrite.out.place(label);
+                self.rewrite.bind(parameters, &copies);
+            }
+            Op::Loop => {
+                let copies = self.rewrite.out.begin_loop(&arguments);
+                self.rewrite.bind(parameters, &copies);
+            }
+            _ => self.rewrite.out.end_loop(&arguments),
+        }
+    }
+
+    /// An operand's copy. What only cold code needs is computed anew in each stretch of it.
+    fn operand(&mut self, value: Value) -> Value {
+        let is_at_hand = self.is_copied[value.index()]
+            && self.rewrite.out.scope.contains(self.rewrite.get(value));
+        if !self.liveness.is_hot(value) && !is_at_hand {
+            self.copy(value);
+        }
+        self.rewrite.get(value)
+    }
+}

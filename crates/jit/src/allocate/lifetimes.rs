@@ -1,0 +1,179 @@
+//! When each temporary is read. Positions are indices of instructions.
+//!
+//! A temporary lives from its definition to its last use, or to the end of a loop that uses it and
+//! does not define it. Uses in cold code keep it alive, but do not compete for a register.
+
+use crate::machine::{Class, Instruction, PlaceId, Program, Temp};
+
+pub type Position = u32;
+
+/// What a loop needs of the registers.
+#[derive(Clone, Default)]
+pub struct LoopNeeds {
+    /// The temporaries from before it that its hot code reads, in the order of their first use.
+    pub inputs: Vec<Temp>,
+    /// For each class, the most temporaries that live at once inside it, less those alive at its top.
+    pub extra: [i32; 2],
+}
+
+pub struct Lifetimes {
+    pub starts: Vec<Position>,
+    pub ends: Vec<Position>,
+    /// For each place, the position of its label or top.
+    pub places: Vec<Position>,
+    pub loops: Vec<LoopNeeds>,
+    /// A parameter that each temporary is passed to, or the temporary that overwrites it.
+    pub hints: Vec<Option<Temp>>,
+    /// Hot uses, each with the index of the next one of the same temporary.
+    uses: Vec<(Position, u32)>,
+    /// For each temporary, its first use that has not been passed, and its last.
+    cursors: Vec<(u32, u32)>,
+}
+
+/// The index of the use that ends every list.
+const NEVER: u32 = 0;
+
+/// A loop whose end has not been reached, with what it reads from outside and whether in hot code.
+struct OpenLoop {
+    top: Position,
+    inputs: Vec<(Temp, bool)>,
+}
+
+impl Lifetimes {
+    pub fn of(program: &Program) -> Self {
+        let (temps, places) = (program.classes.len(), program.places.len());
+        let mut lifetimes = Self {
+            starts: vec![0; temps],
+            ends: vec![0; temps],
+            places: vec![0; places],
+            loops: vec![LoopNeeds::default(); places],
+            hints: vec![None; temps],
+            uses: vec![(Position::MAX, NEVER)],
+            cursors: vec![(NEVER, NEVER); temps],
+        };
+        lifetimes.find_uses(program);
+        lifetimes.measure_loops(program);
+        lifetimes
+    }
+
+    /// The first hot use at or after a position. Positions must not decrease between calls.
+    pub fn next_use(&mut self, temp: Temp, position: Position) -> Position {
+        let cursor = &mut self.cursors[temp.index()].0;
+        while self.uses[*cursor as usize].0 < position {
+            *cursor = self.uses[*cursor as usize].1;
+        }
+        self.uses[*cursor as usize].0
+    }
+
+    fn find_uses(&mut self, program: &Program) {
+        let mut open: Vec<OpenLoop> = Vec::new();
+        let mut is_hot = true;
+        for (position, instruction) in (0..).zip(&program.instructions) {
+            instruction.for_each_read(|temp| self.read(temp, position, is_hot, open.last_mut()));
+            instruction.for_each_written(&program.places, |temp| {
+                (self.starts[temp.index()], self.ends[temp.index()]) = (position, position);
+            });
+            match *instruction {
+                Instruction::Label(place) => {
+                    self.places[place] = position;
+                    is_hot = !program.places[place].is_cold;
+                }
+                Instruction::Loop(place, _) => {
+                    self.places[place] = position;
+                    open.push(OpenLoop { top: position, inputs: Vec::new() });
+                }
+                Instruction::Repeat(place, _) => self.close_loop(place, position, &mut open),
+                _ => {}
+            }
+            if let Instruction::Jump(_, place, arguments) | Instruction::Repeat(place, arguments) =
+                instruction
+            {
+                for (argument, &parameter) in
+                    arguments.iter().zip(&program.places[*place].parameters)
+                {
+                    argument.temp().inspect(|temp| self.hints[temp.index()] = Some(parameter));
+                }
+            }
+        }
+    }
+
+    fn read(
+        &mut self,
+        temp: Temp,
+        position: Position,
+        is_hot: bool,
+        innermost: Option<&mut OpenLoop>,
+    ) {
+        if temp.is_register() {
+            return;
+        }
+        self.ends[temp.index()] = position;
+        let (first, last) = &mut self.cursors[temp.index()];
+        if let Some(innermost) = innermost.filter(|open| self.starts[temp.index()] < open.top) {
+            let is_first_hot_use =
+                is_hot && (*last == NEVER || self.uses[*last as usize].0 <= innermost.top);
+            if is_first_hot_use || !is_hot {
+                innermost.inputs.push((temp, is_hot));
+            }
+        }
+        if is_hot {
+            let index = self.uses.len() as u32;
+            self.uses.push((position, NEVER));
+            *(if *last == NEVER { first } else { &mut self.uses[*last as usize].1 }) = index;
+            *last = index;
+        }
+    }
+
+    /// The next iteration reads a loop's inputs again, which counts as a use at its end.
+    fn close_loop(&mut self, place: PlaceId, position: Position, open: &mut Vec<OpenLoop>) {
+        let closed = open.pop().expect("a loop is open");
+        for &(temp, is_hot) in &closed.inputs {
+            self.read(temp, position, is_hot, None);
+            self.loops[place].inputs.extend(is_hot.then_some(temp));
+        }
+        if let Some(outer) = open.last_mut() {
+            let known: rustc_hash::FxHashSet<_> =
+                outer.inputs.iter().map(|&(temp, is_hot)| (temp.0, is_hot)).collect();
+            let is_new = |&(temp, is_hot): &(Temp, bool)| {
+                self.starts[temp.index()] < outer.top && !known.contains(&(temp.0, is_hot))
+            };
+            let inherited: Vec<_> = closed.inputs.into_iter().filter(is_new).collect();
+            outer.inputs.extend(inherited);
+        }
+    }
+
+    fn measure_loops(&mut self, program: &Program) {
+        let mut changes = vec![[0; 2]; program.instructions.len() + 1];
+        for (temp, &class) in program.classes.iter().enumerate() {
+            changes[self.starts[temp] as usize][class as usize] += 1;
+            changes[self.ends[temp] as usize][class as usize] -= 1;
+        }
+        // For each open loop, how many lived through its top, and the most since.
+        let mut open: Vec<[[i32; 2]; 2]> = Vec::new();
+        let mut alive = [0; 2];
+        let both = |function: &dyn Fn(usize) -> i32| {
+            [Class::General, Class::Vector].map(|class| function(class as usize))
+        };
+        for (instruction, change) in program.instructions.iter().zip(changes) {
+            alive = both(&|class| alive[class] + change[class]);
+            let peak = match instruction {
+                Instruction::Loop(..) => {
+                    open.push([alive; 2]);
+                    alive
+                }
+                Instruction::Repeat(place, _) => {
+                    let [at_top, peak] = open.pop().expect("a loop is open");
+                    self.loops[*place].extra = both(&|class| peak[class] - at_top[class]);
+                    peak
+                }
+                Instruction::Call(_) | Instruction::Barrier => {
+                    alive.map(|count| count + Temp::REGISTER_COUNT as i32)
+                }
+                _ => alive,
+            };
+            if let Some([_, most]) = open.last_mut() {
+                *most = both(&|class| most[class].max(peak[class]));
+            }
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Instruction selection.
+//!
+//! A varying value is a vector register for each eight lanes, and two if it has 64 bits: the first
+//! holds lanes 0, 1, 4 and 5, as unpacking leaves them. A varying truth value is a mask of whole words.
+//!
+//! A uniform value is offered both in a general register and broadcast in a vector one, right where
+//! it is computed. The form that nobody reads is removed afterwards.
+
+mod assembler;
+mod control;
+mod convert;
+mod lanes;
+mod load;
+mod memory;
+mod scalar;
+mod store;
+mod vector;
+
+use iced_x86::Code;
+use tuff_ir::pass::{Shape, Uniformity};
+use tuff_ir::{Function, Op, Type, UnaryOp, Value};
+
+use self::assembler::Assembler;
+use crate::frame;
+use crate::machine::{Address, Operand, Program, Size, Source, Temp};
+
+/// Eight lanes of a value, or half of them if it has 64 bits.
+#[derive(Clone, Copy)]
+struct Piece {
+    part: usize,
+    half: usize,
+}
+
+impl Piece {
+    const FIRST: Self = Self::of(0);
+
+    const fn of(part: usize) -> Self {
+        Self { part, half: 0 }
+    }
+
+    fn halves(self) -> [Self; 2] {
+        [0, 1].map(|half| Self { half, ..self })
+    }
+}
+
+/// Where a value can be had.
+#[derive(Clone, Copy)]
+struct Forms {
+    scalar: Source,
+    /// By part and half. A value that has fewer pieces repeats them.
+    vector: [[Source; 2]; 2],
+}
+
+impl Forms {
+    const NONE: Self = Self::uniform(Source::Immediate(0), Source::Immediate(0));
+
+    const fn uniform(scalar: Source, vector: Source) -> Self {
+        Self { scalar, vector: [[vector; 2]; 2] }
+    }
+}
+
+struct Selector<'a> {
+    function: &'a Function,
+    shape: Shape,
+    uniformity: Uniformity,
+    forms: Vec<Forms>,
+    last_users: Vec<Value>,
+    /// The number of vector registers that hold a varying 32-bit value.
+    parts: usize,
+    /// The place of each open loop.
+    loops: Vec<usize>,
+    asm: Assembler,
+}
+
+pub fn select(function: &Function) -> Program {
+    let shape = Shape::of(function);
+    let mut last_users = vec![Value::default(); function.size()];
+    for value in function.values() {
+        function.operands(value).iter().for_each(|operand| last_users[operand.index()] = value);
+    }
+    let mut selector = Selector {
+        function,
+        uniformity: Uniformity::of(function, &shape),
+        shape,
+        forms: vec![Forms::NONE; function.size()],
+        last_users,
+        parts: function.lanes as usize / 8,
+        loops: Vec::new(),
+        asm: Assembler::new(function),
+    };
+    function.values().for_each(|value| selector.select(value));
+    let mut program = selector.asm.finish();
+    program.remove_unread();
+    program
+}
+
+/// The size of a type in a general register.
+fn size_of_type(ty: Type) -> Size {
+    if ty.is_wide() { Size::Quad } else { Size::Word }
+}
+
+/// The first of two choices for a 32-bit type, and the second for a 64-bit one.
+fn by_width<T: Copy>(ty: Type, choices: [T; 2]) -> T {
+    choices[usize::from(ty.is_wide())]
+}
+
+impl Selector<'_> {
+    fn select(&mut self, value: Value) {
+        let operands = self.function.operands(value);
+        match self.function.op(value) {
+            Op::Nothing | Op::Constant(_) | Op::Parameter(_) | Op::Element(_) => {}
+            Op::Argument(index) => {
+                let array = self.asm.load(Size::Quad, Address::new(Temp::RSP, 0));
+                let address =
+                    Address::new(self.asm.register(array, Size::Quad), 8 * i32::from(index));
+                let argument = self.asm.load(Size::Quad, address);
+                self.define_scalar(value, argument);
+            }
+            Op::VectorIndex => {
+                let index = self.asm.load(Size::Word, Address::new(Temp::FRAME, frame::INDEX));
+                self.define_scalar(value, index);
+            }
+            Op::Private => self.define_scalar(value, Source::Temp(Temp::FRAME)),
+            Op::Unary(UnaryOp::Bitcast) => {
+                self.forms[value.index()] = self.forms[operands[0].index()];
+            }
+            Op::Lane | Op::PerLane | Op::LaneBits | Op::Shuffle => self.select_lanes(value),
+            op if op.is_pure() => {
+                if !self.select_scalar(value) && !self.fold_lanes(value) {
+                    self.select_vector(value);
+                }
+            }
+            Op::Load(access, _) => self.select_load(value, access),
+            Op::Store(access) => self.select_store(value, access),
+            Op::LoadRuns(width) => self.select_load_runs(value, width),
+            Op::StoreRuns(width) => self.select_store_runs(value, width),
+            Op::AtomicOnce(op) => self.select_atomic(value, op),
+            Op::Fence => self.asm.effect(Code::Mfence, &[]),
+            _ => self.select_control(value),
+        }
+    }
+
+    fn ty(&self, value: Value) -> Type {
+        self.function.ty(value)
+    }
+
+    fn is_varying(&self, value: Value) -> bool {
+        self.uniformity.is_varying(value)
+    }
+
+    /// A uniform value, for a general register.
+    fn scalar(&mut self, value: Value) -> Source {
+        match self.function.constant(value) {
+            Some(bits) if !self.ty(value).is_wide() || bits <= i32::MAX as u64 => {
+                Source::Immediate(bits as u32)
+            }
+            Some(bits) => self.asm.splat_wide(bits),
+            None => {
+                assert!(!self.is_varying(value), "%{} must be uniform", value.index());
+                self.forms[value.index()].scalar
+            }
+        }
+    }
+
+    /// A piece of any value, for a vector register.
+    fn vector(&mut self, value: Value, piece: Piece) -> Source {
+        match (self.function.constant(value), self.ty(value)) {
+            (None, _) => self.forms[value.index()].vector[piece.part][piece.half],
+            (Some(truth), Type::Bool) => self.asm.splat((truth as u32).wrapping_neg()),
+            (Some(bits), Type::I64 | Type::F64) => self.asm.splat_wide(bits),
+            (Some(bits), _) => self.asm.splat(bits as u32),
+        }
+    }
+
+    /// Defines a uniform value from a general register.
+    fn define_scalar(&mut self, value: Value, scalar: Source) {
+        let ty = self.ty(value);
+        let bits = match ty {
+            Type::Bool => self.asm.update(Code::Neg_rm32, Size::Word, scalar, &[]),
+            _ => scalar,
+        };
+        self.forms[value.index()] = Forms::uniform(scalar, self.asm.spread(ty, bits));
+    }
+
+    /// Defines a value from its pieces in vector registers.
+    fn define(&mut self, value: Value, mut compute: impl FnMut(&mut Self, Piece) -> Source) {
+        let ty = self.ty(value);
+        if !self.is_varying(value) {
+            let vector = compute(self, Piece::FIRST);
+            let code = by_width(ty, [Code::VEX_Vmovd_rm32_xmm, Code::VEX_Vmovq_rm64_xmm]);
+            let low = self.asm.read(vector, Size::Xmm);
+            let mut scalar = self.asm.write(code, size_of_type(ty), &[low]);
+            if ty == Type::Bool {
+                scalar = self.asm.update(
+                    Code::And_rm32_imm32,
+                    Size::Word,
+                    scalar,
+                    &[Operand::Immediate(1, Size::Word)],
+                );
+            }
+            self.forms[value.index()] = Forms::uniform(scalar, vector);
+            return;
+        }
+        for part in 0..self.parts {
+            let [low, high] = Piece::of(part).halves();
+            let first = compute(self, low);
+            let second = if ty.is_wide() { compute(self, high) } else { first };
+            self.forms[value.index()].vector[part] = [first, second];
+        }
+    }
+
+    /// Whether two instructions run in the same iterations of the same loops.
+    fn share_a_loop(&self, a: Value, b: Value) -> bool {
+        self.shape.enclosing_loop(a) == self.shape.enclosing_loop(b)
+    }
+}

@@ -1,0 +1,261 @@
+//! Arithmetic in vector registers.
+
+use iced_x86::Code;
+use tuff_ir::{BinaryOp, Condition, Op, Signs, Type, Value};
+
+use super::{Piece, Selector, by_width};
+use crate::machine::{Size, Source};
+
+/// The codes of the operations that are one instruction, for 32 and for 64 bits.
+fn codes(op: BinaryOp) -> [Code; 2] {
+    match op {
+        BinaryOp::Add => [Code::VEX_Vpaddd_ymm_ymm_ymmm256, Code::VEX_Vpaddq_ymm_ymm_ymmm256],
+        BinaryOp::Sub => [Code::VEX_Vpsubd_ymm_ymm_ymmm256, Code::VEX_Vpsubq_ymm_ymm_ymmm256],
+        BinaryOp::Mul => [Code::VEX_Vpmulld_ymm_ymm_ymmm256; 2],
+        BinaryOp::Min => [Code::VEX_Vpminud_ymm_ymm_ymmm256; 2],
+        BinaryOp::Max => [Code::VEX_Vpmaxud_ymm_ymm_ymmm256; 2],
+        BinaryOp::MinSigned => [Code::VEX_Vpminsd_ymm_ymm_ymmm256; 2],
+        BinaryOp::MaxSigned => [Code::VEX_Vpmaxsd_ymm_ymm_ymmm256; 2],
+        BinaryOp::And => [Code::VEX_Vpand_ymm_ymm_ymmm256; 2],
+        BinaryOp::Or => [Code::VEX_Vpor_ymm_ymm_ymmm256; 2],
+        BinaryOp::Xor => [Code::VEX_Vpxor_ymm_ymm_ymmm256; 2],
+        BinaryOp::ShiftLeft => {
+            [Code::VEX_Vpsllvd_ymm_ymm_ymmm256, Code::VEX_Vpsllvq_ymm_ymm_ymmm256]
+        }
+        BinaryOp::ShiftRight => {
+            [Code::VEX_Vpsrlvd_ymm_ymm_ymmm256, Code::VEX_Vpsrlvq_ymm_ymm_ymmm256]
+        }
+        BinaryOp::ShiftRightSigned => [Code::VEX_Vpsravd_ymm_ymm_ymmm256; 2],
+        BinaryOp::FloatAdd => [Code::VEX_Vaddps_ymm_ymm_ymmm256, Code::VEX_Vaddpd_ymm_ymm_ymmm256],
+        BinaryOp::FloatSub => [Code::VEX_Vsubps_ymm_ymm_ymmm256, Code::VEX_Vsubpd_ymm_ymm_ymmm256],
+        BinaryOp::FloatMul => [Code::VEX_Vmulps_ymm_ymm_ymmm256, Code::VEX_Vmulpd_ymm_ymm_ymmm256],
+        BinaryOp::FloatDiv => [Code::VEX_Vdivps_ymm_ymm_ymmm256, Code::VEX_Vdivpd_ymm_ymm_ymmm256],
+        BinaryOp::FloatMin => [Code::VEX_Vminps_ymm_ymm_ymmm256, Code::VEX_Vminpd_ymm_ymm_ymmm256],
+        BinaryOp::FloatMax => [Code::VEX_Vmaxps_ymm_ymm_ymmm256, Code::VEX_Vmaxpd_ymm_ymm_ymmm256],
+        BinaryOp::AddHalves => [Code::VEX_Vpaddw_ymm_ymm_ymmm256; 2],
+        BinaryOp::SubHalves => [Code::VEX_Vpsubw_ymm_ymm_ymmm256; 2],
+        BinaryOp::MulHalves => [Code::VEX_Vpmullw_ymm_ymm_ymmm256; 2],
+        BinaryOp::MulHighHalves => [Code::VEX_Vpmulhuw_ymm_ymm_ymmm256; 2],
+        BinaryOp::MulRoundHalves => [Code::VEX_Vpmulhrsw_ymm_ymm_ymmm256; 2],
+        BinaryOp::DotHalves => [Code::VEX_Vpmaddwd_ymm_ymm_ymmm256; 2],
+        BinaryOp::DotBytes => [Code::VEX_Vpmaddubsw_ymm_ymm_ymmm256; 2],
+        _ => unreachable!("{op:?} is no single instruction"),
+    }
+}
+
+const SHIFT_LEFT: [Code; 2] = [Code::VEX_Vpslld_ymm_ymm_imm8, Code::VEX_Vpsllq_ymm_ymm_imm8];
+const SHIFT_RIGHT: [Code; 2] = [Code::VEX_Vpsrld_ymm_ymm_imm8, Code::VEX_Vpsrlq_ymm_ymm_imm8];
+const AND_NOT: Code = Code::VEX_Vpandn_ymm_ymm_ymmm256;
+
+/// Fused multiply-adds by signs, by the term that they overwrite, and by width.
+const FUSED: [[[Code; 2]; 3]; 4] = [
+    [
+        [Code::VEX_Vfmadd132ps_ymm_ymm_ymmm256, Code::VEX_Vfmadd132pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfmadd213ps_ymm_ymm_ymmm256, Code::VEX_Vfmadd213pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfmadd231ps_ymm_ymm_ymmm256, Code::VEX_Vfmadd231pd_ymm_ymm_ymmm256],
+    ],
+    [
+        [Code::VEX_Vfmsub132ps_ymm_ymm_ymmm256, Code::VEX_Vfmsub132pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfmsub213ps_ymm_ymm_ymmm256, Code::VEX_Vfmsub213pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfmsub231ps_ymm_ymm_ymmm256, Code::VEX_Vfmsub231pd_ymm_ymm_ymmm256],
+    ],
+    [
+        [Code::VEX_Vfnmadd132ps_ymm_ymm_ymmm256, Code::VEX_Vfnmadd132pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfnmadd213ps_ymm_ymm_ymmm256, Code::VEX_Vfnmadd213pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfnmadd231ps_ymm_ymm_ymmm256, Code::VEX_Vfnmadd231pd_ymm_ymm_ymmm256],
+    ],
+    [
+        [Code::VEX_Vfnmsub132ps_ymm_ymm_ymmm256, Code::VEX_Vfnmsub132pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfnmsub213ps_ymm_ymm_ymmm256, Code::VEX_Vfnmsub213pd_ymm_ymm_ymmm256],
+        [Code::VEX_Vfnmsub231ps_ymm_ymm_ymmm256, Code::VEX_Vfnmsub231pd_ymm_ymm_ymmm256],
+    ],
+];
+
+impl Selector<'_> {
+    pub(super) fn select_vector(&mut self, value: Value) {
+        let (op, operands) = (self.function.op(value), self.function.operands(value));
+        self.define(value, |this, piece| match (op, operands) {
+            (Op::Unary(op), &[a]) => this.vector_unary(op, this.ty(value), a, piece),
+            (Op::Binary(op), &[a, b]) => this.vector_binary(op, a, b, piece),
+            (Op::Compare(test), &[a, b]) if this.ty(a).is_wide() => {
+                let halves = piece.halves().map(|half| this.vector_compare(test, a, b, half));
+                this.asm.deinterleave(0, halves)
+            }
+            (Op::Compare(test), &[a, b]) => this.vector_compare(test, a, b, piece),
+            (Op::Fused(signs), &[a, b, c]) => this.fused(value, signs, [a, b, c], piece),
+            (Op::Select, &[condition, a, b]) => this.vector_select(condition, a, b, piece),
+            _ => unreachable!("{op:?} is not arithmetic"),
+        });
+    }
+
+    fn vector_binary(&mut self, op: BinaryOp, left: Value, right: Value, piece: Piece) -> Source {
+        let (ty, constant) = (self.ty(left), self.function.constant(right));
+        let a = self.vector(left, piece);
+        let by_constant = match (op, constant) {
+            (BinaryOp::Mul, Some(factor)) if factor.is_power_of_two() => {
+                Some((by_width(ty, SHIFT_LEFT), factor.ilog2().into()))
+            }
+            (BinaryOp::ShiftRight, Some(count)) => Some((by_width(ty, SHIFT_RIGHT), count)),
+            (BinaryOp::ShiftRightSigned, Some(count)) => {
+                Some((Code::VEX_Vpsrad_ymm_ymm_imm8, count))
+            }
+            _ => None,
+        };
+        if let Some((code, count)) = by_constant {
+            return self.asm.unary_with(code, a, count as u8);
+        }
+        let b = self.vector(right, piece);
+        match (op, self.inverted(left), self.inverted(right)) {
+            (BinaryOp::And, Some(inverse), _) => self.and_not(inverse, b, piece),
+            (BinaryOp::And, _, Some(inverse)) => self.and_not(inverse, a, piece),
+            (BinaryOp::Pack, ..) => self.asm.interleave(piece.half, a, b),
+            (BinaryOp::Mul, ..) if ty.is_wide() => self.multiply_wide(a, b),
+            (BinaryOp::MulHigh, ..) => self.multiply_high(Code::VEX_Vpmuludq_ymm_ymm_ymmm256, a, b),
+            (BinaryOp::MulHighSigned, ..) => {
+                self.multiply_high(Code::VEX_Vpmuldq_ymm_ymm_ymmm256, a, b)
+            }
+            (BinaryOp::PickBytes, ..) => {
+                let picks = constant.expect("bytes are picked by a constant") as u32 & 0x8383_8383;
+                let pattern = self
+                    .asm
+                    .constant(std::array::from_fn(|word| picks + 0x0404_0404 * (word as u32 % 4)));
+                self.asm.binary(Code::VEX_Vpshufb_ymm_ymm_ymmm256, a, pattern)
+            }
+            (BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightSigned, ..) => {
+                let mask = if ty.is_wide() { self.asm.splat_wide(63) } else { self.asm.splat(31) };
+                let count = self.asm.binary(Code::VEX_Vpand_ymm_ymm_ymmm256, b, mask);
+                self.asm.binary(by_width(ty, codes(op)), a, count)
+            }
+            // The older value is the likelier to be in memory, which only the right can be.
+            _ if op.commutes() && constant.is_none() && self.asm.words_of(b).is_none() => {
+                self.asm.binary(by_width(ty, codes(op)), b, a)
+            }
+            _ => self.asm.binary(by_width(ty, codes(op)), a, b),
+        }
+    }
+
+    /// The value of which this is the bitwise inverse.
+    fn inverted(&self, value: Value) -> Option<Value> {
+        match (self.function.op(value), self.function.operands(value)) {
+            (Op::Binary(BinaryOp::Xor), &[a, b]) => {
+                (self.function.constant(b) == Some(self.ty(b).ones())).then_some(a)
+            }
+            _ => None,
+        }
+    }
+
+    fn and_not(&mut self, inverse: Value, other: Source, piece: Piece) -> Source {
+        let inverse = self.vector(inverse, piece);
+        self.asm.binary(AND_NOT, inverse, other)
+    }
+
+    fn high_words(&mut self, source: Source) -> Source {
+        match self.asm.words_of(source) {
+            Some(words) => self.asm.constant(std::array::from_fn(|index| words[index | 1])),
+            None => self.asm.unary_with(SHIFT_RIGHT[1], source, 32),
+        }
+    }
+
+    fn multiply_wide(&mut self, a: Source, b: Source) -> Source {
+        let [multiply, add] =
+            [Code::VEX_Vpmuludq_ymm_ymm_ymmm256, Code::VEX_Vpaddq_ymm_ymm_ymmm256];
+        let [high_a, high_b] = [a, b].map(|source| self.high_words(source));
+        let [low, first, second] =
+            [(a, b), (high_a, b), (a, high_b)].map(|(x, y)| self.asm.binary(multiply, x, y));
+        let middle = self.asm.binary(add, first, second);
+        let middle = self.asm.unary_with(SHIFT_LEFT[1], middle, 32);
+        self.asm.binary(add, low, middle)
+    }
+
+    fn multiply_high(&mut self, multiply: Code, a: Source, b: Source) -> Source {
+        let [odd_a, odd_b] = [a, b].map(|source| self.high_words(source));
+        let [even, odd] = [(a, b), (odd_a, odd_b)].map(|(x, y)| self.asm.binary(multiply, x, y));
+        let even = self.high_words(even);
+        self.asm.binary_with(Code::VEX_Vpblendd_ymm_ymm_ymmm256_imm8, even, odd, 0xaa)
+    }
+
+    fn vector_compare(
+        &mut self,
+        test: Condition,
+        left: Value,
+        right: Value,
+        piece: Piece,
+    ) -> Source {
+        let (ty, a, b) = (self.ty(left), self.vector(left, piece), self.vector(right, piece));
+        let equal =
+            by_width(ty, [Code::VEX_Vpcmpeqd_ymm_ymm_ymmm256, Code::VEX_Vpcmpeqq_ymm_ymm_ymmm256]);
+        let greater =
+            by_width(ty, [Code::VEX_Vpcmpgtd_ymm_ymm_ymmm256, Code::VEX_Vpcmpgtq_ymm_ymm_ymmm256]);
+        let predicate = match test {
+            Condition::Equal => return self.asm.binary(equal, a, b),
+            Condition::LessSigned => return self.asm.binary(greater, b, a),
+            Condition::NotEqual | Condition::LessEqualSigned => {
+                let inverse = self.asm.binary(
+                    if test == Condition::NotEqual { equal } else { greater },
+                    a,
+                    b,
+                );
+                let ones = self.asm.splat(u32::MAX);
+                return self.asm.binary(Code::VEX_Vpxor_ymm_ymm_ymmm256, inverse, ones);
+            }
+            Condition::LessEqual => {
+                let lesser = self.asm.binary(Code::VEX_Vpminud_ymm_ymm_ymmm256, a, b);
+                return self.asm.binary(equal, lesser, a);
+            }
+            Condition::Less => unreachable!("it is lowered to a signed comparison"),
+            Condition::FloatEqual => 0,
+            Condition::FloatLess => 1,
+            Condition::FloatLessEqual => 2,
+            Condition::FloatNotEqual => 4,
+            Condition::FloatNotLess => 5,
+            Condition::FloatNotLessEqual => 6,
+        };
+        let code = by_width(
+            ty,
+            [Code::VEX_Vcmpps_ymm_ymm_ymmm256_imm8, Code::VEX_Vcmppd_ymm_ymm_ymmm256_imm8],
+        );
+        self.asm.binary_with(code, a, b, predicate)
+    }
+
+    /// Overwrites a term that is not needed again, if there is one. The factors keep their order.
+    fn fused(&mut self, value: Value, signs: Signs, terms: [Value; 3], piece: Piece) -> Source {
+        let ends_here = |&index: &usize| {
+            let term = terms[index];
+            self.last_users[term.index()] == value
+                && self.share_a_loop(term, value)
+                && self.function.constant(term).is_none()
+        };
+        let is_constant = |&index: &usize| self.function.constant(terms[index]).is_some();
+        let order = match is_constant(&2) {
+            true => [1, 0, 2],
+            false => [2, 0, 1],
+        };
+        let overwritten =
+            order.into_iter().find(ends_here).or(order.into_iter().find(is_constant)).unwrap_or(2);
+        let [a, b, c] = terms.map(|term| self.vector(term, piece));
+        let [first, second, third] = [[a, c, b], [b, a, c], [c, a, b]][overwritten];
+        let codes = FUSED[2 * usize::from(signs.negate_product) + usize::from(signs.negate_addend)]
+            [overwritten];
+        let rest = [self.asm.read(second, Size::Ymm), self.asm.any(third, Size::Ymm)];
+        self.asm.update(by_width(self.ty(value), codes), Size::Ymm, first, &rest)
+    }
+
+    fn vector_select(
+        &mut self,
+        condition: Value,
+        left: Value,
+        right: Value,
+        piece: Piece,
+    ) -> Source {
+        let mut mask = self.vector(condition, piece);
+        if matches!(self.ty(left), Type::I64 | Type::F64) && self.is_varying(condition) {
+            mask = self.asm.interleave(piece.half, mask, mask);
+        }
+        let (a, b) = (self.vector(left, piece), self.vector(right, piece));
+        match (self.function.constant(left), self.function.constant(right)) {
+            (_, Some(0)) => self.asm.binary(Code::VEX_Vpand_ymm_ymm_ymmm256, mask, a),
+            (Some(0), _) => self.asm.binary(AND_NOT, mask, b),
+            _ => self.asm.blend(mask, a, b),
+        }
+    }
+}
