@@ -6,6 +6,7 @@ mod compressed;
 mod descriptors;
 mod dispatch;
 mod first_steps;
+mod geometry;
 mod raster;
 mod same_bits;
 mod sampling;
