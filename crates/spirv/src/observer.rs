@@ -7,8 +7,9 @@ use crate::resources::{Descriptor, Region};
 /// Is told what a shader does, and may emit IR at the builder's position to watch it.
 pub trait Observer<'b> {
     /// Comes first, with three `I32`s that tell invocations apart: `GlobalInvocationId`; the pixel
-    /// and layer; the vertex and instance index; or the primitive and invocation ID.
-    fn begin(&mut self, invocation: [Val<'b>; 3]);
+    /// and layer; the vertex and instance index; or the primitive and invocation ID. Lanes
+    /// that start as helpers (`Bool`) are not observed.
+    fn begin(&mut self, invocation: [Val<'b>; 3], is_helper: Val<'b>);
 
     /// Comes before each instruction.
     fn instruction(&mut self, origin: Origin<'_>);
