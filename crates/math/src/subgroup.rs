@@ -37,6 +37,15 @@ impl<'b> Monoid<'_, 'b> {
         self.shift_up(self.inclusive_scan(value), 1)
     }
 
+    /// Combines, for each lane, the active lanes whose bits are set in its `lanes`.
+    pub fn reduce_among(self, value: Val<'b>, lanes: Val<'b>) -> Val<'b> {
+        let value = self.of_active(value);
+        (0..SIZE).fold(self.identity, |partial, lane| {
+            let combined = (self.combine)(partial, value.shuffle(lane));
+            (lanes & (1u32 << lane)).ne(0).select(combined, partial)
+        })
+    }
+
     fn of_active(self, value: Val<'b>) -> Val<'b> {
         value.builder().active().select(value, self.identity)
     }
@@ -46,6 +55,18 @@ impl<'b> Monoid<'_, 'b> {
         let below = value.shuffle(b.per_lane(|lane| lane.saturating_sub(distance)));
         b.lane().lt(distance).select(self.identity, below)
     }
+}
+
+/// For each lane, the bits of itself and of the active lanes whose `components` equal its own.
+///
+/// There must be at least one component.
+pub fn partition<'b>(components: &[Val<'b>]) -> Val<'b> {
+    let b = components[0].builder();
+    let equal_lanes = (0..SIZE).fold(b.per_lane(|lane| 1 << lane), |bits, lane| {
+        let equal = components.iter().fold(b.bool(true), |all, x| all & x.eq(x.shuffle(lane)));
+        bits | equal.select(b.u32(1 << lane), 0)
+    });
+    equal_lanes & b.bool(true).ballot()
 }
 
 /// The powers of two below the size of a cluster.

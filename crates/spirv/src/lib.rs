@@ -9,6 +9,7 @@ mod error;
 pub mod limits;
 mod module;
 mod observer;
+pub mod printf;
 mod program;
 mod reflection;
 mod resources;
@@ -30,4 +31,4 @@ pub use resources::{
 };
 pub use shader::{Shader, Specialization};
 pub use spirv::{BuiltIn, Dim, ImageFormat};
-pub use stage::{InterpolateAt, Outputs, Stage};
+pub use stage::{InterpolateAt, Outputs, Stage, TileImage};

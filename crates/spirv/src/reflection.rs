@@ -75,6 +75,8 @@ pub struct Uses {
     pub zeroed_shared: bool,
     /// An input decorated `Sample`, or `SampleId` or `SamplePosition`, whether read or not.
     pub sample_shading: bool,
+    /// Reads of tile images.
+    pub tile_images: bool,
     /// The `InterpolateAt` functions.
     pub explicit_interpolation: bool,
 }

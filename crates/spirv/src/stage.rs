@@ -57,6 +57,26 @@ pub trait Stage<'b> {
     fn attachment_position(&mut self) -> Option<[Val<'b>; 3]> {
         None
     }
+
+    /// Fragment: what an attachment holds for this pixel. `sample` (`I32`) is unchecked.
+    fn tile_image(
+        &mut self,
+        _which: TileImage<'b>,
+        _sample: Option<Val<'b>>,
+    ) -> Option<[Val<'b>; 4]> {
+        None
+    }
+}
+
+/// An attachment that a fragment shader reads as a tile image.
+#[derive(Clone, Copy)]
+pub enum TileImage<'b> {
+    /// The colour attachment at a location (`I32`, unchecked).
+    Color(Val<'b>),
+    /// The depth, in component 0.
+    Depth,
+    /// The stencil value, in component 0.
+    Stencil,
 }
 
 /// The place given to one of the `InterpolateAt` functions.

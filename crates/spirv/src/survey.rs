@@ -3,6 +3,8 @@
 //! The trial runs the very code that later translations run, against a stage and resources that
 //! know nothing. A real stage can only make more values constant, so it reaches no more code.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_math::subgroup;
@@ -14,7 +16,7 @@ use crate::reflection::{NumericKind, Reflection, Varying};
 use crate::resources::{
     Descriptor, Image, ImageSize, Region, Resources, Sample, Texel, TexelPosition,
 };
-use crate::stage::{InterpolateAt, Stage};
+use crate::stage::{InterpolateAt, Stage, TileImage};
 use crate::translate::{self, Pass};
 
 /// What translation must know before it starts.
@@ -27,6 +29,8 @@ pub struct Plan {
     pub shared_offsets: FxHashMap<Id, u32>,
     /// The function and private variables that live in memory, with their sizes in words.
     pub in_memory: Vec<(Id, u32)>,
+    /// The contents of those among them that only ever hold one constant in each scalar.
+    pub tables: FxHashMap<Id, Arc<[u32]>>,
 }
 
 /// A plan in the making.
@@ -35,6 +39,8 @@ pub struct Survey {
     pub plan: Plan,
     /// The arrays from which a constant was loaded while they were in registers.
     pub gave_constants: FxHashSet<Id>,
+    /// The constant words stored in each array so far; `None` once anything else is stored.
+    pub contents: FxHashMap<Id, Option<Vec<Option<u32>>>>,
 }
 
 /// Checks a program and plans its translation.
@@ -48,13 +54,18 @@ pub fn survey(program: &Program) -> Result<Plan, Error> {
         translate::translate(program, pass, &b, &mut Unknown(&b), &mut Unknown(&b))?;
         // An array that moved to memory gives no constants, so more code may turn out reachable.
         if !survey.plan.in_memory.iter().any(|(id, _)| survey.gave_constants.contains(id)) {
-            return Ok(finish(survey.plan, program));
+            return Ok(finish(survey, program));
         }
         in_memory = survey.plan.in_memory;
     }
 }
 
-fn finish(mut plan: Plan, program: &Program) -> Plan {
+fn finish(Survey { mut plan, contents, .. }: Survey, program: &Program) -> Plan {
+    for (id, _) in &plan.in_memory {
+        if let Some(Some(words)) = contents.get(id) {
+            plan.tables.insert(*id, words.iter().map(|word| word.unwrap_or(0)).collect());
+        }
+    }
     let reflection = &mut plan.reflection;
     reflection.modes = program.entry.modes;
     for words in [&mut reflection.inputs, &mut reflection.outputs] {
@@ -162,6 +173,10 @@ impl<'b> Stage<'b> for Unknown<'b> {
 
     fn interpolate(&mut self, _: &Varying, _: InterpolateAt<'b>) -> Option<Val<'b>> {
         Some(self.value(Type::F32))
+    }
+
+    fn tile_image(&mut self, _: TileImage<'b>, _: Option<Val<'b>>) -> Option<[Val<'b>; 4]> {
+        Some(self.values(Type::I32))
     }
 
     fn attachment_position(&mut self) -> Option<[Val<'b>; 3]> {

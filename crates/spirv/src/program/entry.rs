@@ -132,6 +132,9 @@ fn apply_flag(modes: &mut Modes, mode: ExecutionMode) -> Fallible {
         | Mode::MaximallyReconvergesKHR
         | Mode::QuadDerivativesKHR
         | Mode::RequireFullQuadsKHR
+        | Mode::NonCoherentColorAttachmentReadEXT
+        | Mode::NonCoherentDepthAttachmentReadEXT
+        | Mode::NonCoherentStencilAttachmentReadEXT
         | Mode::PixelInterlockOrderedEXT
         | Mode::PixelInterlockUnorderedEXT
         | Mode::SampleInterlockOrderedEXT

@@ -70,9 +70,11 @@ impl Program {
         let Declaration { id, class, .. } = declaration;
         let ty = self.ty(declaration.ty)?;
         let storage = match class {
-            StorageClass::Uniform | StorageClass::UniformConstant | StorageClass::StorageBuffer => {
-                Storage::Descriptor(self.descriptor(id, class, ty)?)
-            }
+            // A tile image is passed around like an image, but is never used as a descriptor.
+            StorageClass::Uniform
+            | StorageClass::UniformConstant
+            | StorageClass::StorageBuffer
+            | StorageClass::TileImageEXT => Storage::Descriptor(self.descriptor(id, class, ty)?),
             StorageClass::PushConstant => Storage::PushConstants,
             StorageClass::Workgroup => Storage::Shared,
             StorageClass::Private => Storage::Private,

@@ -264,7 +264,7 @@ impl Program {
         let [_, component, dim, _depth, arrayed, multisampled, sampled, format] =
             instruction.first()?;
         let dim = Dim::from_u32(dim)
-            .filter(|dim| !matches!(dim, Dim::DimRect | Dim::DimTileImageDataEXT))
+            .filter(|dim| *dim != Dim::DimRect)
             .ok_or_else(|| Fault::unsupported(format_args!("dimensionality {dim}")))?;
         let component = self.ty(component)?;
         let scalar = component.numeric()?;

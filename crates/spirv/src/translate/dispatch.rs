@@ -122,6 +122,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::DPdy | Op::DPdyFine | Op::DPdyCoarse => self.derivative(operation),
             Op::Fwidth | Op::FwidthFine | Op::FwidthCoarse => self.derivative(operation),
             Op::IsHelperInvocationEXT => Ok(Scalars::from_slice(&[self.is_helper()])),
+            Op::ColorAttachmentReadEXT
+            | Op::DepthAttachmentReadEXT
+            | Op::StencilAttachmentReadEXT => self.tile_image(operation),
             Op::ReadClockKHR => self.read_clock(operation),
             Op::ExtInst | Op::ExtInstWithForwardRefsKHR => self.extended_instruction(operation),
             op if atomics::handles(op) => self.atomic(operation),
@@ -143,7 +146,8 @@ impl<'a, 'b> Translator<'a, 'b> {
                 None => Err(Fault::unsupported(format_args!("GLSL.std.450 function {number}"))),
             },
             InstructionSet::TrinaryMinMax => self.trinary_min_max(number, operation),
-            InstructionSet::DebugPrintf | InstructionSet::NonSemantic => Ok(Scalars::new()),
+            InstructionSet::DebugPrintf => self.print(operation),
+            InstructionSet::NonSemantic => Ok(Scalars::new()),
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::module::{Id, Instruction};
 use crate::program::types::{HANDLE_SCALARS, Scalar, Shape};
 use crate::reflection::{DescriptorKind, ImageType, NumericKind, ShaderStage};
 use crate::resources::{Descriptor, Image, Lod, Sample, Texel, TexelPosition};
+use crate::stage::TileImage;
 
 /// Whether an instruction is an image instruction that has a result.
 pub fn handles(op: Op) -> bool {
@@ -120,7 +121,11 @@ impl<'a, 'b> Translator<'a, 'b> {
 
     fn image_type(&self, variable: Id) -> Fallible<ImageType> {
         match self.program.descriptor_variable(variable)?.kind {
-            DescriptorKind::Image(ty) | DescriptorKind::CombinedImageSampler(ty) => Ok(ty),
+            DescriptorKind::Image(ty) | DescriptorKind::CombinedImageSampler(ty)
+                if ty.dim != Dim::DimTileImageDataEXT =>
+            {
+                Ok(ty)
+            }
             _ => Err(Fault::BadId { id: variable, expected: "an image variable" }),
         }
     }
@@ -189,6 +194,24 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             _ => self.sample(operation),
         }
+    }
+
+    /// Reads the current fragment's place in an attachment.
+    pub(super) fn tile_image(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        self.require_stage(&[ShaderStage::Fragment])?;
+        self.uses(|uses| &mut uses.tile_images);
+        let (which, sample) = match operation.op {
+            Op::DepthAttachmentReadEXT => (TileImage::Depth, operation.rest(0)),
+            Op::StencilAttachmentReadEXT => (TileImage::Stencil, operation.rest(0)),
+            _ => {
+                let (variable, element) = handle(&self.handles(operation.first::<1>()?[0])?)?;
+                let location = self.program.decorations.of(variable).location.unwrap_or(0);
+                (TileImage::Color(element + location), operation.rest(1))
+            }
+        };
+        let sample = sample.first().map(|&id| self.word(id, Sign::Unsigned)).transpose()?;
+        let texel = self.stage.tile_image(which, sample).unwrap_or([self.b.u32(0); 4]);
+        self.texel_result(operation, texel)
     }
 
     /// As many components of a texel as the result has, in its type.

@@ -1,23 +1,19 @@
 //! Function, private, input and output variables.
 //!
-//! Each scalar is an IR variable, and a dynamic index among a few places is a chain of selects. An
-//! array that is indexed more widely lives in private memory, with its lanes interleaved, so that a
-//! uniform index is a plain vector access.
+//! Each scalar is an IR variable, and a dynamic index among a few places is a chain of selects.
+//! Arrays that are indexed more widely live in [memory](super::arrays).
 
 use smallvec::SmallVec;
-use tuff_ir::{Address, Type as IrType, Val};
+use tuff_ir::Val;
 
+use super::Translator;
 use super::pointers::{Pointer, Target};
 use super::values::{Content, Scalars};
-use super::{Pass, Translator};
 use crate::error::{Fallible, Fault, require, within};
-use crate::limits::{MAX_PRIVATE_BYTES, MAX_SCALARS};
+use crate::limits::MAX_SCALARS;
 use crate::module::{Id, Instruction};
 use crate::program::interface::Interface;
 use crate::program::types::{Member, Scalar, Type};
-
-/// The most places that selects choose among, in a variable that could live in memory instead.
-const MAX_SELECTED: u32 = 4;
 
 /// One instance of a variable.
 #[derive(Clone, Copy)]
@@ -39,6 +35,8 @@ pub enum Backing<'a, 'b> {
     },
     /// Private memory at this address.
     Memory(Val<'b>),
+    /// A table at this address, which already holds the constants that are stored.
+    Table(Val<'b>),
     Input(&'a Interface),
     /// IR variables that the stage reads at the end, or for each emitted vertex.
     Output(&'a Interface, usize),
@@ -59,9 +57,9 @@ pub struct LocalPointer<'b> {
 /// A number of scalars that is a multiple of `step`, and at most `most`.
 #[derive(Clone, Copy)]
 pub struct DynamicOffset<'b> {
-    scalars: Val<'b>,
-    step: u32,
-    most: u32,
+    pub scalars: Val<'b>,
+    pub step: u32,
+    pub most: u32,
 }
 
 /// The vertex of a per-vertex variable that a pointer leads to.
@@ -105,19 +103,7 @@ fn greatest_common_divisor(a: u32, b: u32) -> u32 {
     if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
-/// The words that each scalar of a variable takes in private memory.
-fn words_per_scalar(ty: &Type) -> u32 {
-    if ty.alignment == 8 { 2 } else { 1 }
-}
-
 impl<'a, 'b> Translator<'a, 'b> {
-    /// Reserves the memory that the plan calls for. All calls of a function share theirs.
-    pub(super) fn allocate_private_memory(&mut self) {
-        let b = self.b;
-        let allocate = |&(id, words): &(Id, u32)| (id, b.private(4 * words * b.lanes()));
-        self.private_memory = self.plan().in_memory.iter().map(allocate).collect();
-    }
-
     pub(super) fn function_variable(&mut self, instruction: Instruction<'a>) -> Fallible {
         let declaration = self.program.declaration(instruction)?;
         let ty = self.program.ty(declaration.ty)?;
@@ -135,8 +121,8 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub(super) fn declare_local(&mut self, id: Id, ty: &'a Type) -> Fallible<Target<'b>> {
-        let backing = match self.private_memory.get(&id) {
-            Some(&base) => Backing::Memory(base),
+        let backing = match self.arrays.get(&id) {
+            Some(&backing) => backing,
             None => Backing::Registers(self.declare_cells(ty)?),
         };
         Ok(self.add_local(Local { id, ty, backing }, Vertex::None))
@@ -162,24 +148,6 @@ impl<'a, 'b> Translator<'a, 'b> {
         Ok(first)
     }
 
-    /// During the survey, moves a variable to memory if a pointer indexes it too widely.
-    fn reconsider_backing(&mut self, pointer: LocalPointer<'b>) -> Fallible {
-        let (b, local) = (self.b, self.locals[pointer.local]);
-        let is_wide =
-            pointer.dynamic.is_some_and(|offset| offset.most / offset.step >= MAX_SELECTED);
-        let (true, Backing::Registers(_), Some(plan)) = (is_wide, local.backing, self.draft())
-        else {
-            return Ok(());
-        };
-        plan.in_memory.push((local.id, local.ty.scalars * words_per_scalar(local.ty)));
-        let bytes = plan.in_memory.iter().map(|&(_, words)| 4 * words as usize).sum();
-        within(bytes, MAX_PRIVATE_BYTES as usize, "bytes of dynamically indexed variables")?;
-        // The survey's code never runs, so neither the address nor the contents matter.
-        self.private_memory.insert(local.id, b.argument(0));
-        self.locals[pointer.local].backing = Backing::Memory(b.argument(0));
-        Ok(())
-    }
-
     pub(super) fn load_local(
         &mut self,
         pointer: LocalPointer<'b>,
@@ -192,16 +160,12 @@ impl<'a, 'b> Translator<'a, 'b> {
                 let (scalar, pointer) = self.scalar_pointer(pointer, index);
                 match local.backing {
                     Backing::Memory(base) => Ok(self.load_private(base, pointer, scalar)),
+                    Backing::Table(base) => Ok(self.load_from_table(base, pointer, scalar)),
                     _ => self.choose(pointer, |this, index| this.read_scalar(pointer, index)),
                 }
             })
             .collect::<Fallible<_>>()?;
-        if let Pass::Survey(survey) = &mut self.pass
-            && local.ty.scalars > MAX_SELECTED
-            && scalars.iter().any(|scalar| scalar.constant().is_some())
-        {
-            survey.gave_constants.insert(local.id);
-        }
+        self.survey_load(local, &scalars);
         Ok(scalars)
     }
 
@@ -211,14 +175,17 @@ impl<'a, 'b> Translator<'a, 'b> {
         scalars: &[Val<'b>],
     ) -> Fallible {
         self.reconsider_backing(pointer)?;
+        self.survey_store(pointer, scalars);
         for (&value, index) in scalars.iter().zip(0..) {
             let (_, pointer) = self.scalar_pointer(pointer, index);
-            if let Backing::Memory(base) = self.locals[pointer.local].backing {
-                self.store_private(base, pointer, value);
-                continue;
-            }
-            for (index, chosen) in self.candidates(pointer)? {
-                self.write_scalar(pointer, index, value, chosen)?;
+            match self.locals[pointer.local].backing {
+                Backing::Memory(base) => self.store_private(base, pointer, value),
+                Backing::Table(_) => {}
+                _ => {
+                    for (index, chosen) in self.candidates(pointer)? {
+                        self.write_scalar(pointer, index, value, chosen)?;
+                    }
+                }
             }
         }
         Ok(())
@@ -305,36 +272,6 @@ impl<'a, 'b> Translator<'a, 'b> {
         };
         self.b.set(cell, value);
         Ok(())
-    }
-
-    /// The address of the first word of a scalar in private memory. Its second is a vector further.
-    fn private_address(&self, base: Val<'b>, pointer: LocalPointer<'b>) -> Address<'b> {
-        let b = self.b;
-        let index = pointer.dynamic.map_or(b.u32(0), |offset| offset.scalars) + pointer.first;
-        let stride = 4 * b.lanes() * words_per_scalar(self.locals[pointer.local].ty);
-        Address::new(base, index * stride + b.lane() * 4)
-    }
-
-    fn load_private(&self, base: Val<'b>, pointer: LocalPointer<'b>, scalar: Scalar) -> Val<'b> {
-        let (b, address) = (self.b, self.private_address(base, pointer));
-        let low = b.load(IrType::I32, address);
-        match scalar.ir_type() {
-            IrType::Bool => low.ne(0),
-            ty if ty.is_wide() => {
-                low.pack(b.load(IrType::I32, address.plus(4 * b.lanes()))).bitcast(ty)
-            }
-            ty => low.bitcast(ty),
-        }
-    }
-
-    fn store_private(&self, base: Val<'b>, pointer: LocalPointer<'b>, value: Val<'b>) {
-        let (b, address, bits) = (self.b, self.private_address(base, pointer), value.to_bits());
-        if bits.ty().is_wide() {
-            b.store(address, bits.low());
-            b.store(address.plus(4 * b.lanes()), bits.high());
-        } else {
-            b.store(address, bits);
-        }
     }
 
     /// The index of the local that a pointer leads to, if that is a single scalar.

@@ -4,6 +4,7 @@
 //! code that constants switch off costs nothing.
 
 mod arithmetic;
+mod arrays;
 mod atomics;
 mod bits;
 mod composite;
@@ -19,6 +20,7 @@ mod loops;
 mod memory;
 mod packing;
 mod pointers;
+mod print;
 mod scalar;
 mod special;
 mod subgroup;
@@ -28,7 +30,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tuff_ir::{Builder, Label, Val, Var};
 
 use self::control::Frame;
-use self::locals::Local;
+use self::locals::{Backing, Local};
 use self::values::Values;
 use crate::error::{Error, Fallible, require, within};
 use crate::limits::MAX_INLINED_SIZE;
@@ -59,8 +61,8 @@ struct Translator<'a, 'b> {
     locals: Vec<Local<'a, 'b>>,
     /// The IR variables of locals that live in registers.
     cells: Vec<Var>,
-    /// The private memory of each variable that lives there.
-    private_memory: FxHashMap<Id, Val<'b>>,
+    /// The memory of each variable that does not live in registers.
+    arrays: FxHashMap<Id, Backing<'a, 'b>>,
     /// The value of each of the reflection's inputs, unless it is per vertex.
     inputs: Vec<Option<Val<'b>>>,
     /// The products that an addition may absorb.
@@ -101,7 +103,7 @@ pub fn translate<'a, 'b>(
         frame: Frame::new(function, b),
         locals: Vec::new(),
         cells: Vec::new(),
-        private_memory: FxHashMap::default(),
+        arrays: FxHashMap::default(),
         inputs: Vec::new(),
         contractible: FxHashSet::default(),
         exit: b.label(),
@@ -113,7 +115,7 @@ pub fn translate<'a, 'b>(
         initial_size: b.size(),
     };
     translator.fetch_inputs();
-    translator.allocate_private_memory();
+    translator.allocate_arrays();
     translator.declare_globals()?;
     translator.function_body()?;
     b.place(translator.exit);

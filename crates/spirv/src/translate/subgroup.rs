@@ -2,7 +2,7 @@
 
 use spirv::{GroupOperation, Op};
 use tuff_ir::Val;
-use tuff_math::subgroup::{Monoid, SIZE};
+use tuff_math::subgroup::{Monoid, SIZE, partition};
 
 use super::Translator;
 use super::arithmetic::{Binary, Domain};
@@ -30,6 +30,7 @@ fn lacks_scope(op: Op) -> bool {
             | Op::SubgroupAnyKHR
             | Op::SubgroupAllEqualKHR
             | Op::SubgroupReadInvocationKHR
+            | Op::GroupNonUniformPartitionEXT
             | Op::GroupNonUniformQuadAllKHR
             | Op::GroupNonUniformQuadAnyKHR
     )
@@ -69,11 +70,21 @@ fn arithmetic(op: Op) -> Option<(Domain, Binary, Identity)> {
 }
 
 fn group_operation(number: u32) -> Fallible<GroupOperation> {
-    use GroupOperation::{ClusteredReduce, ExclusiveScan, InclusiveScan, Reduce};
-    match GroupOperation::from_u32(number) {
-        Some(known @ (Reduce | InclusiveScan | ExclusiveScan | ClusteredReduce)) => Ok(known),
-        _ => Err(Fault::unsupported(format_args!("group operation {number}"))),
-    }
+    GroupOperation::from_u32(number)
+        .ok_or_else(|| Fault::unsupported(format_args!("group operation {number}")))
+}
+
+fn lanes_before(lane: u32) -> u32 {
+    (1 << lane) - 1
+}
+
+fn lanes_through(lane: u32) -> u32 {
+    lanes_before(lane + 1)
+}
+
+/// The four words of a ballot.
+fn ballot(bits: Val<'_>) -> Scalars<'_> {
+    Scalars::from_slice(&[bits, bits.like(0), bits.like(0), bits.like(0)])
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
@@ -101,13 +112,11 @@ impl<'a, 'b> Translator<'a, 'b> {
                 let (_, values) = self.numbers(first)?;
                 values.into_iter().fold(b.bool(true), |equal, x| equal & x.eq(x.read_first())).all()
             }
+            Op::GroupNonUniformPartitionEXT => {
+                return Ok(ballot(partition(&self.numbers(first)?.1)));
+            }
             Op::GroupNonUniformBallot | Op::SubgroupBallotKHR => {
-                return Ok(Scalars::from_slice(&[
-                    predicate()?.ballot(),
-                    b.u32(0),
-                    b.u32(0),
-                    b.u32(0),
-                ]));
+                return Ok(ballot(predicate()?.ballot()));
             }
             Op::GroupNonUniformBroadcastFirst | Op::SubgroupFirstInvocationKHR => {
                 return Ok(self.numbers(first)?.1.into_iter().map(Val::read_first).collect());
@@ -143,8 +152,8 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Op::GroupNonUniformBallotBitCount => {
                 let counted = match group_operation(first)? {
-                    GroupOperation::InclusiveScan => b.per_lane(|lane| (2 << lane) - 1),
-                    GroupOperation::ExclusiveScan => b.per_lane(|lane| (1 << lane) - 1),
+                    GroupOperation::InclusiveScan => b.per_lane(lanes_through),
+                    GroupOperation::ExclusiveScan => b.per_lane(lanes_before),
                     _ => b.u32(u32::MAX),
                 };
                 (self.ballot_bits(operation.first::<2>()?[1])? & counted).count_ones()
@@ -186,7 +195,6 @@ impl<'a, 'b> Translator<'a, 'b> {
         let [kind, value] = operation.first()?;
         let (kind, (scalar, values)) =
             (group_operation(kind)?, self.operand(value, domain.class())?);
-        let cluster = operation.arguments.get(2).map_or(Ok(SIZE), |&size| self.literal(size))?;
         let (ty, top_bit) = (scalar.ir_type(), 1u64 << (scalar.bits() - 1));
         let identity = match identity {
             Identity::Number(number) if ty.is_float() => self.b.float(ty, number),
@@ -197,11 +205,26 @@ impl<'a, 'b> Translator<'a, 'b> {
         };
         let combine = |a, b| domain.apply(scalar, [a, b], |[a, b]| function(a, b));
         let monoid = Monoid { combine: &combine, identity };
-        let apply = |value| match kind {
-            GroupOperation::InclusiveScan => monoid.inclusive_scan(value),
-            GroupOperation::ExclusiveScan => monoid.exclusive_scan(value),
-            _ => monoid.reduce(value, cluster),
+        let mut within = |counted: fn(u32) -> u32| -> Fallible<Scalars<'b>> {
+            let lanes = self.ballot_bits(operation.first::<3>()?[2])? & self.b.per_lane(counted);
+            Ok(values.iter().map(|&value| monoid.reduce_among(value, lanes)).collect())
         };
-        Ok(values.into_iter().map(apply).collect())
+        let each = values.iter().copied();
+        Ok(match kind {
+            GroupOperation::Reduce => each.map(|value| monoid.reduce(value, SIZE)).collect(),
+            GroupOperation::InclusiveScan => {
+                each.map(|value| monoid.inclusive_scan(value)).collect()
+            }
+            GroupOperation::ExclusiveScan => {
+                each.map(|value| monoid.exclusive_scan(value)).collect()
+            }
+            GroupOperation::ClusteredReduce => {
+                let cluster = self.literal(operation.first::<3>()?[2])?;
+                each.map(|value| monoid.reduce(value, cluster)).collect()
+            }
+            GroupOperation::PartitionedReduceEXT => within(|_| u32::MAX)?,
+            GroupOperation::PartitionedInclusiveScanEXT => within(lanes_through)?,
+            GroupOperation::PartitionedExclusiveScanEXT => within(lanes_before)?,
+        })
     }
 }
