@@ -159,6 +159,19 @@ features! {
     newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
     newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
     newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
+    newer::PhysicalDeviceShaderFmaFeaturesKHR {
+        shader_fma_float16 = false, shader_fma_float32, shader_fma_float64,
+    }
+    newer::PhysicalDeviceShaderLongVectorFeaturesEXT { long_vector }
+    newer::PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR {
+        shader_relaxed_extended_instruction,
+    }
+    newer::PhysicalDeviceShaderReplicatedCompositesFeaturesEXT { shader_replicated_composites }
+    newer::PhysicalDeviceShaderSubgroupPartitionedFeaturesEXT { shader_subgroup_partitioned }
+    newer::PhysicalDeviceShaderUniformBufferUnsizedArrayFeaturesEXT {
+        shader_uniform_buffer_unsized_array,
+    }
+    newer::PhysicalDeviceShaderUntypedPointersFeaturesKHR { shader_untyped_pointers }
     vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
     vk::PhysicalDeviceASTCDecodeFeaturesEXT { decode_mode_shared_exponent = false }
     vk::PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT {
@@ -260,6 +273,7 @@ features! {
         rasterization_order_color_attachment_access, rasterization_order_depth_attachment_access,
         rasterization_order_stencil_attachment_access,
     }
+    vk::PhysicalDeviceRawAccessChainsFeaturesNV { shader_raw_access_chains }
     vk::PhysicalDeviceRobustness2FeaturesEXT {
         robust_buffer_access2, robust_image_access2, null_descriptor,
     }
@@ -271,13 +285,31 @@ features! {
         shader_image_float32_atomics, shader_image_float32_atomic_add,
         sparse_image_float32_atomics = false, sparse_image_float32_atomic_add = false,
     }
+    vk::PhysicalDeviceShaderAtomicFloat2FeaturesEXT {
+        shader_buffer_float16_atomics = false, shader_buffer_float16_atomic_add = false,
+        shader_buffer_float16_atomic_min_max = false, shader_buffer_float32_atomic_min_max,
+        shader_buffer_float64_atomic_min_max, shader_shared_float16_atomics = false,
+        shader_shared_float16_atomic_add = false, shader_shared_float16_atomic_min_max = false,
+        shader_shared_float32_atomic_min_max, shader_shared_float64_atomic_min_max,
+        shader_image_float32_atomic_min_max, sparse_image_float32_atomic_min_max = false,
+    }
+    vk::PhysicalDeviceShaderClockFeaturesKHR { shader_subgroup_clock, shader_device_clock }
     vk::PhysicalDeviceShaderImageAtomicInt64FeaturesEXT {
         shader_image_int64_atomics, sparse_image_int64_atomics = false,
     }
     vk::PhysicalDeviceSwapchainMaintenance1FeaturesEXT { swapchain_maintenance1 }
+    vk::PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR { shader_maximal_reconvergence }
+    vk::PhysicalDeviceShaderQuadControlFeaturesKHR { shader_quad_control }
+    vk::PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR {
+        shader_subgroup_uniform_control_flow,
+    }
     vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
     vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }
+    vk::PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR {
+        workgroup_memory_explicit_layout, workgroup_memory_explicit_layout_scalar_block_layout,
+        workgroup_memory_explicit_layout8_bit_access, workgroup_memory_explicit_layout16_bit_access,
+    }
     vk::PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT { ycbcr2plane444_formats }
     vk::PhysicalDeviceYcbcrImageArraysFeaturesEXT { ycbcr_image_arrays }
 }

@@ -48,9 +48,6 @@ structures! {
         u32: depth_clamp_mode;
         usize: p_depth_clamp_range;
     }
-    PhysicalDeviceComputeShaderDerivativesPropertiesKHR = 1_000_511_000 {
-        vk::Bool32: mesh_and_task_shader_derivatives;
-    }
     PhysicalDeviceVulkan14Features = 55 {
         vk::Bool32: global_priority_query, shader_subgroup_rotate, shader_subgroup_rotate_clustered,
             shader_float_controls2, shader_expect_assume, rectangular_lines, bresenham_lines,
@@ -94,6 +91,29 @@ structures! {
     }
     PhysicalDeviceCopyMemoryIndirectPropertiesKHR = 1_000_426_001 {
         vk::QueueFlags: supported_queues;
+    }
+    PhysicalDeviceComputeShaderDerivativesPropertiesKHR = 1_000_511_000 {
+        vk::Bool32: mesh_and_task_shader_derivatives;
+    }
+    PhysicalDeviceShaderFmaFeaturesKHR = 1_000_579_000 {
+        vk::Bool32: shader_fma_float16, shader_fma_float32, shader_fma_float64;
+    }
+    PhysicalDeviceShaderLongVectorFeaturesEXT = 1_000_635_000 { vk::Bool32: long_vector; }
+    PhysicalDeviceShaderLongVectorPropertiesEXT = 1_000_635_001 { u32: max_vector_components; }
+    PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR = 1_000_558_000 {
+        vk::Bool32: shader_relaxed_extended_instruction;
+    }
+    PhysicalDeviceShaderReplicatedCompositesFeaturesEXT = 1_000_564_000 {
+        vk::Bool32: shader_replicated_composites;
+    }
+    PhysicalDeviceShaderSubgroupPartitionedFeaturesEXT = 1_000_662_000 {
+        vk::Bool32: shader_subgroup_partitioned;
+    }
+    PhysicalDeviceShaderUniformBufferUnsizedArrayFeaturesEXT = 1_000_642_000 {
+        vk::Bool32: shader_uniform_buffer_unsized_array;
+    }
+    PhysicalDeviceShaderUntypedPointersFeaturesKHR = 1_000_387_000 {
+        vk::Bool32: shader_untyped_pointers;
     }
     PhysicalDeviceMaintenance7FeaturesKHR = 1_000_562_000 { vk::Bool32: maintenance7; }
     PhysicalDeviceMaintenance7PropertiesKHR = 1_000_562_001 {

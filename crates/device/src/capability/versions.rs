@@ -57,7 +57,9 @@ pub(super) fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
         device_uuid: padded("tuff"),
         driver_uuid: BUILD_UUID,
         subgroup_size: SUBGROUP_SIZE,
-        subgroup_supported_stages: vk::ShaderStageFlags::COMPUTE | vk::ShaderStageFlags::FRAGMENT,
+        subgroup_supported_stages: vk::ShaderStageFlags::COMPUTE
+            | vk::ShaderStageFlags::ALL_GRAPHICS,
+        subgroup_quad_operations_in_all_stages: vk::TRUE,
         subgroup_supported_operations: Operations::BASIC
             | Operations::VOTE
             | Operations::ARITHMETIC
@@ -66,6 +68,7 @@ pub(super) fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
             | Operations::SHUFFLE_RELATIVE
             | Operations::CLUSTERED
             | Operations::QUAD
+            | Operations::PARTITIONED_NV
             | Operations::ROTATE_KHR
             | Operations::ROTATE_CLUSTERED_KHR,
         point_clipping_behavior: vk::PointClippingBehavior::ALL_CLIP_PLANES,
@@ -87,6 +90,9 @@ pub(super) fn vulkan12() -> vk::PhysicalDeviceVulkan12Properties<'static> {
         shader_signed_zero_inf_nan_preserve_float16: vk::TRUE,
         shader_signed_zero_inf_nan_preserve_float32: vk::TRUE,
         shader_signed_zero_inf_nan_preserve_float64: vk::TRUE,
+        shader_denorm_preserve_float16: vk::TRUE,
+        shader_denorm_preserve_float32: vk::TRUE,
+        shader_denorm_preserve_float64: vk::TRUE,
         shader_rounding_mode_rte_float16: vk::TRUE,
         shader_rounding_mode_rte_float32: vk::TRUE,
         shader_rounding_mode_rte_float64: vk::TRUE,
