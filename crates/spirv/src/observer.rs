@@ -23,7 +23,8 @@ pub trait Observer<'b> {
     /// Comes before a control barrier, and before anything that orders memory across workgroups.
     fn synchronize(&mut self, how: Synchronization);
 
-    /// `debugPrintfEXT`. Each argument is a scalar or the components of a vector.
+    /// `debugPrintfEXT`. Each argument is a scalar or the components of a vector,
+    /// widened to `I64` or `F64` as [`printf::format`](crate::printf::format) takes them.
     fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]);
 }
 

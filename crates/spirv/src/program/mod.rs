@@ -35,7 +35,7 @@ pub enum Definition {
     Function(u32),
     /// A label, with its block's place in its function.
     Block(u32),
-    /// A result in a function, or a string, with the word at which its instruction starts.
+    /// A result in a function, a string or debug information, with the word at which its instruction starts.
     Instruction(u32),
     InstructionSet(InstructionSet),
 }
@@ -46,6 +46,7 @@ pub enum InstructionSet {
     Glsl,
     TrinaryMinMax,
     DebugPrintf,
+    DebugInfo,
     NonSemantic,
 }
 
@@ -143,7 +144,9 @@ impl Program {
             op if op.is_constant() => self.declare_constant(instruction, specializations),
             op if op.is_debug() => Ok(()),
             // Only non-semantic extended instructions may stand outside functions.
-            Op::ExtInst | Op::ExtInstWithForwardRefsKHR => Ok(()),
+            Op::ExtInst | Op::ExtInstWithForwardRefsKHR => {
+                self.define(instruction.operand(1)?, Definition::Instruction(instruction.word))
+            }
             Op::Nop | Op::Extension | Op::EntryPoint => Ok(()),
             _ => Err(Fault::Malformed("the instruction cannot stand outside a function")),
         }
@@ -154,6 +157,7 @@ impl Program {
             "GLSL.std.450" => InstructionSet::Glsl,
             "SPV_AMD_shader_trinary_minmax" => InstructionSet::TrinaryMinMax,
             "NonSemantic.DebugPrintf" => InstructionSet::DebugPrintf,
+            "NonSemantic.Shader.DebugInfo.100" => InstructionSet::DebugInfo,
             name if name.starts_with("NonSemantic.") => InstructionSet::NonSemantic,
             "OpenCL.DebugInfo.100" | "DebugInfo" => InstructionSet::NonSemantic,
             name => return Err(Fault::unsupported(format_args!("instruction set {name:?}"))),
@@ -194,7 +198,7 @@ impl Program {
         }
     }
 
-    /// The instruction that defines a string, or a result inside a function.
+    /// The instruction that defines a string, debug information or a result inside a function.
     pub fn instruction(&self, id: Id) -> Option<Instruction<'_>> {
         match self.definition(id) {
             Definition::Instruction(word) => self.module.instruction_at(word),

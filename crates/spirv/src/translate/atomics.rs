@@ -4,11 +4,11 @@ use spirv::Op;
 use tuff_ir::{Address, AtomicOp, BinaryOp, Sharing, Type as IrType, Val};
 
 use super::Translator;
-use super::memory::checked;
 use super::pointers::Target;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault, require};
 use crate::module::Id;
+use crate::observer::{AccessKind, Space};
 use crate::program::types::{Scalar, Type};
 
 /// Whether an instruction is an atomic that has a result.
@@ -36,31 +36,36 @@ fn combination(op: Op) -> Option<BinaryOp> {
     })
 }
 
-/// Where an atomic acts.
+/// Where an atomic acts. Helper invocations' are disabled.
 #[derive(Clone, Copy)]
 struct Site<'b> {
     address: Address<'b>,
     sharing: Sharing,
-    /// The lanes that may write.
-    enabled: Val<'b>,
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
-    fn atomic_site(&mut self, pointer: Id, ty: &Type) -> Fallible<(Scalar, Site<'b>)> {
+    fn atomic_site(
+        &mut self,
+        [pointer, _scope, semantics]: [Id; 3],
+        ty: &Type,
+    ) -> Fallible<(Scalar, Site<'b>)> {
         let scalar = ty.scalar.filter(|scalar| ty.scalars == 1 && scalar.bits() >= 32);
         let scalar = scalar.filter(|&scalar| scalar != Scalar::Bool);
         let scalar = scalar.ok_or_else(|| Fault::unsupported("atomics of this type"))?;
+        self.observe_semantics(semantics);
         let pointer = self.pointer(pointer)?;
         let site = match pointer.target {
             Target::Memory(memory) => {
-                let (region, enabled) = self.writable(memory.source)?;
-                let sharing =
-                    if memory.source.is_shared() { Sharing::Exclusive } else { Sharing::Shared };
-                Site { address: checked(region, memory.offset, scalar.bytes()), sharing, enabled }
+                let window = self.window(memory.source, AccessKind::Atomic)?;
+                let sharing = match window.space {
+                    Space::Shared => Sharing::Exclusive,
+                    _ => Sharing::Shared,
+                };
+                Site { address: self.address(&window, memory.offset, scalar.bytes()), sharing }
             }
             Target::Texel { address, bytes } => {
                 require(bytes == scalar.bytes(), "the texel has another size")?;
-                Site { address, sharing: Sharing::Shared, enabled: self.side_effect() }
+                Site { address: address.when(self.side_effect()), sharing: Sharing::Shared }
             }
             _ => return Err(Fault::Malformed("atomics need a buffer, shared memory or an image")),
         };
@@ -68,10 +73,10 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub(super) fn atomic(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let (b, [pointer]) = (self.b, operation.first()?);
-        let (scalar, Site { address, sharing, enabled }) =
-            self.atomic_site(pointer, operation.ty)?;
-        let (ty, written) = (scalar.ir_type(), address.when(enabled));
+        let b = self.b;
+        let (scalar, Site { address, sharing }) =
+            self.atomic_site(operation.first()?, operation.ty)?;
+        let ty = scalar.ir_type();
         let mut operand = |index: usize| {
             let [id] = operation.skip(index).first()?;
             Ok::<_, Fault>(self.scalars_of_type(id, operation.ty)?[0])
@@ -83,7 +88,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             (Op::AtomicLoad, _) => b.load(ty, address),
             (Op::AtomicCompareExchange, _) => {
-                b.compare_exchange(sharing, written, operand(4)?.to_bits(), operand(5)?.to_bits())
+                b.compare_exchange(sharing, address, operand(4)?.to_bits(), operand(5)?.to_bits())
             }
             (op, Some(combination)) => {
                 let on_floats =
@@ -96,9 +101,9 @@ impl<'a, 'b> Translator<'a, 'b> {
                     Op::AtomicIIncrement | Op::AtomicIDecrement => b.constant(ty, 1),
                     _ => operand(3)?,
                 };
-                self.combine_atomically(combination, sharing, written, value)
+                self.combine_atomically(combination, sharing, address, value)
             }
-            (_, None) => b.atomic(AtomicOp::Exchange, sharing, written, operand(3)?.to_bits()),
+            (_, None) => b.atomic(AtomicOp::Exchange, sharing, address, operand(3)?.to_bits()),
         };
         Ok(Scalars::from_slice(&[old.bitcast(ty)]))
     }
@@ -126,13 +131,14 @@ impl<'a, 'b> Translator<'a, 'b> {
         b.get(seen)
     }
 
-    pub(super) fn atomic_store(&mut self, [pointer, _, _, value]: [Id; 4]) -> Fallible {
+    pub(super) fn atomic_store(&mut self, [pointer, scope, semantics, value]: [Id; 4]) -> Fallible {
         let value = self.value(value)?;
-        let (_, Site { address, sharing, enabled }) = self.atomic_site(pointer, value.ty)?;
+        let (_, Site { address, sharing }) =
+            self.atomic_site([pointer, scope, semantics], value.ty)?;
         let bits = self.flatten(value)?[0].to_bits();
         match bits.ty().is_wide() {
-            true => drop(self.b.atomic(AtomicOp::Exchange, sharing, address.when(enabled), bits)),
-            false => self.b.store(address.when(enabled), bits),
+            true => drop(self.b.atomic(AtomicOp::Exchange, sharing, address, bits)),
+            false => self.b.store(address, bits),
         }
         Ok(())
     }

@@ -125,6 +125,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let block = &self.frame.function.blocks[index];
         for instruction in self.program.module.instructions_from(block.body) {
             let at = |fault: Fault| fault.at(instruction.place());
+            self.observe_instruction(instruction);
             if instruction.word == block.terminator {
                 return self.terminator(instruction).map_err(at);
             } else if instruction.op != Op::FunctionCall {

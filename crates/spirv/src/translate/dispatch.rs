@@ -6,6 +6,7 @@ use super::values::{Operation, Scalars, Value};
 use super::{Translator, atomics, image, subgroup};
 use crate::error::{Fallible, Fault};
 use crate::module::Instruction;
+use crate::observer::Synchronization;
 use crate::program::{Definition, InstructionSet};
 
 impl<'a, 'b> Translator<'a, 'b> {
@@ -15,7 +16,10 @@ impl<'a, 'b> Translator<'a, 'b> {
         match instruction.op {
             Op::Nop | Op::Line | Op::NoLine | Op::SelectionMerge | Op::LoopMerge => Ok(()),
             // Engines keep mutable accesses in order, which is all that acquire and release need.
-            Op::MemoryBarrier => Ok(()),
+            Op::MemoryBarrier => {
+                self.observe_barrier(Synchronization::Fence);
+                Ok(())
+            }
             // A pixel's fragments are shaded one after the other in any case.
             Op::BeginInvocationInterlockEXT | Op::EndInvocationInterlockEXT => Ok(()),
             Op::AssumeTrueKHR | Op::UntypedPrefetchKHR => Ok(()),
@@ -147,7 +151,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             },
             InstructionSet::TrinaryMinMax => self.trinary_min_max(number, operation),
             InstructionSet::DebugPrintf => self.print(operation),
-            InstructionSet::NonSemantic => Ok(Scalars::new()),
+            InstructionSet::DebugInfo | InstructionSet::NonSemantic => Ok(Scalars::new()),
         }
     }
 }

@@ -1,21 +1,20 @@
-//! Bounds-checked access to buffers, push constants and shared memory.
+//! Loads and stores of values in buffers, push constants and shared memory.
 //!
 //! Neighbouring scalars move together, up to 16 bytes. Such a run is wholly inside its memory, or
 //! else it loads zeros and stores nothing, as `robustBufferAccess2` asks.
 
 use smallvec::SmallVec;
-use spirv::{Op, StorageClass};
-use tuff_ir::{Address, Memory, Val, Width};
+use spirv::Op;
+use tuff_ir::{Val, Width};
 
 use super::Translator;
+use super::regions::Source;
 use super::scalar::{Class, Sign};
 use super::values::{Operation, Scalars};
-use crate::error::{Fallible, Fault, require, within};
-use crate::limits::MAX_SHARED_BYTES;
+use crate::error::{Fallible, Fault};
 use crate::module::Id;
-use crate::program::types::{MatrixLayout, Member, Scalar, Shape, Type, align};
-use crate::reflection::{DescriptorKind, ShaderStage};
-use crate::resources::{Descriptor, Region};
+use crate::observer::AccessKind;
+use crate::program::types::{MatrixLayout, Member, Scalar, Shape, Type};
 
 /// The most bytes that share a bounds check.
 const RUN_BYTES: u32 = 16;
@@ -26,27 +25,6 @@ pub struct MemoryPointer<'b> {
     /// In bytes (`I32`).
     pub offset: Val<'b>,
     pub layout: Layout,
-}
-
-#[derive(Clone, Copy)]
-pub enum Source<'b> {
-    Buffer {
-        variable: Id,
-        element: Val<'b>,
-    },
-    PushConstants,
-    /// A shared variable.
-    Shared(Id),
-    /// What a variable pointer was made from.
-    Variable(Region<'b>, StorageClass),
-    /// A buffer device address.
-    Device(Val<'b>),
-}
-
-impl Source<'_> {
-    pub fn is_shared(self) -> bool {
-        matches!(self, Self::Shared(_) | Self::Variable(_, StorageClass::Workgroup))
-    }
 }
 
 /// What the layout of a pointee takes from the structure member that holds it.
@@ -110,107 +88,7 @@ impl Run {
 
 type Runs = SmallVec<[Run; 4]>;
 
-/// The address of `bytes` bytes, enabled where all of them are inside a region.
-pub fn checked<'b>(region: Region<'b>, offset: Val<'b>, bytes: u32) -> Address<'b> {
-    let limit = region.size.max(bytes - 1) - (bytes - 1);
-    Address::new(region.base, offset).when(offset.lt(limit))
-}
-
 impl<'a, 'b> Translator<'a, 'b> {
-    /// An element of a descriptor variable, which is thereby in use.
-    pub(super) fn descriptor(&mut self, id: Id, element: Val<'b>) -> Fallible<Descriptor<'b>> {
-        let declared = self.program.descriptor_variable(id)?;
-        if let Some(plan) = self.draft() {
-            let uses = &mut plan.reflection.descriptors;
-            let index = *plan.descriptors.entry(id).or_insert_with(|| {
-                uses.push(declared.clone());
-                uses.len() - 1
-            });
-            match element.constant() {
-                Some(element) => uses[index].elements.push(element as u32),
-                None => uses[index].dynamically_indexed = true,
-            }
-        }
-        let variable = self.plan().descriptors.get(&id).copied();
-        let variable = variable.ok_or(Fault::BadId { id, expected: "a descriptor in use" })?;
-        Ok(Descriptor { variable, set: declared.set, binding: declared.binding, element })
-    }
-
-    /// [`Self::descriptor`] of something that the shader writes.
-    pub(super) fn written_descriptor(
-        &mut self,
-        id: Id,
-        element: Val<'b>,
-    ) -> Fallible<Descriptor<'b>> {
-        let descriptor = self.descriptor(id, element)?;
-        if let Some(plan) = self.draft() {
-            plan.reflection.descriptors[descriptor.variable].written = true;
-        }
-        Ok(descriptor)
-    }
-
-    pub(super) fn region(&mut self, source: Source<'b>) -> Fallible<Region<'b>> {
-        Ok(match source {
-            Source::Buffer { variable, element } => {
-                let descriptor = self.descriptor(variable, element)?;
-                self.resources.buffer(descriptor)
-            }
-            Source::PushConstants => {
-                self.uses(|uses| &mut uses.push_constants);
-                self.resources.push_constants()
-            }
-            Source::Shared(variable) => self.shared_variable(variable)?,
-            Source::Variable(region, _) => region,
-            Source::Device(address) => {
-                self.uses(|uses| &mut uses.device_addresses);
-                self.resources.device_memory(address)
-            }
-        })
-    }
-
-    fn shared_variable(&mut self, id: Id) -> Fallible<Region<'b>> {
-        self.require_stage(&[ShaderStage::Compute])?;
-        let ty = self.program.ty(self.program.global(id)?.declaration.ty)?;
-        let is_block = self.program.decorations.of(ty.id).block.is_some();
-        if let Some(plan) = self.draft() {
-            let total = &mut plan.reflection.shared_size;
-            // Explicitly laid out blocks all alias each other.
-            let first_free = if is_block { 0 } else { align(*total, RUN_BYTES) };
-            let offset = *plan.shared_offsets.entry(id).or_insert(first_free);
-            *total = offset.saturating_add(ty.size).max(*total);
-            within(*total as usize, MAX_SHARED_BYTES as usize, "bytes of shared memory")?;
-        }
-        Ok(match (self.stage.shared_memory(), self.plan().shared_offsets.get(&id)) {
-            (Some(base), Some(&offset)) => {
-                Region { base: base + offset, size: self.b.u32(ty.size) }
-            }
-            _ => Region { base: self.b.u64(0), size: self.b.u32(0) },
-        })
-    }
-
-    fn mutability(&self, source: Source<'b>) -> Fallible<Memory> {
-        Ok(match source {
-            Source::PushConstants => Memory::Constant,
-            Source::Buffer { variable, .. } => {
-                match self.program.descriptor_variable(variable)?.kind {
-                    DescriptorKind::UniformBuffer => Memory::Constant,
-                    _ => Memory::Mutable,
-                }
-            }
-            _ => Memory::Mutable,
-        })
-    }
-
-    /// The region behind a store or an atomic, and the lanes that may write to it.
-    pub(super) fn writable(&mut self, source: Source<'b>) -> Fallible<(Region<'b>, Val<'b>)> {
-        require(self.mutability(source)? == Memory::Mutable, "the memory is read-only")?;
-        if let Source::Buffer { variable, element } = source {
-            self.written_descriptor(variable, element)?;
-        }
-        let enabled = if source.is_shared() { self.b.bool(true) } else { self.side_effect() };
-        Ok((self.region(source)?, enabled))
-    }
-
     /// Appends the scalars of a type at a byte offset.
     fn gather_runs(&self, runs: &mut Runs, ty: &Type, offset: u32, layout: Layout) -> Fallible {
         match (&ty.shape, ty.elements()) {
@@ -254,11 +132,11 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible<Scalars<'b>> {
         let mut runs = Runs::new();
         self.gather_runs(&mut runs, ty, 0, pointer.layout)?;
-        let (b, memory) = (self.b, self.mutability(pointer.source)?);
-        let region = self.region(pointer.source)?;
+        let window = self.window(pointer.source, AccessKind::Load)?;
+        let (b, memory) = (self.b, window.memory);
         let mut scalars = Scalars::new();
         for run in runs {
-            let address = checked(region, pointer.offset + run.offset, run.bytes());
+            let address = self.address(&window, pointer.offset + run.offset, run.bytes());
             let mut words = b.load_words(memory, address, run.bytes() / 4);
             let tail = run
                 .tail()
@@ -279,10 +157,10 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible {
         let mut runs = Runs::new();
         self.gather_runs(&mut runs, ty, 0, pointer.layout)?;
-        let (region, enabled) = self.writable(pointer.source)?;
+        let window = self.window(pointer.source, AccessKind::Store)?;
         let mut values = scalars.iter();
         for run in runs {
-            let address = checked(region, pointer.offset + run.offset, run.bytes()).when(enabled);
+            let address = self.address(&window, pointer.offset + run.offset, run.bytes());
             let words = pack(run.scalars.iter().copied().zip(values.by_ref().copied()));
             self.b.store_words(address, &words[..run.bytes() as usize / 4]);
             for (at, width) in run.tail() {
@@ -296,12 +174,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn copy_memory_sized(&mut self, [target, source, size]: [Id; 3]) -> Fallible {
         let (b, size) = (self.b, self.word(size, Sign::Unsigned)?);
         let (target, source) = (self.memory_pointer(target)?, self.memory_pointer(source)?);
-        let from = self.region(source.source)?;
-        let (to, enabled) = self.writable(target.source)?;
-        b.for_range(b.u32(0), size.min(to.size), 1, |at| {
+        let from = self.window(source.source, AccessKind::Load)?;
+        let to = self.window(target.source, AccessKind::Store)?;
+        b.for_range(b.u32(0), size.min(to.region.size), 1, |at| {
             let byte =
-                b.load_width(Memory::Mutable, Width::Byte, checked(from, source.offset + at, 1));
-            b.store_width(Width::Byte, checked(to, target.offset + at, 1).when(enabled), byte);
+                b.load_width(from.memory, Width::Byte, self.address(&from, source.offset + at, 1));
+            b.store_width(Width::Byte, self.address(&to, target.offset + at, 1), byte);
         });
         Ok(())
     }
@@ -324,7 +202,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             return Err(NO_ARRAY);
         };
         let array = self.memory_pointer(pointer)?.member(member);
-        let length = (self.region(array.source)?.size.max(array.offset) - array.offset) / stride;
+        let length = (self.window(array.source, AccessKind::Load)?.region.size.max(array.offset)
+            - array.offset)
+            / stride;
         let result = operation.result(Class::Int)?;
         Ok(Scalars::from_slice(&[Scalar::WORD.resize(length, result, Sign::Unsigned)]))
     }

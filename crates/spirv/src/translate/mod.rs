@@ -18,9 +18,10 @@ mod linear;
 mod locals;
 mod loops;
 mod memory;
+mod observe;
 mod packing;
 mod pointers;
-mod print;
+mod regions;
 mod scalar;
 mod special;
 mod subgroup;
@@ -73,6 +74,8 @@ struct Translator<'a, 'b> {
     discarded: Var,
     /// Whether the invocation started as a helper.
     started_as_helper: Val<'b>,
+    /// In checked mode, the source file and line of the current instruction.
+    line: Option<(String, u32)>,
     /// The calls and loops around the current instruction.
     nesting: u32,
     /// The product of the trip counts of the unrolled loops around the current instruction.
@@ -109,11 +112,13 @@ pub fn translate<'a, 'b>(
         exit: b.label(),
         discarded: b.var(b.bool(false)),
         started_as_helper: helper.unwrap_or(b.bool(false)),
+        line: None,
         nesting: 0,
         copies: 1,
         spent: 0,
         initial_size: b.size(),
     };
+    translator.observe_start();
     translator.fetch_inputs();
     translator.allocate_arrays();
     translator.declare_globals()?;

@@ -1,16 +1,18 @@
 //! Pointers and access chains, and loads and stores through any kind of pointer.
 
 use spirv::{Op, StorageClass};
-use tuff_ir::{Address, Val};
+use tuff_ir::{Address, Memory, Val};
 
 use super::Translator;
 use super::locals::LocalPointer;
-use super::memory::{Layout, MemoryPointer, Source};
+use super::memory::{Layout, MemoryPointer};
+use super::regions::{Source, Window};
 use super::scalar::{Class, Sign};
 use super::values::{Content, Operation, Scalars, Value};
 use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_SCALARS;
 use crate::module::Id;
+use crate::observer::AccessKind;
 use crate::program::globals::{Declaration, Storage};
 use crate::program::types::{HANDLE_SCALARS, Scalar, Shape, Type};
 use crate::reflection::DescriptorKind;
@@ -126,7 +128,11 @@ impl<'a, 'b> Translator<'a, 'b> {
         if let Source::Buffer { variable, element } = memory.source {
             self.written_descriptor(variable, element)?;
         }
-        let region = self.region(memory.source)?;
+        let Window { region, memory: Memory::Mutable, .. } =
+            self.window(memory.source, AccessKind::Load)?
+        else {
+            return Err(Fault::Malformed("a variable pointer cannot lead to uniform memory"));
+        };
         Ok(Scalars::from_slice(&[region.base, region.size, memory.offset]))
     }
 
@@ -219,6 +225,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (element_type, count) = ty.elements().ok_or(NO_PARTS)?;
         let element_type = program.ty(element_type)?;
         let index = self.word(index, Sign::Signed)?;
+        self.observe_index(pointer.target, index, count);
         let target = match pointer.target {
             Target::Local(local) => {
                 Target::Local(local.element(index, count.ok_or(NO_PARTS)?, element_type))

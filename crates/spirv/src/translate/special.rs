@@ -12,6 +12,7 @@ use super::scalar::Class;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, require};
 use crate::module::{Id, Instruction};
+use crate::observer::Synchronization;
 use crate::reflection::ShaderStage;
 
 /// The nanoseconds since a shader first read the clock.
@@ -70,8 +71,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             matches!(self.program.stage, ShaderStage::Compute | ShaderStage::TessellationControl);
         if self.literal(execution_scope)? == Scope::Subgroup as u32 {
             self.uses(|uses| &mut uses.subgroups);
+            self.observe_barrier(Synchronization::Subgroup);
         } else if has_groups {
             self.uses(|uses| &mut uses.barriers);
+            self.observe_barrier(Synchronization::Workgroup);
             self.stage.barrier();
         }
         Ok(())

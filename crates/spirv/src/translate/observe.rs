@@ -1,0 +1,143 @@
+//! What the translator tells checked mode's [`Observer`](crate::Observer), if there is one.
+
+use spirv::{BuiltIn, MemorySemantics, NonsemanticShaderDebuginfo100Op as DebugOp, Op};
+use tuff_ir::{Type as IrType, Val};
+
+use super::Translator;
+use super::locals::Vertex;
+use super::pointers::Target;
+use super::regions::Source;
+use super::scalar::Sign;
+use super::values::{Operation, Scalars};
+use crate::error::{Fallible, Fault};
+use crate::module::{Id, Instruction};
+use crate::observer::{Origin, Synchronization};
+use crate::program::types::Scalar;
+use crate::program::{Definition, InstructionSet};
+use crate::reflection::{Interpolation, NumericKind, Sampling, ShaderStage, Slot, Varying};
+
+impl<'a, 'b> Translator<'a, 'b> {
+    pub(super) fn observe_start(&mut self) {
+        if self.resources.observer().is_none() {
+            return;
+        }
+        let zero = self.b.u32(0);
+        let invocation = match self.program.stage {
+            ShaderStage::Compute => {
+                [0, 1, 2].map(|axis| self.built_in(BuiltIn::GlobalInvocationId, axis))
+            }
+            ShaderStage::Fragment => self.stage.attachment_position().unwrap_or([zero; 3]),
+            ShaderStage::Vertex => [
+                self.built_in(BuiltIn::VertexIndex, 0),
+                self.built_in(BuiltIn::InstanceIndex, 0),
+                zero,
+            ],
+            _ => [
+                self.built_in(BuiltIn::PrimitiveId, 0),
+                self.built_in(BuiltIn::InvocationId, 0),
+                zero,
+            ],
+        };
+        if let Some(observer) = self.resources.observer() {
+            observer.begin(invocation);
+        }
+    }
+
+    /// A word of an integer built-in, whether or not the shader reads it.
+    fn built_in(&mut self, built_in: BuiltIn, index: u32) -> Val<'b> {
+        let word = Varying {
+            slot: Slot::BuiltIn { built_in, index },
+            kind: NumericKind::Uint,
+            wide: false,
+            interpolation: Interpolation::Flat,
+            sampling: Sampling::Center,
+            per_vertex: false,
+            stream: 0,
+            feedback: None,
+        };
+        self.stage.input(&word, None).map_or(self.b.u32(0), Val::to_bits)
+    }
+
+    pub(super) fn observe_instruction(&mut self, instruction: Instruction) {
+        if self.resources.observer().is_none() {
+            return;
+        }
+        if let Some(line) = self.source_line(instruction) {
+            self.line = Some(line);
+        } else if let Some(observer) = self.resources.observer() {
+            let line = self.line.as_ref().map(|(file, line)| (file.as_str(), *line));
+            observer.instruction(Origin { word: instruction.word, line });
+        }
+    }
+
+    /// The file and line that an `OpLine` or a `DebugLine` names.
+    fn source_line(&self, instruction: Instruction) -> Option<(String, u32)> {
+        let program = self.program;
+        let (file, line) = match (instruction.op, instruction.operands) {
+            (Op::Line, &[file, line, ..]) => (file, line),
+            (Op::ExtInst, &[_, _, set, number, source, line, ..])
+                if number == DebugOp::DebugLine as u32
+                    && program.definition(set)
+                        == Definition::InstructionSet(InstructionSet::DebugInfo) =>
+            {
+                (program.instruction(source)?.operand(4).ok()?, program.constant_word(line).ok()?)
+            }
+            _ => return None,
+        };
+        Some((program.instruction(file)?.string(1).0, line))
+    }
+
+    pub(super) fn observe_index(&mut self, target: Target<'b>, index: Val<'b>, count: Option<u32>) {
+        let is_watched = match target {
+            // The length of a per-vertex array is only an upper bound, which the stage checks.
+            Target::Local(local) => !matches!(local.vertex, Vertex::All),
+            Target::Memory(memory) => matches!(memory.source, Source::Shared(_)),
+            Target::Descriptors { .. } | Target::Texel { .. } => false,
+        };
+        if let (true, Some(count), Some(observer)) = (is_watched, count, self.resources.observer())
+        {
+            observer.index(index, count);
+        }
+    }
+
+    pub(super) fn observe_barrier(&mut self, how: Synchronization) {
+        if let Some(observer) = self.resources.observer() {
+            observer.synchronize(how);
+        }
+    }
+
+    /// Tells of an atomic's memory semantics, if they order other accesses.
+    pub(super) fn observe_semantics(&mut self, semantics: Id) {
+        let ordering = MemorySemantics::ACQUIRE
+            | MemorySemantics::RELEASE
+            | MemorySemantics::ACQUIRE_RELEASE
+            | MemorySemantics::SEQUENTIALLY_CONSISTENT;
+        if self.program.constant_word(semantics).is_ok_and(|bits| bits & ordering.bits() != 0) {
+            self.observe_barrier(Synchronization::Fence);
+        }
+    }
+
+    /// `debugPrintfEXT`, which does nothing outside checked mode.
+    pub(super) fn print(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        let [id] = operation.first()?;
+        let format = self.program.instruction(id).filter(|string| string.op == Op::String);
+        let format = format.ok_or(Fault::BadId { id, expected: "a string" })?;
+        let arguments = operation.rest(1).iter().map(|&id| self.widened(id));
+        let arguments = arguments.collect::<Fallible<Vec<_>>>()?;
+        self.uses(|uses| &mut uses.side_effects);
+        if let Some(observer) = self.resources.observer() {
+            observer.print(&format.string(1).0, &arguments);
+        }
+        Ok(Scalars::new())
+    }
+
+    fn widened(&mut self, id: Id) -> Fallible<Vec<Val<'b>>> {
+        let sign = if self.value(id)?.ty.signed { Sign::Signed } else { Sign::Unsigned };
+        let (scalar, components) = self.numbers(id)?;
+        let widen = |value: Val<'b>| match scalar {
+            Scalar::Float(_) => value.resize_float(IrType::F64),
+            _ => scalar.resize(value.to_bits(), Scalar::ADDRESS, sign),
+        };
+        Ok(components.into_iter().map(widen).collect())
+    }
+}

@@ -1,0 +1,147 @@
+//! The memory behind a pointer, and the bounds check of each access to it.
+
+use spirv::StorageClass;
+use tuff_ir::{Address, Memory, Val};
+
+use super::Translator;
+use crate::error::{Fallible, Fault, require, within};
+use crate::limits::MAX_SHARED_BYTES;
+use crate::module::Id;
+use crate::observer::{AccessKind, MemoryAccess, Space};
+use crate::program::types::align;
+use crate::reflection::{DescriptorKind, ShaderStage};
+use crate::resources::{Descriptor, Region};
+
+/// Shared variables start at multiples of this.
+const SHARED_ALIGNMENT: u32 = 16;
+
+/// What a pointer into memory was made from.
+#[derive(Clone, Copy)]
+pub enum Source<'b> {
+    Buffer {
+        variable: Id,
+        element: Val<'b>,
+    },
+    PushConstants,
+    /// A shared variable.
+    Shared(Id),
+    /// What a variable pointer was made from.
+    Variable(Region<'b>, StorageClass),
+    /// A buffer device address.
+    Device(Val<'b>),
+}
+
+/// A region, ready for accesses of one kind.
+pub struct Window<'b> {
+    pub space: Space<'b>,
+    pub region: Region<'b>,
+    pub memory: Memory,
+    kind: AccessKind,
+    /// The lanes that may access it: helper invocations store nothing.
+    enabled: Val<'b>,
+}
+
+impl<'b> Translator<'_, 'b> {
+    /// An element of a descriptor variable, which is thereby in use.
+    pub(super) fn descriptor(&mut self, id: Id, element: Val<'b>) -> Fallible<Descriptor<'b>> {
+        let declared = self.program.descriptor_variable(id)?;
+        if let Some(plan) = self.draft() {
+            let uses = &mut plan.reflection.descriptors;
+            let index = *plan.descriptors.entry(id).or_insert_with(|| {
+                uses.push(declared.clone());
+                uses.len() - 1
+            });
+            match element.constant() {
+                Some(element) => uses[index].elements.push(element as u32),
+                None => uses[index].dynamically_indexed = true,
+            }
+        }
+        let variable = self.plan().descriptors.get(&id).copied();
+        let variable = variable.ok_or(Fault::BadId { id, expected: "a descriptor in use" })?;
+        Ok(Descriptor { variable, set: declared.set, binding: declared.binding, element })
+    }
+
+    /// [`Self::descriptor`] of something that the shader writes.
+    pub(super) fn written_descriptor(
+        &mut self,
+        id: Id,
+        element: Val<'b>,
+    ) -> Fallible<Descriptor<'b>> {
+        let descriptor = self.descriptor(id, element)?;
+        if let Some(plan) = self.draft() {
+            plan.reflection.descriptors[descriptor.variable].written = true;
+        }
+        Ok(descriptor)
+    }
+
+    /// Finds the memory behind a pointer, for accesses of one kind.
+    pub(super) fn window(&mut self, source: Source<'b>, kind: AccessKind) -> Fallible<Window<'b>> {
+        let mut memory = Memory::Mutable;
+        let (space, region) = match source {
+            Source::Buffer { variable, element } => {
+                if self.program.descriptor_variable(variable)?.kind == DescriptorKind::UniformBuffer
+                {
+                    memory = Memory::Constant;
+                }
+                let descriptor = match kind {
+                    AccessKind::Load => self.descriptor(variable, element)?,
+                    _ => self.written_descriptor(variable, element)?,
+                };
+                (Space::Buffer(descriptor), self.resources.buffer(descriptor))
+            }
+            Source::PushConstants => {
+                self.uses(|uses| &mut uses.push_constants);
+                memory = Memory::Constant;
+                (Space::PushConstants, self.resources.push_constants())
+            }
+            Source::Shared(variable) => (Space::Shared, self.shared_variable(variable)?),
+            Source::Variable(region, StorageClass::Workgroup) => (Space::Shared, region),
+            Source::Variable(region, _) => (Space::SomeBuffer, region),
+            Source::Device(address) => {
+                self.uses(|uses| &mut uses.device_addresses);
+                (Space::Device(address), self.resources.device_memory(address))
+            }
+        };
+        require(kind == AccessKind::Load || memory == Memory::Mutable, "the memory is read-only")?;
+        let enabled = match (kind, space) {
+            (AccessKind::Load, _) | (_, Space::Shared) => self.b.bool(true),
+            _ => self.side_effect(),
+        };
+        Ok(Window { space, region, memory, kind, enabled })
+    }
+
+    /// The address of `bytes` bytes, enabled where all of them are inside the window.
+    pub(super) fn address(
+        &mut self,
+        window: &Window<'b>,
+        offset: Val<'b>,
+        bytes: u32,
+    ) -> Address<'b> {
+        let &Window { space, region, kind, enabled, .. } = window;
+        if let Some(observer) = self.resources.observer() {
+            observer.access(&MemoryAccess { space, region, offset, bytes, kind, enabled });
+        }
+        let limit = region.size.max(bytes - 1) - (bytes - 1);
+        Address::new(region.base, offset).when(offset.lt(limit)).when(enabled)
+    }
+
+    fn shared_variable(&mut self, id: Id) -> Fallible<Region<'b>> {
+        self.require_stage(&[ShaderStage::Compute])?;
+        let ty = self.program.ty(self.program.global(id)?.declaration.ty)?;
+        let is_block = self.program.decorations.of(ty.id).block.is_some();
+        if let Some(plan) = self.draft() {
+            let total = &mut plan.reflection.shared_size;
+            // Explicitly laid out blocks all alias each other.
+            let first_free = if is_block { 0 } else { align(*total, SHARED_ALIGNMENT) };
+            let offset = *plan.shared_offsets.entry(id).or_insert(first_free);
+            *total = offset.saturating_add(ty.size).max(*total);
+            within(*total as usize, MAX_SHARED_BYTES as usize, "bytes of shared memory")?;
+        }
+        Ok(match (self.stage.shared_memory(), self.plan().shared_offsets.get(&id)) {
+            (Some(base), Some(&offset)) => {
+                Region { base: base + offset, size: self.b.u32(ty.size) }
+            }
+            _ => Region { base: self.b.u64(0), size: self.b.u32(0) },
+        })
+    }
+}
