@@ -6,6 +6,8 @@ use spirv::Op;
 
 use crate::error::{Error, Fallible, Fault, Place, require, within};
 use crate::limits::{MAX_ID_BOUND, MAX_MODULE_WORDS};
+use crate::program::entry::declared_entry_point;
+use crate::reflection::ShaderStage;
 
 const HEADER_WORDS: usize = 5;
 const NEWEST_VERSION: u32 = 0x0001_0600;
@@ -41,6 +43,11 @@ impl Module {
     /// The module's words.
     pub fn words(&self) -> &[u32] {
         &self.words
+    }
+
+    /// The stage and name of each entry point.
+    pub fn entry_points(&self) -> Vec<(ShaderStage, String)> {
+        self.instructions().filter_map(declared_entry_point).collect()
     }
 
     /// A number above every ID.

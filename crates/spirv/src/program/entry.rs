@@ -29,20 +29,27 @@ pub struct FloatControls {
     pub preserve_special_values: bool,
 }
 
+/// The stage and name that an `OpEntryPoint` declares, if Tuff has such a stage.
+pub fn declared_entry_point(instruction: Instruction) -> Option<(ShaderStage, String)> {
+    let model = instruction.operands.first().filter(|_| instruction.op == Op::EntryPoint)?;
+    let stage = match ExecutionModel::from_u32(*model)? {
+        ExecutionModel::Vertex => ShaderStage::Vertex,
+        ExecutionModel::TessellationControl => ShaderStage::TessellationControl,
+        ExecutionModel::TessellationEvaluation => ShaderStage::TessellationEvaluation,
+        ExecutionModel::Geometry => ShaderStage::Geometry,
+        ExecutionModel::Fragment => ShaderStage::Fragment,
+        ExecutionModel::GLCompute => ShaderStage::Compute,
+        _ => return None,
+    };
+    Some((stage, instruction.string(2).0))
+}
+
 impl EntryPoint {
-    /// The entry point that an `OpEntryPoint` declares, if it is the one wanted.
+    /// The entry point that an instruction declares, if it is the one wanted.
     pub fn matching(instruction: Instruction, stage: ShaderStage, name: &str) -> Option<Self> {
-        let model = match stage {
-            ShaderStage::Vertex => ExecutionModel::Vertex,
-            ShaderStage::TessellationControl => ExecutionModel::TessellationControl,
-            ShaderStage::TessellationEvaluation => ExecutionModel::TessellationEvaluation,
-            ShaderStage::Geometry => ExecutionModel::Geometry,
-            ShaderStage::Fragment => ExecutionModel::Fragment,
-            ShaderStage::Compute => ExecutionModel::GLCompute,
-        };
-        let [declared_model, function] = instruction.first().ok()?;
-        let (declared_name, interface) = instruction.string(2);
-        (declared_model == model as u32 && declared_name == name).then(|| Self {
+        let declared = declared_entry_point(instruction)?;
+        let (function, interface) = (instruction.operand(1).ok()?, instruction.string(2).1);
+        (declared.0 == stage && declared.1 == name).then(|| Self {
             function,
             interface: interface.to_vec(),
             ..Self::default()

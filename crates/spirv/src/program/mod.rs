@@ -73,7 +73,6 @@ impl Program {
     ) -> Result<Self, Error> {
         let entry = module
             .instructions()
-            .filter(|instruction| instruction.op == Op::EntryPoint)
             .find_map(|instruction| EntryPoint::matching(instruction, stage, name))
             .ok_or_else(|| Fault::NoEntryPoint(name.into()))?;
         let mut program = Self {

@@ -39,7 +39,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             ],
         };
         if let Some(observer) = self.resources.observer() {
-            observer.begin(invocation);
+            observer.begin(invocation, self.started_as_helper);
         }
     }
 
