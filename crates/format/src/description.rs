@@ -140,6 +140,11 @@ impl Numeric {
         matches!(self, Self::Uint | Self::Sint)
     }
 
+    /// Whether shaders see whole numbers as floats.
+    pub fn is_scaled(self) -> bool {
+        matches!(self, Self::Uscaled | Self::Sscaled)
+    }
+
     /// Whether the bits can hold a negative number.
     pub fn is_signed(self) -> bool {
         matches!(self, Self::Snorm | Self::Sscaled | Self::Sint | Self::Sfloat)

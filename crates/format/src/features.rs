@@ -47,7 +47,7 @@ impl Format {
         let is_narrow = self.channel_bits() < 64;
         let is_renderable = is_narrow && self.is_writable() && !matches!(self.block_size, 3 | 6);
         collect([
-            (is_narrow, Features::BLIT_SRC | Features::BLIT_DST),
+            (is_narrow && !self.numeric.is_scaled(), Features::BLIT_SRC | Features::BLIT_DST),
             (is_renderable, Features::COLOR_ATTACHMENT),
             (is_renderable && !self.is_integer(), Features::COLOR_ATTACHMENT_BLEND),
             (self.is_storable(), Features::STORAGE_IMAGE | without_format()),
@@ -62,8 +62,7 @@ impl Format {
 
     /// Whether shaders and attachments may write the format.
     fn is_writable(&self) -> bool {
-        let is_scaled = matches!(self.numeric, Numeric::Uscaled | Numeric::Sscaled);
-        self.encoding != Encoding::SharedExponent && !is_scaled
+        self.encoding != Encoding::SharedExponent && !self.numeric.is_scaled()
     }
 
     fn is_storable(&self) -> bool {

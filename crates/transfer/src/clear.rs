@@ -29,6 +29,10 @@ pub fn clear_image(
     let level_count = remaining(range.base_mip_level, range.level_count, info.levels);
     let layer_count = remaining(range.base_array_layer, range.layer_count, info.layers);
     for aspect in each_aspect(range.aspect_mask) {
+        let value = match info.format.numeric.is_scaled() {
+            true => value(aspect).map(scaled_component),
+            false => value(aspect),
+        };
         // From the last level, so that a range past the end is refused before anything changes.
         for level in (0..level_count).rev() {
             let mut window = image.level(aspect, range.base_mip_level.saturating_add(level))?;
@@ -37,8 +41,15 @@ pub fn clear_image(
                 let origin = [0, 0, range.base_array_layer.into()];
                 window = window.part(origin, [width, height, layer_count])?;
             }
-            window.region()?.fill(workers, &window.format.pack(value(aspect)));
+            window.region()?.fill(workers, &window.format.pack(value));
         }
     }
     Ok(())
+}
+
+/// The specification gives the clear value of a scaled format as floats, and its conformance suite
+/// as integers. Both are accepted, since a small integer is a denormal or a NaN as a float.
+fn scaled_component(bits: u32) -> u32 {
+    let integer = bits.cast_signed();
+    if integer.unsigned_abs() <= u16::MAX.into() { (integer as f32).to_bits() } else { bits }
 }

@@ -6,7 +6,7 @@ use ash::vk;
 use tuff_device::image::{FormatQuery, format_properties};
 use tuff_device::{Memory, Result};
 
-use super::object::{no_compression, stencil_usage, view_formats};
+use super::object::{no_compression, stencil_usage};
 use crate::abi::{Chain, ChainMut, Out, entry_points};
 
 entry_points!(
@@ -60,8 +60,8 @@ entry_points!(
     ) -> Result {
         let vk::PhysicalDeviceImageFormatInfo2 { format, ty: image_type, tiling, flags, .. } =
             *info;
-        let (usage, view_formats) = (info.usage | stencil_usage(info), view_formats(info));
-        let query = FormatQuery { format, image_type, tiling, usage, flags, view_formats };
+        let usage = info.usage | stencil_usage(info);
+        let query = FormatQuery { format, image_type, tiling, usage, flags };
         let external = external_properties(info);
         let limits = external.and(query.answer());
 

@@ -92,7 +92,7 @@ unsafe fn image_info(info: &vk::ImageCreateInfo<'_>) -> Result<ImageInfo> {
 }
 
 /// The list of `VkImageFormatListCreateInfo`, or none.
-pub(super) unsafe fn view_formats(info: &impl Chain) -> &[vk::Format] {
+unsafe fn view_formats<'a>(info: &'a vk::ImageCreateInfo<'_>) -> &'a [vk::Format] {
     let list = info.find::<vk::ImageFormatListCreateInfo<'_>>();
     list.map_or(&[], |list| slice(list.p_view_formats, list.view_format_count))
 }

@@ -57,7 +57,13 @@ impl CommandRange {
             extent: [width, height, depth],
             ..
         } = self.command(index)?;
-        let (offset, extent) = (vk::Offset3D { x, y, z }, vk::Extent3D { width, height, depth });
+        let (mut offset, mut extent) =
+            (vk::Offset3D { x, y, z }, vk::Extent3D { width, height, depth });
+        // Only this command may name the slices of a 3D image as layers.
+        offset.z = z.saturating_add_unsigned(subresource.base_array_layer);
+        if subresource.layer_count != vk::REMAINING_ARRAY_LAYERS {
+            extent.depth = depth.max(subresource.layer_count);
+        }
         let copy = BufferImageCopy { row_length, image_height, subresource, offset, extent };
         let image = image.bound()?;
         let source = bytes(source, copy.buffer_size(&image)?)?;

@@ -6,6 +6,7 @@ use ash::vk::{
 use tuff_format::Format;
 use tuff_image::{ImageInfo, MAX_PLANE_SIZE, SAMPLE_COUNTS};
 
+const ANY: Features = Features::from_raw(u64::MAX);
 const ATTACHMENT: Features = Features::from_raw(
     Features::COLOR_ATTACHMENT.as_raw() | Features::DEPTH_STENCIL_ATTACHMENT.as_raw(),
 );
@@ -18,7 +19,7 @@ const USAGES: [(Usage, Features); 10] = [
     (Usage::STORAGE, Features::STORAGE_IMAGE),
     (Usage::COLOR_ATTACHMENT, Features::COLOR_ATTACHMENT),
     (Usage::DEPTH_STENCIL_ATTACHMENT, Features::DEPTH_STENCIL_ATTACHMENT),
-    (Usage::TRANSIENT_ATTACHMENT, ATTACHMENT),
+    (Usage::TRANSIENT_ATTACHMENT, ANY),
     (Usage::INPUT_ATTACHMENT, ATTACHMENT),
     (Usage::ATTACHMENT_FEEDBACK_LOOP_EXT, ATTACHMENT),
     (Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
@@ -45,7 +46,7 @@ pub fn format_properties(id: vk::Format) -> vk::FormatProperties3<'static> {
 
 /// `VkPhysicalDeviceImageFormatInfo2` and its chain, as plain data.
 #[derive(Clone, Copy, Debug)]
-pub struct FormatQuery<'a> {
+pub struct FormatQuery {
     /// The image's format.
     pub format: vk::Format,
     /// 1D, 2D or 3D.
@@ -56,11 +57,9 @@ pub struct FormatQuery<'a> {
     pub usage: Usage,
     /// The create flags.
     pub flags: Flags,
-    /// The formats that views will have; empty for any compatible one.
-    pub view_formats: &'a [vk::Format],
 }
 
-impl FormatQuery<'_> {
+impl FormatQuery {
     /// The limits of such images, or `None` if they are not supported.
     pub fn answer(&self) -> Option<vk::ImageFormatProperties> {
         let format = Format::of(self.format).filter(|format| self.is_supported(format))?;
@@ -96,7 +95,7 @@ impl FormatQuery<'_> {
             && (format.ycbcr().is_none() || self.image_type == vk::ImageType::TYPE_2D)
     }
 
-    /// With extended usage, an image may do whatever one of its views can.
+    /// With extended usage, an image may do whatever a view of any compatible format can.
     fn usable_features(&self, format: &Format) -> Features {
         let own = format.image_features();
         if !self.flags.contains(Flags::EXTENDED_USAGE) {
@@ -104,9 +103,8 @@ impl FormatQuery<'_> {
         }
         let has_block_texel_views = self.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE);
         let is_permitted = |view: &&Format| {
-            let is_listed = self.view_formats.is_empty() || self.view_formats.contains(&view.id);
             let fits_plane = format.planes().any(|plane| plane.is_compatible(view));
-            is_listed && (fits_plane || has_block_texel_views && format.has_block_texel_view(view))
+            fits_plane || has_block_texel_views && format.has_block_texel_view(view)
         };
         Format::all().filter(is_permitted).fold(own, |all, view| all | view.image_features())
     }
