@@ -5,6 +5,7 @@ use tuff_device::Result;
 use tuff_device::graphics::{AttachmentDescription, Framebuffer, RenderPass, Subpass, Target};
 use tuff_format::Format;
 
+use super::rendering::implicit_samples;
 use super::static_state::chained;
 use crate::abi::{Allocator, Handle, Out, entry_points, slice};
 
@@ -65,7 +66,8 @@ entry_points!(
                 depth_stencil_resolve: indices(resolve.p_depth_stencil_resolve_attachment, 1),
                 resolve_modes: [resolve.depth_resolve_mode, resolve.stencil_resolve_mode],
             };
-            references.into_subpass(from.view_mask, &attachments)
+            let subpass = references.into_subpass(from.view_mask, &attachments);
+            Subpass { implicit_samples: implicit_samples(from), ..subpass }
         });
         let subpasses = subpasses.collect();
         out.write(Handle::create(RenderPass::new(attachments, subpasses)?, allocator)?);
@@ -147,22 +149,22 @@ impl References {
         let index = |&index: &u32| (index != vk::ATTACHMENT_UNUSED).then_some(index as usize);
         let color = |(position, color)| {
             let resolve = self.resolves.get(position).and_then(index);
-            let resolve = resolve.map(|resolve| (resolve, vk::ResolveModeFlags::AVERAGE));
-            Some(Target { attachment: index(color)?, resolve })
+            let resolve_mode = vk::ResolveModeFlags::AVERAGE;
+            Some(Target { attachment: index(color)?, resolve_mode, resolve })
         };
-        let depth_or_stencil = |aspect, mode: vk::ResolveModeFlags| {
+        let depth_or_stencil = |aspect, resolve_mode| {
             let with_aspect = |indices: &[u32]| {
                 let index = index(indices.first()?)?;
                 attachments.get(index)?.aspects.contains(aspect).then_some(index)
             };
-            let resolve = with_aspect(&self.depth_stencil_resolve).filter(|_| !mode.is_empty());
-            let resolve = resolve.map(|resolve| (resolve, mode));
-            Some(Target { attachment: with_aspect(&self.depth_stencil)?, resolve })
+            let resolve = with_aspect(&self.depth_stencil_resolve);
+            Some(Target { attachment: with_aspect(&self.depth_stencil)?, resolve_mode, resolve })
         };
         let Self { inputs, colors, resolves, depth_stencil, depth_stencil_resolve, .. } = &self;
         let lists = [inputs, colors, resolves, depth_stencil, depth_stencil_resolve];
         Subpass {
             view_mask,
+            implicit_samples: None,
             used: lists.into_iter().flatten().filter_map(index).collect(),
             colors: colors.iter().enumerate().map(color).collect(),
             depth: depth_or_stencil(Aspects::DEPTH, self.resolve_modes[0]),

@@ -16,6 +16,7 @@ entry_points!(
             area: info.render_area,
             layers: info.layer_count,
             view_mask: info.view_mask,
+            implicit_samples: implicit_samples(info),
             colors: colors.iter().map(|color| convert(Some(color), Aspects::COLOR)).collect(),
             depth: convert(info.p_depth_attachment.as_ref(), Aspects::DEPTH),
             stencil: convert(info.p_stencil_attachment.as_ref(), Aspects::STENCIL),
@@ -117,6 +118,13 @@ entry_points!(
     }
 );
 
+/// The samples that a subpass or a rendering gives its single-sampled attachments, if more.
+pub unsafe fn implicit_samples(info: &impl Chain) -> Option<u32> {
+    let info = info.find::<vk::MultisampledRenderToSingleSampledInfoEXT<'_>>()?;
+    let is_enabled = info.multisampled_render_to_single_sampled_enable != 0;
+    is_enabled.then_some(info.rasterization_samples.as_raw())
+}
+
 /// A suspended render pass instance is one rendering that keeps its contents for the next.
 unsafe fn attachment(
     info: &vk::RenderingAttachmentInfo<'_>,
@@ -129,9 +137,9 @@ unsafe fn attachment(
     let store = if suspends { vk::AttachmentStoreOp::STORE } else { info.store_op };
     let (view, clear_value) = (info.image_view.optional()?, info.clear_value.color.uint32);
     let mut attachment = RenderingAttachment::new(view.clone(), aspect, (load, store), clear_value);
+    attachment.resolve_mode = info.resolve_mode;
     if !suspends && !info.resolve_mode.is_empty() {
-        let view = info.resolve_image_view.optional();
-        attachment.resolve = view.map(|view| (Arc::clone(view), info.resolve_mode));
+        attachment.resolve_view = info.resolve_image_view.optional().cloned();
     }
     Some(attachment)
 }

@@ -27,6 +27,7 @@ entry_points!(
         let properties = format_properties(format);
         out.format_properties = narrow(&properties);
         out.answer(properties);
+        out.answer(vk::SubpassResolvePerformanceQueryEXT::default().optimal(true));
     }
 
     unsafe fn vkGetPhysicalDeviceImageFormatProperties(

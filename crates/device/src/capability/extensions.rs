@@ -83,6 +83,7 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     EXT_memory_budget = 1,
     EXT_memory_priority = 1,
     EXT_multi_draw = 1,
+    EXT_multisampled_render_to_single_sampled = 1,
     EXT_mutable_descriptor_type = 1,
     EXT_nested_command_buffer = 1,
     EXT_non_seamless_cube_map = 1,

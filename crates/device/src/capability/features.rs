@@ -250,6 +250,9 @@ features! {
     vk::PhysicalDeviceImageViewMinLodFeaturesEXT { min_lod }
     vk::PhysicalDeviceMemoryPriorityFeaturesEXT { memory_priority }
     vk::PhysicalDeviceMultiDrawFeaturesEXT { multi_draw }
+    vk::PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT {
+        multisampled_render_to_single_sampled,
+    }
     vk::PhysicalDeviceMutableDescriptorTypeFeaturesEXT { mutable_descriptor_type }
     vk::PhysicalDeviceNestedCommandBufferFeaturesEXT {
         nested_command_buffer, nested_command_buffer_rendering,

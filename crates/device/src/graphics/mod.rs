@@ -3,7 +3,9 @@
 //! Render passes become dynamic renderings, and static state becomes dynamic state, so drawing
 //! knows only the newer form of each.
 
+mod attachment;
 mod draw;
+mod implicit_samples;
 mod pipeline;
 mod render_pass;
 mod rendering;
@@ -12,13 +14,13 @@ mod transform_feedback;
 
 use std::sync::Arc;
 
+pub use attachment::{RenderingAttachment, RenderingInfo};
 pub use draw::{BufferRange, DrawKind, IndirectDraws};
 pub use pipeline::GraphicsPipeline;
 pub use render_pass::{
     AttachmentDescription, Framebuffer, RenderPass, RenderPassBegin, Subpass, Target,
 };
 pub(crate) use rendering::IdleBatches;
-pub use rendering::{RenderingAttachment, RenderingInfo};
 pub use setting::{Setting, Slots};
 pub use tuff_geometry::{DrawArguments, InputRate, MAX_VERTEX_BINDINGS, VertexAttribute};
 use tuff_geometry::{FeedbackBuffers, IndexBuffer};

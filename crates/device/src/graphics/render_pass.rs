@@ -25,8 +25,10 @@ pub struct AttachmentDescription {
 pub struct Target {
     /// The attachment's index.
     pub attachment: usize,
-    /// The resolve attachment's index, and the mode. That of a colour follows from its format.
-    pub resolve: Option<(usize, vk::ResolveModeFlags)>,
+    /// How it is resolved, if it is. For a colour, any mode stands for that of its format.
+    pub resolve_mode: vk::ResolveModeFlags,
+    /// The resolve attachment's index.
+    pub resolve: Option<usize>,
 }
 
 /// A subpass. Shaders read input attachments through their descriptors.
@@ -34,6 +36,8 @@ pub struct Target {
 pub struct Subpass {
     /// The views that it draws, or zero.
     pub view_mask: u32,
+    /// The samples that single-sampled attachments have during the subpass, if more.
+    pub implicit_samples: Option<u32>,
     /// The indices of all attachments that it reads, writes or resolves to.
     pub used: Vec<usize>,
     /// The colour attachments.
@@ -124,6 +128,7 @@ impl Instance<'_> {
         }
         let target = |target: Option<Target>, aspect| Some(self.target(target?, aspect, index));
         renderings.push(RenderingInfo {
+            implicit_samples: subpass.implicit_samples,
             colors: subpass.colors.iter().map(|&color| target(color, Aspects::COLOR)).collect(),
             depth: target(subpass.depth, Aspects::DEPTH),
             stencil: target(subpass.stencil, Aspects::STENCIL),
@@ -159,8 +164,8 @@ impl Instance<'_> {
         if later.iter().any(|subpass| subpass.used.contains(&target.attachment)) {
             attachment.store = Store::Keep;
         }
-        let resolve = |(index, mode): (usize, _)| (Arc::clone(&self.begin.views[index]), mode);
-        RenderingAttachment { resolve: target.resolve.map(resolve), ..attachment }
+        let resolve_view = target.resolve.map(|index| Arc::clone(&self.begin.views[index]));
+        RenderingAttachment { resolve_mode: target.resolve_mode, resolve_view, ..attachment }
     }
 
     /// A rendering that does nothing but an attachment's clears, if it has any.

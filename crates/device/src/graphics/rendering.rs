@@ -6,40 +6,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ash::vk::{self, ImageAspectFlags as Aspects};
 use parking_lot::Mutex;
 use tuff_geometry::{Batch, Totals};
-use tuff_image::ViewPlane;
-use tuff_raster::{Attachment, ClearValue, Load, OutOfMemory, Rasterizer, Rendering, Slot, Store};
+use tuff_raster::{ClearValue, OutOfMemory, Rasterizer, Slot};
 
-use super::GraphicsState;
-use crate::image::ImageView;
-use crate::{Counters, Error, Execution, Result, Statistic, invalid};
-
-/// One aspect of an attachment, and what a rendering does to it at each end.
-#[derive(Clone)]
-pub struct RenderingAttachment {
-    pub(super) view: Arc<ImageView>,
-    pub(super) aspect: Aspects,
-    pub(super) load: Load,
-    pub(super) store: Store,
-    /// Where its samples are resolved to, and how.
-    pub resolve: Option<(Arc<ImageView>, vk::ResolveModeFlags)>,
-}
-
-/// The description of a rendering.
-#[derive(Clone, Default)]
-pub struct RenderingInfo {
-    /// The render area.
-    pub area: vk::Rect2D,
-    /// The number of layers, if `view_mask` is zero.
-    pub layers: u32,
-    /// The views of multiview.
-    pub view_mask: u32,
-    /// The colour attachments.
-    pub colors: Vec<Option<RenderingAttachment>>,
-    /// The depth attachment.
-    pub depth: Option<RenderingAttachment>,
-    /// The stencil attachment.
-    pub stencil: Option<RenderingAttachment>,
-}
+use super::attachment::aspect_value;
+use super::implicit_samples::ImplicitSamples;
+use super::{GraphicsState, RenderingInfo};
+use crate::{Counters, Error, Execution, Memory, Result, Statistic, invalid};
 
 /// Batches that no rendering uses just now. They keep their bins and their scratch memory.
 #[derive(Default)]
@@ -53,6 +25,7 @@ pub(super) struct ActiveRendering {
     pub color_attachments: u32,
     /// What the rasterizer has counted and `Execution::counters` lacks, if a query ever asked.
     pub counters: Option<Arc<tuff_raster::Counters>>,
+    _implicit_samples: Vec<Memory>,
 }
 
 /// The renderings of each subpass of a render pass instance, and the next subpass.
@@ -65,61 +38,6 @@ pub(super) struct Subpasses {
 impl From<OutOfMemory> for Error {
     fn from(error: OutOfMemory) -> Self {
         Self::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, error)
-    }
-}
-
-/// The part of a `VkClearValue` that is for one aspect.
-fn aspect_value(value: ClearValue, aspect: Aspects) -> ClearValue {
-    if aspect == Aspects::STENCIL { [value[1], 0, 0, 0] } else { value }
-}
-
-fn plane(view: &ImageView, aspect: Aspects) -> Result<&ViewPlane> {
-    let plane = view.view.attachment(aspect);
-    plane.ok_or_else(|| invalid!("attachment {} has no {aspect:?} aspect", view.name))
-}
-
-impl RenderingAttachment {
-    /// An attachment that is not resolved. `clear_value` has the words of a `VkClearValue`.
-    pub fn new(
-        view: Arc<ImageView>,
-        aspect: Aspects,
-        (load, store): (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
-        clear_value: ClearValue,
-    ) -> Self {
-        let load = match load {
-            vk::AttachmentLoadOp::CLEAR => Load::Clear(aspect_value(clear_value, aspect)),
-            vk::AttachmentLoadOp::DONT_CARE => Load::DontCare,
-            _ => Load::Keep,
-        };
-        let is_dropped = store == vk::AttachmentStoreOp::DONT_CARE;
-        let store = if is_dropped { Store::DontCare } else { Store::Keep };
-        Self { view, aspect, load, store, resolve: None }
-    }
-
-    fn surfaces(&self) -> Result<Attachment> {
-        let surface = plane(&self.view, self.aspect)?;
-        let resolve = self.resolve.as_ref().map(|(view, mode)| {
-            let takes_first = self.aspect == Aspects::COLOR && surface.format.is_integer();
-            let mode = if takes_first { vk::ResolveModeFlags::SAMPLE_ZERO } else { *mode };
-            plane(view, self.aspect).map(|surface| (surface.into(), mode))
-        });
-        let (load, store, resolve) = (self.load, self.store, resolve.transpose()?);
-        Ok(Attachment { surface: surface.into(), load, store, resolve })
-    }
-}
-
-impl RenderingInfo {
-    fn surfaces(&self) -> Result<Rendering> {
-        let convert = |from: &Option<RenderingAttachment>| {
-            from.as_ref().map(RenderingAttachment::surfaces).transpose()
-        };
-        let Self { area, layers, view_mask, .. } = *self;
-        let (depth, stencil) = (convert(&self.depth)?, convert(&self.stencil)?);
-        let mut colors = <[Option<Attachment>; _]>::default();
-        for (color, from) in colors.iter_mut().zip(&self.colors) {
-            *color = convert(from)?;
-        }
-        Ok(Rendering { area, layers, view_mask, colors, depth, stencil })
     }
 }
 
@@ -138,19 +56,26 @@ impl Execution<'_> {
     pub fn begin_rendering(&mut self, info: &RenderingInfo) -> Result {
         self.end_rendering()?;
         self.refresh_images()?;
-        let (device, rendering) = (self.device, info.surfaces()?);
+        let device = self.device;
+        let mut implicit = ImplicitSamples { device, info, memory: Vec::new() };
+        let rendering = info.prepare(&mut implicit)?;
         let mut batch = device.idle_batches.0.lock().pop().unwrap_or_else(|| {
             let rasterizer =
                 Rasterizer::new(Arc::clone(&device.workers), Arc::clone(&device.runtime));
             Batch::new(rasterizer, Arc::clone(&device.runtime), device.workers.count())
         });
-        // SAFETY: the surfaces are of views, which keep their memory and which the commands hold.
+        // SAFETY: the commands hold the views and so their memory, and `active` holds the rest.
         unsafe { batch.rasterizer.begin(&rendering, &device.transfers) }?;
         let present = rendering.colors.iter().rev().map(Option::is_some);
         let color_attachments =
             present.fold(0, |bits, is_present| bits << 1 | u32::from(is_present));
-        let active =
-            ActiveRendering { batch, view_mask: info.view_mask, color_attachments, counters: None };
+        let active = ActiveRendering {
+            batch,
+            view_mask: info.view_mask,
+            color_attachments,
+            counters: None,
+            _implicit_samples: implicit.memory,
+        };
         self.graphics.rendering = Some(active);
         self.set_attachment_locations(&[]);
         Ok(())

@@ -170,11 +170,15 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::Image => Ok(self.handles(first)?[..HANDLE_SCALARS as usize].into()),
             Op::ImageFetch | Op::ImageRead => {
                 let image = self.image(first)?;
-                let position = self.position(
+                let mut position = self.position(
                     image.ty,
                     operation.first::<2>()?[1],
                     Options::parse(operation.rest(2)),
                 )?;
+                if image.ty.dim == Dim::DimSubpassData && image.ty.multisampled {
+                    // A multisampled subpass may read a single-sampled attachment.
+                    position.sample = position.sample.min(self.resources.samples(image) - 1);
+                }
                 let texel = self.resources.read(image, &position);
                 self.texel_result(operation, texel)
             }
