@@ -114,6 +114,7 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     EXT_shader_subgroup_partitioned = 1,
     EXT_shader_subgroup_vote = 1,
     EXT_shader_uniform_buffer_unsized_array = 1,
+    EXT_shader_tile_image = 1,
     EXT_shader_viewport_index_layer = 1,
     EXT_subgroup_size_control = 2,
     EXT_swapchain_maintenance1 = 1,

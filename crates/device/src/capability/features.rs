@@ -306,6 +306,10 @@ features! {
     vk::PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR {
         shader_subgroup_uniform_control_flow,
     }
+    vk::PhysicalDeviceShaderTileImageFeaturesEXT {
+        shader_tile_image_color_read_access, shader_tile_image_depth_read_access,
+        shader_tile_image_stencil_read_access,
+    }
     vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
     vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }

@@ -232,6 +232,12 @@ fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
         variable_sample_locations: vk::TRUE,
         ..Default::default()
     });
+    chain.answer(vk::PhysicalDeviceShaderTileImagePropertiesEXT {
+        shader_tile_image_coherent_read_accelerated: vk::TRUE,
+        shader_tile_image_read_sample_from_pixel_rate_invocation: vk::TRUE,
+        shader_tile_image_read_from_helper_invocation: vk::TRUE,
+        ..Default::default()
+    });
 }
 
 fn answer_other_extensions(chain: &mut impl PropertyChain) {

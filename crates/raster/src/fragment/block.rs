@@ -161,7 +161,7 @@ impl<'b> Texels<'b> {
     pub fn load(&self) -> Words<'b> {
         let b = self.base.builder();
         let Some((width, count)) = self.elements() else {
-            return codec::load(b, self.format, self.address()).into_iter().collect();
+            return self.load_apart();
         };
         let pieces: Words<'b> =
             (0..count).map(|piece| b.load_runs(width, self.base, &self.runs(piece))).collect();
@@ -173,6 +173,11 @@ impl<'b> Texels<'b> {
             })
         };
         (0..count).map(word).collect()
+    }
+
+    /// Loads each lane's texel by itself, so that the sample may differ between lanes.
+    pub fn load_apart(&self) -> Words<'b> {
+        codec::load(self.base.builder(), self.format, self.address())
     }
 
     pub fn store(&self, words: &[Val<'b>]) {

@@ -4,7 +4,8 @@ use std::mem::offset_of;
 
 use spirv::BuiltIn;
 use tuff_ir::{Address, Type, Val};
-use tuff_spirv::{InterpolateAt, Interpolation, Sampling, Slot, Stage, Varying};
+use tuff_spirv::{InterpolateAt, Interpolation, Sampling, Slot, Stage, TileImage, Varying};
+use tuff_texture::codec;
 
 use super::Arguments;
 use super::block::{Block, Offset};
@@ -12,6 +13,7 @@ use super::key::Shading;
 use super::mask::Mask;
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
+use crate::target::{DEPTH, STENCIL};
 use crate::tile::TileContext;
 
 /// The word of a vertex that holds its clip-space w.
@@ -161,6 +163,29 @@ impl<'b> Stage<'b> for Inputs<'b> {
             InterpolateAt::Offset(offset) => Some(offset.map(|pixels| pixels * PIXEL)),
         };
         self.varying(input, point)
+    }
+
+    fn tile_image(
+        &mut self,
+        which: TileImage<'b>,
+        sample: Option<Val<'b>>,
+    ) -> Option<[Val<'b>; 4]> {
+        let (block, b) = (&self.block, self.block.b);
+        let sample = sample.or(self.sample()).map_or(b.u32(0), |sample| sample % block.key.samples);
+        let mut texel = [b.u32(0); 4];
+        for &(target, location, format) in &block.key.tile_images {
+            let is_wanted = match which {
+                TileImage::Color(wanted) => wanted.eq(location) & (target < DEPTH),
+                TileImage::Depth => b.bool(target == DEPTH),
+                TileImage::Stencil => b.bool(target == STENCIL),
+            };
+            if is_wanted.constant() != Some(0) {
+                let read =
+                    codec::decode(b, format, &block.texels(target, format, sample).load_apart());
+                texel = std::array::from_fn(|i| is_wanted.select(read[i].to_bits(), texel[i]));
+            }
+        }
+        Some(texel)
     }
 
     fn attachment_position(&mut self) -> Option<[Val<'b>; 3]> {

@@ -9,7 +9,7 @@ use tuff_format::{Format, Numeric};
 use tuff_spirv::{DescriptorKind, Reflection, Slot};
 
 use crate::setup::{LineShape, Rules};
-use crate::target::{DEPTH, STENCIL, Targets};
+use crate::target::{DEPTH, STENCIL, TARGETS, Targets};
 use crate::tile::{DepthUse, Nearer};
 use crate::{
     AdvancedBlend, BlendState, DepthStencilState, MAX_COLOR_ATTACHMENTS, PrimitiveClass, State,
@@ -35,6 +35,8 @@ pub(crate) struct Key {
     /// The stencil test of front and back faces.
     pub stencil: Option<[StencilKey; 2]>,
     pub colors: [Option<ColorKey>; MAX_COLOR_ATTACHMENTS],
+    /// The target, location and format of each attachment, if the shader reads tile images.
+    pub tile_images: Vec<(usize, u32, &'static Format)>,
 }
 
 /// How often the shader runs.
@@ -132,6 +134,11 @@ impl Key {
             let location = Some(state.mapping.locations[index]).filter(|&at| is_written(at))?;
             ColorKey::new(&state.blend, index, format(index)?, location)
         };
+        let tile_image = |index: usize| {
+            let location =
+                state.mapping.locations.get(index).copied().unwrap_or(vk::ATTACHMENT_UNUSED);
+            Some((index, location, format(index)?))
+        };
         let stencil = &state.depth_stencil;
         Self {
             layout: *layout,
@@ -154,6 +161,10 @@ impl Key {
             stencil: (format(STENCIL).is_some() && stencil.stencil_test)
                 .then(|| [&stencil.front, &stencil.back].map(StencilKey::from)),
             colors: std::array::from_fn(color),
+            tile_images: (0..TARGETS)
+                .filter(|_| shader.uses.tile_images)
+                .filter_map(tile_image)
+                .collect(),
         }
     }
 
@@ -192,7 +203,11 @@ impl Key {
 
         if shader.modes.early_fragment_tests {
             TestOrder::Early
-        } else if replaces || shader.uses.side_effects || reads_attachments(shader) {
+        } else if replaces
+            || shader.uses.side_effects
+            || shader.uses.tile_images
+            || reads_attachments(shader)
+        {
             TestOrder::Late
         } else if !reduces_coverage {
             TestOrder::Early

@@ -203,7 +203,9 @@ fn depth_bias(rules: &Rules, planes: &Planes, corners: &[Corner]) -> f32 {
     if !state.enable {
         return 0.0;
     }
-    let fixed_point = |bits: u32| 1.0 / ((1u32 << bits) - u32::from(!state.exact)) as f32;
+    // Two steps keep depths distinct however they round.
+    let steps = if state.exact { 1.0 } else { 2.0 };
+    let fixed_point = |bits: u32| steps / (1u32 << bits) as f32;
     let resolvable = match (state.representation, rules.depth_format) {
         (vk::DepthBiasRepresentationEXT::FLOAT, _) => 1.0,
         (_, vk::Format::D16_UNORM) => fixed_point(16),
