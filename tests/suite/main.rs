@@ -10,6 +10,7 @@ mod geometry;
 mod raster;
 mod same_bits;
 mod sampling;
+mod shaders;
 mod transfers;
 mod views;
 mod windows;
