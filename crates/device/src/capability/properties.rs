@@ -201,7 +201,6 @@ fn answer_drawing_extensions(chain: &mut impl PropertyChain) {
 }
 
 fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
-    let subpixel = 1.0 / (1 << LIMITS.sub_pixel_precision_bits) as f32;
     chain.answer(vk::PhysicalDeviceBlendOperationAdvancedPropertiesEXT {
         advanced_blend_max_color_attachments: LIMITS.max_color_attachments,
         advanced_blend_independent_blend: vk::TRUE,
@@ -212,7 +211,6 @@ fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
         ..Default::default()
     });
     chain.answer(vk::PhysicalDeviceConservativeRasterizationPropertiesEXT {
-        primitive_overestimation_size: subpixel,
         max_extra_primitive_overestimation_size: tuff_raster::MAX_EXTRA_OVERESTIMATION,
         extra_primitive_overestimation_size_granularity: 0.25,
         primitive_underestimation: vk::TRUE,

@@ -17,8 +17,6 @@ pub(super) struct Operands<'b> {
     pub second_source: Color<'b>,
     pub destination: Color<'b>,
     pub constant: Color<'b>,
-    /// Whether factors are clamped to 1, as a signed normalized attachment needs.
-    pub clamps_factors: bool,
 }
 
 impl<'b> Operands<'b> {
@@ -46,25 +44,23 @@ impl<'b> Operands<'b> {
     }
 
     fn factor(&self, factor: BlendFactor, component: usize) -> Val<'b> {
-        let one_minus =
-            |value: Val<'b>| if self.clamps_factors { (1.0 - value).min(1.0) } else { 1.0 - value };
         match factor {
             BlendFactor::SRC_COLOR => self.source[component],
-            BlendFactor::ONE_MINUS_SRC_COLOR => one_minus(self.source[component]),
+            BlendFactor::ONE_MINUS_SRC_COLOR => 1.0 - self.source[component],
             BlendFactor::DST_COLOR => self.destination[component],
-            BlendFactor::ONE_MINUS_DST_COLOR => one_minus(self.destination[component]),
+            BlendFactor::ONE_MINUS_DST_COLOR => 1.0 - self.destination[component],
             BlendFactor::SRC_ALPHA => self.source[ALPHA],
-            BlendFactor::ONE_MINUS_SRC_ALPHA => one_minus(self.source[ALPHA]),
+            BlendFactor::ONE_MINUS_SRC_ALPHA => 1.0 - self.source[ALPHA],
             BlendFactor::DST_ALPHA => self.destination[ALPHA],
-            BlendFactor::ONE_MINUS_DST_ALPHA => one_minus(self.destination[ALPHA]),
+            BlendFactor::ONE_MINUS_DST_ALPHA => 1.0 - self.destination[ALPHA],
             BlendFactor::CONSTANT_COLOR => self.constant[component],
-            BlendFactor::ONE_MINUS_CONSTANT_COLOR => one_minus(self.constant[component]),
+            BlendFactor::ONE_MINUS_CONSTANT_COLOR => 1.0 - self.constant[component],
             BlendFactor::CONSTANT_ALPHA => self.constant[ALPHA],
-            BlendFactor::ONE_MINUS_CONSTANT_ALPHA => one_minus(self.constant[ALPHA]),
+            BlendFactor::ONE_MINUS_CONSTANT_ALPHA => 1.0 - self.constant[ALPHA],
             BlendFactor::SRC1_COLOR => self.second_source[component],
-            BlendFactor::ONE_MINUS_SRC1_COLOR => one_minus(self.second_source[component]),
+            BlendFactor::ONE_MINUS_SRC1_COLOR => 1.0 - self.second_source[component],
             BlendFactor::SRC1_ALPHA => self.second_source[ALPHA],
-            BlendFactor::ONE_MINUS_SRC1_ALPHA => one_minus(self.second_source[ALPHA]),
+            BlendFactor::ONE_MINUS_SRC1_ALPHA => 1.0 - self.second_source[ALPHA],
             BlendFactor::SRC_ALPHA_SATURATE if component != ALPHA => {
                 self.source[ALPHA].min(1.0 - self.destination[ALPHA])
             }

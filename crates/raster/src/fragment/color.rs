@@ -124,7 +124,6 @@ impl<'b> Colors<'_, 'b> {
                     constant: clamp(
                         [0, 1, 2, 3].map(|index| self.block.parameter(Type::F32, constant(index))),
                     ),
-                    clamps_factors: key.format.numeric == Numeric::Snorm,
                 };
                 [0, 1, 2, 3]
                     .map(|index| operands.blend(if index == ALPHA { alpha } else { color }, index))

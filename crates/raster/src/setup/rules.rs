@@ -135,14 +135,14 @@ impl Rules {
 
 /// How far edges move out so that a pixel's centre stands for its nearest or its furthest corner.
 fn conservative_growth(state: &RasterizationState) -> f64 {
-    /// Counts a corner that lies exactly on an edge as inside.
+    /// A pixel with a corner exactly on an edge counts as touched, and not as wholly inside.
     const SLACK: f64 = 1.0 / (PIXEL * PIXEL) as f64;
     match state.conservative_mode {
         vk::ConservativeRasterizationModeEXT::OVERESTIMATE => {
             0.5 + SLACK
                 + f64::from(state.extra_overestimation.min(MAX_EXTRA_OVERESTIMATION).max(0.0))
         }
-        vk::ConservativeRasterizationModeEXT::UNDERESTIMATE => -0.5 + SLACK,
+        vk::ConservativeRasterizationModeEXT::UNDERESTIMATE => -0.5 - SLACK,
         _ => 0.0,
     }
 }
