@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use tuff_binding::Runtime;
 use tuff_engine::Engine;
-use tuff_host::{Settings, Workers, log};
+use tuff_host::{Journal, Settings, Workers, log};
 use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
@@ -40,6 +40,8 @@ pub struct Device {
     pub transfers: Arc<Transfers>,
     pub(crate) idle_batches: IdleBatches,
     pub(crate) watched_images: WatchedImages,
+    /// What `tuff run` is told.
+    pub journal: Journal,
     pub(crate) watchdog: Watchdog,
     features: FeatureSet,
     monitor: Monitor,
@@ -68,6 +70,7 @@ impl Device {
             watched_images: WatchedImages::default(),
             workers: Arc::new(Workers::new(settings.threads)),
             heap: Arc::clone(&instance.heap),
+            journal: Journal::open(&settings),
             watchdog: Watchdog::new(settings.timeout),
             features,
             monitor: Monitor::default(),

@@ -1,5 +1,6 @@
 //! Settings, messages and worker threads: Tuff as a guest in another process.
 
+mod journal;
 mod log;
 mod settings;
 mod span;
@@ -7,6 +8,7 @@ mod thread;
 mod variants;
 mod workers;
 
+pub use journal::{Event, Journal, take_compile_time};
 pub use log::{Printable, log_line, log_listing, panic_message};
 pub use settings::{DebugFlags, DeviceType, EngineChoice, Settings};
 pub use span::Span;

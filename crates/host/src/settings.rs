@@ -64,6 +64,10 @@ pub struct Settings {
     pub hidden_extensions: Vec<String>,
     /// The folder in which presented frames are saved.
     pub frames: Option<PathBuf>,
+    /// The file through which `tuff run` hears from the driver.
+    pub journal: Option<PathBuf>,
+    /// Whether times go to the journal.
+    pub stats: bool,
 }
 
 const MAX_THREADS: usize = 1024;
@@ -103,7 +107,14 @@ const VARIABLES: &[Variable] = &[
     },
     Variable { name: "TUFF_API_VERSION", expected: "1.0 to 1.4", apply: apply_api_version },
     Variable { name: "TUFF_HIDE_EXTENSIONS", expected: "a list of names", apply: apply_hidden },
+    Variable { name: "TUFF_STATS", expected: "0 or 1", apply: apply_stats },
 ];
+
+/// The variables that name a file or a folder, and so are taken as they are.
+const PATHS: &[(&str, PathField)] =
+    &[("TUFF_FRAMES", |it| &mut it.frames), ("TUFF_JOURNAL", |it| &mut it.journal)];
+
+type PathField = fn(&mut Settings) -> &mut Option<PathBuf>;
 
 fn apply_engine(settings: &mut Settings, value: &str) -> Option<()> {
     settings.engine = ENGINES.iter().find(|(name, _)| *name == value)?.1;
@@ -161,9 +172,17 @@ fn apply_hidden(settings: &mut Settings, value: &str) -> Option<()> {
     Some(())
 }
 
-/// A variable that names a file or a folder, and so is taken as it is.
-fn path(name: &str) -> Option<PathBuf> {
-    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+fn apply_stats(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.stats = switch(value)?;
+    Some(())
+}
+
+fn switch(value: &str) -> Option<bool> {
+    match value {
+        "1" | "on" | "true" | "yes" => Some(true),
+        "0" | "off" | "false" | "no" => Some(false),
+        _ => None,
+    }
 }
 
 fn words(list: &str) -> impl Iterator<Item = &str> {
@@ -184,6 +203,8 @@ impl Default for Settings {
             api_minor: None,
             hidden_extensions: Vec::new(),
             frames: None,
+            journal: None,
+            stats: false,
         }
     }
 }
@@ -191,7 +212,11 @@ impl Default for Settings {
 impl Settings {
     /// Reads the environment. A bad value is reported in one line, and the default stays.
     pub fn from_environment() -> Self {
-        let mut settings = Self { frames: path("TUFF_FRAMES"), ..Self::default() };
+        let mut settings = Self::default();
+        for (name, field) in PATHS {
+            *field(&mut settings) =
+                std::env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
+        }
         for variable in VARIABLES {
             let value = std::env::var_os(variable.name).unwrap_or_default();
             if let Err(complaint) = settings.set(variable, &value.to_string_lossy()) {
@@ -199,6 +224,22 @@ impl Settings {
             }
         }
         settings
+    }
+
+    /// The name of every variable.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        VARIABLES.iter().map(|variable| variable.name).chain(PATHS.iter().map(|(name, _)| *name))
+    }
+
+    /// Says what is wrong with a variable's name or value, if anything.
+    pub fn check(name: &str, value: &str) -> Result<(), String> {
+        match VARIABLES.iter().find(|variable| variable.name == name) {
+            Some(variable) => Self::default()
+                .set(variable, value)
+                .map_err(|_| format!("expected {}", variable.expected)),
+            None if Self::names().any(|known| known == name) => Ok(()),
+            None => Err("there is no such setting".to_owned()),
+        }
     }
 
     fn set(&mut self, variable: &Variable, value: &str) -> Result<(), String> {

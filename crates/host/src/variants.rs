@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use crate::journal::compiling;
+
 /// How many variants one cache keeps.
 const CAPACITY: usize = 64;
 
@@ -30,7 +32,7 @@ impl<K: Clone + PartialEq, V> Variants<K, V> {
         if let Some(variant) = self.get(key) {
             return Ok(variant);
         }
-        let variant = Arc::new(build()?);
+        let variant = Arc::new(compiling(build)?);
         let mut entries = self.entries.lock();
         entries.truncate(CAPACITY - 1);
         entries.insert(0, (key.clone(), Arc::clone(&variant)));

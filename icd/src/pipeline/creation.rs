@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use ash::vk;
 use tuff_device::{DebugName, Pipeline, PipelineKind, Result};
+use tuff_host::Event;
 
 use crate::abi::{Allocator, Chain, Handle, entry_points, record, slice, slice_mut};
 
@@ -35,7 +36,7 @@ impl PipelineInfo for vk::GraphicsPipelineCreateInfo<'_> {
 ///
 /// Nothing is compiled before a pipeline is used, so creation never requires compilation.
 pub unsafe fn create_pipelines<I: PipelineInfo>(
-    _device: vk::Device,
+    device: vk::Device,
     infos: *const I,
     count: u32,
     allocator: Allocator<'_>,
@@ -50,6 +51,7 @@ pub unsafe fn create_pipelines<I: PipelineInfo>(
         let pipeline = build(info, flags).map(|kind| Pipeline { kind, name: DebugName::default() });
         let created = pipeline.and_then(|pipeline| Handle::create(pipeline, allocator));
         give_feedback(info, start.elapsed());
+        device.object().journal.note(Event::Spent(start.elapsed(), "creating pipelines"));
         let has_failed = created.is_err();
         result = result.and(created.map(|handle| *place = handle));
         if has_failed && flags.contains(vk::PipelineCreateFlags2KHR::EARLY_RETURN_ON_FAILURE) {

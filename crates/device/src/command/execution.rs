@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_host::log;
 
+use super::stopwatch::{Lap, TRANSFERS};
 use crate::capability::limits::MAX_COMMAND_BUFFER_NESTING;
 use crate::descriptor::DescriptorState;
 use crate::graphics::GraphicsState;
@@ -27,6 +28,7 @@ pub struct Execution<'a> {
     pub discarding: bool,
     pub(crate) pipelines: BoundPipelines,
     pub(crate) queries: Vec<ActiveQuery>,
+    pub(super) lap: Option<Lap>,
     progress: &'a Progress,
     depth: u32,
 }
@@ -41,6 +43,7 @@ impl<'a> Execution<'a> {
             discarding: false,
             pipelines: BoundPipelines::default(),
             queries: Vec::new(),
+            lap: None,
             progress,
             depth: 0,
         }
@@ -52,6 +55,7 @@ impl<'a> Execution<'a> {
         require!(self.depth <= limit, "command buffers are nested more than {limit} deep");
         self.depth += 1;
         if self.depth == 1 {
+            self.charge_to(|_| TRANSFERS)?;
             self.refresh_images()?;
         }
         for command in commands.0.iter() {
@@ -71,10 +75,12 @@ impl<'a> Execution<'a> {
     /// Completes all earlier commands, and then blocks the queue until `is_ready`.
     pub fn wait(&mut self, is_ready: impl Fn() -> bool) -> Result {
         self.finish_drawing()?;
+        self.end_lap();
         self.progress.pause();
         let result = self.device.wait(u64::MAX, is_ready);
         self.progress.resume();
         result?;
+        self.charge_to(|_| TRANSFERS)?;
         self.refresh_images()
     }
 

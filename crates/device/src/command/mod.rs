@@ -2,6 +2,7 @@
 
 mod counters;
 mod execution;
+mod stopwatch;
 
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use parking_lot::Mutex;
 
 pub use counters::{Counters, Statistic, StreamCounters};
 pub use execution::Execution;
+pub(crate) use stopwatch::TRANSFERS;
 
 use crate::{DebugName, Device, Object, Result, invalid};
 

@@ -94,6 +94,7 @@ impl Execution<'_> {
         if self.discarding || arguments.count == 0 || arguments.instance_count == 0 {
             return Ok(());
         }
+        self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::GRAPHICS))?;
         let setup = self.graphics.prepared.setups.first();
         if !setup.is_some_and(|setup| setup.has_bindings(&self.descriptors.graphics)) {
             self.graphics.prepared.forget_setups();

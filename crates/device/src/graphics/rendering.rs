@@ -88,7 +88,7 @@ impl Execution<'_> {
             batch.feedback = None;
             self.device.idle_batches.0.lock().push(batch);
         }
-        Ok(())
+        self.charge_to(|_| crate::command::TRANSFERS)
     }
 
     /// Begins the first subpass of a render pass instance.

@@ -1,6 +1,9 @@
 //! Dispatch commands.
 
+use ash::vk;
+
 use crate::capability::limits::MAX_WORKGROUP_COUNT;
+use crate::command::TRANSFERS;
 use crate::{Buffer, Execution, Grid, PipelineKind, Result, Statistic, invalid, require};
 
 impl Execution<'_> {
@@ -16,6 +19,7 @@ impl Execution<'_> {
             (0..3).all(fits),
             "{count:?} workgroups from {base:?} on are past the limit of {MAX_WORKGROUP_COUNT:?}"
         );
+        self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::COMPUTE))?;
         let bound = self.pipelines.compute.as_deref().map(|pipeline| &pipeline.kind);
         let Some(PipelineKind::Compute(kernel)) = bound else {
             return Err(invalid!("a dispatch needs a compute pipeline, and none is bound"));
@@ -28,7 +32,7 @@ impl Execution<'_> {
         let workgroups: u64 = count.map(u64::from).iter().product();
         self.counters[Statistic::ComputeShaderInvocations] +=
             workgroups * u64::from(kernel.workgroup_invocations());
-        Ok(())
+        self.charge_to(|_| TRANSFERS)
     }
 
     /// Dispatches as many workgroups as `buffer` says at `offset`.

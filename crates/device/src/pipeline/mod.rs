@@ -56,6 +56,16 @@ impl Execution<'_> {
         }
     }
 
+    /// What statistics call a bound pipeline. Its address tells unnamed ones apart.
+    pub(crate) fn pipeline_label(&self, point: ash::vk::PipelineBindPoint) -> String {
+        let (kind, pipeline) = match point {
+            ash::vk::PipelineBindPoint::COMPUTE => ("compute", &self.pipelines.compute),
+            _ => ("graphics", &self.pipelines.graphics),
+        };
+        let label = |it: &Arc<Pipeline>| format!("{kind} pipeline {} at {it:p}", it.name);
+        pipeline.as_ref().map(label).unwrap_or_default()
+    }
+
     /// The pipeline that was running when execution stopped, for a message.
     pub(crate) fn describe_pipeline(&self) -> String {
         match &self.pipelines {

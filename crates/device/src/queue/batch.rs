@@ -44,6 +44,7 @@ impl Batch {
         let mut execution = Execution::new(device, progress);
         let result = self.commands.iter().try_for_each(|commands| execution.run(commands));
         let result = result.and_then(|()| execution.finish_drawing());
+        execution.end_lap();
         if progress.is_overdue() {
             let seconds = device.settings.timeout.unwrap_or_default().as_secs_f64();
             let culprit = execution.describe_pipeline();

@@ -160,7 +160,8 @@ impl Swapchain {
         let Present { image, waits, mode, id, fence } = present;
         self.take_back(image)?;
         let swapchain = Arc::clone(self);
-        let show = Commands::single(move |_| {
+        let show = Commands::single(move |execution| {
+            execution.charge_to(|_| "presenting")?;
             swapchain.show(image, mode, id);
             Ok(())
         });

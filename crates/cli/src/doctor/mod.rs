@@ -1,0 +1,140 @@
+//! `tuff doctor`: checks what Tuff needs, and says how to mend what is wrong.
+
+mod trial;
+
+use std::env;
+use std::io::Write;
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use tuff_engine::Engine;
+use tuff_host::{EngineChoice, Printable, Settings};
+
+use crate::driver;
+use crate::failure::Result;
+use crate::options::inherited_settings;
+use trial::Trial;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Run one trial in this process. The doctor starts itself so, to survive a crash.
+    #[arg(long, hide = true)]
+    trial: Option<Trial>,
+}
+
+type Check = fn() -> Finding;
+
+enum Finding {
+    Fine(String),
+    /// Tuff works, but perhaps not as the user hopes.
+    Note(String),
+    Fault(String),
+}
+
+pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
+    if let Some(trial) = args.trial {
+        return trial.run(&driver::manifest()?, out);
+    }
+    let checks: [(&str, Check); 7] = [
+        ("loader", loader),
+        ("manifest", manifest),
+        ("settings", settings),
+        ("CPU", cpu),
+        ("display", display),
+        ("dispatch", || in_child("dispatch")),
+        ("draw", || in_child("draw")),
+    ];
+    let mut code = ExitCode::SUCCESS;
+    for (name, check) in checks {
+        let (mark, text) = match check() {
+            Finding::Fine(text) => ("ok", text),
+            Finding::Note(text) => ("note", text),
+            Finding::Fault(text) => {
+                code = ExitCode::FAILURE;
+                ("FAIL", text)
+            }
+        };
+        writeln!(out, "{mark:4}  {name:8}  {}", Printable(&text))?;
+    }
+    Ok(code)
+}
+
+fn loader() -> Finding {
+    // SAFETY: loading the Vulkan loader has no preconditions.
+    if let Err(error) = unsafe { libloading::Library::new("libvulkan.so.1") } {
+        return Finding::Fault(format!("{error}. Install it: apt-get install libvulkan1"));
+    }
+    // SAFETY: the call takes no arguments.
+    let version = unsafe { harness::Gpu::loader().try_enumerate_instance_version() };
+    match version.ok().flatten() {
+        Some(version) => Finding::Fine(format!("version {}", driver::version(version))),
+        None => Finding::Fault("it knows only Vulkan 1.0. Upgrade libvulkan1".into()),
+    }
+}
+
+fn manifest() -> Finding {
+    match driver::manifest() {
+        Ok(path) => Finding::Fine(path.display().to_string()),
+        Err(failure) => Finding::Fault(failure.message),
+    }
+}
+
+fn settings() -> Finding {
+    match inherited_settings() {
+        Ok(set) if set.is_empty() => Finding::Fine("all defaults".into()),
+        Ok(set) => Finding::Fine(set.join(" ")),
+        Err(failure) => Finding::Fault(failure.message),
+    }
+}
+
+fn cpu() -> Finding {
+    let defaults = Settings::default();
+    let best = Engine::new(&defaults).name();
+    let fallback = Engine::new(&Settings { engine: EngineChoice::Interpreter, ..defaults.clone() });
+    let summary = format!("{} threads, {best} engine", defaults.threads);
+    match best == fallback.name() {
+        true => Finding::Note(format!(
+            "{summary}, which is slow. The JIT needs AVX2, FMA and executable memory"
+        )),
+        false => Finding::Fine(summary),
+    }
+}
+
+fn display() -> Finding {
+    const ADVICE: &str = "Only windows need one; for those, use xvfb-run";
+    let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
+    let (name, socket) = match (variable("WAYLAND_DISPLAY"), variable("DISPLAY")) {
+        (Some(name), _) => {
+            let socket = Path::new(&variable("XDG_RUNTIME_DIR").unwrap_or_default()).join(&name);
+            (format!("Wayland {name}"), Some(socket))
+        }
+        (None, Some(name)) => (format!("X11 {name}"), x11_socket(&name)),
+        (None, None) => return Finding::Note(format!("none. {ADVICE}")),
+    };
+    match socket.map(UnixStream::connect) {
+        Some(Ok(_)) => Finding::Fine(name),
+        Some(Err(error)) => Finding::Note(format!("{name}: {error}. {ADVICE}")),
+        None => Finding::Note(format!("{name} is remote, so frames cannot use shared memory")),
+    }
+}
+
+/// The socket of a local display such as `:0.0`.
+fn x11_socket(display: &str) -> Option<PathBuf> {
+    let number = display.strip_prefix(':')?.split('.').next()?;
+    Some(format!("/tmp/.X11-unix/X{number}").into())
+}
+
+fn in_child(trial: &str) -> Finding {
+    let run = |command| Command::new(command).args(["doctor", "--trial", trial]).output();
+    let output = match env::current_exe().and_then(run) {
+        Ok(output) => output,
+        Err(error) => return Finding::Fault(format!("cannot start the trial: {error}")),
+    };
+    let first_line = |bytes| String::from_utf8_lossy(bytes).lines().next().map(str::to_owned);
+    if output.status.success() {
+        return Finding::Fine(first_line(&output.stdout).unwrap_or_default());
+    }
+    let cause = first_line(&output.stderr).unwrap_or(output.status.to_string());
+    Finding::Fault(format!("{cause}. For more: VK_LOADER_DEBUG=all tuff doctor --trial {trial}"))
+}

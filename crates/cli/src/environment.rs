@@ -1,0 +1,86 @@
+//! `tuff env`: the variables that select Tuff.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::process::ExitCode;
+
+use crate::driver;
+use crate::failure::{Context, Failure, Result};
+use crate::options::Options;
+
+/// What makes known clients accept an uncertified CPU device. The user's own values win.
+const CLIENT_SWITCHES: [(&str, &str); 5] = [
+    ("DXVK_FILTER_DEVICE_NAME", "Tuff"),
+    ("GGML_VK_VISIBLE_DEVICES", "0"),
+    ("WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER", "1"),
+    ("WGPU_BACKEND", "vulkan"),
+    ("WGPU_BACKEND_TYPE", "Vulkan"),
+];
+
+/// Without the second, Zink refuses a CPU device and EGL falls back to llvmpipe without a word.
+const ZINK: [(&str, &str); 3] = [
+    ("MESA_LOADER_DRIVER_OVERRIDE", "zink"),
+    ("LIBGL_ALWAYS_SOFTWARE", "1"),
+    ("__GLX_VENDOR_LIBRARY_NAME", "mesa"),
+];
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  eval \"$(tuff env)\"\n  tuff env --gl --format github >>\"$GITHUB_ENV\""
+)]
+pub struct Args {
+    /// Who reads the output
+    #[arg(long, value_enum, default_value = "shell")]
+    format: Format,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// `export` commands for a POSIX shell
+    Shell,
+    /// Lines for $GITHUB_ENV
+    Github,
+    /// One JSON object
+    Json,
+}
+
+/// Every variable that a program needs in order to run on Tuff with these options.
+pub fn variables(options: &Options) -> Result<Vec<(&'static str, OsString)>> {
+    let manifest = driver::manifest()?.into_os_string();
+    let loader = [("VK_DRIVER_FILES", manifest.clone()), ("VK_ICD_FILENAMES", manifest)];
+    let clients =
+        CLIENT_SWITCHES.map(|(name, value)| (name, std::env::var_os(name).unwrap_or(value.into())));
+    let zink = ZINK.into_iter().filter(|_| options.gl).map(|(name, value)| (name, value.into()));
+    Ok(loader.into_iter().chain(clients).chain(zink).chain(options.settings()?).collect())
+}
+
+pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
+    let as_text = |(name, value): (&'static str, OsString)| {
+        Ok((name, value.into_string().map_err(|_| "the value is not UTF-8").context(name)?))
+    };
+    let variables =
+        variables(&args.options)?.into_iter().map(as_text).collect::<Result<Vec<_>>>()?;
+    let text = match args.format {
+        Format::Shell => variables.iter().map(shell_line).collect(),
+        Format::Github => variables.iter().map(github_line).collect::<Result<_>>()?,
+        Format::Json => format!("{:#}\n", serde_json::Value::from_iter(variables)),
+    };
+    out.write_all(text.as_bytes())?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn shell_line((name, value): &(&str, String)) -> String {
+    format!("export {name}='{}'\n", value.replace('\'', r"'\''"))
+}
+
+/// GitHub takes the rest of the line as it is, so a line break would start another variable.
+fn github_line((name, value): &(&str, String)) -> Result<String> {
+    match value.contains(['\n', '\r']) {
+        true => {
+            Err(Failure::new(format!("{name} has a line break, which $GITHUB_ENV cannot hold")))
+        }
+        false => Ok(format!("{name}={value}\n")),
+    }
+}

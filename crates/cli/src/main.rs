@@ -1,0 +1,65 @@
+//! The `tuff` command. `docs/command.md` is its manual.
+
+mod doctor;
+mod driver;
+mod embedded;
+mod environment;
+mod failure;
+mod info;
+mod options;
+mod process;
+mod run;
+mod shader;
+mod stats;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Result;
+
+const EXAMPLES: &str = "\
+Examples:
+  tuff run -- cargo test               Run a test suite on Tuff
+  tuff run --gl -- glxinfo -B          OpenGL too, through Zink
+  tuff run --check -- ./app            Report what a GPU would hide
+  tuff run --frames shots -- vkcube    Save presented frames
+  eval \"$(tuff env)\"                   Use Tuff in this shell
+  tuff doctor                          Find out why it does not work";
+
+/// Runs programs on Tuff, a software Vulkan driver.
+#[derive(Parser)]
+#[command(name = "tuff", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program on Tuff alone
+    Run(run::Args),
+    /// Print the variables that select Tuff
+    Env(environment::Args),
+    /// Check the loader, the driver, the CPU and the display
+    Doctor(doctor::Args),
+    /// List the version, engine, extensions, features, limits and formats
+    Info(info::Args),
+    /// Show the IR and the machine code of a SPIR-V module
+    Shader(shader::Args),
+}
+
+fn dispatch(command: Command, out: &mut impl io::Write) -> Result<ExitCode> {
+    match command {
+        Command::Run(args) => run::run(&args),
+        Command::Env(args) => environment::run(&args, out),
+        Command::Doctor(args) => doctor::run(&args, out),
+        Command::Info(args) => info::run(&args, out),
+        Command::Shader(args) => shader::run(&args, out),
+    }
+}
+
+fn main() -> ExitCode {
+    dispatch(Arguments::parse().command, &mut io::stdout()).unwrap_or_else(failure::Failure::report)
+}

@@ -1,0 +1,119 @@
+//! The options that `tuff run` and `tuff env` share: a flag for each setting.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{self, Path, PathBuf};
+
+use tuff_host::Settings;
+
+use crate::failure::{Context, Failure, Result};
+
+/// A parser that accepts what the driver accepts for `name`.
+fn setting(name: &'static str) -> impl Fn(&str) -> std::result::Result<String, String> + Clone {
+    move |value| Settings::check(name, value).map(|()| value.to_owned())
+}
+
+/// The `TUFF_*` variables of the environment, as `NAME=value`, unless one is misspelt.
+pub fn inherited_settings() -> Result<Vec<String>> {
+    let check = |(name, value): (OsString, OsString)| {
+        let (name, value) = (name.to_string_lossy(), value.to_string_lossy());
+        let assignment = format!("{name}={value}");
+        let checked = Settings::check(&name, &value).context(&assignment);
+        checked.map(|()| assignment).map_err(|failure| failure.with_code(Failure::USAGE))
+    };
+    let is_ours = |(name, value): &(OsString, OsString)| {
+        name.as_encoded_bytes().starts_with(b"TUFF_") && !value.is_empty()
+    };
+    std::env::vars_os().filter(is_ours).map(check).collect()
+}
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Route OpenGL to Tuff too, through Mesa's Zink
+    #[arg(long)]
+    pub gl: bool,
+    /// auto, avx2 or interpreter
+    #[arg(long, value_name = "NAME", value_parser = setting("TUFF_ENGINE"))]
+    engine: Option<String>,
+    /// How many threads share the work [default: the usable cores]
+    #[arg(long, value_name = "N", value_parser = setting("TUFF_THREADS"))]
+    threads: Option<String>,
+    /// Print the compiler's work: a list of ir and asm
+    #[arg(long, value_name = "LIST", value_parser = setting("TUFF_DEBUG"))]
+    debug: Option<String>,
+    /// Lose the device when one command runs longer; 0 for never
+    #[arg(long, value_name = "SECONDS", value_parser = setting("TUFF_TIMEOUT"))]
+    timeout: Option<String>,
+    /// Cap device memory, as in 512M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = setting("TUFF_MEMORY"))]
+    memory: Option<String>,
+    /// Pose as an integrated, discrete, virtual or other device, and not as a CPU
+    #[arg(long, value_name = "TYPE", value_parser = setting("TUFF_DEVICE_TYPE"))]
+    device_type: Option<String>,
+    /// Cap the Vulkan version, as in 1.1
+    #[arg(long, value_name = "VERSION", value_parser = setting("TUFF_API_VERSION"))]
+    api_version: Option<String>,
+    /// Hide a list of device extensions
+    #[arg(long, value_name = "LIST", value_parser = setting("TUFF_HIDE_EXTENSIONS"))]
+    hide_extensions: Option<String>,
+    /// Report the mistakes that a GPU would hide (slow)
+    #[arg(long)]
+    pub check: bool,
+    /// Append the reports of --check to a file, as JSON lines
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Save presented frames in a folder, as PNG files
+    #[arg(long, value_name = "DIR")]
+    frames: Option<PathBuf>,
+}
+
+impl Options {
+    /// The `TUFF_*` variables that the options set. Their files and folders are created now, so
+    /// that a bad path fails before the program starts.
+    pub fn settings(&self) -> Result<Vec<(&'static str, OsString)>> {
+        let words = [
+            ("TUFF_ENGINE", &self.engine),
+            ("TUFF_THREADS", &self.threads),
+            ("TUFF_DEBUG", &self.debug),
+            ("TUFF_TIMEOUT", &self.timeout),
+            ("TUFF_MEMORY", &self.memory),
+            ("TUFF_DEVICE_TYPE", &self.device_type),
+            ("TUFF_API_VERSION", &self.api_version),
+            ("TUFF_HIDE_EXTENSIONS", &self.hide_extensions),
+            ("TUFF_CHECK", &self.check.then(|| "1".to_owned())),
+        ];
+        let words =
+            words.into_iter().filter_map(|(name, value)| Some((name, value.as_ref()?.into())));
+        let mut settings: Vec<_> = words.collect();
+        if let Some(file) = &self.report {
+            let opened = fs::OpenOptions::new().append(true).create(true).open(file);
+            settings.push(("TUFF_REPORT", absolute(file, opened)?));
+        }
+        if let Some(folder) = &self.frames {
+            let writable = fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+            settings.push(("TUFF_FRAMES", absolute(folder, writable)?));
+        }
+        Ok(settings)
+    }
+}
+
+/// A path that stays right when the program changes its folder, if it proved writable.
+fn absolute(path: &Path, trial: std::io::Result<fs::File>) -> Result<OsString> {
+    let absolute = trial.and_then(|_| path::absolute(path));
+    Ok(absolute.context(format_args!("cannot write to {}", path.display()))?.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Args;
+    use tuff_host::Settings;
+
+    #[test]
+    fn every_setting_has_a_flag() {
+        let command = crate::run::Args::augment_args(clap::Command::new("run"));
+        for name in Settings::names().filter(|&name| name != "TUFF_JOURNAL") {
+            let flag = name["TUFF_".len()..].to_lowercase().replace('_', "-");
+            assert!(command.get_arguments().any(|it| it.get_long() == Some(&flag)), "--{flag}");
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Runs a child so that signals and the exit status pass through as if nothing were in between.
+
+use std::io;
+use std::mem::MaybeUninit;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, ExitCode, ExitStatus};
+use std::ptr;
+
+use libc::c_int;
+
+/// Signals that concern this process itself: its faults, and job control, which acts on the whole
+/// process group anyway.
+const NOT_FORWARDED: [c_int; 8] = [
+    libc::SIGSEGV,
+    libc::SIGBUS,
+    libc::SIGILL,
+    libc::SIGFPE,
+    libc::SIGTSTP,
+    libc::SIGTTIN,
+    libc::SIGTTOU,
+    libc::SIGCONT,
+];
+
+fn forwarded_signals() -> libc::sigset_t {
+    let mut set = MaybeUninit::uninit();
+    // SAFETY: `sigfillset` initializes the set.
+    unsafe {
+        libc::sigfillset(set.as_mut_ptr());
+        NOT_FORWARDED.iter().for_each(|&signal| _ = libc::sigdelset(set.as_mut_ptr(), signal));
+        set.assume_init()
+    }
+}
+
+/// Runs the command to its end, forwarding signals meanwhile.
+pub fn run(command: &mut Command) -> io::Result<ExitStatus> {
+    let signals = forwarded_signals();
+    let mut mask = signals;
+    // SAFETY: the sets are valid, and the closure makes only async-signal-safe calls.
+    unsafe {
+        libc::sigprocmask(libc::SIG_BLOCK, &raw const signals, &raw mut mask);
+        // An ignored SIGCHLD would hide the child's end from us.
+        let on_child_end = libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+        command.pre_exec(move || {
+            // SIGKILL cannot be caught, so the kernel has to pass that one on.
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+            libc::signal(libc::SIGCHLD, on_child_end);
+            libc::sigprocmask(libc::SIG_SETMASK, &raw const mask, ptr::null_mut());
+            Ok(())
+        });
+    }
+    let mut child = command.spawn()?;
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok(status);
+        }
+        let mut info = MaybeUninit::<libc::siginfo_t>::zeroed();
+        // SAFETY: `info` starts as zeros, and the child has not been reaped, so its ID is its own.
+        unsafe {
+            let signal = libc::sigwaitinfo(&raw const signals, info.as_mut_ptr());
+            // What the terminal sends has already reached the whole process group.
+            let is_from_a_process = info.assume_init().si_code <= libc::SI_USER;
+            if signal > 0 && signal != libc::SIGCHLD && is_from_a_process {
+                libc::kill(child.id() as libc::pid_t, signal);
+            }
+        }
+    }
+}
+
+/// Ends as the child did: with its exit code, or by its signal.
+pub fn pass_on(status: ExitStatus) -> ExitCode {
+    let Some(signal) = status.signal() else {
+        return ExitCode::from(status.code().unwrap_or(1) as u8);
+    };
+    let mut only = MaybeUninit::uninit();
+    // SAFETY: `sigemptyset` initializes the set, and the rest take plain numbers.
+    unsafe {
+        // A core dump of this process would only hide the child's.
+        libc::prctl(libc::PR_SET_DUMPABLE, 0);
+        libc::signal(signal, libc::SIG_DFL);
+        libc::sigemptyset(only.as_mut_ptr());
+        libc::sigaddset(only.as_mut_ptr(), signal);
+        libc::sigprocmask(libc::SIG_UNBLOCK, only.as_ptr(), ptr::null_mut());
+        libc::raise(signal);
+    }
+    // A container's first process is immune to its own signals.
+    ExitCode::from(128 + signal as u8)
+}

@@ -1,0 +1,99 @@
+//! The journal (`TUFF_JOURNAL`): a file through which the driver tells `tuff run` what happened.
+//!
+//! Lines are appended as things happen, so a program that crashes or forks still leaves all of
+//! them, and the driver needs no hook at exit.
+
+use std::cell::Cell;
+use std::fmt;
+use std::fs::{File, OpenOptions};
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use crate::{Printable, Settings};
+
+/// One line of the journal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event<'a> {
+    /// A device was created.
+    Opened,
+    /// Time went to an activity (`TUFF_STATS`).
+    Spent(Duration, &'a str),
+}
+
+impl<'a> Event<'a> {
+    /// Reads a line.
+    pub fn parse(line: &'a str) -> Option<Self> {
+        let Some((nanoseconds, activity)) = line.split_once(' ') else {
+            return (line == "opened").then_some(Self::Opened);
+        };
+        Some(Self::Spent(Duration::from_nanos(nanoseconds.parse().ok()?), activity))
+    }
+}
+
+impl fmt::Display for Event<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Opened => f.write_str("opened"),
+            Self::Spent(time, activity) => write!(f, "{} {}", time.as_nanos(), Printable(activity)),
+        }
+    }
+}
+
+/// A device's journal, which is closed unless `tuff run` listens.
+#[derive(Debug)]
+pub struct Journal {
+    /// Open only while times are wanted.
+    file: Option<File>,
+}
+
+impl Journal {
+    /// Notes that a device was created.
+    pub fn open(settings: &Settings) -> Self {
+        let open = |path| OpenOptions::new().append(true).open(path).ok();
+        let journal = Self { file: settings.journal.as_ref().and_then(open) };
+        journal.note(Event::Opened);
+        Self { file: journal.file.filter(|_| settings.stats) }
+    }
+
+    /// Whether it takes times.
+    pub fn is_open(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// Appends a line, in one piece.
+    pub fn note(&self, event: Event<'_>) {
+        if let Some(mut file) = self.file.as_ref() {
+            // A full disk is no reason to disturb the application.
+            let _ = file.write_all(format!("{event}\n").as_bytes());
+        }
+    }
+}
+
+thread_local! {
+    static COMPILING: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+}
+
+/// Counts the time that `compile` takes towards [`take_compile_time`].
+pub(crate) fn compiling<T>(compile: impl FnOnce() -> T) -> T {
+    let (before, start) = (COMPILING.get(), Instant::now());
+    let result = compile();
+    COMPILING.set(before + start.elapsed());
+    result
+}
+
+/// How long this thread has compiled variants since the last call.
+pub fn take_compile_time() -> Duration {
+    COMPILING.take()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Duration, Event};
+
+    #[test]
+    fn events_survive_the_file() {
+        for event in [Event::Opened, Event::Spent(Duration::from_micros(3), "a \"b\" c")] {
+            assert_eq!(Event::parse(&event.to_string()), Some(event));
+        }
+    }
+}
