@@ -3,7 +3,7 @@
 use ash::vk;
 use tuff_device::{Buffer, Result};
 
-use crate::abi::{Allocator, ChainMut, Handle, Out, entry_points, slice};
+use crate::abi::{Allocator, ChainMut, Handle, Out, entry_points, record, slice};
 use crate::memory::bind_each;
 
 unsafe fn answer_requirements(size: u64, out: &mut vk::MemoryRequirements2<'_>) {
@@ -88,5 +88,33 @@ entry_points!(
         bind_each(slice(infos, count), |info| {
             vkBindBufferMemory(device, info.buffer, info.memory, info.memory_offset)
         })
+    }
+
+    #[from(AMD_buffer_marker)]
+    unsafe fn vkCmdWriteBufferMarkerAMD(
+        command_buffer: vk::CommandBuffer,
+        stage: vk::PipelineStageFlags,
+        buffer: vk::Buffer,
+        offset: u64,
+        marker: u32,
+    ) {
+        let stage = vk::PipelineStageFlags2::from_raw(stage.as_raw().into());
+        vkCmdWriteBufferMarker2AMD(command_buffer, stage, buffer, offset, marker);
+    }
+
+    #[from(AMD_buffer_marker)]
+    unsafe fn vkCmdWriteBufferMarker2AMD(
+        command_buffer: vk::CommandBuffer,
+        _stage: vk::PipelineStageFlags2,
+        buffer: vk::Buffer,
+        offset: u64,
+        marker: u32,
+    ) {
+        let buffer = buffer.shared();
+        record(command_buffer, move |execution| {
+            execution.finish_drawing()?;
+            buffer.range(offset, 4)?.write(0, &marker.to_ne_bytes());
+            Ok(())
+        });
     }
 );

@@ -11,11 +11,18 @@ use tuff_device::{Device, Object, QUEUE_FAMILIES, Queue, Result, require};
 use crate::abi::{Allocator, Children, Handle, Out, entry_points, slice, texts};
 use crate::physical_device::feature_members;
 
+/// How an application names a queue.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct QueuePlace {
+    flags: vk::DeviceQueueCreateFlags,
+    family: u32,
+    index: u32,
+}
+
 /// A device, and the handles of its queues. It dereferences to the device.
 pub struct DeviceWithQueues {
     device: Arc<Device>,
-    /// Each queue, after its family and its index there.
-    queues: Vec<((u32, u32), vk::Queue)>,
+    queues: Vec<(QueuePlace, vk::Queue)>,
     children: Children<vk::Queue>,
 }
 
@@ -40,7 +47,7 @@ impl DeviceWithQueues {
         require!(count <= offered, "queue family {family} has {offered} queues, not {count}");
         for index in 0..count {
             let queue = self.children.create(Queue::new(Arc::clone(&self.device)))?;
-            self.queues.push(((family, index), queue));
+            self.queues.push((QueuePlace { flags: info.flags, family, index }, queue));
         }
         Ok(())
     }
@@ -86,8 +93,8 @@ entry_points!(
         index: u32,
         out: Out<'_, vk::Queue>,
     ) {
-        let found = device.object().queues.iter().find(|(place, _)| *place == (family, index));
-        out.write(found.map_or(vk::Queue::null(), |&(_, queue)| queue));
+        let info = vk::DeviceQueueInfo2::default().queue_family_index(family).queue_index(index);
+        vkGetDeviceQueue2(device, &info, out);
     }
 
     #[from(V1_1)]
@@ -96,10 +103,10 @@ entry_points!(
         info: &vk::DeviceQueueInfo2<'_>,
         out: Out<'_, vk::Queue>,
     ) {
-        match info.flags.is_empty() {
-            true => vkGetDeviceQueue(device, info.queue_family_index, info.queue_index, out),
-            false => _ = out.write(vk::Queue::null()),
-        }
+        let (flags, family, index) = (info.flags, info.queue_family_index, info.queue_index);
+        let wanted = QueuePlace { flags, family, index };
+        let found = device.object().queues.iter().find(|(place, _)| *place == wanted);
+        out.write(found.map_or(vk::Queue::null(), |&(_, queue)| queue));
     }
 
     unsafe fn vkDeviceWaitIdle(device: vk::Device) -> Result {

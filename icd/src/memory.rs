@@ -167,8 +167,9 @@ entry_points!(
         _pointer: *const c_void,
         out: &mut vk::MemoryHostPointerPropertiesEXT<'_>,
     ) -> Result {
-        Memory::external_properties(handle_type)
-            .ok_or(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE)?;
+        if handle_type != vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT {
+            return Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into());
+        }
         out.memory_type_bits = Memory::TYPE_BITS;
         Ok(())
     }

@@ -152,35 +152,6 @@ entry_points!(
             supported.filter(|_| info.flags.is_empty()).unwrap_or(unsupported);
     }
 
-    #[from(V1_1, KHR_external_fence_capabilities)]
-    unsafe fn vkGetPhysicalDeviceExternalFenceProperties(
-        _device: vk::PhysicalDevice,
-        _info: &vk::PhysicalDeviceExternalFenceInfo<'_>,
-        out: &mut vk::ExternalFenceProperties<'_>,
-    ) {
-        out.assign(vk::ExternalFenceProperties::default());
-    }
-
-    #[from(V1_1, KHR_external_semaphore_capabilities)]
-    unsafe fn vkGetPhysicalDeviceExternalSemaphoreProperties(
-        _device: vk::PhysicalDevice,
-        _info: &vk::PhysicalDeviceExternalSemaphoreInfo<'_>,
-        out: &mut vk::ExternalSemaphoreProperties<'_>,
-    ) {
-        out.assign(vk::ExternalSemaphoreProperties::default());
-    }
-
-    /// Every pixel has the same sample locations.
-    #[from(EXT_sample_locations)]
-    unsafe fn vkGetPhysicalDeviceMultisamplePropertiesEXT(
-        _device: vk::PhysicalDevice,
-        samples: vk::SampleCountFlags,
-        out: &mut vk::MultisamplePropertiesEXT<'_>,
-    ) {
-        let side = tuff_device::capability::limits::SAMPLE_COUNTS.intersects(samples).into();
-        out.max_sample_location_grid_size = vk::Extent2D { width: side, height: side };
-    }
-
     #[from(V1_3, EXT_tooling_info)]
     unsafe fn vkGetPhysicalDeviceToolProperties(
         _device: vk::PhysicalDevice,

@@ -1,7 +1,5 @@
 //! Submission.
 
-use std::sync::Arc;
-
 use ash::vk;
 use tuff_device::{Batch, Point, Result, Semaphore};
 
@@ -11,7 +9,7 @@ use crate::abi::{Chain, Handle, entry_points, slice};
 unsafe fn points<'a>(
     semaphores: &'a [vk::Semaphore],
     values: &'a [u64],
-    point: fn(&Arc<Semaphore>, u64) -> Point,
+    point: fn(&Semaphore, u64) -> Point,
 ) -> impl Iterator<Item = Point> {
     let values = values.iter().copied().chain(std::iter::repeat(0));
     semaphores.iter().zip(values).map(move |(semaphore, value)| point(semaphore.object(), value))

@@ -2,6 +2,7 @@
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
 
+mod api;
 mod compressed;
 mod descriptors;
 mod dispatch;

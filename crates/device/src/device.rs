@@ -2,13 +2,13 @@
 
 use std::fmt::Display;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use ash::vk;
 use tuff_binding::Runtime;
 use tuff_engine::Engine;
-use tuff_host::{Journal, Settings, Workers, log};
+use tuff_host::{Journal, Settings, Workers, log, spin_until};
 use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
@@ -21,6 +21,8 @@ use crate::{Error, Instance, Interface, Result};
 
 /// How often a sleeping thread looks for commands that never end.
 const WATCHDOG_PERIOD: Duration = Duration::from_millis(100);
+/// How often it looks for signals of other devices and processes, which cannot wake it.
+const OUTSIDE_PERIOD: Duration = Duration::from_micros(250);
 
 /// A logical device.
 pub struct Device {
@@ -45,6 +47,7 @@ pub struct Device {
     pub(crate) watchdog: Watchdog,
     features: FeatureSet,
     monitor: Monitor,
+    has_outside_signals: AtomicBool,
     lost: Arc<AtomicU32>,
 }
 
@@ -74,6 +77,7 @@ impl Device {
             watchdog: Watchdog::new(settings.timeout),
             features,
             monitor: Monitor::default(),
+            has_outside_signals: AtomicBool::new(false),
             lost,
             engine,
             settings,
@@ -119,6 +123,11 @@ impl Device {
         was_working
     }
 
+    /// Notes that a fence or a semaphore may be signaled from outside the device.
+    pub(crate) fn expect_outside_signals(&self) {
+        self.has_outside_signals.store(true, Ordering::Relaxed);
+    }
+
     /// Makes all who [`wait`](Self::wait) look at their conditions again.
     pub fn notify(&self) {
         self.monitor.notify();
@@ -130,8 +139,9 @@ impl Device {
     /// application will go on to free what they use.
     pub fn wait(&self, timeout: u64, is_ready: impl Fn() -> bool) -> Result<bool> {
         let is_over = || if self.is_lost() { self.watchdog.is_quiet() } else { is_ready() };
+        let mut is_done = if timeout == 0 { is_over() } else { spin_until(is_over) };
         let deadline = Instant::now().checked_add(Duration::from_nanos(timeout));
-        while !is_over() {
+        while !is_done {
             if self.watchdog.finds_overdue_command() {
                 self.cancel();
             }
@@ -139,10 +149,10 @@ impl Device {
             if deadline.is_some_and(|deadline| deadline <= now) {
                 return Ok(false);
             }
-            let wake = now + WATCHDOG_PERIOD;
-            if self.monitor.wait(Some(deadline.map_or(wake, |time| time.min(wake))), is_over) {
-                break;
-            }
+            let must_poll = self.has_outside_signals.load(Ordering::Relaxed);
+            let wake = now + if must_poll { OUTSIDE_PERIOD } else { WATCHDOG_PERIOD };
+            is_done =
+                self.monitor.sleep(Some(deadline.map_or(wake, |time| time.min(wake))), is_over);
         }
         self.check().map(|()| true)
     }

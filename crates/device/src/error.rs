@@ -46,6 +46,11 @@ impl Error {
     pub fn invalid(message: impl Display) -> Self {
         Self::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, message)
     }
+
+    pub(crate) fn bad_import(cause: std::io::Error) -> Self {
+        let code = vk::Result::ERROR_INVALID_EXTERNAL_HANDLE;
+        Self::new(code, format_args!("cannot import the file descriptor: {cause}"))
+    }
 }
 
 impl From<vk::Result> for Error {

@@ -28,7 +28,10 @@ pub use error::{Error, Result};
 pub use instance::{Instance, Interface};
 pub use memory::{Heap, Memory, MemoryBinding, Reservation};
 pub use object::{DebugName, Object};
-pub use pipeline::{Grid, Kernel, Pipeline, PipelineCache, PipelineKind, ShaderModule};
+pub use pipeline::{
+    EntryPoint, Executable, Grid, Kernel, ModuleIdentifier, Pipeline, PipelineCache, PipelineKind,
+    PipelineShaders, ShaderModule,
+};
 pub use query::{QueryKind, QueryPool, QueryResults, TIME_DOMAINS, calibrated_timestamps};
 pub use queue::{Batch, QUEUE_FAMILIES, Queue};
-pub use sync::{Event, Fence, Point, Semaphore};
+pub use sync::{Event, Fence, Import, Permanence, Point, Semaphore, Sharing, SyncHandleType};

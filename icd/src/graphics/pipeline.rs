@@ -8,25 +8,25 @@ use std::sync::Arc;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
 use tuff_binding::PipelineLayout;
 use tuff_device::graphics::GraphicsPipeline;
-use tuff_device::{PipelineKind, Result, invalid};
+use tuff_device::{PipelineKind, PipelineShaders, Result, invalid};
 
 use super::static_state::{StaticState, chained, or_default};
 use crate::abi::{Allocator, Chain, Handle, entry_points, slice};
-use crate::pipeline::{create_pipelines, shader_stage};
+use crate::pipeline::{PipelineInfo, create_pipelines, shader_stage};
 
 type Info<'a> = vk::GraphicsPipelineCreateInfo<'a>;
 
 entry_points!(
     unsafe fn vkCreateGraphicsPipelines(
         device: vk::Device,
-        _cache: vk::PipelineCache,
+        cache: vk::PipelineCache,
         count: u32,
         infos: *const Info<'_>,
         allocator: Allocator<'_>,
         out: *mut vk::Pipeline,
     ) -> Result {
-        create_pipelines(device, infos, count, allocator, out, |info, flags| {
-            Ok(PipelineKind::Graphics(Arc::new(create(device, info, flags)?)))
+        create_pipelines(device, cache, slice(infos, count), allocator, out, |info, shaders| {
+            Ok(PipelineKind::Graphics(Arc::new(create(info, info.effective_flags(), shaders)?)))
         })
     }
 );
@@ -39,9 +39,9 @@ struct Attachments {
 }
 
 unsafe fn create(
-    device: vk::Device,
     info: &Info<'_>,
     flags: vk::PipelineCreateFlags2KHR,
+    shaders: &mut PipelineShaders<'_>,
 ) -> Result<GraphicsPipeline> {
     let libraries: vk::PipelineLibraryCreateInfoKHR<'_> = chained(info);
     let libraries = slice(libraries.p_libraries, libraries.library_count);
@@ -75,7 +75,7 @@ unsafe fn create(
         pipeline.settings.append(&mut state.settings);
     }
 
-    let shaders = stages(info, parts).map(|stage| shader_stage(device, stage));
+    let shaders = stages(info, parts).map(|stage| shader_stage(shaders, stage));
     let shaders = shaders.collect::<Result<Vec<_>>>()?;
     if !shaders.is_empty() {
         let no_sets = PipelineLayout::default();

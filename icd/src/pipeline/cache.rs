@@ -5,16 +5,17 @@ use std::ffi::c_void;
 use ash::vk;
 use tuff_device::{PipelineCache, Result};
 
-use crate::abi::{Allocator, Handle, Out, entry_points};
+use crate::abi::{Allocator, Handle, Out, bytes, entry_points, slice};
 
 entry_points!(
     unsafe fn vkCreatePipelineCache(
         _device: vk::Device,
-        _info: &vk::PipelineCacheCreateInfo<'_>,
+        info: &vk::PipelineCacheCreateInfo<'_>,
         allocator: Allocator<'_>,
         out: Out<'_, vk::PipelineCache>,
     ) -> Result {
-        out.write(Handle::create(PipelineCache, allocator)?);
+        let cache = PipelineCache::new(bytes(info.p_initial_data, info.initial_data_size));
+        out.write(Handle::create(cache, allocator)?);
         Ok(())
     }
 
@@ -32,24 +33,27 @@ entry_points!(
         size: &mut usize,
         out: *mut c_void,
     ) -> vk::Result {
-        let data = cache.object().data();
-        if !out.is_null() {
-            if *size < data.len() {
-                *size = 0;
+        let room = if out.is_null() { usize::MAX } else { *size };
+        *size = 0;
+        for record in cache.object().records() {
+            if record.len() > room - *size {
                 return vk::Result::INCOMPLETE;
             }
-            out.cast::<u8>().copy_from_nonoverlapping(data.as_ptr(), data.len());
+            if !out.is_null() {
+                out.cast::<u8>().add(*size).copy_from_nonoverlapping(record.as_ptr(), record.len());
+            }
+            *size += record.len();
         }
-        *size = data.len();
         vk::Result::SUCCESS
     }
 
     unsafe fn vkMergePipelineCaches(
         _device: vk::Device,
-        _destination: vk::PipelineCache,
-        _count: u32,
-        _sources: *const vk::PipelineCache,
+        destination: vk::PipelineCache,
+        count: u32,
+        sources: *const vk::PipelineCache,
     ) -> Result {
+        slice(sources, count).iter().for_each(|source| destination.object().merge(source.object()));
         Ok(())
     }
 );

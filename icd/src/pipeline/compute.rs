@@ -6,19 +6,19 @@ use ash::vk;
 use tuff_device::{Grid, Kernel, PipelineKind, Result};
 
 use super::{create_pipelines, shader_stage};
-use crate::abi::{Allocator, Handle, entry_points, record};
+use crate::abi::{Allocator, Handle, entry_points, record, slice};
 
 entry_points!(
     unsafe fn vkCreateComputePipelines(
         device: vk::Device,
-        _cache: vk::PipelineCache,
+        cache: vk::PipelineCache,
         count: u32,
         infos: *const vk::ComputePipelineCreateInfo<'_>,
         allocator: Allocator<'_>,
         out: *mut vk::Pipeline,
     ) -> Result {
-        create_pipelines(device, infos, count, allocator, out, |info, _flags| {
-            let kernel = Kernel::new(shader_stage(device, &info.stage)?, info.layout.object());
+        create_pipelines(device, cache, slice(infos, count), allocator, out, |info, stages| {
+            let kernel = Kernel::new(shader_stage(stages, &info.stage)?, info.layout.object());
             Ok(PipelineKind::Compute(Arc::new(kernel)))
         })
     }

@@ -1,9 +1,10 @@
 //! Creating, binding and destroying pipelines of either kind.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ash::vk;
-use tuff_device::{DebugName, Pipeline, PipelineKind, Result};
+use tuff_device::{DebugName, Error, Executable, Pipeline, PipelineKind, PipelineShaders, Result};
 use tuff_host::Event;
 
 use crate::abi::{Allocator, Chain, Handle, entry_points, record, slice, slice_mut};
@@ -34,39 +35,64 @@ impl PipelineInfo for vk::GraphicsPipelineCreateInfo<'_> {
 
 /// Creates a pipeline from each of `infos` with `build`. One that fails gets a null handle.
 ///
-/// Nothing is compiled before a pipeline is used, so creation never requires compilation.
+/// Nothing is compiled before a pipeline is used, so creation "requires compilation" only when a
+/// module is named by an identifier that the cache does not know.
 pub unsafe fn create_pipelines<I: PipelineInfo>(
     device: vk::Device,
-    infos: *const I,
-    count: u32,
+    cache: vk::PipelineCache,
+    infos: &[I],
     allocator: Allocator<'_>,
     out: *mut vk::Pipeline,
-    build: impl Fn(&I, vk::PipelineCreateFlags2KHR) -> Result<PipelineKind>,
+    build: impl Fn(&I, &mut PipelineShaders<'_>) -> Result<PipelineKind>,
 ) -> Result {
-    let out = slice_mut(out, count);
+    let out = slice_mut(out, infos.len() as u32);
     out.fill(vk::Pipeline::null());
-    let mut result = Ok(());
-    for (info, place) in slice(infos, count).iter().zip(out) {
-        let (start, flags) = (Instant::now(), info.effective_flags());
-        let pipeline = build(info, flags).map(|kind| Pipeline { kind, name: DebugName::default() });
-        let created = pipeline.and_then(|pipeline| Handle::create(pipeline, allocator));
-        give_feedback(info, start.elapsed());
-        device.object().journal.note(Event::Spent(start.elapsed(), "creating pipelines"));
-        let has_failed = created.is_err();
-        result = result.and(created.map(|handle| *place = handle));
-        if has_failed && flags.contains(vk::PipelineCreateFlags2KHR::EARLY_RETURN_ON_FAILURE) {
+    let mut errors = Vec::new();
+    for (info, place) in infos.iter().zip(out) {
+        let stages = PipelineShaders::new(device.object(), cache.optional().map(Arc::as_ref));
+        let created = create(info, stages, &build).and_then(|it| Handle::create(it, allocator));
+        let Err(error) = created.map(|handle| *place = handle) else { continue };
+        errors.push(error);
+        if info.effective_flags().contains(vk::PipelineCreateFlags2KHR::EARLY_RETURN_ON_FAILURE) {
             break;
         }
     }
-    result
+    let is_mild = |error: &Error| error.code == vk::Result::PIPELINE_COMPILE_REQUIRED;
+    errors.into_iter().min_by_key(is_mild).map_or(Ok(()), Err)
 }
 
-unsafe fn give_feedback(info: &impl Chain, duration: Duration) {
-    let Some(request) = info.find::<vk::PipelineCreationFeedbackCreateInfo<'_>>() else { return };
-    request.p_pipeline_creation_feedback.write(vk::PipelineCreationFeedback {
-        flags: vk::PipelineCreationFeedbackFlags::VALID,
-        duration: duration.as_nanos() as u64,
-    });
+unsafe fn create<I: PipelineInfo>(
+    info: &I,
+    mut stages: PipelineShaders<'_>,
+    build: impl Fn(&I, &mut PipelineShaders<'_>) -> Result<PipelineKind>,
+) -> Result<Pipeline> {
+    let start = Instant::now();
+    let kind = build(info, &mut stages)?;
+    stages.device.journal.note(Event::Spent(start.elapsed(), "creating pipelines"));
+    let mut executables = stages.executables;
+    if let Some(request) = info.find() {
+        give_feedback(request, start.elapsed(), &executables);
+    }
+    if let Some(libraries) = info.find::<vk::PipelineLibraryCreateInfoKHR<'_>>() {
+        for library in slice(libraries.p_libraries, libraries.library_count) {
+            executables.extend_from_slice(&library.object().executables);
+        }
+    }
+    Ok(Pipeline { kind, executables, name: DebugName::default() })
+}
+
+/// Feedback is for the pipeline as a whole. That of its stages is marked as not valid.
+unsafe fn give_feedback(
+    request: &vk::PipelineCreationFeedbackCreateInfo<'_>,
+    duration: Duration,
+    executables: &[Executable],
+) {
+    let mut flags = vk::PipelineCreationFeedbackFlags::VALID;
+    if !executables.is_empty() && executables.iter().all(|executable| executable.was_cached) {
+        flags |= vk::PipelineCreationFeedbackFlags::APPLICATION_PIPELINE_CACHE_HIT;
+    }
+    let duration = duration.as_nanos() as u64;
+    request.p_pipeline_creation_feedback.write(vk::PipelineCreationFeedback { flags, duration });
     let count = request.pipeline_stage_creation_feedback_count;
     slice_mut(request.p_pipeline_stage_creation_feedbacks, count).fill(Default::default());
 }

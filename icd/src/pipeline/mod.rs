@@ -3,13 +3,14 @@
 mod cache;
 mod compute;
 mod creation;
+mod executable;
 mod shader;
 
-pub use creation::create_pipelines;
+pub use creation::{PipelineInfo, create_pipelines};
 pub use shader::shader_stage;
 
 use crate::abi::Entry;
 
 /// The entry points of this folder, file by file.
 pub const TABLES: &[&[Entry]] =
-    &[cache::ENTRIES, compute::ENTRIES, creation::ENTRIES, shader::ENTRIES];
+    &[cache::ENTRIES, compute::ENTRIES, creation::ENTRIES, executable::ENTRIES, shader::ENTRIES];

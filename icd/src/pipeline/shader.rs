@@ -3,36 +3,40 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_device::{Result, ShaderModule, invalid, require};
+use tuff_device::{EntryPoint, PipelineShaders, Result, ShaderModule, invalid};
 use tuff_spirv::Shader;
 
-use crate::abi::{Allocator, Chain, Handle, Out, bytes, entry_points, slice, text};
+use crate::abi::{Allocator, Chain, ChainMut, Handle, Out, bytes, entry_points, slice, text};
 
-unsafe fn module(info: &vk::ShaderModuleCreateInfo<'_>) -> Result<ShaderModule> {
-    let code = bytes(info.p_code, info.code_size);
-    require!(code.len().is_multiple_of(4), "SPIR-V of {} bytes is not made of words", code.len());
-    match bytemuck::try_cast_slice(code) {
-        Ok(words) => ShaderModule::new(words),
-        Err(_) => {
-            ShaderModule::new(&Vec::from_iter(code.chunks(4).map(bytemuck::pod_read_unaligned)))
-        }
+unsafe fn code<'a>(info: &vk::ShaderModuleCreateInfo<'a>) -> &'a [u8] {
+    bytes(info.p_code, info.code_size)
+}
+
+/// The module of a stage, which is named by a handle or an identifier, or is given in place.
+unsafe fn module(
+    stages: &PipelineShaders<'_>,
+    info: &vk::PipelineShaderStageCreateInfo<'_>,
+) -> Result<Arc<ShaderModule>> {
+    let named = info.find::<vk::PipelineShaderStageModuleIdentifierCreateInfoEXT<'_>>();
+    let identifier = named.map(|named| slice(named.p_identifier, named.identifier_size));
+    match (info.module.optional(), info.find(), identifier) {
+        (Some(module), ..) => Ok(Arc::clone(module)),
+        (_, Some(inline), _) => Ok(Arc::new(ShaderModule::new(code(inline))?)),
+        (_, _, Some(identifier)) => stages.find_module(identifier),
+        _ => Err(invalid!("the {:?} stage has no shader module", info.stage)),
     }
 }
 
-/// The shader of a pipeline stage, whose module is named or given in place.
+/// Adds the shader of a stage to a pipeline's `stages`, and returns it.
 pub unsafe fn shader_stage(
-    _device: vk::Device,
+    stages: &mut PipelineShaders<'_>,
     info: &vk::PipelineShaderStageCreateInfo<'_>,
 ) -> Result<Arc<Shader>> {
-    let module = match (info.module.optional(), info.find()) {
-        (Some(named), _) => Arc::clone(named),
-        (None, Some(inline)) => Arc::new(module(inline)?),
-        (None, None) => return Err(invalid!("the {:?} stage has no shader module", info.stage)),
-    };
     let constants = info.p_specialization_info.as_ref().copied().unwrap_or_default();
     let entries = slice(constants.p_map_entries, constants.map_entry_count);
     let data = bytes(constants.p_data, constants.data_size);
-    module.specialize(info.stage, &text(info.p_name), entries, data)
+    let entry_point = EntryPoint::new(info.stage, text(info.p_name).into_owned(), entries, data)?;
+    stages.add(&module(stages, info)?, entry_point)
 }
 
 entry_points!(
@@ -42,7 +46,7 @@ entry_points!(
         allocator: Allocator<'_>,
         out: Out<'_, vk::ShaderModule>,
     ) -> Result {
-        out.write(Handle::create(module(info)?, allocator)?);
+        out.write(Handle::create(ShaderModule::new(code(info))?, allocator)?);
         Ok(())
     }
 
@@ -52,5 +56,28 @@ entry_points!(
         _allocator: Allocator<'_>,
     ) {
         module.destroy();
+    }
+
+    #[from(EXT_shader_module_identifier)]
+    unsafe fn vkGetShaderModuleIdentifierEXT(
+        _device: vk::Device,
+        module: vk::ShaderModule,
+        out: &mut vk::ShaderModuleIdentifierEXT<'_>,
+    ) {
+        out.assign(
+            vk::ShaderModuleIdentifierEXT::default().identifier(&module.object().identifier()),
+        );
+    }
+
+    #[from(EXT_shader_module_identifier)]
+    unsafe fn vkGetShaderModuleCreateInfoIdentifierEXT(
+        _device: vk::Device,
+        info: &vk::ShaderModuleCreateInfo<'_>,
+        out: &mut vk::ShaderModuleIdentifierEXT<'_>,
+    ) {
+        out.assign(
+            vk::ShaderModuleIdentifierEXT::default()
+                .identifier(&ShaderModule::identify(code(info))),
+        );
     }
 );

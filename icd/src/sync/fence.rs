@@ -3,8 +3,8 @@
 use ash::vk;
 use tuff_device::{Fence, Result};
 
-use super::{Needed, wait_for};
-use crate::abi::{Allocator, Handle, Out, entry_points, slice};
+use super::{Needed, sharing, wait_for};
+use crate::abi::{Allocator, Chain, Handle, Out, entry_points, slice};
 
 entry_points!(
     unsafe fn vkCreateFence(
@@ -13,7 +13,10 @@ entry_points!(
         allocator: Allocator<'_>,
         out: Out<'_, vk::Fence>,
     ) -> Result {
-        let fence = Fence::default();
+        let export = info.find::<vk::ExportFenceCreateInfo<'_>>();
+        let opaque = vk::ExternalFenceHandleTypeFlags::OPAQUE_FD;
+        let sharing = sharing(export.is_some_and(|export| export.handle_types.contains(opaque)));
+        let fence = Fence::new(device.object(), sharing)?;
         if info.flags.contains(vk::FenceCreateFlags::SIGNALED) {
             fence.signal(device.object());
         }

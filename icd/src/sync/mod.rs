@@ -2,17 +2,22 @@
 
 mod barrier;
 mod event;
+mod external;
 mod fence;
 mod semaphore;
 
 use ash::vk;
-use tuff_device::Result;
+use tuff_device::{Result, Sharing};
 
 use crate::abi::{Entry, Handle};
 
 /// The entry points of this folder, file by file.
 pub const TABLES: &[&[Entry]] =
-    &[barrier::ENTRIES, event::ENTRIES, fence::ENTRIES, semaphore::ENTRIES];
+    &[barrier::ENTRIES, event::ENTRIES, external::ENTRIES, fence::ENTRIES, semaphore::ENTRIES];
+
+fn sharing(is_exported: bool) -> Sharing {
+    if is_exported { Sharing::Exportable } else { Sharing::Private }
+}
 
 /// Waits until all of `items`, or any of them, are ready.
 unsafe fn wait_for<T>(

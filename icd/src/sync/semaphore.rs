@@ -3,22 +3,22 @@
 use ash::vk;
 use tuff_device::{Point, Result, Semaphore};
 
-use super::{Needed, wait_for};
+use super::{Needed, sharing, wait_for};
 use crate::abi::{Allocator, Chain, Handle, Out, entry_points, slice};
 
 entry_points!(
     unsafe fn vkCreateSemaphore(
-        _device: vk::Device,
+        device: vk::Device,
         info: &vk::SemaphoreCreateInfo<'_>,
         allocator: Allocator<'_>,
         out: Out<'_, vk::Semaphore>,
     ) -> Result {
-        let semaphore = match info.find::<vk::SemaphoreTypeCreateInfo<'_>>() {
-            Some(kind) if kind.semaphore_type == vk::SemaphoreType::TIMELINE => {
-                Semaphore::timeline(kind.initial_value)
-            }
-            _ => Semaphore::binary(),
-        };
+        let export = info.find::<vk::ExportSemaphoreCreateInfo<'_>>();
+        let opaque = vk::ExternalSemaphoreHandleTypeFlags::OPAQUE_FD;
+        let sharing = sharing(export.is_some_and(|export| export.handle_types.contains(opaque)));
+        let vk::SemaphoreTypeCreateInfo { semaphore_type, initial_value, .. } =
+            info.find().copied().unwrap_or_default();
+        let semaphore = Semaphore::new(device.object(), semaphore_type, initial_value, sharing)?;
         out.write(Handle::create(semaphore, allocator)?);
         Ok(())
     }

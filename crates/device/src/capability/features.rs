@@ -156,6 +156,7 @@ features! {
     newer::PhysicalDeviceCopyMemoryIndirectFeaturesKHR {
         indirect_memory_copy, indirect_memory_to_image_copy,
     }
+    newer::PhysicalDeviceInternallySynchronizedQueuesFeaturesKHR { internally_synchronized_queues }
     newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
     newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
     newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
@@ -172,6 +173,10 @@ features! {
         shader_uniform_buffer_unsized_array,
     }
     newer::PhysicalDeviceShaderUntypedPointersFeaturesKHR { shader_untyped_pointers }
+    newer::PhysicalDeviceUnifiedImageLayoutsFeaturesKHR {
+        unified_image_layouts, unified_image_layouts_video = false,
+    }
+    newer::PhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT { zero_initialize_device_memory }
     vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
     vk::PhysicalDeviceASTCDecodeFeaturesEXT { decode_mode_shared_exponent = false }
     vk::PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT {
@@ -265,6 +270,7 @@ features! {
     }
     vk::PhysicalDevicePresentIdFeaturesKHR { present_id }
     vk::PhysicalDevicePresentWaitFeaturesKHR { present_wait }
+    vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR { pipeline_executable_info }
     vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
         primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
         primitives_generated_query_with_non_zero_streams,
@@ -310,6 +316,7 @@ features! {
         shader_tile_image_color_read_access, shader_tile_image_depth_read_access,
         shader_tile_image_stencil_read_access,
     }
+    vk::PhysicalDeviceShaderModuleIdentifierFeaturesEXT { shader_module_identifier }
     vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
     vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }

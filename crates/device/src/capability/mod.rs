@@ -6,6 +6,8 @@ pub mod newer;
 mod extensions;
 mod feature_set;
 mod features;
+#[cfg(test)]
+mod manual;
 mod properties;
 mod versions;
 

@@ -1,11 +1,8 @@
-//! The structures and constants of Vulkan that are newer than `ash` 0.38, in its style.
+//! The structures of Vulkan that are newer than `ash` 0.38, in its style.
 
 use std::ffi::c_void;
 
 use ash::vk;
-
-/// `VK_QUERY_POOL_CREATE_RESET_BIT_KHR`.
-pub const QUERY_POOL_CREATE_RESET: vk::QueryPoolCreateFlags = vk::QueryPoolCreateFlags::from_raw(1);
 
 /// `VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT`.
 pub const DYNAMIC_DEPTH_CLAMP_RANGE: vk::DynamicState = vk::DynamicState::from_raw(1_000_582_000);
@@ -135,6 +132,15 @@ structures! {
     PhysicalDeviceMaintenance9PropertiesKHR = 1_000_584_001 {
         vk::Bool32: image2_d_view_of3_d_sparse;
         i32: default_vertex_attribute_value;
+    }
+    PhysicalDeviceInternallySynchronizedQueuesFeaturesKHR = 1_000_504_000 {
+        vk::Bool32: internally_synchronized_queues;
+    }
+    PhysicalDeviceUnifiedImageLayoutsFeaturesKHR = 1_000_527_000 {
+        vk::Bool32: unified_image_layouts, unified_image_layouts_video;
+    }
+    PhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT = 1_000_620_000 {
+        vk::Bool32: zero_initialize_device_memory;
     }
     QueueFamilyOwnershipTransferPropertiesKHR = 1_000_584_002 {
         u32: optimal_image_transfer_to_queue_families;

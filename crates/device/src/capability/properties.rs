@@ -261,6 +261,10 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         supported_queues: crate::QUEUE_FAMILIES[0].queue_flags,
         ..Default::default()
     });
+    chain.answer(vk::PhysicalDeviceShaderModuleIdentifierPropertiesEXT {
+        shader_module_identifier_algorithm_uuid: versions::BUILD_UUID,
+        ..Default::default()
+    });
     chain.answer(newer::PhysicalDeviceMaintenance7PropertiesKHR {
         separate_depth_stencil_attachment_access: vk::TRUE,
         max_descriptor_set_total_uniform_buffers_dynamic: MAX_DESCRIPTORS,

@@ -12,10 +12,10 @@ use tuff_host::Span;
 
 pub use binding::MemoryBinding;
 pub use heap::{Heap, Reservation};
-use storage::Storage;
+pub(crate) use storage::Storage;
 
 use crate::capability::limits::MAX_ALLOCATION_SIZE;
-use crate::{Device, Error, Object, Result, invalid};
+use crate::{Device, Error, Object, Result};
 
 /// An allocation of device memory. Unless it is imported, it starts out as zeros.
 #[derive(Debug)]
@@ -55,10 +55,7 @@ impl Memory {
     pub fn import(device: &Device, size: u64, descriptor: BorrowedFd<'_>) -> Result<Self> {
         Self::new(device, size, |size| {
             let copy = descriptor.try_clone_to_owned();
-            copy.and_then(|copy| Storage::import(copy.into(), size)).map_err(|error| {
-                let code = vk::Result::ERROR_INVALID_EXTERNAL_HANDLE;
-                Error::new(code, format_args!("cannot import the file descriptor: {error}"))
-            })
+            copy.and_then(|copy| Storage::import(copy.into(), size)).map_err(Error::bad_import)
         })
     }
 
@@ -87,10 +84,7 @@ impl Memory {
 
     /// A new file descriptor that another device or process can import.
     pub fn export(&self) -> Result<OwnedFd> {
-        let Storage::Shared(_, file) = &self.storage else {
-            return Err(invalid!("the memory was not allocated for export"));
-        };
-        Ok(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into())
+        self.storage.export()
     }
 
     /// What buffers and images can do with external memory of `handle_type`, if anything.

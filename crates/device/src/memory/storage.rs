@@ -3,12 +3,14 @@
 use std::alloc::Layout;
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::ptr::NonNull;
 
+use ash::vk;
 use memmap2::{Advice, MmapOptions, MmapRaw, UncheckedAdvice};
 
 use super::Memory;
+use crate::{Result, invalid};
 
 /// Spare bytes after each allocation, so that a vector read of its last bytes stays inside.
 const PADDING: usize = 256;
@@ -77,6 +79,14 @@ impl Storage {
             return Err(io::Error::other("it is smaller than the allocation"));
         }
         Ok(Self::Shared(MmapOptions::new().len(size + PADDING).map_raw(&file)?, file))
+    }
+
+    /// A new file descriptor for [`import`](Self::import).
+    pub fn export(&self) -> Result<OwnedFd> {
+        let Self::Shared(_, file) = self else {
+            return Err(invalid!("the memory was not allocated for export"));
+        };
+        Ok(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into())
     }
 
     /// The first byte.

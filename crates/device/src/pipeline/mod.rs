@@ -3,11 +3,13 @@
 mod cache;
 mod dispatch;
 mod shader;
+mod stages;
 
 use std::sync::Arc;
 
 pub use cache::PipelineCache;
-pub use shader::ShaderModule;
+pub use shader::{EntryPoint, ModuleIdentifier, ShaderModule};
+pub use stages::{Executable, PipelineShaders};
 pub use tuff_compute::{Grid, Kernel};
 
 use crate::graphics::GraphicsPipeline;
@@ -17,6 +19,8 @@ use crate::{DebugName, Execution, Object};
 pub struct Pipeline {
     /// What it runs.
     pub kind: PipelineKind,
+    /// Its shaders, those of its libraries included.
+    pub executables: Vec<Executable>,
     /// Its name in messages.
     pub name: DebugName,
 }

@@ -1,11 +1,11 @@
-//! Shader modules.
+//! Shader modules, and the entry points in them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ash::vk;
 use tuff_spirv::{Module, Shader, ShaderStage, Specialization};
 
-use crate::{Error, Object, Result, invalid};
+use crate::{Error, Object, Result, invalid, require};
 
 const STAGES: [(vk::ShaderStageFlags, ShaderStage); 6] = [
     (vk::ShaderStageFlags::VERTEX, ShaderStage::Vertex),
@@ -16,10 +16,14 @@ const STAGES: [(vk::ShaderStageFlags, ShaderStage); 6] = [
     (vk::ShaderStageFlags::COMPUTE, ShaderStage::Compute),
 ];
 
+/// A hash of a module's code.
+pub type ModuleIdentifier = [u8; 16];
+
 /// A shader module.
 #[derive(Debug)]
 pub struct ShaderModule {
     module: Module,
+    identifier: OnceLock<ModuleIdentifier>,
 }
 
 impl Object for ShaderModule {}
@@ -31,24 +35,60 @@ impl From<tuff_spirv::Error> for Error {
 }
 
 impl ShaderModule {
-    /// A module with a copy of `words`.
-    pub fn new(words: &[u32]) -> Result<Self> {
-        Ok(Self { module: Module::new(words)? })
+    /// A module with a copy of `code`.
+    pub fn new(code: &[u8]) -> Result<Self> {
+        let (words, rest) = code.as_chunks();
+        require!(rest.is_empty(), "SPIR-V of {} bytes is not made of words", code.len());
+        let module = match bytemuck::try_cast_slice(code) {
+            Ok(aligned) => Module::new(aligned),
+            Err(_) => Module::new(&Vec::from_iter(words.iter().copied().map(u32::from_ne_bytes))),
+        };
+        Ok(Self { module: module?, identifier: OnceLock::new() })
     }
 
-    /// One of its entry points, with the specialization constants that `entries` find in `data`.
-    pub fn specialize(
-        &self,
+    /// The identifier of a module with this `code`: its 128-bit FNV-1a hash.
+    pub fn identify(code: &[u8]) -> ModuleIdentifier {
+        const BASIS: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
+        const PRIME: u128 = 1 << 88 | 0x13b;
+        let mix = |hash: u128, &byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME);
+        code.iter().fold(BASIS, mix).to_le_bytes()
+    }
+
+    /// Its identifier.
+    pub fn identifier(&self) -> ModuleIdentifier {
+        *self.identifier.get_or_init(|| Self::identify(bytemuck::cast_slice(self.words())))
+    }
+
+    pub(super) fn words(&self) -> &[u32] {
+        self.module.words()
+    }
+
+    pub(super) fn parse(&self, entry_point: &EntryPoint) -> Result<Arc<Shader>> {
+        let EntryPoint { stage, name, constants } = entry_point;
+        let known = STAGES.iter().find(|(flag, _)| flag == stage);
+        let (_, stage) = known.ok_or_else(|| invalid!("{stage:?} shaders are not supported"))?;
+        Ok(Arc::new(Shader::new(&self.module, *stage, name, constants)?))
+    }
+}
+
+/// The choice of a shader from a module.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct EntryPoint {
+    pub(super) stage: vk::ShaderStageFlags,
+    name: String,
+    constants: Vec<Specialization>,
+}
+
+impl EntryPoint {
+    /// The entry point `name`, with the specialization constants that `entries` find in `data`.
+    pub fn new(
         stage: vk::ShaderStageFlags,
-        entry_point: &str,
+        name: String,
         entries: &[vk::SpecializationMapEntry],
         data: &[u8],
-    ) -> Result<Arc<Shader>> {
-        let known = STAGES.iter().find(|(flag, _)| *flag == stage);
-        let (_, stage) = known.ok_or_else(|| invalid!("{stage:?} shaders are not supported"))?;
-        let constants: Vec<_> =
-            entries.iter().map(|entry| constant(entry, data)).collect::<Result<_>>()?;
-        Ok(Arc::new(Shader::new(&self.module, *stage, entry_point, &constants)?))
+    ) -> Result<Self> {
+        let constants = entries.iter().map(|entry| constant(entry, data)).collect::<Result<_>>()?;
+        Ok(Self { stage, name, constants })
     }
 }
 

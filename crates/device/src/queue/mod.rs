@@ -10,7 +10,7 @@ use std::thread::JoinHandle;
 
 use ash::vk;
 use parking_lot::Mutex;
-use tuff_host::spawn_thread;
+use tuff_host::{spawn_thread, spin_until};
 
 pub use batch::Batch;
 pub(crate) use watchdog::{Progress, Watchdog};
@@ -115,8 +115,8 @@ impl Queue {
 
     fn serve(&self) {
         let progress = self.device.watchdog.watch();
-        loop {
-            self.arrivals.wait(None, || !self.is_idle() || self.is_closed.load(Ordering::Acquire));
+        let has_news = || !self.is_idle() || self.is_closed.load(Ordering::Acquire);
+        while spin_until(has_news) || self.arrivals.sleep(None, has_news) {
             let Some(batch) = self.pending.lock().pop_front() else { return };
             batch.run(&self.device, &progress);
             // Under the lock, so that `destroy` finds the queue idle once its signals are seen.

@@ -1,9 +1,13 @@
 //! Fences, semaphores and events, and the waiting that they share.
 
-mod flag;
+mod event;
+mod fence;
 mod monitor;
+mod payload;
 mod semaphore;
 
-pub use flag::{Event, Fence};
+pub use event::Event;
+pub use fence::Fence;
 pub(crate) use monitor::Monitor;
+pub use payload::{Import, Permanence, Sharing, SyncHandleType};
 pub use semaphore::{Point, Semaphore};

@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicUsize, Ordering, fence};
 use std::time::Instant;
 
 use parking_lot::{Condvar, Mutex};
-use tuff_host::spin_until;
 
 /// A place where threads wait until another changes some state and calls [`Monitor::notify`].
 #[derive(Debug, Default)]
@@ -17,7 +16,7 @@ pub struct Monitor {
 impl Monitor {
     /// Makes all waiting threads look at their conditions again.
     pub fn notify(&self) {
-        // Pairs with the fence in `wait`: we see the sleeper, or it sees the change.
+        // Pairs with the fence in `sleep`: we see the sleeper, or it sees the change.
         fence(Ordering::SeqCst);
         if self.sleepers.load(Ordering::Relaxed) > 0 {
             drop(self.lock.lock());
@@ -25,11 +24,8 @@ impl Monitor {
         }
     }
 
-    /// Waits until `is_ready` or the `deadline`, and tells which came first.
-    pub fn wait(&self, deadline: Option<Instant>, is_ready: impl Fn() -> bool) -> bool {
-        if spin_until(&is_ready) {
-            return true;
-        }
+    /// Sleeps until `is_ready` or the `deadline`, and tells which came first.
+    pub fn sleep(&self, deadline: Option<Instant>, is_ready: impl Fn() -> bool) -> bool {
         let mut lock = self.lock.lock();
         self.sleepers.fetch_add(1, Ordering::Relaxed);
         fence(Ordering::SeqCst);

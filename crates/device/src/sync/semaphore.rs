@@ -1,65 +1,88 @@
 //! Semaphores. A binary one is a timeline whose values are dealt out in submission order.
 
+use std::os::fd::OwnedFd;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 
-use crate::{Device, Object};
+use ash::vk;
+use parking_lot::Mutex;
+
+use super::payload::{Payload, Payloads};
+use crate::{Device, Import, Object, Result, Sharing, SyncHandleType};
 
 /// A binary or timeline semaphore.
 #[derive(Debug)]
 pub struct Semaphore {
-    value: AtomicU64,
-    /// The number of signal operations submitted so far, if the semaphore is binary.
-    submitted: Option<AtomicU64>,
+    is_binary: bool,
+    payloads: Mutex<Payloads>,
 }
 
 impl Object for Semaphore {}
 
 impl Semaphore {
-    /// An unsignaled binary semaphore.
-    pub fn binary() -> Self {
-        Self { value: 0.into(), submitted: Some(0.into()) }
-    }
-
-    /// A timeline semaphore that starts at `value`.
-    pub fn timeline(value: u64) -> Self {
-        Self { value: value.into(), submitted: None }
+    /// An unsignaled binary semaphore, or a timeline that starts at `value`.
+    pub fn new(
+        device: &Device,
+        kind: vk::SemaphoreType,
+        value: u64,
+        sharing: Sharing,
+    ) -> Result<Self> {
+        let is_binary = kind == vk::SemaphoreType::BINARY;
+        let payloads = Payloads::new(device, sharing, if is_binary { 0 } else { value })?;
+        Ok(Self { is_binary, payloads: Mutex::new(payloads) })
     }
 
     /// The counter's value.
     pub fn value(&self) -> u64 {
-        self.value.load(Ordering::Acquire)
+        self.payloads.lock().current().value()
     }
 
     /// The point that a wait submitted now waits for. A binary semaphore ignores `value`.
-    pub fn wait_point(self: &Arc<Self>, value: u64) -> Point {
-        let value = self.submitted.as_ref().map_or(value, |count| count.load(Ordering::Relaxed));
-        Point { semaphore: Arc::clone(self), value }
+    pub fn wait_point(&self, value: u64) -> Point {
+        let mut payloads = self.payloads.lock();
+        let payload = payloads.temporary.take().unwrap_or_else(|| Arc::clone(&payloads.permanent));
+        let latest = || payload.counters().submitted.load(Ordering::Relaxed);
+        Point { value: if self.is_binary { latest() } else { value }, payload }
     }
 
     /// The point that a signal submitted now will reach. A binary semaphore ignores `value`.
-    pub fn signal_point(self: &Arc<Self>, value: u64) -> Point {
-        let next = |count: &AtomicU64| count.fetch_add(1, Ordering::Relaxed) + 1;
-        Point { semaphore: Arc::clone(self), value: self.submitted.as_ref().map_or(value, next) }
+    pub fn signal_point(&self, value: u64) -> Point {
+        let payload = Arc::clone(self.payloads.lock().current());
+        let next = || payload.counters().submitted.fetch_add(1, Ordering::Relaxed).wrapping_add(1);
+        Point { value: if self.is_binary { next() } else { value }, payload }
+    }
+
+    /// Replaces the payload.
+    pub fn import(&self, device: &Device, import: Import<'_>) -> Result {
+        self.payloads.lock().import(device, import)
+    }
+
+    /// Exports the payload. Only a kernel driver can make a sync file, so for that type this waits
+    /// for the signal, and gives no descriptor.
+    pub fn export(&self, device: &Device, handle_type: SyncHandleType) -> Result<Option<OwnedFd>> {
+        if handle_type == SyncHandleType::Opaque {
+            return self.payloads.lock().export().map(Some);
+        }
+        let point = self.wait_point(0);
+        device.wait(u64::MAX, || point.is_reached()).map(|_| None)
     }
 }
 
 /// A value on a semaphore's timeline.
 #[derive(Clone, Debug)]
 pub struct Point {
-    semaphore: Arc<Semaphore>,
+    payload: Arc<Payload>,
     value: u64,
 }
 
 impl Point {
     /// Whether the semaphore is at this point, or past it.
     pub fn is_reached(&self) -> bool {
-        self.semaphore.value() >= self.value
+        self.payload.value() >= self.value
     }
 
     /// Brings the semaphore to this point, and wakes those who wait for it.
     pub fn signal(&self, device: &Device) {
-        self.semaphore.value.fetch_max(self.value, Ordering::Release);
-        device.notify();
+        self.payload.raise(device, self.value);
     }
 }

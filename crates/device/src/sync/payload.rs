@@ -1,0 +1,149 @@
+//! The payload of a fence or a semaphore: its state, which other devices and processes may share.
+
+use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ash::vk;
+
+use crate::memory::Storage;
+use crate::{Device, Error, Result, invalid};
+
+/// Whether a new payload can be exported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// Only its device sees it.
+    Private,
+    /// It lives in shared memory.
+    Exportable,
+}
+
+/// A kind of file descriptor that stands for a payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SyncHandleType {
+    /// A reference to a payload of Tuff's.
+    Opaque,
+    /// A Linux sync file: one signal, pending or past. No descriptor at all means a past one.
+    SyncFile,
+}
+
+/// How long an imported payload stays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Permanence {
+    /// Until a wait on the semaphore, or a reset of the fence.
+    Temporary,
+    /// For good.
+    Permanent,
+}
+
+/// A payload to import. The descriptor stays the caller's.
+#[derive(Clone, Copy, Debug)]
+pub struct Import<'a> {
+    /// What the descriptor is.
+    pub handle_type: SyncHandleType,
+    /// The descriptor, unless it is -1.
+    pub descriptor: Option<BorrowedFd<'a>>,
+    /// How long the payload stays.
+    pub permanence: Permanence,
+}
+
+#[derive(Debug, Default)]
+#[repr(C)]
+pub(super) struct Counters {
+    pub value: AtomicU64,
+    /// The number of signals submitted so far, if the payload is a binary semaphore's.
+    pub submitted: AtomicU64,
+}
+
+#[derive(Debug)]
+pub(super) enum Payload {
+    Private(Counters),
+    Shared(Storage),
+    /// Its value goes from 0 to 1 when the file becomes readable.
+    SyncFile(Counters, OwnedFd),
+}
+
+impl Payload {
+    fn import(Import { handle_type, descriptor, .. }: Import<'_>) -> std::io::Result<Self> {
+        let one_signal = |value: u64| Counters { value: value.into(), submitted: 1.into() };
+        match (handle_type, descriptor.map(|it| it.try_clone_to_owned()).transpose()?) {
+            (SyncHandleType::Opaque, None) => Err(std::io::ErrorKind::InvalidInput.into()),
+            (SyncHandleType::Opaque, Some(file)) => {
+                Storage::import(file.into(), size_of::<Counters>()).map(Self::Shared)
+            }
+            (SyncHandleType::SyncFile, None) => Ok(Self::Private(one_signal(1))),
+            (SyncHandleType::SyncFile, Some(file)) => Ok(Self::SyncFile(one_signal(0), file)),
+        }
+    }
+
+    pub fn counters(&self) -> &Counters {
+        match self {
+            Self::Private(counters) | Self::SyncFile(counters, _) => counters,
+            // SAFETY: the pages are aligned and large enough, and any bits make atomics.
+            Self::Shared(storage) => unsafe { &*storage.start().cast() },
+        }
+    }
+
+    pub fn value(&self) -> u64 {
+        if let Self::SyncFile(counters, file) = self {
+            let mut poll = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+            // SAFETY: the call gets one record, of an open descriptor.
+            if unsafe { libc::poll(&mut poll, 1, 0) } > 0 {
+                counters.value.fetch_max(1, Ordering::Release);
+            }
+        }
+        self.counters().value.load(Ordering::Acquire)
+    }
+
+    /// Raises the value, and wakes those who wait for it.
+    pub fn raise(&self, device: &Device, value: u64) {
+        self.counters().value.fetch_max(value, Ordering::Release);
+        device.notify();
+    }
+}
+
+/// The payloads of one fence or semaphore.
+#[derive(Debug)]
+pub(super) struct Payloads {
+    pub permanent: Arc<Payload>,
+    pub temporary: Option<Arc<Payload>>,
+}
+
+impl Payloads {
+    pub fn new(device: &Device, sharing: Sharing, value: u64) -> Result<Self> {
+        let payload = match sharing {
+            Sharing::Private => Payload::Private(Counters::default()),
+            Sharing::Exportable => {
+                device.expect_outside_signals();
+                let storage = Storage::shareable(size_of::<Counters>());
+                Payload::Shared(storage.map_err(|_| vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
+            }
+        };
+        payload.counters().value.store(value, Ordering::Relaxed);
+        Ok(Self { permanent: Arc::new(payload), temporary: None })
+    }
+
+    pub fn current(&self) -> &Arc<Payload> {
+        self.temporary.as_ref().unwrap_or(&self.permanent)
+    }
+
+    pub fn import(&mut self, device: &Device, import: Import<'_>) -> Result {
+        let payload = Arc::new(Payload::import(import).map_err(Error::bad_import)?);
+        if !matches!(*payload, Payload::Private(_)) {
+            device.expect_outside_signals();
+        }
+        match import.permanence {
+            Permanence::Temporary => self.temporary = Some(payload),
+            Permanence::Permanent => *self = Self { permanent: payload, temporary: None },
+        }
+        Ok(())
+    }
+
+    /// A new opaque descriptor for the current payload.
+    pub fn export(&self) -> Result<OwnedFd> {
+        match &**self.current() {
+            Payload::Shared(storage) => storage.export(),
+            _ => Err(invalid!("the fence or semaphore was not created for export")),
+        }
+    }
+}

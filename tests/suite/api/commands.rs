@@ -1,0 +1,94 @@
+//! Command buffers, dispatch commands and conditional rendering.
+
+use ash::{ext, vk};
+use harness::{Commands, Gpu, Setup, messages};
+
+use super::counter;
+
+fn secondary(gpu: &Gpu, record: impl FnOnce(Commands<'_>)) -> vk::CommandBuffer {
+    let pool = unsafe { gpu.device.create_command_pool(&Default::default(), None) }.unwrap();
+    let info = vk::CommandBufferAllocateInfo::default()
+        .command_pool(gpu.own(pool))
+        .level(vk::CommandBufferLevel::SECONDARY)
+        .command_buffer_count(1);
+    let handle = unsafe { gpu.device.allocate_command_buffers(&info) }.unwrap()[0];
+    let inheritance = vk::CommandBufferInheritanceInfo::default();
+    let begin = vk::CommandBufferBeginInfo::default()
+        .flags(vk::CommandBufferUsageFlags::SIMULTANEOUS_USE)
+        .inheritance_info(&inheritance);
+    unsafe { gpu.device.begin_command_buffer(handle, &begin) }.unwrap();
+    record(Commands { handle, device: &gpu.device });
+    unsafe { gpu.device.end_command_buffer(handle) }.unwrap();
+    handle
+}
+
+#[test]
+fn a_secondary_buffer_runs_each_time_that_it_is_named() {
+    Setup::new().once(|gpu| {
+        let (word, pipeline) = counter(gpu);
+        let inner = secondary(gpu, |commands| {
+            commands.dispatch(pipeline, [5, 1, 1]);
+            commands.barrier();
+        });
+        let outer = gpu.record(|commands| unsafe {
+            gpu.device.cmd_execute_commands(commands.handle, &[inner, inner]);
+        });
+        (0..2).for_each(|_| gpu.execute(outer).unwrap());
+        assert_eq!(gpu.read::<u32>(word), [20]);
+    });
+}
+
+#[test]
+fn conditional_rendering_discards_dispatches_on_zero_or_inverted() {
+    Setup::new().once(|gpu| {
+        let functions = ext::conditional_rendering::Device::new(&gpu.instance, &gpu.device);
+        let (word, pipeline) = counter(gpu);
+        let conditions = gpu.buffer(&[0u32, 256]);
+        let plain = vk::ConditionalRenderingFlagsEXT::empty();
+        let inverted = vk::ConditionalRenderingFlagsEXT::INVERTED;
+        let cases = [(0, plain, 1), (4, plain, 2), (0, inverted, 4), (4, inverted, 8)];
+        gpu.submit(|commands| unsafe {
+            for (offset, flags, amount) in cases {
+                let info =
+                    vk::ConditionalRenderingBeginInfoEXT::default().buffer(conditions.handle);
+                let info = info.offset(offset).flags(flags);
+                (functions.fp().cmd_begin_conditional_rendering_ext)(commands.handle, &info);
+                commands.dispatch(pipeline, [amount, 1, 1]);
+                (functions.fp().cmd_end_conditional_rendering_ext)(commands.handle);
+                commands.barrier();
+            }
+            commands.dispatch(pipeline, [16, 1, 1]);
+        });
+        assert_eq!(gpu.read::<u32>(word), [2 + 4 + 16]);
+    });
+}
+
+#[test]
+fn bad_indirect_dispatches_are_reported_and_skipped() {
+    Setup::new().unvalidated().once(|gpu| {
+        let (word, pipeline) = counter(gpu);
+        let arguments = gpu.buffer(&[[u32::MAX; 3], [2, 3, 1]]);
+        let ((), lines) = messages(|| {
+            gpu.submit(|commands| unsafe {
+                commands.bind(pipeline);
+                for offset in [0, 16, 12] {
+                    gpu.device.cmd_dispatch_indirect(commands.handle, arguments.handle, offset);
+                }
+            });
+        });
+        assert!(lines[0].contains("past the limit") && lines[1].contains("outside buffer"));
+        assert_eq!((lines.len(), gpu.read::<u32>(word)), (2, vec![6]));
+    });
+}
+
+#[test]
+fn a_buffer_that_is_destroyed_after_recording_is_left_alone() {
+    Setup::new().unvalidated().once(|gpu| {
+        let buffer = gpu.buffer(&[1u32]);
+        let commands = gpu.record(|commands| commands.fill(buffer, 2));
+        gpu.destroy(buffer.handle);
+        let (result, lines) = messages(|| gpu.execute(commands));
+        assert_eq!((result, gpu.read::<u32>(buffer)), (Ok(()), vec![1]));
+        assert!(lines[0].contains("destroyed"));
+    });
+}

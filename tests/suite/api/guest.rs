@@ -1,0 +1,93 @@
+//! Tuff as a guest in the application's process: it leaves nothing behind.
+
+use std::process::Command;
+
+use ash::vk;
+use harness::{FULL_SCREEN, Gpu, GraphicsInfo, ImageInfo, Pass, Setup};
+
+use super::counter;
+
+/// Dispatches and draws, and checks the results.
+fn work(gpu: &Gpu) {
+    let (word, pipeline) = counter(gpu);
+    gpu.run(pipeline, [64, 1, 1]);
+    assert_eq!(gpu.read::<u32>(word), [64]);
+    let image = gpu.image(ImageInfo::flat(vk::Format::R8_UNORM, [80, 2]));
+    let pass = Pass::new().cleared(gpu.view(image.whole()), [0.0f32; 4]);
+    let fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }";
+    gpu.draw(&GraphicsInfo::new(FULL_SCREEN, fragment), &pass, &[], 3);
+    assert_eq!(gpu.download::<u8>(image, 0), [255; 160]);
+}
+
+/// What the process holds of the driver's making.
+#[derive(Debug, PartialEq, Eq)]
+struct Footprint {
+    threads: usize,
+    descriptors: usize,
+    code_mappings: usize,
+}
+
+fn footprint() -> Footprint {
+    let entries = |folder| std::fs::read_dir(folder).unwrap().flatten().map(|entry| entry.path());
+    let is_ours = |task: &std::path::PathBuf| {
+        std::fs::read_to_string(task.join("comm")).is_ok_and(|name| name.starts_with("tuff-"))
+    };
+    let is_shared_memory = |link: &std::path::PathBuf| {
+        link.read_link().is_ok_and(|target| target.to_string_lossy().contains("memfd:tuff"))
+    };
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
+    let is_anonymous_code = |line: &&str| line.contains(" r-xp ") && !line.contains(['/', '[']);
+    Footprint {
+        threads: entries("/proc/self/task").filter(is_ours).count(),
+        descriptors: entries("/proc/self/fd").filter(is_shared_memory).count(),
+        code_mappings: maps.lines().filter(is_anonymous_code).count(),
+    }
+}
+
+/// Whether the footprint is `expected`. The kernel lists a joined thread a moment longer.
+fn settles_at(expected: &Footprint) -> bool {
+    (0..1000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+        footprint() == *expected
+    })
+}
+
+#[test]
+fn threads_descriptors_and_code_end_with_their_device() {
+    let setup = Setup::new().unvalidated().threads(3);
+    setup.once(|_| {
+        let before = footprint();
+        for _ in 0..5 {
+            let gpu = setup.open();
+            work(&gpu);
+            assert!(footprint().threads > before.threads);
+        }
+        assert!(settles_at(&before), "{:?} was {before:?}", footprint());
+    });
+}
+
+#[test]
+fn several_devices_work_at_once() {
+    Setup::new().once(|_| {
+        std::thread::scope(|scope| {
+            for threads in 1..=4 {
+                scope.spawn(move || work(&Setup::new().threads(threads).open()));
+            }
+        });
+    });
+}
+
+#[test]
+fn a_child_process_inherits_no_descriptor_and_disturbs_nothing() {
+    Setup::new().extension(ash::khr::external_memory_fd::NAME).once(|gpu| {
+        let opaque = vk::ExternalMemoryHandleTypeFlags::OPAQUE_FD;
+        let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(opaque);
+        let info = vk::MemoryAllocateInfo::default().allocation_size(1).push_next(&mut export);
+        gpu.own(unsafe { gpu.device.allocate_memory(&info, None) }.unwrap());
+        work(gpu);
+        let listing = Command::new("ls").args(["-l", "/proc/self/fd"]).output().unwrap();
+        assert!(listing.status.success());
+        assert!(!String::from_utf8_lossy(&listing.stdout).contains("memfd:tuff"));
+        work(gpu);
+    });
+}
