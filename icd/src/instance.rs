@@ -13,7 +13,8 @@ use crate::abi::{
 
 /// An instance, and the handle of its one physical device.
 pub struct InstanceWithDevice {
-    physical_device: vk::PhysicalDevice,
+    /// The handle.
+    pub physical_device: vk::PhysicalDevice,
     children: Children<vk::PhysicalDevice>,
 }
 

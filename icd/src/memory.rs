@@ -4,6 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
 
 use ash::vk;
+use tuff_device::capability::newer::MEMORY_ALLOCATE_ZERO_INITIALIZE;
 use tuff_device::{Device, Memory, Result, invalid};
 use tuff_host::Span;
 
@@ -26,7 +27,14 @@ unsafe fn allocate(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Result
         _ if export.is_some_and(|export| !export.handle_types.is_empty()) => {
             Memory::allocate_shareable(device, size)
         }
-        _ => Memory::allocate(device, size),
+        _ => Memory::allocate(device, size).inspect(|memory| {
+            let flags = info.find::<vk::MemoryAllocateFlagsInfo<'_>>().map(|info| info.flags);
+            if device.settings.check
+                && !flags.unwrap_or_default().contains(MEMORY_ALLOCATE_ZERO_INITIALIZE)
+            {
+                memory.poison();
+            }
+        }),
     }
 }
 

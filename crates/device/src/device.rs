@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use tuff_binding::Runtime;
 use tuff_engine::Engine;
-use tuff_host::{Journal, Settings, Workers, log, spin_until};
+use tuff_host::{Journal, Reports, Settings, Workers, log, spin_until};
 use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
@@ -36,6 +36,8 @@ pub struct Device {
     pub engine: Arc<Engine>,
     /// What the routines of shaders share.
     pub runtime: Arc<Runtime>,
+    /// Where the findings of checked mode go, if it is on.
+    pub reports: Option<Arc<Reports>>,
     /// The source of device memory.
     pub heap: Arc<Heap>,
     /// The compiled blits and resolves.
@@ -72,6 +74,7 @@ impl Device {
             idle_batches: IdleBatches::default(),
             watched_images: WatchedImages::default(),
             workers: Arc::new(Workers::new(settings.threads)),
+            reports: instance.reports.clone(),
             heap: Arc::clone(&instance.heap),
             journal: Journal::open(&settings),
             watchdog: Watchdog::new(settings.timeout),
@@ -106,7 +109,16 @@ impl Device {
 
     /// As [`check`](Self::check), for calls that the application may repeat in place of a wait.
     pub fn poll(&self) -> Result {
-        self.wait(0, || false).map(drop)
+        self.host_wait(0, || false).map(drop)
+    }
+
+    /// As [`wait`](Self::wait), on one of the application's threads, which then hears of reports.
+    pub fn host_wait(&self, timeout: u64, is_ready: impl Fn() -> bool) -> Result<bool> {
+        let result = self.wait(timeout, is_ready);
+        if let Some(reports) = &self.reports {
+            reports.deliver();
+        }
+        result
     }
 
     /// Stops all work and ends all waits. Only the first cause is reported.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_host::{Settings, log};
+use tuff_host::{Reports, Settings, log};
 
 use crate::capability::{self, DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
 use crate::{Error, Heap, Object, Result};
@@ -15,6 +15,8 @@ pub struct Instance {
     pub settings: Settings,
     /// The source of device memory, which all its devices share.
     pub heap: Arc<Heap>,
+    /// Where the findings of checked mode go, if it is on.
+    pub reports: Option<Arc<Reports>>,
     /// The version and the instance extensions that the application uses.
     pub interface: Interface,
 }
@@ -58,7 +60,8 @@ impl Instance {
         let minor_version = vk::api_version_minor(api_version.min(offered));
         let mut interface = Interface { minor_version, extensions: Vec::new() };
         interface.enable(INSTANCE_EXTENSIONS, extensions)?;
-        Ok(Self { heap: Arc::new(Heap::new(&settings)), settings, interface })
+        let reports = settings.check.then(|| Arc::new(Reports::new(settings.report.as_deref())));
+        Ok(Self { reports, heap: Arc::new(Heap::new(&settings)), settings, interface })
     }
 
     /// The device extensions that the user has not hidden.

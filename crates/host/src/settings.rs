@@ -68,6 +68,10 @@ pub struct Settings {
     pub journal: Option<PathBuf>,
     /// Whether times go to the journal.
     pub stats: bool,
+    /// Whether checked mode is on.
+    pub check: bool,
+    /// The file to which checked mode appends its reports.
+    pub report: Option<PathBuf>,
 }
 
 const MAX_THREADS: usize = 1024;
@@ -98,6 +102,7 @@ const VARIABLES: &[Variable] = &[
     Variable { name: "TUFF_ENGINE", expected: "auto, avx2 or interpreter", apply: apply_engine },
     Variable { name: "TUFF_THREADS", expected: "auto or 1 to 1024", apply: apply_threads },
     Variable { name: "TUFF_DEBUG", expected: "a list of ir and asm", apply: apply_debug },
+    Variable { name: "TUFF_CHECK", expected: "0 or 1", apply: apply_check },
     Variable { name: "TUFF_TIMEOUT", expected: "seconds, or 0 for none", apply: apply_timeout },
     Variable { name: "TUFF_MEMORY", expected: "a size such as 512M or 2G", apply: apply_memory },
     Variable {
@@ -111,8 +116,11 @@ const VARIABLES: &[Variable] = &[
 ];
 
 /// The variables that name a file or a folder, and so are taken as they are.
-const PATHS: &[(&str, PathField)] =
-    &[("TUFF_FRAMES", |it| &mut it.frames), ("TUFF_JOURNAL", |it| &mut it.journal)];
+const PATHS: &[(&str, PathField)] = &[
+    ("TUFF_FRAMES", |it| &mut it.frames),
+    ("TUFF_REPORT", |it| &mut it.report),
+    ("TUFF_JOURNAL", |it| &mut it.journal),
+];
 
 type PathField = fn(&mut Settings) -> &mut Option<PathBuf>;
 
@@ -138,6 +146,11 @@ fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
         }
     }
     settings.debug = flags;
+    Some(())
+}
+
+fn apply_check(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.check = ["0", "1"].iter().position(|digit| *digit == value)? == 1;
     Some(())
 }
 
@@ -205,6 +218,8 @@ impl Default for Settings {
             frames: None,
             journal: None,
             stats: false,
+            check: false,
+            report: None,
         }
     }
 }
@@ -222,6 +237,9 @@ impl Settings {
             if let Err(complaint) = settings.set(variable, &value.to_string_lossy()) {
                 log!("{complaint}");
             }
+        }
+        if settings.check {
+            settings.engine = EngineChoice::Interpreter;
         }
         settings
     }

@@ -34,7 +34,7 @@ entry_points!(
     }
 
     unsafe fn vkGetFenceStatus(device: vk::Device, fence: vk::Fence) -> Result<vk::Result> {
-        let is_signaled = device.object().wait(0, || fence.object().is_signaled())?;
+        let is_signaled = device.object().host_wait(0, || fence.object().is_signaled())?;
         Ok(if is_signaled { vk::Result::SUCCESS } else { vk::Result::NOT_READY })
     }
 

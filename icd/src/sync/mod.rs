@@ -27,7 +27,7 @@ unsafe fn wait_for<T>(
     timeout: u64,
     is_ready: impl Fn(&T) -> bool,
 ) -> Result<vk::Result> {
-    let is_over = device.object().wait(timeout, || match needed {
+    let is_over = device.object().host_wait(timeout, || match needed {
         Needed::All => items.iter().all(&is_ready),
         Needed::Any => items.iter().any(&is_ready),
     })?;

@@ -1,5 +1,4 @@
-//! `VK_EXT_debug_utils`. Names appear in messages. Tags and labels are for tools above the driver,
-//! and the loader itself keeps the messengers.
+//! `VK_EXT_debug_utils`. Names appear in messages. Tags and labels are for tools above the driver.
 
 use ash::vk;
 use tuff_device::Result;

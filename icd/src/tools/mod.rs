@@ -1,6 +1,7 @@
-//! What layers and debugging tools attach to objects: private data, names and labels.
+//! What layers and debugging tools attach to objects: private data, names, labels and messengers.
 
 mod debug_utils;
+mod messenger;
 mod private_data;
 
 pub use private_data::PrivateDataSlot;
@@ -8,4 +9,4 @@ pub use private_data::PrivateDataSlot;
 use crate::abi::Entry;
 
 /// The entry points of this folder, file by file.
-pub const TABLES: &[&[Entry]] = &[debug_utils::ENTRIES, private_data::ENTRIES];
+pub const TABLES: &[&[Entry]] = &[debug_utils::ENTRIES, messenger::ENTRIES, private_data::ENTRIES];

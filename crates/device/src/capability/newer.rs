@@ -1,4 +1,4 @@
-//! The structures of Vulkan that are newer than `ash` 0.38, in its style.
+//! The structures and constants of Vulkan that are newer than `ash` 0.38, in its style.
 
 use std::ffi::c_void;
 
@@ -6,6 +6,10 @@ use ash::vk;
 
 /// `VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT`.
 pub const DYNAMIC_DEPTH_CLAMP_RANGE: vk::DynamicState = vk::DynamicState::from_raw(1_000_582_000);
+
+/// `VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT`.
+pub const MEMORY_ALLOCATE_ZERO_INITIALIZE: vk::MemoryAllocateFlags =
+    vk::MemoryAllocateFlags::from_raw(8);
 
 /// Declares structures, each as `Name = sType { type: members; ... }`.
 macro_rules! structures {

@@ -8,7 +8,7 @@ use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
 
 use ash::vk;
-use tuff_host::Span;
+use tuff_host::{POISON, Span};
 
 pub use binding::MemoryBinding;
 pub use heap::{Heap, Reservation};
@@ -80,6 +80,15 @@ impl Memory {
     pub fn span(&self) -> Span {
         // SAFETY: the storage has this size, and lives as long as `self`.
         unsafe { Span::new(self.storage.start(), self.size) }
+    }
+
+    /// Marks all its contents as undefined, for checked mode.
+    pub fn poison(&self) {
+        let (bytes, page) = (self.span(), [POISON; 1024]);
+        for offset in (0..self.size).step_by(size_of_val(&page)) {
+            let part = bytes.clamp(offset, size_of_val(&page) as u64);
+            part.write(0, &bytemuck::cast_slice(&page)[..part.size() as usize]);
+        }
     }
 
     /// A new file descriptor that another device or process can import.

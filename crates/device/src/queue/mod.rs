@@ -92,7 +92,7 @@ impl Queue {
     /// Waits until all that has been submitted is complete.
     pub fn wait_idle(&self) -> Result {
         let submitted = self.submitted.load(Ordering::Acquire);
-        self.device.wait(u64::MAX, || self.completed.load(Ordering::Acquire) >= submitted)?;
+        self.device.host_wait(u64::MAX, || self.completed.load(Ordering::Acquire) >= submitted)?;
         Ok(())
     }
 

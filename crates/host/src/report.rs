@@ -1,0 +1,185 @@
+//! What checked mode finds, and where that goes: stderr, a JSON-lines file, and listeners.
+
+use std::collections::BTreeSet;
+use std::fmt::{self, Write as _};
+use std::fs::File;
+use std::io::Write as _;
+use std::path::Path;
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
+
+use crate::log;
+
+/// The word that stands for undefined contents in checked mode. As a float it is a NaN.
+pub const POISON: u32 = 0xffba_dbad;
+
+/// Whether a report is of a mistake.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReportKind {
+    /// The application broke a rule.
+    Error,
+    /// A shader called `debugPrintfEXT`.
+    Print,
+}
+
+/// One finding. The parts that do not apply are empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// Whether it is of a mistake.
+    pub kind: ReportKind,
+    /// The short name of the rule.
+    pub rule: &'static str,
+    /// What happened, with the numbers.
+    pub message: String,
+    /// The object concerned, by its debug name.
+    pub object: String,
+    /// The place in the shader's source.
+    pub source: String,
+    /// The invocation.
+    pub invocation: String,
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let places = [&self.object, &self.source, &self.invocation].map(String::as_str);
+        let places = Vec::from_iter(places.into_iter().filter(|place| !place.is_empty()));
+        write!(f, "{}: {}", self.rule, self.message)?;
+        if places.is_empty() { Ok(()) } else { write!(f, " ({})", places.join(", ")) }
+    }
+}
+
+impl Report {
+    fn json_line(&self) -> String {
+        let members = [
+            ("kind", if self.kind == ReportKind::Error { "error" } else { "print" }),
+            ("rule", self.rule),
+            ("message", &self.message),
+            ("object", &self.object),
+            ("source", &self.source),
+            ("invocation", &self.invocation),
+        ];
+        let members = members.map(|(name, text)| format!("\"{name}\":\"{}\"", JsonText(text)));
+        format!("{{{}}}\n", members.join(","))
+    }
+}
+
+/// Displays a text as the inside of a JSON string.
+struct JsonText<'a>(&'a str);
+
+impl fmt::Display for JsonText<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| match character {
+            '"' | '\\' => write!(f, "\\{character}"),
+            _ if character.is_control() => write!(f, "\\u{:04x}", u32::from(character)),
+            _ => f.write_char(character),
+        })
+    }
+}
+
+/// Something of the application's that wants to hear of reports.
+pub trait Listener: Send + Sync {
+    /// Takes a report, on one of the application's own threads.
+    fn hear(&self, report: &Report);
+}
+
+#[derive(Debug, Default)]
+struct State {
+    /// The rule, object and source of each error so far.
+    seen: BTreeSet<(&'static str, String, String)>,
+    listeners: Vec<Weak<dyn Listener>>,
+    undelivered: Vec<Report>,
+}
+
+/// Collects the reports of an instance.
+#[derive(Debug)]
+pub struct Reports {
+    file: Option<File>,
+    state: Mutex<State>,
+}
+
+impl Reports {
+    /// Reports that are also appended to the file at `path`.
+    pub fn new(path: Option<&Path>) -> Self {
+        let open = |path: &Path| {
+            let file = File::options().create(true).append(true).open(path);
+            file.inspect_err(|error| log!("cannot write reports to {}: {error}", path.display()))
+                .ok()
+        };
+        Self { file: path.and_then(open), state: Mutex::default() }
+    }
+
+    /// Reports a finding, unless it is an error that repeats one of the same rule, object and source.
+    pub fn submit(&self, report: Report) {
+        let mut state = self.state.lock();
+        let identity = || (report.rule, report.object.clone(), report.source.clone());
+        if report.kind == ReportKind::Error && !state.seen.insert(identity()) {
+            return;
+        }
+        log!("{report}");
+        if let Some(Err(error)) =
+            self.file.as_ref().map(|mut file| file.write_all(report.json_line().as_bytes()))
+        {
+            log!("cannot write the report to its file: {error}");
+        }
+        state.listeners.retain(|listener| listener.strong_count() > 0);
+        if !state.listeners.is_empty() {
+            state.undelivered.push(report);
+        }
+    }
+
+    /// Adds a listener, for as long as it exists.
+    pub fn listen(&self, listener: &Arc<impl Listener + 'static>) {
+        self.state.lock().listeners.push(Arc::downgrade(listener) as Weak<_>);
+    }
+
+    /// Hands new reports to the listeners. Only the application's own threads may call it.
+    pub fn deliver(&self) {
+        let mut state = self.state.lock();
+        let reports = std::mem::take(&mut state.undelivered);
+        let listeners: Vec<_> = state.listeners.iter().filter_map(Weak::upgrade).collect();
+        drop(state);
+        for report in &reports {
+            listeners.iter().for_each(|listener| listener.hear(report));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use parking_lot::Mutex;
+
+    use super::{Listener, Report, ReportKind, Reports};
+
+    fn report(kind: ReportKind, message: &str) -> Report {
+        let [object, source, invocation] = ["\"a\"", "", ""].map(str::to_owned);
+        Report { kind, rule: "rule", message: message.to_owned(), object, source, invocation }
+    }
+
+    impl Listener for Mutex<Vec<String>> {
+        fn hear(&self, report: &Report) {
+            self.lock().push(report.message.clone());
+        }
+    }
+
+    #[test]
+    fn repeated_errors_are_folded_and_prints_are_not() {
+        let (reports, heard) = (Reports::new(None), Arc::new(Mutex::new(Vec::new())));
+        reports.listen(&heard);
+        for (kind, message) in [ReportKind::Error, ReportKind::Print].repeat(2).into_iter().zip(1..)
+        {
+            reports.submit(report(kind, &format!("{message}")));
+        }
+        reports.deliver();
+        assert_eq!(*heard.lock(), ["1", "2", "4"]);
+    }
+
+    #[test]
+    fn a_json_line_escapes_quotes_and_control_characters() {
+        let line = report(ReportKind::Error, "é\\\n").json_line();
+        let start = r#"{"kind":"error","rule":"rule","message":"é\\\u000a","object":"\"a\"","#;
+        assert!(line.starts_with(start) && line.ends_with("}\n"), "{line}");
+    }
+}
