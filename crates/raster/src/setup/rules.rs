@@ -5,7 +5,7 @@ use std::ops::Range;
 use ash::vk;
 use smallvec::SmallVec;
 
-use super::viewport::{Sides, Viewport, outcode};
+use super::viewport::{Viewport, outcode};
 use crate::coverage::EdgeRule;
 use crate::rect::Rect;
 use crate::samples::{PIXEL, SamplePattern};
@@ -95,12 +95,11 @@ impl Rules {
         let covers_whole_pixels =
             growth != 0.0 || lines.is_some_and(|shape| shape != LineShape::Rectangle);
         let has_ends = lines != Some(LineShape::Bresenham);
-        let sides =
-            if drawn == PrimitiveClass::Triangle { Sides::GuardBand } else { Sides::ViewVolume };
+
         let near = if state.viewport.negative_one_to_one { -1.0 } else { 0.0 };
         let viewport = |index: usize| {
             let scissor = area.intersect(state.viewport.scissors[index].into());
-            Viewport::new(&state.viewport.viewports[index], scissor, near, sides)
+            Viewport::new(&state.viewport.viewports[index], scissor, near, drawn)
         };
         let viewport_count = if layout.has_viewport_index { MAX_VIEWPORTS } else { 1 };
         let depth_clip = rasterization.depth_clip.unwrap_or(!rasterization.depth_clamp);

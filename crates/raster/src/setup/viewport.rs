@@ -3,6 +3,7 @@
 use ash::vk;
 use glam::{Vec4, vec4};
 
+use crate::PrimitiveClass;
 use crate::rect::Rect;
 use crate::samples::PIXEL;
 use crate::simd::nearest;
@@ -31,15 +32,6 @@ pub(crate) mod outcode {
     pub const INVALID: u32 = 1 << 31;
 }
 
-/// Where primitives are cut in x and y.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sides {
-    /// At the view volume. Wide points and lines may then reach out of the viewport.
-    ViewVolume,
-    /// Far outside it, with the rest left to the scissor.
-    GuardBand,
-}
-
 /// A vertex in framebuffer space. Unless `outcode` is clear of cutting planes, the rest is noise.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Projected {
@@ -65,17 +57,21 @@ pub(crate) struct Viewport {
 
 impl Viewport {
     /// `near` is the lower limit of z/w: 0 or -1.
-    pub fn new(viewport: &vk::Viewport, scissor: Rect, near: f32, sides: Sides) -> Self {
+    ///
+    /// Triangles are cut only at the guard band, and the scissor does the rest. Lines and points
+    /// are cut at the view volume, and only a wide point may then reach out of the viewport.
+    pub fn new(viewport: &vk::Viewport, scissor: Rect, near: f32, drawn: PrimitiveClass) -> Self {
         let (x, y) =
             (Axis::new(viewport.x, viewport.width), Axis::new(viewport.y, viewport.height));
         let depth_scale = (viewport.max_depth - viewport.min_depth) / (1.0 - near);
-        let (reach_x, reach_y, scissor) = match sides {
-            Sides::ViewVolume => (1.0, 1.0, scissor),
-            Sides::GuardBand => {
-                let ([left, right], [top, bottom]) = (x.pixels(), y.pixels());
-                let inside = Rect { left, top, right, bottom };
-                (x.guard_band(), y.guard_band(), scissor.intersect(inside))
-            }
+        let (reach_x, reach_y) = match drawn {
+            PrimitiveClass::Triangle => (x.guard_band(), y.guard_band()),
+            _ => (1.0, 1.0),
+        };
+        let ([left, right], [top, bottom]) = (x.pixels(), y.pixels());
+        let scissor = match drawn {
+            PrimitiveClass::Point => scissor,
+            _ => scissor.intersect(Rect { left, top, right, bottom }),
         };
         let pixel = PIXEL as f32;
         let depth_offset = viewport.min_depth - near * depth_scale;
