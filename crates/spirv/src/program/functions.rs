@@ -94,7 +94,8 @@ impl Program {
             self.define(id, Definition::Instruction(instruction.word))?;
         }
         match (instruction.op, open.as_mut()) {
-            (Op::Line | Op::NoLine | Op::Nop, _) | (Op::ExtInst, None) => {}
+            (Op::Line | Op::NoLine | Op::Nop, _)
+            | (Op::ExtInst | Op::ExtInstWithForwardRefsKHR, None) => {}
             (Op::FunctionParameter, None) => function.parameters.push(instruction.first()?),
             (Op::Label, None) => {
                 let label = instruction.operand(0)?;

@@ -4,7 +4,7 @@
 //! else it loads zeros and stores nothing, as `robustBufferAccess2` asks.
 
 use smallvec::SmallVec;
-use spirv::Op;
+use spirv::{Op, RawAccessChainOperands};
 use tuff_ir::{Val, Width};
 
 use super::Translator;
@@ -33,9 +33,18 @@ pub struct Layout {
     matrix: MatrixLayout,
     /// The distance between the components of a column of a row-major matrix.
     component_stride: Option<u32>,
+    /// Whether each scalar has a bounds check of its own.
+    checks_each_scalar: bool,
 }
 
 impl Layout {
+    /// The layout behind an `OpRawAccessChainNV`.
+    pub fn raw(operands: RawAccessChainOperands) -> Self {
+        let checks_each_scalar =
+            operands.contains(RawAccessChainOperands::ROBUSTNESS_PER_COMPONENT_NV);
+        Self { checks_each_scalar, ..Self::default() }
+    }
+
     /// The stride and layout of the elements of a vector, matrix or array.
     pub fn of_elements(self, ty: &Type, element: &Type) -> (u32, Self) {
         match (&ty.shape, self.matrix) {
@@ -49,7 +58,7 @@ impl Layout {
     }
 
     fn of_member(member: &Member) -> Self {
-        Self { matrix: member.layout, component_stride: None }
+        Self { matrix: member.layout, ..Self::default() }
     }
 }
 
@@ -115,6 +124,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                     run.offset.wrapping_add(run.bytes()) == offset
                         && run.scalar_bytes() == scalar.bytes()
                         && run.bytes() < RUN_BYTES
+                        && !layout.checks_each_scalar
                 };
                 match runs.last_mut().filter(continues) {
                     Some(run) => run.scalars.push(scalar),

@@ -1,6 +1,6 @@
 //! Pointers and access chains, and loads and stores through any kind of pointer.
 
-use spirv::{Op, StorageClass};
+use spirv::{Op, RawAccessChainOperands, StorageClass};
 use tuff_ir::{Address, Memory, Val};
 
 use super::Translator;
@@ -13,9 +13,9 @@ use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_SCALARS;
 use crate::module::Id;
 use crate::observer::AccessKind;
-use crate::program::globals::{Declaration, Storage};
+use crate::program::globals::{Declaration, Global, Storage};
 use crate::program::types::{HANDLE_SCALARS, Scalar, Shape, Type};
-use crate::reflection::DescriptorKind;
+use crate::reflection::{DescriptorKind, ShaderStage};
 use crate::resources::Region;
 
 #[derive(Clone, Copy)]
@@ -63,6 +63,16 @@ impl<'a, 'b> Translator<'a, 'b> {
                 (Some(initializer), _) => self.initialize(pointer, initializer)?,
                 (None, _) => {}
             }
+        }
+        // Every invocation of a patch has stored the initial outputs, and none may do so again.
+        let is_initialized_output = |global: &Global| {
+            global.declaration.class == StorageClass::Output
+                && global.declaration.initializer.is_some()
+        };
+        if program.stage == ShaderStage::TessellationControl
+            && program.globals.iter().any(is_initialized_output)
+        {
+            self.workgroup_barrier();
         }
         Ok(())
     }
@@ -248,7 +258,6 @@ impl<'a, 'b> Translator<'a, 'b> {
         Ok(Pointer { pointee: Some(element_type), target })
     }
 
-    /// `OpRawAccessChainNV`. Accesses are checked in any case, so its robustness flags add nothing.
     pub(super) fn raw_access_chain(
         &mut self,
         operation: Operation<'a>,
@@ -258,7 +267,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         let memory = self.memory_pointer(base)?;
         let bytes = self.word(index, Sign::Unsigned)? * self.literal(stride)?;
         let offset = memory.offset + bytes + self.word(offset, Sign::Unsigned)?;
-        let memory = MemoryPointer { offset, layout: Layout::default(), ..memory };
+        let flags = operation.arguments.get(4).copied().unwrap_or(0);
+        let layout = Layout::raw(RawAccessChainOperands::from_bits_truncate(flags));
+        let memory = MemoryPointer { offset, layout, ..memory };
         Ok(Pointer { pointee: None, target: Target::Memory(memory) })
     }
 

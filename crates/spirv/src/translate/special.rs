@@ -73,11 +73,15 @@ impl<'a, 'b> Translator<'a, 'b> {
             self.uses(|uses| &mut uses.subgroups);
             self.observe_barrier(Synchronization::Subgroup);
         } else if has_groups {
-            self.uses(|uses| &mut uses.barriers);
-            self.observe_barrier(Synchronization::Workgroup);
-            self.stage.barrier();
+            self.workgroup_barrier();
         }
         Ok(())
+    }
+
+    pub(super) fn workgroup_barrier(&mut self) {
+        self.uses(|uses| &mut uses.barriers);
+        self.observe_barrier(Synchronization::Workgroup);
+        self.stage.barrier();
     }
 
     pub(super) fn geometry_instruction(&mut self, instruction: Instruction) -> Fallible {
