@@ -49,9 +49,15 @@ impl Engine {
         if self.uses_jit { "avx2" } else { "interpreter" }
     }
 
-    /// The number of lanes that suits this engine. It also runs functions with 8 or 16.
+    /// The number of lanes that compiles quickest and wastes least on small or divergent work.
     pub fn lanes(&self) -> u32 {
         8
+    }
+
+    /// The number of lanes that runs long work quickest. Two vectors hide each other's latency and
+    /// share their scalar code, but take half as long again to compile.
+    pub fn wide_lanes(&self) -> u32 {
+        if self.uses_jit { 16 } else { 8 }
     }
 
     /// Compiles a function. If the system refuses executable memory, it is interpreted instead.

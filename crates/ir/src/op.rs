@@ -381,6 +381,8 @@ pub enum Op {
     Poll,
     /// Waits until every vector of the call has reached a barrier or ended.
     Barrier,
+    /// What comes before runs once for all vectors of a call. Only passes make it.
+    Fork,
 
     /// Declares a variable of this instruction's type. It is zero until it is set.
     Variable,
@@ -434,6 +436,7 @@ impl Op {
                 | Self::Call
                 | Self::Poll
                 | Self::Barrier
+                | Self::Fork
         )
     }
 }

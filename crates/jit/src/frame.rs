@@ -9,17 +9,28 @@ use parking_lot::Mutex;
 
 /// What the code needs to switch between vectors.
 #[repr(C)]
-pub struct Header {
+struct Header {
     /// Where this vector goes on.
-    pub resume: *const u8,
-    /// The frame of the next vector, in a ring.
-    pub next: *mut u8,
-    pub index: u32,
+    resume: *const u8,
+    index: u32,
 }
+
+/// Where vectors begin in the code, and the code that leads from the last frame back to the first.
+#[derive(Clone, Copy)]
+pub struct Entrances {
+    pub start: *const u8,
+    pub wrap: *const u8,
+}
+
+/// The stack holds the address of the arguments, the number of vectors left, the stack pointer of
+/// the caller, and then the slots that all vectors share.
+pub const ARGUMENTS: i32 = 0;
+pub const VECTORS_LEFT: i32 = 8;
+pub const CALLER_STACK: i32 = 16;
+pub const SHARED_SLOTS: i32 = 32;
 
 const HEADER: i32 = -32;
 pub const RESUME: i32 = HEADER + offset_of!(Header, resume) as i32;
-pub const NEXT: i32 = HEADER + offset_of!(Header, next) as i32;
 pub const INDEX: i32 = HEADER + offset_of!(Header, index) as i32;
 /// Two vector registers' worth, for use within one IR instruction.
 pub const SCRATCH: i32 = HEADER - 64;
@@ -54,34 +65,35 @@ impl Frames {
         Self { lines_below, lines_each, vectors: vectors as usize, spare: Mutex::default() }
     }
 
-    /// Sets up frames, each with the `header` for its index and successor, and runs with the first.
+    /// The distance from one vector's frame to the next.
+    pub fn stride(&self) -> u32 {
+        (self.lines_each * size_of::<Line>()) as u32
+    }
+
+    /// Sets up the frames, and runs with the pointer of the first.
     #[inline]
-    pub fn with(&self, header: impl Fn(u32, *mut u8) -> Header, run: impl FnOnce(*mut u8)) {
-        let lines = self.lines_each * self.vectors;
+    pub fn with(&self, entrances: Entrances, run: impl FnOnce(*mut u8)) {
+        // After the last frame comes one more header, which leads back to the first.
+        let lines = self.lines_each * self.vectors + self.lines_below;
         if lines <= STACK_LINES {
             let mut memory = [const { MaybeUninit::uninit() }; STACK_LINES];
-            return run(self.link(&mut memory, header));
+            return run(self.write_headers(&mut memory[..lines], entrances));
         }
         let spare = self.spare.lock().pop();
         let mut memory = spare.unwrap_or_else(|| Box::new_uninit_slice(lines));
-        run(self.link(&mut memory, header));
+        run(self.write_headers(&mut memory, entrances));
         self.spare.lock().push(memory);
     }
 
     #[inline]
-    fn link(&self, memory: &mut Memory, header: impl Fn(u32, *mut u8) -> Header) -> *mut u8 {
-        let first =
-            memory[..self.lines_each * self.vectors].as_mut_ptr().wrapping_add(self.lines_below);
+    fn write_headers(&self, memory: &mut Memory, entrances: Entrances) -> *mut u8 {
+        let first = memory.as_mut_ptr().wrapping_add(self.lines_below);
         let frame = |index| first.wrapping_add(index * self.lines_each).cast::<u8>();
-        for index in 0..self.vectors {
-            let next = frame(if index + 1 < self.vectors { index + 1 } else { 0 });
-            // SAFETY: the header is aligned, and lies in the lines below this frame's pointer.
-            unsafe {
-                frame(index)
-                    .offset(HEADER as isize)
-                    .cast::<Header>()
-                    .write(header(index as u32, next))
-            };
+        for index in 0..self.vectors + 1 {
+            let resume = if index < self.vectors { entrances.start } else { entrances.wrap };
+            let header = frame(index).wrapping_offset(HEADER as isize).cast::<Header>();
+            // SAFETY: the header is aligned, and lies in the lines below its frame's pointer.
+            unsafe { header.write(Header { resume, index: index as u32 }) };
         }
         frame(0)
     }

@@ -17,7 +17,8 @@ use std::io;
 use memmap2::{Mmap, MmapMut};
 use tuff_ir::{ARGUMENT_COUNT, Function};
 
-use crate::frame::{Frames, Header};
+use crate::encode::Landmarks;
+use crate::frame::{Entrances, Frames};
 
 /// The signature of generated code: the arguments, and the frame of the first vector.
 type Entry = unsafe extern "C" fn(*const [u64; ARGUMENT_COUNT], *mut u8);
@@ -40,10 +41,7 @@ pub fn is_supported() -> bool {
 #[derive(Debug)]
 pub struct Code {
     pages: Mmap,
-    /// Where the instructions begin, after the constants.
-    entry: usize,
-    /// Where each vector begins, after the prologue.
-    start: usize,
+    landmarks: Landmarks,
     frames: Frames,
 }
 
@@ -52,20 +50,18 @@ impl Code {
     pub fn new(function: &Function) -> io::Result<Self> {
         let program = select::select(function);
         let allocation = allocate::allocate(&program);
-        let image = encode::encode(&program, &allocation, function.vectors);
-        let mut pages = MmapMut::map_anon(image.bytes.len())?;
-        pages.copy_from_slice(&image.bytes);
-        Ok(Self {
-            pages: pages.make_exec()?,
-            entry: image.entry,
-            start: image.start,
-            frames: Frames::new(allocation.slots.size, function.private_size, function.vectors),
-        })
+        let frames =
+            Frames::new(allocation.slots.frame_size, function.private_size, function.vectors);
+        let (bytes, landmarks) =
+            encode::encode(&program, &allocation, function.vectors, frames.stride());
+        let mut pages = MmapMut::map_anon(bytes.len())?;
+        pages.copy_from_slice(&bytes);
+        Ok(Self { pages: pages.make_exec()?, landmarks, frames })
     }
 
     /// The disassembly.
     pub fn listing(&self) -> String {
-        listing::disassemble(&self.pages, self.entry)
+        listing::disassemble(&self.pages, self.landmarks.entry)
     }
 
     /// Runs the code.
@@ -75,12 +71,13 @@ impl Code {
     /// The CPU must be supported. With these arguments, every access and call that the function
     /// makes must be valid.
     pub unsafe fn run(&self, arguments: [u64; ARGUMENT_COUNT]) {
+        let Landmarks { entry, start, wrap } = self.landmarks;
+        let [entry, start, wrap] =
+            [entry, start, wrap].map(|offset| self.pages.as_ptr().wrapping_add(offset));
         // SAFETY: `encode` put a function of this signature there.
-        let entry =
-            unsafe { std::mem::transmute::<*const u8, Entry>(&raw const self.pages[self.entry]) };
-        let start: *const u8 = &raw const self.pages[self.start];
-        let header = |index, next| Header { resume: start, next, index };
+        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(entry) };
         // SAFETY: the frames have the size that the code expects, and the caller vouches for the rest.
-        self.frames.with(header, |first| unsafe { entry(&raw const arguments, first) });
+        self.frames
+            .with(Entrances { start, wrap }, |first| unsafe { entry(&raw const arguments, first) });
     }
 }

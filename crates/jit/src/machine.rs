@@ -132,7 +132,10 @@ pub enum Purpose {
 /// An index into the program's places.
 pub type PlaceId = usize;
 
-/// A label or the top of a loop.
+/// The places at which the next vector most likely goes on.
+pub type Resumptions = [Option<PlaceId>; 2];
+
+/// A label, the top of a loop, or where a vector goes on after a barrier.
 #[derive(Debug, Default)]
 pub struct Place {
     pub parameters: Vec<Temp>,
@@ -150,7 +153,10 @@ pub enum Instruction {
     Repeat(PlaceId, Vec<Source>),
     /// Calls the first source with the others, and leaves the result in `rax`.
     Call(Vec<Source>),
-    Barrier,
+    /// Where all vectors start.
+    Fork(PlaceId),
+    /// Goes on with the next vector, and later with this one, at the place if there is one.
+    Yield(Option<PlaceId>, Resumptions),
     /// Ends the routine if the flags meet the condition.
     Cancel(Flags),
 }
@@ -177,7 +183,7 @@ impl Instruction {
             | Self::Call(sources) => {
                 sources.iter().filter_map(|source| source.temp()).for_each(visit);
             }
-            Self::Label(_) | Self::Barrier | Self::Cancel(_) => {}
+            Self::Label(_) | Self::Fork(_) | Self::Yield(..) | Self::Cancel(_) => {}
         }
     }
 

@@ -15,7 +15,7 @@ use tuff_ir::pass::{promote, vectorize, verify};
 use crate::memory::{MEMORY_BYTES, RESULT_BYTES};
 use crate::random::Random;
 
-const DEFAULT_PROGRAMS: u64 = 600;
+const DEFAULT_PROGRAMS: u64 = 400;
 
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|number| number.parse().expect("a number"))

@@ -1,12 +1,13 @@
-//! Decides where each instruction runs: before its loops, in the cold code that needs it, or never.
+//! Decides where each instruction runs: once for all vectors of a call, before its loops, in the
+//! cold code that needs it, or never.
 
 use rustc_hash::FxHashMap;
 
 use super::liveness::Liveness;
 use super::rewrite::Rewrite;
 use super::{Shape, Uniformity};
-use crate::emit::Values;
-use crate::{Function, Memory, Op, Value};
+use crate::emit::{VECTOR_INDEX, Values};
+use crate::{Function, Memory, Op, Type, Value};
 
 pub fn schedule(function: &Function) -> Function {
     let shape = Shape::of(function);
@@ -18,6 +19,10 @@ pub fn schedule(function: &Function) -> Function {
         liveness: &liveness,
         is_copied: vec![false; function.size()],
     };
+    if function.vectors > 1 {
+        hoisted.remove(&VECTOR_INDEX).into_iter().flatten().for_each(|value| scheduler.copy(value));
+        scheduler.rewrite.out.emit(Op::Fork, Type::Void, &[]);
+    }
     for value in function.values().filter(|&value| liveness.is_hot(value)) {
         if function.op(value) == Op::Loop {
             hoisted.remove(&value).into_iter().flatten().for_each(|value| scheduler.copy(value));
@@ -41,7 +46,8 @@ pub fn anchor(function: &Function, value: Value, is_varying: bool, anchors: &[Va
     if movable { latest.unwrap_or_default() } else { value }
 }
 
-/// For each loop, the instructions inside it that can run once before it.
+/// For each loop, the instructions inside it that can run once before it. The vectors of a call
+/// count as a loop around everything, whose top is the vector's index.
 fn find_hoisted(
     function: &Function,
     shape: &Shape,
@@ -53,7 +59,8 @@ fn find_hoisted(
     for value in function.values() {
         let anchor = anchor(function, value, uniformity.is_varying(value), &anchors);
         anchors.push(anchor);
-        if let Some(top) = shape.outermost_loop_between(anchor, value)
+        let vectors = (function.vectors > 1 && anchor < VECTOR_INDEX).then_some(VECTOR_INDEX);
+        if let Some(top) = vectors.or_else(|| shape.outermost_loop_between(anchor, value))
             && liveness.is_hot(value)
         {
             hoisted.entry(top).or_default().push(value);

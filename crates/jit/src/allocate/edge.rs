@@ -96,8 +96,7 @@ impl Allocator<'_> {
         let sources = sources.iter().map(|&source| self.locate_source(source));
         let moves = CALL_REGISTERS.into_iter().zip(sources).collect();
         self.move_all(moves);
-        self.emit(Step::Call);
-        self.registers.restore(&EMPTY);
+        self.emit_clobbering(Step::Call);
     }
 
     /// What the registers hold that is still needed at a place.

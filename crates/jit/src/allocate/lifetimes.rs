@@ -22,6 +22,8 @@ pub struct Lifetimes {
     /// For each place, the position of its label or top.
     pub places: Vec<Position>,
     pub loops: Vec<LoopNeeds>,
+    /// What is defined before this position is the same for all vectors of a call.
+    pub fork: Position,
     /// A parameter that each temporary is passed to, or the temporary that overwrites it.
     pub hints: Vec<Option<Temp>>,
     /// Hot uses, each with the index of the next one of the same temporary.
@@ -47,6 +49,7 @@ impl Lifetimes {
             ends: vec![0; temps],
             places: vec![0; places],
             loops: vec![LoopNeeds::default(); places],
+            fork: 0,
             hints: vec![None; temps],
             uses: vec![(Position::MAX, NEVER)],
             cursors: vec![(NEVER, NEVER); temps],
@@ -82,6 +85,7 @@ impl Lifetimes {
                     self.places[place] = position;
                     open.push(OpenLoop { top: position, inputs: Vec::new() });
                 }
+                Instruction::Fork(_) => self.fork = position,
                 Instruction::Repeat(place, _) => self.close_loop(place, position, &mut open),
                 _ => {}
             }
@@ -166,7 +170,7 @@ impl Lifetimes {
                     self.loops[*place].extra = both(&|class| peak[class] - at_top[class]);
                     peak
                 }
-                Instruction::Call(_) | Instruction::Barrier => {
+                Instruction::Call(_) | Instruction::Yield(..) => {
                     alive.map(|count| count + Temp::REGISTER_COUNT as i32)
                 }
                 _ => alive,

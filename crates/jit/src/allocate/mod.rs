@@ -15,7 +15,9 @@ use self::lifetimes::{Lifetimes, Position};
 use self::registers::{Contents, EMPTY, RegisterSet, Registers, allocatable, bit, members};
 pub use self::slots::Slots;
 use crate::flags::Flags;
-use crate::machine::{Address, Class, Instruction, Operand, PlaceId, Program, Source, Temp};
+use crate::machine::{
+    Address, Class, Instruction, Operand, PlaceId, Program, Resumptions, Source, Temp,
+};
 
 /// An instruction whose temporaries are registers. Any other temporary stands for its slot.
 #[derive(Clone, Copy, Debug)]
@@ -34,9 +36,10 @@ pub enum Step {
     Label(PlaceId),
     /// Calls the address in `r11`.
     Call,
-    Barrier,
+    Fork(PlaceId),
+    Yield(Option<PlaceId>, Resumptions),
     Cancel(Flags),
-    /// Ends the vector.
+    /// Ends the routine.
     End,
 }
 
@@ -106,16 +109,20 @@ impl Allocator<'_> {
             }
             Instruction::Repeat(..) => {}
             Instruction::Call(ref sources) => self.call(sources),
-            Instruction::Barrier => {
-                self.emit(Step::Barrier);
-                self.registers.restore(&EMPTY);
-            }
+            Instruction::Fork(place) => self.emit_clobbering(Step::Fork(place)),
+            Instruction::Yield(place, likely) => self.emit_clobbering(Step::Yield(place, likely)),
             Instruction::Cancel(condition) => self.emit(Step::Cancel(condition)),
         }
     }
 
     fn emit(&mut self, step: Step) {
         self.sections[self.section as usize].push(step);
+    }
+
+    /// Emits a step after which the registers hold nothing.
+    fn emit_clobbering(&mut self, step: Step) {
+        self.emit(step);
+        self.registers.restore(&EMPTY);
     }
 
     fn plain(&mut self, code: Option<Code>, mut operands: [Operand; 4], instruction: &Instruction) {

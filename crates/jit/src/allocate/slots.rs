@@ -1,4 +1,4 @@
-//! Places in the frame for temporaries. Those whose lifetimes do not overlap share one.
+//! Places in memory for temporaries. Those whose lifetimes do not overlap share one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,31 +7,41 @@ use super::lifetimes::Lifetimes;
 use crate::frame;
 use crate::machine::{Address, Class, Program, Temp};
 
+const SIZES: [(Class, u32); 2] = [(Class::Vector, 32), (Class::General, 8)];
+
 pub struct Slots {
-    /// For each temporary, its offset from the frame pointer, or 0 if it has no slot.
+    /// For each temporary: its offset from the frame pointer if negative, from the stack pointer if
+    /// positive, and 0 if it has no slot.
     offsets: Vec<i32>,
-    /// The bytes that all slots take.
-    pub size: u32,
+    /// The bytes that slots take in each vector's frame.
+    pub frame_size: u32,
+    /// The bytes that the slots which all vectors share take on the stack.
+    pub stack_size: u32,
 }
 
 impl Slots {
     pub(super) fn assign(program: &Program, lifetimes: &Lifetimes, needs_slot: &[bool]) -> Self {
-        let mut slots = Self { offsets: vec![0; needs_slot.len()], size: 0 };
+        let mut slots = Self { offsets: vec![0; needs_slot.len()], frame_size: 0, stack_size: 0 };
         let mut temps: Vec<_> = (0..needs_slot.len()).filter(|&temp| needs_slot[temp]).collect();
         temps.sort_unstable_by_key(|&temp| lifetimes.starts[temp]);
-        for (class, bytes) in [(Class::Vector, 32), (Class::General, 8)] {
+        for (class, bytes) in SIZES {
             slots.offsets[Temp::parking(class).index()] = frame::SCRATCH;
-            // Each slot, with the end of the last lifetime that it was given to.
+            // Each slot in the frame, with the end of the last lifetime that it was given to.
             let mut taken: BinaryHeap<Reverse<(u32, i32)>> = BinaryHeap::new();
             for &temp in temps.iter().filter(|&&temp| program.classes[temp] == class) {
+                if lifetimes.starts[temp] < lifetimes.fork {
+                    slots.offsets[temp] = frame::SHARED_SLOTS + slots.stack_size as i32;
+                    slots.stack_size += bytes;
+                    continue;
+                }
                 slots.offsets[temp] = match taken.peek() {
                     Some(&Reverse((end, offset))) if end < lifetimes.starts[temp] => {
                         taken.pop();
                         offset
                     }
                     _ => {
-                        slots.size += bytes;
-                        frame::SLOTS - slots.size as i32
+                        slots.frame_size += bytes;
+                        frame::SLOTS - slots.frame_size as i32
                     }
                 };
                 taken.push(Reverse((lifetimes.ends[temp], slots.offsets[temp])));
@@ -42,8 +52,10 @@ impl Slots {
 
     /// The address of a temporary's slot, if it has one.
     pub fn address(&self, temp: Temp) -> Option<Address> {
-        Some(self.offsets[temp.index()])
-            .filter(|&offset| offset != 0)
-            .map(|offset| Address::new(Temp::FRAME, offset))
+        match self.offsets[temp.index()] {
+            0 => None,
+            offset @ ..0 => Some(Address::new(Temp::FRAME, offset)),
+            offset => Some(Address::new(Temp::RSP, offset)),
+        }
     }
 }

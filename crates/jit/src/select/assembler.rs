@@ -16,8 +16,7 @@ pub struct Assembler {
 }
 
 impl Assembler {
-    /// Starts a program that has a place for each of the function's labels.
-    pub fn new(function: &Function) -> Self {
+    pub fn new(function: &Function, places: usize) -> Self {
         let program = Program {
             instructions: Vec::with_capacity(2 * function.size()),
             // The registers, and then the parking places.
@@ -26,7 +25,7 @@ impl Assembler {
                 .flat_map(|&count| [vec![Class::General; count], vec![Class::Vector; count]])
                 .flatten()
                 .collect(),
-            places: (0..function.label_count()).map(|_| Place::default()).collect(),
+            places: (0..places).map(|_| Place::default()).collect(),
             constants: Vec::new(),
         };
         Self { program, constant_indices: FxHashMap::default() }
@@ -199,9 +198,14 @@ impl Assembler {
         self.write(code, Size::Ymm, &[low])
     }
 
-    /// Repeats a general register.
+    /// Repeats a general register. A truth value becomes a mask.
     pub fn spread(&mut self, ty: Type, source: Source) -> Source {
-        let bits = self.any(source, size_of_type(ty));
+        let bits = if ty == Type::Bool {
+            self.update(Code::Neg_rm32, Size::Word, source, &[])
+        } else {
+            source
+        };
+        let bits = self.any(bits, size_of_type(ty));
         let low = self.write(
             by_width(ty, [Code::VEX_Vmovd_xmm_rm32, Code::VEX_Vmovq_xmm_rm64]),
             Size::Xmm,

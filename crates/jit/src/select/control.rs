@@ -1,4 +1,4 @@
-//! Jumps, loops, calls and barriers.
+//! Jumps, loops and calls.
 
 use iced_x86::Code;
 use smallvec::SmallVec;
@@ -20,6 +20,7 @@ impl Selector<'_> {
             }
             Op::Label(label) => {
                 self.asm.program.places[label.index()].is_cold = label.is_cold();
+                self.is_cold = label.is_cold();
                 self.asm.push(Instruction::Label(label.index()));
                 self.define_parameters(value, label.index());
             }
@@ -47,7 +48,6 @@ impl Selector<'_> {
                 self.asm.flags(Code::Cmp_rm32_imm32, &[flag, Operand::Immediate(0, Size::Word)]);
                 self.asm.push(Instruction::Cancel(Flags::NotEqual));
             }
-            Op::Barrier => self.asm.push(Instruction::Barrier),
             op => unreachable!("{op:?} does not survive vectorization"),
         }
     }

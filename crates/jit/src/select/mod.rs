@@ -7,6 +7,7 @@
 //! it is computed. The form that nobody reads is removed afterwards.
 
 mod assembler;
+mod barrier;
 mod control;
 mod convert;
 mod lanes;
@@ -21,7 +22,6 @@ use tuff_ir::pass::{Shape, Uniformity};
 use tuff_ir::{Function, Op, Type, UnaryOp, Value};
 
 use self::assembler::Assembler;
-use crate::frame;
 use crate::machine::{Address, Operand, Program, Size, Source, Temp};
 
 /// Eight lanes of a value, or half of them if it has 64 bits.
@@ -69,6 +69,9 @@ struct Selector<'a> {
     parts: usize,
     /// The place of each open loop.
     loops: Vec<usize>,
+    /// The fork and each barrier. Their places follow those of the labels.
+    resumptions: Vec<Value>,
+    is_cold: bool,
     asm: Assembler,
 }
 
@@ -78,6 +81,8 @@ pub fn select(function: &Function) -> Program {
     for value in function.values() {
         function.operands(value).iter().for_each(|operand| last_users[operand.index()] = value);
     }
+    let resumes = |&value: &Value| matches!(function.op(value), Op::Fork | Op::Barrier);
+    let resumptions: Vec<_> = function.values().filter(resumes).collect();
     let mut selector = Selector {
         function,
         uniformity: Uniformity::of(function, &shape),
@@ -86,9 +91,12 @@ pub fn select(function: &Function) -> Program {
         last_users,
         parts: function.lanes as usize / 8,
         loops: Vec::new(),
-        asm: Assembler::new(function),
+        asm: Assembler::new(function, function.label_count() + resumptions.len()),
+        resumptions,
+        is_cold: false,
     };
     function.values().for_each(|value| selector.select(value));
+    selector.select_end();
     let mut program = selector.asm.finish();
     program.remove_unread();
     program
@@ -110,17 +118,20 @@ impl Selector<'_> {
         match self.function.op(value) {
             Op::Nothing | Op::Constant(_) | Op::Parameter(_) | Op::Element(_) => {}
             Op::Argument(index) => {
-                let array = self.asm.load(Size::Quad, Address::new(Temp::RSP, 0));
+                let array =
+                    self.asm.load(Size::Quad, Address::new(Temp::RSP, crate::frame::ARGUMENTS));
                 let address =
                     Address::new(self.asm.register(array, Size::Quad), 8 * i32::from(index));
                 let argument = self.asm.load(Size::Quad, address);
                 self.define_scalar(value, argument);
             }
+            Op::VectorIndex | Op::Private if self.function.vectors > 1 => {}
             Op::VectorIndex => {
-                let index = self.asm.load(Size::Word, Address::new(Temp::FRAME, frame::INDEX));
-                self.define_scalar(value, index);
+                self.forms[value.index()] = Forms::uniform(Source::Immediate(0), self.asm.splat(0))
             }
             Op::Private => self.define_scalar(value, Source::Temp(Temp::FRAME)),
+            Op::Fork => self.select_fork(),
+            Op::Barrier => self.select_barrier(value),
             Op::Unary(UnaryOp::Bitcast) => {
                 self.forms[value.index()] = self.forms[operands[0].index()];
             }
@@ -165,6 +176,10 @@ impl Selector<'_> {
     /// A piece of any value, for a vector register.
     fn vector(&mut self, value: Value, piece: Piece) -> Source {
         match (self.function.constant(value), self.ty(value)) {
+            // Cold code broadcasts for itself, so that hot code need not.
+            (None, ty) if self.is_cold && !ty.is_float() && !self.is_varying(value) => {
+                self.asm.spread(ty, self.forms[value.index()].scalar)
+            }
             (None, _) => self.forms[value.index()].vector[piece.part][piece.half],
             (Some(truth), Type::Bool) => self.asm.splat((truth as u32).wrapping_neg()),
             (Some(bits), Type::I64 | Type::F64) => self.asm.splat_wide(bits),
@@ -174,12 +189,7 @@ impl Selector<'_> {
 
     /// Defines a uniform value from a general register.
     fn define_scalar(&mut self, value: Value, scalar: Source) {
-        let ty = self.ty(value);
-        let bits = match ty {
-            Type::Bool => self.asm.update(Code::Neg_rm32, Size::Word, scalar, &[]),
-            _ => scalar,
-        };
-        self.forms[value.index()] = Forms::uniform(scalar, self.asm.spread(ty, bits));
+        self.forms[value.index()] = Forms::uniform(scalar, self.asm.spread(self.ty(value), scalar));
     }
 
     /// Defines a value from its pieces in vector registers.

@@ -127,6 +127,8 @@ impl Selector<'_> {
 
     fn scalar_binary(&mut self, op: BinaryOp, left: Value, right: Value) -> Option<Source> {
         let (ty, a, b) = (self.ty(left), self.scalar(left), self.scalar(right));
+        // The newer value is the likelier to end here, and so to be free to overwrite.
+        let (a, b) = if op.commutes() && b.temp().is_some() { (b, a) } else { (a, b) };
         let mut pick = |test, first, second| {
             self.move_if(left, right, |this| this.compare(test, first, second))
         };

@@ -20,27 +20,32 @@ pub struct Rising {
 
 impl Rising {
     /// A guard that `lane < limit` or `lane <= limit` in every lane, and that none wraps.
+    ///
+    /// A signed test also asks that no lane is negative, so that all such guards have one form.
     pub fn below(self, out: &mut Emitter, test: Condition, limit: Value) -> Value {
         let is_signed = matches!(test, Condition::LessSigned | Condition::LessEqualSigned);
         let reach = self.span
             - u64::from(matches!(test, Condition::LessEqual | Condition::LessEqualSigned));
-        let (max, less, lowest) = match is_signed {
-            true => (MaxSigned, Condition::LessSigned, out.ty(limit).sign_bit()),
-            false => (Max, Condition::Less, 0),
-        };
-        let limit = out.binary_with(max, limit, lowest + reach);
+        let limit = out.binary_with(if is_signed { MaxSigned } else { Max }, limit, reach);
         let limit = out.binary_with(Sub, limit, reach);
-        out.compare(less, self.first, limit)
+        out.compare(Condition::Less, self.first, limit)
     }
 
-    /// A guard that no lane wraps, in the order that `test` uses.
-    pub fn does_not_wrap(self, out: &mut Emitter, test: Condition) -> Value {
-        let ty = out.ty(self.first);
-        let (test, highest) = match test {
-            Condition::Less | Condition::LessEqual => (Condition::LessEqual, ty.ones()),
-            _ => (Condition::LessEqualSigned, ty.ones() >> 1),
-        };
-        out.compare_with(test, self.first, highest - self.span)
+    pub fn does_not_wrap(self, out: &mut Emitter) -> Value {
+        out.compare_with(Condition::Less, self.first, !self.span)
+    }
+
+    pub fn is_not_negative(self, out: &mut Emitter) -> Value {
+        out.compare_with(Condition::Less, self.first, out.ty(self.first).sign_bit() - self.span)
+    }
+
+    /// Adds guards that `limit < lane` or `limit <= lane` in every lane.
+    pub fn above(self, out: &mut Emitter, test: Condition, limit: Value, guards: &mut Guards) {
+        let is_signed = matches!(test, Condition::LessSigned | Condition::LessEqualSigned);
+        guards.add(if is_signed { self.is_not_negative(out) } else { self.does_not_wrap(out) });
+        if (test, out.function.constant(limit)) != (Condition::LessEqualSigned, Some(0)) {
+            guards.add(out.compare(test, limit, self.first));
+        }
     }
 
     /// A guard that the lanes differ only within a mask of low bits.
@@ -91,12 +96,8 @@ impl Lines<'_> {
         if let Some(index) = operands.iter().position(|&operand| self.span(operand) != 0) {
             let line = Rising { first: firsts[index], span: self.span(operands[index]) };
             match op {
-                Op::Unary(UnaryOp::ZeroExtend) => {
-                    guards.add(line.does_not_wrap(out, Condition::Less))
-                }
-                Op::Unary(UnaryOp::SignExtend) => {
-                    guards.add(line.does_not_wrap(out, Condition::LessSigned))
-                }
+                Op::Unary(UnaryOp::ZeroExtend) => guards.add(line.does_not_wrap(out)),
+                Op::Unary(UnaryOp::SignExtend) => guards.add(line.is_not_negative(out)),
                 Op::Binary(op @ (Min | Max | MinSigned | MaxSigned)) => {
                     guard_clamp(out, op, line, firsts[1 - index], guards);
                     return line.first;
@@ -152,15 +153,10 @@ impl Lines<'_> {
 fn guard_clamp(out: &mut Emitter, op: BinaryOp, line: Rising, bound: Value, guards: &mut Guards) {
     let test =
         if matches!(op, Min | Max) { Condition::LessEqual } else { Condition::LessEqualSigned };
-    if matches!(op, Min | MinSigned) {
-        return guards.add(line.below(out, test, bound));
+    match op {
+        Min | MinSigned => guards.add(line.below(out, test, bound)),
+        _ => line.above(out, test, bound, guards),
     }
-    if (op, out.function.constant(bound)) == (MaxSigned, Some(0)) {
-        let highest = out.constant(Type::I32, i32::MAX as u64);
-        return guards.add(line.below(out, Condition::LessEqual, highest));
-    }
-    guards.add(out.compare(test, bound, line.first));
-    guards.add(line.does_not_wrap(out, test));
 }
 
 /// Guards that `line op other` is a line with the given span.
@@ -184,7 +180,7 @@ fn guard_binary(
             guards.add(out.compare_with(Condition::Equal, stray_bits, 0));
             guards.add(line.stays_within(out, other));
         }
-        (ShiftRight, _) if span != 0 => guards.add(line.does_not_wrap(out, Condition::Less)),
+        (ShiftRight, _) if span != 0 => guards.add(line.does_not_wrap(out)),
         (ShiftRight | ShiftRightSigned, Some(count)) => {
             let mask = low_bits(out, count);
             guards.add(line.stays_within(out, mask));
@@ -195,9 +191,8 @@ fn guard_binary(
             let multiple = out.binary(Mul, quotient, other);
             let remainder = Rising { first: out.binary(Sub, line.first, multiple), ..line };
             guards.add(remainder.below(out, Condition::Less, other));
-            let highest = out.constant(Type::I32, i32::MAX as u64);
-            guards.add(line.below(out, Condition::LessEqual, highest));
-            guards.add(out.compare(Condition::LessEqual, other, highest));
+            guards.add(line.is_not_negative(out));
+            guards.add(out.compare_with(Condition::Less, other, Type::I32.sign_bit()));
         }
         _ => {}
     }

@@ -88,8 +88,7 @@ impl Lines<'_> {
             (_, 0, 1..) => {
                 let (limit, line) =
                     (self.first(rewrite, a, guards), self.rising(rewrite, b, guards));
-                guards.add(rewrite.out.compare(test, limit, line.first));
-                guards.add(line.does_not_wrap(&mut rewrite.out, test));
+                line.above(&mut rewrite.out, test, limit, guards);
             }
             _ => return None,
         }

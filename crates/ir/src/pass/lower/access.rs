@@ -58,9 +58,19 @@ impl Request<'_> {
         Self { base, offset: out.constant(Type::I32, 0), enabled: out.truth(true), ..self }
     }
 
+    /// The same access with a constant moved from the offset to the base, where it costs nothing.
+    fn displaced(self, out: &mut Emitter) -> Self {
+        match out.as_binary_with(BinaryOp::Add, self.offset) {
+            Some((offset, bytes)) if out.upper_bound(offset) + bytes <= Type::I32.ones() => {
+                Self { base: out.binary_with(BinaryOp::Add, self.base, bytes), offset, ..self }
+            }
+            _ => self,
+        }
+    }
+
     fn emit_unmasked(self, out: &mut Emitter) -> Values {
         match out.function.constant(self.enabled) {
-            Some(_) => self.emit(out),
+            Some(_) => self.displaced(out).emit(out),
             None => self.redirected(out).emit(out),
         }
     }
@@ -85,7 +95,7 @@ impl Request<'_> {
     }
 
     fn emit_line(self, out: &mut Emitter) -> Values {
-        if self.access.stride == 0 { self.emit_shared(out) } else { self.emit(out) }
+        if self.access.stride == 0 { self.emit_shared(out) } else { self.displaced(out).emit(out) }
     }
 }
 
@@ -144,7 +154,7 @@ impl Lowering<'_> {
             access == Access { width: Width::Word, count: 1, stride: 4 } && base_stride == 0;
         if access.stride != 0 && out.function.constant(enabled).is_none() {
             if can_be_masked {
-                guards.add(offset.does_not_wrap(out, Condition::Less));
+                guards.add(offset.does_not_wrap(out));
             } else {
                 let bits = out.emit(Op::LaneBits, Type::I32, &[enabled]);
                 guards.add(out.compare_with(Condition::Equal, bits, (1 << out.function.lanes) - 1));
@@ -166,12 +176,9 @@ impl Lowering<'_> {
         if guards.is_empty() {
             return line.emit_line(self.out());
         }
-        let (invariant, changing) = self.partition_invariant(guards);
+        let guards = self.merge_guards(guards);
         let out = self.out();
-        let invariant =
-            invariant.into_iter().reduce(|all, guard| out.binary(BinaryOp::And, all, guard));
-        let failures: Values =
-            invariant.into_iter().chain(changing).map(|guard| out.not(guard)).collect();
+        let failures: Values = guards.into_iter().map(|guard| out.not(guard)).collect();
         let (otherwise, done) = (out.label().cold(), out.label());
         failures.into_iter().for_each(|failure| out.jump_if(failure, otherwise, &[]));
         if let Direction::Load(memory) = &mut line.direction {

@@ -10,13 +10,13 @@ pub mod arithmetic;
 mod atomic;
 mod division;
 mod each_lane;
+mod guards;
 
 use super::line::Lines;
 use super::liveness::Liveness;
 use super::rewrite::Rewrite;
-use super::schedule::anchor;
 use super::{Shape, Uniformity};
-use crate::emit::{Emitter, Values};
+use crate::emit::Emitter;
 use crate::{Function, Op, Type, Value};
 
 /// Lowers a function whose jumps are all uniform.
@@ -69,17 +69,5 @@ impl Lowering<'_> {
 
     fn out(&mut self) -> &mut Emitter {
         &mut self.rewrite.out
-    }
-
-    /// Splits uniform values into those that can leave the current loop, and the rest.
-    fn partition_invariant(&mut self, values: &[Value]) -> (Values, Values) {
-        let out = &self.rewrite.out;
-        for value in (self.anchors.len()..out.function.size()).map(Value::at) {
-            self.anchors.push(anchor(&out.function, value, false, &self.anchors));
-        }
-        values
-            .iter()
-            .copied()
-            .partition(|value| Some(self.anchors[value.index()]) < out.current_loop())
     }
 }
