@@ -15,6 +15,10 @@ use crate::{rows, workgroups};
 /// How many IR instructions, run on a vector each, take long enough to be worth sharing.
 const INSTRUCTIONS_IN_A_GRAIN: usize = 32 * 1024;
 
+/// From this many invocations on, wide vectors repay their compile time. One with a loop counts as many.
+const LONG_DISPATCH: u64 = 128 * 1024;
+const WEIGHT_OF_A_LOOP: u64 = 32;
+
 /// The workgroups of one dispatch.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Grid {
@@ -87,7 +91,7 @@ pub struct Kernel {
     shader: Arc<Shader>,
     interface: Interface,
     observes_workgroup: bool,
-    variants: Variants<(DescriptorKey, Schedule), Variant>,
+    variants: Variants<(DescriptorKey, Schedule, u32), Variant>,
 }
 
 impl Kernel {
@@ -120,11 +124,13 @@ impl Kernel {
             return Ok(());
         }
         let reflection = self.shader.reflection();
-        let row_end = rows::row_end(reflection, grid, runtime.engine().lanes());
+        let lanes = self.preferred_lanes(runtime, grid);
+        let row_end = rows::row_end(reflection, grid, lanes);
         let row_end = row_end.filter(|_| !self.observes_workgroup);
         let schedule = row_end.map_or(Schedule::Workgroups, Schedule::Rows);
-        let key = (self.interface.key(bindings), schedule);
-        let variant = self.variants.get_or_build(&key, || self.build(runtime, &key.0, schedule))?;
+        let key = (self.interface.key(bindings), schedule, lanes);
+        let variant =
+            self.variants.get_or_build(&key, || self.build(runtime, &key.0, schedule, lanes))?;
         let Variant { ref routine, lanes, grain } = *variant;
         let launch = Launch { reflection, runtime, workers, grid, lanes, grain, routine, bindings };
         match schedule {
@@ -134,16 +140,24 @@ impl Kernel {
         Ok(())
     }
 
+    fn preferred_lanes(&self, runtime: &Runtime, grid: Grid) -> u32 {
+        let weight = if self.shader.reflection().uses.loops { WEIGHT_OF_A_LOOP } else { 1 };
+        let factors = grid.count.into_iter().chain([self.workgroup_invocations()]);
+        let work = factors.map(u64::from).fold(weight, u64::saturating_mul);
+        if work < LONG_DISPATCH { runtime.engine().lanes() } else { runtime.engine().wide_lanes() }
+    }
+
     fn build(
         &self,
         runtime: &Runtime,
         key: &DescriptorKey,
         schedule: Schedule,
+        lanes: u32,
     ) -> Result<Variant, CompileError> {
         let (engine, reflection) = (runtime.engine(), self.shader.reflection());
         let lanes = match schedule {
-            Schedule::Rows(_) => engine.lanes(),
-            Schedule::Workgroups => workgroups::lanes(reflection, engine.lanes()),
+            Schedule::Rows(_) => lanes,
+            Schedule::Workgroups => workgroups::lanes(reflection, lanes),
         };
         let b = &Builder::new("compute", lanes);
         if schedule == Schedule::Workgroups {
