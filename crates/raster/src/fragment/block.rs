@@ -33,13 +33,20 @@ impl LaneOrder {
             Self::Quads => lane & !0b110 | (lane & 0b010) << 1 | (lane & 0b100) >> 1,
         }
     }
+}
 
-    pub fn column(self, b: &Builder) -> Val<'_> {
-        b.per_lane(|lane| self.swap(lane) % ROW)
-    }
+/// The lanes of a routine, with the column and row of each within a block.
+#[derive(Clone, Copy)]
+pub(super) struct Lanes<'b> {
+    pub order: LaneOrder,
+    pub column: Val<'b>,
+    pub row: Val<'b>,
+}
 
-    pub fn row(self, b: &Builder) -> Val<'_> {
-        b.per_lane(|lane| self.swap(lane) / ROW)
+impl<'b> Lanes<'b> {
+    pub fn new(b: &'b Builder, order: LaneOrder) -> Self {
+        let column = b.per_lane(|lane| order.swap(lane) % ROW);
+        Self { order, column, row: b.per_lane(|lane| order.swap(lane) / ROW) }
     }
 }
 
@@ -51,7 +58,7 @@ pub(super) type Offset<'b> = Option<[Val<'b>; 2]>;
 pub(super) struct Block<'b> {
     pub b: &'b Builder,
     pub key: &'b Key,
-    pub order: LaneOrder,
+    pub lanes: Lanes<'b>,
     pub context: Val<'b>,
     pub parameters: Val<'b>,
     pub shape: Val<'b>,
@@ -87,18 +94,19 @@ impl<'b> Block<'b> {
             .map(|axis| self.b.field(Type::I32, self.shape, axis + 4 * index))
     }
 
-    /// The framebuffer coordinates of the block's upper left pixel.
-    fn origin(&self) -> [Val<'b>; 2] {
-        let tile = |axis: usize| {
-            self.b.field(Type::I32, self.context, offset_of!(TileContext, origin) + 4 * axis)
-        };
-        [tile(0) + self.x, tile(1) + self.y]
+    /// Each lane's pixel within the tile.
+    pub fn pixel_in_tile(&self) -> [Val<'b>; 2] {
+        [self.x + self.lanes.column, self.y + self.lanes.row]
+    }
+
+    /// The framebuffer coordinate of the tile's left or top.
+    fn tile_origin(&self, axis: usize) -> Val<'b> {
+        self.b.field(Type::I32, self.context, offset_of!(TileContext, origin) + 4 * axis)
     }
 
     /// The framebuffer coordinates of each lane's pixel.
     pub fn pixel(&self) -> [Val<'b>; 2] {
-        let [x, y] = self.origin();
-        [x + self.order.column(self.b), y + self.order.row(self.b)]
+        [0, 1].map(|axis| self.pixel_in_tile()[axis] + self.tile_origin(axis))
     }
 
     /// The place of a sample, whose index need not be in range.
@@ -114,11 +122,10 @@ impl<'b> Block<'b> {
 
     /// A point of each lane's pixel, in subpixels from the outline's first corner.
     pub fn relative_position(&self, offset: Offset<'b>) -> [Val<'b>; 2] {
-        let (origin, corner) = (self.origin(), self.corner(0));
-        let within = [self.order.column(self.b), self.order.row(self.b)];
+        let (pixel, corner) = (self.pixel_in_tile(), self.corner(0));
         [0, 1].map(|axis| {
-            let center = (origin[axis] * PIXEL - corner[axis]) + (within[axis] * PIXEL + PIXEL / 2);
-            let center = center.signed_to_float(Type::F32);
+            let first_center = self.tile_origin(axis) * PIXEL + PIXEL / 2 - corner[axis];
+            let center = (pixel[axis] * PIXEL + first_center).signed_to_float(Type::F32);
             offset.map_or(center, |offset| center + offset[axis])
         })
     }
@@ -139,7 +146,7 @@ impl<'b> Block<'b> {
         let sample_pitch = field(Type::I32, offset_of!(Window, sample_pitch));
         Texels {
             format,
-            order: self.order,
+            lanes: self.lanes,
             base: field(Type::I64, offset_of!(Window, address)),
             first: self.y * row_pitch + self.x * format.block_size + sample * sample_pitch,
             row_pitch,
@@ -151,7 +158,7 @@ impl<'b> Block<'b> {
 /// alone, and surfaces are padded to whole blocks.
 pub(super) struct Texels<'b> {
     format: &'static Format,
-    order: LaneOrder,
+    lanes: Lanes<'b>,
     base: Val<'b>,
     first: Val<'b>,
     row_pitch: Val<'b>,
@@ -167,7 +174,8 @@ impl<'b> Texels<'b> {
             (0..count).map(|piece| b.load_runs(width, self.base, &self.runs(piece))).collect();
         let word = |word| {
             gather(&pieces, |lane| {
-                let (row, column) = (self.order.swap(lane) / ROW, self.order.swap(lane) % ROW);
+                let (row, column) =
+                    (self.lanes.order.swap(lane) / ROW, self.lanes.order.swap(lane) % ROW);
                 let element = column * count + word;
                 (element / ROW, row * ROW + element % ROW)
             })
@@ -188,7 +196,7 @@ impl<'b> Texels<'b> {
         for piece in 0..count {
             let value = gather(words, |lane| {
                 let (row, element) = (lane / ROW, piece * ROW + lane % ROW);
-                (element % count, self.order.swap(row * ROW + element / count))
+                (element % count, self.lanes.order.swap(row * ROW + element / count))
             });
             b.store_runs(width, self.base, &self.runs(piece), value);
         }
@@ -210,9 +218,7 @@ impl<'b> Texels<'b> {
     }
 
     fn address(&self) -> Address<'b> {
-        let b = self.base.builder();
-        let within =
-            self.order.row(b) * self.row_pitch + self.order.column(b) * self.format.block_size;
+        let within = self.lanes.row * self.row_pitch + self.lanes.column * self.format.block_size;
         Address::new(self.base, self.first + within)
     }
 }

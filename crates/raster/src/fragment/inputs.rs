@@ -19,6 +19,9 @@ use crate::tile::TileContext;
 /// The word of a vertex that holds its clip-space w.
 const W: u32 = 3;
 
+/// The weights of a primitive's second and third vertex, or none for a flat input.
+type Weights<'b> = Option<[Val<'b>; 2]>;
+
 /// The fragment stage, as the shader sees it.
 pub(super) struct Inputs<'b> {
     pub block: Block<'b>,
@@ -29,6 +32,8 @@ pub(super) struct Inputs<'b> {
     pub sample_mask: Mask<'b>,
     /// Whether the lane has a fragment, and so is no helper.
     pub is_live: Val<'b>,
+    /// The weights of the inputs so far.
+    pub weights: Vec<((Interpolation, Sampling), Weights<'b>)>,
 }
 
 impl<'b> Inputs<'b> {
@@ -85,21 +90,39 @@ impl<'b> Inputs<'b> {
         }
     }
 
-    fn varying(&self, input: &Varying, point: Offset<'b>) -> Option<Val<'b>> {
-        let word = self.word_of(input.slot)?;
-        let first = self.vertex_word(0, word);
-        if input.interpolation == Interpolation::Flat || self.block.key.points {
-            return Some(first);
+    /// The weights of the second and third vertex at a point, unless inputs are flat.
+    fn weights_at(&self, interpolation: Interpolation, point: Offset<'b>) -> Weights<'b> {
+        if interpolation == Interpolation::Flat || self.block.key.points {
+            return None;
         }
-        let add = |value, (vertex, plane)| {
-            let w = match input.interpolation {
-                Interpolation::NoPerspective => self.vertex_word(vertex, W),
-                _ => 1.0 / self.block.plane(Plane::InverseW, point),
-            };
-            (self.block.plane(plane, point) * w)
-                .mul_add(self.vertex_word(vertex, word) - first, value)
+        let w = |vertex| match interpolation {
+            Interpolation::NoPerspective => self.vertex_word(vertex, W),
+            _ => 1.0 / self.block.plane(Plane::InverseW, point),
         };
-        Some([(1, Plane::Weight1), (2, Plane::Weight2)].into_iter().fold(first, add))
+        Some([
+            self.block.plane(Plane::Weight1, point) * w(1),
+            self.block.plane(Plane::Weight2, point) * w(2),
+        ])
+    }
+
+    /// The weights that an input's decorations ask for. Most inputs share them.
+    fn weights_of(&mut self, input: &Varying) -> Weights<'b> {
+        let decorations = (input.interpolation, input.sampling);
+        if let Some(&(_, weights)) = self.weights.iter().find(|(known, _)| *known == decorations) {
+            return weights;
+        }
+        let weights = self.weights_at(input.interpolation, self.point_of(input.sampling));
+        self.weights.push((decorations, weights));
+        weights
+    }
+
+    /// A word of the vertices, interpolated. It is exact where they agree.
+    fn varying(&self, word: u32, weights: Weights<'b>) -> Val<'b> {
+        let first = self.vertex_word(0, word);
+        let add = |value, (weight, vertex): (Val<'b>, usize)| {
+            weight.mul_add(self.vertex_word(vertex, word) - first, value)
+        };
+        weights.into_iter().flatten().zip(1..).fold(first, add)
     }
 
     /// The place of the shaded point within its pixel, from 0 to 1.
@@ -144,11 +167,13 @@ impl<'b> Inputs<'b> {
 
 impl<'b> Stage<'b> for Inputs<'b> {
     fn input(&mut self, input: &Varying, _vertex: Option<Val<'b>>) -> Option<Val<'b>> {
-        match input.slot {
-            Slot::BuiltIn { built_in, index } if self.word_of(input.slot).is_none() => {
-                self.built_in(built_in, index as usize)
+        match (self.word_of(input.slot), input.slot) {
+            (Some(word), _) => {
+                let weights = self.weights_of(input);
+                Some(self.varying(word, weights))
             }
-            _ => self.varying(input, self.point_of(input.sampling)),
+            (None, Slot::BuiltIn { built_in, index }) => self.built_in(built_in, index as usize),
+            (None, _) => None,
         }
     }
 
@@ -162,7 +187,7 @@ impl<'b> Stage<'b> for Inputs<'b> {
             InterpolateAt::Sample(sample) => self.block.sample_offset(sample),
             InterpolateAt::Offset(offset) => Some(offset.map(|pixels| pixels * PIXEL)),
         };
-        self.varying(input, point)
+        Some(self.varying(self.word_of(input.slot)?, self.weights_at(input.interpolation, point)))
     }
 
     fn tile_image(

@@ -23,12 +23,11 @@ impl<'b> Mask<'b> {
     /// The coverage of a block, from the limits in its span.
     pub fn of(block: &Block<'b>, span: Val<'b>) -> Self {
         let (b, count) = (block.b, block.key.samples);
-        let x = block.x + block.order.column(b);
+        let [x, _] = block.pixel_in_tile();
         let limit = |field: usize, word: usize| {
             let row = |row: u32| b.field(Type::I32, span, field + 4 * (word * ROWS + row as usize));
             let others = 1..b.lanes() / BLOCK_WIDTH as u32;
-            others
-                .fold(row(0), |limit, other| block.order.row(b).eq(other).select(row(other), limit))
+            others.fold(row(0), |limit, other| block.lanes.row.eq(other).select(row(other), limit))
         };
         let limits = |word| {
             [offset_of!(Span, left), offset_of!(Span, right)].map(|field| limit(field, word))
@@ -37,7 +36,7 @@ impl<'b> Mask<'b> {
             let [left, right] = limits(0);
             return Self::One {
                 sample: b.u32(0),
-                covered: !x.lt_signed(left) & x.lt_signed(right),
+                covered: x.gt_signed(left - 1) & x.lt_signed(right),
             };
         }
         // In each byte, the top bit survives the subtraction if x has reached that limit.

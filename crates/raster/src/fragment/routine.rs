@@ -6,7 +6,7 @@ use spirv::BuiltIn;
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_spirv::{Outputs, Reflection, Resources, Shader, Slot};
 
-use super::block::{Block, LaneOrder};
+use super::block::{Block, LaneOrder, Lanes};
 use super::color::Colors;
 use super::depth_stencil::Tests;
 use super::inputs::Inputs;
@@ -43,6 +43,7 @@ impl<'b> Recipe<'_, 'b> {
         let uses = self.reflection.uses;
         let order =
             if uses.derivatives || uses.subgroups { LaneOrder::Quads } else { LaneOrder::Rows };
+        let lanes = Lanes::new(b, order);
         let parameters = b.field(Type::I64, b.argument(3), offset_of!(Arguments, parameters));
         let mut result = Ok(());
         loop_at_least_once(b.argument(0), b.argument(1), size_of::<Span>(), |span| {
@@ -54,7 +55,7 @@ impl<'b> Recipe<'_, 'b> {
                 let block = Block {
                     b,
                     key: self.key,
-                    order,
+                    lanes,
                     context: b.argument(2),
                     parameters,
                     shape,
@@ -106,6 +107,7 @@ impl<'b> Recipe<'_, 'b> {
                 pixel_coverage,
                 sample_mask,
                 is_live,
+                weights: Vec::new(),
             })?;
             let output = |built_in| outputs.get(Slot::BuiltIn { built_in, index: 0 });
             let colors = Colors { block, outputs: &outputs };
@@ -142,7 +144,7 @@ impl<'b> Recipe<'_, 'b> {
         let (block, b, is_live) = (inputs.block, inputs.block.b, inputs.is_live);
         let Some((shader, resources)) = &mut self.shader else { return Ok(Outputs::default()) };
         let uses = self.reflection.uses;
-        let outputs = match (uses.loops || uses.subgroups, block.order) {
+        let outputs = match (uses.loops || uses.subgroups, block.lanes.order) {
             (false, _) => shader.translate(b, *resources, &mut inputs),
             (true, LaneOrder::Rows) => {
                 only_where(is_live, || shader.translate(b, *resources, &mut inputs))
