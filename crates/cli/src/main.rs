@@ -4,6 +4,7 @@ mod doctor;
 mod driver;
 mod embedded;
 mod environment;
+mod explain;
 mod failure;
 mod info;
 mod options;
@@ -48,6 +49,8 @@ enum Command {
     Info(info::Args),
     /// Show the IR and the machine code of a SPIR-V module
     Shader(shader::Args),
+    /// Show the tables that an image view resolves to, and where coordinates land
+    Explain(explain::Args),
 }
 
 fn dispatch(command: Command, out: &mut impl io::Write) -> Result<ExitCode> {
@@ -57,6 +60,7 @@ fn dispatch(command: Command, out: &mut impl io::Write) -> Result<ExitCode> {
         Command::Doctor(args) => doctor::run(&args, out),
         Command::Info(args) => info::run(&args, out),
         Command::Shader(args) => shader::run(&args, out),
+        Command::Explain(args) => Ok(explain::run(&args, out)?),
     }
 }
 
