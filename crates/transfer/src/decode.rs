@@ -10,6 +10,7 @@ use tuff_image::ImageLayout;
 
 use crate::BoundImage;
 use crate::error::Result;
+use crate::region::Region;
 use crate::window::Window;
 
 /// The blocks that are worth handing to another thread.
@@ -41,6 +42,14 @@ impl DecodedCopy {
     pub fn image(&self) -> BoundImage<'_> {
         let planes = [self.memory, Span::EMPTY, Span::EMPTY];
         BoundImage { layout: &self.layout, planes, decoded: &[] }
+    }
+
+    /// Decodes an image whose memory is all zeros. In every format, that is one colour.
+    pub fn decode_zeros(&self, workers: &Workers) {
+        let mut texels = [0; MAX_DECODED_BLOCK_SIZE];
+        self.format.decode_block(&[0; 16], &mut texels);
+        Region::row_of(self.memory)
+            .fill(workers, &texels[..self.format.decoded().block_size as usize]);
     }
 
     /// Decodes a window that a transfer has written.

@@ -7,7 +7,7 @@ use tuff_format::Format;
 
 use super::rendering::implicit_samples;
 use super::static_state::chained;
-use crate::abi::{Allocator, Handle, Out, entry_points, slice};
+use crate::abi::{Allocator, Chain, Handle, Out, entry_points, slice};
 
 entry_points!(
     unsafe fn vkCreateRenderPass(
@@ -18,7 +18,8 @@ entry_points!(
     ) -> Result {
         let attachments = slice(info.p_attachments, info.attachment_count).iter().map(|from| {
             let stencil = (from.stencil_load_op, from.stencil_store_op);
-            description(from.format, (from.load_op, from.store_op), stencil)
+            let layouts = [from.initial_layout, from.final_layout];
+            description(from.format, [(from.load_op, from.store_op), stencil], [layouts; 2])
         });
         let attachments: Vec<_> = attachments.collect();
         let multiview: vk::RenderPassMultiviewCreateInfo<'_> = chained(info);
@@ -50,7 +51,11 @@ entry_points!(
     ) -> Result {
         let attachments = slice(info.p_attachments, info.attachment_count).iter().map(|from| {
             let stencil = (from.stencil_load_op, from.stencil_store_op);
-            description(from.format, (from.load_op, from.store_op), stencil)
+            let layouts = [from.initial_layout, from.final_layout];
+            let separate = from.find::<vk::AttachmentDescriptionStencilLayout<'_>>();
+            let separate =
+                separate.map_or(layouts, |it| [it.stencil_initial_layout, it.stencil_final_layout]);
+            description(from.format, [(from.load_op, from.store_op), stencil], [layouts, separate])
         });
         let attachments: Vec<_> = attachments.collect();
         let indices = |references: *const vk::AttachmentReference2<'_>, count| {
@@ -126,11 +131,11 @@ const GRANULARITY: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
 
 fn description(
     format: vk::Format,
-    operations: (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
-    stencil_operations: (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
+    [operations, stencil_operations]: [(vk::AttachmentLoadOp, vk::AttachmentStoreOp); 2],
+    [layouts, stencil_layouts]: [[vk::ImageLayout; 2]; 2],
 ) -> AttachmentDescription {
     let aspects = Format::of(format).map_or(Aspects::COLOR, |format| format.aspects);
-    AttachmentDescription { aspects, operations, stencil_operations }
+    AttachmentDescription { aspects, operations, stencil_operations, layouts, stencil_layouts }
 }
 
 /// The attachment indices in either version of a subpass description. Any may be unused.

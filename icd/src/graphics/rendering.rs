@@ -6,6 +6,7 @@ use ash::vk::{self, ImageAspectFlags as Aspects};
 use tuff_device::graphics::{RenderPassBegin, RenderingAttachment, RenderingInfo};
 
 use crate::abi::{Chain, Handle, entry_points, record, slice};
+use crate::image::layouts;
 
 entry_points!(
     #[from(V1_3, KHR_dynamic_rendering)]
@@ -21,12 +22,13 @@ entry_points!(
             depth: convert(info.p_depth_attachment.as_ref(), Aspects::DEPTH),
             stencil: convert(info.p_stencil_attachment.as_ref(), Aspects::STENCIL),
         };
+        layouts::record_rendering(commands, info);
         record(commands, move |execution| execution.begin_rendering(&rendering));
     }
 
     #[from(V1_3, KHR_dynamic_rendering)]
     unsafe fn vkCmdEndRendering(commands: vk::CommandBuffer) {
-        record(commands, |execution| execution.end_rendering());
+        record(commands, |execution| execution.end_rendering().map(|()| execution.leave_layouts()));
     }
 
     unsafe fn vkCmdBeginRenderPass(
@@ -38,8 +40,10 @@ entry_points!(
         let imageless = info.find::<vk::RenderPassAttachmentBeginInfo<'_>>();
         let given = imageless.map(|info| slice(info.p_attachments, info.attachment_count));
         let given: Vec<_> = given.into_iter().flatten().map(|view| view.shared()).collect();
+        let views = if given.is_empty() { &framebuffer.attachments } else { &given };
+        layouts::record_render_pass(commands, info.render_pass.object(), views);
         let renderings = info.render_pass.object().renderings(&RenderPassBegin {
-            views: if given.is_empty() { &framebuffer.attachments } else { &given },
+            views,
             clear_values: slice(info.p_clear_values.cast(), info.clear_value_count),
             area: info.render_area,
             layers: framebuffer.layers,

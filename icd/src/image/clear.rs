@@ -3,6 +3,7 @@
 use ash::vk;
 use tuff_device::image::transfer;
 
+use super::layouts::record_check;
 use crate::abi::{Handle, bytes, entry_points, record, slice};
 
 entry_points!(
@@ -31,12 +32,13 @@ entry_points!(
     unsafe fn vkCmdClearColorImage(
         commands: vk::CommandBuffer,
         image: vk::Image,
-        _layout: vk::ImageLayout,
+        layout: vk::ImageLayout,
         color: &vk::ClearColorValue,
         count: u32,
         ranges: *const vk::ImageSubresourceRange,
     ) {
         for &range in slice(ranges, count) {
+            record_check(commands, image.object().tracked(&range), layout, "the clear");
             let (image, color) = (image.shared(), color.uint32);
             record(commands, move |it| {
                 transfer::clear_color_image(it.device, &image, color, &range)
@@ -47,12 +49,13 @@ entry_points!(
     unsafe fn vkCmdClearDepthStencilImage(
         commands: vk::CommandBuffer,
         image: vk::Image,
-        _layout: vk::ImageLayout,
+        layout: vk::ImageLayout,
         value: &vk::ClearDepthStencilValue,
         count: u32,
         ranges: *const vk::ImageSubresourceRange,
     ) {
         for &range in slice(ranges, count) {
+            record_check(commands, image.object().tracked(&range), layout, "the clear");
             let (image, value) = (image.shared(), *value);
             record(commands, move |it| {
                 transfer::clear_depth_stencil_image(it.device, &image, value, &range)

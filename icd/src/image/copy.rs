@@ -4,8 +4,8 @@ use ash::vk;
 use tuff_device::image::{Image, transfer};
 use tuff_device::{Device, Result};
 
-use super::region::Region;
-use crate::abi::{Handle, entry_points, record, slice};
+use super::region::{Region, Side, Touches};
+use crate::abi::{entry_points, record, slice};
 
 entry_points!(
     unsafe fn vkCmdCopyBuffer(
@@ -15,48 +15,48 @@ entry_points!(
         count: u32,
         regions: *const vk::BufferCopy,
     ) {
-        record_each(commands, source, target, slice(regions, count), transfer::copy_buffer);
+        let sides = (source, target);
+        record_each(commands, sides, slice(regions, count), transfer::copy_buffer);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
     unsafe fn vkCmdCopyBuffer2(commands: vk::CommandBuffer, info: &vk::CopyBufferInfo2<'_>) {
+        let sides = (info.src_buffer, info.dst_buffer);
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, info.src_buffer, info.dst_buffer, regions, transfer::copy_buffer);
+        record_each(commands, sides, regions, transfer::copy_buffer);
     }
 
     unsafe fn vkCmdCopyImage(
         commands: vk::CommandBuffer,
         source: vk::Image,
-        _source_layout: vk::ImageLayout,
+        source_layout: vk::ImageLayout,
         target: vk::Image,
-        _target_layout: vk::ImageLayout,
+        target_layout: vk::ImageLayout,
         count: u32,
         regions: *const vk::ImageCopy,
     ) {
-        record_each(commands, source, target, slice(regions, count), transfer::copy_image);
+        let sides = ((source, source_layout), (target, target_layout));
+        record_each(commands, sides, slice(regions, count), transfer::copy_image);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
     unsafe fn vkCmdCopyImage2(commands: vk::CommandBuffer, info: &vk::CopyImageInfo2<'_>) {
+        let sides =
+            ((info.src_image, info.src_image_layout), (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, info.src_image, info.dst_image, regions, transfer::copy_image);
+        record_each(commands, sides, regions, transfer::copy_image);
     }
 
     unsafe fn vkCmdCopyBufferToImage(
         commands: vk::CommandBuffer,
         source: vk::Buffer,
         target: vk::Image,
-        _target_layout: vk::ImageLayout,
+        target_layout: vk::ImageLayout,
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        record_each(
-            commands,
-            source,
-            target,
-            slice(regions, count),
-            transfer::copy_buffer_to_image,
-        );
+        let sides = (source, (target, target_layout));
+        record_each(commands, sides, slice(regions, count), transfer::copy_buffer_to_image);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -64,31 +64,21 @@ entry_points!(
         commands: vk::CommandBuffer,
         info: &vk::CopyBufferToImageInfo2<'_>,
     ) {
+        let sides = (info.src_buffer, (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(
-            commands,
-            info.src_buffer,
-            info.dst_image,
-            regions,
-            transfer::copy_buffer_to_image,
-        );
+        record_each(commands, sides, regions, transfer::copy_buffer_to_image);
     }
 
     unsafe fn vkCmdCopyImageToBuffer(
         commands: vk::CommandBuffer,
         source: vk::Image,
-        _source_layout: vk::ImageLayout,
+        source_layout: vk::ImageLayout,
         target: vk::Buffer,
         count: u32,
         regions: *const vk::BufferImageCopy,
     ) {
-        record_each(
-            commands,
-            source,
-            target,
-            slice(regions, count),
-            transfer::copy_image_to_buffer,
-        );
+        let sides = ((source, source_layout), target);
+        record_each(commands, sides, slice(regions, count), transfer::copy_image_to_buffer);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -96,63 +86,64 @@ entry_points!(
         commands: vk::CommandBuffer,
         info: &vk::CopyImageToBufferInfo2<'_>,
     ) {
+        let sides = ((info.src_image, info.src_image_layout), info.dst_buffer);
         let regions = slice(info.p_regions, info.region_count);
-        record_each(
-            commands,
-            info.src_image,
-            info.dst_buffer,
-            regions,
-            transfer::copy_image_to_buffer,
-        );
+        record_each(commands, sides, regions, transfer::copy_image_to_buffer);
     }
 
     unsafe fn vkCmdBlitImage(
         commands: vk::CommandBuffer,
         source: vk::Image,
-        _source_layout: vk::ImageLayout,
+        source_layout: vk::ImageLayout,
         target: vk::Image,
-        _target_layout: vk::ImageLayout,
+        target_layout: vk::ImageLayout,
         count: u32,
         regions: *const vk::ImageBlit,
         filter: vk::Filter,
     ) {
-        record_each(commands, source, target, slice(regions, count), blit(filter));
+        let sides = ((source, source_layout), (target, target_layout));
+        record_each(commands, sides, slice(regions, count), blit(filter));
     }
 
     #[from(V1_3, KHR_copy_commands2)]
     unsafe fn vkCmdBlitImage2(commands: vk::CommandBuffer, info: &vk::BlitImageInfo2<'_>) {
+        let sides =
+            ((info.src_image, info.src_image_layout), (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, info.src_image, info.dst_image, regions, blit(info.filter));
+        record_each(commands, sides, regions, blit(info.filter));
     }
 
     unsafe fn vkCmdResolveImage(
         commands: vk::CommandBuffer,
         source: vk::Image,
-        _source_layout: vk::ImageLayout,
+        source_layout: vk::ImageLayout,
         target: vk::Image,
-        _target_layout: vk::ImageLayout,
+        target_layout: vk::ImageLayout,
         count: u32,
         regions: *const vk::ImageResolve,
     ) {
-        record_each(commands, source, target, slice(regions, count), transfer::resolve_image);
+        let sides = ((source, source_layout), (target, target_layout));
+        record_each(commands, sides, slice(regions, count), transfer::resolve_image);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
     unsafe fn vkCmdResolveImage2(commands: vk::CommandBuffer, info: &vk::ResolveImageInfo2<'_>) {
+        let sides =
+            ((info.src_image, info.src_image_layout), (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, info.src_image, info.dst_image, regions, transfer::resolve_image);
+        record_each(commands, sides, regions, transfer::resolve_image);
     }
 );
 
-unsafe fn record_each<S: Handle, T: Handle, R: Send + Sync + 'static>(
+unsafe fn record_each<S: Side, T: Side, R: Touches + Send + Sync + 'static>(
     commands: vk::CommandBuffer,
-    source: S,
-    target: T,
+    (source, target): (S, T),
     regions: &[impl Region<R>],
     run: impl Fn(&Device, &S::Object, &T::Object, &R) -> Result + Copy + Send + Sync + 'static,
 ) {
     for region in regions.iter().map(Region::region) {
-        let (source, target) = (source.shared(), target.shared());
+        let [read, written] = region.subresources();
+        let (source, target) = (source.prepare(commands, read), target.prepare(commands, written));
         record(commands, move |execution| run(execution.device, &source, &target, &region));
     }
 }

@@ -2,8 +2,6 @@
 //!
 //! `VK_HOST_IMAGE_COPY_MEMCPY` needs no case: its opaque layout is the tightly packed one.
 
-use std::ffi::c_void;
-
 use ash::vk::{self, ImageLayout as Layout};
 use tuff_device::Result;
 use tuff_device::capability::newer::PhysicalDeviceVulkan14Properties;
@@ -100,13 +98,23 @@ entry_points!(
         regions.try_for_each(|copy| transfer::copy_image(device.object(), source, target, &copy))
     }
 
-    /// An image's memory is the same in every layout.
+    /// An image's memory is the same in every layout, so this matters only in checked mode.
     #[from(V1_4, EXT_host_image_copy)]
     unsafe fn vkTransitionImageLayout(
-        _device: vk::Device,
-        _count: u32,
-        _transitions: *const c_void,
+        device: vk::Device,
+        count: u32,
+        transitions: *const vk::HostImageLayoutTransitionInfoEXT<'_>,
     ) -> Result {
+        for it in slice(transitions, count) {
+            if let Some(subresources) = it.image.object().tracked(&it.subresource_range) {
+                subresources.transition(
+                    device.object(),
+                    it.old_layout,
+                    Some(it.new_layout),
+                    "oldLayout",
+                )?;
+            }
+        }
         Ok(())
     }
 );

@@ -5,6 +5,7 @@ mod copy;
 mod format;
 mod host_copy;
 mod indirect;
+pub mod layouts;
 mod memory;
 mod object;
 mod region;

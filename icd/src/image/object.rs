@@ -16,7 +16,11 @@ entry_points!(
     ) -> Result {
         let external = info.find::<vk::ExternalMemoryImageCreateInfo<'_>>();
         let external = external.map(|external| external.handle_types).unwrap_or_default();
-        let options = ImageOptions { view_formats: view_formats(info), external };
+        let options = ImageOptions {
+            view_formats: view_formats(info),
+            external,
+            initial_layout: info.initial_layout,
+        };
         let image = Image::new(device.object(), image_info(info)?, options)?;
         out.write(Handle::create(image, allocator)?);
         Ok(())

@@ -1,7 +1,14 @@
 //! The regions of transfer commands. Vulkan has several structures with the same members for each.
 
+use std::sync::Arc;
+
 use ash::vk;
+use tuff_device::image::Image;
+use tuff_device::{Buffer, Object};
 use tuff_transfer::BufferImageCopy;
+
+use super::layouts::record_check;
+use crate::abi::Handle;
 
 /// A structure that describes a region of the kind `R`.
 pub trait Region<R> {
@@ -57,4 +64,74 @@ buffer_image_copies! {
     vk::BufferImageCopy2<'_>: buffer_offset as u64, buffer_row_length, buffer_image_height;
     vk::MemoryToImageCopyEXT<'_>: p_host_pointer as *mut u8, memory_row_length, memory_image_height;
     vk::ImageToMemoryCopyEXT<'_>: p_host_pointer as *mut u8, memory_row_length, memory_image_height;
+}
+
+/// The subresources of an image that a region touches, with its first slice if it is 3D.
+type Touched = Option<(vk::ImageSubresourceLayers, i32)>;
+
+/// A kind of region.
+pub trait Touches {
+    /// What it reads, and what it writes.
+    fn subresources(&self) -> [Touched; 2];
+}
+
+impl Touches for vk::BufferCopy {
+    fn subresources(&self) -> [Touched; 2] {
+        [None; 2]
+    }
+}
+
+impl Touches for (u64, BufferImageCopy) {
+    fn subresources(&self) -> [Touched; 2] {
+        [Some((self.1.subresource, self.1.offset.z)); 2]
+    }
+}
+
+impl Touches for vk::ImageCopy {
+    fn subresources(&self) -> [Touched; 2] {
+        [(self.src_subresource, self.src_offset.z), (self.dst_subresource, self.dst_offset.z)]
+            .map(Some)
+    }
+}
+
+impl Touches for vk::ImageBlit {
+    fn subresources(&self) -> [Touched; 2] {
+        let sides =
+            [(self.src_subresource, self.src_offsets), (self.dst_subresource, self.dst_offsets)];
+        sides.map(|(layers, [first, second])| Some((layers, first.z.min(second.z))))
+    }
+}
+
+/// The source or the target of a command: a buffer, or an image and its layout.
+pub trait Side: Copy {
+    /// The buffer or the image.
+    type Object: Object;
+
+    /// The object. In checked mode, this first records a check of the layout.
+    unsafe fn prepare(self, commands: vk::CommandBuffer, touched: Touched) -> Arc<Self::Object>;
+}
+
+impl Side for vk::Buffer {
+    type Object = Buffer;
+
+    unsafe fn prepare(self, _commands: vk::CommandBuffer, _touched: Touched) -> Arc<Buffer> {
+        self.shared()
+    }
+}
+
+impl Side for (vk::Image, vk::ImageLayout) {
+    type Object = Image;
+
+    unsafe fn prepare(self, commands: vk::CommandBuffer, touched: Touched) -> Arc<Image> {
+        let (image, (layers, z)) = (self.0.shared(), touched.unwrap_or_default());
+        let range = vk::ImageSubresourceRange {
+            aspect_mask: layers.aspect_mask,
+            base_mip_level: layers.mip_level,
+            level_count: 1,
+            base_array_layer: layers.base_array_layer.saturating_add_signed(z),
+            layer_count: layers.layer_count,
+        };
+        record_check(commands, image.tracked(&range), self.1, "the transfer");
+        image
+    }
 }

@@ -5,7 +5,8 @@
 
 use ash::vk;
 
-use crate::abi::{entry_points, record};
+use crate::abi::{entry_points, record, slice};
+use crate::image::layouts;
 
 entry_points!(
     unsafe fn vkCmdPipelineBarrier(
@@ -17,19 +18,21 @@ entry_points!(
         _memory_barriers: *const vk::MemoryBarrier<'_>,
         _buffer_barrier_count: u32,
         _buffer_barriers: *const vk::BufferMemoryBarrier<'_>,
-        _image_barrier_count: u32,
-        _image_barriers: *const vk::ImageMemoryBarrier<'_>,
+        image_barrier_count: u32,
+        image_barriers: *const vk::ImageMemoryBarrier<'_>,
     ) {
         vkCmdPipelineBarrier2(command_buffer, &vk::DependencyInfo::default());
+        layouts::record_barriers(command_buffer, slice(image_barriers, image_barrier_count));
     }
 
     #[from(V1_3, KHR_synchronization2)]
     unsafe fn vkCmdPipelineBarrier2(
         command_buffer: vk::CommandBuffer,
-        _dependency: &vk::DependencyInfo<'_>,
+        dependency: &vk::DependencyInfo<'_>,
     ) {
         record(command_buffer, |execution| {
             execution.finish_drawing().and(execution.refresh_images())
         });
+        layouts::record_dependency(command_buffer, dependency);
     }
 );

@@ -4,6 +4,7 @@ use ash::vk;
 use tuff_device::{Event, Result};
 
 use crate::abi::{Allocator, Handle, Out, entry_points, record, slice};
+use crate::image::layouts;
 
 unsafe fn record_set(command_buffer: vk::CommandBuffer, event: vk::Event) {
     let event = event.shared();
@@ -98,10 +99,11 @@ entry_points!(
         _memory_barriers: *const vk::MemoryBarrier<'_>,
         _buffer_barrier_count: u32,
         _buffer_barriers: *const vk::BufferMemoryBarrier<'_>,
-        _image_barrier_count: u32,
-        _image_barriers: *const vk::ImageMemoryBarrier<'_>,
+        image_barrier_count: u32,
+        image_barriers: *const vk::ImageMemoryBarrier<'_>,
     ) {
         record_wait(command_buffer, slice(events, count));
+        layouts::record_barriers(command_buffer, slice(image_barriers, image_barrier_count));
     }
 
     #[from(V1_3, KHR_synchronization2)]
@@ -109,8 +111,11 @@ entry_points!(
         command_buffer: vk::CommandBuffer,
         count: u32,
         events: *const vk::Event,
-        _dependencies: *const vk::DependencyInfo<'_>,
+        dependencies: *const vk::DependencyInfo<'_>,
     ) {
         record_wait(command_buffer, slice(events, count));
+        for dependency in slice(dependencies, count) {
+            layouts::record_dependency(command_buffer, dependency);
+        }
     }
 );

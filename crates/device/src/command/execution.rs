@@ -9,6 +9,7 @@ use super::stopwatch::{Lap, TRANSFERS};
 use crate::capability::limits::MAX_COMMAND_BUFFER_NESTING;
 use crate::descriptor::DescriptorState;
 use crate::graphics::GraphicsState;
+use crate::image::PassLayouts;
 use crate::pipeline::BoundPipelines;
 use crate::query::ActiveQuery;
 use crate::queue::Progress;
@@ -27,6 +28,7 @@ pub struct Execution<'a> {
     /// Whether conditional rendering discards draws, dispatches and attachment clears just now.
     pub discarding: bool,
     pub(crate) pipelines: BoundPipelines,
+    pub(crate) pass_layouts: Vec<PassLayouts>,
     pub(crate) queries: Vec<ActiveQuery>,
     pub(super) lap: Option<Lap>,
     progress: &'a Progress,
@@ -42,6 +44,7 @@ impl<'a> Execution<'a> {
             counters: Counters::default(),
             discarding: false,
             pipelines: BoundPipelines::default(),
+            pass_layouts: Vec::new(),
             queries: Vec::new(),
             lap: None,
             progress,

@@ -7,7 +7,7 @@ use tuff_raster::{Attachment, ClearValue, Load, Rendering, Store, Surface};
 
 use super::implicit_samples::ImplicitSamples;
 use crate::image::ImageView;
-use crate::{Result, invalid};
+use crate::{Device, Result, invalid};
 
 /// One aspect of an attachment, and what a rendering does to it at each end.
 #[derive(Clone)]
@@ -86,6 +86,18 @@ impl RenderingAttachment {
 }
 
 impl RenderingInfo {
+    /// Makes the contents of the chosen attachments undefined, for checked mode.
+    pub(super) fn discard(
+        &self,
+        device: &Device,
+        is_chosen: impl Fn(&RenderingAttachment) -> bool,
+    ) -> Result {
+        let all = self.colors.iter().chain([&self.depth, &self.stencil]).flatten();
+        let layers = if self.view_mask == 0 { self.layers } else { self.view_mask.trailing_ones() };
+        all.filter(|it| is_chosen(it))
+            .try_for_each(|it| it.view.discard(device, it.aspect, self.area, layers))
+    }
+
     /// What the rasterizer is given. It may refer to memory that `implicit` holds.
     pub(super) fn prepare(&self, implicit: &mut ImplicitSamples<'_>) -> Result<Rendering> {
         let mut prepare = |from: &Option<RenderingAttachment>| {

@@ -9,7 +9,7 @@ use super::{RenderingAttachment, RenderingInfo};
 use crate::image::ImageView;
 use crate::{Object, Result, require};
 
-/// The load and store operations of an attachment.
+/// The load and store operations of an attachment, and its layouts.
 #[derive(Clone, Copy, Debug)]
 pub struct AttachmentDescription {
     /// The aspects of its format.
@@ -18,6 +18,10 @@ pub struct AttachmentDescription {
     pub operations: (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
     /// The operations on stencil.
     pub stencil_operations: (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
+    /// The initial and final layout of colour or depth.
+    pub layouts: [vk::ImageLayout; 2],
+    /// The initial and final layout of stencil.
+    pub stencil_layouts: [vk::ImageLayout; 2],
 }
 
 /// An attachment that a subpass draws to, and the one that it is resolved to.
@@ -87,6 +91,11 @@ impl RenderPass {
             require!(index < count, "a subpass uses attachment {index} of {count}");
         }
         Ok(Self { attachments, subpasses })
+    }
+
+    /// The attachments.
+    pub fn attachments(&self) -> &[AttachmentDescription] {
+        &self.attachments
     }
 
     /// The subpass with this index.

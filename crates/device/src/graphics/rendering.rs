@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ash::vk::{self, ImageAspectFlags as Aspects};
 use parking_lot::Mutex;
 use tuff_geometry::{Batch, Totals};
-use tuff_raster::{ClearValue, OutOfMemory, Rasterizer, Slot};
+use tuff_raster::{ClearValue, Load, OutOfMemory, Rasterizer, Slot, Store};
 
 use super::attachment::aspect_value;
 use super::implicit_samples::ImplicitSamples;
@@ -25,6 +25,8 @@ pub(super) struct ActiveRendering {
     pub color_attachments: u32,
     /// What the rasterizer has counted and `Execution::counters` lacks, if a query ever asked.
     pub counters: Option<Arc<tuff_raster::Counters>>,
+    /// The description, in checked mode.
+    checked: Option<RenderingInfo>,
     _implicit_samples: Vec<Memory>,
 }
 
@@ -57,6 +59,10 @@ impl Execution<'_> {
         self.end_rendering()?;
         self.refresh_images()?;
         let device = self.device;
+        let checked = device.reports.is_some().then(|| info.clone());
+        checked
+            .iter()
+            .try_for_each(|info| info.discard(device, |it| matches!(it.load, Load::DontCare)))?;
         let mut implicit = ImplicitSamples { device, info, memory: Vec::new() };
         let rendering = info.prepare(&mut implicit)?;
         let mut batch = device.idle_batches.0.lock().pop().unwrap_or_else(|| {
@@ -74,6 +80,7 @@ impl Execution<'_> {
             view_mask: info.view_mask,
             color_attachments,
             counters: None,
+            checked,
             _implicit_samples: implicit.memory,
         };
         self.graphics.rendering = Some(active);
@@ -84,9 +91,12 @@ impl Execution<'_> {
     /// Ends the rendering or the subpass, with its stores and resolves.
     pub fn end_rendering(&mut self) -> Result {
         self.complete(Rasterizer::end)?;
-        if let Some(ActiveRendering { mut batch, .. }) = self.graphics.rendering.take() {
+        if let Some(ActiveRendering { mut batch, checked, .. }) = self.graphics.rendering.take() {
             batch.feedback = None;
             self.device.idle_batches.0.lock().push(batch);
+            checked.iter().try_for_each(|info| {
+                info.discard(self.device, |it| matches!(it.store, Store::DontCare))
+            })?;
         }
         self.charge_to(|_| crate::command::TRANSFERS)
     }

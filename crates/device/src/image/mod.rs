@@ -2,6 +2,7 @@
 
 mod decoded;
 mod indirect;
+mod layouts;
 mod object;
 mod support;
 pub mod transfer;
@@ -9,6 +10,7 @@ mod view;
 
 pub(crate) use decoded::WatchedImages;
 pub use indirect::CommandRange;
+pub use layouts::{PassLayouts, Subresources};
 pub use object::{Image, ImageOptions, memory_requirements};
 pub use support::{FormatQuery, format_properties};
 pub use view::{BufferView, ImageView, MAX_TEXEL_BUFFER_ELEMENTS};

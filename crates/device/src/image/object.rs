@@ -8,15 +8,21 @@ use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
 use tuff_transfer::BoundImage;
 
 use super::decoded::Decoded;
+use super::layouts::Tracker;
 use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid, require};
 
-/// The parts of `VkImageCreateInfo`'s chain that do not affect the layout.
+/// `VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT`, which is newer than `ash`.
+const ZERO_INITIALIZED: vk::ImageLayout = vk::ImageLayout::from_raw(1_000_620_000);
+
+/// The parts of `VkImageCreateInfo` and its chain that do not affect where texels are.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ImageOptions<'a> {
     /// The formats that views will have; empty for any compatible one.
     pub view_formats: &'a [vk::Format],
     /// The handle types of external memory that the image may be bound to.
     pub external: vk::ExternalMemoryHandleTypeFlags,
+    /// The layout that the image starts in.
+    pub initial_layout: vk::ImageLayout,
 }
 
 /// An image.
@@ -29,6 +35,7 @@ pub struct Image {
     /// The memory of each plane.
     pub(super) memory: [MemoryBinding; 3],
     pub(super) decoded: Decoded,
+    pub(super) tracker: Option<Tracker>,
 }
 
 impl Object for Image {
@@ -47,10 +54,14 @@ impl Image {
     pub fn new(device: &Device, info: ImageInfo, options: ImageOptions<'_>) -> Result<Arc<Self>> {
         let layout = ImageLayout::new(info)?;
         let decoded = Decoded::new(device, &layout, options.view_formats)?;
-        let (name, memory) = Default::default();
-        let image = Arc::new(Self { layout, name, memory, decoded });
+        if options.initial_layout == ZERO_INITIALIZED {
+            decoded.copies.iter().for_each(|copy| copy.decode_zeros(&device.workers));
+        }
         let is_shared =
             info.flags.contains(vk::ImageCreateFlags::ALIAS) || !options.external.is_empty();
+        let tracker = Tracker::new(device, &info, options.initial_layout).filter(|_| !is_shared);
+        let (name, memory) = Default::default();
+        let image = Arc::new(Self { layout, name, memory, decoded, tracker });
         if is_shared || info.tiling == vk::ImageTiling::LINEAR {
             device.watched_images.watch(&image);
         }

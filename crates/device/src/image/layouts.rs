@@ -1,0 +1,228 @@
+//! Checked mode for images: which layout each slice is in, and which contents are undefined.
+//!
+//! Layouts mean nothing to Tuff, so without checked mode nothing here runs. Contents that Vulkan
+//! lets a driver discard are filled with [`POISON`], which the checks of shaders then report.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use tuff_host::{POISON, Report, ReportKind, Reports};
+use tuff_image::ImageInfo;
+
+use super::{Image, ImageView};
+use crate::capability::Feature;
+use crate::{Device, Execution, Result};
+
+/// A plane, a mip level, and a slice or layer.
+type Slice = (usize, u32, u32);
+
+/// The layouts of an image's slices.
+#[derive(Debug)]
+pub(super) struct Tracker {
+    reports: Arc<Reports>,
+    /// Whether slices or layers change their layouts one by one, rather than a whole mip at once.
+    by_slice: bool,
+    initial: Layout,
+    /// The slices that have changed. `None` is for those that a render pass is moving about.
+    current: Mutex<FxHashMap<Slice, Option<Layout>>>,
+}
+
+impl Tracker {
+    /// A tracker, in checked mode.
+    pub fn new(device: &Device, info: &ImageInfo, initial: Layout) -> Option<Self> {
+        let is_array = info.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE);
+        let by_slice = !info.is_3d() || is_array && device.has(Feature::maintenance9);
+        Some(Self {
+            reports: device.reports.clone()?,
+            by_slice,
+            initial,
+            current: Mutex::default(),
+        })
+    }
+}
+
+/// Some subresources of an image whose layouts are tracked.
+#[derive(Clone, Debug)]
+pub struct Subresources {
+    image: Arc<Image>,
+    aspects: Aspects,
+    levels: Range<u32>,
+    slices: Range<u32>,
+}
+
+impl Image {
+    /// The subresources in a range, if the image's layouts are tracked.
+    pub fn tracked(self: &Arc<Self>, range: &vk::ImageSubresourceRange) -> Option<Subresources> {
+        let span = |first: u32, count| first..first.saturating_add(count);
+        let slices = span(range.base_array_layer, range.layer_count);
+        Some(Subresources {
+            slices: if self.tracker.as_ref()?.by_slice { slices } else { 0..u32::MAX },
+            levels: span(range.base_mip_level, range.level_count),
+            aspects: range.aspect_mask,
+            image: Arc::clone(self),
+        })
+    }
+}
+
+impl ImageView {
+    /// The view's subresources of some aspects, if its image's layouts are tracked. Of a sliced
+    /// view, these are the slices that every kind of descriptor sees.
+    pub fn tracked(&self, aspects: Aspects) -> Option<Subresources> {
+        let table = &self.view.storage().table;
+        self.image.tracked(&vk::ImageSubresourceRange {
+            aspect_mask: if aspects == Aspects::COLOR { self.view.aspects } else { aspects },
+            base_mip_level: table.first_level,
+            level_count: table.level_count,
+            base_array_layer: table.levels[0].first_slice,
+            layer_count: table.levels[0].depth,
+        })
+    }
+
+    /// Makes one aspect of the view's first `layers` undefined, if `area` covers them.
+    pub(crate) fn discard(
+        &self,
+        device: &Device,
+        aspect: Aspects,
+        area: vk::Rect2D,
+        layers: u32,
+    ) -> Result {
+        let level = self.view.sampled().table.levels[0].select(0..layers);
+        let is_covered = area.extent.width >= level.width && area.extent.height >= level.height;
+        let Some(all) = self.tracked(aspect).filter(|_| is_covered) else { return Ok(()) };
+        Subresources { slices: level.first_slice..level.first_slice + level.depth, ..all }
+            .discard(device)
+    }
+}
+
+impl Subresources {
+    /// The first slice that is not in the `expected` layout or one that means the same.
+    fn mismatch(&self, expected: Layout) -> Option<(Slice, Layout)> {
+        let tracker = self.image.tracker.as_ref()?;
+        let current = tracker.current.lock();
+        self.each().find_map(|slice| {
+            let actual = current.get(&slice).copied().unwrap_or(Some(tracker.initial))?;
+            let aspect = self.image.layout.planes()[slice.0].format.aspects;
+            (meaning(actual, aspect) != meaning(expected, aspect)).then_some((slice, actual))
+        })
+    }
+
+    /// The layout of some slice that is not in the `expected` one.
+    pub fn other_layout(&self, expected: Layout) -> Option<Layout> {
+        self.mismatch(expected).map(|(_, actual)| actual)
+    }
+
+    /// Reports if a slice is not in the layout that its `user` names.
+    pub fn expect(&self, expected: Layout, user: &str) {
+        let (Some(((_, mip, z), actual)), Some(tracker)) =
+            (self.mismatch(expected), &self.image.tracker)
+        else {
+            return;
+        };
+        let unit = if self.image.layout.info().is_3d() { "slice" } else { "layer" };
+        tracker.reports.submit(Report {
+            kind: ReportKind::Error,
+            rule: "image-layout",
+            message: format!(
+                "{user} says {expected:?}, but {unit} {z} of mip {mip} is in {actual:?}"
+            ),
+            object: format!("image {}", self.image.name),
+            source: String::new(),
+            invocation: String::new(),
+        });
+    }
+
+    /// Changes the layout. `None` matches any layout until the next change.
+    pub fn transition(
+        &self,
+        device: &Device,
+        from: Layout,
+        to: Option<Layout>,
+        user: &str,
+    ) -> Result {
+        match from {
+            Layout::UNDEFINED => self.discard(device)?,
+            _ => self.expect(from, user),
+        }
+        self.set(to);
+        Ok(())
+    }
+
+    fn set(&self, layout: Option<Layout>) {
+        if let Some(tracker) = &self.image.tracker {
+            tracker.current.lock().extend(self.each().map(|slice| (slice, layout)));
+        }
+    }
+
+    fn discard(&self, device: &Device) -> Result {
+        let image = self.image.bound()?;
+        let decoded = image.decoded.iter().map(|copy| copy.image());
+        for image in decoded.chain([image]) {
+            for (plane, mip, z) in self.each() {
+                let level =
+                    image.layout.planes()[plane].table.levels[mip as usize].select(z..z + 1);
+                let bytes =
+                    image.planes[plane].clamp(level.offset.into(), level.slice_pitch.into());
+                tuff_transfer::fill_buffer(&device.workers, bytes, POISON);
+            }
+        }
+        Ok(())
+    }
+
+    /// The slices that the image really has.
+    fn each(&self) -> impl Iterator<Item = Slice> {
+        let (format, planes) = (self.image.layout.info().format, self.image.layout.planes());
+        let is_named = move |&index: &usize| match format.plane_index(self.aspects) {
+            Some(only) => only == index,
+            None => self.aspects.intersects(planes[index].format.aspects),
+        };
+        (0..planes.len()).filter(is_named).flat_map(move |plane| {
+            let levels =
+                (0..).zip(&planes[plane].table.levels).filter(|(mip, _)| self.levels.contains(mip));
+            levels.flat_map(move |(mip, level)| {
+                (self.slices.start..self.slices.end.min(level.depth)).map(move |z| (plane, mip, z))
+            })
+        })
+    }
+}
+
+/// What a layout means for one aspect ("Image Layout Matching Rules").
+fn meaning(layout: Layout, aspect: Aspects) -> Layout {
+    let (writable, read_only) = (Layout::ATTACHMENT_OPTIMAL, Layout::READ_ONLY_OPTIMAL);
+    let [others, stencil] = match layout {
+        Layout::COLOR_ATTACHMENT_OPTIMAL
+        | Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL
+        | Layout::DEPTH_ATTACHMENT_OPTIMAL
+        | Layout::STENCIL_ATTACHMENT_OPTIMAL => [writable; 2],
+        Layout::SHADER_READ_ONLY_OPTIMAL
+        | Layout::DEPTH_STENCIL_READ_ONLY_OPTIMAL
+        | Layout::DEPTH_READ_ONLY_OPTIMAL
+        | Layout::STENCIL_READ_ONLY_OPTIMAL => [read_only; 2],
+        Layout::DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL => [writable, read_only],
+        Layout::DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL => [read_only, writable],
+        _ => [layout; 2],
+    };
+    if aspect == Aspects::STENCIL { stencil } else { others }
+}
+
+/// One aspect of an attachment, with its layouts before and after a render pass.
+pub type PassLayouts = (Subresources, [Layout; 2]);
+
+impl Execution<'_> {
+    /// Takes attachments out of their initial layouts.
+    pub fn enter_layouts(&mut self, attachments: &[PassLayouts]) -> Result {
+        self.pass_layouts = attachments.to_vec();
+        attachments.iter().try_for_each(|(subresources, [initial, _])| {
+            subresources.transition(self.device, *initial, None, "the render pass's initialLayout")
+        })
+    }
+
+    /// Puts the attachments of the render pass that has ended in their final layouts.
+    pub fn leave_layouts(&mut self) {
+        self.pass_layouts
+            .drain(..)
+            .for_each(|(subresources, [_, last])| subresources.set(Some(last)));
+    }
+}

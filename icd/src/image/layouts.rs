@@ -1,0 +1,114 @@
+//! The layouts that commands name. They record something only for images in checked mode.
+
+use std::sync::Arc;
+
+use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
+use tuff_device::graphics::RenderPass;
+use tuff_device::image::{ImageView, Subresources};
+
+use crate::abi::{Handle, record, slice};
+
+/// Records the layout transitions of `vkCmdPipelineBarrier` or `vkCmdWaitEvents`.
+pub unsafe fn record_barriers(
+    commands: vk::CommandBuffer,
+    barriers: &[vk::ImageMemoryBarrier<'_>],
+) {
+    for it in barriers {
+        let families = [it.src_queue_family_index, it.dst_queue_family_index];
+        record_transition(
+            commands,
+            it.image,
+            &it.subresource_range,
+            [it.old_layout, it.new_layout],
+            families,
+        );
+    }
+}
+
+/// Records the layout transitions of their second forms.
+pub unsafe fn record_dependency(commands: vk::CommandBuffer, info: &vk::DependencyInfo<'_>) {
+    for it in slice(info.p_image_memory_barriers, info.image_memory_barrier_count) {
+        let families = [it.src_queue_family_index, it.dst_queue_family_index];
+        record_transition(
+            commands,
+            it.image,
+            &it.subresource_range,
+            [it.old_layout, it.new_layout],
+            families,
+        );
+    }
+}
+
+unsafe fn record_transition(
+    commands: vk::CommandBuffer,
+    image: vk::Image,
+    range: &vk::ImageSubresourceRange,
+    [from, to]: [Layout; 2],
+    [giver, taker]: [u32; 2],
+) {
+    let Some(subresources) =
+        image.optional().and_then(|image| image.tracked(range)).filter(|_| from != to)
+    else {
+        return;
+    };
+    record(commands, move |execution| {
+        // A transfer of ownership states its transition twice, once on each queue.
+        match giver != taker && subresources.other_layout(to).is_none() {
+            true => Ok(()),
+            false => {
+                subresources.transition(execution.device, from, Some(to), "the barrier's oldLayout")
+            }
+        }
+    });
+}
+
+/// Records a check that a command finds subresources in the layout that it names.
+pub(super) unsafe fn record_check(
+    commands: vk::CommandBuffer,
+    subresources: Option<Subresources>,
+    layout: Layout,
+    user: &'static str,
+) {
+    if let Some(subresources) = subresources {
+        record(commands, move |_| {
+            subresources.expect(layout, user);
+            Ok(())
+        });
+    }
+}
+
+/// Records checks of the attachments of a dynamic rendering.
+pub unsafe fn record_rendering(commands: vk::CommandBuffer, info: &vk::RenderingInfo<'_>) {
+    let lists = [
+        (slice(info.p_color_attachments, info.color_attachment_count), Aspects::COLOR),
+        (slice(info.p_depth_attachment, 1), Aspects::DEPTH),
+        (slice(info.p_stencil_attachment, 1), Aspects::STENCIL),
+    ];
+    for (attachments, aspect) in lists {
+        for attachment in attachments {
+            let subresources =
+                attachment.image_view.optional().and_then(|view| view.tracked(aspect));
+            record_check(commands, subresources, attachment.image_layout, "the attachment");
+        }
+    }
+}
+
+/// Records the start of a render pass's transitions. `Execution::leave_layouts` completes them.
+pub unsafe fn record_render_pass(
+    commands: vk::CommandBuffer,
+    pass: &RenderPass,
+    views: &[Arc<ImageView>],
+) {
+    let layouts = pass.attachments().iter().zip(views).flat_map(|(description, view)| {
+        let aspects = [
+            (description.aspects & !Aspects::STENCIL, description.layouts),
+            (description.aspects & Aspects::STENCIL, description.stencil_layouts),
+        ];
+        let present = aspects.into_iter().filter(|(aspect, _)| !aspect.is_empty());
+        present.filter_map(|(aspect, layouts)| Some((view.tracked(aspect)?, layouts)))
+    });
+    let layouts: Vec<_> = layouts.collect();
+    if !layouts.is_empty() {
+        record(commands, move |execution| execution.enter_layouts(&layouts));
+    }
+}
