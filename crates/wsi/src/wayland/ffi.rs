@@ -75,8 +75,8 @@ library! {
         fn wl_proxy_destroy(proxy: Raw);
         fn wl_proxy_add_dispatcher(proxy: Raw, dispatcher: Dispatcher, state: *const c_void,
             data: *mut c_void) -> c_int;
-        fn wl_proxy_marshal_array(proxy: Raw, opcode: u32, arguments: *const Argument);
+        fn wl_proxy_marshal_array(proxy: Raw, opcode: u32, arguments: *mut Argument);
         fn wl_proxy_marshal_array_constructor_versioned(proxy: Raw, opcode: u32,
-            arguments: *const Argument, interface: *const Interface, version: u32) -> Raw;
+            arguments: *mut Argument, interface: *const Interface, version: u32) -> Raw;
     }
 }

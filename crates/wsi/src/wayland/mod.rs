@@ -94,14 +94,15 @@ impl WaylandScreen {
         let (client, pixels) = (self.queue.client, SharedPixels::new(frame.size)?);
         let [width, height] = frame.size.map(|size| size as i32);
         let format = if frame.is_opaque { ffi::FORMAT_XRGB8888 } else { ffi::FORMAT_ARGB8888 };
-        let file = [NEW_ID, int(pixels.descriptor().as_raw_fd()), int(4 * width * height)];
-        let shape = [NEW_ID, int(0), int(width), int(height), int(4 * width), int(format)];
+        let mut file = [NEW_ID, int(pixels.descriptor().as_raw_fd()), int(4 * width * height)];
+        let mut shape = [NEW_ID, int(0), int(width), int(height), int(4 * width), int(format)];
         // SAFETY: the arguments are those of the three requests.
         let proxy = unsafe {
             let pool =
-                self.shm.create(ffi::SHM_CREATE_POOL, &file, client.wl_shm_pool_interface)?;
-            let buffer = pool.create(ffi::POOL_CREATE_BUFFER, &shape, client.wl_buffer_interface);
-            pool.send(ffi::POOL_DESTROY, &[]);
+                self.shm.create(ffi::SHM_CREATE_POOL, &mut file, client.wl_shm_pool_interface)?;
+            let buffer =
+                pool.create(ffi::POOL_CREATE_BUFFER, &mut shape, client.wl_buffer_interface);
+            pool.send(ffi::POOL_DESTROY, &mut []);
             buffer?.watched()
         };
         Ok(Buffer { proxy, pixels })
@@ -114,14 +115,14 @@ impl WaylandScreen {
         unsafe {
             if pacing == Pacing::Paced {
                 self.callback =
-                    Some(surface.create(ffi::SURFACE_FRAME, &[NEW_ID], interface)?.watched());
+                    Some(surface.create(ffi::SURFACE_FRAME, &mut [NEW_ID], interface)?.watched());
             }
             surface.send(
                 ffi::SURFACE_ATTACH,
-                &[Argument { object: buffer.proxy.raw }, int(0), int(0)],
+                &mut [Argument { object: buffer.proxy.raw }, int(0), int(0)],
             );
-            surface.send(ffi::SURFACE_DAMAGE, &[0, 0, i32::MAX, i32::MAX].map(int));
-            surface.send(ffi::SURFACE_COMMIT, &[]);
+            surface.send(ffi::SURFACE_DAMAGE, &mut [0, 0, i32::MAX, i32::MAX].map(int));
+            surface.send(ffi::SURFACE_COMMIT, &mut []);
         }
         Ok(())
     }
@@ -135,6 +136,6 @@ struct Buffer {
 impl Drop for Buffer {
     fn drop(&mut self) {
         // SAFETY: the request has no arguments.
-        unsafe { self.proxy.send(ffi::BUFFER_DESTROY, &[]) };
+        unsafe { self.proxy.send(ffi::BUFFER_DESTROY, &mut []) };
     }
 }

@@ -50,12 +50,13 @@ impl Queue {
         // SAFETY: the display is a proxy, and the arguments are those of the two requests.
         unsafe {
             let (display, interface) = (self.wrap(self.display)?, client.wl_registry_interface);
-            let registry = display.create(ffi::DISPLAY_GET_REGISTRY, &[ffi::NEW_ID], interface)?;
+            let registry =
+                display.create(ffi::DISPLAY_GET_REGISTRY, &mut [ffi::NEW_ID], interface)?;
             registry.listen(note_shm);
             check((client.wl_display_roundtrip_queue)(self.display, self.raw))?;
             let name = Argument { uint: registry.event.get().ok_or(Error::Lost)? };
-            let arguments = [name, Argument { text: SHM.as_ptr() }, ffi::int(1), ffi::NEW_ID];
-            registry.create(ffi::REGISTRY_BIND, &arguments, client.wl_shm_interface)
+            let mut arguments = [name, Argument { text: SHM.as_ptr() }, ffi::int(1), ffi::NEW_ID];
+            registry.create(ffi::REGISTRY_BIND, &mut arguments, client.wl_shm_interface)
         }
     }
 
@@ -127,26 +128,27 @@ impl Proxy {
     ///
     /// # Safety
     /// The arguments must be those of the request.
-    pub unsafe fn send(&self, opcode: u32, arguments: &[Argument]) {
+    pub unsafe fn send(&self, opcode: u32, arguments: &mut [Argument]) {
         // SAFETY: the proxy is alive, and the caller vouches for the rest.
-        unsafe { (self.client.wl_proxy_marshal_array)(self.raw, opcode, arguments.as_ptr()) };
+        unsafe { (self.client.wl_proxy_marshal_array)(self.raw, opcode, arguments.as_mut_ptr()) };
     }
 
-    /// Sends a request that creates an object of `interface`, at version 1.
+    /// Sends a request that creates an object of `interface`, at version 1. The library writes
+    /// the object into its place among the arguments.
     ///
     /// # Safety
     /// As for [`send`](Self::send).
     pub unsafe fn create(
         &self,
         opcode: u32,
-        arguments: &[Argument],
+        arguments: &mut [Argument],
         interface: &Interface,
     ) -> Result<Self> {
         let client = self.client;
         let construct = client.wl_proxy_marshal_array_constructor_versioned;
         // SAFETY: the proxy is alive, and the caller vouches for the rest.
         let raw =
-            non_null(unsafe { construct(self.raw, opcode, arguments.as_ptr(), interface, 1) })?;
+            non_null(unsafe { construct(self.raw, opcode, arguments.as_mut_ptr(), interface, 1) })?;
         Ok(Self { client, raw, destroy: client.wl_proxy_destroy, event: Box::default() })
     }
 
