@@ -36,9 +36,13 @@ impl Driver {
         Self { manifest: cached("drivers", &manifest, "json", || manifest.clone().into_bytes()) }
     }
 
-    /// Tuff, freshly built with the profile of the running program. Cargo cannot depend on a
-    /// `cdylib`, so this asks for the build itself.
+    /// Tuff, built with the profile of the running program.
     pub fn tuff() -> Self {
+        Self::at(&Self::tuff_library())
+    }
+
+    /// Tuff's library, freshly built.
+    pub fn tuff_library() -> PathBuf {
         let folder = profile_folder();
         let name = folder.file_name().and_then(|name| name.to_str()).unwrap_or("debug");
         let profile = if name == "debug" { "dev" } else { name };
@@ -47,7 +51,7 @@ impl Driver {
             .current_dir(env!("CARGO_MANIFEST_DIR"))
             .status();
         assert!(status.is_ok_and(|status| status.success()), "the driver did not build");
-        Self::at(&folder.join("libtuff.so"))
+        folder.join("libtuff.so")
     }
 
     /// Whether this is some build of Tuff.
