@@ -6,19 +6,23 @@ use tuff_device::{Buffer, Result};
 use crate::abi::{Allocator, ChainMut, Handle, Out, entry_points, record, slice};
 use crate::memory::bind_each;
 
-unsafe fn answer_requirements(size: u64, out: &mut vk::MemoryRequirements2<'_>) {
-    out.memory_requirements = Buffer::requirements(size);
+fn requirements(buffer: &Buffer) -> vk::MemoryRequirements {
+    Buffer::requirements(buffer.size, buffer.flags)
+}
+
+unsafe fn answer(requirements: vk::MemoryRequirements, out: &mut vk::MemoryRequirements2<'_>) {
+    out.memory_requirements = requirements;
     out.answer(vk::MemoryDedicatedRequirements::default());
 }
 
 entry_points!(
     unsafe fn vkCreateBuffer(
-        _device: vk::Device,
+        device: vk::Device,
         info: &vk::BufferCreateInfo<'_>,
         allocator: Allocator<'_>,
         out: Out<'_, vk::Buffer>,
     ) -> Result {
-        out.write(Handle::create(Buffer::new(info.size)?, allocator)?);
+        out.write(Handle::create(Buffer::new(device.object(), info.size, info.flags)?, allocator)?);
         Ok(())
     }
 
@@ -48,7 +52,7 @@ entry_points!(
         buffer: vk::Buffer,
         out: Out<'_, vk::MemoryRequirements>,
     ) {
-        out.write(Buffer::requirements(buffer.object().size));
+        out.write(requirements(buffer.object()));
     }
 
     #[from(V1_1, KHR_get_memory_requirements2)]
@@ -57,7 +61,7 @@ entry_points!(
         info: &vk::BufferMemoryRequirementsInfo2<'_>,
         out: &mut vk::MemoryRequirements2<'_>,
     ) {
-        answer_requirements(info.buffer.object().size, out);
+        answer(requirements(info.buffer.object()), out);
     }
 
     #[from(V1_3, KHR_maintenance4)]
@@ -66,7 +70,8 @@ entry_points!(
         info: &vk::DeviceBufferMemoryRequirements<'_>,
         out: &mut vk::MemoryRequirements2<'_>,
     ) {
-        answer_requirements((*info.p_create_info).size, out);
+        let info = &*info.p_create_info;
+        answer(Buffer::requirements(info.size, info.flags), out);
     }
 
     unsafe fn vkBindBufferMemory(

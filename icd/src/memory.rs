@@ -19,23 +19,28 @@ unsafe fn imported_descriptor(info: &vk::MemoryAllocateInfo<'_>) -> Option<c_int
 unsafe fn allocate(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Result<Memory> {
     let size = info.allocation_size;
     let host = info.find::<vk::ImportMemoryHostPointerInfoEXT<'_>>();
-    let export = info.find::<vk::ExportMemoryAllocateInfo<'_>>();
     match (imported_descriptor(info), host.filter(|host| !host.handle_type.is_empty())) {
         (Some(..0), _) => Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into()),
         (Some(descriptor), _) => Memory::import(device, size, BorrowedFd::borrow_raw(descriptor)),
         (None, Some(host)) => Memory::borrow(device, Span::new(host.p_host_pointer.cast(), size)),
-        _ if export.is_some_and(|export| !export.handle_types.is_empty()) => {
-            Memory::allocate_shareable(device, size)
-        }
-        _ => Memory::allocate(device, size).inspect(|memory| {
-            let flags = info.find::<vk::MemoryAllocateFlagsInfo<'_>>().map(|info| info.flags);
-            if device.settings.check
-                && !flags.unwrap_or_default().contains(MEMORY_ALLOCATE_ZERO_INITIALIZE)
-            {
-                memory.poison();
-            }
-        }),
+        (None, None) => allocate_new(device, info),
     }
+}
+
+unsafe fn allocate_new(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Result<Memory> {
+    let export = info.find::<vk::ExportMemoryAllocateInfo<'_>>();
+    let allocate = match export.filter(|export| !export.handle_types.is_empty()) {
+        Some(_) => Memory::allocate_shareable,
+        None if info.memory_type_index == Memory::SPARSE_TYPE => Memory::allocate_for_sparse,
+        None => Memory::allocate,
+    };
+    let memory = allocate(device, info.allocation_size)?;
+    let flags = info.find::<vk::MemoryAllocateFlagsInfo<'_>>().map(|info| info.flags);
+    let is_zeroed = flags.is_some_and(|flags| flags.contains(MEMORY_ALLOCATE_ZERO_INITIALIZE));
+    if device.settings.check && !is_zeroed {
+        memory.poison();
+    }
+    Ok(memory)
 }
 
 /// Binds each of `infos`, and gives each its own result if it asks for that.
@@ -178,7 +183,7 @@ entry_points!(
         if handle_type != vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT {
             return Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into());
         }
-        out.memory_type_bits = Memory::TYPE_BITS;
+        out.memory_type_bits = Memory::TYPE_BITS & !(1 << Memory::SPARSE_TYPE);
         Ok(())
     }
 );

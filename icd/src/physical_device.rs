@@ -148,8 +148,9 @@ entry_points!(
         let supported = Memory::external_properties(info.handle_type);
         let unsupported =
             vk::ExternalMemoryProperties::default().compatible_handle_types(info.handle_type);
-        out.external_memory_properties =
-            supported.filter(|_| info.flags.is_empty()).unwrap_or(unsupported);
+        out.external_memory_properties = supported
+            .filter(|_| !info.flags.contains(vk::BufferCreateFlags::SPARSE_BINDING))
+            .unwrap_or(unsupported);
     }
 
     #[from(V1_3, EXT_tooling_info)]

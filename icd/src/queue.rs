@@ -1,7 +1,11 @@
 //! Submission.
 
+use std::sync::Arc;
+
 use ash::vk;
-use tuff_device::{Batch, Point, Result, Semaphore};
+use tuff_device::{
+    Batch, Commands, MemoryBinding, Point, Result, Semaphore, SparseBind, invalid, require,
+};
 
 use crate::abi::{Chain, Handle, entry_points, slice};
 
@@ -55,6 +59,32 @@ unsafe fn batch2(info: &vk::SubmitInfo2<'_>) -> Result<Batch> {
     })
 }
 
+unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>) -> Result<Batch> {
+    require!(info.image_bind_count == 0, "sparse images can only be bound by bytes");
+    let buffers = slice(info.p_buffer_binds, info.buffer_bind_count).iter();
+    let buffers = buffers.map(|it| (&it.buffer.object().memory, slice(it.p_binds, it.bind_count)));
+    let images = slice(info.p_image_opaque_binds, info.image_opaque_bind_count).iter();
+    let images = images.map(|it| (it.image.object().binding(), slice(it.p_binds, it.bind_count)));
+    let binds = buffers
+        .chain(images)
+        .flat_map(|(resource, binds)| binds.iter().map(|bind| sparse_bind(resource, bind)));
+    let binds = binds.collect::<Result<Vec<_>>>()?;
+    let waits = slice(info.p_wait_semaphores, info.wait_semaphore_count);
+    let signals = slice(info.p_signal_semaphores, info.signal_semaphore_count);
+    let mut batch = semaphore_batch(info, waits, signals);
+    batch.commands.push(Commands::single(move |_| binds.iter().try_for_each(SparseBind::apply)));
+    Ok(batch)
+}
+
+unsafe fn sparse_bind(resource: &MemoryBinding, bind: &vk::SparseMemoryBind) -> Result<SparseBind> {
+    Ok(SparseBind {
+        range: Arc::clone(resource.memory().ok_or_else(|| invalid!("the resource is not sparse"))?),
+        offset: bind.resource_offset,
+        size: bind.size,
+        source: bind.memory.optional().map(|memory| (Arc::clone(memory), bind.memory_offset)),
+    })
+}
+
 /// Submits the batches. The last one, or an empty one if there are none, signals the fence.
 unsafe fn submit<I>(
     queue: vk::Queue,
@@ -94,12 +124,12 @@ entry_points!(
     }
 
     unsafe fn vkQueueBindSparse(
-        _queue: vk::Queue,
-        _count: u32,
-        _infos: *const vk::BindSparseInfo<'_>,
-        _fence: vk::Fence,
+        queue: vk::Queue,
+        count: u32,
+        infos: *const vk::BindSparseInfo<'_>,
+        fence: vk::Fence,
     ) -> Result {
-        Err(tuff_device::invalid!("sparse binding is not supported"))
+        submit(queue, slice(infos, count), fence, sparse_batch)
     }
 
     unsafe fn vkQueueWaitIdle(queue: vk::Queue) -> Result {

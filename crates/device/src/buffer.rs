@@ -6,13 +6,15 @@ use tuff_binding::Lease;
 use tuff_host::Span;
 
 use crate::capability::limits::MAX_ALLOCATION_SIZE;
-use crate::{DebugName, Memory, MemoryBinding, Object, Result, invalid};
+use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid};
 
 /// A buffer.
 #[derive(Debug)]
 pub struct Buffer {
     /// Its size in bytes.
     pub size: u64,
+    /// The flags that it was created with.
+    pub flags: vk::BufferCreateFlags,
     /// Its memory.
     pub memory: MemoryBinding,
     /// Keeps its descriptors and device addresses live.
@@ -34,21 +36,24 @@ impl Object for Buffer {
 
 impl Buffer {
     /// A buffer of `size` bytes, with no memory yet.
-    pub fn new(size: u64) -> Result<Self> {
+    pub fn new(device: &Device, size: u64, flags: vk::BufferCreateFlags) -> Result<Self> {
         if size > MAX_ALLOCATION_SIZE {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
         let lease = Lease::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?;
-        Ok(Self { size, memory: MemoryBinding::default(), lease, name: DebugName::default() })
+        let memory = MemoryBinding::default();
+        if flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
+            memory.bind(&Memory::sparse_range(device, size)?, 0, size)?;
+        }
+        Ok(Self { size, flags, memory, lease, name: DebugName::default() })
     }
 
     /// The memory that a buffer of `size` bytes needs.
-    pub fn requirements(size: u64) -> vk::MemoryRequirements {
-        vk::MemoryRequirements {
-            size,
-            alignment: Memory::ALIGNMENT,
-            memory_type_bits: Memory::TYPE_BITS,
-        }
+    pub fn requirements(size: u64, flags: vk::BufferCreateFlags) -> vk::MemoryRequirements {
+        let (alignment, memory_type_bits) = (Memory::ALIGNMENT, Memory::TYPE_BITS);
+        let plain = vk::MemoryRequirements { size, alignment, memory_type_bits };
+        let is_sparse = flags.contains(vk::BufferCreateFlags::SPARSE_BINDING);
+        if is_sparse { Memory::sparse_requirements(plain) } else { plain }
     }
 
     /// The address through which shaders reach it.

@@ -150,7 +150,7 @@ fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
 }
 
 fn apply_check(settings: &mut Settings, value: &str) -> Option<()> {
-    settings.check = ["0", "1"].iter().position(|digit| *digit == value)? == 1;
+    settings.check = switch(value)?;
     Some(())
 }
 

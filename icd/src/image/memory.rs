@@ -1,4 +1,4 @@
-//! The memory of images. None is sparse.
+//! The memory of images. A sparse one is bound by bytes only, so it has no tiles to describe.
 
 use std::ffi::c_void;
 

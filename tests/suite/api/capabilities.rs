@@ -50,11 +50,11 @@ fn settings_change_the_type_the_version_and_the_extensions() {
 #[test]
 fn an_unsupported_feature_is_refused_by_name() {
     Setup::new().unvalidated().once(|gpu| {
-        let features = vk::PhysicalDeviceFeatures::default().sparse_binding(true);
+        let features = vk::PhysicalDeviceFeatures::default().sparse_residency16_samples(true);
         let info = vk::DeviceCreateInfo::default().enabled_features(&features);
         let (result, lines) = messages(|| try_device(gpu, info));
         assert_eq!(result, Err(vk::Result::ERROR_FEATURE_NOT_PRESENT));
-        assert!(lines[0].contains("sparse_binding"));
+        assert!(lines[0].contains("sparse_residency16_samples"));
     });
 }
 

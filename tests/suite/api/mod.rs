@@ -7,6 +7,7 @@ mod external;
 mod guest;
 mod pipelines;
 mod queries;
+mod sparse;
 mod synchronization;
 
 use ash::vk;

@@ -25,11 +25,11 @@ features! {
         shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
         shader_clip_distance, shader_cull_distance, shader_float64, shader_int64, shader_int16,
-        shader_resource_residency = false, shader_resource_min_lod, sparse_binding = false,
-        sparse_residency_buffer = false, sparse_residency_image2_d = false,
+        shader_resource_residency = false, shader_resource_min_lod, sparse_binding,
+        sparse_residency_buffer, sparse_residency_image2_d = false,
         sparse_residency_image3_d = false, sparse_residency2_samples = false,
         sparse_residency4_samples = false, sparse_residency8_samples = false,
-        sparse_residency16_samples = false, sparse_residency_aliased = false,
+        sparse_residency16_samples = false, sparse_residency_aliased,
         variable_multisample_rate, inherited_queries,
     }
 
@@ -248,6 +248,7 @@ features! {
         fragment_shader_sample_interlock, fragment_shader_pixel_interlock,
         fragment_shader_shading_rate_interlock = false,
     }
+    vk::PhysicalDeviceFrameBoundaryFeaturesEXT { frame_boundary }
     vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT { graphics_pipeline_library }
     vk::PhysicalDeviceImage2DViewOf3DFeaturesEXT { image2_d_view_of3_d, sampler2_d_view_of3_d }
     vk::PhysicalDeviceImageCompressionControlFeaturesEXT { image_compression_control }

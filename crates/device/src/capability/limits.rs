@@ -38,7 +38,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_memory_allocation_count: u32::MAX,
     max_sampler_allocation_count: 1 << 20,
     buffer_image_granularity: 1,
-    sparse_address_space_size: 0,
+    sparse_address_space_size: 1 << 40,
     max_bound_descriptor_sets: tuff_binding::MAX_SETS as u32,
     max_per_stage_descriptor_samplers: MAX_DESCRIPTORS,
     max_per_stage_descriptor_uniform_buffers: MAX_DESCRIPTORS,

@@ -19,7 +19,10 @@ impl Execution<'_> {
     /// Charges the time from now on to `activity`, which is asked for only if times are wanted.
     /// Deferred drawing then completes at each change, so that its pipeline pays for it.
     #[inline]
-    pub(crate) fn charge_to<S: Into<String>>(&mut self, activity: impl FnOnce(&Self) -> S) -> Result {
+    pub(crate) fn charge_to<S: Into<String>>(
+        &mut self,
+        activity: impl FnOnce(&Self) -> S,
+    ) -> Result {
         if self.device.journal.is_open() { self.start_lap(activity(self).into()) } else { Ok(()) }
     }
 

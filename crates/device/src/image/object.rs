@@ -57,11 +57,15 @@ impl Image {
         if options.initial_layout == ZERO_INITIALIZED {
             decoded.copies.iter().for_each(|copy| copy.decode_zeros(&device.workers));
         }
-        let is_shared =
-            info.flags.contains(vk::ImageCreateFlags::ALIAS) || !options.external.is_empty();
+        let sharing_flags = vk::ImageCreateFlags::ALIAS | vk::ImageCreateFlags::SPARSE_BINDING;
+        let is_shared = info.flags.intersects(sharing_flags) || !options.external.is_empty();
         let tracker = Tracker::new(device, &info, options.initial_layout).filter(|_| !is_shared);
         let (name, memory) = Default::default();
         let image = Arc::new(Self { layout, name, memory, decoded, tracker });
+        if info.flags.contains(vk::ImageCreateFlags::SPARSE_BINDING) {
+            let range = Memory::sparse_range(device, image.layout.size())?;
+            image.bind(&range, 0, vk::ImageAspectFlags::NONE)?;
+        }
         if is_shared || info.tiling == vk::ImageTiling::LINEAR {
             device.watched_images.watch(&image);
         }
@@ -84,6 +88,11 @@ impl Image {
         })
     }
 
+    /// The memory of its first plane, which is all that a sparse image has.
+    pub fn binding(&self) -> &MemoryBinding {
+        &self.memory[0]
+    }
+
     /// The image with its memory, or an error if it has none.
     pub fn bound(&self) -> Result<BoundImage<'_>> {
         let unbound = || invalid!("image {} is destroyed or has no memory", self.name);
@@ -101,7 +110,10 @@ pub fn memory_requirements(
     plane: vk::ImageAspectFlags,
 ) -> vk::MemoryRequirements {
     let size = disjoint_plane(layout, plane).map_or(layout.size(), |it| layout.planes()[it].size);
-    vk::MemoryRequirements { size, alignment: IMAGE_ALIGNMENT, memory_type_bits: Memory::TYPE_BITS }
+    let (alignment, memory_type_bits) = (IMAGE_ALIGNMENT, Memory::TYPE_BITS);
+    let plain = vk::MemoryRequirements { size, alignment, memory_type_bits };
+    let is_sparse = layout.info().flags.contains(vk::ImageCreateFlags::SPARSE_BINDING);
+    if is_sparse { Memory::sparse_requirements(plain) } else { plain }
 }
 
 fn disjoint_plane(layout: &ImageLayout, plane: vk::ImageAspectFlags) -> Option<usize> {

@@ -25,14 +25,8 @@ const USAGES: [(Usage, Features); 10] = [
     (Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
 ];
 
-const UNSUPPORTED_FLAGS: [Flags; 6] = [
-    Flags::SPARSE_BINDING,
-    Flags::SPARSE_RESIDENCY,
-    Flags::SPARSE_ALIASED,
-    Flags::PROTECTED,
-    Flags::CORNER_SAMPLED_NV,
-    Flags::SUBSAMPLED_EXT,
-];
+const UNSUPPORTED_FLAGS: [Flags; 4] =
+    [Flags::SPARSE_RESIDENCY, Flags::PROTECTED, Flags::CORNER_SAMPLED_NV, Flags::SUBSAMPLED_EXT];
 
 /// The features of a format; none if Tuff lacks it.
 pub fn format_properties(id: vk::Format) -> vk::FormatProperties3<'static> {
@@ -92,6 +86,7 @@ impl FormatQuery {
         allowed.fold(Usage::empty(), |all, (usage, _)| all | *usage).contains(self.usage)
             && [vk::ImageTiling::OPTIMAL, vk::ImageTiling::LINEAR].contains(&self.tiling)
             && !UNSUPPORTED_FLAGS.iter().any(|&flag| self.flags.contains(flag))
+            && !self.flags.contains(Flags::SPARSE_BINDING | Flags::DISJOINT)
             && (format.ycbcr().is_none() || self.image_type == vk::ImageType::TYPE_2D)
     }
 

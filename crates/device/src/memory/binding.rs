@@ -39,6 +39,11 @@ impl MemoryBinding {
         Ok(self.views.issue().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
     }
 
+    /// The memory that it is bound to: for a sparse resource, its range of addresses.
+    pub fn memory(&self) -> Option<&Arc<Memory>> {
+        self.bound.get().map(|(memory, _)| memory)
+    }
+
     /// The resource's bytes, unless it is unbound or destroyed.
     pub fn span(&self) -> Option<Span> {
         let (_, span) = self.bound.get()?;

@@ -35,14 +35,14 @@ impl Heap {
         self.used.load(Ordering::Relaxed)
     }
 
-    /// The heap and its one memory type, which has every desirable property.
+    /// The heap and its two memory types, which both have every desirable property.
     pub fn properties(&self) -> vk::PhysicalDeviceMemoryProperties {
         use vk::MemoryPropertyFlags as Flags;
         let property_flags =
             Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
         let heap = vk::MemoryHeap { size: self.size, flags: vk::MemoryHeapFlags::DEVICE_LOCAL };
         vk::PhysicalDeviceMemoryProperties::default()
-            .memory_types(&[vk::MemoryType { property_flags, heap_index: 0 }])
+            .memory_types(&[vk::MemoryType { property_flags, heap_index: 0 }; 2])
             .memory_heaps(&[heap])
     }
 

@@ -2,6 +2,7 @@
 
 mod binding;
 mod heap;
+mod sparse;
 mod storage;
 
 use std::io;
@@ -12,6 +13,7 @@ use tuff_host::{POISON, Span};
 
 pub use binding::MemoryBinding;
 pub use heap::{Heap, Reservation};
+pub use sparse::SparseBind;
 pub(crate) use storage::Storage;
 
 use crate::capability::limits::MAX_ALLOCATION_SIZE;
@@ -38,8 +40,8 @@ impl Memory {
     pub const ALIGNMENT: u64 = 64;
     /// The alignment of imported host memory.
     pub const HOST_POINTER_ALIGNMENT: u64 = 4096;
-    /// The `memoryTypeBits` of every resource.
-    pub const TYPE_BITS: u32 = 1;
+    /// The `memoryTypeBits` of every resource that is not sparse.
+    pub const TYPE_BITS: u32 = 1 | 1 << Self::SPARSE_TYPE;
 
     /// Allocates `size` bytes.
     pub fn allocate(device: &Device, size: u64) -> Result<Self> {

@@ -26,8 +26,10 @@ pub enum Storage {
     Block(NonNull<u8>, Layout),
     /// Anonymous pages.
     Pages(MmapRaw),
-    /// Pages of a file in memory, which can be shared.
-    Shared(MmapRaw, File),
+    /// Pages of a file in memory, which can be mapped again; and the file, if it is for export.
+    Shared(MmapRaw, Option<File>),
+    /// The addresses of a sparse resource.
+    Range(MmapRaw),
     /// Memory that the application owns.
     Borrowed(*mut u8),
 }
@@ -68,6 +70,22 @@ impl Storage {
         Self::import(file, size)
     }
 
+    /// As [`shareable`](Self::shareable), within this process only. It holds no file descriptor.
+    pub fn aliasable(size: usize) -> io::Result<Self> {
+        let mut storage = Self::shareable(size)?;
+        if let Self::Shared(_, file) = &mut storage {
+            *file = None;
+        }
+        Ok(storage)
+    }
+
+    /// `size` bytes of addresses, which cost nothing until they are written.
+    pub fn range(size: usize) -> io::Result<Self> {
+        let pages =
+            MmapOptions::new().len(size.saturating_add(PADDING)).no_reserve_swap().map_anon()?;
+        Ok(Self::Range(pages.into()))
+    }
+
     /// The first `size` bytes of a file that [`shareable`](Self::shareable) made.
     pub fn import(file: File, size: usize) -> io::Result<Self> {
         // SAFETY: the descriptor is open.
@@ -78,12 +96,12 @@ impl Storage {
         if file.metadata()?.len() < (size + PADDING) as u64 {
             return Err(io::Error::other("it is smaller than the allocation"));
         }
-        Ok(Self::Shared(MmapOptions::new().len(size + PADDING).map_raw(&file)?, file))
+        Ok(Self::Shared(MmapOptions::new().len(size + PADDING).map_raw(&file)?, Some(file)))
     }
 
     /// A new file descriptor for [`import`](Self::import).
     pub fn export(&self) -> Result<OwnedFd> {
-        let Self::Shared(_, file) = self else {
+        let Self::Shared(_, Some(file)) = self else {
             return Err(invalid!("the memory was not allocated for export"));
         };
         Ok(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into())
@@ -93,7 +111,7 @@ impl Storage {
     pub fn start(&self) -> *mut u8 {
         match self {
             Self::Block(start, _) => start.as_ptr(),
-            Self::Pages(pages) | Self::Shared(pages, _) => pages.as_mut_ptr(),
+            Self::Pages(pages) | Self::Range(pages) | Self::Shared(pages, _) => pages.as_mut_ptr(),
             Self::Borrowed(start) => *start,
         }
     }

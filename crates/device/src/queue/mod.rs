@@ -21,11 +21,9 @@ use crate::{Device, Error, Object, Result};
 /// The queue families. All queues work alike; the narrower ones suit programs that look for them.
 pub const QUEUE_FAMILIES: [vk::QueueFamilyProperties; 3] = {
     use vk::QueueFlags as Flags;
-    [
-        family(Flags::GRAPHICS.as_raw() | Flags::COMPUTE.as_raw() | Flags::TRANSFER.as_raw()),
-        family(Flags::COMPUTE.as_raw() | Flags::TRANSFER.as_raw()),
-        family(Flags::TRANSFER.as_raw()),
-    ]
+    let transfer = Flags::TRANSFER.as_raw() | Flags::SPARSE_BINDING.as_raw();
+    let compute = transfer | Flags::COMPUTE.as_raw();
+    [family(compute | Flags::GRAPHICS.as_raw()), family(compute), family(transfer)]
 };
 
 const fn family(flags: u32) -> vk::QueueFamilyProperties {
