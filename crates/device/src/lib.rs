@@ -22,7 +22,7 @@ mod queue;
 mod sync;
 
 pub use buffer::Buffer;
-pub use command::{CommandBuffer, Commands, Counters, Execution, Statistic, StreamCounters};
+pub use command::{CommandBuffer, Commands, Counters, Execution, Statistic};
 pub use device::Device;
 pub use error::{Error, Result};
 pub use instance::{Instance, Interface};

@@ -3,12 +3,12 @@
 use tuff_host::Span;
 use tuff_spirv::{Feedback, Reflection, Slot};
 
-use crate::StreamTotals;
+use crate::StreamCounters;
 
 /// The number of transform feedback buffers.
-pub const MAX_FEEDBACK_BUFFERS: usize = 4;
+pub const MAX_FEEDBACK_BUFFERS: usize = 8;
 /// The number of vertex streams.
-pub const MAX_STREAMS: usize = 4;
+pub const MAX_STREAMS: usize = 16;
 
 /// A bound transform feedback buffer.
 #[derive(Clone, Copy, Debug, Default)]
@@ -79,7 +79,7 @@ impl FeedbackLayout {
         &self,
         capture: &Capture,
         buffers: &mut FeedbackBuffers,
-        totals: &mut StreamTotals,
+        totals: &mut StreamCounters,
     ) {
         let strides = self.buffers.map(|buffer| {
             buffer.filter(|&(stream, _)| stream == capture.stream).map_or(0, |(_, stride)| stride)

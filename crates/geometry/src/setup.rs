@@ -29,7 +29,7 @@ pub struct Setup {
     /// Whether a line's stipple pattern depends on the lines before it.
     pub(crate) is_stippled: bool,
     pub(crate) rasterization_stream: usize,
-    /// The value of `ViewIndex`.
+    /// The view that is drawn.
     pub view_index: u32,
     /// Where primitives go, unless they are discarded. It must take the same vertex layout.
     pub target: Option<Arc<tuff_raster::Draw>>,
@@ -76,7 +76,8 @@ impl Setup {
     }
 
     pub(crate) fn context(&self) -> Context<'_> {
-        Context { bindings: &self.bindings, view_index: self.view_index }
+        let view_index = if self.stages.hides_view { 0 } else { self.view_index };
+        Context { bindings: &self.bindings, view_index }
     }
 
     /// The work that one input primitive stands for, in plain primitives.

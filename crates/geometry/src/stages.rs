@@ -22,9 +22,10 @@ use crate::routine::{
 use crate::tessellator::{Domain, Orientation, Tessellator};
 use crate::{MAX_PATCH_SIZE, VertexAttribute};
 
-/// The most vertices that a geometry shader may emit, and the most invocations that it may have.
-const MAX_GEOMETRY_VERTICES: u32 = 1024;
-const MAX_GEOMETRY_INVOCATIONS: u32 = 128;
+/// The most vertices that an invocation of a geometry shader may emit.
+pub const MAX_GEOMETRY_VERTICES: u32 = 1024;
+/// The most invocations of a geometry shader for each primitive.
+pub const MAX_GEOMETRY_INVOCATIONS: u32 = 128;
 
 /// Why shaders do not make a pipeline.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -55,6 +56,8 @@ pub(crate) struct TessellationModes {
 
 /// The pre-rasterization shaders of a pipeline.
 pub struct Stages {
+    /// Whether `ViewIndex` reads as `DeviceIndex`, which is 0.
+    pub hides_view: bool,
     /// In the order in which they run.
     stages: Vec<Stage>,
     pub(crate) tessellation: Option<TessellationModes>,
@@ -108,6 +111,7 @@ impl Stages {
             interface: Interface::new(shader.reflection(), layout),
         };
         Ok(Self {
+            hides_view: false,
             tessellation,
             geometry: modes(ShaderStage::Geometry).map(geometry_modes).transpose()?,
             feedback: FeedbackLayout::new(last),

@@ -4,7 +4,7 @@ use crate::MAX_STREAMS;
 
 /// The counts of one vertex stream.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct StreamTotals {
+pub struct StreamCounters {
     /// Primitives that reached the stream.
     pub generated: u64,
     /// Primitives that transform feedback would have written, given room.
@@ -33,5 +33,5 @@ pub struct Totals {
     /// Primitives that went to the rasterizer.
     pub rasterized_primitives: u64,
     /// The counts of each stream.
-    pub streams: [StreamTotals; MAX_STREAMS],
+    pub streams: [StreamCounters; MAX_STREAMS],
 }

@@ -33,6 +33,8 @@ pub struct Counters {
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
 #[derive(Debug, Default)]
 pub struct FragmentShader {
+    /// Whether `ViewIndex` reads as `DeviceIndex`, which is 0.
+    pub hides_view: bool,
     shader: Option<(Arc<Shader>, Interface)>,
     /// The reflection of no shader.
     nothing: Reflection,
@@ -139,6 +141,7 @@ pub struct Draw {
     configuration: Arc<Configuration>,
     routine: Arc<Routine>,
     lanes: u32,
+    view: u32,
     arguments: Arguments,
     counters: Option<Arc<Counters>>,
     /// Keeps alive what `arguments` points to.
@@ -150,7 +153,7 @@ impl Draw {
         runtime: &Runtime,
         configuration: &Arc<Configuration>,
         bindings: &Arc<Bindings>,
-        view_index: u32,
+        view: u32,
         counters: Option<Arc<Counters>>,
     ) -> Result<Self, CompileError> {
         let shader = &configuration.shader;
@@ -164,11 +167,13 @@ impl Draw {
             counts: counters.is_some(),
         };
         let lanes = lanes_for(shader.reflection(), runtime.engine().lanes());
+        let view_index = if shader.hides_view { 0 } else { view };
         let parameters = std::ptr::from_ref(&configuration.parameters) as u64;
         Ok(Self {
             routine: shader.variants.get_or_build(&key, || shader.compile(runtime, &key, lanes))?,
             configuration: Arc::clone(configuration),
             lanes,
+            view,
             arguments: Arguments { parameters, bindings: bindings.address(), view_index },
             counters,
             _bindings: Arc::clone(bindings),
@@ -199,7 +204,7 @@ impl Draw {
 
     /// The layer that the draw's view renders to, with multiview.
     pub(crate) fn view_layer(&self) -> Option<u32> {
-        self.configuration.is_multiview.then_some(self.arguments.view_index)
+        self.configuration.is_multiview.then_some(self.view)
     }
 
     /// Whether the routine reads the shaded vertices, which must then outlive binning.

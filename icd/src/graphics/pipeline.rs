@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
 use tuff_binding::PipelineLayout;
+use tuff_device::capability::newer::CustomResolveCreateInfoEXT;
 use tuff_device::graphics::GraphicsPipeline;
 use tuff_device::{PipelineKind, PipelineShaders, Result, invalid};
 
@@ -79,7 +80,11 @@ unsafe fn create(
     let shaders = shaders.collect::<Result<Vec<_>>>()?;
     if !shaders.is_empty() {
         let no_sets = PipelineLayout::default();
-        pipeline.add_shaders(shaders, info.layout.optional().map_or(&no_sets, Arc::as_ref))?;
+        pipeline.add_shaders(
+            shaders,
+            info.layout.optional().map_or(&no_sets, Arc::as_ref),
+            flags,
+        )?;
     }
     Ok(pipeline)
 }
@@ -146,7 +151,16 @@ unsafe fn attachments(info: &Info<'_>, parts: Parts) -> Result<Attachments> {
     if !parts.contains(Parts::FRAGMENT_OUTPUT_INTERFACE) {
         return Ok(Attachments { colors: 0, has_depth_stencil: true });
     }
-    let formats: vk::PipelineRenderingCreateInfo<'_> = chained(info);
+    let formats = match info.find::<CustomResolveCreateInfoEXT>() {
+        Some(resolve) if resolve.custom_resolve != 0 => vk::PipelineRenderingCreateInfo::default()
+            .color_attachment_formats(slice(
+                resolve.p_color_attachment_formats,
+                resolve.color_attachment_count,
+            ))
+            .depth_attachment_format(resolve.depth_attachment_format)
+            .stencil_attachment_format(resolve.stencil_attachment_format),
+        _ => chained(info),
+    };
     let is_defined = |format: &vk::Format| *format != vk::Format::UNDEFINED;
     let colors = slice(formats.p_color_attachment_formats, formats.color_attachment_count);
     let depth_stencil = [formats.depth_attachment_format, formats.stencil_attachment_format];

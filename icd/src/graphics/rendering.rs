@@ -1,5 +1,6 @@
 //! The commands that begin, divide and end render pass instances.
 
+use std::ffi::c_void;
 use std::sync::Arc;
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
@@ -13,7 +14,7 @@ entry_points!(
     unsafe fn vkCmdBeginRendering(commands: vk::CommandBuffer, info: &vk::RenderingInfo<'_>) {
         let convert = |from: Option<_>, aspect| attachment(from?, aspect, info.flags);
         let colors = slice(info.p_color_attachments, info.color_attachment_count);
-        let rendering = RenderingInfo {
+        let mut rendering = RenderingInfo {
             area: info.render_area,
             layers: info.layer_count,
             view_mask: info.view_mask,
@@ -23,7 +24,14 @@ entry_points!(
             stencil: convert(info.p_stencil_attachment.as_ref(), Aspects::STENCIL),
         };
         layouts::record_rendering(commands, info);
-        record(commands, move |execution| execution.begin_rendering(&rendering));
+        let resolves = rendering.split_custom_resolves();
+        let parts: Arc<[_]> = [vec![rendering], vec![resolves]].into();
+        record(commands, move |execution| execution.begin_render_pass(Arc::clone(&parts)));
+    }
+
+    #[from(EXT_custom_resolve)]
+    unsafe fn vkCmdBeginCustomResolveEXT(commands: vk::CommandBuffer, _info: *const c_void) {
+        record(commands, |execution| execution.begin_custom_resolve());
     }
 
     #[from(V1_3, KHR_dynamic_rendering)]

@@ -51,6 +51,7 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     EXT_conditional_rendering = 2,
     EXT_conservative_rasterization = 1,
     EXT_custom_border_color = 12,
+    EXT_custom_resolve = 1,
     EXT_depth_bias_control = 1,
     EXT_depth_clamp_control = 1,
     EXT_depth_clamp_zero_one = 1,

@@ -152,6 +152,7 @@ features! {
     Core14 { push_descriptor }
 
     newer::PhysicalDeviceDepthClampControlFeaturesEXT { depth_clamp_control }
+    newer::PhysicalDeviceCustomResolveFeaturesEXT { custom_resolve }
     newer::PhysicalDeviceLegacyVertexAttributesFeaturesEXT { legacy_vertex_attributes }
     newer::PhysicalDeviceCopyMemoryIndirectFeaturesKHR {
         indirect_memory_copy, indirect_memory_to_image_copy,

@@ -11,6 +11,9 @@ pub const DYNAMIC_DEPTH_CLAMP_RANGE: vk::DynamicState = vk::DynamicState::from_r
 pub const MEMORY_ALLOCATE_ZERO_INITIALIZE: vk::MemoryAllocateFlags =
     vk::MemoryAllocateFlags::from_raw(8);
 
+/// `VK_RESOLVE_MODE_CUSTOM_BIT_EXT`.
+pub const RESOLVE_MODE_CUSTOM: vk::ResolveModeFlags = vk::ResolveModeFlags::from_raw(0x20);
+
 /// Declares structures, each as `Name = sType { type: members; ... }`.
 macro_rules! structures {
     ($($name:ident = $tag:literal { $($type:ty: $($field:ident),+;)* })*) => {$(
@@ -81,6 +84,13 @@ structures! {
         [u8; vk::UUID_SIZE]: optimal_tiling_layout_uuid;
         vk::Bool32: identical_memory_type_requirements;
     }
+    CustomResolveCreateInfoEXT = 1_000_628_002 {
+        vk::Bool32: custom_resolve;
+        u32: color_attachment_count;
+        *const vk::Format: p_color_attachment_formats;
+        vk::Format: depth_attachment_format, stencil_attachment_format;
+    }
+    PhysicalDeviceCustomResolveFeaturesEXT = 1_000_628_000 { vk::Bool32: custom_resolve; }
     PhysicalDeviceLegacyVertexAttributesFeaturesEXT = 1_000_495_000 {
         vk::Bool32: legacy_vertex_attributes;
     }

@@ -186,8 +186,8 @@ fn answer_drawing_extensions(chain: &mut impl PropertyChain) {
         ..Default::default()
     });
     chain.answer(vk::PhysicalDeviceTransformFeedbackPropertiesEXT {
-        max_transform_feedback_streams: 4,
-        max_transform_feedback_buffers: 4,
+        max_transform_feedback_streams: tuff_geometry::MAX_STREAMS as u32,
+        max_transform_feedback_buffers: tuff_geometry::MAX_FEEDBACK_BUFFERS as u32,
         max_transform_feedback_buffer_size: u32::MAX.into(),
         max_transform_feedback_stream_data_size: 512,
         max_transform_feedback_buffer_data_size: 512,

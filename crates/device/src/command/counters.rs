@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use tuff_geometry::{MAX_STREAMS, StreamCounters};
+
 /// A pipeline statistic, in the order of `VkQueryPipelineStatisticFlagBits`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statistic {
@@ -29,17 +31,6 @@ pub enum Statistic {
     ComputeShaderInvocations,
 }
 
-/// The totals of one vertex stream.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct StreamCounters {
-    /// Primitives that reached the stream.
-    pub generated: u64,
-    /// Primitives that transform feedback would have written, given room.
-    pub needed: u64,
-    /// Primitives that transform feedback wrote.
-    pub written: u64,
-}
-
 /// Totals that only grow. Indexing by a [`Statistic`] gives its total.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counters {
@@ -48,7 +39,7 @@ pub struct Counters {
     /// The pipeline statistics.
     pub statistics: [u64; Statistic::ComputeShaderInvocations as usize + 1],
     /// The totals of each vertex stream.
-    pub streams: [StreamCounters; 4],
+    pub streams: [StreamCounters; MAX_STREAMS],
 }
 
 impl Index<Statistic> for Counters {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-pub use counters::{Counters, Statistic, StreamCounters};
+pub use counters::{Counters, Statistic};
 pub use execution::Execution;
 pub(crate) use stopwatch::TRANSFERS;
 

@@ -6,6 +6,7 @@ use ash::vk::{self, ImageAspectFlags as Aspects};
 use tuff_raster::{Attachment, ClearValue, Load, Rendering, Store, Surface};
 
 use super::implicit_samples::ImplicitSamples;
+use crate::capability::newer::RESOLVE_MODE_CUSTOM;
 use crate::image::ImageView;
 use crate::{Device, Result, invalid};
 
@@ -86,6 +87,23 @@ impl RenderingAttachment {
 }
 
 impl RenderingInfo {
+    /// Takes out the resolves that shaders do, as the rendering that draws to their targets.
+    pub fn split_custom_resolves(&mut self) -> Self {
+        let split = |attachment: &mut Option<RenderingAttachment>| {
+            let source = attachment.as_mut().filter(|it| it.resolve_mode == RESOLVE_MODE_CUSTOM)?;
+            // The shader is yet to read the samples.
+            source.store = Store::Keep;
+            let view = source.resolve_view.take()?;
+            Some(RenderingAttachment { view, load: Load::Keep, ..source.clone() })
+        };
+        Self {
+            colors: self.colors.iter_mut().map(split).collect(),
+            depth: split(&mut self.depth),
+            stencil: split(&mut self.stencil),
+            ..*self
+        }
+    }
+
     /// Makes the contents of the chosen attachments undefined, for checked mode.
     pub(super) fn discard(
         &self,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ash::vk;
 use tuff_binding::PipelineLayout;
 use tuff_geometry::Stages;
 use tuff_raster::FragmentShader;
@@ -30,12 +31,18 @@ impl GraphicsPipeline {
         &mut self,
         mut shaders: Vec<Arc<Shader>>,
         layout: &PipelineLayout,
+        flags: vk::PipelineCreateFlags2KHR,
     ) -> Result {
+        let hides_view = flags.contains(vk::PipelineCreateFlags2KHR::VIEW_INDEX_FROM_DEVICE_INDEX);
         for shader in shaders.extract_if(.., |shader| shader.stage() == ShaderStage::Fragment) {
-            self.fragment_shader = Some(Arc::new(FragmentShader::new(shader, layout)));
+            let mut shader = FragmentShader::new(shader, layout);
+            shader.hides_view = hides_view;
+            self.fragment_shader = Some(Arc::new(shader));
         }
         if !shaders.is_empty() {
-            self.stages = Some(Arc::new(Stages::new(shaders, layout).map_err(Error::invalid)?));
+            let mut stages = Stages::new(shaders, layout).map_err(Error::invalid)?;
+            stages.hides_view = hides_view;
+            self.stages = Some(Arc::new(stages));
         }
         Ok(())
     }

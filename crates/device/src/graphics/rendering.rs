@@ -55,7 +55,7 @@ pub(super) fn no_rendering() -> Error {
 
 impl Execution<'_> {
     /// Begins a rendering, and ends any that is still open.
-    pub fn begin_rendering(&mut self, info: &RenderingInfo) -> Result {
+    fn begin_rendering(&mut self, info: &RenderingInfo) -> Result {
         self.end_rendering()?;
         self.refresh_images()?;
         let device = self.device;
@@ -114,6 +114,14 @@ impl Execution<'_> {
         let subpass =
             renderings.get(index).ok_or_else(|| invalid!("there is no subpass {index}"))?;
         subpass.iter().try_for_each(|rendering| self.begin_rendering(rendering))
+    }
+
+    /// Goes on to the second part of a rendering with custom resolves, as to another subpass.
+    pub fn begin_custom_resolve(&mut self) -> Result {
+        let mapping = self.graphics.state.raster.mapping;
+        self.next_subpass()?;
+        self.set_attachment_locations(&mapping.locations);
+        Ok(())
     }
 
     /// Gives each colour attachment an output location. Those not listed take their own index.

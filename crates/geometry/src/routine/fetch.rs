@@ -8,6 +8,9 @@ use tuff_texture::codec;
 
 use crate::{InputRate, State, VertexAttribute};
 
+/// Stands in for a buffer that is too small for even one attribute of the largest format.
+static NO_ELEMENTS: [u64; 4] = [0; 4];
+
 /// What the code that fetches an attribute depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AttributeFormat {
@@ -20,6 +23,7 @@ pub struct AttributeFormat {
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct AttributeSource {
+    /// The attribute in the first element. It can be read even if `count` is zero.
     address: u64,
     stride: u32,
     /// The elements whose attribute lies wholly inside the buffer. Others read as zero bits.
@@ -43,7 +47,8 @@ impl AttributeSource {
         let count =
             |spare: u64| (spare as u32).checked_div(stride).map(|last| last.saturating_add(1));
         let count = spare.map_or(0, |spare| count(spare).unwrap_or(u32::MAX));
-        Self { address: span.address(), stride, count }
+        let address = if count == 0 { NO_ELEMENTS.as_ptr() as u64 } else { span.address() };
+        Self { address, stride, count }
     }
 }
 
@@ -71,8 +76,11 @@ impl AttributeFormat {
         let base = b.field(Type::I64, source, offset_of!(AttributeSource, address));
         let stride = b.field(Type::I32, source, offset_of!(AttributeSource, stride));
         let count = b.field(Type::I32, source, offset_of!(AttributeSource, count));
-        let address = Address::new(base, element * stride).when(element.lt(count));
-        let words = codec::load(b, self.format, address);
+        // Loading some element and then dropping its bits is quicker than a masked load.
+        let is_inside = element.lt(count);
+        let address = Address::new(base, is_inside.select(element, 0) * stride);
+        let mut words = codec::load(b, self.format, address);
+        words.iter_mut().for_each(|word| *word = is_inside.select(*word, 0));
         match self.format.channel_bits() {
             64 => words.to_vec(),
             _ => codec::decode(b, self.format, &words).to_vec(),

@@ -69,7 +69,9 @@ impl Mesh {
         self.stitch(outer.side(3), (rows, |step| at(0, rows - step)));
         for (x, y) in (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y))) {
             let [a, b, c, d] = [at(x, y), at(x + 1, y), at(x + 1, y + 1), at(x, y + 1)];
-            self.indices.extend([a, b, c, a, c, d]);
+            // Diagonals point at the centre, so that the mesh is made of concentric rectangles.
+            let is_falling = (2 * x < columns) == (2 * y < rows);
+            self.indices.extend(if is_falling { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] });
         }
     }
 

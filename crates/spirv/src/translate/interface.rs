@@ -82,6 +82,13 @@ impl<'a, 'b> Translator<'a, 'b> {
         if matches!(backing, Backing::Input(_)) && interface.scalars.iter().any(is_per_sample) {
             self.uses(|uses| &mut uses.sample_shading);
         }
+        if matches!(backing, Backing::Output(..)) {
+            // A captured output takes its room in the buffer even if it is never written.
+            let captured = interface.scalars.iter().filter(|word| word.feedback.is_some());
+            captured
+                .filter(|word| matches!(word.slot, Slot::Generic { .. }))
+                .for_each(|&word| self.note_output(word));
+        }
         let vertex = if interface.per_vertex { Vertex::All } else { Vertex::None };
         Ok(self.add_local(Local { id: global.declaration.id, ty, backing }, vertex))
     }
