@@ -16,7 +16,7 @@ pub const SUBGROUP_SIZE: u32 = 8;
 /// The most invocations in a workgroup.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;
 /// The most workgroups of a dispatch along each axis.
-pub const MAX_WORKGROUP_COUNT: [u32; 3] = [65535; 3];
+pub const MAX_WORKGROUP_COUNT: [u32; 3] = [1 << 24, 65535, 65535];
 /// The alignment of the offsets of uniform, storage and texel buffers.
 pub const BUFFER_OFFSET_ALIGNMENT: u64 = 16;
 /// The deepest nesting of secondary command buffers.
