@@ -35,8 +35,10 @@ pub struct Block {
     pub successors: SmallVec<[Id; 2]>,
     /// The words at which its `OpPhi`s start.
     pub phis: Vec<u32>,
-    /// The number of its instructions that emit code.
+    /// An estimate of the IR instructions that it becomes, with its calls inlined.
     pub size: u32,
+    /// The functions that it calls.
+    pub calls: SmallVec<[Id; 2]>,
     /// The index of the innermost loop that holds it, which for a header is its own.
     pub innermost_loop: Option<u32>,
     pub dominance: Dominance,
@@ -134,8 +136,8 @@ impl Program {
             Op::Return | Op::ReturnValue | Op::Kill | Op::TerminateInvocation | Op::Unreachable => {
                 return Ok(true);
             }
-            Op::Variable | Op::CompositeExtract | Op::CompositeConstruct => {}
-            _ => block.size += 1,
+            Op::FunctionCall => block.calls.push(instruction.operand(2)?),
+            _ => block.size = block.size.saturating_add(self.estimated_size(instruction)),
         }
         Ok(!block.successors.is_empty())
     }

@@ -76,7 +76,10 @@ impl Program {
             | StorageClass::StorageBuffer
             | StorageClass::TileImageEXT => Storage::Descriptor(self.descriptor(id, class, ty)?),
             StorageClass::PushConstant => Storage::PushConstants,
-            StorageClass::Workgroup => Storage::Shared,
+            StorageClass::Workgroup => {
+                self.has_shared_blocks |= self.decorations.of(ty.id).block.is_some();
+                Storage::Shared
+            }
             StorageClass::Private => Storage::Private,
             StorageClass::Input | StorageClass::Output if self.entry.interface.contains(&id) => {
                 Storage::Interface(self.interface(id, class, ty)?)

@@ -21,7 +21,7 @@ pub struct Counter {
     pub step: Id,
     /// What it is compared with.
     pub bound: Id,
-    /// Whether it goes into an index of a function or private variable.
+    /// Whether it goes into an index of a function or private array that is not a table.
     pub indexes_local: bool,
     step_op: Op,
     comparison: Op,
@@ -69,7 +69,7 @@ impl<'p> Flow<'p> {
     fn new(program: &'p Program, function: &'p Function) -> Self {
         let (stores, index_sources, tests) = Default::default();
         let mut flow = Self { program, function, stores, index_sources, tests };
-        let mut indices = Vec::new();
+        let (mut indices, mut chains) = (Vec::new(), Vec::new());
         for (index, block) in function.blocks.iter().enumerate() {
             if let (Some(around), 2) = (block.innermost_loop, block.successors.len()) {
                 let header = function.loops[around as usize].blocks.start;
@@ -81,11 +81,23 @@ impl<'p> Flow<'p> {
                         flow.stores.entry(pointer).or_default().push((value, index));
                     }
                     (Op::AccessChain | Op::InBoundsAccessChain, &[ty, ..]) if flow.is_local(ty) => {
-                        indices.extend(instruction.rest(3));
+                        chains.push(instruction);
                     }
                     (Op::VectorExtractDynamic, _) => indices.extend(instruction.rest(3)),
                     _ => {}
                 }
+            }
+        }
+        let is_stored_to = |chain: &&Instruction| {
+            chain.operands.get(1).is_some_and(|id| flow.stores.contains_key(id))
+        };
+        let changed: FxHashSet<_> =
+            chains.iter().filter(is_stored_to).map(|chain| chain.operands.get(2)).collect();
+        for chain in chains {
+            let base = chain.operands.get(2);
+            if changed.contains(&base) || !base.is_some_and(|&base| flow.is_set_to_constants(base))
+            {
+                indices.extend(chain.rest(3));
             }
         }
         flow.mark_sources(indices);
@@ -96,6 +108,20 @@ impl<'p> Flow<'p> {
         use StorageClass::{Function, Input, Output, Private};
         let shape = self.program.ty(pointer_type).map(|ty| &ty.shape);
         matches!(shape, Ok(Shape::Pointer { class: Function | Private | Input | Output, .. }))
+    }
+
+    /// Whether a variable starts as a constant. Unless parts of it change, it will be a table.
+    fn is_set_to_constants(&self, variable: Id) -> bool {
+        let program = self.program;
+        let initializer = match program.global(variable) {
+            Ok(global) => global.declaration.initializer,
+            Err(_) => program
+                .instruction(variable)
+                .filter(|found| found.op == Op::Variable)
+                .and_then(|found| found.operand(3).ok()),
+        };
+        let stored = self.stores.get(&variable).map(|stores| stores[0].0);
+        stored.or(initializer).is_some_and(|value| program.constant(value).is_ok())
     }
 
     fn mark_sources(&mut self, mut pending: Vec<Id>) {

@@ -9,6 +9,7 @@ pub mod functions;
 pub mod globals;
 pub mod induction;
 pub mod interface;
+pub mod size;
 pub mod structure;
 pub mod types;
 
@@ -57,6 +58,8 @@ pub struct Program {
     pub entry: EntryPoint,
     pub decorations: DecorationTable,
     pub globals: Vec<Global>,
+    /// Whether shared memory is laid out explicitly.
+    pub has_shared_blocks: bool,
     definitions: Vec<Definition>,
     types: Vec<Type>,
     constants: Vec<Constant>,
@@ -81,6 +84,7 @@ impl Program {
             entry,
             decorations: DecorationTable::default(),
             globals: Vec::new(),
+            has_shared_blocks: false,
             definitions: vec![Definition::Missing; module.bound()],
             types: Vec::new(),
             constants: Vec::new(),
@@ -105,6 +109,7 @@ impl Program {
                 }
             }
         }
+        program.add_sizes_of_calls();
         for mode in modes {
             program.apply_mode(mode).map_err(|fault| fault.at(mode.place()))?;
         }

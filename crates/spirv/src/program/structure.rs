@@ -17,8 +17,6 @@ use crate::module::Id;
 pub struct Loop {
     /// Its blocks, from the header to the one with the back edge.
     pub blocks: Range<usize>,
-    /// The number of its instructions that emit code.
-    pub size: u32,
     /// The counter that seems to end it.
     pub counter: Option<Counter>,
     /// The results that it defines and that code after it may use.
@@ -110,12 +108,10 @@ fn find_loops(Function { blocks, loops, .. }: &mut Function, edges: &Edges) -> F
             loops.push(Loop { blocks: index..end, parent, ..Loop::default() });
         }
         block.innermost_loop = current;
-        let Some(inner) = current.map(|inner| &mut loops[inner as usize]) else { continue };
-        inner.size += block.size;
-        if inner.blocks.end == index + 1 {
-            let size = inner.size;
+        if let Some(inner) = current.map(|inner| &loops[inner as usize])
+            && inner.blocks.end == index + 1
+        {
             current = inner.parent;
-            current.into_iter().for_each(|outer| loops[outer as usize].size += size);
         }
     }
     for (from, targets) in edges.iter().enumerate() {

@@ -10,17 +10,18 @@ use super::values::Content;
 use crate::error::{Error, Fallible};
 use crate::module::Id;
 use crate::program::constants::integer_operation;
+use crate::program::size::total_size;
 use crate::program::structure::Loop;
 use crate::program::types::{Scalar, Shape};
 
 /// The most iterations that are unrolled.
 const MAX_TRIPS: u32 = 64;
 
-/// The most SPIR-V instructions in all copies of a loop whose counter indexes a local array.
-const SIZE_FOR_REGISTERS: u32 = 12_000;
+/// The most estimated IR instructions in all copies of a loop whose counter indexes a local array.
+const SIZE_FOR_REGISTERS: u32 = 8000;
 
 /// The same for any other loop, where unrolling saves only the counting.
-const SIZE_FOR_SPEED: u32 = 400;
+const SIZE_FOR_SPEED: u32 = 500;
 
 impl<'a> Translator<'a, '_> {
     /// Translates a loop, whose header some lanes have reached.
@@ -78,12 +79,13 @@ impl<'a> Translator<'a, '_> {
             false if control & LoopControl::DONT_UNROLL.bits() != 0 => 0,
             false => SIZE_FOR_SPEED,
         };
-        let affordable = budget / the_loop.size.saturating_mul(self.copies).max(1);
         let start = match self.frame.carried.get(&Carried::Phi(counter.holder)) {
             Some(cells) => self.b.get(*cells.first()?).constant(),
             None => self.constant_in_variable(counter.holder),
         };
         let numbers = [start?, self.foresee(counter.step, 0)?, self.foresee(counter.bound, 0)?];
+        let size = total_size(&self.frame.function.blocks[the_loop.blocks.clone()]);
+        let affordable = budget / size.saturating_mul(self.copies).max(1);
         let can_carry = |&id: &Id| self.can_live_in_variables(id);
         let trips = counter.trips(numbers, affordable.min(MAX_TRIPS))?;
         the_loop.escaping.iter().all(can_carry).then_some(trips)

@@ -187,12 +187,13 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
-    /// The distance between the objects that a pointer's type can step over.
+    /// The distance between the objects that a pointer can step over, when it points to `pointee`.
     fn element_stride(&mut self, id: Id, pointee: Option<&Type>) -> Fallible<u32> {
-        let Shape::Pointer { stride, .. } = self.value(id)?.ty.shape else {
+        let Shape::Pointer { class, stride, .. } = self.value(id)?.ty.shape else {
             return Err(NOT_MEMORY);
         };
-        Ok(stride.or(pointee.map(|pointee| pointee.size)).unwrap_or(1))
+        let is_explicit = class != StorageClass::Workgroup || self.program.has_shared_blocks;
+        Ok(stride.filter(|_| is_explicit).or(pointee.map(|pointee| pointee.size)).unwrap_or(1))
     }
 
     /// Applies the `Element` operand of an `OpPtrAccessChain`.
@@ -287,7 +288,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::PtrEqual => a.eq(b),
             Op::PtrNotEqual => a.ne(b),
             _ => {
-                let pointee = self.pointer(left)?.pointee;
+                let pointee = self.declared_pointee(left)?;
                 let elements = (a - b).div_signed(self.element_stride(left, pointee)?);
                 Scalar::ADDRESS.resize(elements, operation.result(Class::Int)?, Sign::Signed)
             }
