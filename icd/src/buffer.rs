@@ -22,7 +22,8 @@ entry_points!(
         allocator: Allocator<'_>,
         out: Out<'_, vk::Buffer>,
     ) -> Result {
-        out.write(Handle::create(Buffer::new(device.object(), info.size, info.flags)?, allocator)?);
+        let buffer = Buffer::new(device.object(), info.size, info.flags)?;
+        out.write(Handle::create(device.object().introduce(buffer), allocator)?);
         Ok(())
     }
 

@@ -22,7 +22,7 @@ impl Region {
     }
 
     /// The descriptor at a byte offset, or a null one past the end.
-    fn load(self, offset: usize) -> Descriptor {
+    pub(crate) fn load(self, offset: usize) -> Descriptor {
         if offset + Descriptor::SIZE > self.size as usize {
             return Descriptor::NULL;
         }
@@ -128,10 +128,5 @@ impl Bindings {
         }
         *slot = BoundSet::new(Arc::new(set), &mut std::iter::empty());
         slot.set.as_deref()
-    }
-
-    /// The descriptor at a byte offset of a set, as it is now.
-    pub(crate) fn descriptor(&self, set: u32, offset: usize) -> Descriptor {
-        self.sets[set as usize].descriptors.load(offset)
     }
 }

@@ -19,8 +19,9 @@ pub struct Descriptor {
     pub(crate) address: u64,
     /// The length of a buffer range in bytes.
     pub(crate) size: u32,
-    /// How many bytes of the buffer follow the range, and so how far a dynamic offset may move it.
-    pub(crate) slack: u32,
+    /// For a buffer, how many bytes follow the range, and so how far a dynamic offset may move it.
+    /// For an image, its layout.
+    pub(crate) extra: u32,
     /// What code for an image or texel buffer is specialized on.
     pub(crate) view: ViewKey,
     pub(crate) sampler: Sampler,
@@ -35,7 +36,7 @@ impl Descriptor {
         stamp: 0,
         address: 0,
         size: 0,
-        slack: 0,
+        extra: 0,
         view: ViewKey::NULL,
         sampler: Sampler::NULL,
     };
@@ -55,13 +56,13 @@ impl Descriptor {
     fn stamped_buffer(stamp: u64, available: Span, range: u64, view: ViewKey) -> Self {
         let saturate = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
         let size = saturate(range.min(available.size()));
-        let slack = saturate(available.size() - u64::from(size));
-        Self { stamp, address: available.address(), size, slack, view, ..Self::NULL }
+        let extra = saturate(available.size() - u64::from(size));
+        Self { stamp, address: available.address(), size, extra, view, ..Self::NULL }
     }
 
     /// An image view, which must stay where it is while `lease` is in force. Only a storage image
     /// sees the view's slicing.
-    pub fn image(lease: &Lease, view: &View, ty: vk::DescriptorType) -> Self {
+    pub fn image(lease: &Lease, view: &View, ty: vk::DescriptorType, layout: vk::ImageLayout) -> Self {
         let (plane, state) = match ty {
             vk::DescriptorType::STORAGE_IMAGE => {
                 (view.storage(), ViewState::storage(view.storage().format))
@@ -69,7 +70,7 @@ impl Descriptor {
             _ => (view.sampled(), ViewState::sampled(view)),
         };
         let address = &raw const plane.table as u64;
-        Self { stamp: lease.stamp(), address, view: state.into(), ..Self::NULL }
+        Self { stamp: lease.stamp(), address, extra: layout.as_raw() as u32, view: state.into(), ..Self::NULL }
     }
 
     /// The same resource with a sampler.
@@ -79,7 +80,7 @@ impl Descriptor {
 
     /// The buffer range moved by a dynamic offset, and cut where the buffer ends.
     pub(crate) fn offset_by(self, offset: u32) -> Self {
-        let size = self.size.saturating_sub(offset.saturating_sub(self.slack));
+        let size = self.size.saturating_sub(offset.saturating_sub(self.extra));
         let address = if size == 0 { self.address } else { self.address + u64::from(offset) };
         Self { address, size, ..self }
     }

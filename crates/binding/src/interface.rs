@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 use tuff_spirv::{DescriptorKind, DescriptorUse, Reflection};
 use tuff_texture::ViewKey;
 
+use crate::declared::{typical_sampler, typical_view};
 use crate::{Binding, Bindings, Descriptor, PipelineLayout};
 
 /// How many elements of a dynamically indexed array are searched for a view to specialize on.
@@ -14,7 +15,7 @@ const GUESSED_ELEMENTS: u32 = 16;
 pub struct DescriptorKey(SmallVec<[u64; 8]>);
 
 /// Where the elements of one variable are.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Place {
     pub set: u32,
     pub storage: Storage,
@@ -24,7 +25,7 @@ pub(crate) struct Place {
     pub count: u32,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Storage {
     /// Descriptors in the set's memory.
     #[default]
@@ -45,11 +46,14 @@ impl Place {
         Self { set, storage, offset, count: binding.info.count }
     }
 
-    fn descriptor(&self, bindings: &Bindings, element: u32) -> Descriptor {
-        if element >= self.count || self.storage != Storage::Set {
-            return Descriptor::NULL;
+    /// An element as it is now; a null descriptor if there is none.
+    pub fn descriptor(&self, bindings: &Bindings, element: u32) -> Descriptor {
+        let offset = self.offset as usize + element as usize * Descriptor::SIZE;
+        match (bindings.sets.get(self.set as usize).filter(|_| element < self.count), self.storage) {
+            (Some(set), Storage::Set) => set.descriptors.load(offset),
+            (Some(set), Storage::Dynamic) => set.dynamic.load(offset),
+            _ => Descriptor::NULL,
         }
-        bindings.descriptor(self.set, self.offset as usize + element as usize * Descriptor::SIZE)
     }
 }
 
@@ -114,6 +118,22 @@ impl Interface {
             variables.flat_map(|(index, used)| Probe::all(index, used)).collect();
         probes.sort_unstable();
         Self { places: reflection.descriptors.iter().map(place).collect(), probes }
+    }
+
+    /// A made-up layout and the key of typical descriptors, to show a shader's code without an
+    /// application.
+    pub fn typical(reflection: &Reflection) -> (Self, DescriptorKey) {
+        const COUNT: u32 = 64;
+        let mut interface = Self::new(reflection, &PipelineLayout::default());
+        for (index, place) in (0..).zip(&mut interface.places) {
+            (place.offset, place.count) = (index * COUNT * Descriptor::SIZE as u32, COUNT);
+        }
+        let word = |probe: &Probe| match (probe.part, reflection.descriptors[probe.variable].kind) {
+            (Part::View, DescriptorKind::Image(ty) | DescriptorKind::CombinedImageSampler(ty)) => typical_view(ty).0,
+            _ => typical_sampler().0,
+        };
+        let key = DescriptorKey(interface.probes.iter().map(word).collect());
+        (interface, key)
     }
 
     /// Reads the descriptors as they are now, which must be when the command executes.

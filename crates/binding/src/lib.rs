@@ -8,7 +8,10 @@
 //! [`Variants`] have no code for that key, the shader is translated with [`ShaderResources`].
 
 mod bindings;
+mod check;
+mod declared;
 mod descriptor;
+mod frame;
 mod interface;
 mod layout;
 mod lease;
@@ -17,6 +20,7 @@ mod runtime;
 mod set;
 
 pub use bindings::{Bindings, BoundSet};
+pub use check::{Checker, Robustness, Subject, Watch};
 pub use descriptor::Descriptor;
 pub use interface::{DescriptorKey, Interface};
 pub use layout::{Binding, BindingInfo, PipelineLayout, SetLayout};

@@ -1,10 +1,14 @@
 //! What all generated code of one device shares.
 
+use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 use tuff_engine::Engine;
 
+use crate::Checker;
 use crate::resources::Routines;
 
 /// Why a variant could not be built.
@@ -18,18 +22,33 @@ pub enum CompileError {
     Engine(#[from] tuff_engine::Error),
 }
 
+/// An address for `value` that lasts as long as `all`, and is the same for equal values.
+pub(crate) fn intern<T: Eq + Hash>(all: &Mutex<FxHashSet<Arc<T>>>, value: T) -> *const T {
+    let mut all = all.lock();
+    let value = all.get(&value).cloned().unwrap_or_else(|| Arc::new(value));
+    all.insert(Arc::clone(&value));
+    Arc::as_ptr(&value)
+}
+
 /// A device's engine, and what its routines point into. It must outlive every run of them.
 #[derive(Debug)]
 pub struct Runtime {
     cancel: Arc<AtomicU32>,
-    /// Boxed, since generated code holds its address.
+    // These two are boxed, since generated code holds their addresses.
     pub(crate) routines: Box<Routines>,
+    checker: Option<Box<Checker>>,
 }
 
 impl Runtime {
-    /// Loops in shaders end once `cancel` is not zero.
-    pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>) -> Self {
-        Self { routines: Box::new(Routines::new(engine, Arc::clone(&cancel))), cancel }
+    /// Loops in shaders end once `cancel` is not zero. With a checker, they run in checked mode.
+    pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>, checker: Option<Checker>) -> Self {
+        let routines = Box::new(Routines::new(engine, Arc::clone(&cancel)));
+        Self { cancel, routines, checker: checker.map(Box::new) }
+    }
+
+    /// The checker, in checked mode.
+    pub fn checker(&self) -> Option<&Checker> {
+        self.checker.as_deref()
     }
 
     /// The engine.

@@ -51,8 +51,8 @@ pub(crate) struct Launch<'a> {
     pub grid: Grid,
     pub lanes: u32,
     pub grain: usize,
+    pub bindings: &'a Bindings,
     routine: &'a Routine,
-    bindings: &'a Bindings,
 }
 
 impl Launch<'_> {
@@ -126,7 +126,7 @@ impl Kernel {
         let reflection = self.shader.reflection();
         let lanes = self.preferred_lanes(runtime, grid);
         let row_end = rows::row_end(reflection, grid, lanes);
-        let row_end = row_end.filter(|_| !self.observes_workgroup);
+        let row_end = row_end.filter(|_| !self.observes_workgroup && runtime.checker().is_none());
         let schedule = row_end.map_or(Schedule::Workgroups, Schedule::Rows);
         let key = (self.interface.key(bindings), schedule, lanes);
         let variant =

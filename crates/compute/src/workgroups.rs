@@ -2,6 +2,7 @@
 //!
 //! One call runs one workgroup, as vectors of consecutive local invocation indices.
 
+use tuff_binding::Watch;
 use tuff_ir::{Builder, Val};
 use tuff_spirv::{DerivativeGroup, Reflection};
 
@@ -88,7 +89,13 @@ pub(crate) fn build<'b>(
 pub(crate) fn run(launch: &Launch<'_>) {
     let reflection = launch.reflection;
     let [width, height, depth] = launch.grid.count.map(|count| count as usize);
-    let grain = launch.grain / invocations(reflection).div_ceil(launch.lanes) as usize;
+    let size = reflection.modes.workgroup_size;
+    let checker = launch.runtime.checker();
+    let watch = checker.map(|it| it.watch(launch.bindings, size, reflection.uses.zeroed_shared));
+    let grain = match watch {
+        Some(_) => usize::MAX,
+        None => launch.grain / invocations(reflection).div_ceil(launch.lanes) as usize,
+    };
     // One more line lets a vector access start anywhere in the shader's own bytes.
     let lines = (reflection.shared_size as usize).div_ceil(size_of::<Line>()) + 1;
     launch.workers.for_each_range((width * height).saturating_mul(depth), grain, |range, _| {
@@ -100,6 +107,7 @@ pub(crate) fn run(launch: &Launch<'_>) {
             if !unsafe { launch.run(&id, shared_memory.as_mut_ptr() as u64) } {
                 return;
             }
+            watch.iter().for_each(Watch::end_workgroup);
             if reflection.uses.zeroed_shared {
                 shared_memory.fill(EMPTY_LINE);
             }

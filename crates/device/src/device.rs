@@ -13,6 +13,7 @@ use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
 use crate::graphics::IdleBatches;
+use crate::descriptor::checker;
 use crate::image::WatchedImages;
 use crate::memory::Heap;
 use crate::queue::Watchdog;
@@ -67,9 +68,10 @@ impl Device {
         let settings = instance.settings.clone();
         let engine = Arc::new(Engine::new(&settings));
         let lost = Arc::default();
+        let checker = instance.reports.clone().map(|reports| checker(reports, &features));
         Ok(Self {
             interface,
-            runtime: Arc::new(Runtime::new(Arc::clone(&engine), Arc::clone(&lost))),
+            runtime: Arc::new(Runtime::new(Arc::clone(&engine), Arc::clone(&lost), checker)),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
             idle_batches: IdleBatches::default(),
             watched_images: WatchedImages::default(),

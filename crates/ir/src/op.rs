@@ -298,6 +298,8 @@ pub enum Memory {
     Mutable,
     /// It may not, so loads are merged, and uniform ones leave loops and the branches inside them.
     Constant,
+    /// As `Mutable`, and even the addresses of inactive lanes are readable, so loads need no mask.
+    Clamped,
 }
 
 /// What an atomic writes. It returns the old value.

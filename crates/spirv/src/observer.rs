@@ -70,7 +70,7 @@ pub enum Space<'b> {
 }
 
 /// What an access does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AccessKind {
     /// It reads.
     Load,
@@ -81,7 +81,7 @@ pub enum AccessKind {
 }
 
 /// What orders the accesses of different invocations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Synchronization {
     /// A control barrier of a subgroup.
     Subgroup,

@@ -2,6 +2,7 @@
 
 use std::mem::offset_of;
 
+use ash::vk;
 use tuff_format::Format;
 use tuff_image::{Level, MAX_LEVELS, Swizzle, ViewTable};
 use tuff_ir::{Address, Builder, Type, Val};
@@ -78,6 +79,9 @@ impl<'b> Texture<'b> {
     ) -> Option<Self> {
         let format = Format::of(state.format)?;
         let format = format.ycbcr().map_or(Some(format), |ycbcr| ycbcr.planes().next())?;
+        // A 64-bit image type takes any texel of that size as one integer.
+        let is_wide = ty.wide && format.block_size == 8;
+        let format = if is_wide { Format::of(vk::Format::R64_UINT)? } else { format };
         let is_usable = !format.is_compressed() && state.is_buffer == (ty.dim == Dim::DimBuffer);
         is_usable.then_some(Self { b, format, state, ty, texels })
     }
@@ -159,8 +163,12 @@ impl<'b> Texture<'b> {
         ImageSize { extent, layers: extent[2] / faces }
     }
 
-    /// A decoded texel as the shader gets it.
+    /// A decoded texel as the shader gets it. A scaled format may also be read as integers.
     pub(crate) fn present(&self, texel: Texel<'b>) -> Texel<'b> {
-        swizzled(texel, self.state.swizzle).map(|value| reinterpret(value, texel_type(self.ty)))
+        let ty = texel_type(self.ty);
+        swizzled(texel, self.state.swizzle).map(|value| match self.format.numeric.is_scaled() {
+            true if ty == Type::I32 => value.round_to_signed(),
+            _ => reinterpret(value, ty),
+        })
     }
 }

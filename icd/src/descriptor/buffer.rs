@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ash::vk::{self, DescriptorType as Type};
 use tuff_binding::{BoundSet, Descriptor, DescriptorSet, PipelineLayout};
 use tuff_device::descriptor::{BindPoints, texel_buffer_at};
+use tuff_device::{Result, invalid};
 
 use super::layout::{layout_of_set, named_layout};
 use super::update::image;
@@ -64,6 +65,10 @@ unsafe fn bind_embedded(
         execution.descriptors.bind(points, number, set.as_ref().map_err(Clone::clone)?);
         Ok(())
     });
+}
+
+fn no_capture() -> Result {
+    Err(invalid!("the feature descriptorBufferCaptureReplay is not offered"))
 }
 
 entry_points!(
@@ -157,5 +162,41 @@ entry_points!(
     ) {
         let layout = named_layout(info.layout, info);
         bind_embedded(command_buffer, info.stage_flags.into(), &layout, info.set);
+    }
+
+    #[from(EXT_descriptor_buffer)]
+    unsafe fn vkGetBufferOpaqueCaptureDescriptorDataEXT(
+        _device: vk::Device,
+        _info: *const c_void,
+        _data: *mut c_void,
+    ) -> Result {
+        no_capture()
+    }
+
+    #[from(EXT_descriptor_buffer)]
+    unsafe fn vkGetImageOpaqueCaptureDescriptorDataEXT(
+        _device: vk::Device,
+        _info: *const c_void,
+        _data: *mut c_void,
+    ) -> Result {
+        no_capture()
+    }
+
+    #[from(EXT_descriptor_buffer)]
+    unsafe fn vkGetImageViewOpaqueCaptureDescriptorDataEXT(
+        _device: vk::Device,
+        _info: *const c_void,
+        _data: *mut c_void,
+    ) -> Result {
+        no_capture()
+    }
+
+    #[from(EXT_descriptor_buffer)]
+    unsafe fn vkGetSamplerOpaqueCaptureDescriptorDataEXT(
+        _device: vk::Device,
+        _info: *const c_void,
+        _data: *mut c_void,
+    ) -> Result {
+        no_capture()
     }
 );

@@ -15,7 +15,7 @@ entry_points!(
         out: Out<'_, vk::ImageView>,
     ) -> Result {
         let view = ImageView::new(device.object(), info.image.shared(), &view_info(info)?)?;
-        out.write(Handle::create(view, allocator)?);
+        out.write(Handle::create(device.object().introduce(view), allocator)?);
         Ok(())
     }
 
@@ -28,14 +28,14 @@ entry_points!(
     }
 
     unsafe fn vkCreateBufferView(
-        _device: vk::Device,
+        device: vk::Device,
         info: &vk::BufferViewCreateInfo<'_>,
         allocator: Allocator<'_>,
         out: Out<'_, vk::BufferView>,
     ) -> Result {
         let format = known_format(info.format)?;
         let view = BufferView::new(info.buffer.shared(), format, info.offset, info.range)?;
-        out.write(Handle::create(view, allocator)?);
+        out.write(Handle::create(device.object().introduce(view), allocator)?);
         Ok(())
     }
 

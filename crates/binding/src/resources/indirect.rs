@@ -13,19 +13,18 @@ use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use tuff_engine::{Engine, Routine};
 use tuff_host::{log, panic_message};
-use tuff_ir::{Address, Builder, MAX_LANES, Type, Val, Width};
+use tuff_ir::{Builder, Type, Val};
 use tuff_spirv::ImageType;
 use tuff_texture::SamplerKey;
 
 use super::locate::Located;
 use super::request::{Keys, OPERANDS, Operation, Request};
 use crate::Descriptor;
-
-/// The bytes of one word in every lane. A slot of the frame has two, for 64-bit values.
-const VECTOR_SIZE: usize = MAX_LANES * 4;
+use crate::frame::{frame_size, load_slot, store_slot};
+use crate::runtime::intern;
 
 /// The size of a frame. Results replace the first operands.
-pub(super) const FRAME_SIZE: u32 = (OPERANDS * 2 * VECTOR_SIZE) as u32;
+pub(super) const FRAME_SIZE: u32 = frame_size(OPERANDS);
 
 /// How many routines a device keeps. Any more are compiled each time that they are needed.
 const CAPACITY: usize = 1 << 13;
@@ -66,27 +65,6 @@ pub(crate) struct Routines {
     table: OnceLock<Box<[OnceLock<Box<Entry>>]>>,
 }
 
-/// Stores a value from all lanes, since derivatives read those that are not active.
-fn store_slot<'b>(frame: Val<'b>, slot: usize, value: Val<'b>) {
-    let (b, bits) = (frame.builder(), value.to_bits());
-    let words = if bits.ty().is_wide() { vec![bits.low(), bits.high()] } else { vec![bits] };
-    for (index, word) in words.into_iter().enumerate() {
-        b.store_runs(Width::Word, frame, &[b.u32(((2 * slot + index) * VECTOR_SIZE) as u32)], word);
-    }
-}
-
-fn load_slot(frame: Val<'_>, slot: usize, ty: Type) -> Val<'_> {
-    let b = frame.builder();
-    let word = |index: usize| {
-        b.load(Type::I32, Address::new(frame, b.lane() * 4 + (2 * slot + index) * VECTOR_SIZE))
-    };
-    match ty {
-        Type::Bool => word(0).ne(0),
-        _ if ty.is_wide() => word(0).pack(word(1)).bitcast(ty),
-        _ => word(0).bitcast(ty),
-    }
-}
-
 impl Routines {
     pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>) -> Self {
         Self { engine, cancel, sites: Mutex::default(), table: OnceLock::new() }
@@ -111,21 +89,13 @@ impl Routines {
         });
         let Request { operation, ty, .. } = request;
         let owner = std::ptr::from_ref(self).expose_provenance();
-        let site = self.intern(Site { owner, operation, ty, operands, lanes: b.lanes() });
+        let site = intern(&self.sites, Site { owner, operation, ty, operands, lanes: b.lanes() });
         let performed =
             b.call(b.pointer(dispatch as *const ()), &[b.pointer(site), image.0, sampler.0, frame]);
         let zeros = request.zeros(b);
         std::array::from_fn(|slot| {
             performed.ne(0).select(load_slot(frame, slot, zeros[slot].ty()), zeros[slot])
         })
-    }
-
-    /// A lasting address for a site, the same for equal ones.
-    fn intern(&self, site: Site) -> *const Site {
-        let mut sites = self.sites.lock();
-        let site = sites.get(&site).cloned().unwrap_or_else(|| Arc::new(site));
-        sites.insert(Arc::clone(&site));
-        Arc::as_ptr(&site)
     }
 
     /// Finds or compiles the routine for a site and keys, and hands it to `run`.
@@ -173,7 +143,7 @@ impl Routines {
 ///
 /// # Safety
 ///
-/// `site` must come from [`Routines::intern`], and the others must be as [`Routines::call`] passes.
+/// The arguments must be as [`Routines::call`] passes them.
 unsafe extern "C" fn dispatch(
     site: &Site,
     image: *const Descriptor,

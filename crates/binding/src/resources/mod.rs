@@ -11,12 +11,13 @@ mod request;
 use std::mem::offset_of;
 
 use tuff_ir::{Address, Builder, Val};
-use tuff_spirv::{Descriptor, Image, ImageSize, Region, Resources, Sample, Texel, TexelPosition};
+use tuff_spirv::{AccessKind, Descriptor, Image, ImageSize, Observer, Region, Resources, Sample, Texel, TexelPosition};
 use tuff_texture::{SamplerKey, ViewKey};
 
 pub(crate) use self::indirect::Routines;
 use self::locate::Located;
 use self::request::{Keys, Operation, Request};
+use crate::check::Watcher;
 use crate::interface::{Expectation, Part, Storage};
 use crate::{Bindings, DescriptorKey, Interface, MAX_PUSH_CONSTANTS, Runtime};
 
@@ -30,6 +31,7 @@ pub struct ShaderResources<'a, 'b> {
     bindings: Val<'b>,
     /// The frame that all calls share, if any are foreseen.
     frame: Option<Val<'b>>,
+    watcher: Option<Watcher<'a, 'b>>,
 }
 
 impl Interface {
@@ -42,13 +44,25 @@ impl Interface {
         runtime: &'a Runtime,
     ) -> ShaderResources<'a, 'b> {
         let frame = self.guesses().then(|| b.private(indirect::FRAME_SIZE));
-        ShaderResources { b, interface: self, key, runtime, bindings, frame }
+        let watcher = runtime.checker().map(|checker| Watcher::new(b, checker, self, bindings));
+        ShaderResources { b, interface: self, key, runtime, bindings, frame, watcher }
     }
 }
 
 impl<'b> ShaderResources<'_, 'b> {
     fn locate(&self, descriptor: Descriptor<'b>) -> Located<'b> {
         Located::new(self.bindings, self.interface.place(descriptor.variable), descriptor.element)
+    }
+
+    fn watch(&self, tell: impl FnOnce(&Watcher<'_, 'b>)) {
+        if let Some(watcher) = &self.watcher {
+ tell(watcher);
+}
+    }
+
+    fn query(&self, image: Image<'b>, request: &Request<'b>) -> [Val<'b>; 4] {
+        self.watch(|watcher| watcher.query(image));
+        self.access(image.descriptor, None, request)
     }
 
     fn expect(&self, descriptor: Descriptor<'b>, part: Part) -> Expectation {
@@ -105,6 +119,10 @@ impl<'b> ShaderResources<'_, 'b> {
 }
 
 impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
+    fn observer(&mut self) -> Option<&mut dyn Observer<'b>> {
+        Some(self.watcher.as_mut()?)
+    }
+
     fn buffer(&mut self, descriptor: Descriptor<'b>) -> Region<'b> {
         match self.interface.place(descriptor.variable) {
             place if place.storage == Storage::Inline => locate::inline_block(self.bindings, place),
@@ -126,6 +144,7 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
     }
 
     fn sample(&mut self, image: Image<'b>, sampler: Descriptor<'b>, how: &Sample<'b>) -> Texel<'b> {
+        self.watch(|watcher| watcher.sample(image, how.coordinates, how.layer));
         self.access(image.descriptor, Some(sampler), &Request::sample(image.ty, how))
     }
 
@@ -135,12 +154,14 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         sampler: Descriptor<'b>,
         coordinates: [Val<'b>; 3],
     ) -> [Val<'b>; 2] {
+        self.watch(|watcher| watcher.query(image));
         let request = Request::query_lod(image.ty, coordinates);
         let [level, lod, ..] = self.access(image.descriptor, Some(sampler), &request);
         [level, lod]
     }
 
     fn read(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Texel<'b> {
+        self.watch(|watcher| watcher.texel(image, AccessKind::Load, position, None));
         self.access(image.descriptor, None, &Request::at(Operation::Read, image.ty, position))
     }
 
@@ -151,10 +172,12 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         texel: Texel<'b>,
         enabled: Val<'b>,
     ) {
+        self.watch(|watcher| watcher.texel(image, AccessKind::Store, position, Some(enabled)));
         self.access(image.descriptor, None, &Request::write(image.ty, position, texel, enabled));
     }
 
     fn texel_address(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Address<'b> {
+        self.watch(|watcher| watcher.texel(image, AccessKind::Atomic, position, None));
         let request = Request::at(Operation::Address, image.ty, position);
         let [base, offset, enabled, _] = self.access(image.descriptor, None, &request);
         Address { base, offset, enabled }
@@ -162,15 +185,15 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
 
     fn size(&mut self, image: Image<'b>, level: Val<'b>) -> ImageSize<'b> {
         let [extent @ .., layers] =
-            self.access(image.descriptor, None, &Request::size(image.ty, level));
+            self.query(image, &Request::size(image.ty, level));
         ImageSize { extent, layers }
     }
 
     fn levels(&mut self, image: Image<'b>) -> Val<'b> {
-        self.access(image.descriptor, None, &Request::new(Operation::Counts, image.ty))[0]
+        self.query(image, &Request::new(Operation::Counts, image.ty))[0]
     }
 
     fn samples(&mut self, image: Image<'b>) -> Val<'b> {
-        self.access(image.descriptor, None, &Request::new(Operation::Counts, image.ty))[1]
+        self.query(image, &Request::new(Operation::Counts, image.ty))[1]
     }
 }

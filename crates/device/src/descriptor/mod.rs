@@ -3,11 +3,13 @@
 //! Sets and layouts themselves are `tuff-binding`'s. This module ties them to the other objects.
 
 mod buffer;
+mod check;
 mod pool;
 mod state;
 mod write;
 
 pub(crate) use buffer::buffer_properties;
+pub(crate) use check::checker;
 pub use pool::DescriptorPool;
 pub use state::{BindPoints, DescriptorState};
 pub use tuff_texture::{Sampler, YcbcrConversion};

@@ -16,8 +16,8 @@ pub fn buffer_descriptor(buffer: &Buffer, offset: u64, range: u64) -> Descriptor
 }
 
 /// An image view, as a descriptor of type `ty` sees it.
-pub fn image_descriptor(view: &ImageView, ty: vk::DescriptorType) -> Descriptor {
-    Descriptor::image(&view.lease, &view.view, ty)
+pub fn image_descriptor(view: &ImageView, ty: vk::DescriptorType, layout: vk::ImageLayout) -> Descriptor {
+    Descriptor::image(&view.lease, &view.view, ty, layout)
 }
 
 /// A uniform or storage texel buffer.

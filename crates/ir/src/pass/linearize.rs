@@ -9,7 +9,7 @@ use super::rewrite::Rewrite;
 use super::uniformity::Waiting;
 use super::{Shape, Uniformity, promote};
 use crate::emit::Values;
-use crate::{BinaryOp, Condition, Function, Label, Op, Type, Value};
+use crate::{BinaryOp, Memory, Condition, Function, Label, Op, Type, Value};
 
 /// Code that costs less than this runs with no lane active, since a branch around it costs more.
 const CHEAP: usize = 12;
@@ -126,6 +126,7 @@ impl Linearizer<'_> {
             Op::Shuffle if !self.uniformity.is_varying(source.operands(value)[0]) => {
                 self.rewrite.set(value, self.rewrite.get(source.operands(value)[0]));
             }
+            Op::Load(_, Memory::Clamped) => self.rewrite.copy(value),
             Op::Load(..) | Op::Store(_) | Op::Atomic(..) if self.uniformity.is_varying(value) => {
                 let mut operands = self.rewrite.operands(value);
                 operands[2] = self.rewrite.out.binary(BinaryOp::And, operands[2], self.mask.lanes);

@@ -64,7 +64,7 @@ impl<'b> Sampling<'b> {
     }
 
     fn load(&self, level: &LevelValues<'b>, offset: Val<'b>) -> Words<'b> {
-        codec::load(self.texture.b, self.texture.format, texel_address(level, offset))
+        codec::load_from(self.texture.b, Memory::Clamped, self.texture.format, texel_address(level, offset))
     }
 
     /// Loads texels two at a time where they are small, since the second of each pair nearly always
@@ -83,12 +83,12 @@ impl<'b> Sampling<'b> {
         let load_pair = |&[left, _]: &[Val<'b>; 2]| -> [Words<'b>; 2] {
             let address = texel_address(level, left);
             if size >= 4 {
-                let words = b.load_words(Memory::Mutable, address, size / 2);
+                let words = b.load_words(Memory::Clamped, address, size / 2);
                 let (first, second) = words.split_at(words.len() / 2);
                 return [first.into(), second.into()];
             }
             let width = if size == 1 { Width::Half } else { Width::Word };
-            let both = b.load_width(Memory::Mutable, width, address);
+            let both = b.load_width(Memory::Clamped, width, address);
             [smallvec![both], smallvec![both >> (8 * size)]]
         };
         let pairs = offsets.as_chunks().0;

@@ -1,0 +1,165 @@
+//! Checked mode for shaders: it reports what Tuff would otherwise make harmless in silence.
+//!
+//! The shader runs as ever, but before each access it calls out with the operands (`observe`).
+//! Plain Rust then judges them lane by lane (`memory`, `image`, `races`), or prints them (`printf`).
+
+mod image;
+mod memory;
+mod observe;
+mod printf;
+mod races;
+
+use std::fmt;
+use std::sync::{Arc, Weak};
+
+use ash::vk;
+use parking_lot::Mutex;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tuff_host::{Report, ReportKind, Reports};
+
+pub(crate) use self::observe::Watcher;
+use self::observe::{Site, Variable};
+use self::races::Session;
+use crate::lease::is_live;
+use crate::{Bindings, Descriptor, Lease};
+
+/// A buffer or a view, as reports describe it.
+pub trait Subject: Send + Sync {
+    /// What keeps its descriptors live.
+    fn lease(&self) -> &Lease;
+
+    /// Its kind and its debug name.
+    fn name(&self) -> String;
+
+    /// The type of an image view.
+    fn view_type(&self) -> Option<vk::ImageViewType> {
+        None
+    }
+
+    /// The layout of some part of an image view that is not in the `expected` one.
+    fn other_layout(&self, _expected: vk::ImageLayout) -> Option<vk::ImageLayout> {
+        None
+    }
+}
+
+/// The enabled features that make an access valid.
+#[derive(Clone, Copy, Debug)]
+pub struct Robustness {
+    /// `robustBufferAccess`.
+    pub buffers: bool,
+    /// `robustImageAccess` or `robustImageAccess2`.
+    pub images: bool,
+    /// `nullDescriptor`.
+    pub null_descriptors: bool,
+}
+
+/// A broken rule, before it is placed in a shader and an invocation.
+struct Finding {
+    rule: &'static str,
+    message: String,
+}
+
+/// The outcome of judging one lane.
+type Verdict = Result<(), Finding>;
+
+/// Fails with a finding, whose message has the arguments of `format!`, unless a condition holds.
+macro_rules! ensure {
+    ($condition:expr, $rule:literal, $($argument:tt)*) => {
+        if !$condition {
+            return Err(Finding { rule: $rule, message: format!($($argument)*) });
+        }
+    };
+}
+use ensure;
+
+/// The checks of one device.
+pub struct Checker {
+    reports: Arc<Reports>,
+    robustness: Robustness,
+    /// By the stamp of their leases.
+    subjects: Mutex<FxHashMap<u64, Weak<dyn Subject>>>,
+    sites: Mutex<FxHashSet<Arc<Site>>>,
+    /// The running dispatches, by the address of their bindings.
+    sessions: Mutex<FxHashMap<u64, Session>>,
+}
+
+impl fmt::Debug for Checker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Checker").field("robustness", &self.robustness).finish_non_exhaustive()
+    }
+}
+
+impl Checker {
+    /// Findings and printed lines go to `reports`.
+    pub fn new(reports: Arc<Reports>, robustness: Robustness) -> Self {
+        let (subjects, sites, sessions) = Default::default();
+        Self { reports, robustness, subjects, sites, sessions }
+    }
+
+    /// Lets reports describe a buffer or a view.
+    pub fn register(&self, subject: &Arc<dyn Subject>) {
+        let mut subjects = self.subjects.lock();
+        if subjects.len() == subjects.capacity() {
+            subjects.retain(|_, subject| subject.strong_count() > 0);
+        }
+        subjects.insert(subject.lease().stamp(), Arc::downgrade(subject));
+    }
+
+    /// Looks for races in a dispatch, until the result is dropped. Its workgroups must run one
+    /// after another. `is_zeroed` tells whether their shared memory starts out initialized.
+    pub fn watch(&self, bindings: &Bindings, workgroup_size: [u32; 3], is_zeroed: bool) -> Watch<'_> {
+        self.sessions.lock().insert(bindings.address(), Session::new(workgroup_size, is_zeroed));
+        Watch { checker: self, key: bindings.address() }
+    }
+
+    fn subject(&self, stamp: u64) -> Option<Arc<dyn Subject>> {
+        self.subjects.lock().get(&stamp)?.upgrade()
+    }
+
+    fn report(&self, kind: ReportKind, finding: Finding, object: String, source: &str, id: [u32; 3]) {
+        let (Finding { rule, message }, [x, y, z]) = (finding, id);
+        let (source, invocation) = (source.to_owned(), format!("({x}, {y}, {z})"));
+        self.reports.submit(Report { kind, rule, message, object, source, invocation });
+    }
+
+    /// Whether a shader may use an element. A valid null descriptor gives `None`.
+    fn usable(
+        &self,
+        bindings: &Bindings,
+        variable: &Variable,
+        element: u32,
+    ) -> Result<Option<Descriptor>, Finding> {
+        let count = variable.place.count;
+        ensure!(count > 0, "missing-binding", "the pipeline layout has no such binding");
+        ensure!(element < count, "descriptor-index", "index {element}, but the binding has {count} descriptors");
+        let descriptor = variable.place.descriptor(bindings, element);
+        if descriptor.stamp == 0 && self.robustness.null_descriptors {
+            return Ok(None);
+        }
+        ensure!(descriptor.stamp != 0, "unwritten-descriptor", "the descriptor is null or unwritten, or its set is not bound");
+        ensure!(is_live(descriptor.stamp), "destroyed-resource", "the descriptor's resource was destroyed");
+        Ok(Some(descriptor))
+    }
+}
+
+/// A dispatch whose races are being looked for.
+pub struct Watch<'a> {
+    checker: &'a Checker,
+    key: u64,
+}
+
+impl Watch<'_> {
+    /// Call it after each workgroup.
+    pub fn end_workgroup(&self) {
+        let divergence = self.checker.sessions.lock().get_mut(&self.key).and_then(Session::end_workgroup);
+        if let Some((finding, source, id)) = divergence {
+            self.checker.report(ReportKind::Error, finding, String::new(), &source, id);
+        }
+    }
+}
+
+impl Drop for Watch<'_> {
+    fn drop(&mut self) {
+        self.checker.sessions.lock().remove(&self.key);
+    }
+}

@@ -1,0 +1,67 @@
+//! What checked mode knows of a device's features, buffers and views.
+
+use std::sync::Arc;
+
+use ash::vk;
+use tuff_binding::{Checker, Lease, Robustness, Subject};
+use tuff_host::Reports;
+
+use crate::capability::{Feature, FeatureSet};
+use crate::image::{BufferView, ImageView};
+use crate::{Buffer, Device};
+
+/// The checker of a device with the given features.
+pub(crate) fn checker(reports: Arc<Reports>, features: &FeatureSet) -> Checker {
+    let has = |feature| features.contains(feature);
+    let robustness = Robustness {
+        buffers: has(Feature::robust_buffer_access),
+        images: has(Feature::robust_image_access) || has(Feature::robust_image_access2),
+        null_descriptors: has(Feature::null_descriptor),
+    };
+    Checker::new(reports, robustness)
+}
+
+impl Device {
+    /// Shares a new buffer or view, and lets checked mode's reports describe it.
+    pub fn introduce<T: Subject + 'static>(&self, subject: T) -> Arc<T> {
+        let subject = Arc::new(subject);
+        if let Some(checker) = self.runtime.checker() {
+            checker.register(&(Arc::clone(&subject) as _));
+        }
+        subject
+    }
+}
+
+impl Subject for Buffer {
+    fn lease(&self) -> &Lease {
+        &self.lease
+    }
+
+    fn name(&self) -> String {
+        format!("buffer {}", self.name)
+    }
+}
+
+impl Subject for BufferView {
+    fn lease(&self) -> &Lease {
+        &self.lease
+    }
+
+    fn name(&self) -> String {
+        format!("view of buffer {}", self.buffer.name)
+    }
+}
+
+impl Subject for ImageView {
+    fn lease(&self) -> &Lease {
+        &self.lease
+    }
+
+    fn name(&self) -> String {
+        format!("view {} of image {}", self.name, self.image.name)
+    }
+
+    fn view_type(&self) -> Option<vk::ImageViewType> {
+        Some(self.view.view_type)
+    }
+}

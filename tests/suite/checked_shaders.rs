@@ -1,0 +1,130 @@
+//! What checked mode reports of shaders, and that it is silent about valid ones.
+
+use ash::vk::{self, Format};
+use harness::{Binding, Gpu, ImageInfo, Setup, Shader, messages};
+
+fn checked() -> Setup {
+    Setup::new().unvalidated().setting("TUFF_CHECK", 1)
+}
+
+/// The reports of a dispatch of two workgroups.
+fn reports(setup: Setup, source: &str, bindings: impl FnOnce(&Gpu) -> Vec<Binding>) -> Vec<String> {
+    setup.once(|gpu| messages(|| gpu.dispatch(source, &bindings(gpu), [2, 1, 1])).1)
+}
+
+/// The reports of a `main` with 16 invocations in a workgroup, and a buffer of 32 words.
+fn reports_of_main(setup: Setup, body: &str) -> Vec<String> {
+    let source = format!(
+        "#extension GL_EXT_debug_printf : enable
+        layout(local_size_x = 16) in;
+        layout(binding = 0) buffer Words {{ uint words[]; }};
+        shared uint tile[16];
+        void main() {{ uint g = gl_GlobalInvocationID.x, l = gl_LocalInvocationIndex; {body} }}"
+    );
+    reports(setup, &source, |gpu| vec![gpu.zeroed_buffer(128).storage()])
+}
+
+#[track_caller]
+fn assert_one(reports: &[String], parts: &[&str]) {
+    let is_it = |line: &String| parts.iter().all(|part| line.contains(part));
+    assert!(matches!(reports, [line] if is_it(line)), "{reports:#?}");
+}
+
+#[test]
+fn valid_sharing_is_not_reported() {
+    let bodies = [
+        "tile[l] = g; barrier(); words[g] = tile[15 - l]; barrier(); tile[l] = 0;",
+        "atomicAdd(words[0], words[1]);",
+        "words[g] = 1; barrier(); uint other = words[g ^ 1]; barrier(); words[g] = other;",
+    ];
+    for body in bodies {
+        assert_eq!(reports_of_main(checked(), body), [""; 0], "{body}");
+    }
+}
+
+#[test]
+fn each_mistake_with_memory_is_reported_once() {
+    let cases: [(&str, &[&str]); 7] = [
+        ("words[g + 1] = 0;", &["out-of-bounds", "offset 128", "128 bytes", "binding 0", "(31, 0, 0)"]),
+        ("uint own[3] = uint[](1, 2, 3); words[g] = own[l];", &["array-index", "index 3", "is 3"]),
+        ("words[l] = g;", &["data-race", "store of invocation (0, 0, 0)", "(16, 0, 0)"]),
+        ("tile[l] = g; words[g] = tile[l & 7];", &["data-race", "load", "shared memory"]),
+        ("words[g] = tile[l];", &["uninitialized-shared"]),
+        ("if (l < 11) barrier(); words[g] = 0;", &["divergent-barrier", "11 of the workgroup's 16"]),
+        ("if (g == 3) debugPrintfEXT(\"%u: %v2f\", g, vec2(g, -1));", &["3: 3.000000, -1.000000"]),
+    ];
+    for (body, parts) in cases {
+        assert_one(&reports_of_main(checked(), body), parts);
+    }
+}
+
+#[test]
+fn robust_buffer_access_makes_an_access_past_the_end_valid() {
+    assert_eq!(reports_of_main(checked().robust(), "words[g + 1] = 0;"), [""; 0]);
+}
+
+#[test]
+fn a_load_of_memory_that_was_never_written_is_reported() {
+    let source = "layout(binding = 0) buffer Words { uint words[]; };
+        void main() { words[gl_GlobalInvocationID.x] += 1; }";
+    let lines = reports(checked(), source, |gpu| vec![gpu.uninitialized_buffer(8).storage()]);
+    assert_one(&lines, &["uninitialized-memory"]);
+}
+
+fn sliced_volume(gpu: &Gpu) -> Vec<Binding> {
+    let volume = gpu.image(ImageInfo::volume(Format::R32_UINT, [4, 4, 16]).mips(2));
+    vec![gpu.view(volume.mip(1).sliced(2, 4)).storage()]
+}
+
+#[test]
+fn a_store_outside_a_sliced_view_spells_out_its_range() {
+    let source = "layout(binding = 0, r32ui) uniform uimage3D volume;
+        void main() { imageStore(volume, ivec3(0, 0, 3 + gl_GlobalInvocationID.x), uvec4(1)); }";
+    let message = "store at z = 4, but this view has 4 slices (2..6 of mip 1)";
+    assert_one(&reports(checked(), source, sliced_volume), &[message, "(1, 0, 0)"]);
+    assert_eq!(reports(checked().robust(), source, sliced_volume), [""; 0]);
+}
+
+#[test]
+fn a_view_of_another_type_or_format_is_reported() {
+    let cases = [
+        ("r32ui) uniform uimage2DArray", "uvec4", ["view-type", "TYPE_3D"]),
+        ("rgba8ui) uniform uimage3D", "uvec4", ["view-format", "R8G8B8A8_UINT"]),
+        ("r32f) uniform image3D", "vec4", ["view-format", "R32_UINT"]),
+    ];
+    for (declaration, texel, parts) in cases {
+        let source = format!(
+            "layout(binding = 0, {declaration} image;
+            void main() {{ imageStore(image, ivec3(gl_GlobalInvocationID), {texel}(1)); }}"
+        );
+        assert_one(&reports(checked(), &source, sliced_volume), &parts);
+    }
+}
+
+#[test]
+fn a_bad_descriptor_is_a_mistake_only_when_it_is_used() {
+    let shader = Shader::compute(
+        "layout(binding = 0) buffer Word { uint word; } words[3];
+        layout(push_constant) uniform Choice { uint index; };
+        void main() { words[index].word = 1; }",
+    );
+    checked().once(|gpu| {
+        let buffers = [(); 2].map(|()| gpu.zeroed_buffer(4));
+        let layout = [buffers[0].storage().layout(0).descriptor_count(3)];
+        let descriptors = gpu.descriptors_of(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&layout));
+        gpu.update(descriptors.set, &[Binding::array(buffers.map(|buffer| buffer.storage()))]);
+        gpu.destroy(buffers[1].handle);
+        let pipeline = gpu.try_compute(&shader, descriptors).unwrap();
+        let reports_at = |index: u32| {
+            let record = |commands: harness::Commands<'_>| {
+                commands.push(pipeline, &[index]);
+                commands.dispatch(pipeline, [1; 3]);
+            };
+            messages(|| gpu.submit(record)).1
+        };
+        assert_eq!(reports_at(0), [""; 0]);
+        assert_one(&reports_at(1), &["destroyed-resource", "binding 0[1]"]);
+        assert_one(&reports_at(2), &["unwritten-descriptor"]);
+        assert_one(&reports_at(3), &["descriptor-index", "index 3"]);
+    });
+}
