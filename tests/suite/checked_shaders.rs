@@ -45,12 +45,18 @@ fn valid_sharing_is_not_reported() {
 #[test]
 fn each_mistake_with_memory_is_reported_once() {
     let cases: [(&str, &[&str]); 7] = [
-        ("words[g + 1] = 0;", &["out-of-bounds", "offset 128", "128 bytes", "binding 0", "(31, 0, 0)"]),
+        (
+            "words[g + 1] = 0;",
+            &["out-of-bounds", "offset 128", "128 bytes", "binding 0", "(31, 0, 0)"],
+        ),
         ("uint own[3] = uint[](1, 2, 3); words[g] = own[l];", &["array-index", "index 3", "is 3"]),
         ("words[l] = g;", &["data-race", "store of invocation (0, 0, 0)", "(16, 0, 0)"]),
         ("tile[l] = g; words[g] = tile[l & 7];", &["data-race", "load", "shared memory"]),
         ("words[g] = tile[l];", &["uninitialized-shared"]),
-        ("if (l < 11) barrier(); words[g] = 0;", &["divergent-barrier", "11 of the workgroup's 16"]),
+        (
+            "if (l < 11) barrier(); words[g] = 0;",
+            &["divergent-barrier", "11 of the workgroup's 16"],
+        ),
         ("if (g == 3) debugPrintfEXT(\"%u: %v2f\", g, vec2(g, -1));", &["3: 3.000000, -1.000000"]),
     ];
     for (body, parts) in cases {
@@ -111,7 +117,8 @@ fn a_bad_descriptor_is_a_mistake_only_when_it_is_used() {
     checked().once(|gpu| {
         let buffers = [(); 2].map(|()| gpu.zeroed_buffer(4));
         let layout = [buffers[0].storage().layout(0).descriptor_count(3)];
-        let descriptors = gpu.descriptors_of(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&layout));
+        let descriptors =
+            gpu.descriptors_of(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&layout));
         gpu.update(descriptors.set, &[Binding::array(buffers.map(|buffer| buffer.storage()))]);
         gpu.destroy(buffers[1].handle);
         let pipeline = gpu.try_compute(&shader, descriptors).unwrap();

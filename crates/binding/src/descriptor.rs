@@ -62,7 +62,12 @@ impl Descriptor {
 
     /// An image view, which must stay where it is while `lease` is in force. Only a storage image
     /// sees the view's slicing.
-    pub fn image(lease: &Lease, view: &View, ty: vk::DescriptorType, layout: vk::ImageLayout) -> Self {
+    pub fn image(
+        lease: &Lease,
+        view: &View,
+        ty: vk::DescriptorType,
+        layout: vk::ImageLayout,
+    ) -> Self {
         let (plane, state) = match ty {
             vk::DescriptorType::STORAGE_IMAGE => {
                 (view.storage(), ViewState::storage(view.storage().format))
@@ -70,7 +75,13 @@ impl Descriptor {
             _ => (view.sampled(), ViewState::sampled(view)),
         };
         let address = &raw const plane.table as u64;
-        Self { stamp: lease.stamp(), address, extra: layout.as_raw() as u32, view: state.into(), ..Self::NULL }
+        Self {
+            stamp: lease.stamp(),
+            address,
+            extra: layout.as_raw() as u32,
+            view: state.into(),
+            ..Self::NULL
+        }
     }
 
     /// The same resource with a sampler.

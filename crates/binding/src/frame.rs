@@ -17,7 +17,8 @@ fn word_offset(slot: usize, word: usize) -> u32 {
 /// Stores a value from all lanes, since derivatives read those that are not active.
 pub(crate) fn store_slot<'b>(frame: Val<'b>, slot: usize, value: Val<'b>) {
     let (b, bits) = (frame.builder(), value.to_bits());
-    let store = |index, word| b.store_runs(Width::Word, frame, &[b.u32(word_offset(slot, index))], word);
+    let store =
+        |index, word| b.store_runs(Width::Word, frame, &[b.u32(word_offset(slot, index))], word);
     if bits.ty().is_wide() {
         store(0, bits.low());
         store(1, bits.high());
@@ -28,7 +29,8 @@ pub(crate) fn store_slot<'b>(frame: Val<'b>, slot: usize, value: Val<'b>) {
 
 pub(crate) fn load_slot(frame: Val<'_>, slot: usize, ty: Type) -> Val<'_> {
     let b = frame.builder();
-    let word = |index| b.load(Type::I32, Address::new(frame, b.lane() * 4 + word_offset(slot, index)));
+    let word =
+        |index| b.load(Type::I32, Address::new(frame, b.lane() * 4 + word_offset(slot, index)));
     match ty {
         Type::Bool => word(0).ne(0),
         _ if ty.is_wide() => word(0).pack(word(1)).bitcast(ty),

@@ -49,7 +49,8 @@ impl Place {
     /// An element as it is now; a null descriptor if there is none.
     pub fn descriptor(&self, bindings: &Bindings, element: u32) -> Descriptor {
         let offset = self.offset as usize + element as usize * Descriptor::SIZE;
-        match (bindings.sets.get(self.set as usize).filter(|_| element < self.count), self.storage) {
+        match (bindings.sets.get(self.set as usize).filter(|_| element < self.count), self.storage)
+        {
             (Some(set), Storage::Set) => set.descriptors.load(offset),
             (Some(set), Storage::Dynamic) => set.dynamic.load(offset),
             _ => Descriptor::NULL,
@@ -129,7 +130,9 @@ impl Interface {
             (place.offset, place.count) = (index * COUNT * Descriptor::SIZE as u32, COUNT);
         }
         let word = |probe: &Probe| match (probe.part, reflection.descriptors[probe.variable].kind) {
-            (Part::View, DescriptorKind::Image(ty) | DescriptorKind::CombinedImageSampler(ty)) => typical_view(ty).0,
+            (Part::View, DescriptorKind::Image(ty) | DescriptorKind::CombinedImageSampler(ty)) => {
+                typical_view(ty).0
+            }
             _ => typical_sampler().0,
         };
         let key = DescriptorKey(interface.probes.iter().map(word).collect());

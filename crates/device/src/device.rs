@@ -12,8 +12,8 @@ use tuff_host::{Journal, Reports, Settings, Workers, log, spin_until};
 use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
-use crate::graphics::IdleBatches;
 use crate::descriptor::checker;
+use crate::graphics::IdleBatches;
 use crate::image::WatchedImages;
 use crate::memory::Heap;
 use crate::queue::Watchdog;

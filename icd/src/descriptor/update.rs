@@ -93,7 +93,8 @@ impl Info {
 /// The descriptor of an image, a sampler or both. It reads only the handles that `ty` uses.
 pub(super) unsafe fn image(ty: Type, info: &vk::DescriptorImageInfo) -> Descriptor {
     let view = if ty == Type::SAMPLER { None } else { info.image_view.optional() };
-    let descriptor = view.map_or(Descriptor::NULL, |view| image_descriptor(view, ty, info.image_layout));
+    let descriptor =
+        view.map_or(Descriptor::NULL, |view| image_descriptor(view, ty, info.image_layout));
     match ty {
         Type::SAMPLER | Type::COMBINED_IMAGE_SAMPLER => {
             descriptor.with_sampler(super::sampler::by_value(info.sampler))

@@ -29,45 +29,86 @@ fn needed_view_type(ty: ImageType) -> Option<ImageViewType> {
 
 fn judge_format(ty: ImageType, format: &Format) -> Verdict {
     let (wants_integers, kind) = (ty.kind != NumericKind::Float, ty.kind);
-    ensure!(format.is_integer() == wants_integers, "view-format", "the shader reads {kind:?} components, but the view's format is {format:?}");
+    ensure!(
+        format.is_integer() == wants_integers,
+        "view-format",
+        "the shader reads {kind:?} components, but the view's format is {format:?}"
+    );
     if let Some(declared) = declared_format(ty).filter(|_| ty.storage) {
-        ensure!(format == declared, "view-format", "the shader declares {declared:?}, but the view's format is {format:?}");
+        ensure!(
+            format == declared,
+            "view-format",
+            "the shader declares {declared:?}, but the view's format is {format:?}"
+        );
     }
     Ok(())
 }
 
 /// The address of a texel, or a finding that spells out the view's own range.
-fn locate(table: &ViewTable, size: u32, ty: ImageType, kind: AccessKind, at: [u32; 5]) -> Result<u64, Finding> {
+fn locate(
+    table: &ViewTable,
+    size: u32,
+    ty: ImageType,
+    kind: AccessKind,
+    at: [u32; 5],
+) -> Result<u64, Finding> {
     let ([x, y, z, level, sample], verb) = (at, verb(kind));
     let (levels, samples) = (table.level_count, table.samples);
-    ensure!(level < levels, "out-of-bounds", "{verb} at level {}, but this view has {levels} levels", level as i32);
-    ensure!(sample < samples, "out-of-bounds", "{verb} of sample {}, but this view has {samples} samples", sample as i32);
+    ensure!(
+        level < levels,
+        "out-of-bounds",
+        "{verb} at level {}, but this view has {levels} levels",
+        level as i32
+    );
+    ensure!(
+        sample < samples,
+        "out-of-bounds",
+        "{verb} of sample {}, but this view has {samples} samples",
+        sample as i32
+    );
     let (row, mip) = (&table.levels[level as usize], table.first_level + level);
     let (axis, unit) = if ty.dim == Dim::Dim3D { ("z", "slices") } else { ("layer", "layers") };
     let (depth, range) = (row.depth, row.first_slice..row.first_slice + row.depth);
-    ensure!(z < depth, "out-of-bounds", "{verb} at {axis} = {}, but this view has {depth} {unit} ({range:?} of mip {mip})", z as i32);
+    ensure!(
+        z < depth,
+        "out-of-bounds",
+        "{verb} at {axis} = {}, but this view has {depth} {unit} ({range:?} of mip {mip})",
+        z as i32
+    );
     let offset = row.texel_offset([x, y, z], size).ok_or_else(|| {
         let (x, y, width, height) = (x as i32, y as i32, row.width, row.height);
-        let message = format!("{verb} at x = {x}, y = {y}, but this view is {width}×{height} (mip {mip})");
+        let message =
+            format!("{verb} at x = {x}, y = {y}, but this view is {width}×{height} (mip {mip})");
         Finding { rule: "out-of-bounds", message }
     })?;
     Ok(table.base + u64::from(offset + sample * row.sample_pitch))
 }
 
 impl Lane<'_> {
-    pub(super) fn judge_image(&self, variable: &Variable, ty: ImageType, usage: ImageUse) -> Verdict {
+    pub(super) fn judge_image(
+        &self,
+        variable: &Variable,
+        ty: ImageType,
+        usage: ImageUse,
+    ) -> Verdict {
         let Some(descriptor) = self.checker.usable(self.bindings, variable, self.word(0))? else {
             return Ok(());
         };
         let state = ViewState::from(descriptor.view);
-        let format = Format::of(state.format).filter(|_| state.is_buffer == (ty.dim == Dim::DimBuffer));
+        let format =
+            Format::of(state.format).filter(|_| state.is_buffer == (ty.dim == Dim::DimBuffer));
         let Some(format) = format else {
-            let message = format!("the shader declares {:?}, but the descriptor is of another type", ty.dim);
+            let message =
+                format!("the shader declares {:?}, but the descriptor is of another type", ty.dim);
             return Err(Finding { rule: "view-type", message });
         };
         let buffer;
         let table = if state.is_buffer {
-            buffer = ViewPlane::texel_buffer(format, descriptor.address, descriptor.size / format.block_size);
+            buffer = ViewPlane::texel_buffer(
+                format,
+                descriptor.address,
+                descriptor.size / format.block_size,
+            );
             &buffer.table
         } else {
             // SAFETY: a live image descriptor holds the address of its view's table.
@@ -77,7 +118,9 @@ impl Lane<'_> {
         judge_format(ty, format)?;
         let (kind, at) = match usage {
             ImageUse::Texel(kind) => (kind, [1, 2, 3, 4, 5].map(|value| self.word(value))),
-            ImageUse::Sample if !state.mipmapped && ty.dim != Dim::DimCube && format.ycbcr().is_none() => {
+            ImageUse::Sample
+                if !state.mipmapped && ty.dim != Dim::DimCube && format.ycbcr().is_none() =>
+            {
                 let Some(at) = self.nearest_texel(table, ty) else { return Ok(()) };
                 (AccessKind::Load, at)
             }
@@ -86,22 +129,42 @@ impl Lane<'_> {
         let robustness = self.checker.robustness;
         match locate(table, format.block_size, ty, kind, at) {
             Ok(address) => self.judge_texel(address, format.block_size, ty, kind, at),
-            Err(_) if if state.is_buffer { robustness.buffers } else { robustness.images } => Ok(()),
+            Err(_) if if state.is_buffer { robustness.buffers } else { robustness.images } => {
+                Ok(())
+            }
             Err(finding) => Err(finding),
         }
     }
 
-    fn judge_view(&self, descriptor: &Descriptor, table: &ViewTable, ty: ImageType, usage: ImageUse) -> Verdict {
+    fn judge_view(
+        &self,
+        descriptor: &Descriptor,
+        table: &ViewTable,
+        ty: ImageType,
+        usage: ImageUse,
+    ) -> Verdict {
         let samples = table.samples;
         let declared = if ty.multisampled { "multisampled" } else { "single-sampled" };
-        ensure!(ty.multisampled == (samples > 1), "view-type", "the shader declares a {declared} image, but the view has {samples} samples");
+        ensure!(
+            ty.multisampled == (samples > 1),
+            "view-type",
+            "the shader declares a {declared} image, but the view has {samples} samples"
+        );
         let Some(subject) = self.checker.subject(descriptor.stamp) else { return Ok(()) };
         if let Some((needed, actual)) = needed_view_type(ty).zip(subject.view_type()) {
-            ensure!(needed == actual, "view-type", "the shader needs a view of type {needed:?}, but it is {actual:?}");
+            ensure!(
+                needed == actual,
+                "view-type",
+                "the shader needs a view of type {needed:?}, but it is {actual:?}"
+            );
         }
         let expected = vk::ImageLayout::from_raw(descriptor.extra as i32);
         if let Some(actual) = subject.other_layout(expected) {
-            ensure!(usage == ImageUse::Query, "image-layout", "the descriptor says {expected:?}, but the image is in {actual:?}");
+            ensure!(
+                usage == ImageUse::Query,
+                "image-layout",
+                "the descriptor says {expected:?}, but the image is in {actual:?}"
+            );
         }
         Ok(())
     }
@@ -116,10 +179,21 @@ impl Lane<'_> {
         Some([x?, y?, z?, 0, 0])
     }
 
-    fn judge_texel(&self, address: u64, size: u32, ty: ImageType, kind: AccessKind, [x, y, z, ..]: [u32; 5]) -> Verdict {
+    fn judge_texel(
+        &self,
+        address: u64,
+        size: u32,
+        ty: ImageType,
+        kind: AccessKind,
+        [x, y, z, ..]: [u32; 5],
+    ) -> Verdict {
         // SAFETY: the texel is inside a live view.
         let is_undefined = kind == AccessKind::Load && unsafe { is_poisoned(address, size) };
-        ensure!(!is_undefined, "undefined-contents", "load of texel ({x}, {y}, {z}), whose contents are undefined");
+        ensure!(
+            !is_undefined,
+            "undefined-contents",
+            "load of texel ({x}, {y}, {z}), whose contents are undefined"
+        );
         if ty.storage { self.touch(Scope::Device, address, size, kind) } else { Ok(()) }
     }
 }

@@ -42,7 +42,11 @@ impl Lane<'_> {
             }
             Target::Device => {
                 let (verb, address) = (verb(kind), self.wide(0).wrapping_add(offset.into()));
-                ensure!(is_inside, "wild-address", "{verb} of {bytes} bytes at address {address:#x}, outside any buffer");
+                ensure!(
+                    is_inside,
+                    "wild-address",
+                    "{verb} of {bytes} bytes at address {address:#x}, outside any buffer"
+                );
                 true
             }
             Target::SomeBuffer => true,
@@ -52,7 +56,11 @@ impl Lane<'_> {
             return Ok(());
         }
         let (verb, signed) = (verb(kind), offset as i32);
-        ensure!(is_inside, "out-of-bounds", "{verb} of {bytes} bytes at offset {signed}, but there are {size} bytes");
+        ensure!(
+            is_inside,
+            "out-of-bounds",
+            "{verb} of {bytes} bytes at offset {signed}, but there are {size} bytes"
+        );
         let address = base + u64::from(offset);
         if target == Target::Shared {
             return self.touch(Scope::Shared, address, bytes, kind);
@@ -60,7 +68,11 @@ impl Lane<'_> {
         if is_device_memory {
             // SAFETY: the bytes are inside a live buffer.
             let is_unwritten = kind == AccessKind::Load && unsafe { is_poisoned(address, bytes) };
-            ensure!(!is_unwritten, "uninitialized-memory", "load at offset {offset}, where nothing has been written");
+            ensure!(
+                !is_unwritten,
+                "uninitialized-memory",
+                "load at offset {offset}, where nothing has been written"
+            );
             self.touch(Scope::Device, address, bytes, kind)?;
         }
         Ok(())

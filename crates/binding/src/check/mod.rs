@@ -107,7 +107,12 @@ impl Checker {
 
     /// Looks for races in a dispatch, until the result is dropped. Its workgroups must run one
     /// after another. `is_zeroed` tells whether their shared memory starts out initialized.
-    pub fn watch(&self, bindings: &Bindings, workgroup_size: [u32; 3], is_zeroed: bool) -> Watch<'_> {
+    pub fn watch(
+        &self,
+        bindings: &Bindings,
+        workgroup_size: [u32; 3],
+        is_zeroed: bool,
+    ) -> Watch<'_> {
         self.sessions.lock().insert(bindings.address(), Session::new(workgroup_size, is_zeroed));
         Watch { checker: self, key: bindings.address() }
     }
@@ -116,7 +121,14 @@ impl Checker {
         self.subjects.lock().get(&stamp)?.upgrade()
     }
 
-    fn report(&self, kind: ReportKind, finding: Finding, object: String, source: &str, id: [u32; 3]) {
+    fn report(
+        &self,
+        kind: ReportKind,
+        finding: Finding,
+        object: String,
+        source: &str,
+        id: [u32; 3],
+    ) {
         let (Finding { rule, message }, [x, y, z]) = (finding, id);
         let (source, invocation) = (source.to_owned(), format!("({x}, {y}, {z})"));
         self.reports.submit(Report { kind, rule, message, object, source, invocation });
@@ -131,13 +143,25 @@ impl Checker {
     ) -> Result<Option<Descriptor>, Finding> {
         let count = variable.place.count;
         ensure!(count > 0, "missing-binding", "the pipeline layout has no such binding");
-        ensure!(element < count, "descriptor-index", "index {element}, but the binding has {count} descriptors");
+        ensure!(
+            element < count,
+            "descriptor-index",
+            "index {element}, but the binding has {count} descriptors"
+        );
         let descriptor = variable.place.descriptor(bindings, element);
         if descriptor.stamp == 0 && self.robustness.null_descriptors {
             return Ok(None);
         }
-        ensure!(descriptor.stamp != 0, "unwritten-descriptor", "the descriptor is null or unwritten, or its set is not bound");
-        ensure!(is_live(descriptor.stamp), "destroyed-resource", "the descriptor's resource was destroyed");
+        ensure!(
+            descriptor.stamp != 0,
+            "unwritten-descriptor",
+            "the descriptor is null or unwritten, or its set is not bound"
+        );
+        ensure!(
+            is_live(descriptor.stamp),
+            "destroyed-resource",
+            "the descriptor's resource was destroyed"
+        );
         Ok(Some(descriptor))
     }
 }
@@ -151,7 +175,8 @@ pub struct Watch<'a> {
 impl Watch<'_> {
     /// Call it after each workgroup.
     pub fn end_workgroup(&self) {
-        let divergence = self.checker.sessions.lock().get_mut(&self.key).and_then(Session::end_workgroup);
+        let divergence =
+            self.checker.sessions.lock().get_mut(&self.key).and_then(Session::end_workgroup);
         if let Some((finding, source, id)) = divergence {
             self.checker.report(ReportKind::Error, finding, String::new(), &source, id);
         }

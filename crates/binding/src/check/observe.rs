@@ -53,13 +53,26 @@ pub(super) enum ImageUse {
 #[derive(Debug, PartialEq, Eq, Hash)]
 enum Event {
     /// The later values are the region's base and size, and the offset.
-    Memory { target: Target, kind: AccessKind, bytes: u32 },
-    Image { variable: Variable, ty: ImageType, usage: ImageUse },
+    Memory {
+        target: Target,
+        kind: AccessKind,
+        bytes: u32,
+    },
+    Image {
+        variable: Variable,
+        ty: ImageType,
+        usage: ImageUse,
+    },
     /// The value is the index.
-    Index { length: u32 },
+    Index {
+        length: u32,
+    },
     Synchronize(Synchronization),
     /// The values are the components of the arguments.
-    Print { format: String, arguments: Vec<usize> },
+    Print {
+        format: String,
+        arguments: Vec<usize>,
+    },
 }
 
 /// An instruction that calls out.
@@ -91,7 +104,8 @@ impl Lane<'_> {
 
     /// A 64-bit value.
     pub fn wide(&self, value: usize) -> u64 {
-        let join = |[low, high]: &Slot| u64::from(high[self.index]) << 32 | u64::from(low[self.index]);
+        let join =
+            |[low, high]: &Slot| u64::from(high[self.index]) << 32 | u64::from(low[self.index]);
         self.frame.get(HEADER_SLOTS + value).map_or(0, join)
     }
 
@@ -101,11 +115,16 @@ impl Lane<'_> {
             Event::Image { variable, ty, usage } => return self.judge_image(&variable, ty, usage),
             Event::Index { length } => {
                 let index = self.word(0) as i32;
-                ensure!(self.word(0) < length, "array-index", "index {index}, but the length is {length}");
+                ensure!(
+                    self.word(0) < length,
+                    "array-index",
+                    "index {index}, but the length is {length}"
+                );
             }
             Event::Synchronize(how) => self.synchronize(how),
             Event::Print { ref format, ref arguments } => {
-                let message = printf::format(format, arguments, (0..).map(|value| self.wide(value)));
+                let message =
+                    printf::format(format, arguments, (0..).map(|value| self.wide(value)));
                 self.report(ReportKind::Print, Finding { rule: "printf", message }, event);
             }
         }
@@ -116,11 +135,16 @@ impl Lane<'_> {
     fn object(&self, event: &Event) -> String {
         let name = |stamp| self.checker.subject(stamp).map(|subject| subject.name());
         match *event {
-            Event::Memory { target: Target::Buffer(variable), .. } | Event::Image { variable, .. } => {
+            Event::Memory { target: Target::Buffer(variable), .. }
+            | Event::Image { variable, .. } => {
                 let (Variable { place, binding }, element) = (variable, self.word(0));
                 let name = name(place.descriptor(self.bindings, element).stamp);
                 let name = name.unwrap_or_else(|| "descriptor".into());
-                let element = if element < place.count && place.count > 1 { format!("[{element}]") } else { String::new() };
+                let element = if element < place.count && place.count > 1 {
+                    format!("[{element}]")
+                } else {
+                    String::new()
+                };
                 format!("{name} at set {}, binding {binding}{element}", place.set)
             }
             Event::Memory { target: Target::Device, .. } => {
@@ -170,10 +194,23 @@ pub(crate) struct Watcher<'a, 'b> {
 }
 
 impl<'a, 'b> Watcher<'a, 'b> {
-    pub fn new(b: &'b Builder, checker: &'a Checker, interface: &'a Interface, bindings: Val<'b>) -> Self {
+    pub fn new(
+        b: &'b Builder,
+        checker: &'a Checker,
+        interface: &'a Interface,
+        bindings: Val<'b>,
+    ) -> Self {
         let frame = b.private(frame_size(HEADER_SLOTS + VALUE_SLOTS));
         let (invocation, is_observed) = ([b.u32(0); 3], b.bool(true));
-        Self { checker, interface, bindings, frame, invocation, is_observed, origin: Default::default() }
+        Self {
+            checker,
+            interface,
+            bindings,
+            frame,
+            invocation,
+            is_observed,
+            origin: Default::default(),
+        }
     }
 
     fn emit(&self, event: Event, enabled: Option<Val<'b>>, values: &[Val<'b>]) {
@@ -189,7 +226,10 @@ impl<'a, 'b> Watcher<'a, 'b> {
         };
         let site = Site { event, source: source.into(), lanes: b.lanes() as usize };
         let site = b.pointer(crate::runtime::intern(&self.checker.sites, site));
-        b.call(b.pointer(arrive as *const ()), &[b.pointer(self.checker), site, self.bindings, self.frame]);
+        b.call(
+            b.pointer(arrive as *const ()),
+            &[b.pointer(self.checker), site, self.bindings, self.frame],
+        );
     }
 
     fn variable(&self, descriptor: tuff_spirv::Descriptor<'b>) -> Variable {
@@ -197,7 +237,13 @@ impl<'a, 'b> Watcher<'a, 'b> {
         Variable { place, binding: descriptor.binding }
     }
 
-    fn image(&self, image: Image<'b>, usage: ImageUse, enabled: Option<Val<'b>>, values: &[Val<'b>]) {
+    fn image(
+        &self,
+        image: Image<'b>,
+        usage: ImageUse,
+        enabled: Option<Val<'b>>,
+        values: &[Val<'b>],
+    ) {
         let event = Event::Image { variable: self.variable(image.descriptor), ty: image.ty, usage };
         self.emit(event, enabled, &[&[image.descriptor.element], values].concat());
     }
@@ -210,9 +256,20 @@ impl<'a, 'b> Watcher<'a, 'b> {
         self.image(image, ImageUse::Sample, None, &[s, t, r, layer.unwrap_or(s.like(0))]);
     }
 
-    pub fn texel(&self, image: Image<'b>, kind: AccessKind, at: &TexelPosition<'b>, enabled: Option<Val<'b>>) {
+    pub fn texel(
+        &self,
+        image: Image<'b>,
+        kind: AccessKind,
+        at: &TexelPosition<'b>,
+        enabled: Option<Val<'b>>,
+    ) {
         let [x, y, z] = at.coordinates;
-        self.image(image, ImageUse::Texel(kind), enabled, &[x, y, z + at.layer, at.level, at.sample]);
+        self.image(
+            image,
+            ImageUse::Texel(kind),
+            enabled,
+            &[x, y, z + at.layer, at.level, at.sample],
+        );
     }
 }
 
@@ -230,7 +287,9 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
     fn access(&mut self, access: &MemoryAccess<'b>) {
         let MemoryAccess { space, region, offset, bytes, kind, enabled } = *access;
         let (target, root) = match space {
-            Space::Buffer(descriptor) => (Target::Buffer(self.variable(descriptor)), descriptor.element),
+            Space::Buffer(descriptor) => {
+                (Target::Buffer(self.variable(descriptor)), descriptor.element)
+            }
             Space::Device(address) => (Target::Device, address),
             Space::SomeBuffer => (Target::SomeBuffer, offset),
             Space::PushConstants => (Target::PushConstants, offset),
@@ -250,7 +309,10 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
     }
 
     fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]) {
-        let event = Event::Print { format: format.into(), arguments: arguments.iter().map(Vec::len).collect() };
+        let event = Event::Print {
+            format: format.into(),
+            arguments: arguments.iter().map(Vec::len).collect(),
+        };
         self.emit(event, None, &arguments.concat());
     }
 }

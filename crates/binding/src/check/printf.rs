@@ -16,11 +16,14 @@ const MAX_DIGITS: usize = 256;
 impl<'a> Specifier<'a> {
     /// Parses the text after a `%`, and gives the rest of it too.
     fn parse(text: &'a str) -> Option<(Self, &'a str)> {
-        let end = text.find(|letter: char| letter == '%' || letter.is_ascii_alphabetic() && !"vlh".contains(letter))?;
+        let end = text.find(|letter: char| {
+            letter == '%' || letter.is_ascii_alphabetic() && !"vlh".contains(letter)
+        })?;
         let body = text[..end].split(['v', 'l', 'h']).next()?;
         let numbers = body.trim_start_matches(['-', '+', ' ', '#', '0']);
         let number = |digits: &str| digits.parse().unwrap_or(0).min(MAX_DIGITS);
-        let (width, precision) = numbers.split_once('.').map_or((numbers, None), |(a, b)| (a, Some(b)));
+        let (width, precision) =
+            numbers.split_once('.').map_or((numbers, None), |(a, b)| (a, Some(b)));
         let specifier = Self {
             flags: &body[..body.len() - numbers.len()],
             width: number(width),

@@ -47,7 +47,8 @@ impl Touch {
     fn is_concurrent_with(&self, other: &Self) -> bool {
         let shares_barrier = self.clock.workgroup != other.clock.workgroup
             || self.subgroup == other.subgroup && self.clock.subgroup != other.clock.subgroup;
-        self.invocation != other.invocation && !(self.workgroup == other.workgroup && shares_barrier)
+        self.invocation != other.invocation
+            && !(self.workgroup == other.workgroup && shares_barrier)
     }
 }
 
@@ -98,8 +99,10 @@ impl Session {
         self.shared.clear();
         self.clocks.fill(Clock::default());
         let all = self.clocks.len();
-        let Meeting { source, first, arrivals } = self.meetings.drain(..).find(|it| it.arrivals < all)?;
-        let message = format!("only {arrivals} of the workgroup's {all} invocations reach this barrier");
+        let Meeting { source, first, arrivals } =
+            self.meetings.drain(..).find(|it| it.arrivals < all)?;
+        let message =
+            format!("only {arrivals} of the workgroup's {all} invocations reach this barrier");
         Some((Finding { rule: "divergent-barrier", message }, source, first))
     }
 
@@ -112,7 +115,11 @@ impl Session {
             Synchronization::Workgroup => {
                 match self.meetings.get_mut(clock.workgroup as usize) {
                     Some(meeting) => meeting.arrivals += usize::from(meeting.source == *source),
-                    None => self.meetings.push(Meeting { source: Arc::clone(source), first: invocation, arrivals: 1 }),
+                    None => self.meetings.push(Meeting {
+                        source: Arc::clone(source),
+                        first: invocation,
+                        arrivals: 1,
+                    }),
                 }
                 clock.workgroup += 1;
             }
@@ -132,16 +139,24 @@ impl Session {
         let history = words.entry(key).or_default();
         let conflicts = |earlier: &Touch| {
             let is_benign = earlier.kind == kind && kind != AccessKind::Store;
-            !is_benign && earlier.is_concurrent_with(&now) && !(may_be_ordered && earlier.workgroup != workgroup)
+            !is_benign
+                && earlier.is_concurrent_with(&now)
+                && !(may_be_ordered && earlier.workgroup != workgroup)
         };
         let rival = history.readers.into_iter().chain([history.writer]).flatten().find(conflicts);
         if kind != AccessKind::Load {
             history.writer = Some(now);
-        } else if let Some(latest) = history.readers[0].replace(now).filter(|it| it.is_concurrent_with(&now)) {
+        } else if let Some(latest) =
+            history.readers[0].replace(now).filter(|it| it.is_concurrent_with(&now))
+        {
             history.readers[1] = Some(latest);
         }
         if let Some(Touch { kind: other, invocation: [x, y, z], .. }) = rival {
-            let message = format!("this {} races with the {} of invocation ({x}, {y}, {z})", verb(kind), verb(other));
+            let message = format!(
+                "this {} races with the {} of invocation ({x}, {y}, {z})",
+                verb(kind),
+                verb(other)
+            );
             return Err(Finding { rule: "data-race", message });
         }
         Ok(())
@@ -149,7 +164,8 @@ impl Session {
 
     /// Whether an invocation of this workgroup has written some bytes of shared memory.
     fn is_initialized(&self, address: u64, bytes: u32) -> bool {
-        let is_written = |key| self.shared.get(&key).is_some_and(|history| history.writer.is_some());
+        let is_written =
+            |key| self.shared.get(&key).is_some_and(|history| history.writer.is_some());
         let mut narrow = address..address + u64::from(bytes);
         self.is_zeroed || narrow.any(|byte| is_written(byte & !3) || is_written(!byte))
     }
@@ -163,7 +179,13 @@ impl Lane<'_> {
     }
 
     /// Notes an access, if it belongs to a dispatch.
-    pub(super) fn touch(&self, scope: Scope, address: u64, bytes: u32, kind: AccessKind) -> Verdict {
+    pub(super) fn touch(
+        &self,
+        scope: Scope,
+        address: u64,
+        bytes: u32,
+        kind: AccessKind,
+    ) -> Verdict {
         let mut sessions = self.checker.sessions.lock();
         let Some(session) = sessions.get_mut(&self.bindings.address()) else { return Ok(()) };
         // Parts of words are remembered byte by byte, under the complement of their address.
@@ -172,8 +194,14 @@ impl Lane<'_> {
         let keys = starts.map(|start| if is_whole { start } else { !start });
         let verdicts = keys.map(|key| session.touch(scope, key, self.invocation(), kind));
         verdicts.fold(Ok(()), Result::and)?;
-        let is_unwritten = scope == Scope::Shared && kind == AccessKind::Load && !session.is_initialized(address, bytes);
-        ensure!(!is_unwritten, "uninitialized-shared", "load of bytes that no invocation has written yet");
+        let is_unwritten = scope == Scope::Shared
+            && kind == AccessKind::Load
+            && !session.is_initialized(address, bytes);
+        ensure!(
+            !is_unwritten,
+            "uninitialized-shared",
+            "load of bytes that no invocation has written yet"
+        );
         Ok(())
     }
 }

@@ -11,7 +11,10 @@ mod request;
 use std::mem::offset_of;
 
 use tuff_ir::{Address, Builder, Val};
-use tuff_spirv::{AccessKind, Descriptor, Image, ImageSize, Observer, Region, Resources, Sample, Texel, TexelPosition};
+use tuff_spirv::{
+    AccessKind, Descriptor, Image, ImageSize, Observer, Region, Resources, Sample, Texel,
+    TexelPosition,
+};
 use tuff_texture::{SamplerKey, ViewKey};
 
 pub(crate) use self::indirect::Routines;
@@ -56,8 +59,8 @@ impl<'b> ShaderResources<'_, 'b> {
 
     fn watch(&self, tell: impl FnOnce(&Watcher<'_, 'b>)) {
         if let Some(watcher) = &self.watcher {
- tell(watcher);
-}
+            tell(watcher);
+        }
     }
 
     fn query(&self, image: Image<'b>, request: &Request<'b>) -> [Val<'b>; 4] {
@@ -184,8 +187,7 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
     }
 
     fn size(&mut self, image: Image<'b>, level: Val<'b>) -> ImageSize<'b> {
-        let [extent @ .., layers] =
-            self.query(image, &Request::size(image.ty, level));
+        let [extent @ .., layers] = self.query(image, &Request::size(image.ty, level));
         ImageSize { extent, layers }
     }
 

@@ -16,7 +16,11 @@ pub fn buffer_descriptor(buffer: &Buffer, offset: u64, range: u64) -> Descriptor
 }
 
 /// An image view, as a descriptor of type `ty` sees it.
-pub fn image_descriptor(view: &ImageView, ty: vk::DescriptorType, layout: vk::ImageLayout) -> Descriptor {
+pub fn image_descriptor(
+    view: &ImageView,
+    ty: vk::DescriptorType,
+    layout: vk::ImageLayout,
+) -> Descriptor {
     Descriptor::image(&view.lease, &view.view, ty, layout)
 }
 

@@ -9,7 +9,7 @@ use super::rewrite::Rewrite;
 use super::uniformity::Waiting;
 use super::{Shape, Uniformity, promote};
 use crate::emit::Values;
-use crate::{BinaryOp, Memory, Condition, Function, Label, Op, Type, Value};
+use crate::{BinaryOp, Condition, Function, Label, Memory, Op, Type, Value};
 
 /// Code that costs less than this runs with no lane active, since a branch around it costs more.
 const CHEAP: usize = 12;

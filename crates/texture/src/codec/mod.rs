@@ -75,7 +75,12 @@ pub fn load<'b>(b: &'b Builder, format: &Format, address: Address<'b>) -> Words<
 }
 
 /// [`load`] from any kind of memory.
-pub fn load_from<'b>(b: &'b Builder, memory: Memory, format: &Format, address: Address<'b>) -> Words<'b> {
+pub fn load_from<'b>(
+    b: &'b Builder,
+    memory: Memory,
+    format: &Format,
+    address: Address<'b>,
+) -> Words<'b> {
     let mut words = b.load_words(memory, address, format.block_size / 4);
     let parts = partial_word(format).map(|(width, offset)| {
         b.load_width(memory, width, address.plus(offset)) << (8 * (offset % 4))

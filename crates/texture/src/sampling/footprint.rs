@@ -64,7 +64,12 @@ impl<'b> Sampling<'b> {
     }
 
     fn load(&self, level: &LevelValues<'b>, offset: Val<'b>) -> Words<'b> {
-        codec::load_from(self.texture.b, Memory::Clamped, self.texture.format, texel_address(level, offset))
+        codec::load_from(
+            self.texture.b,
+            Memory::Clamped,
+            self.texture.format,
+            texel_address(level, offset),
+        )
     }
 
     /// Loads texels two at a time where they are small, since the second of each pair nearly always
