@@ -135,3 +135,24 @@ fn a_bad_descriptor_is_a_mistake_only_when_it_is_used() {
         assert_one(&reports_at(3), &["descriptor-index", "index 3"]);
     });
 }
+
+#[test]
+fn a_load_through_a_descriptor_of_another_layout_is_reported() {
+    let source = "layout(binding = 0) uniform usampler2D image;
+        layout(binding = 1) buffer Out { uint texels[]; };
+        void main() { texels[gl_GlobalInvocationID.x] = texelFetch(image, ivec2(0), 0).r; }";
+    let bindings = |gpu: &Gpu| {
+        let image = gpu.image_with(ImageInfo::flat(Format::R32_UINT, [1, 1]), &[1_u32]);
+        let sampler = gpu.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::REPEAT);
+        let texture = gpu.view(image.whole()).sampled(sampler);
+        vec![texture.in_layout(vk::ImageLayout::READ_ONLY_OPTIMAL), gpu.zeroed_buffer(8).storage()]
+    };
+    assert_one(&reports(checked(), source, bindings), &["image-layout", "GENERAL"]);
+}
+
+#[test]
+fn a_load_of_undefined_contents_is_reported() {
+    let source = "layout(binding = 0, r32ui) uniform uimage3D volume;
+        void main() { ivec3 at = ivec3(gl_GlobalInvocationID); imageStore(volume, at, imageLoad(volume, at)); }";
+    assert_one(&reports(checked(), source, sliced_volume), &["undefined-contents", "(0, 0, 0)"]);
+}

@@ -25,6 +25,7 @@ impl Format {
             _ if self.has_depth() || self.has_stencil() => sampled | self.depth_stencil_features(),
             // No shader type holds a texel of several 64-bit components.
             _ if self.channel_bits() == 64 && !self.has_atomics() => Features::empty(),
+            _ if self.numeric.is_scaled() => Features::empty(),
             _ => sampled | self.color_features(),
         };
         transfer | Features::HOST_IMAGE_TRANSFER_EXT | specific
@@ -47,7 +48,7 @@ impl Format {
         let is_narrow = self.channel_bits() < 64;
         let is_renderable = is_narrow && self.is_writable() && !matches!(self.block_size, 3 | 6);
         collect([
-            (is_narrow && !self.numeric.is_scaled(), Features::BLIT_SRC | Features::BLIT_DST),
+            (is_narrow, Features::BLIT_SRC | Features::BLIT_DST),
             (is_renderable, Features::COLOR_ATTACHMENT),
             (is_renderable && !self.is_integer(), Features::COLOR_ATTACHMENT_BLEND),
             (self.is_storable(), Features::STORAGE_IMAGE | without_format()),

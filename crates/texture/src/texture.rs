@@ -163,12 +163,8 @@ impl<'b> Texture<'b> {
         ImageSize { extent, layers: extent[2] / faces }
     }
 
-    /// A decoded texel as the shader gets it. A scaled format may also be read as integers.
+    /// A decoded texel as the shader gets it.
     pub(crate) fn present(&self, texel: Texel<'b>) -> Texel<'b> {
-        let ty = texel_type(self.ty);
-        swizzled(texel, self.state.swizzle).map(|value| match self.format.numeric.is_scaled() {
-            true if ty == Type::I32 => value.round_to_signed(),
-            _ => reinterpret(value, ty),
-        })
+        swizzled(texel, self.state.swizzle).map(|value| reinterpret(value, texel_type(self.ty)))
     }
 }

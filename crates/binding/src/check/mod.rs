@@ -130,7 +130,7 @@ impl Checker {
         id: [u32; 3],
     ) {
         let (Finding { rule, message }, [x, y, z]) = (finding, id);
-        let (source, invocation) = (source.to_owned(), format!("({x}, {y}, {z})"));
+        let (source, invocation) = (source.to_owned(), format!("invocation ({x}, {y}, {z})"));
         self.reports.submit(Report { kind, rule, message, object, source, invocation });
     }
 

@@ -64,4 +64,8 @@ impl Subject for ImageView {
     fn view_type(&self) -> Option<vk::ImageViewType> {
         Some(self.view.view_type)
     }
+
+    fn other_layout(&self, expected: vk::ImageLayout) -> Option<vk::ImageLayout> {
+        self.tracked(self.view.aspects)?.other_layout(expected)
+    }
 }
