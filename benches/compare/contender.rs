@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use harness::{Driver, scratch_folder};
 
-use crate::measure::{Measurement, OUTPUT_VARIABLE};
+use crate::measure::{Measurement, NATIVE, OUTPUT_VARIABLE};
 
 const PEERS: [(&str, &[&str]); 2] = [
     (
@@ -14,6 +14,9 @@ const PEERS: [(&str, &[&str]); 2] = [
     ),
     ("SwiftShader", &["/usr/lib/chromium/vk_swiftshader_icd.json"]),
 ];
+
+/// A measurement, and the workload's output.
+pub type Run = (Measurement, Vec<u32>);
 
 pub struct Contender {
     pub name: &'static str,
@@ -36,17 +39,22 @@ impl Contender {
         tuff.into_iter().chain(peers).collect()
     }
 
-    /// Whether it can run a workload: SwiftShader has no sliced views.
-    pub fn supports(&self, workload: &str) -> bool {
-        self.name != "SwiftShader" || !workload.ends_with("-sliced")
+    /// The native kernels, which are the ceiling and no peer.
+    pub fn native() -> Self {
+        Self { name: NATIVE, driver: Driver { manifest: NATIVE.into() } }
     }
 
-    /// The measurement and the workload's output, or nothing if the process failed.
-    pub fn measure(
-        &self,
-        workload: &str,
-        settings: &[(&str, &str)],
-    ) -> Option<(Measurement, Vec<u32>)> {
+    /// Whether it can run a workload: SwiftShader has no sliced views.
+    pub fn supports(&self, workload: &str) -> bool {
+        match self.name {
+            "SwiftShader" => !workload.ends_with("-sliced"),
+            NATIVE => workloads::native(workload).is_some(),
+            _ => true,
+        }
+    }
+
+    /// Nothing, if the process failed.
+    pub fn measure(&self, workload: &str, settings: &[(&str, &str)]) -> Option<Run> {
         let output = scratch_folder("outputs").join(std::process::id().to_string());
         let child = Command::new(std::env::current_exe().ok()?)
             .args(["--measure".as_ref(), workload.as_ref(), self.driver.manifest.as_os_str()])

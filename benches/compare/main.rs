@@ -3,6 +3,7 @@
 
 #![allow(clippy::print_stdout, reason = "the tables are this program's output")]
 
+mod chart;
 mod contender;
 mod measure;
 mod report;
@@ -19,14 +20,17 @@ Usage: cargo bench -p tuff-benches -- [OPTIONS] [FILTER...]
 A filter is a part of a workload's name, or one of the sections: compute, drawing, latency, scaling.
 
   --tuff PATH    Measure this build of libtuff.so, and do not build one
+  --chart FILE   Draw the speed-ups in an SVG file
   --only NAME    Measure one driver: tuff, lavapipe or swiftshader
   --measure WORKLOAD DRIVER
-                 Run one workload in this process, for a profiler; DRIVER is a library or manifest";
+                 Run one workload in this process, for a profiler; DRIVER is a library, a
+                 manifest or `native`";
 
 #[derive(Default)]
 struct Options {
     tuff: Option<String>,
     only: Option<String>,
+    chart: Option<String>,
     measure: Option<(String, String)>,
     filters: Vec<String>,
 }
@@ -38,6 +42,7 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Option<Options> {
             "--bench" => {}
             "--tuff" => options.tuff = Some(arguments.next()?),
             "--only" => options.only = Some(arguments.next()?),
+            "--chart" => options.chart = Some(arguments.next()?),
             "--measure" => options.measure = Some((arguments.next()?, arguments.next()?)),
             option if option.starts_with('-') => return None,
             _ => options.filters.push(argument),
@@ -62,7 +67,12 @@ fn main() -> ExitCode {
         eprintln!("That driver is not installed.\n\n{USAGE}");
         return ExitCode::from(2);
     }
-    let faults = Report::new(contenders, options.filters).print();
+    let (speed_ups, mut faults) = Report::new(contenders, options.filters).print();
+    if let Some(path) = options.chart
+        && let Err(error) = std::fs::write(&path, chart::svg(&speed_ups))
+    {
+        faults.push(format!("cannot write {path}: {error}"));
+    }
     faults.iter().for_each(|fault| eprintln!("FAILED: {fault}"));
     ExitCode::from(u8::from(!faults.is_empty()))
 }

@@ -6,10 +6,13 @@ use std::{env, fmt, fs};
 
 use harness::{Driver, Setup};
 use workloads::latency::TRIALS;
-use workloads::{KERNELS, SCENES, Scale, TEN_MILLION_TRIANGLES, Workload};
+use workloads::{KERNELS, Native, SCENES, Scale, TEN_MILLION_TRIANGLES, Workload, native};
 
 /// Names the file that receives the workload's output.
 pub const OUTPUT_VARIABLE: &str = "BENCH_OUTPUT";
+
+/// Stands for the native kernels, in place of a driver.
+pub const NATIVE: &str = "native";
 
 /// A workload is repeated until this much time has passed, and at least twice.
 const BUDGET: Duration = Duration::from_millis(500);
@@ -42,6 +45,9 @@ impl Measurement {
 }
 
 pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
+    if driver == Path::new(NATIVE) {
+        return measure_native(native(name).expect("no such native kernel")());
+    }
     let setup = Setup::on(&Driver::at(driver)).unvalidated();
     if let Some(trial) = TRIALS.iter().find(|trial| trial.name == name) {
         return Measurement { time: milliseconds((trial.run)(&setup)), ..Measurement::default() };
@@ -53,29 +59,38 @@ pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
 fn measure(workload: &Workload, setup: &Setup) -> Measurement {
     let gpu = setup.open();
     let job = (workload.prepare)(&gpu, Scale::Full);
+    let run = || gpu.execute(job.commands).expect("the commands ran");
     // This resets the peak, so that the data that was staged for uploads does not count.
     let _ = fs::write("/proc/self/clear_refs", "5");
     let before = peak_memory();
-    gpu.execute(job.commands).expect("the first run");
+    run();
     let peak = peak_memory();
-    if let Some(path) = env::var_os(OUTPUT_VARIABLE) {
-        fs::write(path, bytemuck::cast_slice(&job.output.words(&gpu))).unwrap();
-    }
+    save_output(&job.output.words(&gpu));
+    Measurement { peak, growth: peak - before, ..best_times(run) }
+}
 
+fn measure_native(Native { mut output, run }: Native) -> Measurement {
+    run(&mut output);
+    save_output(&output);
+    best_times(|| run(&mut output))
+}
+
+fn save_output(words: &[u32]) {
+    if let Some(path) = env::var_os(OUTPUT_VARIABLE) {
+        fs::write(path, bytemuck::cast_slice(words)).unwrap();
+    }
+}
+
+fn best_times(mut run: impl FnMut()) -> Measurement {
     let (mut time, mut cpu) = (Duration::MAX, Duration::MAX);
     let (began, mut rounds) = (Instant::now(), 0);
     while rounds < 2 || began.elapsed() < BUDGET {
         let (cpu_start, start) = (cpu_time(), Instant::now());
-        gpu.execute(job.commands).expect("a timed run");
+        run();
         (time, cpu) = (time.min(start.elapsed()), cpu.min(cpu_time() - cpu_start));
         rounds += 1;
     }
-    Measurement {
-        time: milliseconds(time),
-        cpu_time: milliseconds(cpu),
-        peak,
-        growth: peak - before,
-    }
+    Measurement { time: milliseconds(time), cpu_time: milliseconds(cpu), ..Measurement::default() }
 }
 
 fn milliseconds(time: Duration) -> f64 {

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use workloads::latency::TRIALS;
 use workloads::{KERNELS, SCENES, TEN_MILLION_TRIANGLES, Workload};
 
-use crate::contender::Contender;
+use crate::chart::Section;
+use crate::contender::{Contender, Run};
 use crate::measure::Measurement;
 use crate::table::{Table, number, ratio};
 
@@ -36,15 +37,17 @@ impl Report {
         Self { contenders, filters, results: HashMap::new(), faults: Vec::new() }
     }
 
-    /// Prints every table, and returns what went wrong.
-    pub fn print(mut self) -> Vec<String> {
-        self.throughput("Compute", KERNELS);
-        self.throughput("Drawing", SCENES);
-        self.latency();
+    /// Prints every table, and returns the speed-ups and what went wrong.
+    pub fn print(mut self) -> (Vec<Section>, Vec<String>) {
+        let speed_ups = vec![
+            self.throughput("Compute", KERNELS),
+            self.throughput("Drawing", SCENES),
+            self.latency(),
+        ];
         self.threads();
         self.ten_million_triangles();
         self.pairs();
-        self.faults
+        (speed_ups, self.faults)
     }
 
     fn selected(&self, section: &str, name: &str) -> bool {
@@ -57,60 +60,63 @@ impl Report {
         self.contenders.iter().map(|contender| format!("{}, {unit}", contender.name)).collect()
     }
 
-    fn throughput(&mut self, section: &str, workloads: &[Workload]) {
-        let extra = ["Speed-up".to_owned(), format!("{}, CPU ms", self.contenders[0].name)];
-        let columns = [self.columns("ms"), extra.to_vec(), self.columns("MB")];
+    fn throughput(&mut self, section: &'static str, workloads: &[Workload]) -> Section {
+        let cpu = format!("{}, CPU ms", self.contenders[0].name);
+        let has_native =
+            workloads.iter().any(|workload| Contender::native().supports(workload.name));
+        let ceiling = Vec::from_iter(has_native.then(|| "Native, ms".to_owned()));
+        let columns =
+            [self.columns("ms"), vec!["Speed-up".to_owned(), cpu], self.columns("MB"), ceiling];
         let mut table = Table::new(section, columns.concat());
         let mut speed_ups = Vec::new();
         for workload in workloads {
             if !self.selected(section, workload.name) {
                 continue;
             }
-            let row = self.run(workload);
+            let (row, native) = self.run(workload);
             let extra = [ratio(speed_up(&row)), number(row[0].map(|first| first.cpu_time))];
-            let peaks = row.iter().map(|cell| number(cell.map(|cell| cell.peak)));
-            table.row(workload.name, times(&row).chain(extra).chain(peaks));
-            speed_ups.extend(speed_up(&row));
+            let peaks =
+                row.iter().map(|cell| cell.map_or("-".into(), |cell| cell.peak.to_string()));
+            let native = number(native.map(|native| native.time));
+            table.row(workload.name, times(&row).chain(extra).chain(peaks).chain([native]));
+            speed_ups.extend(speed_up(&row).map(|speed_up| (workload.name, speed_up)));
         }
         if speed_ups.len() > 1 {
-            let logarithms = speed_ups.iter().map(|speed_up| speed_up.ln());
+            let logarithms = speed_ups.iter().map(|(_, speed_up)| speed_up.ln());
             let mean = (logarithms.sum::<f64>() / speed_ups.len() as f64).exp();
             let blanks = self.contenders.iter().map(|_| String::new());
             table.row("Geometric mean", blanks.chain([ratio(Some(mean))]));
+            speed_ups.push(("geometric mean", mean));
         }
+        (section, speed_ups)
     }
 
-    /// Runs a workload on every contender, and compares each output with the first's.
-    fn run(&mut self, workload: &Workload) -> Row {
-        let runs = (0..self.contenders.len()).map(|index| self.measure(index, workload.name, &[]));
-        let runs: Vec<_> = runs.collect();
-        for (run, peer) in runs.iter().zip(&self.contenders).skip(1) {
+    /// Runs a workload on every contender and natively, and compares each output with the first.
+    fn run(&mut self, workload: &Workload) -> (Row, Option<Measurement>) {
+        // An unoptimized native kernel is no ceiling.
+        let native = (self.contenders.len() > 1 && !cfg!(debug_assertions)).then(Contender::native);
+        let all = || self.contenders.iter().chain(&native);
+        let runs: Vec<_> =
+            all().map(|it| measure(it, workload.name, &[], &mut self.faults)).collect();
+        for (run, other) in runs.iter().zip(all()).skip(1) {
             if let (Some((_, ours)), Some((_, theirs))) = (&runs[0], run)
                 && let Err(difference) = workload.tolerance.compare(ours, theirs)
             {
-                self.faults.push(format!("{} against {}: {difference}", workload.name, peer.name));
+                self.faults.push(format!("{} against {}: {difference}", workload.name, other.name));
             }
         }
-        let row: Row = runs.into_iter().map(|run| Some(run?.0)).collect();
+        let mut row: Row = runs.into_iter().map(|run| Some(run?.0)).collect();
         self.results.extend(row[0].map(|first| (workload.name, first)));
-        row
+        let native = native.and_then(|_| row.pop()?);
+        (row, native)
     }
 
-    fn measure(
-        &mut self,
-        contender: usize,
-        name: &str,
-        settings: &[(&str, &str)],
-    ) -> Option<(Measurement, Vec<u32>)> {
-        let contender = Some(&self.contenders[contender]).filter(|it| it.supports(name))?;
-        let run = contender.measure(name, settings);
-        if run.is_none() {
-            self.faults.push(format!("{name} did not run on {}", contender.name));
-        }
-        run
+    fn measure(&mut self, contender: usize, name: &str, settings: &[(&str, &str)]) -> Option<Run> {
+        measure(&self.contenders[contender], name, settings, &mut self.faults)
     }
 
-    fn latency(&mut self) {
+    fn latency(&mut self) -> Section {
+        let mut speed_ups = Vec::new();
         let mut table =
             Table::new("Latency", self.columns("ms").into_iter().chain(["Speed-up".into()]));
         for trial in TRIALS {
@@ -127,7 +133,9 @@ impl Report {
             let row: Row = contenders.map(best).collect();
             table.row(trial.name, times(&row).chain([ratio(speed_up(&row))]));
             self.results.extend(row[0].map(|first| (trial.name, first)));
+            speed_ups.extend(speed_up(&row).map(|speed_up| (trial.name, speed_up)));
         }
+        ("Latency", speed_ups)
     }
 
     /// One thread against two, and the serial share that Amdahl's law makes of it.
@@ -172,6 +180,19 @@ impl Report {
             }
         }
     }
+}
+
+fn measure(
+    contender: &Contender,
+    name: &str,
+    settings: &[(&str, &str)],
+    faults: &mut Vec<String>,
+) -> Option<Run> {
+    let run = contender.supports(name).then(|| contender.measure(name, settings))?;
+    if run.is_none() {
+        faults.push(format!("{name} did not run on {}", contender.name));
+    }
+    run
 }
 
 fn times(row: &Row) -> impl Iterator<Item = String> {

@@ -22,15 +22,30 @@ fn wave(phase: u32) -> u8 {
     (phase % 512).abs_diff(256).min(255) as u8
 }
 
-/// An RGBA8 picture of smooth bands, with `mips` levels.
-pub(crate) fn picture(gpu: &Gpu, [width, height]: [u32; 2], mips: u32) -> Image {
+/// The row starts and the columns of a square matrix with a few entries near its diagonal.
+pub(crate) fn sparse_matrix(rows: u32) -> (Vec<u32>, Vec<u32>) {
+    let mut random = Random::new(1);
+    let (mut starts, mut columns) = (vec![0], Vec::new());
+    for row in 0..rows {
+        let length = 4 + random.below(16);
+        columns.extend((0..length).map(|_| (row + random.below(2048)) % rows));
+        starts.push(columns.len() as u32);
+    }
+    (starts, columns)
+}
+
+/// Smooth bands of colour.
+pub(crate) fn picture_texels([width, height]: [u32; 2]) -> Vec<[u8; 4]> {
     let texel = |index: u32| {
         let (x, y) = (index % width * 1024 / width, index / width * 1024 / height);
         [wave(4 * x), wave(3 * y), wave(2 * x + 5 * y), 255]
     };
-    let texels: Vec<_> = (0..width * height).map(texel).collect();
-    let info = ImageInfo::flat(RGBA8, [width, height]).mips(mips);
-    let image = gpu.image_with(info, &texels);
+    (0..width * height).map(texel).collect()
+}
+
+/// An RGBA8 image of those bands, with `mips` levels.
+pub(crate) fn picture(gpu: &Gpu, size: [u32; 2], mips: u32) -> Image {
+    let image = gpu.image_with(ImageInfo::flat(RGBA8, size).mips(mips), &picture_texels(size));
     for mip in 1..mips {
         gpu.submit(|commands| commands.blit((image, mip - 1), (image, mip), vk::Filter::LINEAR));
     }

@@ -116,13 +116,7 @@ fn particles(gpu: &Gpu, scale: Scale) -> Job {
 
 fn sparse(gpu: &Gpu, scale: Scale) -> Job {
     let rows = scale.pick(1 << 18, 256);
-    let mut random = Random::new(1);
-    let (mut starts, mut columns) = (vec![0], Vec::new());
-    for row in 0..rows {
-        let length = 4 + random.below(16);
-        columns.extend((0..length).map(|_| (row + random.below(2048)) % rows));
-        starts.push(columns.len() as u32);
-    }
+    let (starts, columns) = assets::sparse_matrix(rows);
     let (values, x) = (random_floats(gpu, 2, columns.len() as u32), random_floats(gpu, 3, rows));
     let inputs =
         [gpu.buffer(&starts), gpu.buffer(&columns), values, x].map(|input| input.storage());

@@ -13,6 +13,7 @@ macro_rules! shader {
 mod assets;
 mod kernels;
 pub mod latency;
+mod native;
 mod output;
 mod scenes;
 
@@ -20,6 +21,7 @@ use ash::vk;
 use harness::Gpu;
 
 pub use kernels::KERNELS;
+pub use native::{Native, native};
 pub use output::{Output, Tolerance};
 pub use scenes::{SCENES, TEN_MILLION_TRIANGLES};
 

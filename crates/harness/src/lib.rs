@@ -46,7 +46,7 @@ pub use messages::messages;
 pub use pass::Pass;
 pub use pipeline::Pipeline;
 pub use random::Random;
-pub use setup::{Setup, each_engine};
+pub use setup::{Setup, each_engine, has_avx2};
 pub use shader::Shader;
 pub use view::{View, ViewInfo};
 pub use window::{Window, XServer};
