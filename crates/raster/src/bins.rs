@@ -9,6 +9,7 @@ use crate::coverage::{EdgeRule, Edges};
 use crate::grid::{Grid, tile_pixels, tiles_of};
 use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Shape, Source};
+use crate::simd::Portable;
 
 /// What to do with the pixels of a shape.
 pub(crate) enum Command {
@@ -110,7 +111,7 @@ impl Binner<'_> {
         let shape = &self.bins.shapes[index as usize];
         let (tiles, layer) = (tiles_of(bounds), shape.source.layer);
         let is_large = tiles.width() > 1 && tiles.height() > 2;
-        let edges = is_large.then(|| Edges::new(&shape.outline, &self.edges, [0, 0]));
+        let edges = is_large.then(|| Edges::new::<Portable>(&shape.outline, &self.edges, [0, 0]));
         for row in tiles.top..tiles.bottom {
             let Rect { top, bottom, .. } = tile_pixels(0, row);
             let band = Rect { top, bottom, ..bounds };

@@ -5,9 +5,10 @@
 //! error of the doubles here stays far below the 1/2d that decides its ceiling.
 
 use crate::rect::Rect;
-use crate::samples::{PIXEL, SamplePattern};
+use crate::samples::{SUBPIXEL, SamplePattern};
 use crate::shape::Outline;
-use crate::simd::{greater, lesser, nearest};
+use crate::simd::Doubles;
+use crate::tile::{TILE_HEIGHT, TILE_WIDTH};
 
 /// The width of a block of pixels, which is what one vector shades. Its height is lanes / 4.
 pub(crate) const BLOCK_WIDTH: i32 = 4;
@@ -17,7 +18,7 @@ pub(crate) const ROWS: usize = 4;
 pub(crate) const SAMPLES_PER_WORD: usize = 4;
 
 /// For each group of four samples and each row, a pixel's x within the tile for each sample.
-pub(crate) type Limits = [[u32; ROWS]; crate::MAX_SAMPLES / SAMPLES_PER_WORD];
+pub(crate) type Limits = [[i32; ROWS]; crate::MAX_SAMPLES / SAMPLES_PER_WORD];
 
 /// A row of blocks of one shape within a tile. The fragment routine takes a list of these.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,16 +33,16 @@ pub(crate) struct Span {
     /// The top of the blocks.
     pub y: i32,
     /// The first pixel that is covered.
-    pub left: Limits,
-    /// The first pixel past those.
-    pub right: Limits,
+    pub first: Limits,
+    /// The last one.
+    pub last: Limits,
 }
 
 /// How the edges of a draw's outlines bound its shapes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct EdgeRule {
-    /// The edges that count.
-    pub used: [bool; 4],
+    /// 1 for each edge that counts, and 0 for the others.
+    pub used: [f64; 4],
     /// Conservative rasterization moves each edge out by this many pixels, in both x and y.
     pub growth: f64,
 }
@@ -60,33 +61,29 @@ impl Edges {
     ///
     /// A sample on an edge counts as lying to its right, or below it: the top-left rule.
     #[inline(always)]
-    pub fn new(outline: &Outline, rule: &EdgeRule, origin: [i32; 2]) -> Self {
-        /// A horizontal edge is tilted this much, which makes a top edge a left edge and a
-        /// bottom edge a right edge. One without length is then far to the left of everything.
+    pub fn new<D: Doubles>(outline: &Outline, rule: &EdgeRule, origin: [i32; 2]) -> Self {
+        /// Edges are tilted by this many subpixels, too few to move a crossing. It makes a top
+        /// edge a left edge and a bottom edge a right edge, and puts one without length far to
+        /// the left of everything.
         const TILT: f64 = 1.0 / (1u64 << 30) as f64;
         const FAR: f64 = 1e300;
-        let next = |at: [i32; 4]| [at[1], at[2], at[3], at[0]];
-        let (next_x, next_y) = (next(outline.x), next(outline.y));
-        let mut edges = Self { left: [0.0; 4], right: [0.0; 4], slope: [0.0; 4] };
-        for edge in 0..4 {
-            let kept = -i32::from(rule.used[edge]);
-            let dx = f64::from((next_x[edge] - outline.x[edge]) & kept);
-            let dy = f64::from((next_y[edge] - outline.y[edge]) & kept);
-            let tilt = if dx < 0.0 { TILT } else { -TILT };
-            let dy = if dy == 0.0 { tilt } else { dy };
-            let x = f64::from(outline.x[edge] - origin[0] * PIXEL);
-            let y = f64::from(outline.y[edge] - origin[1] * PIXEL);
-            let inverse = 1.0 / dy;
-            // The nearest integer to n/d + (1 - 1/d)/2 is the ceiling of n/d.
-            let crossing =
-                ((x * dy - y * dx) * inverse - 0.5 * inverse.abs()) / f64::from(PIXEL) + 0.5;
-            let slope = dx * inverse;
-            let growth = rule.growth * (1.0 + slope.abs());
-            edges.left[edge] = if dy < 0.0 { crossing - growth } else { -FAR };
-            edges.right[edge] = if dy < 0.0 { FAR } else { crossing + growth };
-            edges.slope[edge] = slope;
+        let (x, dx) = starts_and_lengths::<D>(outline.x, origin[0], rule);
+        let (y, dy) = starts_and_lengths::<D>(outline.y, origin[1], rule);
+        let dy = dy + (dx + D::splat(0.5)).if_negative(D::splat(TILT), D::splat(-TILT));
+        let inverse = D::splat(1.0) / dy;
+        let slope = dx * inverse;
+        // The nearest integer to n/d + (1 - 1/d)/2 is the ceiling of n/d.
+        let crossing = (x + D::splat(0.5)) - y * slope - inverse.abs() * D::splat(SUBPIXEL / 2.0);
+        let (mut left, mut right) = (crossing, crossing);
+        if rule.growth != 0.0 {
+            let growth = D::splat(rule.growth) * (D::splat(1.0) + slope.abs());
+            (left, right) = (left - growth, right + growth);
         }
-        edges
+        Self {
+            left: dy.if_negative(left, D::splat(-FAR)).lanes(),
+            right: dy.if_negative(D::splat(FAR), right).lanes(),
+            slope: slope.lanes(),
+        }
     }
 
     /// The part of `area` that holds all the samples covered within it.
@@ -94,38 +91,42 @@ impl Edges {
         let (mut left, mut right) = (f64::from(area.left), f64::from(area.right));
         for edge in 0..4 {
             let [top, bottom] = [area.top, area.bottom].map(|y| self.slope[edge] * f64::from(y));
-            left = greater(left, self.left[edge] + lesser(top, bottom) - 2.0);
-            right = lesser(right, self.right[edge] + greater(top, bottom) + 1.0);
+            left = left.max(self.left[edge] + top.min(bottom) - 2.0);
+            right = right.min(self.right[edge] + top.max(bottom) + 1.0);
         }
         Rect { left: left as i32, right: right as i32, ..area }
     }
 
-    /// The covered pixels of one sample in the rows from `top`. An empty row is `EMPTY` to 0.
+    /// The first and last pixel of each row that has `sample` covered, and is within `limits`.
+    /// An empty row runs from the tile's last pixel to its first.
     #[inline(always)]
-    fn cross(&self, top: i32, sample: [i32; 2], bounds: Rect) -> [[i32; ROWS]; 2] {
-        let [sample_x, sample_y] = sample.map(|at| f64::from(at) / f64::from(PIXEL));
-        let (first, last) = (f64::from(bounds.left), f64::from(bounds.right));
-        let mut limits = [[0; ROWS]; 2];
-        for row in 0..ROWS {
-            let y = top + row as i32;
-            let (mut left, mut right) = (first + sample_x, last + sample_x);
-            for edge in 0..4 {
-                let run = self.slope[edge] * (f64::from(y) + sample_y);
-                left = greater(left, self.left[edge] + run);
-                right = lesser(right, self.right[edge] + run);
-            }
-            let left = nearest(lesser(left - sample_x, last));
-            let right = nearest(greater(right - sample_x, first));
-            let is_covered = (left < right) & (y >= bounds.top) & (y < bounds.bottom);
-            limits[0][row] = if is_covered { left } else { EMPTY };
-            limits[1][row] = if is_covered { right } else { 0 };
+    fn cross<D: Doubles>(&self, rows: D, sample: [f64; 2], limits: [D; 2]) -> [D; 2] {
+        let (sample_x, y) = (D::splat(sample[0]), rows + D::splat(sample[1]));
+        let (mut left, mut right) = (D::splat(f64::MIN), D::splat(f64::MAX));
+        for edge in 0..4 {
+            let run = y * D::splat(self.slope[edge]) - sample_x;
+            left = (D::splat(self.left[edge]) + run).max(left);
+            right = (D::splat(self.right[edge]) + run).min(right);
         }
-        limits
+        let first = left.max(limits[0]).round();
+        let last = right.min(limits[1]).round() - D::splat(1.0);
+        let is_empty = last - first + D::splat(0.5);
+        [
+            is_empty.if_negative(D::splat(LAST_PIXEL), first),
+            is_empty.if_negative(D::splat(0.0), last),
+        ]
     }
 }
 
-/// The left limit of a row with no coverage: past every pixel of a tile.
-const EMPTY: i32 = crate::tile::TILE_WIDTH;
+/// Along one axis, where each edge starts, in pixels from `origin`, and its length in subpixels.
+#[inline(always)]
+fn starts_and_lengths<D: Doubles>(corners: [i32; 4], origin: i32, rule: &EdgeRule) -> (D, D) {
+    let starts = D::from_integers(corners);
+    let ends = D::from_integers([corners[1], corners[2], corners[3], corners[0]]);
+    (starts * D::splat(SUBPIXEL) - D::splat(origin.into()), (ends - starts) * D::new(rule.used))
+}
+
+const LAST_PIXEL: f64 = (TILE_WIDTH - 1) as f64;
 
 /// A list of spans that waits for the fragment routine.
 pub(crate) struct Spans {
@@ -146,7 +147,7 @@ impl Spans {
     /// Whether another shape might not fit.
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.count + crate::tile::TILE_HEIGHT as usize / 2 + 2 > Self::CAPACITY
+        self.count + TILE_HEIGHT as usize / 2 + 2 > Self::CAPACITY
     }
 
     /// Empties the list, and returns what it held.
@@ -157,7 +158,7 @@ impl Spans {
     /// Adds the spans of a shape, for blocks of `HEIGHT` rows. `bounds` are within the tile, and
     /// blocks stay left of `limit`, a multiple of their width.
     #[inline(always)]
-    pub fn scan<const HEIGHT: usize>(
+    pub fn scan<D: Doubles, const HEIGHT: usize>(
         &mut self,
         shape: u64,
         edges: &Edges,
@@ -167,24 +168,25 @@ impl Spans {
     ) {
         let mut top = bounds.top & -(HEIGHT as i32);
         while top < bounds.bottom {
-            let rows = Rows::new(edges, top, samples, bounds);
-            for first in (0..ROWS).step_by(HEIGHT) {
+            let rows = Rows::new::<D>(edges, top, samples, bounds);
+            for strip in 0..ROWS / HEIGHT {
                 let span = &mut self.spans[self.count];
-                let (mut left, mut right) = (EMPTY, 0);
+                let (mut left, mut right) = (i32::MAX, 0);
                 for row in 0..HEIGHT {
-                    left = left.min(rows.leftmost[first + row]);
-                    right = right.max(rows.rightmost[first + row]);
-                    for word in 0..rows.left.len() {
-                        span.left[word][row] = rows.left[word][first + row];
-                        span.right[word][row] = rows.right[word][first + row];
+                    let from = strip * HEIGHT + row;
+                    (left, right) =
+                        (left.min(rows.leftmost[from]), right.max(rows.rightmost[from]));
+                    for word in 0..rows.first.len() {
+                        span.first[word][row] = rows.first[word][from];
+                        span.last[word][row] = rows.last[word][from];
                     }
                 }
-                let width = (right - (left & !1) + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
+                let width = (right - (left & !1) + BLOCK_WIDTH) & -BLOCK_WIDTH;
                 span.shape = shape;
                 span.end = limit.min((left & !1) + width);
                 span.start = span.end - width;
-                span.y = top + first as i32;
-                self.count += usize::from(left < right);
+                span.y = top + (strip * HEIGHT) as i32;
+                self.count += usize::from(left <= right);
             }
             top += ROWS as i32;
         }
@@ -192,30 +194,40 @@ impl Spans {
 }
 
 /// The coverage of all samples in a few rows.
+#[derive(Default)]
 struct Rows {
-    left: Limits,
-    right: Limits,
+    first: Limits,
+    last: Limits,
     leftmost: [i32; ROWS],
     rightmost: [i32; ROWS],
 }
 
 impl Rows {
     #[inline(always)]
-    fn new(edges: &Edges, top: i32, samples: &SamplePattern, bounds: Rect) -> Self {
-        let [leftmost, rightmost] = edges.cross(top, samples.locations()[0], bounds);
-        let first_word = |limits: [i32; ROWS]| [limits.map(i32::cast_unsigned), [0; ROWS]];
-        let (left, right) = (first_word(leftmost), first_word(rightmost));
-        let mut rows = Self { left, right, leftmost, rightmost };
-        for (sample, &location) in samples.locations().iter().enumerate().skip(1) {
-            let [left, right] = edges.cross(top, location, bounds);
-            let (word, shift) = (sample / SAMPLES_PER_WORD % 2, sample % SAMPLES_PER_WORD * 8);
-            for row in 0..ROWS {
-                rows.left[word][row] |= (left[row] as u32) << shift;
-                rows.right[word][row] |= (right[row] as u32) << shift;
-                rows.leftmost[row] = rows.leftmost[row].min(left[row]);
-                rows.rightmost[row] = rows.rightmost[row].max(right[row]);
-            }
+    fn new<D: Doubles>(edges: &Edges, top: i32, samples: &SamplePattern, bounds: Rect) -> Self {
+        let y = D::splat(top.into()) + D::new([0.0, 1.0, 2.0, 3.0]);
+        let [left, above, right, below] =
+            D::from_integers([bounds.left, bounds.top, bounds.right, bounds.bottom - 1]).lanes();
+        let is_outside = (y - D::splat(above)).min(D::splat(below) - y);
+        let limits = [D::splat(left), is_outside.if_negative(D::splat(0.0), D::splat(right))];
+        let mut rows = Self::default();
+        if let [sample] = *samples.fractions() {
+            let [first, last] = edges.cross(y, sample, limits);
+            (rows.leftmost, rows.rightmost) = (first.integers(), last.integers());
+            (rows.first[0], rows.last[0]) = (rows.leftmost, rows.rightmost);
+            return rows;
         }
+        let (mut leftmost, mut rightmost) = (D::splat(LAST_PIXEL), D::splat(0.0));
+        for (word, samples) in samples.fractions().chunks(SAMPLES_PER_WORD).enumerate() {
+            let (mut firsts, mut lasts, byte) = (D::splat(0.0), D::splat(0.0), D::splat(256.0));
+            for &sample in samples.iter().rev() {
+                let [first, last] = edges.cross(y, sample, limits);
+                (firsts, lasts) = (firsts * byte + first, lasts * byte + last);
+                (leftmost, rightmost) = (leftmost.min(first), rightmost.max(last));
+            }
+            (rows.first[word], rows.last[word]) = (firsts.integers(), lasts.integers());
+        }
+        (rows.leftmost, rows.rightmost) = (leftmost.integers(), rightmost.integers());
         rows
     }
 }
@@ -226,6 +238,7 @@ mod tests {
     use crate::rect::Rect;
     use crate::samples::PIXEL;
     use crate::shape::Outline;
+    use crate::simd::{Doubles, Portable};
 
     /// The edge functions in integers, with the top-left rule.
     fn covers(outline: &Outline, x: i32, y: i32) -> bool {
@@ -254,18 +267,22 @@ mod tests {
                 [a + 384, 384 - a, b, a + 384]
             };
             let outline = Outline { x: corners(), y: corners() };
-            let edges = Edges::new(&outline, &EdgeRule { used: [true; 4], growth: 0.0 }, [0, 0]);
+            let edges =
+                Edges::new::<Portable>(&outline, &EdgeRule { used: [1.0; 4], growth: 0.0 }, [0, 0]);
             let span = |at: [i32; 4], corner: usize| i64::from(at[corner] - at[0]);
             if span(outline.x, 1) * span(outline.y, 2) <= span(outline.x, 2) * span(outline.y, 1) {
                 continue;
             }
             let narrowed = edges.narrow(bounds);
             for sample in [[128, 128], [96, 32]] {
-                let [left, right] = edges.cross(0, sample, bounds);
+                let (rows, limits) =
+                    (Portable::new([0.0, 1.0, 2.0, 3.0]), [0.0, 16.0].map(Portable::splat));
+                let fractions = sample.map(|at| f64::from(at) / f64::from(PIXEL));
+                let [first, last] = edges.cross(rows, fractions, limits).map(Portable::integers);
                 for (row, x) in (0..ROWS).flat_map(|row| (0..16).map(move |x| (row, x))) {
                     let expected =
                         covers(&outline, x * PIXEL + sample[0], row as i32 * PIXEL + sample[1]);
-                    assert_eq!((left[row]..right[row]).contains(&x), expected, "{outline:?}");
+                    assert_eq!((first[row]..=last[row]).contains(&x), expected, "{outline:?}");
                     assert!(!expected || (narrowed.left..narrowed.right).contains(&x));
                 }
             }

@@ -7,6 +7,8 @@ use crate::{MAX_SAMPLES, MultisampleState};
 pub const SUBPIXEL_BITS: u32 = 8;
 /// The side of a pixel in subpixels.
 pub(crate) const PIXEL: i32 = 1 << SUBPIXEL_BITS;
+/// The side of a subpixel in pixels.
+pub(crate) const SUBPIXEL: f64 = 1.0 / PIXEL as f64;
 
 /// The standard locations for 1, 2, 4 and 8 samples, in sixteenths of a pixel.
 const STANDARD: [&[[i32; 2]]; 4] = [
@@ -21,8 +23,12 @@ const STANDARD: [&[[i32; 2]]; 4] = [
 pub(crate) struct SamplePattern {
     count: usize,
     locations: [[i32; 2]; MAX_SAMPLES],
-    least: [i32; 2],
-    greatest: [i32; 2],
+    /// The same in pixels.
+    fractions: [[f64; 2]; MAX_SAMPLES],
+    /// The least x and y of any sample.
+    pub least: [i32; 2],
+    /// The greatest.
+    pub greatest: [i32; 2],
 }
 
 impl SamplePattern {
@@ -50,7 +56,8 @@ impl SamplePattern {
         let extreme = |pick: fn(i32, i32) -> i32| {
             locations.iter().fold(locations[0], |a, b| [pick(a[0], b[0]), pick(a[1], b[1])])
         };
-        Self { count, locations, least: extreme(i32::min), greatest: extreme(i32::max) }
+        let fractions = locations.map(|sample| sample.map(|at| f64::from(at) * SUBPIXEL));
+        Self { count, locations, fractions, least: extreme(i32::min), greatest: extreme(i32::max) }
     }
 
     #[inline(always)]
@@ -58,15 +65,20 @@ impl SamplePattern {
         &self.locations[..self.count]
     }
 
+    #[inline(always)]
+    pub fn fractions(&self) -> &[[f64; 2]] {
+        &self.fractions[..self.count]
+    }
+
     /// The pixels that may have a sample in a rectangle of subpixels.
     #[inline(always)]
     pub fn pixels_within(&self, subpixels: Rect) -> Rect {
-        let ceiling = |at: i32| at.wrapping_add(PIXEL - 1) >> SUBPIXEL_BITS;
+        let ceiling = |at: i32| (at + PIXEL - 1) >> SUBPIXEL_BITS;
         Rect {
-            left: ceiling(subpixels.left.wrapping_sub(self.greatest[0])),
-            top: ceiling(subpixels.top.wrapping_sub(self.greatest[1])),
-            right: ceiling(subpixels.right.wrapping_sub(self.least[0])),
-            bottom: ceiling(subpixels.bottom.wrapping_sub(self.least[1])),
+            left: ceiling(subpixels.left - self.greatest[0]),
+            top: ceiling(subpixels.top - self.greatest[1]),
+            right: ceiling(subpixels.right - self.least[0]),
+            bottom: ceiling(subpixels.bottom - self.least[1]),
         }
     }
 }

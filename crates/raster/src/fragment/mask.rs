@@ -30,20 +30,20 @@ impl<'b> Mask<'b> {
             others.fold(row(0), |limit, other| block.lanes.row.eq(other).select(row(other), limit))
         };
         let limits = |word| {
-            [offset_of!(Span, left), offset_of!(Span, right)].map(|field| limit(field, word))
+            [offset_of!(Span, first), offset_of!(Span, last)].map(|field| limit(field, word))
         };
         if count == 1 {
-            let [left, right] = limits(0);
+            let [first, last] = limits(0);
             return Self::One {
                 sample: b.u32(0),
-                covered: x.gt_signed(left - 1) & x.lt_signed(right),
+                covered: x.gt_signed(first - 1) & x.lt_signed(last + 1),
             };
         }
-        // In each byte, the top bit survives the subtraction if x has reached that limit.
-        let bytes = x.pick_bytes([Some(0); 4]) | 0x8080_8080u32;
+        // In each byte, the top bit survives a subtraction whose result is not negative.
+        let (x, tops) = (x.pick_bytes([Some(0); 4]), 0x8080_8080u32);
         let word_bits = |word: usize| {
-            let [left, right] = limits(word);
-            let inside = ((bytes - left) & !(bytes - right) & 0x8080_8080u32) >> 7;
+            let [first, last] = limits(word);
+            let inside = (((x | tops) - first) & ((last | tops) - x) & tops) >> 7;
             // The product lines the four bits up at the top.
             ((inside * 0x1020_4080) >> 28) << (word * SAMPLES_PER_WORD)
         };

@@ -5,7 +5,7 @@ use glam::Vec4;
 use super::clip::{ClipVertex, MAX_DISTANCES};
 use super::viewport::{Projected, Viewport, outcode};
 use super::{Rules, VERTEX_WEIGHTS};
-use crate::simd::vectorized;
+use crate::simd::{Plain, vectorized};
 
 /// Shaded vertices, with their projections through the first viewport.
 #[derive(Clone, Copy)]
@@ -21,14 +21,14 @@ impl Block<'_> {
         let vertices = words.chunks_exact(rules.layout.stride as usize);
         projected.resize(vertices.len(), Projected::default());
         let viewport = rules.viewports[0];
-        vectorized(
+        vectorized(Plain(
             #[inline(always)]
             || {
                 for (vertex, projected) in vertices.zip(projected) {
                     *projected = project(rules, vertex, &viewport);
                 }
             },
-        );
+        ));
     }
 
     #[inline(always)]

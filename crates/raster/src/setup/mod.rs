@@ -2,6 +2,7 @@
 
 mod block;
 mod clip;
+mod cull;
 mod line;
 mod point;
 mod rules;
@@ -21,7 +22,7 @@ use self::viewport::{Viewport, outcode};
 use crate::bins::Binner;
 use crate::rect::Rect;
 use crate::shape::{Outline, Source};
-use crate::{Primitive, PrimitiveClass};
+use crate::{MAX_VIEWPORTS, Primitive, PrimitiveClass};
 
 /// The weights of a primitive's second and third vertices, at each of its three.
 const VERTEX_WEIGHTS: [Vec2; 3] = [Vec2::ZERO, Vec2::X, Vec2::Y];
@@ -38,7 +39,12 @@ impl Corner {
     #[inline(always)]
     fn new(vertex: &Projected, weights: Vec2) -> Self {
         let Projected { x, y, depth, inverse_w, .. } = *vertex;
-        Self { x, y, values: vec4(depth, inverse_w, weights.x * inverse_w, weights.y * inverse_w) }
+        Self {
+            x,
+            y,
+            values: vec4(depth, inverse_w, inverse_w, inverse_w)
+                * vec4(1.0, 1.0, weights.x, weights.y),
+        }
     }
 }
 
@@ -96,19 +102,22 @@ impl<'a> Setup<'a> {
     /// What the provoking vertex says of its primitive. There is none for a layer out of range.
     #[inline(always)]
     fn source(&self, indices: [u32; 3], id: u32) -> Option<Source> {
-        let layout = &self.rules.layout;
-        let output = |word: Option<u32>| word.map(|word| self.block.word(indices[0], word));
-        let layer = self.view_layer.or(output(layout.layer)).unwrap_or(0);
-        let viewport = output(layout.viewport_index).unwrap_or(0);
-        (layer < self.binner.layers()).then(|| Source {
-            vertices: [0, 1, 2].map(|vertex| self.block.address(indices[vertex])),
-            primitive_id: output(layout.primitive_id).unwrap_or(id),
+        let (layout, [a, b, c]) = (&self.rules.layout, indices);
+        let (mut layer, mut viewport, mut primitive_id) = (0, 0, id);
+        if layout.has_primitive_outputs {
+            let output = |word: Option<u32>| word.map(|word| self.block.word(a, word));
+            layer = output(layout.layer).unwrap_or(0);
+            viewport = output(layout.viewport_index)
+                .filter(|&index| index < MAX_VIEWPORTS as u32)
+                .unwrap_or(0);
+            primitive_id = output(layout.primitive_id).unwrap_or(id);
+        }
+        let layer = self.view_layer.unwrap_or(layer);
+        (layer < self.binner.layers()).then_some(Source {
+            vertices: [self.block.address(a), self.block.address(b), self.block.address(c)],
+            primitive_id,
             layer: layer as u16,
-            viewport: if (viewport as usize) < self.rules.viewports.len() {
-                viewport as u8
-            } else {
-                0
-            },
+            viewport: viewport as u8,
             back_facing: false,
         })
     }

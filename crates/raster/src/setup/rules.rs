@@ -35,6 +35,8 @@ pub(crate) struct Words {
     pub layer: Option<u32>,
     pub viewport_index: Option<u32>,
     pub primitive_id: Option<u32>,
+    /// Whether there is any of the last three.
+    pub has_primitive_outputs: bool,
 }
 
 impl From<&VertexLayout> for Words {
@@ -48,6 +50,9 @@ impl From<&VertexLayout> for Words {
             layer: layout.layer(),
             viewport_index: layout.viewport_index(),
             primitive_id: layout.primitive_id(),
+            has_primitive_outputs: layout.has_layer
+                || layout.has_viewport_index
+                || layout.has_primitive_id,
         }
     }
 }
@@ -94,7 +99,7 @@ impl Rules {
         let growth = conservative_growth(&rasterization);
         let covers_whole_pixels =
             growth != 0.0 || lines.is_some_and(|shape| shape != LineShape::Rectangle);
-        let has_ends = lines != Some(LineShape::Bresenham);
+        let ends = if lines == Some(LineShape::Bresenham) { 0.0 } else { 1.0 };
 
         let near = if state.viewport.negative_one_to_one { -1.0 } else { 0.0 };
         let viewport = |index: usize| {
@@ -111,7 +116,7 @@ impl Rules {
             planes: if depth_clip { u32::MAX } else { !outcode::DEPTH },
             lines,
             coverage: if covers_whole_pixels { samples.centered(growth) } else { samples },
-            edges: EdgeRule { used: [true, has_ends, true, has_ends], growth },
+            edges: EdgeRule { used: [1.0, ends, 1.0, ends], growth },
             depth_format,
         }
     }

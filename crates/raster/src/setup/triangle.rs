@@ -1,110 +1,59 @@
-//! Triangles: culled a vector at a time, and clipped one by one when they must be.
+//! Triangles. Most are binned as they are; the rest are clipped one by one.
 
 use ash::vk;
+use glam::{Vec4Swizzles, ivec4};
 use smallvec::SmallVec;
 
 use super::clip::clip_triangle;
-use super::viewport::{Projected, outcode};
+use super::cull::{Culler, WIDTH};
 use super::{Corner, Rules, Setup, VERTEX_WEIGHTS, Visible};
 use crate::Primitive;
 use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Source};
-use crate::simd::vectorized;
+use crate::simd::{Doubles, Kernel, vectorized};
 
-/// The number of triangles that are culled together.
-const WIDTH: usize = 8;
-
-/// One value for each triangle of a vector.
-type Lanes<T> = [T; WIDTH];
-
-/// What culling found out about a vector of triangles.
-struct Culled {
-    area: Lanes<f64>,
-    /// The left, top, right and bottom of each triangle's bounds.
-    bounds: [Lanes<i32>; 4],
-    /// A bit for each triangle that can be binned as it is.
-    whole: u32,
-    /// A bit for each triangle that a plane rejects or cuts.
-    crossing: u32,
+/// Sets up filled triangles in the first viewport.
+struct Filled<'a, 'b> {
+    setup: &'a mut Setup<'b>,
+    triangles: &'a [Primitive],
 }
 
-impl Culled {
-    #[inline(always)]
-    fn new(triangles: &[Primitive], vertices: &[Projected], rules: &Rules) -> Self {
-        let (mut x, mut y) = ([[0; WIDTH]; 3], [[0; WIDTH]; 3]);
-        let mut crossing = 0;
-        for (lane, triangle) in triangles.iter().enumerate().take(WIDTH) {
-            let mut outcodes = 0;
-            for corner in 0..3 {
-                let missing = &Projected { outcode: outcode::INVALID, ..Projected::default() };
-                let vertex = vertices.get(triangle.vertices[corner] as usize).unwrap_or(missing);
-                (x[corner][lane], y[corner][lane]) = (vertex.x, vertex.y);
-                outcodes |= vertex.outcode;
-            }
-            crossing |= u32::from(outcodes != 0) << lane;
-        }
-        let scissor = rules.viewports[0].scissor;
-        let (keeps_clockwise, keeps_counter) = (!rules.culls(1.0), !rules.culls(-1.0));
-        let mut culled = Self { area: [0.0; WIDTH], bounds: [[0; WIDTH]; 4], whole: 0, crossing };
-        for lane in 0..WIDTH {
-            let x = [x[0][lane], x[1][lane], x[2][lane]];
-            let y = [y[0][lane], y[1][lane], y[2][lane]];
-            let area = signed_area(x, y);
-            let bounds = rules.coverage.pixels_within(extent(x, y)).intersect(scissor);
-            let is_kept = (area > 0.0) & keeps_clockwise | (area < 0.0) & keeps_counter;
-            culled.area[lane] = area;
-            culled.bounds[0][lane] = bounds.left;
-            culled.bounds[1][lane] = bounds.top;
-            culled.bounds[2][lane] = bounds.right;
-            culled.bounds[3][lane] = bounds.bottom;
-            culled.whole |= u32::from(is_kept & !bounds.is_empty()) << lane;
-        }
-        culled
-    }
+impl Kernel for Filled<'_, '_> {
+    type Output = ();
 
     #[inline(always)]
-    fn bounds(&self, lane: usize) -> Rect {
-        let [left, top, right, bottom] = &self.bounds;
-        Rect { left: left[lane], top: top[lane], right: right[lane], bottom: bottom[lane] }
+    fn run<D: Doubles>(self) {
+        let Self { setup, triangles } = self;
+        let (culler, vertices) = (Culler::<D>::new(setup.rules), setup.block.projected);
+        for triangles in triangles.chunks(WIDTH) {
+            let culled = culler.cull(triangles, vertices);
+            let mut remaining = culled.whole | culled.crossing;
+            while remaining != 0 {
+                let lane = remaining.trailing_zeros() as usize % WIDTH;
+                remaining &= remaining - 1;
+                let triangle = &triangles[lane];
+                if culled.crossing >> lane & 1 != 0 {
+                    setup.any_triangle(triangle);
+                } else if let Some(source) = setup.source(triangle.vertices, triangle.id) {
+                    let [a, b, c] = triangle.vertices;
+                    let corners = [
+                        Corner::new(&vertices[a as usize], VERTEX_WEIGHTS[0]),
+                        Corner::new(&vertices[b as usize], VERTEX_WEIGHTS[1]),
+                        Corner::new(&vertices[c as usize], VERTEX_WEIGHTS[2]),
+                    ];
+                    setup.fill(&corners, culled.area[lane], source, culled.bounds(lane));
+                }
+            }
+        }
     }
 }
 
 impl Setup<'_> {
     pub(super) fn triangles(&mut self, triangles: &[Primitive]) {
         let rules = self.rules;
-        if rules.state.polygon_mode != vk::PolygonMode::FILL || rules.viewports.len() > 1 {
-            return triangles.iter().for_each(|triangle| self.any_triangle(triangle));
-        }
-        vectorized(
-            #[inline(always)]
-            || {
-                for vector in triangles.chunks(WIDTH) {
-                    self.triangle_vector(vector);
-                }
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn triangle_vector(&mut self, triangles: &[Primitive]) {
-        let vertices = self.block.projected;
-        let culled = Culled::new(triangles, vertices, self.rules);
-        let mut remaining = culled.whole | culled.crossing;
-        while remaining != 0 {
-            let lane = remaining.trailing_zeros() as usize % WIDTH;
-            remaining &= remaining - 1;
-            let triangle = &triangles[lane];
-            if culled.crossing >> lane & 1 != 0 {
-                self.any_triangle(triangle);
-            } else if let Some(source) = self.source(triangle.vertices, triangle.id) {
-                let [a, b, c] = triangle.vertices;
-                let corners = [
-                    Corner::new(&vertices[a as usize], VERTEX_WEIGHTS[0]),
-                    Corner::new(&vertices[b as usize], VERTEX_WEIGHTS[1]),
-                    Corner::new(&vertices[c as usize], VERTEX_WEIGHTS[2]),
-                ];
-                self.fill(&corners, culled.area[lane], source, culled.bounds(lane));
-            }
+        match rules.state.polygon_mode == vk::PolygonMode::FILL && rules.viewports.len() == 1 {
+            true => vectorized(Filled { setup: self, triangles }),
+            false => triangles.iter().for_each(|triangle| self.any_triangle(triangle)),
         }
     }
 
@@ -168,32 +117,27 @@ impl Setup<'_> {
 }
 
 /// Twice the area of a triangle, exactly. It is positive if the corners run clockwise.
-#[inline(always)]
 fn signed_area(x: [i32; 3], y: [i32; 3]) -> f64 {
-    let from_first = |at: [i32; 3], corner: usize| f64::from(at[corner].wrapping_sub(at[0]));
+    let from_first = |at: [i32; 3], corner: usize| f64::from(at[corner] - at[0]);
     from_first(x, 1) * from_first(y, 2) - from_first(x, 2) * from_first(y, 1)
 }
 
 #[inline(always)]
-fn extent(x: [i32; 3], y: [i32; 3]) -> Rect {
-    Outline { x: [x[0], x[1], x[2], x[0]], y: [y[0], y[1], y[2], y[0]] }.extent()
-}
-
-#[inline(always)]
 fn outline([a, b, c]: &[Corner; 3], area: f64) -> Outline {
-    let (b, c) = if area > 0.0 { (b, c) } else { (c, b) };
-    Outline { x: [a.x, b.x, c.x, a.x], y: [a.y, b.y, c.y, a.y] }
+    match area > 0.0 {
+        true => Outline { x: [a.x, b.x, c.x, a.x], y: [a.y, b.y, c.y, a.y] },
+        false => Outline { x: [a.x, c.x, b.x, a.x], y: [a.y, c.y, b.y, a.y] },
+    }
 }
 
 #[inline(always)]
 fn planes([a, b, c]: &[Corner; 3], area: f64) -> Planes {
-    let inverse_area = 1.0 / area;
-    let scaled = |offset: i32| (f64::from(offset) * inverse_area) as f32;
+    let offsets = ivec4(b.x - a.x, b.y - a.y, c.x - a.x, c.y - a.y).as_vec4() / area as f32;
     let (to_b, to_c) = (b.values - a.values, c.values - a.values);
     Planes {
         origin: a.values,
-        ddx: to_b * scaled(c.y - a.y) - to_c * scaled(b.y - a.y),
-        ddy: to_c * scaled(b.x - a.x) - to_b * scaled(c.x - a.x),
+        ddx: to_b * offsets.wwww() - to_c * offsets.yyyy(),
+        ddy: to_c * offsets.xxxx() - to_b * offsets.zzzz(),
     }
 }
 

@@ -9,7 +9,7 @@ use super::{TILE_HEIGHT, TILE_WIDTH, Window};
 use crate::rect::Rect;
 use crate::samples::PIXEL;
 use crate::shape::Shape;
-use crate::simd::vectorized;
+use crate::simd::{Plain, vectorized};
 
 /// The side of a cell in pixels.
 const CELL: usize = 8;
@@ -136,7 +136,7 @@ impl CoarseDepth {
         distance: impl Fn(T) -> f32,
     ) {
         let farther = |a: f32, b: f32| if b > a { b } else { a };
-        vectorized(
+        vectorized(Plain(
             #[inline(always)]
             || {
                 for (cells, top) in self.farthest.iter_mut().zip((0..).step_by(CELL)) {
@@ -157,6 +157,6 @@ impl CoarseDepth {
                     }
                 }
             },
-        );
+        ));
     }
 }

@@ -9,7 +9,7 @@ use crate::bins::{Bins, Command};
 use crate::coverage::{BLOCK_WIDTH, Edges, Spans};
 use crate::rect::Rect;
 use crate::shape::Shape;
-use crate::simd::vectorized;
+use crate::simd::{Doubles, Kernel, prefetch, vectorized};
 use crate::target::{DEPTH, TARGETS, Targets};
 
 /// What the fragment routine knows of the tile, and where it leaves its counts.
@@ -70,14 +70,16 @@ impl Painter {
     /// The windows must be valid and this thread's alone, and the shapes from the same rendering.
     pub unsafe fn paint(&mut self, bins: &Bins, mut indices: &[u32]) {
         while let Some(&first) = indices.first() {
-            let shape = &bins.shapes[first as usize];
+            let (shapes, shape) = (&bins.shapes[..], &bins.shapes[first as usize]);
             // SAFETY: the caller vouches for the windows, and a shape's bounds lie within them.
             let count = unsafe {
                 match &bins.commands[shape.command as usize] {
                     Command::Draw(draw) if draw.block_height() == 2 => {
-                        self.draw::<2>(draw, &bins.shapes, indices)
+                        vectorized(Run::<2> { painter: self, draw, shapes, indices })
                     }
-                    Command::Draw(draw) => self.draw::<4>(draw, &bins.shapes, indices),
+                    Command::Draw(draw) => {
+                        vectorized(Run::<4> { painter: self, draw, shapes, indices })
+                    }
                     Command::Clear(target, texel) => {
                         self.window(*target).fill(self.bounds(shape), texel);
                         self.coarse.forget();
@@ -98,64 +100,33 @@ impl Painter {
         }
     }
 
-    /// Draws the leading shapes that belong to `draw`, and returns their number.
-    unsafe fn draw<const HEIGHT: usize>(
+    /// Whether coarse depth rejects a shape. If it does not, the shape counts as drawn.
+    #[inline(always)]
+    unsafe fn is_hidden(
         &mut self,
         draw: &Draw,
-        shapes: &[Shape],
-        indices: &[u32],
-    ) -> usize {
-        let command = shapes[indices[0] as usize].command;
-        self.coarse.expect(draw.depth_use());
-        let count = vectorized(
-            #[inline(always)]
-            || {
-                for (count, &index) in indices.iter().enumerate() {
-                    let shape = &shapes[index as usize];
-                    if shape.command != command {
-                        return count;
-                    }
-                    // SAFETY: passed on from `paint`.
-                    unsafe { self.scan::<HEIGHT>(draw, shape) };
-                }
-                indices.len()
-            },
+        depth_use: DepthUse,
+        shape: &Shape,
+        bounds: Rect,
+    ) -> bool {
+        let DepthUse::Hides { nearer, format } = depth_use else { return false };
+        if self.coarse.is_due() {
+            // SAFETY: passed on from `paint`; a draw tests depth only if there is a window.
+            unsafe {
+                self.shade(draw);
+                self.coarse.measure(&self.context.windows[DEPTH], self.area, nearer, format);
+            }
+        }
+        let is_hidden = self.coarse.hides(
+            shape,
+            self.context.origin,
+            bounds,
+            draw.depth_range(shape.source.viewport),
         );
-        // SAFETY: passed on from `paint`.
-        unsafe { self.shade(draw) };
-        count
-    }
-
-    /// Adds the spans of a shape to those that wait, unless it is hidden.
-    #[inline(always)]
-    unsafe fn scan<const HEIGHT: usize>(&mut self, draw: &Draw, shape: &Shape) {
-        let (rules, bounds, origin) = (draw.rules(), self.bounds(shape), self.context.origin);
-        if let DepthUse::Hides { nearer, format } = draw.depth_use() {
-            if self.coarse.is_due() {
-                // SAFETY: passed on from `paint`; a draw tests depth only if there is a window.
-                unsafe {
-                    self.shade(draw);
-                    self.coarse.measure(&self.context.windows[DEPTH], self.area, nearer, format);
-                }
-            }
-            if self.coarse.hides(shape, origin, bounds, draw.depth_range(shape.source.viewport)) {
-                return;
-            }
+        if !is_hidden {
             self.coarse.count(bounds);
         }
-        let edges = Edges::new(&shape.outline, &rules.edges, origin);
-        let limit = (self.area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
-        self.spans.scan::<HEIGHT>(
-            std::ptr::from_ref(shape) as u64,
-            &edges,
-            &rules.coverage,
-            bounds,
-            limit,
-        );
-        if self.spans.is_full() {
-            // SAFETY: passed on from `paint`.
-            unsafe { self.shade(draw) };
-        }
+        is_hidden
     }
 
     /// Runs the fragment routine on the waiting spans.
@@ -177,5 +148,66 @@ impl Painter {
                 .fragment_invocations
                 .fetch_add(total(&mut self.context.invocations), Ordering::Relaxed);
         }
+    }
+}
+
+/// Draws the leading shapes of a list that belong to one draw, and gives their number.
+///
+/// Only [`Painter::paint`] makes one, so its caller vouches for the windows.
+struct Run<'a, const HEIGHT: usize> {
+    painter: &'a mut Painter,
+    draw: &'a Draw,
+    shapes: &'a [Shape],
+    indices: &'a [u32],
+}
+
+impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<D: Doubles>(self) -> usize {
+        /// How many shapes ahead the cache is filled.
+        const AHEAD: usize = 6;
+        let Self { painter, draw, shapes, indices } = self;
+        let (rules, depth_use, origin) = (draw.rules(), draw.depth_use(), painter.context.origin);
+        let limit = (painter.area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
+        let command = shapes[indices[0] as usize].command;
+        painter.coarse.expect(depth_use);
+        let mut count = 0;
+        while let Some(&index) = indices.get(count) {
+            let shape = &shapes[index as usize];
+            if shape.command != command {
+                break;
+            }
+            if let Some(later) = indices.get(count + AHEAD).map(|&index| &shapes[index as usize]) {
+                prefetch(&later.planes);
+                prefetch(&later.command);
+            }
+            count += 1;
+            let bounds = painter.bounds(shape);
+            // SAFETY: see the type.
+            unsafe {
+                if painter.is_hidden(draw, depth_use, shape, bounds) {
+                    continue;
+                }
+                let (address, edges) = (
+                    std::ptr::from_ref(shape),
+                    Edges::new::<D>(&shape.outline, &rules.edges, origin),
+                );
+                painter.spans.scan::<D, HEIGHT>(
+                    address as u64,
+                    &edges,
+                    &rules.coverage,
+                    bounds,
+                    limit,
+                );
+                if painter.spans.is_full() {
+                    painter.shade(draw);
+                }
+            }
+        }
+        // SAFETY: see the type.
+        unsafe { painter.shade(draw) };
+        count
     }
 }

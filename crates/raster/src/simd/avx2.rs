@@ -1,0 +1,71 @@
+//! Vectors for x86-64 with AVX2.
+
+use std::arch::x86_64 as x86;
+use std::ops::{Add, Div, Mul, Sub};
+
+use super::{Doubles, Kernel};
+
+/// Nothing outside this file can name the type, so its methods run only inside [`run`].
+#[derive(Clone, Copy)]
+struct Avx2(x86::__m256d);
+
+#[target_feature(enable = "avx2")]
+pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Avx2>()
+}
+
+/// Defines methods that are one instruction each.
+macro_rules! instructions {
+    ($(fn $name:ident($($parameter:tt)*) -> $output:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name($($parameter)*) -> $output {
+            // SAFETY: this is inside `run`, so the processor has AVX2.
+            unsafe { $body }
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($($trait:ident $method:ident $instruction:ident;)*) => {$(
+        impl $trait for Avx2 {
+            type Output = Self;
+
+            instructions! {
+                fn $method(self, other: Self) -> Self = Self(x86::$instruction(self.0, other.0));
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add add _mm256_add_pd;
+    Sub sub _mm256_sub_pd;
+    Mul mul _mm256_mul_pd;
+    Div div _mm256_div_pd;
+}
+
+const NEAREST: i32 = x86::_MM_FROUND_TO_NEAREST_INT | x86::_MM_FROUND_NO_EXC;
+
+impl Doubles for Avx2 {
+    #[inline(always)]
+    fn new(lanes: [f64; 4]) -> Self {
+        Self(bytemuck::cast(lanes))
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> [f64; 4] {
+        bytemuck::cast(self.0)
+    }
+
+    instructions! {
+        fn from_integers(lanes: [i32; 4]) -> Self =
+            Self(x86::_mm256_cvtepi32_pd(bytemuck::cast(lanes)));
+        fn integers(self) -> [i32; 4] = bytemuck::cast(x86::_mm256_cvttpd_epi32(self.0));
+        fn min(self, other: Self) -> Self = Self(x86::_mm256_min_pd(self.0, other.0));
+        fn max(self, other: Self) -> Self = Self(x86::_mm256_max_pd(self.0, other.0));
+        fn round(self) -> Self = Self(x86::_mm256_round_pd::<NEAREST>(self.0));
+        fn if_negative(self, then: Self, otherwise: Self) -> Self =
+            Self(x86::_mm256_blendv_pd(otherwise.0, then.0, self.0));
+        fn sign_bits(self) -> u32 = x86::_mm256_movemask_pd(self.0) as u32;
+    }
+}

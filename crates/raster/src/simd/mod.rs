@@ -1,0 +1,88 @@
+//! Vectors of four doubles for the hot loops, which are compiled once for each kind of vector.
+//!
+//! Every operation is exactly defined, so all kinds give the same bits.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+use std::ops::{Add, Div, Mul, Sub};
+
+pub(crate) use self::portable::Portable;
+
+/// Four doubles, none of them NaN.
+pub(crate) trait Doubles:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    fn new(lanes: [f64; 4]) -> Self;
+    fn from_integers(lanes: [i32; 4]) -> Self;
+    fn lanes(self) -> [f64; 4];
+    /// The lanes, which must be whole numbers that fit.
+    fn integers(self) -> [i32; 4];
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// The nearest whole numbers, ties to even.
+    fn round(self) -> Self;
+    /// `then` in the lanes whose sign bit is set, and `otherwise` in the rest.
+    fn if_negative(self, then: Self, otherwise: Self) -> Self;
+    /// A bit for each lane whose sign bit is set.
+    fn sign_bits(self) -> u32;
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self::new([value; 4])
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        self.max(Self::splat(0.0) - self)
+    }
+}
+
+/// Work that can use any kind of vector. All that it calls with one should be `#[inline(always)]`.
+pub(crate) trait Kernel {
+    type Output;
+
+    fn run<D: Doubles>(self) -> Self::Output;
+}
+
+/// Runs a kernel with the best vectors at hand.
+pub(crate) fn vectorized<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    if std::arch::is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has AVX2.
+        return unsafe { avx2::run(kernel) };
+    }
+    kernel.run::<Portable>()
+}
+
+/// A closure as a kernel, for loops that the compiler vectorizes by itself.
+pub(crate) struct Plain<F>(pub F);
+
+impl<F: FnOnce()> Kernel for Plain<F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<D: Doubles>(self) {
+        self.0();
+    }
+}
+
+/// Asks for the cache line at `address` to be fetched, if the processor can be asked.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}
+
+/// The nearest integer to `value`, which must fit. Unlike a cast, this vectorizes.
+#[inline(always)]
+pub(crate) fn nearest(value: f64) -> i32 {
+    /// Adding this leaves the integer part in the low bits of the mantissa.
+    const SHIFTER: f64 = (3u64 << 51) as f64;
+    (value + SHIFTER).to_bits() as i32
+}
