@@ -1,6 +1,6 @@
 //! The drawing workloads.
 
-use ash::vk;
+use ash::vk::{self, ShaderStageFlags as Stage};
 use harness::{ALPHA_BLEND, Binding, Commands, FULL_SCREEN, Gpu, GraphicsInfo};
 use harness::{Image, ImageInfo, Pass, Pipeline, Random, View};
 
@@ -24,6 +24,9 @@ pub const SCENES: &[Workload] = &[
         prepare: |gpu, scale| triangles(gpu, scale, 1),
     },
     Workload { name: "small-draws", tolerance: Pixels, prepare: small_draws },
+    Workload { name: "state-changes", tolerance: Pixels, prepare: state_changes },
+    Workload { name: "tessellation", tolerance: Pixels, prepare: tessellation },
+    Workload { name: "geometry-shader", tolerance: Pixels, prepare: geometry_shader },
     Workload { name: "slice-passes", tolerance: Pixels, prepare: slice_passes },
 ];
 
@@ -200,6 +203,57 @@ fn small_draws(gpu: &Gpu, scale: Scale) -> Job {
             );
             unsafe { commands.device.cmd_draw(commands.handle, 4, 1, 0, 0) };
         }
+    })
+}
+
+/// Five thousand objects of 48 triangles, each with another pipeline and mesh than the last.
+fn state_changes(gpu: &Gpu, scale: Scale) -> Job {
+    let (image, pass) = screen(gpu, scale.screen());
+    let pass = with_depth(gpu, pass, 1);
+    let info = GraphicsInfo::new(shader!("scenes/object.vert"), shader!("scenes/shade.frag"))
+        .vertices(32, &[(vk::Format::R32G32B32_SFLOAT, 0)])
+        .depth(vk::CompareOp::LESS);
+    let faces = [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK];
+    let pipelines = faces.map(|faces| gpu.graphics(&info.clone().cull(faces), &pass, &[]));
+    let meshes = [[6, 4], [8, 3]].map(|cells| assets::torus(gpu, cells));
+    let mut random = Random::new(1);
+    let commands = gpu.record(|commands| {
+        commands.render(&pass, || {
+            for kind in (0..scale.pick(5000, 50)).map(|object| object % 2) {
+                commands.push(pipelines[kind], &random.floats(3, 0.0, 1.0));
+                draw_mesh(commands, pipelines[kind], meshes[kind], 1);
+            }
+        });
+    });
+    Job { commands, output: Output::Image(image) }
+}
+
+/// A grid of triangles over the whole picture, and a pipeline that reads it.
+fn flat_grid(gpu: &Gpu, cells: [u32; 2]) -> (Mesh, GraphicsInfo<'static>) {
+    let info = GraphicsInfo::new(shader!("scenes/grid.vert"), shader!("scenes/shade.frag"));
+    let mesh = assets::grid(gpu, cells, |u, v| [2.0 * u - 1.0, 2.0 * v - 1.0, u * v]);
+    (mesh, info.vertices(12, &[(vk::Format::R32G32B32_SFLOAT, 0)]))
+}
+
+/// Four thousand patches, which become about half a million triangles.
+fn tessellation(gpu: &Gpu, scale: Scale) -> Job {
+    let (mesh, info) = flat_grid(gpu, scale.pick([64, 32], [2, 2]));
+    let info = (info.patches(3))
+        .stage(Stage::TESSELLATION_CONTROL, shader!("scenes/terrain.tesc"))
+        .stage(Stage::TESSELLATION_EVALUATION, shader!("scenes/terrain.tese"));
+    one_pass(gpu, screen(gpu, scale.screen()), &info, &[], |commands, pipeline| {
+        draw_mesh(commands, pipeline, mesh, 1);
+    })
+}
+
+/// A hundred thousand points, each of which becomes a square.
+fn geometry_shader(gpu: &Gpu, scale: Scale) -> Job {
+    let (mesh, info) = flat_grid(gpu, scale.pick([399, 249], [19, 9]));
+    let info = (info.topology(vk::PrimitiveTopology::POINT_LIST))
+        .stage(Stage::GEOMETRY, shader!("scenes/particle.geom"));
+    one_pass(gpu, screen(gpu, scale.screen()), &info, &[], |commands, pipeline| {
+        commands.vertices(mesh.vertices);
+        commands.draw(pipeline, mesh.vertices.size as u32 / 12, 1);
     })
 }
 

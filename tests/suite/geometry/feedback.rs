@@ -60,6 +60,16 @@ fn each_stream_fills_its_own_buffer() {
 }
 
 #[test]
+fn an_output_that_is_never_written_still_takes_its_room() {
+    let vertex = "
+        layout(location = 0, xfb_offset = 0) out vec2 unwritten;
+        void main() { gl_PointSize = 1; }";
+    each_engine(|gpu| {
+        assert_eq!(capture::<[u32; 2]>(gpu, &discarding(vertex), vertices(3)).len(), 3);
+    });
+}
+
+#[test]
 fn the_last_vertex_convention_is_kept() {
     each_engine(|gpu| {
         let mut last = vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT::default()

@@ -119,8 +119,12 @@ pub(super) fn vulkan12() -> vk::PhysicalDeviceVulkan12Properties<'static> {
         supported_depth_resolve_modes: Resolve::SAMPLE_ZERO
             | Resolve::AVERAGE
             | Resolve::MIN
-            | Resolve::MAX,
-        supported_stencil_resolve_modes: Resolve::SAMPLE_ZERO | Resolve::MIN | Resolve::MAX,
+            | Resolve::MAX
+            | newer::RESOLVE_MODE_CUSTOM,
+        supported_stencil_resolve_modes: Resolve::SAMPLE_ZERO
+            | Resolve::MIN
+            | Resolve::MAX
+            | newer::RESOLVE_MODE_CUSTOM,
         independent_resolve_none: vk::TRUE,
         independent_resolve: vk::TRUE,
         filter_minmax_single_component_formats: vk::TRUE,

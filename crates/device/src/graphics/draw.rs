@@ -150,8 +150,6 @@ impl Execution<'_> {
         let layout = stages.vertex_layout(shader.map_or(0, |shader| shader.varyings()));
         let rasterizer = &mut rendering.batch.rasterizer;
         if prepared.configuration.is_none() && !state.geometry.rasterizer_discard {
-            state.raster.viewport.unrestricted_depth =
-                self.device.interface.extensions.contains(&"EXT_depth_range_unrestricted");
             let unused = rendering.color_attachments & !pipeline.color_attachments;
             let class = stages.primitive_class(state.geometry.topology);
             let raster = without_attachments(&state.raster, unused);

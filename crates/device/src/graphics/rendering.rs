@@ -84,6 +84,8 @@ impl Execution<'_> {
             _implicit_samples: implicit.memory,
         };
         self.graphics.rendering = Some(active);
+        self.graphics.state.raster.viewport.unrestricted_depth =
+            device.interface.extensions.contains(&"EXT_depth_range_unrestricted");
         self.set_attachment_locations(&[]);
         Ok(())
     }

@@ -134,13 +134,30 @@ mod tests {
                     let tessellator = Tessellator { domain, spacing, ..Default::default() };
                     let mesh = mesh(tessellator, [a, 1.0, a, b], [b, c]);
                     let areas = areas(&mesh);
-                    assert!(areas.iter().all(|&area| area > 0.0), "{tessellator:?} {a} {b} {c}");
+                    let may_be_flat = spacing == Spacing::FractionalOdd && b.min(c) == 1.0;
+                    assert!(areas.iter().all(|&area| area > 0.0 || may_be_flat && area == 0.0));
                     assert!((areas.iter().sum::<f64>() - total).abs() < 1e-9);
                     let used: HashSet<_> = mesh.indices.iter().collect();
                     assert_eq!(used.len(), mesh.coordinates.len());
                 }
             }
         }
+    }
+
+    #[test]
+    fn an_odd_inner_level_of_one_leaves_no_vertex_inside() {
+        let odd = Tessellator { spacing: Spacing::FractionalOdd, ..Default::default() };
+        let is_on_edge = |&[u, v]: &[f32; 2]| u == 0.0 || v == 0.0 || u + v == 1.0;
+        assert!(mesh(odd, [5.0; 4], [1.0; 2]).coordinates.iter().all(is_on_edge));
+    }
+
+    #[test]
+    fn the_diagonals_of_a_quad_point_at_its_centre() {
+        let mesh =
+            mesh(Tessellator { domain: Domain::Quads, ..Default::default() }, [4.0; 4], [4.0; 2]);
+        let at_centre =
+            mesh.indices.iter().filter(|&&at| mesh.coordinates[at as usize] == [0.5; 2]);
+        assert_eq!(at_centre.count(), 8);
     }
 
     #[test]

@@ -58,8 +58,17 @@ impl Spacing {
     }
 
     /// Divides by an inner level of a patch that has an interior, where 1 counts as 1 + ε.
+    ///
+    /// With odd spacing, the two short segments then have no length. The inner vertices thus lie
+    /// on the patch's edge, and the triangles inside it do not depend on the outer levels.
     pub(super) fn divide_inner(self, level: f32) -> Edge {
-        self.divide(level.max(1f32.next_up()))
+        match self.divide(level) {
+            Edge { segments: 1, level } if self == Self::FractionalOdd => {
+                Edge { segments: 3, level }
+            }
+            Edge { segments: 1, .. } => self.divide(2.0),
+            edge => edge,
+        }
     }
 }
 
@@ -70,7 +79,7 @@ impl Edge {
         if index > mirrored {
             return ONE - self.position(mirrored);
         }
-        if index == 0 {
+        if index == 0 || self.level == 1.0 {
             return 0;
         }
         if index == mirrored {
