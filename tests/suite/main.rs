@@ -8,6 +8,7 @@ mod compressed;
 mod descriptors;
 mod dispatch;
 mod first_steps;
+mod image_layouts;
 mod geometry;
 mod raster;
 mod same_bits;

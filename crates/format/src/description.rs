@@ -217,12 +217,18 @@ impl Format {
         matches!(self.encoding, Encoding::MultiPlanar(_))
     }
 
-    /// The arrangement of a format that only a Y′CbCr conversion can sample.
+    /// The arrangement of a planar or subsampled format.
     pub fn ycbcr(&self) -> Option<&Ycbcr> {
         match &self.encoding {
             Encoding::MultiPlanar(ycbcr) | Encoding::Interleaved(ycbcr) => Some(ycbcr),
             _ => None,
         }
+    }
+
+    /// Whether only a Y′CbCr conversion can sample the format. Besides the planar and subsampled
+    /// formats, the specification says so of four padded components.
+    pub fn needs_conversion(&self) -> bool {
+        self.ycbcr().is_some() || self.block_size == 8 && matches!(self.channel_bits(), 10 | 12)
     }
 
     /// The formats of the planes that an image has in memory. Depth comes before stencil.

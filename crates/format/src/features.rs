@@ -20,7 +20,7 @@ impl Format {
         let sampled = Features::SAMPLED_IMAGE | collect([(!self.is_integer(), filter)]);
         let specific = match self.encoding {
             Encoding::MultiPlanar(_) => ycbcr_features() | Features::DISJOINT,
-            Encoding::Interleaved(_) => ycbcr_features(),
+            _ if self.needs_conversion() => ycbcr_features(),
             Encoding::Compressed(_) => sampled | Features::BLIT_SRC,
             _ if self.has_depth() || self.has_stencil() => sampled | self.depth_stencil_features(),
             // No shader type holds a texel of several 64-bit components.
@@ -33,7 +33,7 @@ impl Format {
 
     /// The features of buffers and buffer views.
     pub fn buffer_features(&self) -> Features {
-        if !self.is_plain_color() {
+        if !self.is_plain_color() || self.needs_conversion() {
             return Features::empty();
         }
         collect([
@@ -49,6 +49,7 @@ impl Format {
         let is_renderable = is_narrow && self.is_writable() && !matches!(self.block_size, 3 | 6);
         collect([
             (is_narrow, Features::BLIT_SRC | Features::BLIT_DST),
+            (self.numeric == Numeric::Unorm && self.channels()[2].is_some(), ycbcr_features()),
             (is_renderable, Features::COLOR_ATTACHMENT),
             (is_renderable && !self.is_integer(), Features::COLOR_ATTACHMENT_BLEND),
             (self.is_storable(), Features::STORAGE_IMAGE | without_format()),
@@ -86,6 +87,7 @@ fn ycbcr_features() -> Features {
     Features::SAMPLED_IMAGE
         | Features::SAMPLED_IMAGE_FILTER_LINEAR
         | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER
+        | Features::SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER
         | Features::MIDPOINT_CHROMA_SAMPLES
         | Features::COSITED_CHROMA_SAMPLES
 }

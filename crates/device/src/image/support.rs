@@ -58,7 +58,7 @@ impl FormatQuery {
     pub fn answer(&self) -> Option<vk::ImageFormatProperties> {
         let format = Format::of(self.format).filter(|format| self.is_supported(format))?;
         let ([width, height, depth], layers) = ImageInfo::limits(self.image_type);
-        let is_ycbcr = format.ycbcr().is_some();
+        let is_ycbcr = format.needs_conversion();
         let is_multisampled = self.tiling == vk::ImageTiling::OPTIMAL
             && self.image_type == vk::ImageType::TYPE_2D
             && !self.flags.contains(Flags::CUBE_COMPATIBLE)
@@ -87,7 +87,7 @@ impl FormatQuery {
             && [vk::ImageTiling::OPTIMAL, vk::ImageTiling::LINEAR].contains(&self.tiling)
             && !UNSUPPORTED_FLAGS.iter().any(|&flag| self.flags.contains(flag))
             && !self.flags.contains(Flags::SPARSE_BINDING | Flags::DISJOINT)
-            && (format.ycbcr().is_none() || self.image_type == vk::ImageType::TYPE_2D)
+            && (!format.needs_conversion() || self.image_type == vk::ImageType::TYPE_2D)
     }
 
     /// With extended usage, an image may do whatever a view of any compatible format can.
