@@ -21,6 +21,16 @@ need_packages() {
         apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# Puts the pinned Python packages, a client and two linters, in target/python.
+need_python_packages() {
+    cmp -s scripts/requirements.txt target/python/requirements.txt && return
+    need_packages python3 python3-venv
+    python3 -m venv --clear target/python
+    target/python/bin/pip install --quiet --no-compile --disable-pip-version-check \
+        --requirement scripts/requirements.txt
+    cp scripts/requirements.txt target/python/
+}
+
 need_rust() {
     command -v cargo >/dev/null && return
     echo "Tuff needs Rust 1.95 or later: see https://rustup.rs" >&2

@@ -51,9 +51,8 @@ fn describe(instance: &Instance) -> Value {
 /// The specification's spelling of a member that `ash` has in snake case.
 fn camel_case(name: &str) -> String {
     let spell = |(index, word): (usize, &str)| match word {
-        "etc2" | "bc" if name.starts_with("texture") => word.to_uppercase(),
         "astc" => "ASTC_".to_owned(),
-        "ldr" | "hdr" | "3d" => word.to_uppercase(),
+        "etc2" | "bc" | "ldr" | "hdr" | "3d" | "a4r4g4b4" | "a4b4g4r4" => word.to_uppercase(),
         _ if index == 0 => word.to_owned(),
         _ => word[..1].to_uppercase() + &word[1..],
     };

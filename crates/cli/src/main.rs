@@ -59,7 +59,7 @@ fn dispatch(command: Command, out: &mut impl io::Write) -> Result<ExitCode> {
         Command::Env(args) => environment::run(&args, out),
         Command::Doctor(args) => doctor::run(&args, out),
         Command::Info(args) => info::run(&args, out),
-        Command::Shader(args) => shader::run(&args, out),
+        Command::Shader(args) => shader::run(&args),
         Command::Explain(args) => Ok(explain::run(&args, out)?),
     }
 }
