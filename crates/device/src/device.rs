@@ -43,10 +43,10 @@ pub struct Device {
     pub heap: Arc<Heap>,
     /// The compiled blits and resolves.
     pub transfers: Arc<Transfers>,
-    pub(crate) idle_batches: IdleBatches,
-    pub(crate) watched_images: WatchedImages,
     /// What `tuff run` is told.
     pub journal: Journal,
+    pub(crate) idle_batches: IdleBatches,
+    pub(crate) watched_images: WatchedImages,
     pub(crate) watchdog: Watchdog,
     features: FeatureSet,
     monitor: Monitor,
@@ -154,12 +154,13 @@ impl Device {
     pub fn wait(&self, timeout: u64, is_ready: impl Fn() -> bool) -> Result<bool> {
         let is_over = || if self.is_lost() { self.watchdog.is_quiet() } else { is_ready() };
         let mut is_done = if timeout == 0 { is_over() } else { spin_until(is_over) };
-        let deadline = Instant::now().checked_add(Duration::from_nanos(timeout));
+        let mut start = None;
         while !is_done {
             if self.watchdog.finds_overdue_command() {
                 self.cancel();
             }
             let now = Instant::now();
+            let deadline = start.get_or_insert(now).checked_add(Duration::from_nanos(timeout));
             if deadline.is_some_and(|deadline| deadline <= now) {
                 return Ok(false);
             }

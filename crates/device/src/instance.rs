@@ -64,11 +64,16 @@ impl Instance {
         Ok(Self { reports, heap: Arc::new(Heap::new(&settings)), settings, interface })
     }
 
-    /// The device extensions that the user has not hidden.
+    /// The device extensions that can be enabled.
     pub fn device_extensions(&self) -> Vec<Extension> {
+        DEVICE_EXTENSIONS.iter().copied().filter(|known| self.offers(known.name)).collect()
+    }
+
+    fn offers(&self, name: &str) -> bool {
+        // An older loader hides the instance extension that this one depends on.
+        let lacks_dependency = name == "KHR_swapchain_maintenance1"
+            && !self.interface.extensions.contains(&"KHR_surface_maintenance1");
         let hidden = &self.settings.hidden_extensions;
-        let is_shown =
-            |known: &Extension| !hidden.iter().any(|name| known.name.eq_ignore_ascii_case(name));
-        DEVICE_EXTENSIONS.iter().copied().filter(is_shown).collect()
+        !lacks_dependency && !hidden.iter().any(|hidden| name.eq_ignore_ascii_case(hidden))
     }
 }

@@ -187,13 +187,16 @@ pub unsafe fn guard<R: Outcome>(
     body: impl FnOnce() -> R,
 ) -> R::Abi {
     catch_unwind(AssertUnwindSafe(|| body().into_abi(name))).unwrap_or_else(|payload| {
-        report_panic(name, first.device(), &*payload);
+        report_unwinding(name, first.device(), &*payload);
         R::AFTER_PANIC
     })
 }
 
 #[cold]
-fn report_panic(name: &str, device: Option<&Device>, payload: &(dyn Any + Send)) {
+fn report_unwinding(name: &str, device: Option<&Device>, payload: &(dyn Any + Send)) {
+    if let Some(Error { message, .. }) = payload.downcast_ref() {
+        return log!("{name}: {message}");
+    }
     let cause = format!("internal error in {name}: {}", panic_message(payload));
     match device {
         Some(device) => device.lose(cause),

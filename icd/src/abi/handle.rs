@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
-use tuff_device::{DebugName, Execution, Object, Result};
+use tuff_device::{DebugName, Execution, Object, Result, invalid};
 
 use super::allocator::{Allocator, Heap};
 
@@ -53,7 +53,7 @@ struct Block<T> {
 
 impl<T: Object> Block<T> {
     unsafe fn debug_name(header: &Header) -> Option<&DebugName> {
-        (*(std::ptr::from_ref(header).addr() as *const Self)).object.debug_name()
+        (*(std::ptr::from_ref(header) as usize as *const Self)).object.debug_name()
     }
 
     unsafe fn allocate(object: Arc<T>, heap: Heap) -> Result<u64> {
@@ -100,15 +100,21 @@ pub trait Handle: vk::Handle + Copy {
         (self.as_raw() as *const Block<Self::Object>).as_ref().map(|block| &block.object)
     }
 
-    /// The object of a handle that must not be null.
+    /// The object of a handle that must not be null. If it is, the entry point ends with an error.
     unsafe fn object<'a>(self) -> &'a Arc<Self::Object> {
-        self.optional().unwrap_or_else(|| panic!("a required {:?} handle is null", Self::TYPE))
+        self.optional().unwrap_or_else(|| refuse_null(Self::TYPE))
     }
 
     /// The object, to be kept.
     unsafe fn shared(self) -> Arc<Self::Object> {
         Arc::clone(self.object())
     }
+}
+
+/// Unwinds to [`guard`](super::guard), which tells this from a panic by its payload.
+#[cold]
+fn refuse_null(kind: vk::ObjectType) -> ! {
+    std::panic::resume_unwind(Box::new(invalid!("a required {kind:?} handle is null")))
 }
 
 /// Declares the objects of handle types: `vk::Buffer => Buffer`.

@@ -92,3 +92,18 @@ fn a_buffer_that_is_destroyed_after_recording_is_left_alone() {
         assert!(lines[0].contains("destroyed"));
     });
 }
+
+#[test]
+fn a_null_handle_is_reported_and_the_device_lives_on() {
+    Setup::new().unvalidated().once(|gpu| {
+        let (word, pipeline) = counter(gpu);
+        let ((), lines) = messages(|| {
+            gpu.submit(|commands| unsafe {
+                gpu.device.cmd_dispatch_indirect(commands.handle, vk::Buffer::null(), 0);
+                commands.dispatch(pipeline, [1, 1, 1]);
+            });
+        });
+        assert_eq!(lines, ["vkCmdDispatchIndirect: a required BUFFER handle is null"]);
+        assert_eq!(gpu.read::<u32>(word), [1]);
+    });
+}

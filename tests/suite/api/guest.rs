@@ -52,17 +52,32 @@ fn settles_at(expected: &Footprint) -> bool {
     })
 }
 
+/// The bytes that the C heap has handed out.
+fn heap_in_use() -> usize {
+    let heap = unsafe { libc::mallinfo2() };
+    heap.uordblks + heap.hblkhd
+}
+
+/// `TEST_CYCLES` makes it longer, and so sensitive to smaller leaks.
 #[test]
-fn threads_descriptors_and_code_end_with_their_device() {
+fn threads_descriptors_code_and_memory_end_with_their_device() {
+    const HEAP_NOISE: usize = 128 << 10;
+    let cycles = std::env::var("TEST_CYCLES").map_or(10, |count| count.parse().unwrap());
     let setup = Setup::new().unvalidated().threads(3);
     setup.once(|_| {
         let before = footprint();
-        for _ in 0..5 {
+        let cycle = |_| {
             let gpu = setup.open();
             work(&gpu);
             assert!(footprint().threads > before.threads);
-        }
+        };
+        (0..3).for_each(cycle);
+        let warm_heap = heap_in_use();
+        (0..cycles).for_each(cycle);
         assert!(settles_at(&before), "{:?} was {before:?}", footprint());
+        let growth = heap_in_use().saturating_sub(warm_heap);
+        eprintln!("the heap grew by {growth} bytes in {cycles} cycles");
+        assert!(growth < HEAP_NOISE);
     });
 }
 

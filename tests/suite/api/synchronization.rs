@@ -42,13 +42,14 @@ fn waiting_for_any_value_ends_when_one_is_passed() {
 fn a_binary_semaphore_can_be_used_again_and_again() {
     Setup::new().once(|gpu| {
         let binary = unsafe { gpu.device.create_semaphore(&Default::default(), None) }.unwrap();
-        let (point, gate) = ([(gpu.own(binary), 0)], timeline(gpu, 0));
-        submit(gpu, &[(gate, 1)], &[], &point);
-        (0..3).for_each(|_| _ = submit(gpu, &point, &[], &point));
-        let last = submit(gpu, &point, &[], &[]);
-        assert_eq!(wait(gpu, last, 0), Err(vk::Result::TIMEOUT));
-        signal(gpu, gate, 1);
-        assert_eq!(wait(gpu, last, PATIENCE), Ok(()));
+        let (point, (word, pipeline)) = ([(gpu.own(binary), 0)], counter(gpu));
+        submit(gpu, &[], &[], &point);
+        for _ in 0..3 {
+            let commands = gpu.record(|commands| commands.dispatch(pipeline, [1, 1, 1]));
+            submit(gpu, &point, &[commands], &point);
+        }
+        assert_eq!(wait(gpu, submit(gpu, &point, &[], &[]), PATIENCE), Ok(()));
+        assert_eq!(gpu.read::<u32>(word), [3]);
     });
 }
 

@@ -151,33 +151,6 @@ features! {
     }
     Core14 { push_descriptor }
 
-    newer::PhysicalDeviceDepthClampControlFeaturesEXT { depth_clamp_control }
-    newer::PhysicalDeviceCustomResolveFeaturesEXT { custom_resolve }
-    newer::PhysicalDeviceLegacyVertexAttributesFeaturesEXT { legacy_vertex_attributes }
-    newer::PhysicalDeviceCopyMemoryIndirectFeaturesKHR {
-        indirect_memory_copy, indirect_memory_to_image_copy,
-    }
-    newer::PhysicalDeviceInternallySynchronizedQueuesFeaturesKHR { internally_synchronized_queues }
-    newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
-    newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
-    newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
-    newer::PhysicalDeviceShaderFmaFeaturesKHR {
-        shader_fma_float16 = false, shader_fma_float32, shader_fma_float64,
-    }
-    newer::PhysicalDeviceShaderLongVectorFeaturesEXT { long_vector }
-    newer::PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR {
-        shader_relaxed_extended_instruction,
-    }
-    newer::PhysicalDeviceShaderReplicatedCompositesFeaturesEXT { shader_replicated_composites }
-    newer::PhysicalDeviceShaderSubgroupPartitionedFeaturesEXT { shader_subgroup_partitioned }
-    newer::PhysicalDeviceShaderUniformBufferUnsizedArrayFeaturesEXT {
-        shader_uniform_buffer_unsized_array,
-    }
-    newer::PhysicalDeviceShaderUntypedPointersFeaturesKHR { shader_untyped_pointers }
-    newer::PhysicalDeviceUnifiedImageLayoutsFeaturesKHR {
-        unified_image_layouts, unified_image_layouts_video = false,
-    }
-    newer::PhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT { zero_initialize_device_memory }
     vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
     vk::PhysicalDeviceASTCDecodeFeaturesEXT { decode_mode_shared_exponent = false }
     vk::PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT {
@@ -185,34 +158,38 @@ features! {
     }
     vk::PhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT { attachment_feedback_loop_layout }
     vk::PhysicalDeviceBlendOperationAdvancedFeaturesEXT { advanced_blend_coherent_operations }
-    vk::PhysicalDeviceColorWriteEnableFeaturesEXT { color_write_enable }
     vk::PhysicalDeviceBorderColorSwizzleFeaturesEXT {
         border_color_swizzle, border_color_swizzle_from_image,
     }
+    vk::PhysicalDeviceColorWriteEnableFeaturesEXT { color_write_enable }
     vk::PhysicalDeviceComputeShaderDerivativesFeaturesNV {
         compute_derivative_group_quads, compute_derivative_group_linear,
     }
     vk::PhysicalDeviceConditionalRenderingFeaturesEXT {
         conditional_rendering, inherited_conditional_rendering,
     }
+    newer::PhysicalDeviceCopyMemoryIndirectFeaturesKHR {
+        indirect_memory_copy, indirect_memory_to_image_copy,
+    }
     vk::PhysicalDeviceCustomBorderColorFeaturesEXT {
         custom_border_colors, custom_border_color_without_format,
     }
+    newer::PhysicalDeviceCustomResolveFeaturesEXT { custom_resolve }
     vk::PhysicalDeviceDepthBiasControlFeaturesEXT {
         depth_bias_control, least_representable_value_force_unorm_representation,
         float_representation, depth_bias_exact,
     }
+    newer::PhysicalDeviceDepthClampControlFeaturesEXT { depth_clamp_control }
     vk::PhysicalDeviceDepthClampZeroOneFeaturesEXT { depth_clamp_zero_one }
     vk::PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
     vk::PhysicalDeviceDepthClipEnableFeaturesEXT { depth_clip_enable }
-    vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT {
-        dynamic_rendering_unused_attachments,
-    }
     vk::PhysicalDeviceDescriptorBufferFeaturesEXT {
         descriptor_buffer, descriptor_buffer_capture_replay = false,
         descriptor_buffer_image_layout_ignored, descriptor_buffer_push_descriptors,
     }
-    vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT { extended_dynamic_state }
+    vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT {
+        dynamic_rendering_unused_attachments,
+    }
     vk::PhysicalDeviceExtendedDynamicState2FeaturesEXT {
         extended_dynamic_state2, extended_dynamic_state2_logic_op,
         extended_dynamic_state2_patch_control_points,
@@ -245,6 +222,7 @@ features! {
         extended_dynamic_state3_representative_fragment_test_enable = false,
         extended_dynamic_state3_shading_rate_image_enable = false,
     }
+    vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT { extended_dynamic_state }
     vk::PhysicalDeviceFragmentShaderInterlockFeaturesEXT {
         fragment_shader_sample_interlock, fragment_shader_pixel_interlock,
         fragment_shader_shading_rate_interlock = false,
@@ -255,6 +233,11 @@ features! {
     vk::PhysicalDeviceImageCompressionControlFeaturesEXT { image_compression_control }
     vk::PhysicalDeviceImageSlicedViewOf3DFeaturesEXT { image_sliced_view_of3_d }
     vk::PhysicalDeviceImageViewMinLodFeaturesEXT { min_lod }
+    newer::PhysicalDeviceInternallySynchronizedQueuesFeaturesKHR { internally_synchronized_queues }
+    newer::PhysicalDeviceLegacyVertexAttributesFeaturesEXT { legacy_vertex_attributes }
+    newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
+    newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
+    newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
     vk::PhysicalDeviceMemoryPriorityFeaturesEXT { memory_priority }
     vk::PhysicalDeviceMultiDrawFeaturesEXT { multi_draw }
     vk::PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT {
@@ -267,15 +250,15 @@ features! {
     }
     vk::PhysicalDeviceNonSeamlessCubeMapFeaturesEXT { non_seamless_cube_map }
     vk::PhysicalDevicePageableDeviceLocalMemoryFeaturesEXT { pageable_device_local_memory }
-    vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT {
-        primitive_topology_list_restart, primitive_topology_patch_list_restart,
-    }
+    vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR { pipeline_executable_info }
     vk::PhysicalDevicePresentIdFeaturesKHR { present_id }
     vk::PhysicalDevicePresentWaitFeaturesKHR { present_wait }
-    vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR { pipeline_executable_info }
     vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
         primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
         primitives_generated_query_with_non_zero_streams,
+    }
+    vk::PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT {
+        primitive_topology_list_restart, primitive_topology_patch_list_restart,
     }
     vk::PhysicalDeviceProvokingVertexFeaturesEXT {
         provoking_vertex_last, transform_feedback_preserves_provoking_vertex,
@@ -288,14 +271,6 @@ features! {
     vk::PhysicalDeviceRobustness2FeaturesEXT {
         robust_buffer_access2, robust_image_access2, null_descriptor,
     }
-    vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT {
-        shader_buffer_float32_atomics, shader_buffer_float32_atomic_add,
-        shader_buffer_float64_atomics, shader_buffer_float64_atomic_add,
-        shader_shared_float32_atomics, shader_shared_float32_atomic_add,
-        shader_shared_float64_atomics, shader_shared_float64_atomic_add,
-        shader_image_float32_atomics, shader_image_float32_atomic_add,
-        sparse_image_float32_atomics = false, sparse_image_float32_atomic_add = false,
-    }
     vk::PhysicalDeviceShaderAtomicFloat2FeaturesEXT {
         shader_buffer_float16_atomics = false, shader_buffer_float16_atomic_add = false,
         shader_buffer_float16_atomic_min_max = false, shader_buffer_float32_atomic_min_max,
@@ -304,13 +279,30 @@ features! {
         shader_shared_float32_atomic_min_max, shader_shared_float64_atomic_min_max,
         shader_image_float32_atomic_min_max, sparse_image_float32_atomic_min_max = false,
     }
+    vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT {
+        shader_buffer_float32_atomics, shader_buffer_float32_atomic_add,
+        shader_buffer_float64_atomics, shader_buffer_float64_atomic_add,
+        shader_shared_float32_atomics, shader_shared_float32_atomic_add,
+        shader_shared_float64_atomics, shader_shared_float64_atomic_add,
+        shader_image_float32_atomics, shader_image_float32_atomic_add,
+        sparse_image_float32_atomics = false, sparse_image_float32_atomic_add = false,
+    }
     vk::PhysicalDeviceShaderClockFeaturesKHR { shader_subgroup_clock, shader_device_clock }
+    newer::PhysicalDeviceShaderFmaFeaturesKHR {
+        shader_fma_float16 = false, shader_fma_float32, shader_fma_float64,
+    }
     vk::PhysicalDeviceShaderImageAtomicInt64FeaturesEXT {
         shader_image_int64_atomics, sparse_image_int64_atomics = false,
     }
-    vk::PhysicalDeviceSwapchainMaintenance1FeaturesEXT { swapchain_maintenance1 }
+    newer::PhysicalDeviceShaderLongVectorFeaturesEXT { long_vector }
     vk::PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR { shader_maximal_reconvergence }
+    vk::PhysicalDeviceShaderModuleIdentifierFeaturesEXT { shader_module_identifier }
     vk::PhysicalDeviceShaderQuadControlFeaturesKHR { shader_quad_control }
+    newer::PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR {
+        shader_relaxed_extended_instruction,
+    }
+    newer::PhysicalDeviceShaderReplicatedCompositesFeaturesEXT { shader_replicated_composites }
+    newer::PhysicalDeviceShaderSubgroupPartitionedFeaturesEXT { shader_subgroup_partitioned }
     vk::PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR {
         shader_subgroup_uniform_control_flow,
     }
@@ -318,9 +310,16 @@ features! {
         shader_tile_image_color_read_access, shader_tile_image_depth_read_access,
         shader_tile_image_stencil_read_access,
     }
-    vk::PhysicalDeviceShaderModuleIdentifierFeaturesEXT { shader_module_identifier }
+    newer::PhysicalDeviceShaderUniformBufferUnsizedArrayFeaturesEXT {
+        shader_uniform_buffer_unsized_array,
+    }
+    newer::PhysicalDeviceShaderUntypedPointersFeaturesKHR { shader_untyped_pointers }
+    vk::PhysicalDeviceSwapchainMaintenance1FeaturesEXT { swapchain_maintenance1 }
     vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
+    newer::PhysicalDeviceUnifiedImageLayoutsFeaturesKHR {
+        unified_image_layouts, unified_image_layouts_video = false,
+    }
     vk::PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }
     vk::PhysicalDeviceWorkgroupMemoryExplicitLayoutFeaturesKHR {
         workgroup_memory_explicit_layout, workgroup_memory_explicit_layout_scalar_block_layout,
@@ -328,4 +327,5 @@ features! {
     }
     vk::PhysicalDeviceYcbcr2Plane444FormatsFeaturesEXT { ycbcr2plane444_formats }
     vk::PhysicalDeviceYcbcrImageArraysFeaturesEXT { ycbcr_image_arrays }
+    newer::PhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT { zero_initialize_device_memory }
 }

@@ -60,3 +60,26 @@ impl Batch {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use ash::vk;
+
+    use crate::{Batch, Commands, Device, Instance, Object, Queue};
+
+    #[test]
+    fn a_panic_in_a_command_loses_the_device_and_ends_waits() {
+        let instance = Instance::new(vk::API_VERSION_1_3, &[]).unwrap();
+        let device = Device::new(&instance, &[], Default::default()).unwrap();
+        let queue = Arc::new(Queue::new(Arc::new(device)));
+        let mut batch = Batch::default();
+        batch.commands.push(Commands::single(|_| panic!("on purpose")));
+        queue.submit(batch).unwrap();
+        let lost = Err(vk::Result::ERROR_DEVICE_LOST.into());
+        assert_eq!(queue.device.wait(u64::MAX, || false).map(drop), lost);
+        assert_eq!(queue.submit(Batch::default()), lost);
+        queue.destroy();
+    }
+}

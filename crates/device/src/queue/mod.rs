@@ -79,7 +79,8 @@ impl Queue {
 
     /// Appends a batch, and returns at once.
     pub fn submit(self: &Arc<Self>, batch: Batch) -> Result {
-        self.device.check()?;
+        // On a lost device, this fails only once its commands have stopped.
+        self.device.wait(u64::MAX, || true)?;
         self.start_thread()?;
         self.pending.lock().push_back(batch);
         self.submitted.fetch_add(1, Ordering::Release);
