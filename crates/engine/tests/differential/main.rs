@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod memory;
+mod one_lane;
 mod program;
 mod random;
 
