@@ -44,7 +44,8 @@ impl<'f> Conversion<'f> {
         };
         let mut text = [0u8; NUMBER_BYTES];
         let (buffer, format) = (text.as_mut_ptr().cast(), format.as_ptr());
-        // SAFETY: the format has one conversion, which takes the argument's type, and the size given is the buffer's.
+        // SAFETY: the format has one conversion, which takes the argument's type, and the size
+        // given is the buffer's.
         let length = unsafe {
             match is_integer {
                 true => libc::snprintf(buffer, NUMBER_BYTES, format, integer),

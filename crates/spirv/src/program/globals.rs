@@ -5,7 +5,7 @@ use spirv::{Op, StorageClass};
 use super::interface::Interface;
 use super::types::{Shape, Type, storage_class};
 use super::{Definition, Program};
-use crate::error::{Fallible, Fault};
+use crate::error::{Fallible, Fault, require};
 use crate::module::{Id, Instruction};
 use crate::reflection::{DescriptorKind, DescriptorUse};
 
@@ -42,13 +42,17 @@ pub enum Storage {
 impl Program {
     pub fn declaration(&self, instruction: Instruction) -> Fallible<Declaration> {
         let [pointer, id, class] = instruction.first()?;
-        let (ty, initializer) = match (instruction.op, &self.ty(pointer)?.shape) {
+        let (class, shape) = (storage_class(class)?, &self.ty(pointer)?.shape);
+        let is_logical = class != StorageClass::PhysicalStorageBuffer;
+        let agrees = matches!(shape, Shape::Pointer { class: declared, .. } if *declared == class);
+        require(is_logical && agrees, "the storage class does not suit the variable's type")?;
+        let (ty, initializer) = match (instruction.op, shape) {
             (Op::Variable, &Shape::Pointer { pointee: Some(ty), .. }) => (ty, 3),
             (Op::UntypedVariableKHR, _) => (instruction.operand(3)?, 4),
             _ => return Err(Fault::BadId { id: pointer, expected: "a pointer type" }),
         };
         let initializer = instruction.operand(initializer).ok();
-        Ok(Declaration { id, class: storage_class(class)?, pointer_type: pointer, ty, initializer })
+        Ok(Declaration { id, class, pointer_type: pointer, ty, initializer })
     }
 
     pub fn global(&self, id: Id) -> Fallible<&Global> {

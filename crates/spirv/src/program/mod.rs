@@ -36,7 +36,7 @@ pub enum Definition {
     Function(u32),
     /// A label, with its block's place in its function.
     Block(u32),
-    /// A result in a function, a string or debug information, with the word at which its instruction starts.
+    /// A result in a function, a string or debug information, by its instruction's first word.
     Instruction(u32),
     InstructionSet(InstructionSet),
 }

@@ -51,6 +51,8 @@ pub struct Type {
     pub size: u32,
     /// The size of its widest scalar.
     pub alignment: u32,
+    /// Whether it is or holds a logical pointer.
+    pub has_pointers: bool,
     depth: u32,
 }
 
@@ -112,7 +114,17 @@ impl Type {
     fn new(id: Id, shape: Shape, scalars: u32, scalar: Option<Scalar>) -> Self {
         let alignment = scalar.map_or(8, Scalar::bytes);
         let size = scalars.saturating_mul(alignment);
-        Self { id, shape, scalars, scalar, signed: false, size, alignment, depth: 0 }
+        Self {
+            id,
+            shape,
+            scalars,
+            scalar,
+            signed: false,
+            size,
+            alignment,
+            has_pointers: false,
+            depth: 0,
+        }
     }
 
     /// A type that holds `count` of `element`, `stride` bytes apart.
@@ -233,6 +245,7 @@ impl Program {
             ty.scalars = ty.scalars.saturating_add(member.scalars);
             ty.size = ty.size.max(offset.saturating_add(self.member_size(member, layout)?));
             ty.alignment = ty.alignment.max(member.alignment);
+            ty.has_pointers |= member.has_pointers;
             ty.depth = ty.depth.max(member.depth + 1);
         }
         let size = align(ty.size, ty.alignment);
@@ -256,7 +269,10 @@ impl Program {
         let shape = Shape::Pointer { class, pointee: pointee.transpose()?, stride };
         Ok(match class {
             StorageClass::PhysicalStorageBuffer => Type::new(id, shape, 1, Some(Scalar::ADDRESS)),
-            _ => Type::new(id, shape, REGION_POINTER.len() as u32, None),
+            _ => Type {
+                has_pointers: true,
+                ..Type::new(id, shape, REGION_POINTER.len() as u32, None)
+            },
         })
     }
 

@@ -44,8 +44,9 @@ impl<'a, 'b> Translator<'a, 'b> {
     /// During the survey, moves a variable to memory if a pointer indexes it too widely.
     pub(super) fn reconsider_backing(&mut self, pointer: LocalPointer<'b>) -> Fallible {
         let (b, local) = (self.b, self.locals[pointer.local]);
-        let is_wide =
-            pointer.dynamic.is_some_and(|offset| offset.most / offset.step >= MAX_SELECTED);
+        // Pointers stay in registers: one read from unwritten memory could lead anywhere.
+        let is_wide = !local.ty.has_pointers
+            && pointer.dynamic.is_some_and(|offset| offset.most / offset.step >= MAX_SELECTED);
         let (true, Backing::Registers(_), Some(plan)) = (is_wide, local.backing, self.draft())
         else {
             return Ok(());

@@ -12,7 +12,7 @@ use crate::observer::{AccessKind, Space};
 use crate::program::types::{Scalar, Type};
 
 /// Whether an instruction is an atomic that has a result.
-pub fn handles(op: Op) -> bool {
+pub fn is_atomic(op: Op) -> bool {
     use Op::{AtomicCompareExchange, AtomicExchange, AtomicLoad};
     matches!(op, AtomicLoad | AtomicExchange | AtomicCompareExchange) || combination(op).is_some()
 }

@@ -54,7 +54,9 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn shuffle(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
         let [first, second] = operation.first()?;
         let (scalar, mut source) = self.numbers(first)?;
-        source.extend(self.numbers(second)?.1);
+        let (other, more) = self.numbers(second)?;
+        require(other == scalar, "the operands' types differ")?;
+        source.extend(more);
         let undefined = || self.b.zero(scalar.ir_type());
         let pick = |&index: &u32| source.get(index as usize).copied().unwrap_or_else(undefined);
         Ok(operation.rest(2).iter().map(pick).collect())

@@ -2,8 +2,11 @@
 
 use spirv::{GlslStd450Op, Op};
 
+use super::Translator;
+use super::atomics::is_atomic;
+use super::image::is_image_instruction;
+use super::subgroup::is_subgroup_operation;
 use super::values::{Operation, Scalars, Value};
-use super::{Translator, atomics, image, subgroup};
 use crate::error::{Fallible, Fault};
 use crate::module::Instruction;
 use crate::observer::Synchronization;
@@ -131,9 +134,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             | Op::StencilAttachmentReadEXT => self.tile_image(operation),
             Op::ReadClockKHR => self.read_clock(operation),
             Op::ExtInst | Op::ExtInstWithForwardRefsKHR => self.extended_instruction(operation),
-            op if atomics::handles(op) => self.atomic(operation),
-            op if image::handles(op) => self.image_instruction(operation),
-            op if subgroup::handles(op) => self.subgroup_instruction(operation),
+            op if is_atomic(op) => self.atomic(operation),
+            op if is_image_instruction(op) => self.image_instruction(operation),
+            op if is_subgroup_operation(op) => self.subgroup_instruction(operation),
             _ => self.componentwise(operation),
         }
     }

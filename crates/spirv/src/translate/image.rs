@@ -4,37 +4,38 @@ use spirv::{Dim, ImageOperands, Op};
 use tuff_ir::{Type as IrType, Val};
 
 use super::Translator;
+use super::handles::handle;
 use super::pointers::{Pointer, Target};
 use super::scalar::{Class, Sign, resize_integer};
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault, require};
 use crate::module::{Id, Instruction};
-use crate::program::types::{HANDLE_SCALARS, Scalar, Shape};
-use crate::reflection::{DescriptorKind, ImageType, NumericKind, ShaderStage};
-use crate::resources::{Descriptor, Image, Lod, Sample, Texel, TexelPosition};
+use crate::program::types::{HANDLE_SCALARS, Scalar};
+use crate::reflection::{ImageType, NumericKind, ShaderStage};
+use crate::resources::{Texel, TexelPosition};
 use crate::stage::TileImage;
 
 /// Whether an instruction is an image instruction that has a result.
-pub fn handles(op: Op) -> bool {
+pub fn is_image_instruction(op: Op) -> bool {
     (Op::SampledImage..=Op::ImageQuerySamples).contains(&op)
 }
 
 /// The optional operands of an image instruction.
 #[derive(Clone, Copy, Default)]
-struct Options {
-    bias: Option<Id>,
-    lod: Option<Id>,
-    gradient_x: Option<Id>,
-    gradient_y: Option<Id>,
-    offset: Option<Id>,
+pub struct Options {
+    pub bias: Option<Id>,
+    pub lod: Option<Id>,
+    pub gradient_x: Option<Id>,
+    pub gradient_y: Option<Id>,
+    pub offset: Option<Id>,
     /// An array of four offsets, for a gather.
-    offsets: Option<Id>,
-    sample: Option<Id>,
-    min_lod: Option<Id>,
+    pub offsets: Option<Id>,
+    pub sample: Option<Id>,
+    pub min_lod: Option<Id>,
 }
 
 impl Options {
-    fn parse(words: &[u32]) -> Self {
+    pub fn parse(words: &[u32]) -> Self {
         let mask = ImageOperands::from_bits_truncate(words.first().copied().unwrap_or(0));
         let mut ids = words.iter().skip(1).copied();
         let mut take = |flags: ImageOperands| mask.intersects(flags).then(|| ids.next())?;
@@ -60,16 +61,6 @@ fn component_type(image: ImageType) -> Scalar {
     }
 }
 
-/// The variable and the array element of the handle that some scalars start with.
-fn handle<'b>(scalars: &[Val<'b>]) -> Fallible<(Id, Val<'b>)> {
-    match *scalars {
-        [variable, element, ..] if let Some(variable) = variable.constant() => {
-            Ok((variable as Id, element))
-        }
-        _ => Err(Fault::unsupported("an image or sampler that is chosen at run time")),
-    }
-}
-
 impl<'a, 'b> Translator<'a, 'b> {
     /// The first `count` components of a float operand as `F32`s, followed by zeros.
     pub(super) fn singles<const N: usize>(
@@ -86,7 +77,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     /// `count` components of an integer operand, from `first` on, as `I32`s followed by zeros.
-    fn integers<const N: usize>(
+    pub(super) fn integers<const N: usize>(
         &mut self,
         id: Id,
         first: usize,
@@ -102,61 +93,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         Ok(std::array::from_fn(|index| if index < count { word(index) } else { self.b.u32(0) }))
     }
 
-    fn single(&mut self, id: Option<Id>) -> Fallible<Option<Val<'b>>> {
-        id.map(|id| Ok(self.singles::<1>(id, 1)?[0])).transpose()
-    }
-
     fn word_or_zero(&mut self, id: Option<Id>) -> Fallible<Val<'b>> {
         id.map_or(Ok(self.b.u32(0)), |id| self.word(id, Sign::Signed))
-    }
-
-    /// The scalars of an image, a sampler or a sampled image.
-    fn handles(&mut self, id: Id) -> Fallible<Scalars<'b>> {
-        let value = self.value(id)?;
-        match value.ty.shape {
-            Shape::Image(_) | Shape::Sampler | Shape::SampledImage(_) => self.flatten(value),
-            _ => Err(Fault::BadId { id, expected: "an image or a sampler" }),
-        }
-    }
-
-    fn image_type(&self, variable: Id) -> Fallible<ImageType> {
-        match self.program.descriptor_variable(variable)?.kind {
-            DescriptorKind::Image(ty) | DescriptorKind::CombinedImageSampler(ty)
-                if ty.dim != Dim::DimTileImageDataEXT =>
-            {
-                Ok(ty)
-            }
-            _ => Err(Fault::BadId { id: variable, expected: "an image variable" }),
-        }
-    }
-
-    fn image(&mut self, id: Id) -> Fallible<Image<'b>> {
-        let (variable, element) = handle(&self.handles(id)?)?;
-        Ok(Image {
-            ty: self.image_type(variable)?,
-            descriptor: self.descriptor(variable, element)?,
-        })
-    }
-
-    fn writable_image(&mut self, variable: Id, element: Val<'b>) -> Fallible<Image<'b>> {
-        let ty = self.image_type(variable)?;
-        require(ty.storage && ty.dim != Dim::DimSubpassData, "the image is not a storage image")?;
-        Ok(Image { ty, descriptor: self.written_descriptor(variable, element)? })
-    }
-
-    fn sampled_image(&mut self, id: Id) -> Fallible<(Image<'b>, Descriptor<'b>)> {
-        let image = self.image(id)?;
-        let (variable, element) = handle(&self.handles(id)?[HANDLE_SCALARS as usize..])?;
-        let kind = self.program.descriptor_variable(variable)?.kind;
-        let is_sampler =
-            matches!(kind, DescriptorKind::Sampler | DescriptorKind::CombinedImageSampler(_));
-        let has_texels = !matches!(image.ty.dim, Dim::DimBuffer | Dim::DimSubpassData);
-        require(is_sampler && has_texels && !image.ty.wide, "these cannot be sampled")?;
-        let sampler = self.descriptor(variable, element)?;
-        if let Some(plan) = self.draft() {
-            plan.reflection.sampled_pairs.push((image.descriptor.variable, sampler.variable));
-        }
-        Ok((image, sampler))
     }
 
     pub(super) fn image_instruction(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
@@ -219,7 +157,11 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     /// As many components of a texel as the result has, in its type.
-    fn texel_result(&self, operation: Operation<'a>, texel: Texel<'b>) -> Fallible<Scalars<'b>> {
+    pub(super) fn texel_result(
+        &self,
+        operation: Operation<'a>,
+        texel: Texel<'b>,
+    ) -> Fallible<Scalars<'b>> {
         let scalar = operation.ty.numeric()?;
         let convert = |&value: &Val<'b>| match scalar {
             Scalar::Int(_) => {
@@ -308,69 +250,5 @@ impl<'a, 'b> Translator<'a, 'b> {
         let address = self.resources.texel_address(image, &position);
         let bytes = component_type(image.ty).bytes();
         Ok(Pointer { pointee: None, target: Target::Texel { address, bytes } })
-    }
-
-    fn sample(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let op = operation.op;
-        let gathers = matches!(op, Op::ImageGather | Op::ImageDrefGather);
-        let projects =
-            (Op::ImageSampleProjImplicitLod..=Op::ImageSampleProjDrefExplicitLod).contains(&op);
-        let compares = matches!(
-            op,
-            Op::ImageSampleDrefImplicitLod
-                | Op::ImageSampleDrefExplicitLod
-                | Op::ImageSampleProjDrefImplicitLod
-                | Op::ImageSampleProjDrefExplicitLod
-                | Op::ImageDrefGather
-        );
-        let [sampled_image, coordinate] = operation.first()?;
-        let (image, sampler) = self.sampled_image(sampled_image)?;
-        let third =
-            (gathers || compares).then(|| operation.first::<3>()).transpose()?.map(|ids| ids[2]);
-        let options = Options::parse(operation.rest(2 + usize::from(third.is_some())));
-
-        let axes = image.ty.dimensions();
-        let all: [Val; 4] =
-            self.singles(coordinate, axes + usize::from(projects || image.ty.arrayed))?;
-        let project = |x: Val<'b>| if projects { x / all[axes] } else { x };
-        let mut how = Sample {
-            coordinates: std::array::from_fn(|axis| {
-                if axis < axes { project(all[axis]) } else { self.b.f32(0.0) }
-            }),
-            layer: image.ty.arrayed.then_some(all[axes]),
-            lod: self.lod(options, axes, gathers)?,
-            min_lod: self.single(options.min_lod)?,
-            reference: self.single(third.filter(|_| compares))?.map(project),
-            offset: options.offset.map(|offset| self.integers(offset, 0, axes)).transpose()?,
-            gather: match (op, third) {
-                (Op::ImageGather, Some(component)) => Some(self.literal(component)? % 4),
-                _ => gathers.then_some(0),
-            },
-        };
-        let Some(offsets) = options.offsets.filter(|_| gathers) else {
-            let texel = self.resources.sample(image, sampler, &how);
-            return self.texel_result(operation, texel);
-        };
-        let mut texel = [self.b.u32(0); 4];
-        for (index, component) in texel.iter_mut().enumerate() {
-            how.offset = Some(self.integers(offsets, 2 * index, 2)?);
-            // Each offset picks the texel (i0, j0) of its footprint, which a gather gives last.
-            *component = self.resources.sample(image, sampler, &how)[3];
-        }
-        self.texel_result(operation, texel)
-    }
-
-    fn lod(&mut self, options: Options, axes: usize, gathers: bool) -> Fallible<Lod<'b>> {
-        Ok(match (self.single(options.lod)?, options.gradient_x.zip(options.gradient_y)) {
-            (Some(lod), _) => Lod::Explicit(lod),
-            (_, Some((dx, dy))) => {
-                Lod::Gradient { dx: self.singles(dx, axes)?, dy: self.singles(dy, axes)? }
-            }
-            _ if gathers && options.bias.is_none() => Lod::Explicit(self.b.f32(0.0)),
-            _ => {
-                self.require_quads()?;
-                Lod::Implicit { bias: self.single(options.bias)? }
-            }
-        })
     }
 }

@@ -162,7 +162,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         })
     }
 
-    /// The functions of GLSL.std.450 that take two vectors of one type, and perhaps a third operand.
+    /// The functions of GLSL.std.450 that take two vectors, and perhaps a third operand.
     pub(super) fn function_of_two(
         &mut self,
         function: GlslStd450Op,

@@ -291,7 +291,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
-    /// Keeps the constants in variables that a loop does not change, which the builder would forget.
+    /// Keeps the constants of variables that a loop leaves alone, which the builder would forget.
     pub(super) fn pin_constants(&mut self, unchanged: &[Id]) -> Vec<usize> {
         let pin = |&id: &Id| {
             let local = self.scalar_local(id)?;

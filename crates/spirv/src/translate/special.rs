@@ -1,4 +1,4 @@
-//! Instructions that belong to some stages only: derivatives, discards, barriers and emits. And the clock.
+//! Instructions that involve the stage or the host: derivatives, discards, barriers, emits, clocks.
 
 use std::sync::LazyLock;
 use std::time::Instant;

@@ -15,7 +15,7 @@ use crate::module::Id;
 use crate::program::types::Scalar;
 
 /// Whether an instruction is a subgroup operation.
-pub fn handles(op: Op) -> bool {
+pub fn is_subgroup_operation(op: Op) -> bool {
     (Op::GroupNonUniformElect..=Op::GroupNonUniformQuadSwap).contains(&op)
         || op == Op::GroupNonUniformRotateKHR
         || lacks_scope(op)
