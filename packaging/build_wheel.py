@@ -21,7 +21,7 @@ def contents(tree: Path, version: str, tag: str) -> dict[str, bytes]:
     sources = {
         "tuff/__init__.py": ROOT / "packaging/python/tuff/__init__.py",
         f"{data}/scripts/tuff": tree / "bin/tuff",
-        **{f"{data}/data/lib/tuff/{path.name}": path for path in sorted(tree.glob("lib/tuff/*"))},
+        **{f"{data}/data/share/tuff/{path.name}": path for path in sorted(tree.glob("lib/tuff/*"))},
         **{f"{info}/licenses/{path.name}": path for path in sorted(ROOT.glob("LICENSE-*"))},
     }
     texts = {

@@ -13,8 +13,9 @@ use tuff_device::capability::API_VERSION;
 use crate::embedded;
 use crate::failure::{Context, Failure, Result};
 
-/// The manifest of an installed package, from the folder above the command's.
-const PACKAGED: &str = "lib/tuff/tuff_icd.json";
+/// The manifest of an installed package, from the folder above the command's. The second is the
+/// wheel's, since `pip install --target` drops what is in `lib`.
+const PACKAGED: [&str; 2] = ["lib/tuff/tuff_icd.json", "share/tuff/tuff_icd.json"];
 const LIBRARY: &str = "libtuff.so";
 
 /// The path of the manifest: a package's own, or else one in the cache, for the library that lies
@@ -22,7 +23,8 @@ const LIBRARY: &str = "libtuff.so";
 pub fn manifest() -> Result<PathBuf> {
     let command = env::current_exe().context("cannot find the command's own path")?;
     let (beside, folder) = (command.with_file_name(LIBRARY), command.ancestors().nth(2));
-    let packaged = folder.unwrap_or(Path::new("/")).join(PACKAGED);
+    let [usual, wheel] = PACKAGED.map(|path| folder.unwrap_or(Path::new("/")).join(path));
+    let packaged = if wheel.exists() { wheel } else { usual };
     let manifest = match embedded::library() {
         _ if beside.exists() => manifest_for(&beside)?,
         Some(library) => manifest_for(&cached(LIBRARY, library)?)?,

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{self, Path, PathBuf};
 
-use tuff_host::Settings;
+use tuff_host::{Settings, log};
 
 use crate::failure::{Context, Failure, Result};
 
@@ -13,7 +13,8 @@ fn setting(name: &'static str) -> impl Fn(&str) -> std::result::Result<String, S
     move |value| Settings::check(name, value).map(|()| value.to_owned())
 }
 
-/// The `TUFF_*` variables of the environment, as `NAME=value`, unless one is misspelt.
+/// The `TUFF_*` variables of the environment, as `NAME=value`, unless one has a bad value. A
+/// name that is no setting gets a warning, since it may be the user's own.
 pub fn inherited_settings() -> Result<Vec<String>> {
     let check = |(name, value): (OsString, OsString)| {
         let (name, value) = (name.to_string_lossy(), value.to_string_lossy());
@@ -24,7 +25,11 @@ pub fn inherited_settings() -> Result<Vec<String>> {
     let is_ours = |(name, value): &(OsString, OsString)| {
         name.as_encoded_bytes().starts_with(b"TUFF_") && !value.is_empty()
     };
-    std::env::vars_os().filter(is_ours).map(check).collect()
+    let is_known = |(name, _): &(OsString, OsString)| Settings::names().any(|known| known == name);
+    let (known, unknown): (Vec<_>, Vec<_>) =
+        std::env::vars_os().filter(is_ours).partition(is_known);
+    unknown.iter().for_each(|(name, _)| log!("warning: {} is not a setting", name.display()));
+    known.into_iter().map(check).collect()
 }
 
 #[derive(clap::Args)]

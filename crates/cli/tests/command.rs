@@ -89,7 +89,8 @@ fn bad_input_gives_a_line_that_names_the_cause() {
     assert_fails(&mut tuff(&["run", "no-such-program"]), 127, "cannot run no-such-program");
     assert_fails(&mut tuff(&["run", "/"]), 126, "cannot run /");
     assert_fails(&mut tuff(&["run", "--engine=sse", "true"]), 2, "expected auto");
-    assert_fails(tuff(&["run", "true"]).env("TUFF_THREDS", "2"), 2, "TUFF_THREDS=2");
+    assert_fails(tuff(&["run", "true"]).env("TUFF_THREADS", "0"), 2, "TUFF_THREADS=0");
+    assert_fails(tuff(&["run", "true"]).env("TUFF_THREDS", "2"), 0, "TUFF_THREDS is not a setting");
     assert_fails(&mut tuff(&["run", "--frames=/dev/null/x", "true"]), 1, "write to /dev/null/x");
     assert_fails(&mut tuff(&["shader", "/dev/null/x"]), 1, "/dev/null/x");
     assert_fails(&mut tuff(&["shader", "Cargo.toml"]), 1, "Cargo.toml");
