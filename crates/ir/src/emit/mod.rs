@@ -29,6 +29,8 @@ pub struct Emitter {
     flow: flow::Flow,
     /// The latest instruction of each mergeable form.
     merged: FxHashMap<(Op, Type, [Value; 3]), Value>,
+    /// The same for `PerLane`, which has more operands.
+    tables: FxHashMap<Box<[Value]>, Value>,
     scratch: Option<u32>,
 }
 
@@ -38,6 +40,7 @@ impl Emitter {
             function: Function::new(name, lanes, capacity),
             scope: Scope::default(),
             flow: flow::Flow::default(),
+            tables: FxHashMap::default(),
             scratch: None,
             merged: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
         };
@@ -65,8 +68,11 @@ impl Emitter {
         if let Some(simpler) = self.simplify(op, ty, operands) {
             return simpler;
         }
+        if op == Op::PerLane {
+            return self.per_lane(operands);
+        }
         let mergeable = op.is_pure() || matches!(op, Op::Load(_, Memory::Constant));
-        if !mergeable || operands.len() > 3 {
+        if !mergeable {
             return self.push_with_elements(op, ty, operands);
         }
         let mut key = [Value::default(); 3];
@@ -79,6 +85,16 @@ impl Emitter {
                 value
             }
         }
+    }
+
+    fn per_lane(&mut self, constants: &[Value]) -> Value {
+        let earlier =
+            self.tables.get(constants).copied().filter(|&table| self.scope.contains(table));
+        earlier.unwrap_or_else(|| {
+            let table = self.push(Op::PerLane, Type::I32, constants);
+            self.tables.insert(constants.into(), table);
+            table
+        })
     }
 
     fn push_with_elements(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {

@@ -23,10 +23,7 @@ impl Emitter {
                 let bits = eval::fused(signs, ty, [known(a)?, known(b)?, known(c)?]);
                 Some(self.constant(ty, bits))
             }
-            (Op::LaneBits, &[a]) => {
-                let bits = known(a)? * ((1 << self.function.lanes) - 1);
-                Some(self.constant(ty, bits))
-            }
+            (Op::LaneBits, &[a]) => self.simplify_lane_bits(a),
             (Op::Shuffle, &[a, lane]) => {
                 (known(a).is_some() || self.function.op(lane) == Op::Lane).then_some(a)
             }
@@ -35,6 +32,27 @@ impl Emitter {
             }
             _ => None,
         }
+    }
+
+    fn simplify_lane_bits(&mut self, condition: Value) -> Option<Value> {
+        let all = (1 << self.function.lanes) - 1;
+        if let Some(truth) = self.function.constant(condition) {
+            return Some(self.constant(Type::I32, truth * all));
+        }
+        let inverse = self.cheaper_inverse(condition)?;
+        let bits = self.emit(Op::LaneBits, Type::I32, &[inverse]);
+        Some(self.binary_with(Xor, bits, all))
+    }
+
+    /// The inverse of a condition, if vectors would compute that and then invert it.
+    fn cheaper_inverse(&mut self, condition: Value) -> Option<Value> {
+        let is_inverted = match self.definition(condition) {
+            (Op::Compare(test), _) => {
+                matches!(test, Condition::NotEqual | Condition::LessEqualSigned)
+            }
+            _ => self.as_binary_with(Xor, condition).is_some(),
+        };
+        is_inverted.then(|| self.not(condition))
     }
 
     fn simplify_unary(&mut self, op: UnaryOp, ty: Type, a: Value) -> Option<Value> {
@@ -157,7 +175,10 @@ impl Emitter {
                 return Some(self.compare(condition, b, a));
             }
             (Condition::Equal | Condition::NotEqual, _, Some(c)) => {
-                return self.simplify_test_of_select(condition, a, c);
+                return match self.as_binary_with(Xor, a) {
+                    Some((x, flipped)) => Some(self.compare_with(condition, x, c ^ flipped)),
+                    None => self.simplify_test_of_select(condition, a, c),
+                };
             }
             (Condition::Less, _, Some(0)) => false,
             (Condition::LessEqual, Some(0), _) => true,
@@ -192,7 +213,7 @@ impl Emitter {
         if let Some(truth) = self.function.constant(condition) {
             return Some(if truth != 0 { a } else { b });
         }
-        if let Some((inverse, _)) = self.as_binary_with(Xor, condition) {
+        if let Some(inverse) = self.cheaper_inverse(condition) {
             return Some(self.select(inverse, b, a));
         }
         match (self.ty(a), self.function.constant(a), self.function.constant(b)) {

@@ -30,6 +30,8 @@ pub struct Lifetimes {
     uses: Vec<(Position, u32)>,
     /// For each temporary, its first use that has not been passed, and its last.
     cursors: Vec<(u32, u32)>,
+    /// For each temporary, the end of the last loop that listed it as an input.
+    listed_at: Vec<Position>,
 }
 
 /// The index of the use that ends every list.
@@ -50,6 +52,7 @@ impl Lifetimes {
             places: vec![0; places],
             loops: vec![LoopNeeds::default(); places],
             fork: 0,
+            listed_at: vec![0; temps],
             hints: vec![None; temps],
             uses: vec![(Position::MAX, NEVER)],
             cursors: vec![(NEVER, NEVER); temps],
@@ -112,14 +115,10 @@ impl Lifetimes {
             return;
         }
         self.ends[temp.index()] = position;
-        let (first, last) = &mut self.cursors[temp.index()];
         if let Some(innermost) = innermost.filter(|open| self.starts[temp.index()] < open.top) {
-            let is_first_hot_use =
-                is_hot && (*last == NEVER || self.uses[*last as usize].0 <= innermost.top);
-            if is_first_hot_use || !is_hot {
-                innermost.inputs.push((temp, is_hot));
-            }
+            innermost.inputs.push((temp, is_hot));
         }
+        let (first, last) = &mut self.cursors[temp.index()];
         if is_hot {
             let index = self.uses.len() as u32;
             self.uses.push((position, NEVER));
@@ -130,19 +129,14 @@ impl Lifetimes {
 
     /// The next iteration reads a loop's inputs again, which counts as a use at its end.
     fn close_loop(&mut self, place: PlaceId, position: Position, open: &mut Vec<OpenLoop>) {
-        let closed = open.pop().expect("a loop is open");
-        for &(temp, is_hot) in &closed.inputs {
-            self.read(temp, position, is_hot, None);
-            self.loops[place].inputs.extend(is_hot.then_some(temp));
-        }
-        if let Some(outer) = open.last_mut() {
-            let known: rustc_hash::FxHashSet<_> =
-                outer.inputs.iter().map(|&(temp, is_hot)| (temp.0, is_hot)).collect();
-            let is_new = |&(temp, is_hot): &(Temp, bool)| {
-                self.starts[temp.index()] < outer.top && !known.contains(&(temp.0, is_hot))
-            };
-            let inherited: Vec<_> = closed.inputs.into_iter().filter(is_new).collect();
-            outer.inputs.extend(inherited);
+        let mut inputs = open.pop().expect("a loop is open").inputs;
+        // Hot uses come first, so that a temporary with both kinds counts as hot.
+        inputs.sort_by_key(|&(_, is_hot)| !is_hot);
+        for (temp, is_hot) in inputs {
+            if std::mem::replace(&mut self.listed_at[temp.index()], position) != position {
+                self.read(temp, position, is_hot, open.last_mut());
+                self.loops[place].inputs.extend(is_hot.then_some(temp));
+            }
         }
     }
 

@@ -255,7 +255,14 @@ impl Selector<'_> {
         match (self.function.constant(left), self.function.constant(right)) {
             (_, Some(0)) => self.asm.binary(Code::VEX_Vpand_ymm_ymm_ymmm256, mask, a),
             (Some(0), _) => self.asm.binary(AND_NOT, mask, b),
-            _ => self.asm.blend(mask, a, b),
+            _ => match self.asm.words_of(mask) {
+                Some(words) => {
+                    let pattern =
+                        words.iter().rev().fold(0, |pattern, word| pattern << 1 | *word as u8 & 1);
+                    self.asm.binary_with(Code::VEX_Vpblendd_ymm_ymm_ymmm256_imm8, b, a, pattern)
+                }
+                None => self.asm.blend(mask, a, b),
+            },
         }
     }
 }
