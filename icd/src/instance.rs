@@ -35,7 +35,7 @@ pub unsafe fn enumerate_extensions(
         return vk::Result::ERROR_LAYER_NOT_PRESENT;
     }
     enumerate_with(extensions, count, out, |extension, place| {
-        place.extension_name = c_string(&format!("VK_{}", extension.name));
+        place.extension_name = c_string(&["VK_", extension.name].concat());
         place.spec_version = extension.revision;
     })
 }

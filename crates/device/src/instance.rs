@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
+use tuff_engine::Preparation;
 use tuff_host::{Reports, Settings, log};
 
 use crate::capability::{self, DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
@@ -19,6 +20,7 @@ pub struct Instance {
     pub reports: Option<Arc<Reports>>,
     /// The version and the instance extensions that the application uses.
     pub interface: Interface,
+    _preparation: Preparation,
 }
 
 /// The part of Vulkan that an application has asked for.
@@ -61,7 +63,14 @@ impl Instance {
         let mut interface = Interface { minor_version, extensions: Vec::new() };
         interface.enable(INSTANCE_EXTENSIONS, extensions)?;
         let reports = settings.check.then(|| Arc::new(Reports::new(settings.report.as_deref())));
-        Ok(Self { reports, heap: Arc::new(Heap::new(&settings)), settings, interface })
+        let _preparation = Preparation::start(&settings);
+        Ok(Self {
+            _preparation,
+            reports,
+            heap: Arc::new(Heap::new(&settings)),
+            settings,
+            interface,
+        })
     }
 
     /// The device extensions that can be enabled.

@@ -1,8 +1,11 @@
 //! Compiles and runs routines on the chosen engine.
 
+mod preparation;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub use preparation::Preparation;
 use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
 use tuff_interp::Program;
 use tuff_ir::pass::vectorize;

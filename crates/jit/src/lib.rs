@@ -23,6 +23,11 @@ use crate::frame::{Entrances, Frames};
 /// The signature of generated code: the arguments, and the frame of the first vector.
 type Entry = unsafe extern "C" fn(*const [u64; ARGUMENT_COUNT], *mut u8);
 
+/// Builds the encoder's tables, which the first compilation in a process would otherwise wait for.
+pub fn prepare() {
+    drop(iced_x86::Encoder::new(64));
+}
+
 /// Whether this CPU can run the generated code.
 pub fn is_supported() -> bool {
     #[cfg(target_arch = "x86_64")]

@@ -30,7 +30,8 @@ struct Footprint {
 fn footprint() -> Footprint {
     let entries = |folder| std::fs::read_dir(folder).unwrap().flatten().map(|entry| entry.path());
     let is_ours = |task: &std::path::PathBuf| {
-        std::fs::read_to_string(task.join("comm")).is_ok_and(|name| name.starts_with("tuff-"))
+        std::fs::read_to_string(task.join("comm"))
+            .is_ok_and(|name| name.starts_with("tuff-queue") || name.starts_with("tuff-worker"))
     };
     let is_shared_memory = |link: &std::path::PathBuf| {
         link.read_link().is_ok_and(|target| target.to_string_lossy().contains("memfd:tuff"))

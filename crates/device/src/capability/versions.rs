@@ -28,7 +28,9 @@ const fn padded<const N: usize>(text: &str) -> [u8; N] {
 
 /// `text` as a fixed array of C characters. It must leave room for the terminator.
 pub fn c_string<const N: usize>(text: &str) -> [c_char; N] {
-    padded(text).map(|byte| byte as c_char)
+    let mut characters = [0; N];
+    characters[..text.len()].copy_from_slice(bytemuck::cast_slice(text.as_bytes()));
+    characters
 }
 
 fn driver_version() -> u32 {
