@@ -196,3 +196,16 @@ fn a_device_address_reaches_its_own_live_buffer_and_nothing_else() {
         assert_eq!(gpu.read::<u32>(live), [5, 7]);
     });
 }
+
+#[test]
+fn a_64_bit_image_type_stores_whole_texels_of_any_format_of_that_size() {
+    let source = "#extension GL_EXT_shader_explicit_arithmetic_types_int64 : require
+        #extension GL_EXT_shader_image_int64 : require
+        layout(binding = 0, r64ui) uniform u64image2D image;
+        void main() { imageStore(image, ivec2(0), u64vec4(0x200000001ul)); }";
+    Setup::new().unvalidated().run(|gpu| {
+        let image = gpu.image(ImageInfo::flat(Format::R32G32_UINT, [1, 1]));
+        gpu.dispatch(source, &[gpu.view(image.whole()).storage()], [1; 3]);
+        assert_eq!(gpu.download::<[u32; 2]>(image, 0), [[1, 2]]);
+    });
+}

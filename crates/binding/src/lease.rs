@@ -14,8 +14,11 @@ use tuff_host::Span;
 /// How many buffers and views may exist at once in a process.
 const SLOT_COUNT: usize = 1 << 20;
 
-/// The bits of a stamp that name its slot. The others count the leases issued before it.
+/// The bits of a stamp that name its slot. The next ones count the leases issued before it.
 pub(crate) const SLOT_MASK: u64 = SLOT_COUNT as u64 - 1;
+
+/// A bit that every stamp has, and no free slot.
+pub(crate) const MARK: u64 = 1 << 63;
 
 /// A taken slot holds its stamp, and a free one the index of the next free slot. Slot 0 is never
 /// taken. Pages of the table cost memory only once they are used.
@@ -59,7 +62,7 @@ impl Lease {
         };
         issuer.last_used = issuer.last_used.max(index);
         issuer.issued += 1;
-        let stamp = issuer.issued << SLOT_MASK.count_ones() | index;
+        let stamp = MARK | issuer.issued << SLOT_MASK.count_ones() | index;
         issuer.first_free = slot(stamp).swap(stamp, Ordering::Release);
         Some(Self { stamp })
     }
@@ -129,7 +132,7 @@ fn slot(stamp: u64) -> &'static AtomicU64 {
 
 /// Whether the lease with this stamp is in force.
 pub(crate) fn is_live(stamp: u64) -> bool {
-    stamp != 0 && slot(stamp).load(Ordering::Acquire) == stamp
+    slot(stamp).load(Ordering::Acquire) == stamp | MARK
 }
 
 /// Where generated code finds the slots.

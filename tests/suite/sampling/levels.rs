@@ -1,7 +1,7 @@
 //! Levels of detail: explicit, from gradients, biased, clamped and anisotropic.
 
 use ash::vk::{self, Filter, Format, SamplerAddressMode as Mode};
-use harness::{Gpu, Image, ImageInfo, each_engine};
+use harness::{FULL_SCREEN, Gpu, GraphicsInfo, Image, ImageInfo, Pass, each_engine};
 
 use super::{Probe, Vec4, assert_near};
 
@@ -91,5 +91,26 @@ fn the_level_of_detail_chooses_between_the_two_filters() {
         let inputs = [[0.625, 0.5, 0.0, 0.0], [0.625, 0.5, 0.1, 0.0]];
         let reds = probe.reds(gpu, gpu.view(image.whole()).sampled(sampler), &inputs);
         assert_near(&reds, &[0.75, 1.0], 1e-4, ());
+    });
+}
+
+#[test]
+fn a_fragment_shader_finds_its_level_from_its_neighbours_and_its_bias() {
+    let fragment = "
+        layout(binding = 0) uniform sampler2D t;
+        layout(location = 0) in vec2 uv;
+        layout(location = 0) out vec4 color;
+        void main() {
+            color = vec4(vec2(texture(t, uv).r, texture(t, uv, -0.5).r) * 255 / 50, textureQueryLod(t, 16 * uv));
+        }";
+    each_engine(|gpu| {
+        let texture =
+            gpu.view(pyramid(gpu).whole()).sampled(gpu.sampler(Filter::LINEAR, Mode::REPEAT));
+        let target = gpu.image(ImageInfo::flat(Format::R32G32B32A32_SFLOAT, [8, 4]));
+        let pass = Pass::new().cleared(gpu.view(target.whole()), [0.0_f32; 4]);
+        gpu.draw(&GraphicsInfo::new(FULL_SCREEN, fragment), &pass, &[texture], 3);
+        for pixel in gpu.download::<Vec4>(target, 0) {
+            assert_near(&pixel, &[2.0, 1.5, 4.0, 6.0], 0.01, ());
+        }
     });
 }

@@ -4,6 +4,7 @@ mod cubes;
 mod filters;
 mod levels;
 mod model;
+mod ycbcr;
 
 use harness::{Binding, Gpu, Shader};
 

@@ -6,10 +6,10 @@ use tuff_image::{ViewPlane, ViewTable};
 use tuff_spirv::{AccessKind, Dim, ImageType, NumericKind};
 use tuff_texture::ViewState;
 
+use super::event::{ImageUse, Lane, Variable};
 use super::memory::{is_poisoned, verb};
-use super::observe::{ImageUse, Lane, Variable};
 use super::races::Scope;
-use super::{Finding, Verdict, ensure};
+use super::{Finding, Robustness, Verdict, ensure};
 use crate::Descriptor;
 use crate::declared::declared_format;
 
@@ -126,12 +126,11 @@ impl Lane<'_> {
             }
             _ => return Ok(()),
         };
-        let robustness = self.checker.robustness;
+        let Robustness { buffers, images, .. } = self.checker.robustness;
+        let is_robust = if state.is_buffer { buffers } else { images };
         match locate(table, format.block_size, ty, kind, at) {
             Ok(address) => self.judge_texel(address, format.block_size, ty, kind, at),
-            Err(_) if if state.is_buffer { robustness.buffers } else { robustness.images } => {
-                Ok(())
-            }
+            Err(_) if is_robust => Ok(()),
             Err(finding) => Err(finding),
         }
     }

@@ -3,7 +3,7 @@
 use tuff_host::POISON;
 use tuff_spirv::AccessKind;
 
-use super::observe::{Lane, Target};
+use super::event::{Lane, Target};
 use super::races::Scope;
 use super::{Finding, Verdict, ensure};
 use crate::interface::Storage;

@@ -1,13 +1,14 @@
 //! Checked mode for shaders: it reports what Tuff would otherwise make harmless in silence.
 //!
-//! The shader runs as ever, but before each access it calls out with the operands (`observe`).
+//! The shader runs as ever, but before each access it calls out with the operands (`watcher`).
 //! Plain Rust then judges them lane by lane (`memory`, `image`, `races`), or prints them (`printf`).
 
+mod event;
 mod image;
 mod memory;
-mod observe;
 mod printf;
 mod races;
+mod watcher;
 
 use std::fmt;
 use std::sync::{Arc, Weak};
@@ -17,9 +18,9 @@ use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tuff_host::{Report, ReportKind, Reports};
 
-pub(crate) use self::observe::Watcher;
-use self::observe::{Site, Variable};
+use self::event::{Site, Variable};
 use self::races::Session;
+pub(crate) use self::watcher::Watcher;
 use crate::lease::is_live;
 use crate::{Bindings, Descriptor, Lease};
 

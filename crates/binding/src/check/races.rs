@@ -9,8 +9,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tuff_spirv::{AccessKind, Synchronization};
 
+use super::event::Lane;
 use super::memory::verb;
-use super::observe::Lane;
 use super::{Finding, Verdict, ensure};
 
 const SUBGROUP_SIZE: usize = 8;

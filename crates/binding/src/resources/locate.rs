@@ -12,7 +12,7 @@ use tuff_texture::{Sampler, Texels, ViewKey, ViewState};
 
 use crate::bindings::{self, NULL_DESCRIPTOR};
 use crate::interface::{Place, Storage};
-use crate::lease::{OFFSET_BITS, SLOT_MASK, Window, slots_address, windows_address};
+use crate::lease::{MARK, OFFSET_BITS, SLOT_MASK, Window, slots_address, windows_address};
 use crate::{Bindings, BoundSet, Descriptor};
 
 /// Stands in for a dead view where accesses are checked: it has no texels.
@@ -92,12 +92,12 @@ impl<'b> Located<'b> {
         self.0.builder().field(ty, self.0, offset)
     }
 
-    /// Whether the resource's lease is in force. A descriptor of all zeros passes too.
+    /// Whether the resource's lease is in force.
     fn is_live(self) -> Val<'b> {
         let (b, stamp) = (self.0.builder(), self.field(Type::I64, offset_of!(Descriptor, stamp)));
         let slot =
             Address::new(b.u64(slots_address()), (stamp.low() & SLOT_MASK) * size_of::<u64>());
-        b.load_constant(Type::I64, slot).eq(stamp)
+        b.load_constant(Type::I64, slot).eq(stamp | MARK)
     }
 
     /// The key of the view, or that of no view if it is gone.

@@ -1,0 +1,149 @@
+//! The calls that checked code makes.
+
+use tuff_ir::{Builder, Val};
+use tuff_spirv::{
+    AccessKind, Image, MemoryAccess, Observer, Origin, Space, Synchronization, TexelPosition,
+};
+
+use super::Checker;
+use super::event::{Event, FRAME_SLOTS, ImageUse, Site, Target, Variable, arrive};
+use crate::Interface;
+use crate::frame::{frame_size, store_slot};
+use crate::interface::Place;
+use crate::runtime::intern;
+
+/// Emits the calls of one shader.
+pub(crate) struct Watcher<'a, 'b> {
+    checker: &'a Checker,
+    interface: &'a Interface,
+    bindings: Val<'b>,
+    frame: Val<'b>,
+    invocation: [Val<'b>; 3],
+    is_observed: Val<'b>,
+    /// The current instruction's word, file and line.
+    origin: (u32, String, Option<u32>),
+}
+
+impl<'a, 'b> Watcher<'a, 'b> {
+    pub fn new(
+        b: &'b Builder,
+        checker: &'a Checker,
+        interface: &'a Interface,
+        bindings: Val<'b>,
+    ) -> Self {
+        let frame = b.private(frame_size(FRAME_SLOTS));
+        let (invocation, is_observed) = ([b.u32(0); 3], b.bool(true));
+        Self {
+            checker,
+            interface,
+            bindings,
+            frame,
+            invocation,
+            is_observed,
+            origin: Default::default(),
+        }
+    }
+
+    fn emit(&self, event: Event, enabled: Option<Val<'b>>, values: &[Val<'b>]) {
+        let b = self.frame.builder();
+        let takes_part = b.active() & self.is_observed & enabled.unwrap_or(b.bool(true));
+        let all = [takes_part].into_iter().chain(self.invocation).chain(values.iter().copied());
+        for (slot, value) in all.take(FRAME_SLOTS).enumerate() {
+            store_slot(self.frame, slot, value);
+        }
+        let source = match &self.origin {
+            (_, file, Some(line)) => format!("{file}:{line}"),
+            (word, ..) => format!("SPIR-V word {word}"),
+        };
+        let site = Site { event, source: source.into(), lanes: b.lanes() as usize };
+        let site = b.pointer(intern(&self.checker.sites, site));
+        b.call(
+            b.pointer(arrive as *const ()),
+            &[b.pointer(self.checker), site, self.bindings, self.frame],
+        );
+    }
+
+    fn variable(&self, descriptor: tuff_spirv::Descriptor<'b>) -> Variable {
+        let place = Place { set: descriptor.set, ..self.interface.place(descriptor.variable) };
+        Variable { place, binding: descriptor.binding }
+    }
+
+    fn image(
+        &self,
+        image: Image<'b>,
+        usage: ImageUse,
+        enabled: Option<Val<'b>>,
+        values: &[Val<'b>],
+    ) {
+        let event = Event::Image { variable: self.variable(image.descriptor), ty: image.ty, usage };
+        self.emit(event, enabled, &[&[image.descriptor.element], values].concat());
+    }
+
+    pub fn query(&self, image: Image<'b>) {
+        self.image(image, ImageUse::Query, None, &[]);
+    }
+
+    pub fn sample(&self, image: Image<'b>, [s, t, r]: [Val<'b>; 3], layer: Option<Val<'b>>) {
+        self.image(image, ImageUse::Sample, None, &[s, t, r, layer.unwrap_or(s.like(0))]);
+    }
+
+    pub fn texel(
+        &self,
+        image: Image<'b>,
+        kind: AccessKind,
+        at: &TexelPosition<'b>,
+        enabled: Option<Val<'b>>,
+    ) {
+        let [x, y, z] = at.coordinates;
+        self.image(
+            image,
+            ImageUse::Texel(kind),
+            enabled,
+            &[x, y, z + at.layer, at.level, at.sample],
+        );
+    }
+}
+
+impl<'b> Observer<'b> for Watcher<'_, 'b> {
+    fn begin(&mut self, invocation: [Val<'b>; 3], is_helper: Val<'b>) {
+        (self.invocation, self.is_observed) = (invocation, !is_helper);
+    }
+
+    fn instruction(&mut self, Origin { word, line }: Origin<'_>) {
+        let (file, line) = line.unzip();
+        (self.origin.0, self.origin.2) = (word, line);
+        file.unwrap_or_default().clone_into(&mut self.origin.1);
+    }
+
+    fn access(&mut self, access: &MemoryAccess<'b>) {
+        let MemoryAccess { space, region, offset, bytes, kind, enabled } = *access;
+        let (target, root) = match space {
+            Space::Buffer(descriptor) => {
+                (Target::Buffer(self.variable(descriptor)), descriptor.element)
+            }
+            Space::Device(address) => (Target::Device, address),
+            Space::SomeBuffer => (Target::SomeBuffer, offset),
+            Space::PushConstants => (Target::PushConstants, offset),
+            Space::Shared => (Target::Shared, offset),
+        };
+        let values = [root, region.base, region.size, offset];
+        self.emit(Event::Memory { target, kind, bytes }, Some(enabled), &values);
+    }
+
+    fn index(&mut self, index: Val<'b>, length: u32) {
+        let is_outside = index.ge(length);
+        index.builder().when(is_outside, || self.emit(Event::Index { length }, None, &[index]));
+    }
+
+    fn synchronize(&mut self, how: Synchronization) {
+        self.emit(Event::Synchronize(how), None, &[]);
+    }
+
+    fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]) {
+        let event = Event::Print {
+            format: format.into(),
+            arguments: arguments.iter().map(Vec::len).collect(),
+        };
+        self.emit(event, None, &arguments.concat());
+    }
+}
