@@ -1,4 +1,4 @@
-//! Copies, fills, clears, blits and resolves.
+//! Copies, fills, clears, blits and resolves, and the formats that they take.
 
 use ash::vk::{self, Format as F, ImageAspectFlags as Aspect};
 use harness::{Gpu, Image, ImageInfo, Random, Setup, each_engine, messages};
@@ -224,5 +224,41 @@ fn a_buffer_too_small_for_its_region_is_reported() {
         let ((), lines) = messages(|| gpu.upload(image, 0, &[0_u32; 3]));
         assert!(matches!(&lines[..], [line] if line.contains("needs 16 bytes")), "{lines:?}");
         assert_eq!(gpu.download::<u32>(image, 0), [7; 4]);
+    });
+}
+
+#[test]
+fn extended_usage_is_not_narrowed_by_a_format_list() {
+    Setup::new().once(|gpu| {
+        let formats = [F::R8G8B8A8_SRGB];
+        let is_supported = |flags| {
+            let mut list = vk::ImageFormatListCreateInfo::default().view_formats(&formats);
+            let info =
+                vk::PhysicalDeviceImageFormatInfo2::default().format(formats[0]).flags(flags);
+            let info = info
+                .ty(vk::ImageType::TYPE_2D)
+                .usage(vk::ImageUsageFlags::STORAGE)
+                .push_next(&mut list);
+            let out = &mut Default::default();
+            unsafe {
+                gpu.instance.get_physical_device_image_format_properties2(gpu.physical, &info, out)
+            }
+            .is_ok()
+        };
+        assert!(!is_supported(vk::ImageCreateFlags::MUTABLE_FORMAT));
+        assert!(is_supported(
+            vk::ImageCreateFlags::MUTABLE_FORMAT | vk::ImageCreateFlags::EXTENDED_USAGE
+        ));
+    });
+}
+
+#[test]
+fn a_scaled_format_is_cleared_to_floats_or_to_small_integers() {
+    Setup::new().once(|gpu| {
+        let image = gpu.image(ImageInfo::flat(F::R16G16_SSCALED, [1, 1]));
+        gpu.submit(|commands| commands.clear(image, [-3.0_f32, 1e9, 0.0, 0.0]));
+        assert_eq!(gpu.download::<[i16; 2]>(image, 0), [[-3, i16::MAX]]);
+        gpu.submit(|commands| commands.clear(image, [-4_i32, 500, 0, 0]));
+        assert_eq!(gpu.download::<[i16; 2]>(image, 0), [[-4, 500]]);
     });
 }

@@ -56,6 +56,12 @@ impl ImageInfo {
         self.image_type == vk::ImageType::TYPE_3D
     }
 
+    /// Whether the image may be rendered to.
+    pub fn is_attachment(&self) -> bool {
+        use vk::ImageUsageFlags as Usage;
+        self.usage.intersects(Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT)
+    }
+
     /// Whether each plane has memory of its own.
     pub fn is_disjoint(&self) -> bool {
         self.flags.contains(vk::ImageCreateFlags::DISJOINT) && self.format.is_multi_planar()

@@ -180,11 +180,7 @@ fn lay_out_plane(info: &ImageInfo, offset: u64) -> Result<PlaneLayout, LayoutErr
 
 /// The number of texel blocks that memory holds for a row or column of `count`.
 fn padded(info: &ImageInfo, count: u32) -> u32 {
-    use vk::ImageUsageFlags as Usage;
-    match info.usage.intersects(Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT) {
-        true => count.next_multiple_of(ATTACHMENT_BLOCK),
-        false => count,
-    }
+    if info.is_attachment() { count.next_multiple_of(ATTACHMENT_BLOCK) } else { count }
 }
 
 fn row_pitch(info: &ImageInfo, width: u32) -> u64 {

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 pub use arguments::Args;
-use tuff_image::{ImageLayout, Placement, View, ViewFeatures};
+use tuff_image::{ImageLayout, Placement, PlaneLayout, View, ViewFeatures};
 
 /// Prints the report. The exit code is 1 if the driver would refuse the image or the view.
 pub fn run(args: &Args, out: &mut impl Write) -> io::Result<ExitCode> {
@@ -26,9 +26,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> io::Result<ExitCode> {
 
 /// With its memory at address 0, an image's addresses are offsets.
 fn placement(layout: &ImageLayout) -> Placement {
-    let offset = |index| {
-        layout.planes().get(index).map_or(0, |plane: &tuff_image::PlaneLayout| plane.offset)
-    };
+    let offset = |index| layout.planes().get(index).map_or(0, |plane: &PlaneLayout| plane.offset);
     Placement { planes: std::array::from_fn(offset), decoded: Some(0) }
 }
 
@@ -65,6 +63,14 @@ mod tests {
         assert!(sampled.contains("(1, 2, 0) is in slice 0 of mip 1, at byte 16452"), "{text}");
         assert!(storage.contains("(1, 2, 0) is in slice 2 of mip 1, at byte 16964"), "{text}");
         assert!(storage.contains("(0, 0, -1) is outside 8x8x4"), "{text}");
+    }
+
+    #[test]
+    fn the_example_in_the_manual_is_true() {
+        let (_, example) =
+            include_str!("../../../../docs/views.md").split_once("$ tuff explain ").unwrap();
+        let (arguments, rest) = example.split_once('\n').unwrap();
+        assert_eq!(explain(arguments).1, rest.split_once("```").unwrap().0);
     }
 
     #[test]

@@ -8,7 +8,7 @@ use tuff_raster::{Attachment, ClearValue, Load, Rendering, Store, Surface};
 use super::implicit_samples::ImplicitSamples;
 use crate::capability::newer::RESOLVE_MODE_CUSTOM;
 use crate::image::ImageView;
-use crate::{Device, Result, invalid};
+use crate::{Device, Result, invalid, require};
 
 /// One aspect of an attachment, and what a rendering does to it at each end.
 #[derive(Clone)]
@@ -67,6 +67,12 @@ impl RenderingAttachment {
     }
 
     fn surface(&self, view: &ImageView) -> Result<Surface> {
+        // The rasterizer relies on the padding that such images have.
+        require!(
+            view.image.layout.info().is_attachment(),
+            "the image of attachment {} has no attachment usage",
+            view.name
+        );
         let plane = view.view.attachment(self.aspect).map(Surface::from);
         plane.ok_or_else(|| invalid!("attachment {} has no {:?} aspect", view.name, self.aspect))
     }

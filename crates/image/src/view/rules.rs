@@ -72,20 +72,22 @@ fn within(first: u32, count: u32, total: u32) -> Option<Range<u32>> {
 
 fn levels(image: &ImageInfo, view: &ViewInfo) -> Result<Range<u32>, Violation> {
     let (first, count, total) = (view.range.base_mip_level, view.range.level_count, image.levels);
-    require!(
+    require! {
         first < total,
-        VIEW,
-        "subresourceRange-01478",
+        VIEW, "subresourceRange-01478",
         "baseMipLevel is {first}, but the image has {total} mip levels"
-    );
-    require!(count > 0, RANGE, "levelCount-01720", "levelCount is 0");
+    }
+    require! {
+        count > 0,
+        RANGE, "levelCount-01720",
+        "levelCount is 0"
+    }
     let levels = within(first, count, total).unwrap_or_default();
-    require!(
+    require! {
         !levels.is_empty(),
-        VIEW,
-        "subresourceRange-01718",
+        VIEW, "subresourceRange-01718",
         "baseMipLevel {first} + levelCount {count} exceeds the image's {total} mip levels"
-    );
+    }
     Ok(levels)
 }
 
@@ -99,47 +101,38 @@ fn slices(
 ) -> Result<Range<u32>, Violation> {
     let (mip, level_count) = (levels.start, levels.len());
     let depth = image.level_extent(mip)[2];
-    require!(
+    require! {
         features.sliced_view_of_3d,
-        SLICED,
-        "None-07871",
+        SLICED, "None-07871",
         "the view is sliced, but the imageSlicedViewOf3D feature is not enabled"
-    );
-    require!(
+    }
+    require! {
         image.is_3d(),
-        SLICED,
-        "image-07869",
-        "the image is {:?}, but a sliced view needs TYPE_3D",
-        image.image_type
-    );
-    require!(
+        SLICED, "image-07869",
+        "the image is {:?}, but a sliced view needs TYPE_3D", image.image_type
+    }
+    require! {
         view.view_type == ViewType::TYPE_3D,
-        SLICED,
-        "viewType-07909",
-        "viewType is {:?}, but a sliced view must be TYPE_3D",
-        view.view_type
-    );
-    require!(
+        SLICED, "viewType-07909",
+        "viewType is {:?}, but a sliced view must be TYPE_3D", view.view_type
+    }
+    require! {
         level_count == 1,
-        SLICED,
-        "None-07870",
+        SLICED, "None-07870",
         "the view has {level_count} mip levels, but a sliced view must have 1"
-    );
-    require!(
+    }
+    require! {
         offset < depth,
-        SLICED,
-        "sliceOffset-07867",
+        SLICED, "sliceOffset-07867",
         "sliceOffset is {offset}, but mip {mip} has {depth} slices"
-    );
+    }
     let slices = within(offset, count, depth).unwrap_or_default();
-    require!(
+    require! {
         !slices.is_empty(),
-        SLICED,
-        "sliceCount-07868",
+        SLICED, "sliceCount-07868",
         "sliceCount is {count}, but must be from 1 to {} at sliceOffset {offset}, \
-         since mip {mip} has {depth} slices",
-        depth - offset
-    );
+         since mip {mip} has {depth} slices", depth - offset
+    }
     Ok(slices)
 }
 
@@ -152,66 +145,55 @@ fn slices_as_layers(
     let (first, count) = (view.range.base_array_layer, view.range.layer_count);
     let (mip, level_count) = (levels.start, levels.len());
     let depth = image.level_extent(mip)[2];
-    require!(
+    require! {
         view.view_type != ViewType::TYPE_2D_ARRAY
             || image.flags.contains(Flags::TYPE_2D_ARRAY_COMPATIBLE),
-        VIEW,
-        "image-06723",
+        VIEW, "image-06723",
         "a 2D-array view of a 3D image needs the 2D_ARRAY_COMPATIBLE flag, \
-         but the image's flags are {:#x}",
-        image.flags.as_raw()
-    );
-    require!(
+         but the image's flags are {:#x}", image.flags.as_raw()
+    }
+    require! {
         image
             .flags
             .intersects(Flags::TYPE_2D_ARRAY_COMPATIBLE | Flags::TYPE_2D_VIEW_COMPATIBLE_EXT),
-        VIEW,
-        "image-06728",
+        VIEW, "image-06728",
         "a 2D view of a 3D image needs the 2D_ARRAY_COMPATIBLE or 2D_VIEW_COMPATIBLE flag, \
-         but the image's flags are {:#x}",
-        image.flags.as_raw()
-    );
-    require!(
+         but the image's flags are {:#x}", image.flags.as_raw()
+    }
+    require! {
         level_count == 1,
-        VIEW,
-        "image-04970",
+        VIEW, "image-04970",
         "the view has {level_count} mip levels, but a 2D or 2D-array view of a 3D image must have 1"
-    );
-    require!(
+    }
+    require! {
         first < depth,
-        VIEW,
-        "image-02724",
+        VIEW, "image-02724",
         "baseArrayLayer is {first}, but mip {mip} has {depth} slices"
-    );
+    }
     let slices = within(first, count, depth).unwrap_or_default();
-    require!(
+    require! {
         !slices.is_empty(),
-        VIEW,
-        "subresourceRange-02725",
+        VIEW, "subresourceRange-02725",
         "layerCount is {count}, but must be from 1 to {} at baseArrayLayer {first}, \
-         since mip {mip} has {depth} slices",
-        depth - first
-    );
+         since mip {mip} has {depth} slices", depth - first
+    }
     Ok(slices)
 }
 
 fn layers(image: &ImageInfo, view: &ViewInfo) -> Result<Range<u32>, Violation> {
     let (first, count, total) = (view.range.base_array_layer, view.range.layer_count, image.layers);
-    require!(
+    require! {
         first < total,
-        VIEW,
-        "image-06724",
+        VIEW, "image-06724",
         "baseArrayLayer is {first}, but the image has {total} layers"
-    );
+    }
     let layers = within(first, count, total).unwrap_or_default();
-    require!(
+    require! {
         !layers.is_empty(),
-        VIEW,
-        "subresourceRange-06725",
+        VIEW, "subresourceRange-06725",
         "layerCount is {count}, but must be from 1 to {} at baseArrayLayer {first}, \
-         since the image has {total} layers",
-        total - first
-    );
+         since the image has {total} layers", total - first
+    }
     Ok(layers)
 }
 
@@ -225,13 +207,11 @@ fn check_layer_count(view: &ViewInfo, count: usize) -> Result<(), Violation> {
         _ => (count == 1, "1", ["imageViewType-04973", "imageViewType-04974"]),
     };
     let is_remaining = view.range.layer_count == vk::REMAINING_ARRAY_LAYERS;
-    require!(
+    require! {
         is_valid,
-        VIEW,
-        if is_remaining { remaining } else { given },
-        "the view has {count} layers, but a {:?} view must have {expected}",
-        view.view_type
-    );
+        VIEW, if is_remaining { remaining } else { given },
+        "the view has {count} layers, but a {:?} view must have {expected}", view.view_type
+    }
     Ok(())
 }
 
@@ -243,14 +223,11 @@ fn check_type(image: &ImageInfo, view: &ViewInfo) -> Result<(), Violation> {
         ViewType::TYPE_3D => &[ImageType::TYPE_3D],
         _ => &[],
     };
-    require!(
+    require! {
         image_types.contains(&image.image_type),
-        VIEW,
-        "subResourceRange-01021",
-        "viewType is {:?}, but the image is {:?}",
-        view.view_type,
-        image.image_type
-    );
+        VIEW, "subResourceRange-01021",
+        "viewType is {:?}, but the image is {:?}", view.view_type, image.image_type
+    }
     Ok(())
 }
 
@@ -258,36 +235,31 @@ fn check_type(image: &ImageInfo, view: &ViewInfo) -> Result<(), Violation> {
 fn check_format(image: &ImageInfo, view: &ViewInfo, levels: &Range<u32>) -> Result<(), Violation> {
     let (own, viewed, aspects) = (image.format, view.format, view.range.aspect_mask);
     if let Some(plane) = own.aspect_format(aspects).filter(|_| own.is_multi_planar()) {
-        require!(
+        require! {
             plane.is_compatible(viewed) || viewed == own,
-            VIEW,
-            "image-01586",
+            VIEW, "image-01586",
             "format {viewed:?} is not compatible with {plane:?}, the format of {aspects:?}"
-        );
+        }
     } else if image.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE) && !own.is_compatible(viewed)
     {
-        require!(
+        require! {
             own.has_block_texel_view(viewed),
-            VIEW,
-            "image-01583",
+            VIEW, "image-01583",
             "format {viewed:?} is not an uncompressed format of {} bytes, like a block of {own:?}",
             own.block_size
-        );
-        require!(
+        }
+        require! {
             levels.len() == 1,
-            VIEW,
-            "image-07072",
-            "the view has {} mip levels, but a block-texel view must have 1",
-            levels.len()
-        );
+            VIEW, "image-07072",
+            "the view has {} mip levels, but a block-texel view must have 1", levels.len()
+        }
     } else {
         let is_mutable = image.flags.contains(Flags::MUTABLE_FORMAT);
-        require!(
+        require! {
             own.is_compatible(viewed),
-            VIEW,
-            if is_mutable { "image-01761" } else { "image-12397" },
+            VIEW, if is_mutable { "image-01761" } else { "image-12397" },
             "format {viewed:?} is not compatible with the image's {own:?}"
-        );
+        }
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use tuff_format::Format;
-use tuff_ir::{Address, Builder, Function, Type, Val};
+use tuff_ir::{Address, Builder, Function, Type, Val, Words};
 use tuff_texture::codec;
 
 use super::{Axis, BlitKey, Job, Taps};
@@ -32,16 +32,7 @@ pub(super) fn build(key: BlitKey, lanes: u32) -> Function {
             let x = first + b.lane();
             let footprints = [deep, down, footprint(key, 0, x)];
             let origin = Address::new(source, 0).when(x.lt(width));
-            let words = match key.source == key.target
-                && footprints.iter().all(|it| it.second.is_none())
-            {
-                true => codec::load(
-                    b,
-                    key.source,
-                    footprints.iter().fold(origin, |at, it| at.plus(it.first)),
-                ),
-                false => codec::encode(b, key.target, filter(b, key.source, origin, &footprints)),
-            };
+            let words = convert(b, key, origin, &footprints);
             let texel = Address::new(target, target_row + x * key.target.block_size);
             codec::store(b, key.target, texel.when(x.lt(width)), &words);
         });
@@ -76,6 +67,20 @@ fn footprint(key: BlitKey, axis: usize, index: Val<'_>) -> Footprint<'_> {
         Taps::Linear => (clamped(below), Some((clamped(below + 1.0), centre - 0.5 - below))),
     };
     Footprint { first, second }
+}
+
+/// The words of a target texel. They pass through untouched if there is nothing to compute.
+fn convert<'b>(
+    b: &'b Builder,
+    key: BlitKey,
+    origin: Address<'b>,
+    footprints: &[Footprint<'b>],
+) -> Words<'b> {
+    if key.source == key.target && footprints.iter().all(|it| it.second.is_none()) {
+        let texel = footprints.iter().fold(origin, |at, footprint| at.plus(footprint.first));
+        return codec::load(b, key.source, texel);
+    }
+    codec::encode(b, key.target, filter(b, key.source, origin, footprints))
 }
 
 /// Interpolates along each footprint in turn, starting with the last.
