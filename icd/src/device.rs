@@ -10,6 +10,7 @@ use tuff_device::{Device, Object, QUEUE_FAMILIES, Queue, Result, require};
 
 use crate::abi::{Allocator, Children, Handle, Out, entry_points, slice, texts};
 use crate::physical_device::feature_members;
+use crate::tools::MemoryReporters;
 
 /// How an application names a queue.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +23,8 @@ struct QueuePlace {
 /// A device, and the handles of its queues. It dereferences to the device.
 pub struct DeviceWithQueues {
     device: Arc<Device>,
+    /// Who hears of its allocations.
+    pub memory_reporters: MemoryReporters,
     queues: Vec<(QueuePlace, vk::Queue)>,
     children: Children<vk::Queue>,
 }
@@ -75,7 +78,12 @@ entry_points!(
         let extensions = texts(info.pp_enabled_extension_names, info.enabled_extension_count);
         let device = Device::new(physical_device.object(), &extensions, requested_features(info))?;
         let children = Children::new(allocator);
-        let mut owner = DeviceWithQueues { device: Arc::new(device), queues: Vec::new(), children };
+        let mut owner = DeviceWithQueues {
+            device: Arc::new(device),
+            memory_reporters: MemoryReporters::new(info),
+            queues: Vec::new(),
+            children,
+        };
         for queues in slice(info.p_queue_create_infos, info.queue_create_info_count) {
             owner.add_queues(queues).inspect_err(|_| owner.destroy())?;
         }

@@ -63,17 +63,21 @@ entry_points!(
         allocator: Allocator<'_>,
         out: Out<'_, vk::DeviceMemory>,
     ) -> Result {
-        out.write(Handle::create(allocate(device.object(), info)?, allocator)?);
+        let reporters = &device.object().memory_reporters;
+        let memory = allocate(device.object(), info).and_then(|it| Handle::create(it, allocator));
+        reporters
+            .created(*out.write(memory.inspect_err(|_| reporters.failed(info.allocation_size))?));
         // Only an import that succeeds takes the descriptor over.
         drop(imported_descriptor(info).map(|descriptor| OwnedFd::from_raw_fd(descriptor)));
         Ok(())
     }
 
     unsafe fn vkFreeMemory(
-        _device: vk::Device,
+        device: vk::Device,
         memory: vk::DeviceMemory,
         _allocator: Allocator<'_>,
     ) {
+        device.object().memory_reporters.freed(memory);
         memory.destroy();
     }
 

@@ -1,9 +1,11 @@
-//! What layers and debugging tools attach to objects: private data, names, labels and messengers.
+//! What layers and debugging tools attach to objects: private data, names, labels and callbacks.
 
 mod debug_utils;
+mod memory_report;
 mod messenger;
 mod private_data;
 
+pub use memory_report::MemoryReporters;
 pub use private_data::PrivateDataSlot;
 
 use crate::abi::Entry;

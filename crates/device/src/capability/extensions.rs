@@ -60,6 +60,7 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     EXT_depth_range_unrestricted = 1,
     EXT_descriptor_buffer = 1,
     EXT_descriptor_indexing = 2,
+    EXT_device_memory_report = 2,
     EXT_discard_rectangles = 2,
     EXT_dynamic_rendering_unused_attachments = 1,
     EXT_extended_dynamic_state = 1,

@@ -190,6 +190,7 @@ features! {
     vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT {
         dynamic_rendering_unused_attachments,
     }
+    vk::PhysicalDeviceDeviceMemoryReportFeaturesEXT { device_memory_report }
     vk::PhysicalDeviceExtendedDynamicState2FeaturesEXT {
         extended_dynamic_state2, extended_dynamic_state2_logic_op,
         extended_dynamic_state2_patch_control_points,

@@ -7,6 +7,7 @@ mod storage;
 
 use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 use tuff_host::{POISON, Span};
@@ -22,6 +23,10 @@ use crate::{Device, Error, Object, Result};
 /// An allocation of device memory. Unless it is imported, it starts out as zeros.
 #[derive(Debug)]
 pub struct Memory {
+    /// Tells it from other allocations. Imported memory has the number of the exported one.
+    pub id: u64,
+    /// Whether its bytes existed before it.
+    pub is_imported: bool,
     storage: Storage,
     size: u64,
     reservation: Reservation,
@@ -55,15 +60,17 @@ impl Memory {
 
     /// Shares the memory that `descriptor` was exported from.
     pub fn import(device: &Device, size: u64, descriptor: BorrowedFd<'_>) -> Result<Self> {
-        Self::new(device, size, |size| {
+        let memory = Self::new(device, size, |size| {
             let copy = descriptor.try_clone_to_owned();
             copy.and_then(|copy| Storage::import(copy.into(), size)).map_err(Error::bad_import)
-        })
+        })?;
+        Ok(Self { is_imported: true, ..memory })
     }
 
     /// Uses the application's own `bytes`.
     pub fn borrow(device: &Device, bytes: Span) -> Result<Self> {
-        Self::new(device, bytes.size(), |_| Ok(Storage::Borrowed(bytes.as_ptr())))
+        let memory = Self::new(device, bytes.size(), |_| Ok(Storage::Borrowed(bytes.as_ptr())))?;
+        Ok(Self { is_imported: true, ..memory })
     }
 
     fn new(
@@ -75,7 +82,14 @@ impl Memory {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
         let reservation = device.heap.reserve(size)?;
-        Ok(Self { storage: make(size as usize)?, size, reservation })
+        Ok(Self::with_storage(make(size as usize)?, size, reservation))
+    }
+
+    fn with_storage(storage: Storage, size: u64, reservation: Reservation) -> Self {
+        // Far above the numbers of inodes.
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1 << 63);
+        let id = storage.inode().unwrap_or_else(|| NEXT_ID.fetch_add(1, Ordering::Relaxed));
+        Self { id, is_imported: false, storage, size, reservation }
     }
 
     /// All its bytes. They stay accessible as long as this object exists.

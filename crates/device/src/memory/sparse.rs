@@ -48,7 +48,7 @@ impl Memory {
     pub fn sparse_range(device: &Device, size: u64) -> Result<Arc<Self>> {
         let size = Self::sparse_requirements(vk::MemoryRequirements::default().size(size)).size;
         let storage = Storage::range(size as usize).map_err(super::out_of_memory)?;
-        Ok(Arc::new(Self { storage, size, reservation: device.heap.reserve(0)? }))
+        Ok(Arc::new(Self::with_storage(storage, size, device.heap.reserve(0)?)))
     }
 
     fn blocks(&self, offset: u64, size: u64) -> Result<Span> {

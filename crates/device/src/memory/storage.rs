@@ -4,6 +4,7 @@ use std::alloc::Layout;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::os::unix::fs::MetadataExt;
 use std::ptr::NonNull;
 
 use ash::vk;
@@ -105,6 +106,12 @@ impl Storage {
             return Err(invalid!("the memory was not allocated for export"));
         };
         Ok(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into())
+    }
+
+    /// The number of its file, if it can be exported.
+    pub fn inode(&self) -> Option<u64> {
+        let Self::Shared(_, Some(file)) = self else { return None };
+        file.metadata().ok().map(|metadata| metadata.ino())
     }
 
     /// The first byte.
