@@ -7,6 +7,7 @@ mod external;
 mod guest;
 mod pipelines;
 mod queries;
+mod reports;
 mod sparse;
 mod synchronization;
 
