@@ -38,6 +38,12 @@ pub(crate) struct Span {
     pub last: Limits,
 }
 
+impl Span {
+    pub fn blocks(&self) -> usize {
+        (self.end - self.start) as usize / BLOCK_WIDTH as usize
+    }
+}
+
 /// How the edges of a draw's outlines bound its shapes.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct EdgeRule {

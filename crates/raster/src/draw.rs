@@ -1,23 +1,19 @@
-//! What a shape refers to: its draw, that draw's state, and the shader behind it.
+//! What a shape refers to: its draw, and that draw's state.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use ash::vk;
 use spirv::BuiltIn;
-use tuff_binding::{
-    Bindings, CompileError, DescriptorKey, Interface, PipelineLayout, Runtime, Variants,
-};
-use tuff_engine::Routine;
-use tuff_ir::Builder;
-use tuff_spirv::{Reflection, Shader, Slot};
+use tuff_binding::{Bindings, CompileError, Runtime};
 
-use crate::coverage::{BLOCK_WIDTH, Span};
-use crate::fragment::{Arguments, Key, Parameters, Recipe, lanes_for, reads_attachments};
+use crate::coverage::Span;
+use crate::fragment::{Arguments, Key, Parameters};
 use crate::setup::Rules;
 use crate::target::{DEPTH, Targets};
 use crate::tile::{DepthUse, TileContext};
-use crate::{MAX_VIEWPORTS, PrimitiveClass, State, VertexLayout};
+use crate::variant::{BlockHeight, Variant};
+use crate::{FragmentShader, MAX_VIEWPORTS, PrimitiveClass, State, VertexLayout};
 
 /// The counts behind occlusion and pipeline statistics queries.
 #[derive(Debug, Default)]
@@ -28,69 +24,6 @@ pub struct Counters {
     pub fragment_invocations: AtomicU64,
     /// The primitives that clipping let through.
     pub clipping_primitives: AtomicU64,
-}
-
-/// A fragment shader, with the routines compiled for it so far. The default is no shader.
-#[derive(Debug, Default)]
-pub struct FragmentShader {
-    /// Whether `ViewIndex` reads as `DeviceIndex`, which is 0.
-    pub hides_view: bool,
-    shader: Option<(Arc<Shader>, Interface)>,
-    /// The reflection of no shader.
-    nothing: Reflection,
-    variants: Variants<VariantKey, Routine>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-struct VariantKey {
-    state: Arc<Key>,
-    descriptors: DescriptorKey,
-    counts: bool,
-}
-
-impl FragmentShader {
-    /// A shader whose descriptors are laid out by `layout`.
-    pub fn new(shader: Arc<Shader>, layout: &PipelineLayout) -> Self {
-        let interface = Interface::new(shader.reflection(), layout);
-        Self { shader: Some((shader, interface)), ..Self::default() }
-    }
-
-    /// The varyings that the shader reads, as in [`VertexLayout::varyings`].
-    pub fn varyings(&self) -> u128 {
-        let bit = |slot| match slot {
-            Slot::Generic { location, component } => 1u128.checked_shl(location * 4 + component),
-            _ => None,
-        };
-        self.reflection()
-            .inputs
-            .iter()
-            .filter_map(|input| bit(input.slot))
-            .fold(0, |all, bit| all | bit)
-    }
-
-    pub(crate) fn reads_attachments(&self) -> bool {
-        reads_attachments(self.reflection())
-    }
-
-    fn reflection(&self) -> &Reflection {
-        self.shader.as_ref().map_or(&self.nothing, |(shader, _)| shader.reflection())
-    }
-
-    fn compile(
-        &self,
-        runtime: &Runtime,
-        key: &VariantKey,
-        lanes: u32,
-    ) -> Result<Routine, CompileError> {
-        let b = &Builder::new("fragment", lanes);
-        let mut resources = self.shader.as_ref().map(|(shader, interface)| {
-            (shader, interface.resources(b, &key.descriptors, Recipe::bindings(b), runtime))
-        });
-        let shader = resources.as_mut().map(|(shader, resources)| (&***shader, resources as _));
-        Recipe { key: &key.state, reflection: self.reflection(), shader, counts: key.counts }
-            .emit(b)?;
-        Ok(runtime.engine().compile(b.finish())?)
-    }
 }
 
 /// The state that some draws of one rendering share.
@@ -139,8 +72,7 @@ impl Configuration {
 #[derive(Debug)]
 pub struct Draw {
     configuration: Arc<Configuration>,
-    routine: Arc<Routine>,
-    lanes: u32,
+    variant: Arc<Variant>,
     view: u32,
     arguments: Arguments,
     counters: Option<Arc<Counters>>,
@@ -157,22 +89,11 @@ impl Draw {
         counters: Option<Arc<Counters>>,
     ) -> Result<Self, CompileError> {
         let shader = &configuration.shader;
-        let key = VariantKey {
-            state: Arc::clone(&configuration.key),
-            descriptors: shader
-                .shader
-                .as_ref()
-                .map(|(_, interface)| interface.key(bindings))
-                .unwrap_or_default(),
-            counts: counters.is_some(),
-        };
-        let lanes = lanes_for(shader.reflection(), runtime.engine().lanes());
         let view_index = if shader.hides_view { 0 } else { view };
         let parameters = std::ptr::from_ref(&configuration.parameters) as u64;
         Ok(Self {
-            routine: shader.variants.get_or_build(&key, || shader.compile(runtime, &key, lanes))?,
+            variant: shader.variant(runtime, &configuration.key, bindings, counters.is_some())?,
             configuration: Arc::clone(configuration),
-            lanes,
             view,
             arguments: Arguments { parameters, bindings: bindings.address(), view_index },
             counters,
@@ -212,29 +133,27 @@ impl Draw {
         self.configuration.reads_vertices
     }
 
-    /// The number of rows in a block of the routine.
-    pub(crate) fn block_height(&self) -> u32 {
-        self.lanes / BLOCK_WIDTH as u32
+    /// Whether there is a routine for blocks of four rows.
+    pub(crate) fn is_wide(&self) -> bool {
+        self.variant.is_wide()
     }
 
-    /// Runs the routine.
+    /// Draws spans.
     ///
     /// # Safety
     ///
     /// There must be at least one span. All must be of this draw's shapes and lie in the windows
     /// of `context`, which must be valid and of this draw's rendering.
-    pub(crate) unsafe fn shade(&self, spans: &[Span], context: &mut TileContext) {
-        let spans = spans.as_ptr_range();
-        let (context, arguments) =
-            (std::ptr::from_mut(context), std::ptr::from_ref(&self.arguments));
+    pub(crate) unsafe fn shade(
+        &self,
+        spans: &[Span],
+        height: BlockHeight,
+        context: &mut TileContext,
+        runtime: &Runtime,
+    ) {
+        let shader = &self.configuration.shader;
+        self.variant.warm(spans, shader, runtime);
         // SAFETY: the caller vouches for the spans and windows, and `self` owns the rest.
-        unsafe {
-            self.routine.run([
-                spans.start as u64,
-                spans.end as u64,
-                context as u64,
-                arguments as u64,
-            ])
-        };
+        unsafe { self.variant.run((spans, height), shader, context, &self.arguments) };
     }
 }

@@ -16,20 +16,23 @@ mod rect;
 mod rendering;
 mod samples;
 mod setup;
+mod shader;
 mod shape;
 mod simd;
 mod sink;
 mod state;
 mod target;
 mod tile;
+mod variant;
 mod vertex;
 
-pub use draw::{Configuration, Counters, Draw, FragmentShader};
+pub use draw::{Configuration, Counters, Draw};
 pub use rasterizer::{OutOfMemory, Rasterizer};
 pub use rect::MAX_EXTENT;
 pub use rendering::{Attachment, ClearValue, Load, Rendering, Slot, Store, Surface};
 pub use samples::SUBPIXEL_BITS;
 pub use setup::{MAX_DISTANCES, MAX_EXTRA_OVERESTIMATION, MAX_LINE_WIDTH, MAX_POINT_SIZE};
+pub use shader::FragmentShader;
 pub use sink::Sink;
 pub use state::{
     AdvancedBlend, AttachmentMapping, BlendState, DepthBias, DepthStencilState, DiscardRectangles,

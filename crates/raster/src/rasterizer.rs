@@ -12,6 +12,7 @@ use tuff_transfer::{TransferError, Transfers};
 
 use crate::bins::Command;
 use crate::coverage::EdgeRule;
+use crate::fragment::reads_attachments;
 use crate::grid::Grid;
 use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Source};
@@ -58,7 +59,9 @@ impl Rasterizer {
     pub fn new(workers: Arc<Workers>, runtime: Arc<Runtime>) -> Self {
         Self {
             stores: (0..workers.count()).map(|_| Mutex::default()).collect(),
-            painters: (0..workers.count()).map(|_| Mutex::default()).collect(),
+            painters: (0..workers.count())
+                .map(|_| Mutex::new(Painter::new(Arc::clone(&runtime))))
+                .collect(),
             workers,
             runtime,
             no_shader: Arc::default(),
@@ -99,7 +102,7 @@ impl Rasterizer {
         class: PrimitiveClass,
     ) -> Arc<Configuration> {
         let shader = Arc::clone(shader.unwrap_or(&self.no_shader));
-        self.reads_attachments |= shader.reads_attachments();
+        self.reads_attachments |= reads_attachments(shader.reflection());
         Arc::new(Configuration::new(state, shader, &layout, class, &self.targets, self.serial))
     }
 

@@ -4,6 +4,7 @@ use std::mem::offset_of;
 
 use tuff_format::Format;
 use tuff_ir::{Address, Builder, Memory, Type, Val, Width, Words};
+use tuff_spirv::Reflection;
 use tuff_texture::codec;
 
 use super::{Key, Parameters};
@@ -18,7 +19,7 @@ const ROW: u32 = BLOCK_WIDTH as u32;
 
 /// Which pixel of a block each lane has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum LaneOrder {
+pub(crate) enum LaneOrder {
     /// Row by row, as in memory.
     Rows,
     /// Quad by quad, as derivatives need.
@@ -26,6 +27,11 @@ pub(super) enum LaneOrder {
 }
 
 impl LaneOrder {
+    /// The order that a shader needs.
+    pub fn of(shader: &Reflection) -> Self {
+        if shader.uses.derivatives || shader.uses.subgroups { Self::Quads } else { Self::Rows }
+    }
+
     /// The place of a lane's pixel, counted row by row; and equally the lane of a pixel.
     fn swap(self, lane: u32) -> u32 {
         match self {

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use spirv::BuiltIn;
-use tuff_ir::{Address, Type, Val};
+use tuff_ir::{Address, Builder, Type, Val};
 use tuff_spirv::{InterpolateAt, Interpolation, Sampling, Slot, Stage, TileImage, Varying};
 use tuff_texture::codec;
 
@@ -25,7 +25,6 @@ type Weights<'b> = Option<[Val<'b>; 2]>;
 /// The fragment stage, as the shader sees it.
 pub(super) struct Inputs<'b> {
     pub block: Block<'b>,
-    pub arguments: Val<'b>,
     /// What the primitive covers of the whole pixel, which decides the centroid.
     pub pixel_coverage: Mask<'b>,
     /// The `SampleMask` input.
@@ -153,9 +152,7 @@ impl<'b> Inputs<'b> {
             }
             (BuiltIn::Layer, _) if block.key.layout.has_layer => self.layer(),
             (BuiltIn::ViewportIndex, _) => block.viewport_index(),
-            (BuiltIn::ViewIndex, _) => {
-                b.field(Type::I32, self.arguments, offset_of!(Arguments, view_index))
-            }
+            (BuiltIn::ViewIndex, _) => view_index(b),
             _ => return None,
         })
     }
@@ -163,6 +160,11 @@ impl<'b> Inputs<'b> {
     fn layer(&self) -> Val<'b> {
         self.block.b.field(Type::I32, self.block.context, offset_of!(TileContext, layer))
     }
+}
+
+/// The `ViewIndex` of the routine's draw.
+pub(super) fn view_index(b: &Builder) -> Val<'_> {
+    b.field(Type::I32, b.argument(3), offset_of!(Arguments, view_index))
 }
 
 impl<'b> Stage<'b> for Inputs<'b> {

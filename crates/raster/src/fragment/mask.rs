@@ -51,6 +51,14 @@ impl<'b> Mask<'b> {
         Self::Many { count, bits: (0..words).map(word_bits).fold(b.u32(0), |all, bits| all | bits) }
     }
 
+    /// The reverse of [`Self::bits`], for a fragment that stands for a whole pixel.
+    pub fn from_bits(count: u32, bits: Val<'b>) -> Self {
+        match count {
+            1 => Self::One { sample: bits.like(0), covered: bits.gt_signed(0) },
+            _ => Self::Many { count, bits },
+        }
+    }
+
     /// What the discard rectangles test and the sample mask test leave.
     pub fn after_static_tests(mut self, block: &Block<'b>) -> Self {
         if let Some((mode, count)) = block.key.discard_rectangles {

@@ -11,9 +11,14 @@ mod depth_stencil;
 mod inputs;
 mod key;
 mod mask;
+mod packed;
 mod parameters;
+mod program;
 mod routine;
 
+pub(crate) use self::block::LaneOrder;
 pub(crate) use self::key::{Key, reads_attachments};
+pub(crate) use self::packed::{BLOCK_LANES, QUEUE_BLOCKS, Queue, can_pack};
 pub(crate) use self::parameters::{Arguments, Parameters};
-pub(crate) use self::routine::{Recipe, lanes_for};
+pub(crate) use self::program::Program;
+pub(crate) use self::routine::Recipe;

@@ -1,16 +1,21 @@
 //! Replays shapes on a tile: scans them into spans, and hands those to fragment routines.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
+
+use tuff_binding::Runtime;
 
 use super::coarse::CoarseDepth;
 use super::{DepthUse, Window};
 use crate::Draw;
 use crate::bins::{Bins, Command};
 use crate::coverage::{BLOCK_WIDTH, Edges, Spans};
+use crate::fragment::Queue;
 use crate::rect::Rect;
 use crate::shape::Shape;
 use crate::simd::{Doubles, Kernel, prefetch, vectorized};
 use crate::target::{DEPTH, TARGETS, Targets};
+use crate::variant::BlockHeight;
 
 /// What the fragment routine knows of the tile, and where it leaves its counts.
 #[derive(Debug, Default)]
@@ -24,21 +29,37 @@ pub(crate) struct TileContext {
     pub samples_passed: [u32; 16],
     /// For each lane, the shader invocations of that call.
     pub invocations: [u32; 16],
+    pub queue: Queue,
 }
 
 /// One worker's means of drawing tiles.
-#[derive(Default)]
 pub(crate) struct Painter {
+    runtime: Arc<Runtime>,
     context: TileContext,
     tile: Rect,
     /// The part of the tile that is rendered.
     area: Rect,
     coarse: CoarseDepth,
     spans: Spans,
+    /// The height of the blocks in `spans`.
+    height: BlockHeight,
     scratch: [Vec<u8>; TARGETS],
 }
 
 impl Painter {
+    pub fn new(runtime: Arc<Runtime>) -> Self {
+        Self {
+            runtime,
+            context: TileContext::default(),
+            tile: Rect::default(),
+            area: Rect::default(),
+            coarse: CoarseDepth::default(),
+            spans: Spans::default(),
+            height: BlockHeight::Two,
+            scratch: Default::default(),
+        }
+    }
+
     /// Turns to one layer of a tile. `area` is the part of the tile that is rendered.
     pub fn move_to(
         &mut self,
@@ -74,11 +95,13 @@ impl Painter {
             // SAFETY: the caller vouches for the windows, and a shape's bounds lie within them.
             let count = unsafe {
                 match &bins.commands[shape.command as usize] {
-                    Command::Draw(draw) if draw.block_height() == 2 => {
-                        vectorized(Run::<2> { painter: self, draw, shapes, indices })
+                    Command::Draw(draw) if draw.is_wide() && is_large(shape) => {
+                        self.height = BlockHeight::Four;
+                        vectorized(Run::<4> { painter: self, draw, shapes, indices })
                     }
                     Command::Draw(draw) => {
-                        vectorized(Run::<4> { painter: self, draw, shapes, indices })
+                        self.height = BlockHeight::Two;
+                        vectorized(Run::<2> { painter: self, draw, shapes, indices })
                     }
                     Command::Clear(target, texel) => {
                         self.window(*target).fill(self.bounds(shape), texel);
@@ -137,7 +160,7 @@ impl Painter {
             return;
         }
         // SAFETY: the spans are within the windows, whose formats the routine was made for.
-        unsafe { draw.shade(spans, &mut self.context) };
+        unsafe { draw.shade(spans, self.height, &mut self.context, &self.runtime) };
         if let Some(counters) = draw.counters() {
             let total =
                 |lanes: &mut [u32; 16]| std::mem::take(lanes).into_iter().map(u64::from).sum();
@@ -149,6 +172,12 @@ impl Painter {
                 .fetch_add(total(&mut self.context.invocations), Ordering::Relaxed);
         }
     }
+}
+
+/// Whether a shape, and so probably the rest of its draw, would fill blocks of four rows.
+fn is_large(shape: &Shape) -> bool {
+    let bounds = Rect::from(shape.bounds);
+    bounds.width().min(bounds.height()) >= 16
 }
 
 /// Draws the leading shapes of a list that belong to one draw, and gives their number.
