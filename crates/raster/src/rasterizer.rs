@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// The bytes of shapes and vertices that may wait in the bins before the tiles are swept.
-const BUDGET: usize = 24 << 20;
+const BUDGET: usize = 16 << 20;
 
 /// Some primitives were lost, for want of memory to bin them in.
 #[derive(Debug, thiserror::Error)]

@@ -9,8 +9,10 @@ use tuff_engine::Routine;
 use tuff_ir::Builder;
 use tuff_spirv::{Error, Reflection, Shader, Slot};
 
-use crate::fragment::{BLOCK_LANES, Key, LaneOrder, Program, Recipe, can_pack};
-use crate::variant::{Faster, Upgrade, Variant};
+use crate::fragment::{
+    BLOCK_LANES, Key, LaneOrder, Program, Recipe, Style, can_pack, is_worth_packing,
+};
+use crate::variant::{Packed, Upgrade, Variant};
 
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
 #[derive(Debug, Default)]
@@ -68,79 +70,69 @@ impl FragmentShader {
             counts,
         };
         self.variants.get_or_build(&key, || {
-            let (routine, size) = self.whole(runtime, &key, BLOCK_LANES)?;
-            Ok(Variant::new(key.clone(), routine, self.upgrade(runtime, state, size)))
+            let shader = self.reflection();
+            let style = Style { lanes: BLOCK_LANES, order: LaneOrder::of(shader), unrolls: false };
+            let (first, size) =
+                self.compile(runtime, &key, style, |recipe, program| recipe.whole(program))?;
+            let can_widen = runtime.engine().wide_lanes() > BLOCK_LANES && !shader.uses.subgroups;
+            let packs = can_widen && is_worth_packing(shader, size) && can_pack(state, shader);
+            Ok(Variant {
+                key: key.clone(),
+                first,
+                wide: Upgrade::new(can_widen),
+                packed: Upgrade::new(packs),
+            })
         })
     }
 
-    /// What would make long work quicker, for a shader of `size` instructions.
-    fn upgrade(&self, runtime: &Runtime, state: &Key, size: usize) -> Option<Upgrade> {
-        let shader = self.reflection();
-        // Roughly what a block pays for going through the queue, in instructions.
-        let queueing = 80 + 10 * (shader.inputs.len() + shader.outputs.len());
-        if runtime.engine().wide_lanes() == BLOCK_LANES || shader.uses.subgroups {
-            None
-        } else if (shader.uses.loops || size > queueing) && can_pack(state, shader) {
-            Some(Upgrade::Pack)
-        } else {
-            Some(Upgrade::Widen)
-        }
-    }
-
-    /// Compiles the routines of an upgrade.
-    pub(crate) fn faster(
+    /// Compiles the whole routine with wide vectors.
+    pub(crate) fn wide(
         &self,
         runtime: &Runtime,
         key: &VariantKey,
-        upgrade: Upgrade,
-    ) -> Result<Faster, CompileError> {
-        let wide = runtime.engine().wide_lanes();
-        if upgrade == Upgrade::Widen {
-            return Ok(Faster::Wide(self.whole(runtime, key, wide)?.0));
-        }
-        let part = |lanes, emit: &Emit| {
-            Ok::<_, CompileError>(self.compile(runtime, key, lanes, LaneOrder::Quads, emit)?.0)
+    ) -> Result<Routine, CompileError> {
+        let (lanes, order) = (runtime.engine().wide_lanes(), LaneOrder::of(self.reflection()));
+        let style = Style { lanes, order, unrolls: true };
+        Ok(self.compile(runtime, key, style, |recipe, program| recipe.whole(program))?.0)
+    }
+
+    /// Compiles the routine in three parts.
+    pub(crate) fn packed(
+        &self,
+        runtime: &Runtime,
+        key: &VariantKey,
+    ) -> Result<Packed, CompileError> {
+        let ends = Style { lanes: BLOCK_LANES, order: LaneOrder::Quads, unrolls: true };
+        let end = |emit: fn(&Recipe<'_>)| {
+            self.compile(runtime, key, ends, |recipe, _| {
+                emit(recipe);
+                Ok(())
+            })
         };
-        Ok(Faster::Packed {
-            front: part(BLOCK_LANES, &|recipe, _| {
-                recipe.front();
-                Ok(())
-            })?,
-            middle: part(wide, &|recipe, program| {
-                program.map_or(Ok(()), |program| recipe.middle(program))
-            })?,
-            back: part(BLOCK_LANES, &|recipe, _| {
-                recipe.back();
-                Ok(())
-            })?,
+        let wide = Style { lanes: runtime.engine().wide_lanes(), ..ends };
+        let (middle, ()) = self.compile(runtime, key, wide, |recipe, program| {
+            program.map_or(Ok(()), |program| recipe.middle(program))
+        })?;
+        Ok(Packed {
+            front: end(|recipe| recipe.front())?.0,
+            middle,
+            back: end(|recipe| recipe.back())?.0,
         })
     }
 
-    fn whole(
+    /// Compiles what `emit` builds, and passes on what it returns.
+    fn compile<T>(
         &self,
         runtime: &Runtime,
         key: &VariantKey,
-        lanes: u32,
-    ) -> Result<(Routine, usize), CompileError> {
-        let order = LaneOrder::of(self.reflection());
-        self.compile(runtime, key, lanes, order, &|recipe, program| recipe.whole(program))
-    }
-
-    /// Compiles what `emit` builds, and tells how many instructions the shader took.
-    fn compile(
-        &self,
-        runtime: &Runtime,
-        key: &VariantKey,
-        lanes: u32,
-        order: LaneOrder,
-        emit: &Emit,
-    ) -> Result<(Routine, usize), CompileError> {
-        let b = &Builder::new("fragment", lanes);
+        style: Style,
+        emit: impl for<'b> FnOnce(&Recipe<'b>, Option<&mut Program<'b>>) -> Result<T, Error>,
+    ) -> Result<(Routine, T), CompileError> {
+        let b = &Builder::new("fragment", style.lanes);
         let shader = self.shader.as_ref().map(|(shader, interface)| (&**shader, interface));
         let mut program = shader.map(|shader| Program::new(b, shader, &key.descriptors, runtime));
-        emit(&Recipe::new(b, &key.state, self.reflection(), order, key.counts), program.as_mut())?;
-        Ok((runtime.engine().compile(b.finish())?, program.map_or(0, |program| program.size)))
+        let recipe = Recipe::new(b, &key.state, self.reflection(), style, key.counts);
+        let result = emit(&recipe, program.as_mut())?;
+        Ok((runtime.engine().compile(b.finish())?, result))
     }
 }
-
-type Emit = dyn for<'b> Fn(&Recipe<'b>, Option<&mut Program<'b>>) -> Result<(), Error>;

@@ -4,7 +4,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use tuff_binding::Runtime;
+use tuff_binding::{CompileError, Runtime};
 use tuff_engine::Routine;
 
 use crate::FragmentShader;
@@ -13,26 +13,10 @@ use crate::fragment::{Arguments, QUEUE_BLOCKS};
 use crate::shader::VariantKey;
 use crate::tile::TileContext;
 
-/// The number of blocks after which an upgrade saves more time than it takes to compile.
-const WORTH_UPGRADING: usize = 1 << 15;
+/// The number of blocks after which a faster routine saves more time than it takes to compile.
+const WORTH_COMPILING: usize = 1 << 15;
 /// The least blocks in an average span for which taller blocks waste few lanes.
 const LONG_SPAN: usize = 8;
-
-/// A way to make a variant faster.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Upgrade {
-    /// For a costly shader: pack live quads into wide vectors.
-    Pack,
-    /// For the rest: draw large shapes with wide vectors, and so taller blocks.
-    Widen,
-}
-
-/// The routines of an [`Upgrade`].
-#[derive(Debug)]
-pub(crate) enum Faster {
-    Packed { front: Routine, middle: Routine, back: Routine },
-    Wide(Routine),
-}
 
 /// The rows of the blocks in a list of spans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,41 +26,71 @@ pub(crate) enum BlockHeight {
     Four,
 }
 
+/// The three parts of a routine that packs live quads into wide vectors.
 #[derive(Debug)]
-pub(crate) struct Variant {
-    key: VariantKey,
-    first: Routine,
-    upgrade: Option<Upgrade>,
-    /// The blocks so far that the upgrade would have drawn.
-    blocks: AtomicUsize,
-    faster: OnceLock<Faster>,
+pub(crate) struct Packed {
+    pub front: Routine,
+    pub middle: Routine,
+    pub back: Routine,
 }
 
-impl Variant {
-    pub fn new(key: VariantKey, first: Routine, upgrade: Option<Upgrade>) -> Self {
-        Self { key, first, upgrade, blocks: AtomicUsize::new(0), faster: OnceLock::new() }
+/// Code that is compiled when enough blocks have called for it.
+#[derive(Debug)]
+pub(crate) struct Upgrade<T> {
+    blocks: AtomicUsize,
+    code: OnceLock<T>,
+}
+
+impl<T> Upgrade<T> {
+    /// An upgrade that never comes unless it `is_possible`.
+    pub fn new(is_possible: bool) -> Self {
+        let blocks = if is_possible { 0 } else { WORTH_COMPILING };
+        Self { blocks: AtomicUsize::new(blocks), code: OnceLock::new() }
     }
 
-    pub fn is_wide(&self) -> bool {
-        matches!(self.faster.get(), Some(Faster::Wide(_)))
+    fn is_pending(&self) -> bool {
+        self.blocks.load(Ordering::Relaxed) < WORTH_COMPILING
     }
 
-    /// Notes that `spans` are about to be drawn. The worker that reaches the threshold compiles the
-    /// upgrade while the others carry on. If that fails, the first routine simply stays.
-    pub fn warm(&self, spans: &[Span], shader: &FragmentShader, runtime: &Runtime) {
-        let Some(upgrade) = self.upgrade else { return };
-        if self.blocks.load(Ordering::Relaxed) >= WORTH_UPGRADING {
-            return;
-        }
-        let blocks: usize = spans.iter().map(Span::blocks).sum();
-        if upgrade == Upgrade::Widen && blocks < LONG_SPAN * spans.len() {
+    /// The worker that reaches the threshold compiles while the others carry on. If that fails,
+    /// the first routine simply stays.
+    fn call_for(&self, blocks: usize, compile: impl FnOnce() -> Result<T, CompileError>) {
+        if !self.is_pending() {
             return;
         }
         let before = self.blocks.fetch_add(blocks, Ordering::Relaxed);
-        if (before + 1..=before + blocks).contains(&WORTH_UPGRADING)
-            && let Ok(faster) = shader.faster(runtime, &self.key, upgrade)
+        if (before + 1..=before + blocks).contains(&WORTH_COMPILING)
+            && let Ok(code) = compile()
         {
-            self.faster.get_or_init(|| faster);
+            self.code.get_or_init(|| code);
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Variant {
+    pub key: VariantKey,
+    pub first: Routine,
+    /// For large shapes: the whole routine with wide vectors, and so taller blocks.
+    pub wide: Upgrade<Routine>,
+    /// For small shapes with a costly shader.
+    pub packed: Upgrade<Packed>,
+}
+
+impl Variant {
+    pub fn is_wide(&self) -> bool {
+        self.wide.code.get().is_some()
+    }
+
+    /// Notes that `spans` are about to be drawn, and compiles what that makes worthwhile.
+    pub fn warm(&self, spans: &[Span], shader: &FragmentShader, runtime: &Runtime) {
+        if self.wide.is_pending() || self.packed.is_pending() {
+            match spans.iter().map(Span::blocks).sum() {
+                blocks if blocks >= LONG_SPAN * spans.len() => {
+                    self.wide.call_for(blocks, || shader.wide(runtime, &self.key));
+                }
+                blocks => self.packed.call_for(blocks, || shader.packed(runtime, &self.key)),
+            }
         }
     }
 
@@ -94,21 +108,14 @@ impl Variant {
         arguments: &Arguments,
     ) {
         let run = |routine: &Routine, spans: &[Span], context: &mut TileContext| {
-            let (spans, context) = (spans.as_ptr_range(), std::ptr::from_mut(context));
-            let arguments = std::ptr::from_ref(arguments);
+            let (spans, context) = (spans.as_ptr_range(), std::ptr::from_mut(context) as u64);
+            let arguments = std::ptr::from_ref(arguments) as u64;
             // SAFETY: passed on from the caller. The queue fits the shader and the spans.
-            unsafe {
-                routine.run([
-                    spans.start as u64,
-                    spans.end as u64,
-                    context as u64,
-                    arguments as u64,
-                ])
-            };
+            unsafe { routine.run([spans.start as u64, spans.end as u64, context, arguments]) };
         };
-        match (self.faster.get(), height) {
-            (Some(Faster::Wide(wide)), BlockHeight::Four) => run(wide, spans, context),
-            (Some(Faster::Packed { front, middle, back }), _) => {
+        match (height, self.wide.code.get(), self.packed.code.get()) {
+            (BlockHeight::Four, Some(wide), _) => run(wide, spans, context),
+            (_, _, Some(Packed { front, middle, back })) => {
                 context.queue.fit(shader.reflection());
                 while !spans.is_empty() {
                     let batch;

@@ -65,6 +65,8 @@ pub(super) struct Block<'b> {
     pub b: &'b Builder,
     pub key: &'b Key,
     pub lanes: Lanes<'b>,
+    /// Whether loops over samples are unrolled.
+    pub unrolls: bool,
     pub context: Val<'b>,
     pub parameters: Val<'b>,
     pub shape: Val<'b>,

@@ -91,7 +91,7 @@ impl<'b> Colors<'_, 'b> {
         mask.for_each(|sample, covered| {
             let texels = self.block.texels(index, format, sample);
             let old = texels.load();
-            let new = encoded.unwrap_or_else(|| {
+            let new = encoded.clone().unwrap_or_else(|| {
                 codec::encode(b, format, self.blend(key, source, codec::decode(b, format, &old)))
             });
             let merge = |word: usize| {

@@ -24,18 +24,36 @@ type Weights<'b> = Option<[Val<'b>; 2]>;
 
 /// The fragment stage, as the shader sees it.
 pub(super) struct Inputs<'b> {
-    pub block: Block<'b>,
+    block: Block<'b>,
     /// What the primitive covers of the whole pixel, which decides the centroid.
-    pub pixel_coverage: Mask<'b>,
+    pixel_coverage: Mask<'b>,
     /// The `SampleMask` input.
-    pub sample_mask: Mask<'b>,
+    sample_mask: Mask<'b>,
     /// Whether the lane has a fragment, and so is no helper.
     pub is_live: Val<'b>,
     /// The weights of the inputs so far.
-    pub weights: Vec<((Interpolation, Sampling), Weights<'b>)>,
+    weights: Vec<((Interpolation, Sampling), Weights<'b>)>,
+    /// The size of the function after those inputs.
+    pub end: usize,
 }
 
 impl<'b> Inputs<'b> {
+    pub fn new(
+        block: Block<'b>,
+        pixel_coverage: Mask<'b>,
+        sample_mask: Mask<'b>,
+        is_live: Val<'b>,
+    ) -> Self {
+        Self {
+            block,
+            pixel_coverage,
+            sample_mask,
+            is_live,
+            weights: Vec::new(),
+            end: block.b.size(),
+        }
+    }
+
     fn sample(&self) -> Option<Val<'b>> {
         match self.sample_mask {
             Mask::One { sample, .. } => Some(sample),
@@ -50,7 +68,7 @@ impl<'b> Inputs<'b> {
 
     /// The centre if the pixel is covered wholly or not at all, else its first covered sample.
     fn centroid(&self) -> Offset<'b> {
-        let Mask::Many { count, bits } = self.pixel_coverage else { return None };
+        let Mask::Many { count, bits, .. } = self.pixel_coverage else { return None };
         let is_partial = bits.ne(0) & bits.ne((1 << count) - 1);
         let first = self.block.sample_offset(bits.trailing_zeros())?;
         Some(first.map(|offset| is_partial.select(offset, 0.0)))
@@ -169,14 +187,16 @@ pub(super) fn view_index(b: &Builder) -> Val<'_> {
 
 impl<'b> Stage<'b> for Inputs<'b> {
     fn input(&mut self, input: &Varying, _vertex: Option<Val<'b>>) -> Option<Val<'b>> {
-        match (self.word_of(input.slot), input.slot) {
+        let value = match (self.word_of(input.slot), input.slot) {
             (Some(word), _) => {
                 let weights = self.weights_of(input);
                 Some(self.varying(word, weights))
             }
             (None, Slot::BuiltIn { built_in, index }) => self.built_in(built_in, index as usize),
             (None, _) => None,
-        }
+        };
+        self.end = self.block.b.size();
+        value
     }
 
     fn is_helper(&mut self) -> Option<Val<'b>> {

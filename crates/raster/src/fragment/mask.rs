@@ -16,7 +16,7 @@ pub(super) enum Mask<'b> {
     /// The fragment stands for one sample, whose index is uniform.
     One { sample: Val<'b>, covered: Val<'b> },
     /// The fragment has a bit for each of several samples.
-    Many { count: u32, bits: Val<'b> },
+    Many { count: u32, bits: Val<'b>, unrolls: bool },
 }
 
 impl<'b> Mask<'b> {
@@ -48,14 +48,14 @@ impl<'b> Mask<'b> {
             ((inside * 0x1020_4080) >> 28) << (word * SAMPLES_PER_WORD)
         };
         let words = (count as usize).div_ceil(SAMPLES_PER_WORD);
-        Self::Many { count, bits: (0..words).map(word_bits).fold(b.u32(0), |all, bits| all | bits) }
+        Self::from_bits(block, (0..words).map(word_bits).fold(b.u32(0), |all, bits| all | bits))
     }
 
     /// The reverse of [`Self::bits`], for a fragment that stands for a whole pixel.
-    pub fn from_bits(count: u32, bits: Val<'b>) -> Self {
-        match count {
+    pub fn from_bits(block: &Block<'b>, bits: Val<'b>) -> Self {
+        match block.key.samples {
             1 => Self::One { sample: bits.like(0), covered: bits.gt_signed(0) },
-            _ => Self::Many { count, bits },
+            count => Self::Many { count, bits, unrolls: block.unrolls },
         }
     }
 
@@ -108,7 +108,9 @@ impl<'b> Mask<'b> {
     pub fn when(self, condition: Val<'b>) -> Self {
         match self {
             Self::One { sample, covered } => Self::One { sample, covered: covered & condition },
-            Self::Many { count, bits } => Self::Many { count, bits: condition.select(bits, 0) },
+            Self::Many { count, bits, unrolls } => {
+                Self::Many { count, bits: condition.select(bits, 0), unrolls }
+            }
         }
     }
 
@@ -116,15 +118,20 @@ impl<'b> Mask<'b> {
     pub fn and(self, kept: Val<'b>) -> Self {
         match self {
             Self::One { sample, .. } => self.when(has_bit(kept, sample)),
-            Self::Many { count, bits } => Self::Many { count, bits: bits & kept },
+            Self::Many { count, bits, unrolls } => Self::Many { count, bits: bits & kept, unrolls },
         }
     }
 
     /// Runs `body(sample, covered)` for each sample.
-    pub fn for_each(self, body: impl FnOnce(Val<'b>, Val<'b>)) {
+    pub fn for_each(self, mut body: impl FnMut(Val<'b>, Val<'b>)) {
         match self {
             Self::One { sample, covered } => body(sample, covered),
-            Self::Many { count, bits } => {
+            Self::Many { count, bits, unrolls: true } => {
+                (0..count)
+                    .map(|sample| bits.like(sample))
+                    .for_each(|sample| body(sample, has_bit(bits, sample)));
+            }
+            Self::Many { count, bits, unrolls: false } => {
                 let b = bits.builder();
                 b.for_range(b.u32(0), count, 1, |sample| body(sample, has_bit(bits, sample)));
             }
@@ -132,17 +139,17 @@ impl<'b> Mask<'b> {
     }
 
     /// The samples for which `test(sample, covered)` holds.
-    pub fn filter(self, test: impl FnOnce(Val<'b>, Val<'b>) -> Val<'b>) -> Self {
+    pub fn filter(self, test: impl Fn(Val<'b>, Val<'b>) -> Val<'b>) -> Self {
         match self {
             Self::One { sample, covered } => Self::One { sample, covered: test(sample, covered) },
-            Self::Many { count, bits } => {
+            Self::Many { count, bits, unrolls } => {
                 let b = bits.builder();
                 let passed = b.var(b.u32(0));
                 self.for_each(|sample, covered| {
                     let bit = test(sample, covered).select(b.u32(1) << sample, 0);
                     b.set(passed, b.get(passed) | bit);
                 });
-                Self::Many { count, bits: b.get(passed) }
+                Self::Many { count, bits: b.get(passed), unrolls }
             }
         }
     }

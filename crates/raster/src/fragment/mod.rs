@@ -1,7 +1,7 @@
 //! The fragment routine: one compiled function from coverage to blending.
 //!
 //! It loops over a list of [`Span`](crate::coverage::Span)s, and over the blocks of each. A block
-//! is four pixels wide, and has a pixel in each lane.
+//! is four pixels wide, and has a pixel in each lane. `packed` cuts the same steps into three.
 
 mod advanced_blend;
 mod blend;
@@ -18,7 +18,7 @@ mod routine;
 
 pub(crate) use self::block::LaneOrder;
 pub(crate) use self::key::{Key, reads_attachments};
-pub(crate) use self::packed::{BLOCK_LANES, QUEUE_BLOCKS, Queue, can_pack};
+pub(crate) use self::packed::{BLOCK_LANES, QUEUE_BLOCKS, Queue, can_pack, is_worth_packing};
 pub(crate) use self::parameters::{Arguments, Parameters};
 pub(crate) use self::program::Program;
-pub(crate) use self::routine::Recipe;
+pub(crate) use self::routine::{Recipe, Style};

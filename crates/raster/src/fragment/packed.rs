@@ -98,6 +98,11 @@ pub(crate) fn can_pack(key: &Key, shader: &Reflection) -> bool {
         && !shader.inputs.iter().any(is_index)
 }
 
+/// Whether a shader of `size` instructions costs enough more than going through the queue.
+pub(crate) fn is_worth_packing(shader: &Reflection, size: usize) -> bool {
+    shader.uses.loops || size > 100 + 10 * (shader.inputs.len() + shader.outputs.len())
+}
+
 fn is_queued(input: &Varying) -> bool {
     !input.slot.is(BuiltIn::ViewIndex)
 }
@@ -205,7 +210,7 @@ impl<'b> Recipe<'b> {
                 discarded: None,
             };
             let block = self.block(field(Type::I64, offset_of!(LiveBlock, shape)), x, y);
-            self.after_shader(block, Mask::from_bits(self.key.samples, pull(0)), &outputs);
+            self.after_shader(block, Mask::from_bits(&block, pull(0)), &outputs);
         });
     }
 }

@@ -12,8 +12,6 @@ use super::{Arguments, LaneOrder};
 pub(crate) struct Program<'b> {
     shader: &'b Shader,
     resources: ShaderResources<'b, 'b>,
-    /// The number of instructions that it took.
-    pub size: usize,
 }
 
 impl<'b> Program<'b> {
@@ -24,7 +22,7 @@ impl<'b> Program<'b> {
         runtime: &'b Runtime,
     ) -> Self {
         let bindings = b.field(Type::I64, b.argument(3), offset_of!(Arguments, bindings));
-        Self { shader, resources: interface.resources(b, descriptors, bindings, runtime), size: 0 }
+        Self { shader, resources: interface.resources(b, descriptors, bindings, runtime) }
     }
 
     /// Runs the shader. Lanes without a fragment run along as helpers, unless that could show
@@ -35,19 +33,15 @@ impl<'b> Program<'b> {
         stage: &mut dyn Stage<'b>,
     ) -> Result<Outputs<'b>, Error> {
         let (b, reflection) = (is_live.builder(), self.shader.reflection());
-        let before = b.size();
         let mut translate = || self.shader.translate(b, &mut self.resources, stage);
-        let outputs =
-            match (reflection.uses.loops || reflection.uses.subgroups, LaneOrder::of(reflection)) {
-                (false, _) => translate(),
-                (true, LaneOrder::Rows) => only_where(is_live, translate),
-                (true, LaneOrder::Quads) => {
-                    let quad = b.per_lane(|lane| 0b1111 << (lane & !3));
-                    only_where((quad & is_live.ballot()).ne(0), translate)
-                }
-            };
-        self.size = b.size() - before;
-        outputs
+        match (reflection.uses.loops || reflection.uses.subgroups, LaneOrder::of(reflection)) {
+            (false, _) => translate(),
+            (true, LaneOrder::Rows) => only_where(is_live, translate),
+            (true, LaneOrder::Quads) => {
+                let quad = b.per_lane(|lane| 0b1111 << (lane & !3));
+                only_where((quad & is_live.ballot()).ne(0), translate)
+            }
+        }
     }
 }
 

@@ -17,6 +17,15 @@ use super::{Arguments, Key};
 use crate::coverage::{BLOCK_WIDTH, Span};
 use crate::tile::TileContext;
 
+/// Choices about a routine's code that change none of its results.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Style {
+    pub lanes: u32,
+    pub order: LaneOrder,
+    /// Whether loops over samples are unrolled, which is quicker to run and slower to compile.
+    pub unrolls: bool,
+}
+
 /// Builds the fixed-function parts of a routine, whose arguments are the addresses of the first
 /// [`Span`], of the end of the spans, of the [`TileContext`] and of the [`Arguments`].
 pub(crate) struct Recipe<'b> {
@@ -24,6 +33,7 @@ pub(crate) struct Recipe<'b> {
     pub(super) key: &'b Key,
     pub(super) reflection: &'b Reflection,
     lanes: Lanes<'b>,
+    unrolls: bool,
     /// Whether the routine counts samples and invocations.
     counts: bool,
 }
@@ -33,22 +43,28 @@ impl<'b> Recipe<'b> {
         b: &'b Builder,
         key: &'b Key,
         reflection: &'b Reflection,
-        order: LaneOrder,
+        style: Style,
         counts: bool,
     ) -> Self {
-        Self { b, key, reflection, lanes: Lanes::new(b, order), counts }
+        // A shader that runs for each sample is too much to repeat.
+        let unrolls = style.unrolls && key.shading == Shading::Pixel;
+        Self { b, key, reflection, lanes: Lanes::new(b, style.order), unrolls, counts }
     }
 
     /// The whole routine: each block goes from coverage to blending before the next begins.
-    pub fn whole(&self, mut program: Option<&mut Program<'b>>) -> Result<(), Error> {
-        let mut result = Ok(());
+    ///
+    /// Returns the number of instructions that the shader took, without its inputs.
+    pub fn whole(&self, mut program: Option<&mut Program<'b>>) -> Result<usize, Error> {
+        let mut size = Ok(0);
         let mut fragment = |block, pixel_coverage, mask| {
             self.before_shader(block, pixel_coverage, mask, |mut inputs, mask| {
-                let is_live = inputs.is_live;
-                let outputs = program.as_mut().map(|program| program.run(is_live, &mut inputs));
-                result = outputs
-                    .transpose()
-                    .map(|outputs| self.after_shader(block, mask, &outputs.unwrap_or_default()));
+                let outputs =
+                    program.as_mut().map(|program| program.run(inputs.is_live, &mut inputs));
+                size = outputs.transpose().map(|outputs| {
+                    let size = self.b.size() - inputs.end;
+                    self.after_shader(block, mask, &outputs.unwrap_or_default());
+                    size
+                });
             });
         };
         self.for_each_block(|block, coverage| match self.key.shading {
@@ -57,7 +73,7 @@ impl<'b> Recipe<'b> {
                 fragment(block, coverage, Mask::One { sample, covered })
             }),
         });
-        result
+        size
     }
 
     /// Runs `body(block, coverage)` for each block of each span.
@@ -76,9 +92,9 @@ impl<'b> Recipe<'b> {
     }
 
     pub(super) fn block(&self, shape: Val<'b>, x: Val<'b>, y: Val<'b>) -> Block<'b> {
-        let Self { b, key, lanes, .. } = *self;
+        let Self { b, key, lanes, unrolls, .. } = *self;
         let parameters = b.field(Type::I64, b.argument(3), offset_of!(Arguments, parameters));
-        Block { b, key, lanes, context: b.argument(2), parameters, shape, x, y }
+        Block { b, key, lanes, unrolls, context: b.argument(2), parameters, shape, x, y }
     }
 
     /// Runs the early operations on `mask`, and then `shade(inputs, mask)` if anything is left.
@@ -101,10 +117,7 @@ impl<'b> Recipe<'b> {
             self.count(offset_of!(TileContext, invocations), is_live.to_bits());
             let sample_mask =
                 if self.reflection.modes.post_depth_coverage { mask } else { untested };
-            shade(
-                Inputs { block, pixel_coverage, sample_mask, is_live, weights: Vec::new() },
-                mask,
-            );
+            shade(Inputs::new(block, pixel_coverage, sample_mask, is_live), mask);
         });
     }
 

@@ -174,13 +174,14 @@ impl Painter {
     }
 }
 
-/// Whether a shape, and so probably the rest of its draw, would fill blocks of four rows.
+/// Whether a shape would fill most of its blocks if they had four rows.
+#[inline(always)]
 fn is_large(shape: &Shape) -> bool {
     let bounds = Rect::from(shape.bounds);
-    bounds.width().min(bounds.height()) >= 16
+    bounds.width().min(bounds.height()) >= 32
 }
 
-/// Draws the leading shapes of a list that belong to one draw, and gives their number.
+/// Draws the leading shapes of a list that share a draw and a block height, and gives their number.
 ///
 /// Only [`Painter::paint`] makes one, so its caller vouches for the windows.
 struct Run<'a, const HEIGHT: usize> {
@@ -200,12 +201,13 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
         let Self { painter, draw, shapes, indices } = self;
         let (rules, depth_use, origin) = (draw.rules(), draw.depth_use(), painter.context.origin);
         let limit = (painter.area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
-        let command = shapes[indices[0] as usize].command;
+        let (command, is_wide) = (shapes[indices[0] as usize].command, draw.is_wide());
         painter.coarse.expect(depth_use);
         let mut count = 0;
         while let Some(&index) = indices.get(count) {
             let shape = &shapes[index as usize];
-            if shape.command != command {
+            let changes_height = is_wide && count > 0 && is_large(shape) != (HEIGHT == 4);
+            if shape.command != command || changes_height {
                 break;
             }
             if let Some(later) = indices.get(count + AHEAD).map(|&index| &shapes[index as usize]) {
