@@ -161,4 +161,15 @@ entry_points!(
     ) -> vk::Result {
         enumerate(&[], count, out)
     }
+
+    /// Every pixel has the same sample locations.
+    #[from(EXT_sample_locations)]
+    unsafe fn vkGetPhysicalDeviceMultisamplePropertiesEXT(
+        _device: vk::PhysicalDevice,
+        samples: vk::SampleCountFlags,
+        out: &mut vk::MultisamplePropertiesEXT<'_>,
+    ) {
+        let side = tuff_device::capability::limits::SAMPLE_COUNTS.intersects(samples).into();
+        out.max_sample_location_grid_size = vk::Extent2D { width: side, height: side };
+    }
 );
