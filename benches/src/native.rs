@@ -18,11 +18,12 @@ pub struct Native {
     pub run: Run,
 }
 
+type Prepare = fn() -> Native;
 type Run = Box<dyn Fn(&mut [u32])>;
 
 /// The native version of a kernel, if it has one and this CPU can run it.
-pub fn native(kernel: &str) -> Option<fn() -> Native> {
-    let kernels: [(&str, fn() -> Native); _] = [
+pub fn native(kernel: &str) -> Option<Prepare> {
+    let kernels: [(&str, Prepare); _] = [
         ("hash", hash),
         ("mandelbrot", mandelbrot),
         ("nbody", nbody),
