@@ -46,7 +46,7 @@ impl<'b> Generator<'b> {
                 self.values[3],
                 self.values[3] + number,
             ]);
-            line = match self.random.below(14) {
+            line = match self.random.below(19) {
                 0 | 1 => line + other,
                 2 => line - other,
                 3 => other - line,
@@ -54,11 +54,32 @@ impl<'b> Generator<'b> {
                 5 => line.min(other),
                 6 => line.max(other),
                 7 => line.clamp_signed(self.random.below(2), other),
-                8 => line & self.random.pick(&[other, line.like(15), line.like(!15)]),
+                8 => {
+                    line & self.random.pick(&[
+                        other,
+                        line.like(15),
+                        line.like(!15),
+                        other << 4,
+                        other - 1,
+                    ])
+                }
                 9 => line >> self.random.below(6),
                 10 => line / other,
                 11 => line % other,
                 12 => line.rem_signed(other),
+                13 => line ^ (other << 3),
+                14 => line | (other << 4),
+                15 => line.shr_signed(other),
+                16 | 17 => {
+                    let test = self.random.pick(&[
+                        Val::eq,
+                        Val::lt,
+                        Val::gt,
+                        Val::le_signed,
+                        Val::ge_signed,
+                    ]);
+                    test(line, other).select(self.random.pick(&[other, line - other]), line)
+                }
                 _ => self.value(Type::Bool).select(line, line + other),
             };
         }

@@ -78,7 +78,9 @@ struct Scheduler<'a> {
 
 impl Scheduler<'_> {
     fn copy(&mut self, value: Value) {
-        self.is_copied[value.index()] = true;
+        // Unreachable code gets stand-ins, which other cold code must not take for the real thing.
+        self.is_copied[value.index()] =
+            self.liveness.is_hot(value) || self.rewrite.out.is_reachable();
         let (source, liveness) = (self.rewrite.source, self.liveness);
         let op = source.op(value);
         if !op.is_control() {

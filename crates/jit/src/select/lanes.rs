@@ -88,7 +88,7 @@ impl Selector<'_> {
         }
         let indices = self.vector(lane, piece);
         let (table, last_part) = (self.asm.words_of(indices), self.parts - 1);
-        let part_of = |index: u32| index as usize / 8 & last_part;
+        let part_of = |index: u32| (index as usize / 8) & last_part;
         let only_part = match table {
             Some(table) => Some(part_of(table[0]))
                 .filter(|&part| table.iter().all(|&index| part_of(index) == part)),

@@ -110,6 +110,18 @@ impl Selector<'_> {
         };
         match (access.count, access.width, packed) {
             (1, width, Some(first)) => [self.load_runs(width, &[first]); 4],
+            (1, Width::Word, _) if let Lanes::Strided(first, 8) = lanes => {
+                // The second load starts a word early, so that it ends with the last lane.
+                let [even, odd] = [0, 12].map(|start| {
+                    self.load_runs(Width::Word, &[first.plus(start), first.plus(start + 32)])
+                });
+                [self.asm.binary_with(
+                    Code::VEX_Vshufps_ymm_ymm_ymmm256_imm8,
+                    even,
+                    odd,
+                    0b11_01_10_00,
+                ); 4]
+            }
             (1, Width::Word, _) => [self.assemble(1, |this, lane| this.lane(lanes, lane)); 4],
             (1, width, _) => {
                 [self.insert_elements(width, 8, |this, lane| this.lane(lanes, lane)); 4]

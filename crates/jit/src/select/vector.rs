@@ -45,6 +45,7 @@ fn codes(op: BinaryOp) -> [Code; 2] {
 
 const SHIFT_LEFT: [Code; 2] = [Code::VEX_Vpslld_ymm_ymm_imm8, Code::VEX_Vpsllq_ymm_ymm_imm8];
 const SHIFT_RIGHT: [Code; 2] = [Code::VEX_Vpsrld_ymm_ymm_imm8, Code::VEX_Vpsrlq_ymm_ymm_imm8];
+const XOR: Code = Code::VEX_Vpxor_ymm_ymm_ymmm256;
 const AND_NOT: Code = Code::VEX_Vpandn_ymm_ymm_ymmm256;
 
 /// Fused multiply-adds by signs, by the term that they overwrite, and by width.
@@ -186,23 +187,31 @@ impl Selector<'_> {
             by_width(ty, [Code::VEX_Vpcmpeqd_ymm_ymm_ymmm256, Code::VEX_Vpcmpeqq_ymm_ymm_ymmm256]);
         let greater =
             by_width(ty, [Code::VEX_Vpcmpgtd_ymm_ymm_ymmm256, Code::VEX_Vpcmpgtq_ymm_ymm_ymmm256]);
+        let inverse_of = |this: &mut Self, code, [a, b]: [Source; 2]| {
+            let (mask, ones) = (this.asm.binary(code, a, b), this.asm.splat(u32::MAX));
+            this.asm.binary(XOR, mask, ones)
+        };
         let predicate = match test {
             Condition::Equal => return self.asm.binary(equal, a, b),
+            Condition::NotEqual => return inverse_of(self, equal, [a, b]),
             Condition::LessSigned => return self.asm.binary(greater, b, a),
-            Condition::NotEqual | Condition::LessEqualSigned => {
-                let inverse = self.asm.binary(
-                    if test == Condition::NotEqual { equal } else { greater },
-                    a,
-                    b,
-                );
-                let ones = self.asm.splat(u32::MAX);
-                return self.asm.binary(Code::VEX_Vpxor_ymm_ymm_ymmm256, inverse, ones);
-            }
-            Condition::LessEqual => {
+            Condition::LessEqualSigned => return inverse_of(self, greater, [a, b]),
+            Condition::LessEqual if !ty.is_wide() => {
                 let lesser = self.asm.binary(Code::VEX_Vpminud_ymm_ymm_ymmm256, a, b);
                 return self.asm.binary(equal, lesser, a);
             }
-            Condition::Less => unreachable!("it is lowered to a signed comparison"),
+            Condition::Less | Condition::LessEqual => {
+                let top = if ty.is_wide() {
+                    self.asm.splat_wide(1 << 63)
+                } else {
+                    self.asm.splat(1 << 31)
+                };
+                let [a, b] = [a, b].map(|unsigned| self.asm.binary(XOR, unsigned, top));
+                return match test {
+                    Condition::Less => self.asm.binary(greater, b, a),
+                    _ => inverse_of(self, greater, [a, b]),
+                };
+            }
             Condition::FloatEqual => 0,
             Condition::FloatLess => 1,
             Condition::FloatLessEqual => 2,

@@ -125,7 +125,8 @@ fn signed_modulo<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
         return a & (b - 1);
     }
     let remainder = a.rem_signed(b);
-    (remainder.ne(0) & (remainder ^ b).lt_signed(0)).select(remainder + b, remainder)
+    let has_other_sign = b.lt_signed(0).select(remainder.gt_signed(0), remainder.lt_signed(0));
+    has_other_sign.select(remainder + b, remainder)
 }
 
 impl<'a, 'b> Translator<'a, 'b> {

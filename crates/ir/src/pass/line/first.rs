@@ -1,64 +1,17 @@
 //! Computes the first lane of a line, and its guards, in scalar code.
 
+use super::rising::Rising;
 use super::{Guards, Lines};
-use crate::BinaryOp::{
-    Add, And, Div, DivSigned, Max, MaxSigned, Min, MinSigned, Mul, ShiftRight, ShiftRightSigned,
-    Sub,
-};
-use crate::emit::{Emitter, Values};
+use crate::BinaryOp::{Add, Max, MaxSigned, Min, MinSigned, Xor};
+use crate::emit::Values;
 use crate::pass::lower::arithmetic;
 use crate::pass::rewrite::Rewrite;
-use crate::{BinaryOp, Condition, Op, Type, UnaryOp, Value};
-
-/// A rising line in the new function.
-#[derive(Clone, Copy)]
-pub struct Rising {
-    pub first: Value,
-    /// The last lane less the first.
-    pub span: u64,
-}
-
-impl Rising {
-    /// A guard that `lane < limit` or `lane <= limit` in every lane, and that none wraps.
-    ///
-    /// A signed test also asks that no lane is negative, so that all such guards have one form.
-    pub fn below(self, out: &mut Emitter, test: Condition, limit: Value) -> Value {
-        let is_signed = matches!(test, Condition::LessSigned | Condition::LessEqualSigned);
-        let reach = self.span
-            - u64::from(matches!(test, Condition::LessEqual | Condition::LessEqualSigned));
-        let limit = out.binary_with(if is_signed { MaxSigned } else { Max }, limit, reach);
-        let limit = out.binary_with(Sub, limit, reach);
-        out.compare(Condition::Less, self.first, limit)
-    }
-
-    pub fn does_not_wrap(self, out: &mut Emitter) -> Value {
-        out.compare_with(Condition::Less, self.first, !self.span)
-    }
-
-    pub fn is_not_negative(self, out: &mut Emitter) -> Value {
-        out.compare_with(Condition::Less, self.first, out.ty(self.first).sign_bit() - self.span)
-    }
-
-    /// Adds guards that `limit < lane` or `limit <= lane` in every lane.
-    pub fn above(self, out: &mut Emitter, test: Condition, limit: Value, guards: &mut Guards) {
-        let is_signed = matches!(test, Condition::LessSigned | Condition::LessEqualSigned);
-        guards.add(if is_signed { self.is_not_negative(out) } else { self.does_not_wrap(out) });
-        if (test, out.function.constant(limit)) != (Condition::LessEqualSigned, Some(0)) {
-            guards.add(out.compare(test, limit, self.first));
-        }
-    }
-
-    /// A guard that the lanes differ only within a mask of low bits.
-    fn stays_within(self, out: &mut Emitter, mask: Value) -> Value {
-        let first = out.binary(And, self.first, mask);
-        Self { first, ..self }.below(out, Condition::LessEqual, mask)
-    }
-}
+use crate::{Op, Type, UnaryOp, Value};
 
 impl Lines<'_> {
     /// The first lane of a value that is a line. Its guards are added to `guards`.
     pub fn first(&mut self, rewrite: &mut Rewrite, value: Value, guards: &mut Guards) -> Value {
-        if !self.uniformity.is_varying(value) {
+        if !self.uniformity.is_varying(value) || !rewrite.out.is_reachable() {
             return rewrite.get(value);
         }
         let in_scope = |(first, guards): &&(Value, Guards)| {
@@ -99,11 +52,19 @@ impl Lines<'_> {
                 Op::Unary(UnaryOp::ZeroExtend) => guards.add(line.does_not_wrap(out)),
                 Op::Unary(UnaryOp::SignExtend) => guards.add(line.is_not_negative(out)),
                 Op::Binary(op @ (Min | Max | MinSigned | MaxSigned)) => {
-                    guard_clamp(out, op, line, firsts[1 - index], guards);
+                    line.guard_clamp(out, op, firsts[1 - index], guards);
+                    return line.first;
+                }
+                Op::Compare(test) => {
+                    line.guard_compare(out, test, firsts[1 - index], 1 - index, guards)
+                }
+                // One arm is not a line, and is taken to be the exception at an edge.
+                Op::Select if self.span(operands[1]) != self.span(operands[2]) => {
+                    guards.add(out.binary_with(Xor, firsts[0], index as u64 - 1));
                     return line.first;
                 }
                 Op::Binary(op) => {
-                    guard_binary(out, op, line, firsts[1 - index], self.span(value), guards)
+                    line.guard_binary(out, op, firsts[1 - index], self.span(value), guards)
                 }
                 _ => {}
             }
@@ -146,54 +107,5 @@ impl Lines<'_> {
 
     fn is_induction(&self, parameter: Value) -> bool {
         self.uniformity.is_varying(parameter) && self.stride(parameter).is_some()
-    }
-}
-
-/// Guards that a clamp changes no lane.
-fn guard_clamp(out: &mut Emitter, op: BinaryOp, line: Rising, bound: Value, guards: &mut Guards) {
-    let test =
-        if matches!(op, Min | Max) { Condition::LessEqual } else { Condition::LessEqualSigned };
-    match op {
-        Min | MinSigned => guards.add(line.below(out, test, bound)),
-        _ => line.above(out, test, bound, guards),
-    }
-}
-
-/// Guards that `line op other` is a line with the given span.
-fn guard_binary(
-    out: &mut Emitter,
-    op: BinaryOp,
-    line: Rising,
-    other: Value,
-    span: u64,
-    guards: &mut Guards,
-) {
-    let low_bits = |out: &mut Emitter, count: u64| out.constant(Type::I32, (1 << count) - 1);
-    match (op, out.function.constant(other)) {
-        (And, Some(mask)) if span == 0 => {
-            let mask = low_bits(out, mask.trailing_zeros().into());
-            guards.add(line.stays_within(out, mask));
-        }
-        (And, _) => {
-            let size = out.binary_with(Add, other, 1);
-            let stray_bits = out.binary(And, size, other);
-            guards.add(out.compare_with(Condition::Equal, stray_bits, 0));
-            guards.add(line.stays_within(out, other));
-        }
-        (ShiftRight, _) if span != 0 => guards.add(line.does_not_wrap(out)),
-        (ShiftRight | ShiftRightSigned, Some(count)) => {
-            let mask = low_bits(out, count);
-            guards.add(line.stays_within(out, mask));
-        }
-        (Div | DivSigned, _) => {
-            let quotient =
-                arithmetic::uniform(out, Op::Binary(op), Type::I32, &[line.first, other]);
-            let multiple = out.binary(Mul, quotient, other);
-            let remainder = Rising { first: out.binary(Sub, line.first, multiple), ..line };
-            guards.add(remainder.below(out, Condition::Less, other));
-            guards.add(line.is_not_negative(out));
-            guards.add(out.compare_with(Condition::Less, other, Type::I32.sign_bit()));
-        }
-        _ => {}
     }
 }

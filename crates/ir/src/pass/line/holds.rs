@@ -53,9 +53,12 @@ impl Lines<'_> {
     fn guards_for(&mut self, rewrite: &mut Rewrite, part: Value, truth: bool) -> Option<Guards> {
         let mut guards = Guards::default();
         match (self.source.op(part), self.source.operands(part)) {
-            _ if self.stride(part).is_some() => {
-                let first = self.first(rewrite, part, &mut guards);
-                guards.add(rewrite.out.binary_with(BinaryOp::Xor, first, (!truth).into()));
+            _ if !self.uniformity.is_varying(part) => {
+                guards.add(rewrite.out.binary_with(
+                    BinaryOp::Xor,
+                    rewrite.get(part),
+                    (!truth).into(),
+                ));
             }
             (Op::Compare(test), &[a, b]) if self.source.ty(a) == Type::I32 => {
                 let (test, a, b) = if truth { (test, a, b) } else { test.inverse(a, b) };
@@ -80,6 +83,10 @@ impl Lines<'_> {
     ) -> Option<()> {
         match (test, self.stride(a)?, self.stride(b)?) {
             (Condition::Equal | Condition::NotEqual, ..) => return None,
+            (_, 0, 0) => {
+                let [a, b] = [a, b].map(|operand| self.first(rewrite, operand, guards));
+                guards.add(rewrite.out.compare(test, a, b));
+            }
             (_, 1.., 0) => {
                 let (line, limit) =
                     (self.rising(rewrite, a, guards), self.first(rewrite, b, guards));

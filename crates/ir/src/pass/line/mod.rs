@@ -6,6 +6,7 @@
 
 mod first;
 mod holds;
+mod rising;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -120,7 +121,9 @@ impl<'a> Lines<'a> {
             operands.iter().map(|&v| self.stride(v)).collect::<Option<_>>()?;
         match (self.source.op(value), &strides[..]) {
             _ if strides.iter().all(|&stride| stride == 0) => Some(0),
-            (Op::Select, &[0, a, b]) => (a == b).then_some(a),
+            (Op::Select, &[0, a, b]) if a == b => Some(a),
+            (Op::Select, &[0, 0, a] | &[0, a, 0]) => Some(a),
+            (Op::Compare(_), &[(1..), 0] | &[0, (1..)]) => Some(0),
             (Op::Unary(UnaryOp::Low), &[a]) => Some(a),
             (Op::Unary(UnaryOp::ZeroExtend | UnaryOp::SignExtend), &[a @ (0..)]) => Some(a),
             (Op::Binary(BinaryOp::Add), &[a, b]) => Some(a + b),
@@ -130,7 +133,7 @@ impl<'a> Lines<'a> {
                 a.checked_mul(crate::eval::signed(self.source.ty(value), factor))
                     .filter(|s| *s != i64::MIN)
             }
-            (Op::Binary(op), &[a, b]) if self.source.ty(value) == Type::I32 => {
+            (Op::Binary(op), &[a @ (0..), b @ (0..)]) if self.source.ty(value) == Type::I32 => {
                 self.guarded_stride(op, [a, b], operands)
             }
             _ => None,
@@ -140,22 +143,39 @@ impl<'a> Lines<'a> {
     /// The stride that an operation on a rising line usually gives.
     fn guarded_stride(&self, op: BinaryOp, strides: [i64; 2], operands: &[Value]) -> Option<i64> {
         use BinaryOp::{
-            And, Div, DivSigned, Max, MaxSigned, Min, MinSigned, ShiftRight, ShiftRightSigned,
+            And, Div, DivSigned, Max, MaxSigned, Min, MinSigned, Or, ShiftRight, ShiftRightSigned,
+            Xor,
         };
-        let span = self.span(operands[0]);
-        match (op, strides, self.source.constant(operands[1])) {
+        let (line, other) =
+            if strides[0] == 0 { (operands[1], operands[0]) } else { (operands[0], operands[1]) };
+        let (span, constant) = (self.span(line), self.source.constant(other));
+        let spares_lanes = constant.is_none_or(|bits| bits & block_mask(span) == 0);
+        match (op, strides, constant) {
             (Min | Max | MinSigned | MaxSigned, [a @ (1..), 0] | [0, a @ (1..)], _) => Some(a),
-            (And, [a @ (1..), 0] | [0, a @ (1..)], None) => Some(a),
-            (And, [a @ (1..), 0], Some(mask)) if (mask + 1).is_power_of_two() => {
-                (span <= mask).then_some(a)
-            }
-            (And, [(1..), 0], Some(mask)) => (span >> mask.trailing_zeros() == 0).then_some(0),
+            (And, [a @ (1..), 0] | [0, a @ (1..)], _) => match self.may_be_low_mask(other) {
+                true => constant.is_none_or(|mask| span <= mask).then_some(a),
+                false => spares_lanes.then_some(0),
+            },
+            (Or | Xor, [a @ (1..), 0] | [0, a @ (1..)], _) => spares_lanes.then_some(a),
             (ShiftRight, [a @ (1..), 0], Some(count)) if a % (1 << count) == 0 => Some(a >> count),
-            (ShiftRight | ShiftRightSigned, [(1..), 0], Some(count)) => {
-                (span >> count == 0).then_some(0)
+            (ShiftRight | ShiftRightSigned, [(1..), 0], count) => {
+                count.is_none_or(|count| span >> count == 0).then_some(0)
             }
             (Div | DivSigned, [(1..), 0], divisor) => divisor.is_none_or(|d| span < d).then_some(0),
             _ => None,
         }
     }
+
+    /// Whether a value looks like a power of two less one.
+    fn may_be_low_mask(&self, value: Value) -> bool {
+        match self.source.op(value) {
+            Op::Constant(mask) => (mask + 1).is_power_of_two(),
+            op => matches!(op, Op::Binary(BinaryOp::Add) | Op::Element(_)),
+        }
+    }
+}
+
+/// The low bits in which the lanes of a line differ, if it starts at a round number.
+fn block_mask(span: u64) -> u64 {
+    (span + 1).next_power_of_two() - 1
 }

@@ -95,8 +95,30 @@ impl Request<'_> {
     }
 
     fn emit_line(self, out: &mut Emitter) -> Values {
-        if self.access.stride == 0 { self.emit_shared(out) } else { self.displaced(out).emit(out) }
+        match (self.access.stride, self.direction, out.function.constant(self.enabled)) {
+            (0, ..) => self.emit_shared(out),
+            (_, Direction::Store(_), None) => self.displaced(out).emit_masked_store(out),
+            _ => self.displaced(out).emit(out),
+        }
     }
+
+    /// Masked stores are slow on some CPUs, and masks are often full.
+    fn emit_masked_store(self, out: &mut Emitter) -> Values {
+        let (partial, done, is_full) = (out.label(), out.label(), all_lanes(out, self.enabled));
+        let is_partial = out.not(is_full);
+        out.jump_if(is_partial, partial, &[]);
+        Self { enabled: out.truth(true), ..self }.emit(out);
+        out.jump(done, &[]);
+        out.place(partial);
+        self.emit(out);
+        out.jump(done, &[]);
+        out.place(done)
+    }
+}
+
+fn all_lanes(out: &mut Emitter, condition: Value) -> Value {
+    let bits = out.emit(Op::LaneBits, Type::I32, &[condition]);
+    out.compare_with(Condition::Equal, bits, (1 << out.function.lanes) - 1)
 }
 
 /// Whether code should be quick or short.
@@ -156,8 +178,7 @@ impl Lowering<'_> {
             if can_be_masked {
                 guards.add(offset.does_not_wrap(out));
             } else {
-                let bits = out.emit(Op::LaneBits, Type::I32, &[enabled]);
-                guards.add(out.compare_with(Condition::Equal, bits, (1 << out.function.lanes) - 1));
+                guards.add(all_lanes(out, enabled));
                 enabled = out.truth(true);
             }
         }

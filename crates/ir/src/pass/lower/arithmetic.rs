@@ -60,12 +60,7 @@ pub fn varying(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Value
             let shifted = out.binary(ShiftRight, magnitude, count);
             out.binary(Xor, shifted, sign)
         }
-        (Op::Compare(Condition::Less), &[a, b], _) => {
-            compare_as_signed(out, Condition::LessSigned, a, b)
-        }
-        (Op::Compare(Condition::LessEqual), &[a, b], Type::I64) => {
-            compare_as_signed(out, Condition::LessEqualSigned, a, b)
-        }
+        (Op::Compare(Condition::Less), &[a, b], _) => less_as_signed(out, a, b),
         (Op::Shuffle, &[a, lane], Type::I64 | Type::F64) => {
             let bits = out.unary(Bitcast, Type::I64, a);
             let [low, high] = [Low, High].map(|half| {
@@ -86,12 +81,12 @@ fn lane_by_lane(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Valu
     result.expect("a result was asked for")
 }
 
-/// Flipping the top bits turns the unsigned order into the signed one.
-fn compare_as_signed(out: &mut Emitter, test: Condition, a: Value, b: Value) -> Value {
+/// Flipping the top bits turns the unsigned order into the signed one. Done here, it can be hoisted.
+fn less_as_signed(out: &mut Emitter, a: Value, b: Value) -> Value {
     let top = out.ty(a).sign_bit();
     let flip = if out.upper_bound(a).max(out.upper_bound(b)) < top { 0 } else { top };
     let [a, b] = [a, b].map(|operand| out.binary_with(Xor, operand, flip));
-    out.compare(test, a, b)
+    out.compare(Condition::LessSigned, a, b)
 }
 
 pub fn unsigned_to_float(out: &mut Emitter, ty: Type, a: Value) -> Value {
