@@ -71,19 +71,9 @@ pub fn channel_masks(format: &Format, components: vk::ColorComponentFlags) -> [u
 
 /// Loads the words of a texel, and not a byte more. The last word is filled up with zeros.
 pub fn load<'b>(b: &'b Builder, format: &Format, address: Address<'b>) -> Words<'b> {
-    load_from(b, Memory::Mutable, format, address)
-}
-
-/// [`load`] from any kind of memory.
-pub fn load_from<'b>(
-    b: &'b Builder,
-    memory: Memory,
-    format: &Format,
-    address: Address<'b>,
-) -> Words<'b> {
-    let mut words = b.load_words(memory, address, format.block_size / 4);
+    let mut words = b.load_words(Memory::Mutable, address, format.block_size / 4);
     let parts = partial_word(format).map(|(width, offset)| {
-        b.load_width(memory, width, address.plus(offset)) << (8 * (offset % 4))
+        b.load_width(Memory::Mutable, width, address.plus(offset)) << (8 * (offset % 4))
     });
     words.extend(parts.reduce(|low, high| low | high));
     words

@@ -1,8 +1,10 @@
 //! From one coordinate to the texel indices along its axis.
 //!
 //! Whatever the coordinate, NaN included, every index that comes out is below the level's size.
+//! The one exception is a texel without weight just past a row, where there is always memory.
 
 use ash::vk::SamplerAddressMode as Mode;
+use tuff_format::Numeric;
 use tuff_ir::{Type, Val};
 
 use super::{Lookup, Sampling, WEIGHT_BITS, WHOLE};
@@ -15,6 +17,8 @@ const FAR: f32 = 128.0;
 pub(super) enum Filtering<'b> {
     Nearest,
     Linear,
+    /// The texels of a linear filter, of which each counts whatever its weight.
+    Gather,
     /// Linear, but with all the weight on the nearest texel in the lanes where this holds.
     NearestWhere(Val<'b>),
 }
@@ -67,6 +71,18 @@ impl<'b> Sampling<'b> {
         reduced
     }
 
+    /// The taps of a linear filter that stops at the edges. Clamping the position takes all weight
+    /// off the second texel there, so along x it may as well be the next in memory, unless that
+    /// could be infinite or NaN.
+    fn clamped_taps(&self, position: Val<'b>, axis: usize, last: Val<'b>) -> Taps<'b> {
+        let position = position.clamp_signed(0, last << WEIGHT_BITS);
+        let first = position >> WEIGHT_BITS;
+        let is_finite = !matches!(self.texture.format.numeric, Numeric::Sfloat | Numeric::Ufloat);
+        let second = if axis == 0 && is_finite { first + 1 } else { (first + 1).min(last) };
+        let inside = [self.texture.b.bool(true); 2];
+        Taps { unwrapped: first, indices: [first, second], inside, weight: position }
+    }
+
     /// The taps of a [reduced](Self::reduce) lookup, on a level that is `size` texels long.
     pub(super) fn taps(
         &self,
@@ -79,7 +95,15 @@ impl<'b> Sampling<'b> {
         let scale =
             if self.state.unnormalized { b.f32(1.0) } else { size.signed_to_float(Type::F32) };
         let nearest = || (s * scale).floor().float_to_signed(Type::I32);
-        let linear = || s.mul_add(scale * WHOLE, -0.5 * WHOLE as f32).round_to_signed();
+        let position = |s: Val<'b>| s.mul_add(scale * WHOLE, -0.5 * WHOLE as f32).round_to_signed();
+        let (mode, last, linear) = (self.address_mode(lookup, axis), size - 1, || position(s));
+        if let (Filtering::Linear, None, None) = (filtering, lookup.offset, lookup.face) {
+            match mode {
+                Mode::CLAMP_TO_EDGE => return self.clamped_taps(linear(), axis, last),
+                Mode::MIRRORED_REPEAT => return self.clamped_taps(position(s.abs()), axis, last),
+                _ => {}
+            }
+        }
         let split = |fixed: Val<'b>| (fixed.shr_signed(WEIGHT_BITS), fixed);
         let (first, weight) = match filtering {
             // A coordinate far below zero must not wrap around when an offset is added.
@@ -87,13 +111,12 @@ impl<'b> Sampling<'b> {
                 (nearest().max_signed(-1 << 23), b.u32(0))
             }
             Filtering::Nearest => (nearest(), b.u32(0)),
-            Filtering::Linear => split(linear()),
+            Filtering::Linear | Filtering::Gather => split(linear()),
             Filtering::NearestWhere(is_nearest) => {
                 split(is_nearest.select(nearest().max_signed(-1 << 23) << WEIGHT_BITS, linear()))
             }
         };
         let unwrapped = lookup.offset.map_or(first, |offset| first + offset[axis]);
-        let (mode, last) = (self.address_mode(lookup, axis), size - 1);
         let both = [unwrapped, unwrapped + 1];
         let indices = match (mode, lookup.offset) {
             (Mode::REPEAT, offset) => {

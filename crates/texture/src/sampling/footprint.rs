@@ -1,7 +1,7 @@
 //! Loading the texels that a filter reads on one level.
 
 use smallvec::{SmallVec, smallvec};
-use tuff_ir::{Address, Memory, Val, Width, Words};
+use tuff_ir::{Address, Memory, Val, Words};
 
 use super::axis::{Filtering, Taps};
 use super::{Lookup, Sampling, cube};
@@ -63,13 +63,10 @@ impl<'b> Sampling<'b> {
         Footprint { texels, weights }
     }
 
+    /// Loads whole words, which is quicker. The padding of every plane lets them reach past a texel.
     fn load(&self, level: &LevelValues<'b>, offset: Val<'b>) -> Words<'b> {
-        codec::load_from(
-            self.texture.b,
-            Memory::Clamped,
-            self.texture.format,
-            texel_address(level, offset),
-        )
+        let count = self.texture.format.word_count() as u32;
+        self.texture.b.load_words(Memory::Clamped, texel_address(level, offset), count)
     }
 
     /// Loads texels two at a time where they are small, since the second of each pair nearly always
@@ -86,15 +83,11 @@ impl<'b> Sampling<'b> {
         }
         // The pair at the end of the last row reaches into the padding that every plane has.
         let load_pair = |&[left, _]: &[Val<'b>; 2]| -> [Words<'b>; 2] {
-            let address = texel_address(level, left);
-            if size >= 4 {
-                let words = b.load_words(Memory::Clamped, address, size / 2);
-                let (first, second) = words.split_at(words.len() / 2);
-                return [first.into(), second.into()];
+            let words = b.load_words(Memory::Clamped, texel_address(level, left), size.div_ceil(2));
+            match words[..] {
+                [both] => [smallvec![both], smallvec![both >> (8 * size)]],
+                _ => [words[..words.len() / 2].into(), words[words.len() / 2..].into()],
             }
-            let width = if size == 1 { Width::Half } else { Width::Word };
-            let both = b.load_width(Memory::Clamped, width, address);
-            [smallvec![both], smallvec![both >> (8 * size)]]
         };
         let pairs = offsets.as_chunks().0;
         let mut texels: Corners<_> = pairs.iter().flat_map(load_pair).collect();

@@ -189,7 +189,7 @@ impl<'b> Sampling<'b> {
     /// One component of each of the four texels that a linear filter would combine.
     fn gather(&self, lookup: &Lookup<'b>, component: usize) -> Texel<'b> {
         let base_level = self.texture.b.u32(0);
-        let footprint = self.footprint(&self.reduce(lookup), Filtering::Linear, base_level);
+        let footprint = self.footprint(&self.reduce(lookup), Filtering::Gather, base_level);
         let is_shown = self.texture.shows_level(base_level);
         let component = if lookup.reference.is_some() { 0 } else { component };
         [2, 3, 1, 0].map(|corner| {
