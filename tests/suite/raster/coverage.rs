@@ -1,7 +1,7 @@
 //! Which pixels triangles cover: the fill rule, watertight meshes, clipping and bad positions.
 
 use ash::vk;
-use harness::{GraphicsInfo, ImageInfo, Pass, Random, each_engine};
+use harness::{GraphicsInfo, ImageInfo, Pass, Random, Setup, each_engine};
 
 use super::{ADD, Vertex, at, counting, draw, picture, rows, shading, sheet};
 
@@ -186,6 +186,25 @@ fn culling_and_facing_follow_the_winding() {
             [(Cull::NONE, [1.0, 2.0]), (Cull::BACK, [0.0, 2.0]), (Cull::FRONT, [1.0, 0.0])]
         {
             assert_eq!(picture(gpu, &info.clone().cull(faces), [2, 1], 1, &vertices), expected);
+        }
+    });
+}
+
+#[test]
+fn conservative_modes_cover_the_pixels_that_are_touched_or_wholly_inside() {
+    use vk::ConservativeRasterizationModeEXT as Mode;
+    Setup::new().extension(ash::ext::conservative_rasterization::NAME).run(|gpu| {
+        let corners = [[0.8, 0.8], [3.7, 0.8], [0.8, 3.7]].map(|[x, y]| at([5, 5], x, y));
+        for (mode, expected) in [
+            (Mode::OVERESTIMATE, ["1111.", "1111.", "111..", "11...", "....."]),
+            (Mode::UNDERESTIMATE, [".....", ".1...", ".....", ".....", "....."]),
+        ] {
+            let mut state = vk::PipelineRasterizationConservativeStateCreateInfoEXT::default()
+                .conservative_rasterization_mode(mode);
+            let info = counting();
+            let info =
+                GraphicsInfo { rasterization: info.rasterization.push_next(&mut state), ..info };
+            assert_eq!(rows(&picture(gpu, &info, [5, 5], 4, &corners), 5), expected);
         }
     });
 }

@@ -1,7 +1,7 @@
 //! Interpolation, the depth and stencil tests, and blending.
 
 use ash::vk::{self, CompareOp, Format};
-use harness::{Gpu, GraphicsInfo, Image, ImageInfo, Pass, each_engine};
+use harness::{Gpu, GraphicsInfo, Image, ImageInfo, Pass, Setup, each_engine};
 
 use super::{ADD, at, canvas, counting, draw, picture, shading, sheet, with_fragment};
 
@@ -203,5 +203,35 @@ fn texels_of_every_size_land_in_their_own_pixels() {
             check::<u16, 4>(gpu, Format::R16G16B16A16_UINT, extra);
             check::<u32, 4>(gpu, Format::R32G32B32A32_UINT, extra);
         }
+    });
+}
+
+#[test]
+fn a_bias_of_one_keeps_fixed_point_depths_distinct() {
+    each_engine(|gpu| {
+        let slope = [[-1.0, -1.0, 0.3], [3.0, -1.0, 0.45], [-1.0, 3.0, 0.37]]
+            .map(|[x, y, z]| [[x, y, z, 1.0], [0.0; 4]]);
+        for format in [Format::D16_UNORM, Format::X8_D24_UNORM_PACK32] {
+            let (color, pass) = canvas(gpu, [64, 16], 1);
+            let depth = gpu.view(gpu.image(ImageInfo::flat(format, [64, 16])).whole());
+            let first = counting().depth(CompareOp::LESS);
+            draw(gpu, &first, &pass.clone().depth_stencil(depth, Some((1.0, 0))), &slope);
+            let mut second = counting().depth(CompareOp::GREATER);
+            second.rasterization =
+                second.rasterization.depth_bias_enable(true).depth_bias_constant_factor(1.0);
+            draw(gpu, &second, &pass.depth_stencil(depth, None), &slope);
+            assert!(gpu.download::<f32>(color, 0).iter().all(|&count| count == 1.0), "{format:?}");
+        }
+    });
+}
+
+#[test]
+fn an_advanced_blend_mixes_where_both_colours_cover() {
+    Setup::new().extension(ash::ext::blend_operation_advanced::NAME).run(|gpu| {
+        let multiply =
+            ADD.color_blend_op(vk::BlendOp::MULTIPLY_EXT).alpha_blend_op(vk::BlendOp::MULTIPLY_EXT);
+        // An opaque source gives source * (destination + 1 - its alpha), and 255 - 160 is 95.
+        let info = shading("color = value;").blend(multiply);
+        assert_eq!(blended(gpu, &info, [1.0, 0.2, 0.0, 1.0]), [135, 35, 0, 255]);
     });
 }

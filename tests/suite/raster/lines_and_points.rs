@@ -107,3 +107,26 @@ fn polygon_modes_draw_a_triangle_s_vertices_or_edges() {
         assert_eq!([edges[8 + 1], edges[8 + 2]], [0.0; 2]);
     });
 }
+
+#[test]
+fn a_wide_line_ends_at_the_edge_of_its_viewport() {
+    each_engine(|gpu| {
+        let (image, pass) = super::canvas(gpu, SIZE, 1);
+        let mut info = counting().topology(Topology::LINE_LIST);
+        info.rasterization.line_width = 9.0;
+        let pipeline = gpu.graphics(&info, &pass, &[]);
+        let vertices = gpu.buffer(&[0.0, 1.0].map(|x| at([1, 1], x, 0.5)));
+        let viewport = vk::Viewport::default().x(2.0).y(1.0).width(4.0).height(2.0);
+        gpu.submit(|commands| {
+            commands.vertices(vertices);
+            commands.render(&pass, || {
+                unsafe { gpu.device.cmd_set_viewport(commands.handle, 0, &[viewport]) };
+                commands.draw(pipeline, 2, 1);
+            });
+        });
+        assert_eq!(
+            rows(&gpu.download(image, 0), 8),
+            ["........", "..1111..", "..1111..", "........"]
+        );
+    });
+}

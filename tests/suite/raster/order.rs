@@ -141,3 +141,39 @@ fn rejecting_hidden_shapes_early_changes_no_pixel() {
         }
     });
 }
+
+#[test]
+fn the_routines_that_long_work_switches_to_change_no_pixel() {
+    // Long enough that its quads are packed, and with every way to change coverage.
+    let body = "
+        color = value + fwidth(value);
+        for (int i = 0; i < 3 + int(value.y * 4); i++) color = sin(color * 3 + gl_FragCoord);
+        if (!gl_FrontFacing && value.x > 0.7) discard;";
+    let info = shading(body).blend(ALPHA_BLEND).depth(vk::CompareOp::LESS);
+    let mut vertices = confetti(3, 1000);
+    vertices.extend(sheet(0.5, [0.25, 0.5, 0.75, 0.5]));
+    Setup::new().once(|gpu| {
+        for samples in [1, 4] {
+            let info_of = |format| ImageInfo::flat(format, [256, 128]).samples(samples);
+            let image = gpu.image(info_of(vk::Format::R8G8B8A8_UNORM).samples(1));
+            let [color, depth] = [vk::Format::R8G8B8A8_UNORM, vk::Format::D32_SFLOAT]
+                .map(|format| gpu.view(gpu.image(info_of(format)).whole()));
+            let pass = match samples {
+                1 => Pass::new().cleared(gpu.view(image.whole()), [0.0f32; 4]),
+                _ => Pass::new().cleared(color, [0.0f32; 4]).resolved(gpu.view(image.whole())),
+            };
+            let pass = pass.depth_stencil(depth, Some((1.0, 0)));
+            let (pipeline, buffer) = (gpu.graphics(&info, &pass, &[]), gpu.buffer(&vertices));
+            let frame = || {
+                gpu.submit(|commands| {
+                    commands.vertices(buffer);
+                    commands.render(&pass, || commands.draw(pipeline, vertices.len() as u32, 1));
+                });
+                gpu.download::<u32>(image, 0)
+            };
+            // A frame has some 4,000 blocks of long spans and more of short ones.
+            let first = frame();
+            assert!((0..12).all(|_| frame() == first), "{samples} samples");
+        }
+    });
+}

@@ -143,8 +143,8 @@ fn conservative_growth(state: &RasterizationState) -> f64 {
     const SLACK: f64 = 1.0 / (PIXEL * PIXEL) as f64;
     match state.conservative_mode {
         vk::ConservativeRasterizationModeEXT::OVERESTIMATE => {
-            0.5 + SLACK
-                + f64::from(state.extra_overestimation.min(MAX_EXTRA_OVERESTIMATION).max(0.0))
+            let extra = state.extra_overestimation.clamp(0.0, MAX_EXTRA_OVERESTIMATION);
+            0.5 + SLACK + if extra.is_nan() { 0.0 } else { f64::from(extra) }
         }
         vk::ConservativeRasterizationModeEXT::UNDERESTIMATE => -0.5 - SLACK,
         _ => 0.0,

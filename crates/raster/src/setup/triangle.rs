@@ -1,6 +1,6 @@
 //! Triangles. Most are binned as they are; the rest are clipped one by one.
 
-use ash::vk;
+use ash::vk::{self, DepthBiasRepresentationEXT as Representation};
 use glam::{Vec4Swizzles, ivec4};
 use smallvec::SmallVec;
 
@@ -9,6 +9,7 @@ use super::cull::{Culler, WIDTH};
 use super::{Corner, Rules, Setup, VERTEX_WEIGHTS, Visible};
 use crate::Primitive;
 use crate::rect::Rect;
+use crate::samples::PIXEL;
 use crate::shape::{Outline, Planes, Source};
 use crate::simd::{Doubles, Kernel, vectorized};
 
@@ -147,25 +148,23 @@ fn depth_bias(rules: &Rules, planes: &Planes, corners: &[Corner]) -> f32 {
     if !state.enable {
         return 0.0;
     }
-    // Two steps keep depths distinct however they round.
-    let steps = if state.exact { 1.0 } else { 2.0 };
-    let fixed_point = |bits: u32| steps / (1u32 << bits) as f32;
-    let resolvable = match (state.representation, rules.depth_format) {
-        (vk::DepthBiasRepresentationEXT::FLOAT, _) => 1.0,
+    // One step of fixed-point depth can round away, so there is one to spare unless it is unwanted.
+    let factor = state.constant_factor;
+    let spare = if state.exact { 0.0 } else { factor.clamp(-1.0, 1.0) };
+    let fixed_point = |bits: u32| (factor + spare) / (1u32 << bits) as f32;
+    let constant = match (state.representation, rules.depth_format) {
+        (Representation::FLOAT, _) => factor,
         (_, vk::Format::D16_UNORM) => fixed_point(16),
-        (
-            vk::DepthBiasRepresentationEXT::LEAST_REPRESENTABLE_VALUE_FORMAT,
-            vk::Format::D32_SFLOAT,
-        ) => {
+        (Representation::LEAST_REPRESENTABLE_VALUE_FORMAT, vk::Format::D32_SFLOAT) => {
             let deepest =
                 corners.iter().fold(0.0, |depth, corner| corner.values.x.abs().max(depth));
             let power_of_two = f32::from_bits(deepest.to_bits() & f32::INFINITY.to_bits());
-            power_of_two * f32::EPSILON
+            factor * power_of_two * f32::EPSILON
         }
         _ => fixed_point(24),
     };
-    let slope = planes.ddx.x.abs().max(planes.ddy.x.abs()) * crate::samples::PIXEL as f32;
-    let bias = slope * state.slope_factor + resolvable * state.constant_factor;
+    let slope = planes.ddx.x.abs().max(planes.ddy.x.abs()) * PIXEL as f32;
+    let bias = slope * state.slope_factor + constant;
     match state.clamp {
         clamp if clamp > 0.0 => bias.min(clamp),
         clamp if clamp < 0.0 => bias.max(clamp),
