@@ -5,13 +5,20 @@ use std::sync::Arc;
 
 use ash::vk;
 use parking_lot::Mutex;
+use smallvec::smallvec;
 use tuff_image::ImageInfo;
 use tuff_wsi::{ChannelOrder, Frame, Pacing, Scaling, Screen};
 
 use super::surface::MAX_IMAGES;
 use super::{FORMATS, Surface, recorder};
 use crate::image::{Image, ImageOptions};
-use crate::{Batch, Commands, Device, Fence, Memory, Point, Queue, Result, invalid, require};
+use crate::{
+    Batch, Commands, Device, Fence, Memory, Point, Queue, Result, Semaphore, Sharing, invalid,
+    require,
+};
+
+/// How many nanoseconds a swapchain's destruction waits for a queue that may be stuck.
+const CLOSING_TIMEOUT: u64 = 10_000_000_000;
 
 /// `VkSwapchainCreateInfoKHR` and its chain, as plain data.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +58,8 @@ struct State {
     is_retired: bool,
     /// What went wrong in a queue, for the next calls to return.
     failure: Option<vk::Result>,
+    /// The end of the latest present.
+    latest: Option<Point>,
 }
 
 /// One swapchain's part of `VkPresentInfoKHR`.
@@ -89,6 +98,7 @@ impl Swapchain {
             shown_id: 0,
             is_retired: false,
             failure: None,
+            latest: None,
         });
         let screen = Mutex::new(Some(surface.0.open()?));
         Ok(Self { device, surface: surface.0, info, order, images, screen, state })
@@ -112,9 +122,16 @@ impl Swapchain {
         self.state.lock().is_retired = true;
     }
 
-    /// Ends presenting.
+    /// Ends presenting. Applications have no sure way to wait for presents, so this does.
     pub fn close(&self) {
+        // A lost device shows nothing more.
+        let _ = self.finish(CLOSING_TIMEOUT);
         *self.screen.lock() = None;
+    }
+
+    fn finish(&self, timeout: u64) -> Result<bool> {
+        let latest = self.state.lock().latest.clone();
+        self.device.wait(timeout, || latest.iter().all(Point::is_reached))
     }
 
     /// `SUCCESS`, `SUBOPTIMAL_KHR` once the window has another size, or an error once it is gone.
@@ -165,10 +182,13 @@ impl Swapchain {
             swapchain.show(image, mode, id);
             Ok(())
         });
-        let commands = [show].into_iter().collect();
-        queue.submit(Batch { waits: waits.into(), commands, fence, ..Batch::default() })?;
+        let end = Semaphore::new(&self.device, vk::SemaphoreType::BINARY, 0, Sharing::Private)?;
+        let end = end.signal_point(0);
+        let (commands, signals) = (smallvec![show], smallvec![end.clone()]);
+        queue.submit(Batch { waits: waits.into(), commands, signals, fence })?;
+        self.state.lock().latest = Some(end);
         if self.surface.presents_in_call() {
-            queue.wait_idle()?;
+            self.finish(u64::MAX)?;
         }
         self.status()
     }
