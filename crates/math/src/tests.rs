@@ -15,7 +15,7 @@ fn evaluate(function: Function, x: f32) -> f32 {
 }
 
 fn ulp(x: f64) -> f64 {
-    2f64.powi(x.abs().log2().floor() as i32 - 23)
+    (x.abs().log2().floor() - 23.0).exp2()
 }
 
 /// Checks evenly spread inputs against a tolerance that depends on the input and the true result.

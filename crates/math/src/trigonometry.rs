@@ -6,8 +6,8 @@ use tuff_ir::Val;
 
 use crate::{clamp_number, copy_sign, polynomial};
 
-/// (sin x − x) / x³ in powers of x², on [0, π/2].
-const SINE: [f32; 4] = [-1.6666657e-1, 8.333017e-3, -1.9806615e-4, 2.6e-6];
+/// (sin x − x) / x³ in powers of x², on [0, π/2]. The last is lowered so that the peak is 1.
+const SINE: [f32; 4] = [-1.6666657e-1, 8.333017e-3, -1.9806615e-4, 2.599e-6];
 
 /// cos x in powers of x², on [0, π/2].
 const COSINE: [f32; 5] = [1.0, -4.999993e-1, 4.166399e-2, -1.3855927e-3, 2.319439e-5];

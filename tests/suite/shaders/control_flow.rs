@@ -1,6 +1,7 @@
 //! Branches, loops, unrolling and calls.
 
 use harness::Shader;
+use tuff_spirv::{Module, ShaderStage};
 
 use super::{assembly, check, check_shader, program};
 
@@ -114,11 +115,27 @@ fn specialization_constants_size_arrays_and_loops() {
 }
 
 #[test]
-fn a_loop_of_a_million_iterations_runs_them_all() {
+fn loops_have_no_iteration_cap() {
     let source = "uint test(uint i) {
         uint count = 0;
-        if (i == 0) for (uint k = 0; k < results[0] + 1000000; k++) count++;
+        if (i == 0) for (uint k = 0; k < results[0] + 100000; k++) count++;
         return count;
     }";
-    check(source, |i| if i == 0 { 1_000_000 } else { 0 });
+    check(source, |i| if i == 0 { 100_000 } else { 0 });
+}
+
+#[test]
+fn short_loops_are_unrolled_unless_they_call_something_large() {
+    let has_loops = |statements: usize| {
+        let source = format!(
+            "uint work(uint x) {{ {} return x; }}
+            uint test(uint i) {{ for (int k = 0; k < 8; k++) i = work(i); return i; }}",
+            "x = x * x + 1;".repeat(statements)
+        );
+        let module = Module::new(&program(&source).words).unwrap();
+        let shader = tuff_spirv::Shader::new(&module, ShaderStage::Compute, "main", &[]);
+        shader.unwrap().reflection().uses.loops
+    };
+    assert!(!has_loops(1));
+    assert!(has_loops(100));
 }

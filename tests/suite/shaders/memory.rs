@@ -3,7 +3,7 @@
 use ash::vk;
 use harness::{Binding, Setup, each_engine};
 
-use super::{INVOCATIONS, check};
+use super::{INVOCATIONS, assembly, check, check_shader};
 
 pub const LOCAL_ARRAYS: &str = "
     struct Item { bool odd; double weight; uvec2 pair; };
@@ -114,5 +114,43 @@ fn device_addresses_lead_through_a_list() {
             void main() { for (Node n = first; uint64_t(n) != 0; n = n.next) sum += n.value; }";
         gpu.dispatch(source, &[root.storage()], [1, 1, 1]);
         assert_eq!(gpu.read::<u64>(root)[1], 42);
+    });
+}
+
+#[test]
+fn a_variable_pointer_steps_by_its_stride() {
+    let body = "
+        %own = OpAccessChain %word_pointer %results %zero %i
+        %first = OpAccessChain %word_pointer %results %zero %zero
+        %is_early = OpULessThan %bool %i %four
+        %start = OpSelect %word_pointer %is_early %first %own
+        %steps = OpSelect %uint %is_early %i %zero
+        %reached = OpPtrAccessChain %word_pointer %start %steps
+        %value = OpIAdd %uint %i %one
+        OpStore %reached %value
+        %result = OpLoad %uint %own";
+    check_shader(&assembly("OpDecorate %word_pointer ArrayStride 4", body), |i| i + 1);
+}
+
+#[test]
+fn a_pointer_into_plain_shared_memory_ignores_its_stride() {
+    let declarations = "
+        OpDecorate %element_pointer ArrayStride 8
+        %length = OpConstant %uint 32
+        %array = OpTypeArray %uint %length
+        %array_pointer = OpTypePointer Workgroup %array
+        %element_pointer = OpTypePointer Workgroup %uint
+        %tile = OpVariable %array_pointer Workgroup";
+    let body = "
+        %own = OpAccessChain %element_pointer %tile %i
+        OpStore %own %i
+        %first = OpAccessChain %element_pointer %tile %zero
+        %reached = OpPtrAccessChain %element_pointer %first %i
+        %result = OpLoad %uint %reached";
+    // Newer validators refuse the decoration, but older compilers emit it.
+    Setup::new().unvalidated().run(|gpu| {
+        let results = gpu.buffer(&[0u32; INVOCATIONS as usize]);
+        gpu.run(gpu.compute(&assembly(declarations, body), &[results.storage()]), [1, 1, 1]);
+        assert!(gpu.read::<u32>(results).into_iter().eq(0..INVOCATIONS));
     });
 }

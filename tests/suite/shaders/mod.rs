@@ -31,9 +31,14 @@ fn program(source: &str) -> Shader {
 }
 
 /// The same in SPIR-V. `body` follows the first label, has `%i`, and ends having defined `%result`.
+/// `declarations` may start with decorations.
 fn assembly(declarations: &str, body: &str) -> Shader {
+    let (decorations, declarations): (Vec<_>, Vec<_>) =
+        declarations.lines().partition(|line| line.contains("OpDecorate"));
+    let (decorations, declarations) = (decorations.join("\n"), declarations.join("\n"));
     let source = format!(
         "OpCapability Shader
+        OpCapability VariablePointers
         OpMemoryModel Logical GLSL450
         OpEntryPoint GLCompute %main \"main\" %index
         OpExecutionMode %main LocalSize {INVOCATIONS} 1 1
@@ -43,6 +48,7 @@ fn assembly(declarations: &str, body: &str) -> Shader {
         OpDecorate %block Block
         OpDecorate %results DescriptorSet 0
         OpDecorate %results Binding 0
+        {decorations}
         %void = OpTypeVoid
         %bool = OpTypeBool
         %uint = OpTypeInt 32 0

@@ -88,20 +88,22 @@ impl<'p> Flow<'p> {
                 }
             }
         }
-        let is_stored_to = |chain: &&Instruction| {
-            chain.operands.get(1).is_some_and(|id| flow.stores.contains_key(id))
-        };
-        let changed: FxHashSet<_> =
-            chains.iter().filter(is_stored_to).map(|chain| chain.operands.get(2)).collect();
-        for chain in chains {
-            let base = chain.operands.get(2);
-            if changed.contains(&base) || !base.is_some_and(|&base| flow.is_set_to_constants(base))
-            {
-                indices.extend(chain.rest(3));
-            }
-        }
+        indices.extend(flow.indices_outside_tables(&chains));
         flow.mark_sources(indices);
         flow
+    }
+
+    /// The indices of the access chains that do not lead into tables of constants.
+    fn indices_outside_tables(&self, chains: &[Instruction]) -> Vec<Id> {
+        let heads = chains.iter().filter_map(|chain| Some((chain.first().ok()?, chain.rest(3))));
+        let stored_to = heads.clone().filter(|([_, id, _], _)| self.stores.contains_key(id));
+        let changed: FxHashSet<Id> = stored_to.map(|([_, _, base], _)| base).collect();
+        let is_table = |base| !changed.contains(&base) && self.is_set_to_constants(base);
+        heads
+            .filter(|&([_, _, base], _)| !is_table(base))
+            .flat_map(|(_, indices)| indices)
+            .copied()
+            .collect()
     }
 
     fn is_local(&self, pointer_type: Id) -> bool {
