@@ -67,6 +67,8 @@ fn special_values_follow_ieee() {
     assert_eq!(evaluate(crate::log2, 0.0), f32::NEG_INFINITY);
     assert_eq!(evaluate(crate::log2, f32::INFINITY), f32::INFINITY);
     assert_eq!(evaluate(crate::tanh, 1e30), 1.0);
+    let diagonal = evaluate(|x| crate::atan2(x, x), f32::INFINITY);
+    assert!((diagonal - std::f32::consts::FRAC_PI_4).abs() < 1e-6);
     assert!(evaluate(crate::log2, -1.0).is_nan());
     for function in [crate::exp2, crate::log2, crate::sin, crate::atan, crate::asin, crate::acos] {
         assert!(evaluate(function, f32::NAN).is_nan());

@@ -54,6 +54,7 @@ pub fn tan(x: Val<'_>) -> Val<'_> {
 /// The angle within [0, π/2] of a point in the first quadrant. That of the origin is 0.
 fn first_quadrant_angle<'b>(y: Val<'b>, x: Val<'b>) -> Val<'b> {
     let ratio = x.min(y) / y.like(f32::from_bits(1)).max(y.max(x));
+    let ratio = x.min(y).eq(f32::INFINITY).select(ratio.like(1.0), ratio);
     let angle = polynomial(ratio * ratio, &ARCTANGENT) * ratio;
     y.gt(x).select(FRAC_PI_2 - angle, angle)
 }

@@ -32,6 +32,3 @@ pub const MAX_LOCATIONS: u32 = 64;
 
 /// The most words in a built-in variable.
 pub const MAX_BUILT_IN_WORDS: u32 = 8;
-
-/// The most components in a vector.
-pub const MAX_VECTOR_COMPONENTS: u32 = 1024;

@@ -1,6 +1,6 @@
 //! Scalars of every width, matrices and extended instructions.
 
-use super::{check, check_expression};
+use super::{assembly, check, check_expression, check_shader};
 
 #[test]
 fn narrow_integers_wrap_and_keep_their_sign() {
@@ -88,4 +88,19 @@ fn packing_rounds_to_the_nearest_field() {
     check_expression("packSnorm2x16(unpackSnorm2x16(0x80000000u + i * 999))", |i| {
         0x8001_0000 + i * 999
     });
+}
+
+#[test]
+fn a_half_that_is_only_moved_keeps_a_signalling_nan() {
+    check_expression("packFloat2x16(unpackFloat2x16(0x7c01u + i).yx)", |i| (0x7c01 + i) << 16);
+}
+
+#[test]
+fn an_exact_minimum_puts_negative_zero_first() {
+    let body = "
+        %plus = OpBitcast %float %zero
+        %minus = OpFNegate %float %plus
+        %least = OpExtInst %float %glsl FMin %minus %plus
+        %result = OpBitcast %uint %least";
+    check_shader(&assembly("OpDecorate %least NoContraction", body), |_| (-0f32).to_bits());
 }

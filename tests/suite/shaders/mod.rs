@@ -39,6 +39,7 @@ fn assembly(declarations: &str, body: &str) -> Shader {
     let source = format!(
         "OpCapability Shader
         OpCapability VariablePointers
+        %glsl = OpExtInstImport \"GLSL.std.450\"
         OpMemoryModel Logical GLSL450
         OpEntryPoint GLCompute %main \"main\" %index
         OpExecutionMode %main LocalSize {INVOCATIONS} 1 1

@@ -107,8 +107,7 @@ fn the_front_end_accepts_or_refuses_every_mutant() {
     for seed in seeds(3000) {
         *if mutant(&corpus, seed).1.is_some() { &mut accepted } else { &mut refused } += 1;
     }
-    println!("{accepted} accepted, {refused} refused");
-    assert!(accepted > refused / 20 && refused > accepted / 20);
+    assert!(accepted > refused / 20 && refused > accepted / 20, "{accepted} to {refused}");
 }
 
 #[test]

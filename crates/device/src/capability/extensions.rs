@@ -112,7 +112,6 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     EXT_shader_atomic_float2 = 1,
     EXT_shader_demote_to_helper_invocation = 1,
     EXT_shader_image_atomic_int64 = 1,
-    EXT_shader_long_vector = 1,
     EXT_shader_module_identifier = 1,
     EXT_shader_replicated_composites = 1,
     EXT_shader_stencil_export = 1,

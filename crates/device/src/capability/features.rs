@@ -295,7 +295,6 @@ features! {
     vk::PhysicalDeviceShaderImageAtomicInt64FeaturesEXT {
         shader_image_int64_atomics, sparse_image_int64_atomics = false,
     }
-    newer::PhysicalDeviceShaderLongVectorFeaturesEXT { long_vector }
     vk::PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR { shader_maximal_reconvergence }
     vk::PhysicalDeviceShaderModuleIdentifierFeaturesEXT { shader_module_identifier }
     vk::PhysicalDeviceShaderQuadControlFeaturesKHR { shader_quad_control }

@@ -109,8 +109,6 @@ structures! {
     PhysicalDeviceShaderFmaFeaturesKHR = 1_000_579_000 {
         vk::Bool32: shader_fma_float16, shader_fma_float32, shader_fma_float64;
     }
-    PhysicalDeviceShaderLongVectorFeaturesEXT = 1_000_635_000 { vk::Bool32: long_vector; }
-    PhysicalDeviceShaderLongVectorPropertiesEXT = 1_000_635_001 { u32: max_vector_components; }
     PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR = 1_000_558_000 {
         vk::Bool32: shader_relaxed_extended_instruction;
     }

@@ -276,10 +276,6 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         ..Default::default()
     });
     chain.answer(newer::PhysicalDeviceComputeShaderDerivativesPropertiesKHR::default());
-    chain.answer(newer::PhysicalDeviceShaderLongVectorPropertiesEXT {
-        max_vector_components: tuff_spirv::limits::MAX_VECTOR_COMPONENTS,
-        ..Default::default()
-    });
     chain.answer(newer::PhysicalDeviceLayeredApiPropertiesListKHR::default());
     chain.answer(newer::PhysicalDeviceMaintenance9PropertiesKHR {
         // `VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR`.

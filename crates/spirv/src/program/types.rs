@@ -7,7 +7,7 @@ use spirv::{Dim, ImageFormat, Op, StorageClass};
 
 use super::{Definition, Program};
 use crate::error::{Fallible, Fault, require, within};
-use crate::limits::{MAX_TYPE_DEPTH, MAX_VECTOR_COMPONENTS};
+use crate::limits::MAX_TYPE_DEPTH;
 use crate::module::{Id, Instruction};
 use crate::reflection::{ImageType, NumericKind};
 
@@ -186,10 +186,6 @@ impl Program {
             Op::TypeVector => {
                 self.vector_type(id, instruction.operand(1)?, instruction.operand(2)?)?
             }
-            Op::TypeVectorIdEXT => {
-                let count = self.constant_word(instruction.operand(2)?)?;
-                self.vector_type(id, instruction.operand(1)?, count)?
-            }
             Op::TypeMatrix => self.matrix_type(instruction.first()?)?,
             Op::TypeArray | Op::TypeRuntimeArray => self.array_type(id, instruction)?,
             Op::TypeStruct => self.struct_type(id, instruction.rest(1))?,
@@ -208,15 +204,15 @@ impl Program {
 
     fn vector_type(&self, id: Id, component: Id, count: u32) -> Fallible<Type> {
         let ty = self.ty(component)?;
-        require(matches!(ty.shape, Shape::Scalar) && count > 0, "a vector must hold scalars")?;
-        within(count as usize, MAX_VECTOR_COMPONENTS as usize, "components in a vector")?;
+        let is_short = matches!((&ty.shape, count), (Shape::Scalar, 2..=4));
+        require(is_short, "a vector must hold 2 to 4 scalars")?;
         Ok(Type::repeating(id, Shape::Vector { component, count }, ty, count, ty.size))
     }
 
     fn matrix_type(&self, [id, column, count]: [u32; 3]) -> Fallible<Type> {
         let ty = self.ty(column)?;
-        let is_column = matches!(ty.shape, Shape::Vector { count: 2..=4, .. });
-        require(is_column && (2..=4).contains(&count), "a matrix must have 2 to 4 short columns")?;
+        let is_column = matches!(ty.shape, Shape::Vector { .. });
+        require(is_column && (2..=4).contains(&count), "a matrix must have 2 to 4 column vectors")?;
         Ok(Type::repeating(id, Shape::Matrix { column, count }, ty, count, ty.size))
     }
 

@@ -6,7 +6,6 @@ use tuff_ir::Type as IrType;
 use tuff_math::{round_to_half, round_to_odd_single};
 
 use super::Translator;
-use super::memory::{pack, unpack};
 use super::scalar::{Class, Sign};
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, require};
@@ -76,7 +75,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         if from == to {
             return Ok(scalars);
         }
-        let words = pack(scalars.into_iter().map(|value| (from, value)));
-        Ok((0..operation.ty.scalars).map(|index| unpack(&words, to, index)).collect())
+        let words = self.pack_exactly(scalars.into_iter().map(|value| (from, value)));
+        Ok((0..operation.ty.scalars).map(|index| self.unpack_exactly(&words, to, index)).collect())
     }
 }

@@ -28,12 +28,29 @@ pub fn max_number<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
 }
 
 fn float_sign(x: Val<'_>) -> Val<'_> {
-    x.gt(0.0).select(x.like(1.0), x.lt(0.0).select(x.like(-1.0), x))
+    x.gt(0.0).select(x.like(1.0), x.lt(0.0).select(x.like(-1.0), 0.0))
 }
 
 fn smooth_step<'b>(low: Val<'b>, high: Val<'b>, x: Val<'b>) -> Val<'b> {
     let t = ((x - low) / (high - low)).clamp(0.0, 1.0);
     t * t * t.mul_add(-2.0, 3.0)
+}
+
+/// The minimums and maximums for which −0 is below +0.
+fn formula_with_signed_zeros(function: Glsl) -> Option<(Domain, Formula)> {
+    fn min<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
+        x.eq(y).select(x | y, min_number(x, y))
+    }
+    fn max<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
+        x.eq(y).select(x & y, max_number(x, y))
+    }
+    let formula = match function {
+        Glsl::FMin | Glsl::NMin => Formula::Binary(min),
+        Glsl::FMax | Glsl::NMax => Formula::Binary(max),
+        Glsl::FClamp | Glsl::NClamp => Formula::Ternary(|x, low, high| min(max(x, low), high)),
+        _ => return None,
+    };
+    Some((Domain::ExactFloats, formula))
 }
 
 fn formula(function: Glsl) -> Option<(Domain, Formula)> {
@@ -118,11 +135,17 @@ impl<'a, 'b> Translator<'a, 'b> {
             Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample | Glsl::InterpolateAtOffset => {
                 self.interpolate(function, operation)
             }
-            _ => match formula(function) {
+            _ => match self.formula_for(function, operation) {
                 Some(formula) => self.apply_formula(operation, formula),
                 None => self.packing(function, operation),
             },
         }
+    }
+
+    fn formula_for(&self, function: Glsl, operation: Operation<'a>) -> Option<(Domain, Formula)> {
+        let keeps_zeros = self.program.entry.floats.preserve_special_values
+            || self.program.decorations.of(operation.id).exact.is_some();
+        formula_with_signed_zeros(function).filter(|_| keeps_zeros).or(formula(function))
     }
 
     fn ldexp(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {

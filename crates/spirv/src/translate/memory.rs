@@ -152,9 +152,9 @@ impl<'a, 'b> Translator<'a, 'b> {
                 .tail()
                 .map(|(at, width)| b.load_width(memory, width, address.plus(at)) << (at % 4 * 8));
             words.extend(tail.reduce(|low, high| low | high));
-            scalars.extend(
-                run.scalars.iter().zip(0..).map(|(&scalar, index)| unpack(&words, scalar, index)),
-            );
+            let indexed = run.scalars.iter().zip(0..);
+            scalars
+                .extend(indexed.map(|(&scalar, index)| self.unpack_exactly(&words, scalar, index)));
         }
         Ok(scalars)
     }
@@ -171,13 +171,39 @@ impl<'a, 'b> Translator<'a, 'b> {
         let mut values = scalars.iter();
         for run in runs {
             let address = self.address(&window, pointer.offset + run.offset, run.bytes());
-            let words = pack(run.scalars.iter().copied().zip(values.by_ref().copied()));
+            let words =
+                self.pack_exactly(run.scalars.iter().copied().zip(values.by_ref().copied()));
             self.b.store_words(address, &words[..run.bytes() as usize / 4]);
             for (at, width) in run.tail() {
                 self.b.store_width(width, address.plus(at), words[at as usize / 4] >> (at % 4 * 8));
             }
         }
         Ok(())
+    }
+
+    /// [`unpack`] that remembers a half's bits: widening it would quiet a signalling NaN.
+    pub(super) fn unpack_exactly(
+        &mut self,
+        words: &[Val<'b>],
+        scalar: Scalar,
+        index: u32,
+    ) -> Val<'b> {
+        let value = unpack(words, scalar, index);
+        if scalar == Scalar::Float(16) {
+            self.half_bits.insert(value.value(), unpack(words, Scalar::Int(16), index));
+        }
+        value
+    }
+
+    /// [`pack`] that gives an unchanged half the bits that it came with.
+    pub(super) fn pack_exactly(
+        &self,
+        scalars: impl Iterator<Item = (Scalar, Val<'b>)>,
+    ) -> Scalars<'b> {
+        pack(scalars.map(|(scalar, value)| match (scalar, self.half_bits.get(&value.value())) {
+            (Scalar::Float(16), Some(&bits)) => (Scalar::Int(16), bits),
+            _ => (scalar, value),
+        }))
     }
 
     /// `OpCopyMemorySized`, byte by byte.

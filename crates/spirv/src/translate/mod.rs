@@ -71,6 +71,8 @@ struct Translator<'a, 'b> {
     inputs: Vec<Option<Val<'b>>>,
     /// The products that an addition may absorb.
     contractible: FxHashSet<tuff_ir::Value>,
+    /// The bits of each half that was made from bits.
+    half_bits: FxHashMap<tuff_ir::Value, Val<'b>>,
     /// Where terminated invocations go.
     exit: Label,
     /// Whether a fragment invocation has been terminated or demoted.
@@ -112,6 +114,7 @@ pub fn translate<'a, 'b>(
         arrays: FxHashMap::default(),
         inputs: Vec::new(),
         contractible: FxHashSet::default(),
+        half_bits: FxHashMap::default(),
         exit: b.label(),
         discarded: b.var(b.bool(false)),
         started_as_helper: helper.unwrap_or(b.bool(false)),
