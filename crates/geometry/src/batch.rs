@@ -20,14 +20,16 @@ use crate::{FeedbackBuffers, Setup, Totals};
 const CHUNK_WEIGHT: u32 = 512;
 /// The greatest weight of a piece. Longer pieces shade fewer vertices twice.
 const PIECE_WEIGHT: u32 = 4096;
+/// However heavy its primitives are, a piece may have this many, so that vectors are not empty.
+const SHORTEST_PIECE: u32 = 4;
 /// The number of pieces that a draw of middling size is cut into.
 const PIECES_PER_DRAW: u64 = 16;
 /// The weight of a piece besides its primitives.
-const PIECE_OVERHEAD: u32 = 8;
+const PIECE_OVERHEAD: u32 = 16;
 /// The longest piece of a stippled strip, whose pattern starts anew in each chunk.
 const STIPPLED_PIECE: u32 = 1 << 18;
 /// How many pieces may wait. With transform feedback, their captured vertices wait too.
-const MAX_PIECES: usize = 2048;
+const MAX_PIECES: usize = 512;
 const MAX_CAPTURED_PIECES: usize = 32;
 
 /// The arguments of one draw.
@@ -110,7 +112,7 @@ impl Piece {
         let all = (primitives * u64::from(arguments.instance_count))
             .saturating_mul(setup.weight().into());
         let share = (all / PIECES_PER_DRAW).clamp(CHUNK_WEIGHT.into(), PIECE_WEIGHT.into());
-        (share as u32).div_ceil(setup.weight())
+        (share as u32).div_ceil(setup.weight()).max(SHORTEST_PIECE)
     }
 }
 

@@ -29,10 +29,8 @@ pub struct Setup {
     /// Whether a line's stipple pattern depends on the lines before it.
     pub(crate) is_stippled: bool,
     pub(crate) rasterization_stream: usize,
-    /// The view that is drawn.
-    pub view_index: u32,
-    /// Where primitives go, unless they are discarded. It must take the same vertex layout.
-    pub target: Option<Arc<tuff_raster::Draw>>,
+    view_index: u32,
+    pub(crate) target: Option<Arc<tuff_raster::Draw>>,
 }
 
 impl Setup {
@@ -68,6 +66,12 @@ impl Setup {
             view_index: 0,
             target: None,
         })
+    }
+
+    /// Sets the view, and where its primitives go unless they are discarded. The target must take
+    /// the setup's vertex layout.
+    pub fn for_view(self, view_index: u32, target: Option<Arc<tuff_raster::Draw>>) -> Self {
+        Self { view_index, target, ..self }
     }
 
     /// Whether this is the very snapshot of bindings that it was made with.

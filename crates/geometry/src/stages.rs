@@ -1,6 +1,7 @@
 //! The pre-rasterization shaders of a pipeline, and the cache of their compiled variants.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use ash::vk;
 use smallvec::SmallVec;
@@ -67,6 +68,7 @@ pub struct Stages {
     /// A bit for each location that the vertex shader reads.
     read_locations: u64,
     variants: Variants<Key, Program>,
+    is_used: AtomicBool,
 }
 
 /// The state that the routines are specialized for.
@@ -119,7 +121,13 @@ impl Stages {
             read_locations: read_locations(vertex.reflection()),
             stages: shaders.iter().map(stage).collect(),
             variants: Variants::default(),
+            is_used: AtomicBool::new(false),
         })
+    }
+
+    /// Whether no draw has yet asked for routines, so that the next must compile some.
+    pub fn is_unused(&self) -> bool {
+        !self.is_used.load(Ordering::Relaxed)
     }
 
     /// The vertices that the rasterizer gets, if the fragment shader reads these `varyings`.
@@ -159,6 +167,7 @@ impl Stages {
     ) -> Result<Arc<Program>, CompileError> {
         let descriptors = self.stages.iter().map(|stage| stage.interface.key(bindings)).collect();
         let key = Key { attributes, output, descriptors };
+        self.is_used.store(true, Ordering::Relaxed);
         self.variants.get_or_build(&key, || self.compile(runtime, &key))
     }
 

@@ -7,6 +7,7 @@ mod attachment;
 mod draw;
 mod implicit_samples;
 mod pipeline;
+mod prepared;
 mod render_pass;
 mod rendering;
 mod setting;
@@ -26,7 +27,7 @@ pub use tuff_geometry::{DrawArguments, InputRate, MAX_VERTEX_BINDINGS, VertexAtt
 use tuff_geometry::{FeedbackBuffers, IndexBuffer};
 pub use tuff_raster::{AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS};
 
-use self::draw::Prepared;
+use self::prepared::Prepared;
 use self::rendering::{ActiveRendering, Subpasses};
 use self::setting::DrawState;
 use crate::Execution;
@@ -57,7 +58,7 @@ impl Execution<'_> {
         // No command sets it, and a pipeline has the setting only if it is on.
         Setting::SampleShading(None).apply(state);
         pipeline.settings.iter().for_each(|setting| setting.apply(state));
-        prepared.forget_all();
+        prepared.forget_setups();
         *bound = Some(Arc::clone(pipeline));
     }
 
