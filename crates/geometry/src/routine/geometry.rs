@@ -16,8 +16,21 @@ use crate::MAX_STREAMS;
 use crate::assembly::{Primitives, Topology};
 use crate::layout::Layout;
 
-/// In the tag that follows an emitted vertex, the bit that continues a strip. The stream is above.
-const CONTINUES_STRIP: u32 = 1;
+/// What is noted of an emitted vertex: its stream, above a bit that continues a strip.
+#[derive(Clone, Copy, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct Tag(u32);
+
+impl Tag {
+    pub fn stream(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    /// Whether the stream had an unfinished strip.
+    pub fn continues_strip(self) -> bool {
+        self.0 & 1 != 0
+    }
+}
 
 /// The execution modes of a geometry shader.
 #[derive(Clone, Copy)]
@@ -44,31 +57,21 @@ impl GeometryModes {
     }
 }
 
-/// Runs an invocation in each lane. Each has a record of its own in the output: the number of
-/// vertices that it emitted, and then room for as many as it may, each followed by a tag.
+/// Runs an invocation in each lane. Each has room for as many vertices as it may emit, and a
+/// record of what it did emit: the number of vertices, and then the [`Tag`] of each.
 pub struct GeometryRoutine {
     routine: Routine,
     input_words: usize,
-    words: usize,
+    /// The words of an emitted vertex.
+    pub words: usize,
     pub modes: GeometryModes,
-}
-
-/// A vertex that a geometry shader emitted.
-pub struct Emitted<'a> {
-    pub words: &'a [u32],
-    pub stream: usize,
-    /// Whether its stream had an unfinished strip.
-    pub continues_strip: bool,
 }
 
 #[repr(C)]
 struct Job {
     input: PrimitiveJob,
-    output: *mut u32,
-}
-
-fn record_words(modes: GeometryModes, vertex_words: usize) -> usize {
-    1 + modes.max_vertices as usize * (vertex_words + 1)
+    vertices: *mut u32,
+    records: *mut u32,
 }
 
 impl GeometryRoutine {
@@ -84,14 +87,16 @@ impl GeometryRoutine {
         b.for_range(b.u32(0), total, b.lanes(), |first| {
             let index = first + b.lane();
             b.when(index.lt(total), || {
-                let offset = index * (record_words(modes, output.words()) as u32 * 4);
+                let (room, record) =
+                    (modes.max_vertices * output.size(), (modes.max_vertices + 1) * 4);
                 let mut stage = GeometryStage {
                     b,
                     input: PrimitiveInputs { layout, primitive: index / modes.invocations },
                     invocation: index % modes.invocations,
                     output,
                     max_vertices: modes.max_vertices,
-                    record: Address::new(job_field!(b, I64, Job.output), offset),
+                    vertices: Address::new(job_field!(b, I64, Job.vertices), index * room),
+                    record: Address::new(job_field!(b, I64, Job.records), index * record),
                     emitted: b.var(b.u32(0)),
                     open_strips: b.var(b.u32(0)),
                 };
@@ -104,30 +109,29 @@ impl GeometryRoutine {
         Ok(Self { routine: source.compile(b)?, input_words, words, modes })
     }
 
-    /// Runs the shader on a range of `primitives`, and gives what each invocation emitted.
+    /// Runs the shader on a range of `primitives`, and gives the tags of each invocation.
     pub fn run<'a>(
         &self,
         context: Context<'_>,
         (vertices, primitives): (&[u32], &Primitives),
         range: Range<usize>,
-        records: &'a mut Vec<u32>,
-    ) -> impl Iterator<Item = impl Iterator<Item = Emitted<'a>>> {
-        let (words, record_words) = (self.words, record_words(self.modes, self.words));
-        let records = grown(records, range.len() * self.modes.invocations as usize * record_words);
+        (emitted, records): (&mut Vec<u32>, &'a mut Vec<u32>),
+    ) -> impl Iterator<Item = &'a [Tag]> + use<'a> {
+        let (invocations, most) =
+            (range.len() * self.modes.invocations as usize, self.modes.max_vertices as usize);
+        let records = grown(records, invocations * (most + 1));
         // A cancelled routine may end before it stores the counts.
-        records.iter_mut().step_by(record_words).for_each(|count| *count = 0);
-        let input = PrimitiveJob::new(vertices, self.input_words, primitives, range);
-        // SAFETY: the input is checked, and the output has a record for each invocation.
-        unsafe { context.run(&self.routine, &Job { input, output: records.as_mut_ptr() }) };
-        records.chunks_exact(record_words).map(move |record| {
-            record[1..].chunks_exact(words + 1).take(record[0] as usize).map(move |vertex| {
-                Emitted {
-                    words: &vertex[..words],
-                    stream: (vertex[words] >> 1) as usize,
-                    continues_strip: vertex[words] & CONTINUES_STRIP != 0,
-                }
-            })
-        })
+        records.iter_mut().step_by(most + 1).for_each(|count| *count = 0);
+        let job = Job {
+            input: PrimitiveJob::new(vertices, self.input_words, primitives, range),
+            vertices: grown(emitted, invocations * most * self.words).as_mut_ptr(),
+            records: records.as_mut_ptr(),
+        };
+        // SAFETY: the input is checked, and each invocation has its room and its record.
+        unsafe { context.run(&self.routine, &job) };
+        records
+            .chunks_exact(most + 1)
+            .map(|record| bytemuck::cast_slice(&record[1..][..record[0] as usize]))
     }
 }
 
@@ -137,6 +141,7 @@ struct GeometryStage<'a, 'b> {
     invocation: Val<'b>,
     output: &'a Layout,
     max_vertices: u32,
+    vertices: Address<'b>,
     record: Address<'b>,
     emitted: Var,
     /// A bit for each stream whose strip is unfinished.
@@ -159,10 +164,11 @@ impl<'b> Stage<'b> for GeometryStage<'_, 'b> {
     fn emit_vertex(&mut self, stream: u32, outputs: &Outputs<'b>) {
         let (b, stream) = (self.b, stream % MAX_STREAMS as u32);
         let (emitted, open_strips) = (b.get(self.emitted), b.get(self.open_strips));
-        let mut words = self.output.arrange(b, outputs);
-        words.push((open_strips >> stream) & CONTINUES_STRIP | stream << 1);
-        let address = self.record.plus(emitted * (self.output.size() + 4) + 4);
-        b.store_words(address.when(emitted.lt(self.max_vertices)), &words);
+        let has_room = emitted.lt(self.max_vertices);
+        let vertex = self.vertices.plus(emitted * self.output.size()).when(has_room);
+        b.store_words(vertex, &self.output.arrange(b, outputs));
+        let tag = (open_strips >> stream) & 1 | stream << 1;
+        b.store(self.record.plus(emitted * 4 + 4).when(has_room), tag);
         b.set(self.emitted, (emitted + 1).min(self.max_vertices));
         b.set(self.open_strips, open_strips | 1 << stream);
     }

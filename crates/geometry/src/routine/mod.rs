@@ -11,7 +11,7 @@ mod vertex;
 pub use control::ControlRoutine;
 pub use evaluation::EvaluationRoutine;
 pub use fetch::{AttributeFormat, AttributeSource};
-pub use geometry::{GeometryModes, GeometryRoutine};
+pub use geometry::{GeometryModes, GeometryRoutine, Tag};
 pub use vertex::VertexRoutine;
 
 use std::ops::Range;
@@ -19,7 +19,7 @@ use std::ops::Range;
 use spirv::BuiltIn;
 use tuff_binding::{Bindings, CompileError, DescriptorKey, Interface, Runtime};
 use tuff_engine::Routine;
-use tuff_ir::{Address, Builder, MAX_LANES, Type, Val};
+use tuff_ir::{Address, Builder, MAX_LANES, Memory, Type, Val};
 use tuff_spirv::{Outputs, Shader, Slot, Stage, Varying};
 
 use crate::assembly::Primitives;
@@ -111,7 +111,7 @@ impl Context<'_> {
 
 /// The vertices that a routine may store when it shades `count`.
 pub fn padded(count: usize) -> usize {
-    count.next_multiple_of(MAX_LANES as usize)
+    count.next_multiple_of(MAX_LANES)
 }
 
 /// The first `length` words of scratch memory, which grows to hold them and is never cleared.
@@ -181,9 +181,12 @@ impl<'b> PrimitiveInputs<'_, 'b> {
         let b = self.primitive.builder();
         let corner = self.primitive * self.size() + vertex.min(self.size() - 1);
         let position = self.element(job_field!(b, I64, PrimitiveJob.corners), corner);
-        let offset = position * self.layout.size() + self.layout.offset(slot)?;
+        // Neighbouring words are loaded together, and the builder merges the repeated loads.
+        let word = self.layout.offset(slot)? / 4;
+        let (first, count) = (word / 4 * 4, self.layout.words() as u32);
         let vertices = job_field!(b, I64, PrimitiveJob.vertices);
-        Some(b.load_constant(Type::I32, Address::new(vertices, offset)))
+        let address = Address::new(vertices, position * self.layout.size() + first * 4);
+        Some(b.load_words(Memory::Constant, address, (count - first).min(4))[(word % 4) as usize])
     }
 
     fn element(&self, array: Val<'b>, index: Val<'b>) -> Val<'b> {

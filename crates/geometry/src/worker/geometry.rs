@@ -3,39 +3,69 @@
 use super::Output;
 use crate::MAX_STREAMS;
 use crate::assembly::{Primitives, Topology};
+use crate::routine::Tag;
 
 /// One call of the routine has room for about this many vertices.
-const BLOCK_VERTICES: u32 = 2048;
+const BLOCK_VERTICES: u32 = 1024;
 
 #[derive(Default)]
 pub struct GeometryStage {
     records: Vec<u32>,
     vertices: Vec<u32>,
-    streams: [Stream; MAX_STREAMS],
+    pattern: Pattern,
+    streams: [Primitives; MAX_STREAMS],
 }
 
+/// The primitives that one invocation emitted. Most invocations repeat those of the one before.
 #[derive(Default)]
-struct Stream {
-    primitives: Primitives,
-    /// The vertices of the latest strip.
-    strip: Vec<u32>,
+struct Pattern {
+    tags: Vec<Tag>,
+    primitives: Vec<Emitted>,
+    /// The vertices of each stream's latest strip.
+    strips: [Vec<u32>; MAX_STREAMS],
 }
 
-impl Stream {
-    /// Adds a vertex, and the primitive that it completes.
-    fn add(&mut self, vertex: u32, continues_strip: bool, topology: &Topology, id: u32) {
-        let Self { primitives, strip } = self;
-        if !continues_strip {
-            strip.clear();
-        }
-        strip.push(vertex);
-        if let Some(latest) = strip.len().checked_sub(primitives.size) {
-            if latest == 0 {
-                primitives.start_strip();
+struct Emitted {
+    stream: usize,
+    starts_strip: bool,
+    /// Counted from the invocation's first vertex.
+    corners: [u32; 3],
+}
+
+impl Pattern {
+    fn assemble(&mut self, tags: &[Tag], topology: &Topology) {
+        tags.clone_into(&mut self.tags);
+        self.primitives.clear();
+        for (vertex, tag) in (0..).zip(tags) {
+            let strip = &mut self.strips[tag.stream()];
+            if !tag.continues_strip() {
+                strip.clear();
             }
-            let corner = |element: u32| primitives.corners.push(strip[element as usize]);
-            topology.for_each_corner(latest as u32, u32::MAX, corner);
-            primitives.ids.push(id);
+            strip.push(vertex);
+            let Some(latest) = (strip.len() as u32).checked_sub(topology.corners()) else {
+                continue;
+            };
+            let (mut corners, mut next) = ([0; 3], 0);
+            topology.for_each_corner(latest, u32::MAX, |element| {
+                corners[next] = strip[element as usize];
+                next += 1;
+            });
+            self.primitives.push(Emitted {
+                stream: tag.stream(),
+                starts_strip: latest == 0,
+                corners,
+            });
+        }
+    }
+
+    fn append(&self, first_vertex: u32, id: u32, streams: &mut [Primitives]) {
+        for Emitted { stream, starts_strip, corners } in &self.primitives {
+            let list = &mut streams[*stream];
+            if *starts_strip {
+                list.start_strip();
+            }
+            list.corners.extend(corners[..list.size].iter().map(|corner| first_vertex + corner));
+            list.ids.push(id);
         }
     }
 }
@@ -48,31 +78,41 @@ impl GeometryStage {
         input: &Primitives,
         output: &mut Output<'_, '_>,
     ) {
-        let Self { records, vertices, streams } = self;
+        let Self { records, vertices, pattern, streams } = self;
         let setup = output.setup;
         let Some(routine) = &setup.program.geometry else {
             return output.accept(0, input_vertices, input);
         };
-        let topology = routine.modes.output(setup.provoking_vertex);
-        let invocations = routine.modes.invocations as usize;
-        let per_call = BLOCK_VERTICES.div_ceil(routine.modes.amplification()).next_multiple_of(8);
-        for start in (0..input.count()).step_by(per_call as usize) {
-            let range = start..input.count().min(start + per_call as usize);
-            output.memory.totals.geometry_invocations += (range.len() * invocations) as u64;
-            vertices.clear();
-            streams.iter_mut().for_each(|stream| stream.primitives.reset(topology.corners()));
-            let ids =
-                input.ids[start..].iter().flat_map(|&id| std::iter::repeat_n(id, invocations));
-            let outputs = routine.run(setup.context(), (input_vertices, input), range, records);
-            let emitted =
-                outputs.zip(ids).flat_map(|(all, id)| all.map(move |vertex| (vertex, id)));
-            emitted.enumerate().for_each(|(index, (vertex, id))| {
-                vertices.extend_from_slice(vertex.words);
-                streams[vertex.stream].add(index as u32, vertex.continues_strip, &topology, id);
-            });
-            for (index, Stream { primitives, .. }) in streams.iter().enumerate() {
+        let (modes, words) = (routine.modes, routine.words);
+        let topology = modes.output(setup.provoking_vertex);
+        let per_call = BLOCK_VERTICES.div_ceil(modes.amplification()).next_multiple_of(8) as usize;
+        pattern.assemble(&[], &topology);
+        for start in (0..input.count()).step_by(per_call) {
+            let range = start..input.count().min(start + per_call);
+            streams.iter_mut().for_each(|stream| stream.reset(topology.corners()));
+            let (source, mut count) = ((input_vertices, input), 0);
+            let invocations = routine.run(setup.context(), source, range, (vertices, records));
+            for (index, tags) in (0u32..).zip(invocations) {
+                if tags != pattern.tags {
+                    pattern.assemble(tags, &topology);
+                }
+                pattern.append(
+                    count as u32,
+                    input.ids[start + (index / modes.invocations) as usize],
+                    streams,
+                );
+                // Close the gaps left by invocations that emitted less than they might.
+                let first = (index * modes.max_vertices) as usize;
+                if first != count {
+                    vertices
+                        .copy_within(first * words..(first + tags.len()) * words, count * words);
+                }
+                count += tags.len();
+                output.memory.totals.geometry_invocations += 1;
+            }
+            for (index, primitives) in streams.iter().enumerate() {
                 output.memory.totals.geometry_primitives += primitives.count() as u64;
-                output.accept(index, vertices, primitives);
+                output.accept(index, &vertices[..count * words], primitives);
             }
         }
     }
