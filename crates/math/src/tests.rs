@@ -69,6 +69,7 @@ fn special_values_follow_ieee() {
     assert_eq!(evaluate(crate::tanh, 1e30), 1.0);
     let diagonal = evaluate(|x| crate::atan2(x, x), f32::INFINITY);
     assert!((diagonal - std::f32::consts::FRAC_PI_4).abs() < 1e-6);
+    assert!(evaluate(crate::asin, f32::INFINITY).is_nan());
     assert!(evaluate(crate::log2, -1.0).is_nan());
     for function in [crate::exp2, crate::log2, crate::sin, crate::atan, crate::asin, crate::acos] {
         assert!(evaluate(function, f32::NAN).is_nan());

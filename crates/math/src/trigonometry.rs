@@ -1,6 +1,6 @@
 //! The circular functions and their inverses.
 
-use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, PI};
+use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, FRAC_PI_4, PI};
 
 use tuff_ir::Val;
 
@@ -54,14 +54,15 @@ pub fn tan(x: Val<'_>) -> Val<'_> {
 /// The angle within [0, π/2] of a point in the first quadrant. That of the origin is 0.
 fn first_quadrant_angle<'b>(y: Val<'b>, x: Val<'b>) -> Val<'b> {
     let ratio = x.min(y) / y.like(f32::from_bits(1)).max(y.max(x));
-    let ratio = x.min(y).eq(f32::INFINITY).select(ratio.like(1.0), ratio);
     let angle = polynomial(ratio * ratio, &ARCTANGENT) * ratio;
     y.gt(x).select(FRAC_PI_2 - angle, angle)
 }
 
 /// The angle of the point (x, y), within ±π.
 pub fn atan2<'b>(y: Val<'b>, x: Val<'b>) -> Val<'b> {
-    let angle = first_quadrant_angle(y.abs(), x.abs());
+    // Two infinities have no ratio, but lie on a diagonal.
+    let is_infinite = x.abs().eq(f32::INFINITY) & y.abs().eq(f32::INFINITY);
+    let angle = is_infinite.select(x.like(FRAC_PI_4), first_quadrant_angle(y.abs(), x.abs()));
     copy_sign(x.lt(0.0).select(PI - angle, angle), y)
 }
 
