@@ -41,9 +41,10 @@ impl<'b> Mask<'b> {
         }
         // In each byte, the top bit survives a subtraction whose result is not negative.
         let (x, tops) = (x.pick_bytes([Some(0); 4]), 0x8080_8080u32);
+        let present = tops >> (8 * (SAMPLES_PER_WORD as u32).saturating_sub(count));
         let word_bits = |word: usize| {
             let [first, last] = limits(word);
-            let inside = (((x | tops) - first) & ((last | tops) - x) & tops) >> 7;
+            let inside = (((x | tops) - first) & ((last | tops) - x) & present) >> 7;
             // The product lines the four bits up at the top.
             ((inside * 0x1020_4080) >> 28) << (word * SAMPLES_PER_WORD)
         };
