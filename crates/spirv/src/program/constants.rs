@@ -216,10 +216,18 @@ pub fn float_value(bits: u64, scalar: Scalar) -> f64 {
 
 fn float_bits(value: f64, scalar: Scalar) -> u64 {
     match scalar.bits() {
-        16 => f16::from_f64(value).to_bits().into(),
+        16 => nearest_half(value).to_bits().into(),
         32 => (value as f32).to_bits().into(),
         _ => value.to_bits(),
     }
+}
+
+/// Rounds only once, which `f16::from_f64` does not: the single in between is rounded to odd.
+fn nearest_half(value: f64) -> f16 {
+    let (single, magnitude) = (value as f32, value.abs());
+    let back = f64::from(single.abs());
+    let toward_zero = single.to_bits() - u32::from(back > magnitude);
+    f16::from_f32(f32::from_bits(toward_zero | u32::from(back != magnitude)))
 }
 
 /// `OpQuantizeToF16`, which flushes what a half holds only as a denormal.
@@ -228,5 +236,14 @@ fn quantize(value: f32) -> f32 {
         0f32.copysign(value)
     } else {
         f16::from_f32(value).to_f32()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_double_just_above_a_tie_rounds_up_to_a_half() {
+        let half = super::nearest_half(1.0 + 2f64.powi(-11) + 2f64.powi(-40));
+        assert_eq!(half.to_f32(), 1.0 + 2f32.powi(-10));
     }
 }
