@@ -28,6 +28,8 @@ const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
     ext::image_sliced_view_of_3d => PHYSICAL_DEVICE_IMAGE_SLICED_VIEW_OF_3D_FEATURES_EXT,
     ext::image_view_min_lod => PHYSICAL_DEVICE_IMAGE_VIEW_MIN_LOD_FEATURES_EXT,
     ext::line_rasterization => PHYSICAL_DEVICE_LINE_RASTERIZATION_FEATURES_EXT,
+    ext::multisampled_render_to_single_sampled
+        => PHYSICAL_DEVICE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_FEATURES_EXT,
     ext::mutable_descriptor_type => PHYSICAL_DEVICE_MUTABLE_DESCRIPTOR_TYPE_FEATURES_EXT,
     ext::provoking_vertex => PHYSICAL_DEVICE_PROVOKING_VERTEX_FEATURES_EXT,
     ext::robustness2 => PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT,

@@ -80,3 +80,23 @@ fn dynamic_state_outlives_the_binding_of_a_pipeline_that_leaves_it_dynamic() {
         assert_eq!(gpu.download::<u32>(image, 0), [1]);
     });
 }
+
+#[test]
+fn returning_to_a_pipeline_sees_the_dynamic_state_set_meanwhile() {
+    each_engine(|gpu| {
+        let image = gpu.image(ImageInfo::flat(vk::Format::R32_UINT, [3, 1]));
+        let pass = Pass::new().cleared(gpu.view(image.whole()), [0u32; 4]);
+        let [one, two] = [1, 2].map(|n| {
+            let fragment = format!("layout(location = 0) out uint c; void main() {{ c = {n}; }}");
+            gpu.graphics(&GraphicsInfo::new(FULL_SCREEN, &fragment), &pass, &[])
+        });
+        gpu.submit(|commands| {
+            commands.render(&pass, || {
+                [one, two, one, two].into_iter().for_each(|it| commands.draw(it, 3, 1));
+                commands.viewport(vk::Extent2D { width: 1, height: 1 }.into());
+                commands.draw(one, 3, 1);
+            });
+        });
+        assert_eq!(gpu.download::<u32>(image, 0), [1, 2, 2]);
+    });
+}

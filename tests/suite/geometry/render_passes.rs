@@ -123,3 +123,34 @@ fn a_resumed_rendering_does_not_clear_again() {
         assert_eq!(gpu.download::<u32>(image, 0), [5]);
     });
 }
+
+#[test]
+fn implicit_samples_start_as_the_attachment_and_are_resolved_into_it() {
+    let fragment = "
+        layout(location = 0) out float color;
+        void main() { color = 8; gl_SampleMask[0] = 1; }";
+    each_engine(|gpu| {
+        let info = ImageInfo::flat(vk::Format::R32_SFLOAT, [2, 1]);
+        let flags = vk::ImageCreateFlags::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXT;
+        let image = gpu.image_with(
+            info.flags(flags).usage(vk::ImageUsageFlags::COLOR_ATTACHMENT),
+            &[0.0f32, 4.0],
+        );
+        let pass = Pass::new().color(gpu.view(image.whole()));
+        let four_samples = Pass::new().color(gpu.view(gpu.image(info.samples(4)).whole()));
+        let pipeline = gpu.graphics(&GraphicsInfo::new(FULL_SCREEN, fragment), &four_samples, &[]);
+        let mut implicit = vk::MultisampledRenderToSingleSampledInfoEXT::default()
+            .multisampled_render_to_single_sampled_enable(true)
+            .rasterization_samples(vk::SampleCountFlags::TYPE_4);
+        let colors = [pass.colors[0].resolve_mode(vk::ResolveModeFlags::AVERAGE)];
+        let info = vk::RenderingInfo::default().render_area(pass.area).layer_count(1);
+        let info = info.color_attachments(&colors).push_next(&mut implicit);
+        gpu.submit(|commands| unsafe {
+            gpu.device.cmd_begin_rendering(commands.handle, &info);
+            commands.viewport(pass.area);
+            commands.draw(pipeline, 3, 1);
+            gpu.device.cmd_end_rendering(commands.handle);
+        });
+        assert_eq!(gpu.download::<f32>(image, 0), [2.0, 5.0]);
+    });
+}

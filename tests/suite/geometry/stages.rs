@@ -31,8 +31,8 @@ fn a_lower_left_origin_reverses_the_winding() {
     use vk::TessellationDomainOrigin as Origin;
     each_engine(|gpu| {
         for (origin, total) in [(Origin::UPPER_LEFT, -1.0), (Origin::LOWER_LEFT, 1.0)] {
-            let mut state = vk::PipelineTessellationDomainOriginStateCreateInfo::default();
-            state.domain_origin = origin;
+            let mut state = vk::PipelineTessellationDomainOriginStateCreateInfo::default()
+                .domain_origin(origin);
             let mut info = tessellated("quads, ccw", 4.0);
             info.tessellation = info.tessellation.push_next(&mut state);
             let area = |[a, b, c]: [[f32; 2]; 3]| {
@@ -111,6 +111,27 @@ fn geometry_output_is_ordered_by_primitive_and_then_by_invocation() {
         let starts = (0..200).flat_map(|point| (0..3).map(move |id| 100 * point + 10 * id));
         let expected: Vec<_> = starts.flat_map(|start| [0, 1, 1, 2].map(|i| start + i)).collect();
         assert_eq!(capture::<i32>(gpu, &info, vertices(200)), expected);
+    });
+}
+
+#[test]
+fn each_invocation_may_emit_another_number_of_vertices() {
+    let geometry = "
+        layout(points) in;
+        layout(points, max_vertices = 4) out;
+        layout(location = 0) in int number[];
+        layout(location = 0, xfb_offset = 0) out int digits;
+        void main() {
+            for (int i = 0; i < number[0] % 5; i++) {
+                digits = 10 * number[0] + i;
+                gl_PointSize = 1;
+                EmitVertex();
+            }
+        }";
+    each_engine(|gpu| {
+        let info = discarding(NUMBERED).stage(Stage::GEOMETRY, geometry);
+        let expected: Vec<_> = (0..20).flat_map(|n| (0..n % 5).map(move |i| 10 * n + i)).collect();
+        assert_eq!(capture::<i32>(gpu, &info, vertices(20)), expected);
     });
 }
 
