@@ -11,7 +11,14 @@ pub use topology::{MAX_PATCH_SIZE, Topology};
 use elements::Run;
 
 /// The entries of the table that finds repeated indices. It fits the first-level cache.
-const REUSE_ENTRIES: usize = 8192;
+const REUSE_ENTRIES: usize = 4096;
+
+/// A vertex index that was met, and its place among all vertices that an assembler has listed.
+#[derive(Clone, Copy, Debug, Default)]
+struct Recent {
+    index: u32,
+    serial: u32,
+}
 
 /// Assembles primitives, and keeps its memory from one piece of a draw to the next.
 #[derive(Debug, Default)]
@@ -20,9 +27,10 @@ pub struct Assembler {
     pub vertices: Vec<u32>,
     /// The primitives, over `vertices`.
     pub primitives: Primitives,
-    /// Where in `vertices` an index with these low bits was last put. An entry left from an
-    /// earlier piece is harmless, since `vertices` has the last word.
-    recent: Vec<u16>,
+    /// The latest index with each value of the low bits.
+    recent: Vec<Recent>,
+    /// The serial number of the piece's first vertex. Entries below it are from earlier pieces.
+    first_serial: u32,
 }
 
 impl Assembler {
@@ -76,22 +84,23 @@ impl Assembler {
 
     /// Turns corners that hold vertex indices into positions in a list of mostly distinct ones.
     fn share_vertices(&mut self) {
-        self.recent.resize(REUSE_ENTRIES, 0);
+        if self.recent.is_empty() || self.first_serial > u32::MAX / 2 {
+            (self.recent, self.first_serial) = (vec![Recent::default(); REUSE_ENTRIES], 1);
+        }
         self.vertices.resize(self.primitives.corners.len(), 0);
         let (recent, vertices) = (&mut self.recent[..REUSE_ENTRIES], &mut self.vertices[..]);
-        let mut count = 0;
+        let (first, mut count) = (self.first_serial, 0);
         for corner in &mut self.primitives.corners {
-            // There is no branch here, as hits and misses are too mixed to predict. The index is
-            // appended on trial, and a stale entry is made to point at it.
-            vertices[count] = *corner;
-            let entry = &mut recent[*corner as usize % REUSE_ENTRIES];
-            let candidate = usize::from(*entry).min(count);
-            let is_known = vertices[candidate] == *corner;
-            let position = std::hint::select_unpredictable(is_known, candidate, count);
-            count += usize::from(position == count);
-            (*entry, *corner) = (position as u16, position as u32);
+            // There is no branch here, as hits and misses are too mixed to predict.
+            let (index, entry) = (*corner, &mut recent[*corner as usize % REUSE_ENTRIES]);
+            let is_known = (entry.index == index) & (entry.serial >= first);
+            let serial = std::hint::select_unpredictable(is_known, entry.serial, first + count);
+            vertices[count as usize] = index;
+            count += u32::from(!is_known);
+            (*entry, *corner) = (Recent { index, serial }, serial - first);
         }
-        self.vertices.truncate(count);
+        self.first_serial += count;
+        self.vertices.truncate(count as usize);
     }
 }
 

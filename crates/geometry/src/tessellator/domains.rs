@@ -14,8 +14,9 @@ impl<const SIDES: usize> Ring<SIDES> {
     /// The number of segments of a side, and the vertex at each step along it.
     fn side(self, side: usize) -> (u32, impl Fn(u32) -> u32) {
         let start: u32 = self.segments[..side].iter().sum();
-        let length = self.segments.iter().sum::<u32>().max(1);
-        (self.segments[side], move |step| self.first + (start + step) % length)
+        let length: u32 = self.segments.iter().sum();
+        let wrapped = move |position| if position == length { 0 } else { position };
+        (self.segments[side], move |step| self.first + wrapped(start + step))
     }
 }
 

@@ -85,7 +85,7 @@ impl Edge {
         if index == mirrored {
             return ONE / 2;
         }
-        let full = |count: f64| (count * f64::from(ONE) / f64::from(self.level)).round() as u32;
+        let full = |count: f64| (count * f64::from(ONE) / f64::from(self.level) + 0.5) as u32;
         let middle = ONE / 2 - if self.segments % 2 == 1 { full(0.5) } else { 0 };
         match self.segments / 2 - index {
             0 => middle.max(SHORTEST_SEGMENT),
