@@ -36,9 +36,9 @@ impl Arena {
         self.pages.get(self.page).and_then(|page| page.get(self.latest.clone())).unwrap_or_default()
     }
 
-    /// Takes back the latest block.
-    pub fn release_latest(&mut self) {
-        self.latest.end = self.latest.start;
+    /// Takes back all but the first `words` of the latest block.
+    pub fn shorten_latest(&mut self, words: usize) {
+        self.latest.end = self.latest.end.min(self.latest.start + words);
     }
 
     /// The bytes in use.

@@ -104,12 +104,12 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Ends the open block, and takes back its memory unless fragments will read it.
+    /// Ends the open block, and takes back the memory that fragments will not read.
     fn close_block(&mut self) -> Option<Arc<Draw>> {
         let block = self.block.take()?;
-        if block.earlier_shapes == self.store.bins.shapes.len() || !block.draw.reads_vertices() {
-            self.store.arena.release_latest();
-        }
+        let has_shapes = block.earlier_shapes != self.store.bins.shapes.len();
+        let kept = if has_shapes && block.draw.reads_vertices() { block.count } else { 0 };
+        self.store.arena.shorten_latest(kept * block.draw.rules().layout.stride as usize);
         Some(block.draw)
     }
 }
