@@ -15,7 +15,7 @@ use contender::Contender;
 use report::Report;
 
 const USAGE: &str = "\
-Usage: cargo bench -p tuff-benches -- [OPTIONS] [FILTER...]
+Usage: cargo bench -- [OPTIONS] [FILTER...]
 
 A filter is a part of a workload's name, or one of the sections: compute, drawing, latency, scaling.
 
