@@ -32,6 +32,17 @@ pub(crate) struct TileContext {
     pub queue: Queue,
 }
 
+/// The edges of this many shapes are found before any is scanned, so that their divisions overlap.
+const GROUP: usize = 8;
+
+/// A shape that waits to be scanned.
+struct Visible {
+    /// Its address.
+    shape: u64,
+    bounds: Rect,
+    edges: Edges,
+}
+
 /// One worker's means of drawing tiles.
 pub(crate) struct Painter {
     runtime: Arc<Runtime>,
@@ -40,6 +51,7 @@ pub(crate) struct Painter {
     /// The part of the tile that is rendered.
     area: Rect,
     coarse: CoarseDepth,
+    group: Vec<Visible>,
     spans: Spans,
     /// The height of the blocks in `spans`.
     height: BlockHeight,
@@ -54,6 +66,7 @@ impl Painter {
             tile: Rect::default(),
             area: Rect::default(),
             coarse: CoarseDepth::default(),
+            group: Vec::with_capacity(GROUP),
             spans: Spans::default(),
             height: BlockHeight::Two,
             scratch: Default::default(),
@@ -152,6 +165,22 @@ impl Painter {
         is_hidden
     }
 
+    /// Turns the group of shapes into spans, and shades those whenever there are enough.
+    #[inline(always)]
+    unsafe fn scan<D: Doubles, const HEIGHT: usize>(&mut self, draw: &Draw) {
+        let (samples, limit) =
+            (&draw.rules().coverage, (self.area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH);
+        for index in 0..self.group.len() {
+            let Visible { shape, bounds, ref edges } = self.group[index];
+            self.spans.scan::<D, HEIGHT>(shape, edges, samples, bounds, limit);
+            if self.spans.is_full() {
+                // SAFETY: passed on from `paint`.
+                unsafe { self.shade(draw) };
+            }
+        }
+        self.group.clear();
+    }
+
     /// Runs the fragment routine on the waiting spans.
     #[inline(never)]
     unsafe fn shade(&mut self, draw: &Draw) {
@@ -196,11 +225,8 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
 
     #[inline(always)]
     fn run<D: Doubles>(self) -> usize {
-        /// How many shapes ahead the cache is filled.
-        const AHEAD: usize = 6;
         let Self { painter, draw, shapes, indices } = self;
         let (rules, depth_use, origin) = (draw.rules(), draw.depth_use(), painter.context.origin);
-        let limit = (painter.area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
         let (command, is_wide) = (shapes[indices[0] as usize].command, draw.is_wide());
         painter.coarse.expect(depth_use);
         let mut count = 0;
@@ -210,35 +236,31 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
             if shape.command != command || changes_height {
                 break;
             }
-            if let Some(later) = indices.get(count + AHEAD).map(|&index| &shapes[index as usize]) {
+            if let Some(later) = indices.get(count + GROUP).map(|&index| &shapes[index as usize]) {
                 prefetch(&later.planes);
                 prefetch(&later.command);
             }
             count += 1;
             let bounds = painter.bounds(shape);
             // SAFETY: see the type.
-            unsafe {
-                if painter.is_hidden(draw, depth_use, shape, bounds) {
-                    continue;
-                }
-                let (address, edges) = (
-                    std::ptr::from_ref(shape),
-                    Edges::new::<D>(&shape.outline, &rules.edges, origin),
-                );
-                painter.spans.scan::<D, HEIGHT>(
-                    address as u64,
-                    &edges,
-                    &rules.coverage,
+            if unsafe { !painter.is_hidden(draw, depth_use, shape, bounds) } {
+                let edges = Edges::new::<D>(&shape.outline, &rules.edges, origin);
+                painter.group.push(Visible {
+                    shape: std::ptr::from_ref(shape) as u64,
                     bounds,
-                    limit,
-                );
-                if painter.spans.is_full() {
-                    painter.shade(draw);
+                    edges,
+                });
+                if painter.group.len() == GROUP {
+                    // SAFETY: see the type.
+                    unsafe { painter.scan::<D, HEIGHT>(draw) };
                 }
             }
         }
         // SAFETY: see the type.
-        unsafe { painter.shade(draw) };
+        unsafe {
+            painter.scan::<D, HEIGHT>(draw);
+            painter.shade(draw);
+        }
         count
     }
 }
