@@ -3,7 +3,8 @@
 use std::env;
 use std::ffi::{CStr, OsString};
 use std::fmt::Debug;
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError, RwLock};
 
 use crate::{Driver, Gpu, validation};
 
@@ -135,6 +136,12 @@ impl Setup {
             return vec![self.clone()];
         }
         let engines = [("interpreter", true), ("avx2", has_avx2())];
+        static NOTICE: Once = Once::new();
+        NOTICE.call_once(|| {
+            // Unlike `eprintln!`, this is not captured by the test runner.
+            let say = |name| _ = writeln!(io::stderr(), "This CPU cannot test the {name} engine.");
+            engines.iter().filter(|(_, usable)| !usable).for_each(|(name, _)| say(name));
+        });
         let usable = engines.into_iter().filter(|(_, usable)| *usable);
         usable.map(|(engine, _)| self.clone().setting("TUFF_ENGINE", engine)).collect()
     }

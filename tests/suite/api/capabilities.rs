@@ -86,3 +86,15 @@ fn only_the_requested_version_and_extensions_have_entry_points() {
         }
     });
 }
+
+/// The loader aborts the process if a driver lacks this entry point.
+#[test]
+fn sample_locations_have_a_grid_of_one_pixel() {
+    Setup::new().once(|gpu| {
+        let calls = ext::sample_locations::Instance::new(&gpu.entry, &gpu.instance);
+        let query = calls.fp().get_physical_device_multisample_properties_ext;
+        let mut properties = vk::MultisamplePropertiesEXT::default();
+        unsafe { query(gpu.physical, vk::SampleCountFlags::TYPE_4, &raw mut properties) };
+        assert_eq!(properties.max_sample_location_grid_size, vk::Extent2D { width: 1, height: 1 });
+    });
+}
