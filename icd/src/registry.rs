@@ -132,7 +132,9 @@ mod tests {
     fn each_name_is_declared_once_and_by_known_providers() {
         let known = || DEVICE_EXTENSIONS.iter().chain(INSTANCE_EXTENSIONS);
         for &entry in SLOTS.iter().flatten() {
-            assert!(std::ptr::eq(find(entry.name).unwrap().entry, entry), "{}", entry.name);
+            let namesakes = SLOTS.iter().flatten().filter(|other| other.name == entry.name);
+            assert_eq!(namesakes.count(), 1, "{}", entry.name);
+            assert_eq!(find(entry.name).unwrap().entry.name, entry.name);
             for provider in entry.providers.iter().filter(|name| !name.starts_with("V1_")) {
                 assert!(known().any(|extension| extension.name == *provider), "{provider}");
             }

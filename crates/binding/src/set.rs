@@ -143,8 +143,6 @@ mod tests {
     use ash::vk::DescriptorType as Type;
 
     use super::{DescriptorSet, Element};
-    use smallvec::SmallVec;
-
     use crate::{BindingInfo, Descriptor, SetLayout};
 
     fn set_of(counts: &[u32]) -> DescriptorSet {
