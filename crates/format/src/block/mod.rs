@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn an_individual_etc_block_adds_its_modifier_to_the_base_colour() {
-        let block = [0x10, 0x20, 0xf0, 0b001_000_00, 0, 0, 0, 0];
+        let block = [0x10, 0x20, 0xf0, 0b0010_0000, 0, 0, 0, 0];
         assert_eq!(first_texel(F::ETC2_R8G8B8_UNORM_BLOCK, &block), [0x11 + 5, 0x22 + 5, 255, 255]);
     }
 
