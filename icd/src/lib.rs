@@ -1,7 +1,7 @@
 //! `libtuff.so`: the Vulkan loader's driver interface, and the project's only C ABI.
 //!
 //! An entry point converts its arguments, calls a safe function of `tuff-device`, and converts the
-//! result. [`abi`] has the tools for that.
+//! result. `abi` has the tools for that.
 //!
 //! # Safety
 //! Every `unsafe fn` here has one and the same contract: its handles and pointers come from the

@@ -38,6 +38,7 @@ pub const INSTANCE_EXTENSIONS: &[Extension] = extensions! {
 /// The device extensions.
 pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     AMD_buffer_marker = 1,
+    AMD_draw_indirect_count = 2,
     AMD_shader_trinary_minmax = 1,
     ARM_rasterization_order_attachment_access = 1,
     EXT_4444_formats = 1,
