@@ -37,13 +37,13 @@ pub struct Options {
     /// Route OpenGL to Tuff too, through Mesa's Zink
     #[arg(long)]
     pub gl: bool,
-    /// auto, avx2 or interpreter
+    /// auto, avx512, avx2 or interpreter
     #[arg(long, value_name = "NAME", value_parser = setting("TUFF_ENGINE"))]
     engine: Option<String>,
     /// How many threads share the work [default: the usable cores]
     #[arg(long, value_name = "N", value_parser = setting("TUFF_THREADS"))]
     threads: Option<String>,
-    /// Print the compiler's work: a list of ir and asm
+    /// A list of ir and asm (print them), hot (optimize even short work) and panic
     #[arg(long, value_name = "LIST", value_parser = setting("TUFF_DEBUG"))]
     debug: Option<String>,
     /// Lose the device when one command runs longer; 0 for never

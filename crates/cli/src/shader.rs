@@ -36,8 +36,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     entries.retain(|(_, name)| args.entry.as_ref().is_none_or(|wanted| wanted == name));
     entries.first().ok_or("there is no such entry point").context(&file)?;
 
-    let settings =
-        Settings { debug: DebugFlags { ir: true, asm: true }, ..Settings::from_environment() };
+    let settings = Settings {
+        debug: DebugFlags { ir: true, asm: true, ..DebugFlags::default() },
+        ..Settings::from_environment()
+    };
     let runtime = Runtime::new(Arc::new(Engine::new(&settings)), Arc::default(), None);
     for (stage, name) in entries {
         let shader = Shader::new(&module, stage, &name, &[]).context(&file)?;

@@ -144,7 +144,12 @@ impl Kernel {
         let weight = if self.shader.reflection().uses.loops { WEIGHT_OF_A_LOOP } else { 1 };
         let factors = grid.count.into_iter().chain([self.workgroup_invocations()]);
         let work = factors.map(u64::from).fold(weight, u64::saturating_mul);
-        if work < LONG_DISPATCH { runtime.engine().lanes() } else { runtime.engine().wide_lanes() }
+        let engine = runtime.engine();
+        if work < engine.hot_threshold(LONG_DISPATCH) {
+            engine.lanes()
+        } else {
+            engine.wide_lanes()
+        }
     }
 
     fn build(

@@ -10,7 +10,7 @@ use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
 use tuff_interp::Program;
 use tuff_ir::pass::vectorize;
 use tuff_ir::{ARGUMENT_COUNT, DefaultFloatMode, Function};
-use tuff_jit::Code;
+use tuff_jit::{Code, InstructionSet};
 
 /// The most memory that one call of a routine may need for its private data.
 const MAX_PRIVATE_BYTES: u64 = 1 << 30;
@@ -26,51 +26,65 @@ pub enum Error {
 /// Turns functions into routines.
 #[derive(Debug)]
 pub struct Engine {
-    uses_jit: bool,
+    /// What the JIT generates, if it is used.
+    isa: Option<InstructionSet>,
     debug: DebugFlags,
     has_reported_fallback: AtomicBool,
 }
 
 impl Engine {
-    /// The engine that the settings ask for, or the interpreter if this CPU cannot run that one.
+    /// The engine that the settings ask for, or the next best if this CPU cannot run that one.
     pub fn new(settings: &Settings) -> Self {
-        let is_supported = tuff_jit::is_supported();
-        if settings.engine == EngineChoice::Avx2 && !is_supported {
-            log!(
-                "TUFF_ENGINE=avx2, but this CPU lacks AVX2, FMA, F16C or BMI2: using the interpreter"
-            );
-        }
-        Self {
-            uses_jit: is_supported && settings.engine != EngineChoice::Interpreter,
+        let engine = Self {
+            isa: instruction_set(settings.engine),
             debug: settings.debug,
             has_reported_fallback: AtomicBool::new(false),
-        }
+        };
+        let missing = match (settings.engine, engine.isa) {
+            (EngineChoice::Avx512, None | Some(InstructionSet::Avx2)) => {
+                "avx512, but this CPU lacks AVX-512 F, BW, DQ or VL"
+            }
+            (EngineChoice::Avx2, None) => "avx2, but this CPU lacks AVX2, FMA, F16C or BMI2",
+            _ => return engine,
+        };
+        log!("TUFF_ENGINE={missing}: using the {} engine", engine.name());
+        engine
     }
 
     /// What `TUFF_ENGINE` calls this engine.
     pub fn name(&self) -> &'static str {
-        if self.uses_jit { "avx2" } else { "interpreter" }
+        match self.isa {
+            Some(InstructionSet::Avx512) => "avx512",
+            Some(InstructionSet::Avx2) => "avx2",
+            None => "interpreter",
+        }
     }
 
     /// The number of lanes that compiles quickest and wastes least on small or divergent work.
     pub fn lanes(&self) -> u32 {
-        8
+        self.isa.map_or(8, |isa| isa.lanes() as u32)
     }
 
-    /// The number of lanes that runs long work quickest. Two vectors hide each other's latency and
-    /// share their scalar code, but take half as long again to compile.
+    /// The number of lanes that runs long work quickest. With AVX2, two vectors hide each other's
+    /// latency and share their scalar code, but take half as long again to compile.
     pub fn wide_lanes(&self) -> u32 {
-        if self.uses_jit { 16 } else { 8 }
+        if self.isa.is_some() { 16 } else { 8 }
+    }
+
+    /// The amount of work from which better code is compiled, given that from which it pays.
+    pub fn hot_threshold(&self, break_even: u64) -> u64 {
+        if self.debug.hot { 1 } else { break_even }
     }
 
     /// Compiles a function. If the system refuses executable memory, it is interpreted instead.
     pub fn compile(&self, function: Function) -> Result<Routine, Error> {
+        assert!(!self.debug.panic, "TUFF_DEBUG=panic asks for one");
         let private_bytes = u64::from(function.private_size) * u64::from(function.vectors);
         if private_bytes > MAX_PRIVATE_BYTES {
             return Err(Error::PrivateMemory(function.name, private_bytes));
         }
         let _mode = DefaultFloatMode::enter();
-        let code = self.uses_jit.then(|| self.generate(&function)).flatten();
+        let code = self.isa.and_then(|isa| self.generate(&function, isa));
         let body = code.map(Body::Compiled).unwrap_or_else(|| {
             let program = Program::new(&function);
             self.show_ir(program.function());
@@ -79,10 +93,10 @@ impl Engine {
         Ok(Routine { body, _tables: function.tables })
     }
 
-    fn generate(&self, function: &Function) -> Option<Code> {
+    fn generate(&self, function: &Function, isa: InstructionSet) -> Option<Code> {
         let function = vectorize(function);
         self.show_ir(&function);
-        match Code::new(&function) {
+        match Code::new(&function, isa) {
             Ok(code) => {
                 if self.debug.asm {
                     log_listing(&format!("machine code of {}", function.name), &code.listing());
@@ -103,6 +117,18 @@ impl Engine {
             log_listing("IR", &function.to_string());
         }
     }
+}
+
+/// The widest instruction set that a choice allows and this CPU has.
+fn instruction_set(choice: EngineChoice) -> Option<InstructionSet> {
+    let allowed: &[_] = match choice {
+        EngineChoice::Auto | EngineChoice::Avx512 => {
+            &[InstructionSet::Avx512, InstructionSet::Avx2]
+        }
+        EngineChoice::Avx2 => &[InstructionSet::Avx2],
+        EngineChoice::Interpreter => &[],
+    };
+    allowed.iter().copied().find(|isa| isa.is_supported())
 }
 
 /// A compiled function. Any number of threads may run it at once.

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 
-use tuff_host::{EngineChoice, Settings, spawn_thread};
+use tuff_host::{Settings, spawn_thread};
 
 /// A short-lived thread that prepares the compiler. Dropping this waits for it.
 #[derive(Debug)]
@@ -14,8 +14,7 @@ impl Preparation {
     pub fn start(settings: &Settings) -> Self {
         static HAS_STARTED: AtomicBool = AtomicBool::new(false);
         let is_useful = settings.threads > 1
-            && settings.engine != EngineChoice::Interpreter
-            && tuff_jit::is_supported()
+            && crate::instruction_set(settings.engine).is_some()
             && !HAS_STARTED.swap(true, Ordering::Relaxed);
         let spawn = || spawn_thread("tuff-prepare".to_owned(), tuff_jit::prepare).ok();
         Self(is_useful.then(spawn).flatten())

@@ -130,12 +130,13 @@ impl Setup {
         first
     }
 
-    /// This setup with each engine that the CPU can run, unless it names one already.
+    /// This setup with each engine that the CPU can run, unless it names one already. A JIT comes
+    /// again with its code for long work, and the interpreter in checked mode if the input is valid.
     fn engines(&self) -> Vec<Self> {
         if !self.driver.is_tuff() || self.settings.iter().any(|(name, _)| *name == "TUFF_ENGINE") {
             return vec![self.clone()];
         }
-        let engines = [("interpreter", true), ("avx2", has_avx2())];
+        let engines = [("interpreter", true), ("avx2", has_avx2()), ("avx512", has_avx512())];
         static NOTICE: Once = Once::new();
         NOTICE.call_once(|| {
             // Unlike `eprintln!`, this is not captured by the test runner.
@@ -143,7 +144,16 @@ impl Setup {
             engines.iter().filter(|(_, usable)| !usable).for_each(|(name, _)| say(name));
         });
         let usable = engines.into_iter().filter(|(_, usable)| *usable);
-        usable.map(|(engine, _)| self.clone().setting("TUFF_ENGINE", engine)).collect()
+        let on = |(engine, _)| {
+            let setup = self.clone().setting("TUFF_ENGINE", engine);
+            let second = match engine {
+                "interpreter" => self.validated.then_some(("TUFF_CHECK", "1")),
+                _ => Some(("TUFF_DEBUG", "hot")),
+            };
+            let second = second.map(|(name, value)| setup.clone().setting(name, value));
+            std::iter::once(setup).chain(second)
+        };
+        usable.flat_map(on).collect()
     }
 
     /// The environment variables from which the loader and the driver read this setup.
@@ -177,6 +187,15 @@ impl Setup {
 pub(crate) fn lock_loader() -> MutexGuard<'static, ()> {
     static LOADER: Mutex<()> = Mutex::new(());
     LOADER.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn has_avx512() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512vl");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
 }
 
 /// Whether this CPU has AVX2 and FMA.

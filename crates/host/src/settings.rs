@@ -12,19 +12,25 @@ pub enum EngineChoice {
     /// The fastest one that this CPU supports.
     #[default]
     Auto,
+    /// The JIT compiler for AVX-512.
+    Avx512,
     /// The JIT compiler for AVX2.
     Avx2,
     /// The portable reference interpreter.
     Interpreter,
 }
 
-/// Which of the compiler's products are printed (`TUFF_DEBUG`).
+/// Switches for looking at the compiler's work (`TUFF_DEBUG`).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DebugFlags {
-    /// The IR of each routine.
+    /// Print the IR of each routine.
     pub ir: bool,
-    /// The machine code of each routine.
+    /// Print the machine code of each routine.
     pub asm: bool,
+    /// Give all work the code that is otherwise compiled only for long work.
+    pub hot: bool,
+    /// Panic in the compiler, as an internal error would.
+    pub panic: bool,
 }
 
 /// The kind of device that applications are told of (`TUFF_DEVICE_TYPE`). The values are Vulkan's.
@@ -85,8 +91,9 @@ const DEVICE_TYPES: [(&str, DeviceType); 5] = [
     ("other", DeviceType::Other),
 ];
 
-const ENGINES: [(&str, EngineChoice); 3] = [
+const ENGINES: [(&str, EngineChoice); 4] = [
     ("auto", EngineChoice::Auto),
+    ("avx512", EngineChoice::Avx512),
     ("avx2", EngineChoice::Avx2),
     ("interpreter", EngineChoice::Interpreter),
 ];
@@ -99,9 +106,17 @@ struct Variable {
 }
 
 const VARIABLES: &[Variable] = &[
-    Variable { name: "TUFF_ENGINE", expected: "auto, avx2 or interpreter", apply: apply_engine },
+    Variable {
+        name: "TUFF_ENGINE",
+        expected: "auto, avx512, avx2 or interpreter",
+        apply: apply_engine,
+    },
     Variable { name: "TUFF_THREADS", expected: "auto or 1 to 1024", apply: apply_threads },
-    Variable { name: "TUFF_DEBUG", expected: "a list of ir and asm", apply: apply_debug },
+    Variable {
+        name: "TUFF_DEBUG",
+        expected: "a list of ir, asm, hot and panic",
+        apply: apply_debug,
+    },
     Variable { name: "TUFF_CHECK", expected: "0 or 1", apply: apply_check },
     Variable { name: "TUFF_TIMEOUT", expected: "seconds, or 0 for none", apply: apply_timeout },
     Variable { name: "TUFF_MEMORY", expected: "a size such as 512M or 2G", apply: apply_memory },
@@ -142,6 +157,8 @@ fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
         match word {
             "ir" => flags.ir = true,
             "asm" => flags.asm = true,
+            "hot" => flags.hot = true,
+            "panic" => flags.panic = true,
             _ => return None,
         }
     }
@@ -284,7 +301,7 @@ mod tests {
     fn letter_case_and_spaces_are_forgiven() {
         assert_eq!(parse("TUFF_ENGINE", " AVX2 ").unwrap().engine, EngineChoice::Avx2);
         assert_eq!(parse("TUFF_THREADS", "7\n").unwrap().threads, 7);
-        let both = DebugFlags { ir: true, asm: true };
+        let both = DebugFlags { ir: true, asm: true, ..DebugFlags::default() };
         assert_eq!(parse("TUFF_DEBUG", "IR, asm,").unwrap().debug, both);
         assert_eq!(parse("TUFF_MEMORY", "3M").unwrap().memory_limit, Some(3 << 20));
         assert_eq!(parse("TUFF_TIMEOUT", "0").unwrap().timeout, None);

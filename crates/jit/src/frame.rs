@@ -1,6 +1,6 @@
 //! The memory of each vector of a call.
 //!
-//! Private memory lies above the frame pointer. Below it come the header, the scratch area and the
+//! Private memory lies above the frame pointer. Below it come the scratch area, the header and the
 //! slots of spilled values. A barrier just moves the pointer to the next vector's frame.
 
 use std::mem::{MaybeUninit, offset_of};
@@ -27,19 +27,20 @@ pub struct Entrances {
 pub const ARGUMENTS: i32 = 0;
 pub const VECTORS_LEFT: i32 = 8;
 pub const CALLER_STACK: i32 = 16;
-pub const SHARED_SLOTS: i32 = 32;
+pub const SHARED_SLOTS: i32 = 64;
 
-const HEADER: i32 = -32;
+/// Two vector registers' worth, for use within one IR instruction.
+pub const SCRATCH: i32 = -128;
+const HEADER: i32 = SCRATCH - size_of::<Header>() as i32;
 pub const RESUME: i32 = HEADER + offset_of!(Header, resume) as i32;
 pub const INDEX: i32 = HEADER + offset_of!(Header, index) as i32;
-/// Two vector registers' worth, for use within one IR instruction.
-pub const SCRATCH: i32 = HEADER - 64;
-/// The end of the slots.
-pub const SLOTS: i32 = SCRATCH;
+/// The end of the slots, which suits any vector register.
+pub const SLOTS: i32 = SCRATCH - 64;
 
 /// Frames up to this many lines in all live on the stack.
 const STACK_LINES: usize = 192;
 
+#[derive(Debug)]
 #[repr(align(64))]
 struct Line {
     _bytes: [u8; 64],
@@ -53,7 +54,7 @@ pub struct Frames {
     lines_below: usize,
     lines_each: usize,
     vectors: usize,
-    spare: Mutex<Vec<Box<Memory>>>,
+    spare: Mutex<Vec<Vec<Line>>>,
 }
 
 impl Frames {
@@ -79,9 +80,9 @@ impl Frames {
             let mut memory = [const { MaybeUninit::uninit() }; STACK_LINES];
             return run(self.write_headers(&mut memory[..lines], entrances));
         }
-        let spare = self.spare.lock().pop();
-        let mut memory = spare.unwrap_or_else(|| Box::new_uninit_slice(lines));
-        run(self.write_headers(&mut memory, entrances));
+        let mut memory = self.spare.lock().pop().unwrap_or_default();
+        tuff_host::make_room(&mut memory, lines);
+        run(self.write_headers(memory.spare_capacity_mut(), entrances));
         self.spare.lock().push(memory);
     }
 

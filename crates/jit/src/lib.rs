@@ -1,13 +1,14 @@
 //! The compiler from IR to x86-64 vector code.
 //!
 //! It takes a function that [`tuff_ir::pass::vectorize`] has prepared through three linear steps:
-//! `select` picks AVX2 instructions, `allocate` gives their operands registers, and `encode` writes
-//! the bytes. A function of 16 lanes runs as two interleaved halves.
+//! `select` picks instructions, `allocate` gives their operands registers, and `encode` writes the
+//! bytes. AVX2 and AVX-512 share all three. With AVX2, 16 lanes run as two interleaved halves.
 
 mod allocate;
 mod encode;
 mod flags;
 mod frame;
+mod isa;
 mod listing;
 mod machine;
 mod select;
@@ -19,6 +20,7 @@ use tuff_ir::{ARGUMENT_COUNT, Function};
 
 use crate::encode::Landmarks;
 use crate::frame::{Entrances, Frames};
+pub use crate::isa::InstructionSet;
 
 /// The signature of generated code: the arguments, and the frame of the first vector.
 type Entry = unsafe extern "C" fn(*const [u64; ARGUMENT_COUNT], *mut u8);
@@ -26,20 +28,6 @@ type Entry = unsafe extern "C" fn(*const [u64; ARGUMENT_COUNT], *mut u8);
 /// Builds the encoder's tables, which the first compilation in a process would otherwise wait for.
 pub fn prepare() {
     drop(iced_x86::Encoder::new(64));
-}
-
-/// Whether this CPU can run the generated code.
-pub fn is_supported() -> bool {
-    #[cfg(target_arch = "x86_64")]
-    return is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("fma")
-        && is_x86_feature_detected!("f16c")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("lzcnt")
-        && is_x86_feature_detected!("popcnt");
-    #[cfg(not(target_arch = "x86_64"))]
-    false
 }
 
 /// A function's machine code, in pages of its own that are never writable and executable at once.
@@ -52,8 +40,11 @@ pub struct Code {
 
 impl Code {
     /// Compiles a vectorized function. It fails only if the system refuses executable memory.
-    pub fn new(function: &Function) -> io::Result<Self> {
-        let program = select::select(function);
+    ///
+    /// One that is too narrow for the instruction set's registers gets AVX2 code.
+    pub fn new(function: &Function, isa: InstructionSet) -> io::Result<Self> {
+        let isa = if function.lanes as usize >= isa.lanes() { isa } else { InstructionSet::Avx2 };
+        let program = select::select(function, isa);
         let allocation = allocate::allocate(&program);
         let frames =
             Frames::new(allocation.slots.frame_size, function.private_size, function.vectors);
@@ -73,7 +64,7 @@ impl Code {
     ///
     /// # Safety
     ///
-    /// The CPU must be supported. With these arguments, every access and call that the function
+    /// The CPU must support the instruction set. With these arguments, every access and call that the function
     /// makes must be valid.
     pub unsafe fn run(&self, arguments: [u64; ARGUMENT_COUNT]) {
         let Landmarks { entry, start, wrap } = self.landmarks;

@@ -1,10 +1,14 @@
 //! x86 instructions on temporaries: what `select` gives to `allocate`.
 
+use std::iter::repeat_n;
+
 use iced_x86::Code;
 
 use crate::flags::Flags;
+use crate::isa::InstructionSet;
 
-/// A value that is written once. The first 32 stand for the registers themselves.
+/// A value that is written once. The first stand for the registers themselves: 16 general, 32
+/// vector and 8 mask registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Temp(pub u32);
 
@@ -19,12 +23,14 @@ impl Temp {
     pub const RSI: Self = Self(6);
     pub const RDI: Self = Self(7);
     pub const R11: Self = Self(11);
-    pub const YMM0: Self = Self(16);
+    pub const FIRST_VECTOR: Self = Self(16);
     /// The scratch register of vector moves. It is never allocated.
-    pub const YMM15: Self = Self(31);
-    pub const REGISTER_COUNT: usize = 32;
+    pub const VECTOR_SCRATCH: Self = Self(31);
+    /// The scratch register of mask moves, `k0`, which cannot mask an instruction.
+    pub const MASK_SCRATCH: Self = Self(48);
+    pub const REGISTER_COUNT: usize = 56;
 
-    /// The temporary that stands for the scratch area. Those of both classes follow the registers.
+    /// The temporary that stands for the scratch area. Those of all classes follow the registers.
     pub fn parking(class: Class) -> Self {
         Self(Self::REGISTER_COUNT as u32 + class as u32)
     }
@@ -45,6 +51,17 @@ impl Temp {
 pub enum Class {
     General,
     Vector,
+    Mask,
+}
+
+impl Class {
+    pub const ALL: [Self; 3] = [Self::General, Self::Vector, Self::Mask];
+
+    /// The classes of the registers, and then of the parking places.
+    pub fn of_fixed_temps() -> Vec<Self> {
+        let registers = Self::ALL.into_iter().zip([16, 32, 8]);
+        registers.flat_map(|(class, count)| repeat_n(class, count)).chain(Self::ALL).collect()
+    }
 }
 
 /// How much of a register an operand uses.
@@ -55,12 +72,22 @@ pub enum Size {
     Word,
     Quad,
     Xmm,
-    Ymm,
+    HalfVector,
+    Vector,
+    Mask,
+    /// A mask, as the last operand: the instruction leaves the other lanes as they are.
+    Merging,
+    /// A mask, as the last operand: the instruction gives zero in the other lanes.
+    Zeroing,
 }
 
 impl Size {
     pub fn class(self) -> Class {
-        if matches!(self, Self::Xmm | Self::Ymm) { Class::Vector } else { Class::General }
+        match self {
+            Self::Byte | Self::Half | Self::Word | Self::Quad => Class::General,
+            Self::Xmm | Self::HalfVector | Self::Vector => Class::Vector,
+            Self::Mask | Self::Merging | Self::Zeroing => Class::Mask,
+        }
     }
 }
 
@@ -211,11 +238,17 @@ pub fn operand_array(operands: &[Operand]) -> [Operand; 4] {
     array
 }
 
-/// The words of one vector register.
-pub type Constant = [u32; 8];
+/// The words of one vector register, and then zeros.
+pub type Constant = [u32; 16];
+
+/// A bit for each lane of a constant truth value.
+pub fn mask_bits(words: &Constant) -> u16 {
+    words.iter().rev().fold(0, |bits, word| bits << 1 | (word >> 31) as u16)
+}
 
 #[derive(Debug)]
 pub struct Program {
+    pub isa: InstructionSet,
     pub instructions: Vec<Instruction>,
     /// The class of each temporary.
     pub classes: Vec<Class>,

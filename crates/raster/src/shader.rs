@@ -79,8 +79,8 @@ impl FragmentShader {
             Ok(Variant {
                 key: key.clone(),
                 first,
-                wide: Upgrade::new(can_widen),
-                packed: Upgrade::new(packs),
+                wide: Upgrade::new(can_widen, runtime.engine()),
+                packed: Upgrade::new(packs, runtime.engine()),
             })
         })
     }

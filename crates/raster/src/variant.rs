@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tuff_binding::{CompileError, Runtime};
-use tuff_engine::Routine;
+use tuff_engine::{Engine, Routine};
 
 use crate::FragmentShader;
 use crate::coverage::Span;
@@ -43,8 +43,9 @@ pub(crate) struct Upgrade<T> {
 
 impl<T> Upgrade<T> {
     /// An upgrade that never comes unless it `is_possible`.
-    pub fn new(is_possible: bool) -> Self {
-        let blocks = if is_possible { 0 } else { WORTH_COMPILING };
+    pub fn new(is_possible: bool, engine: &Engine) -> Self {
+        let to_go = if is_possible { engine.hot_threshold(WORTH_COMPILING as u64) } else { 0 };
+        let blocks = WORTH_COMPILING - to_go as usize;
         Self { blocks: AtomicUsize::new(blocks), code: OnceLock::new() }
     }
 

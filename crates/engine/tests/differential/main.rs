@@ -1,4 +1,4 @@
-//! Random programs must leave the same bits in memory on the JIT and on the interpreter.
+//! Random programs must leave the same bits in memory on each engine.
 //!
 //! `PROGRAMS=n` runs more of them, and `SEED=n` only that one, with its listings.
 
@@ -8,10 +8,13 @@ mod one_lane;
 mod program;
 mod random;
 
+use std::io::{self, Write};
+
 use tuff_engine::Engine;
 use tuff_host::{DebugFlags, EngineChoice, Settings};
 use tuff_ir::Function;
 use tuff_ir::pass::{promote, vectorize, verify};
+use tuff_jit::{Code, InstructionSet};
 
 use crate::memory::{MEMORY_BYTES, RESULT_BYTES};
 use crate::random::Random;
@@ -44,25 +47,42 @@ fn run(engine: &Engine, function: &Function, seed: u64) -> Vec<u64> {
 }
 
 #[test]
-fn random_programs_give_the_same_bits_on_both_engines() {
+fn random_programs_give_the_same_bits_on_all_engines() {
     let only = setting("SEED");
-    let debug = DebugFlags { ir: only.is_some(), asm: only.is_some() };
-    let [jit, interpreter] = [EngineChoice::Auto, EngineChoice::Interpreter]
-        .map(|engine| Engine::new(&Settings { engine, debug, ..Settings::default() }));
-    if jit.name() == interpreter.name() {
-        eprintln!("this CPU cannot run the JIT, which is therefore not covered");
+    let debug = DebugFlags { ir: only.is_some(), asm: only.is_some(), ..DebugFlags::default() };
+    let engine = |engine| Engine::new(&Settings { engine, debug, ..Settings::default() });
+    let jits = [
+        (EngineChoice::Avx2, InstructionSet::Avx2),
+        (EngineChoice::Avx512, InstructionSet::Avx512),
+    ];
+    let (runnable, others): (Vec<_>, Vec<_>) =
+        jits.into_iter().partition(|(_, isa)| isa.is_supported());
+    for (_, isa) in &others {
+        // Unlike `eprintln!`, this is not captured by the test runner.
+        _ = writeln!(io::stderr(), "This CPU cannot run {isa:?} code, which is only compiled.");
     }
+    let jits: Vec<_> = runnable.into_iter().map(|(choice, _)| engine(choice)).collect();
+    let interpreter = engine(EngineChoice::Interpreter);
     let seeds =
         only.map_or(0..setting("PROGRAMS").unwrap_or(DEFAULT_PROGRAMS), |seed| seed..seed + 1);
     for seed in seeds {
         let _named = NamesSeedOnPanic(seed);
         let function = program::generate(seed);
-        let expected = run(&interpreter, &function, seed);
+        let vectorized = vectorize(&function);
         assert_eq!(verify(&promote(&function)), Ok(()));
-        assert_eq!(verify(&vectorize(&function)), Ok(()));
-        let actual = run(&jit, &function, seed);
-        if let Some(index) = (0..expected.len()).find(|&index| expected[index] != actual[index]) {
-            panic!("at byte {}: {:016x}, not {:016x}", 8 * index, actual[index], expected[index]);
+        assert_eq!(verify(&vectorized), Ok(()));
+        for &(_, isa) in others.iter().filter(|(_, isa)| isa.lanes() <= function.lanes as usize) {
+            let code = Code::new(&vectorized, isa).unwrap();
+            only.inspect(|_| eprintln!("{isa:?} code:\n{}", code.listing()));
+        }
+        let expected = run(&interpreter, &function, seed);
+        for jit in &jits {
+            let actual = run(jit, &function, seed);
+            if let Some(index) = (0..expected.len()).find(|&index| expected[index] != actual[index])
+            {
+                let (name, actual, expected) = (jit.name(), actual[index], expected[index]);
+                panic!("{name}, at byte {}: {actual:016x}, not {expected:016x}", 8 * index);
+            }
         }
     }
 }

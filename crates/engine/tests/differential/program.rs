@@ -22,7 +22,7 @@ pub struct Generator<'b> {
 
 pub fn generate(seed: u64) -> Function {
     let mut random = Random::new(seed);
-    let b = Builder::new(format!("program {seed}"), random.pick(&[8, 8, 16]));
+    let b = Builder::new(format!("program {seed}"), random.pick(&[8, 16]));
     b.set_vectors(random.pick(&[1, 1, 3]));
     let index = b.vector_index() * b.lanes() + b.lane();
     let mut generator = Generator {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::registers::{Contents, EMPTY, allocatable, members};
+use super::registers::{Contents, EMPTY, RegisterSet, members};
 use super::{Allocator, Section, Step};
 use crate::flags::Flags;
 use crate::machine::{Class, PlaceId, Source, Temp};
@@ -16,8 +16,8 @@ const CALL_REGISTERS: [Temp; 5] = [Temp::R11, Temp::RDI, Temp::RSI, Temp::RDX, T
 /// Copies that happen all at once: where to, and from where.
 type Moves = SmallVec<[(Temp, Source); 8]>;
 
-fn vacancies(contents: &Contents, class: Class) -> impl Iterator<Item = Temp> {
-    members(allocatable(class)).filter(|register| contents[register.index()].is_none())
+fn vacancies(contents: &Contents, among: RegisterSet) -> impl Iterator<Item = Temp> {
+    members(among).filter(|register| contents[register.index()].is_none())
 }
 
 impl Allocator<'_> {
@@ -68,20 +68,22 @@ impl Allocator<'_> {
     pub(super) fn begin_loop(&mut self, place: PlaceId, arguments: &[Source]) {
         let mut contents = self.surviving(place);
         let needs = std::mem::take(&mut self.lifetimes.loops[place]);
-        for class in [Class::General, Class::Vector] {
+        for class in Class::ALL {
             let own = needs.inputs.iter().chain(&self.program.places[place].parameters);
             let needed = own.filter(|&&temp| self.class(temp) == class).count() as i32
                 + needs.extra[class as usize];
-            let room = (allocatable(class).count_ones() as i32 - needed).max(0) as usize;
+            let room = (self.allocatable(class).count_ones() as i32 - needed).max(0) as usize;
             let is_idle = |register: &Temp| {
                 contents[register.index()].is_some_and(|temp| !needs.inputs.contains(&temp))
             };
-            let idle: SmallVec<[_; 16]> = members(allocatable(class)).filter(is_idle).collect();
+            let idle: SmallVec<[_; 16]> =
+                members(self.allocatable(class)).filter(is_idle).collect();
             idle.iter().skip(room).for_each(|register| contents[register.index()] = None);
         }
         let mut contents = self.place_parameters(place, contents, arguments);
         for temp in needs.inputs {
-            let vacancy = vacancies(&contents, self.class(temp)).nth(WORKING_REGISTERS);
+            let vacancy =
+                vacancies(&contents, self.allocatable(self.class(temp))).nth(WORKING_REGISTERS);
             if let Some(register) = vacancy.filter(|_| !contents.contains(&Some(temp))) {
                 contents[register.index()] = Some(temp);
             }
@@ -118,8 +120,9 @@ impl Allocator<'_> {
         arguments: &[Source],
     ) -> Contents {
         let parameters = &self.program.places[place].parameters;
-        let mut room = [Class::General, Class::Vector]
-            .map(|class| allocatable(class).count_ones() as usize - WORKING_REGISTERS);
+        let mut room = self
+            .allocatable
+            .map(|set| (set.count_ones() as usize).saturating_sub(WORKING_REGISTERS));
         let mut homeless: SmallVec<[Temp; 8]> = SmallVec::new();
         for (&parameter, argument) in parameters.iter().zip(arguments) {
             let room = &mut room[self.class(parameter) as usize];
@@ -146,14 +149,15 @@ impl Allocator<'_> {
 
     /// A register for a parameter: one that is free now, or there, or else needed last.
     fn vacate(&mut self, contents: &Contents, class: Class, parameters: &[Temp]) -> Temp {
+        let among = self.allocatable(class);
         let free_now =
-            vacancies(contents, class).find(|&register| self.is_free(register, self.position));
-        free_now.or(vacancies(contents, class).next()).unwrap_or_else(|| {
+            vacancies(contents, among).find(|&register| self.is_free(register, self.position));
+        free_now.or(vacancies(contents, among).next()).unwrap_or_else(|| {
             let mut next_use = |register: Temp| {
                 let temp = contents[register.index()].filter(|temp| !parameters.contains(temp));
                 temp.map(|temp| self.lifetimes.next_use(temp, self.position))
             };
-            members(allocatable(class))
+            members(among)
                 .max_by_key(|&register| next_use(register))
                 .expect("a class has registers")
         })

@@ -7,13 +7,15 @@ use crate::machine::{Class, Instruction, PlaceId, Program, Temp};
 
 pub type Position = u32;
 
+type ByClass = [i32; Class::ALL.len()];
+
 /// What a loop needs of the registers.
 #[derive(Clone, Default)]
 pub struct LoopNeeds {
     /// The temporaries from before it that its hot code reads, in the order of their first use.
     pub inputs: Vec<Temp>,
     /// For each class, the most temporaries that live at once inside it, less those alive at its top.
-    pub extra: [i32; 2],
+    pub extra: ByClass,
 }
 
 pub struct Lifetimes {
@@ -141,19 +143,18 @@ impl Lifetimes {
     }
 
     fn measure_loops(&mut self, program: &Program) {
-        let mut changes = vec![[0; 2]; program.instructions.len() + 1];
+        let mut changes = vec![ByClass::default(); program.instructions.len() + 1];
         for (temp, &class) in program.classes.iter().enumerate() {
             changes[self.starts[temp] as usize][class as usize] += 1;
             changes[self.ends[temp] as usize][class as usize] -= 1;
         }
         // For each open loop, how many lived through its top, and the most since.
-        let mut open: Vec<[[i32; 2]; 2]> = Vec::new();
-        let mut alive = [0; 2];
-        let both = |function: &dyn Fn(usize) -> i32| {
-            [Class::General, Class::Vector].map(|class| function(class as usize))
-        };
+        let mut open: Vec<[ByClass; 2]> = Vec::new();
+        let mut alive = ByClass::default();
+        let each =
+            |function: &dyn Fn(usize) -> i32| Class::ALL.map(|class| function(class as usize));
         for (instruction, change) in program.instructions.iter().zip(changes) {
-            alive = both(&|class| alive[class] + change[class]);
+            alive = each(&|class| alive[class] + change[class]);
             let peak = match instruction {
                 Instruction::Loop(..) => {
                     open.push([alive; 2]);
@@ -161,7 +162,7 @@ impl Lifetimes {
                 }
                 Instruction::Repeat(place, _) => {
                     let [at_top, peak] = open.pop().expect("a loop is open");
-                    self.loops[*place].extra = both(&|class| peak[class] - at_top[class]);
+                    self.loops[*place].extra = each(&|class| peak[class] - at_top[class]);
                     peak
                 }
                 Instruction::Call(_) | Instruction::Yield(..) => {
@@ -170,7 +171,7 @@ impl Lifetimes {
                 _ => alive,
             };
             if let Some([_, most]) = open.last_mut() {
-                *most = both(&|class| most[class].max(peak[class]));
+                *most = each(&|class| most[class].max(peak[class]));
             }
         }
     }

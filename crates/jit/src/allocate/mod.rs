@@ -62,6 +62,7 @@ pub struct Allocation {
 struct Allocator<'a> {
     program: &'a Program,
     lifetimes: Lifetimes,
+    allocatable: [RegisterSet; Class::ALL.len()],
     registers: Registers,
     /// What the registers hold at each place that a jump has reached.
     at_places: Vec<Option<Box<Contents>>>,
@@ -76,6 +77,7 @@ pub fn allocate(program: &Program) -> Allocation {
     let mut allocator = Allocator {
         program,
         lifetimes: Lifetimes::of(program),
+        allocatable: Class::ALL.map(|class| allocatable(program.isa, class)),
         registers: Registers::new(program.classes.len()),
         at_places: vec![None; program.places.len()],
         needs_slot: vec![false; program.classes.len()],
@@ -203,6 +205,10 @@ impl Allocator<'_> {
         self.program.classes[temp.index()]
     }
 
+    fn allocatable(&self, class: Class) -> RegisterSet {
+        self.allocatable[class as usize]
+    }
+
     /// Whether a register holds nothing that is read at or after a position.
     fn is_free(&self, register: Temp, from: Position) -> bool {
         self.registers
@@ -212,7 +218,7 @@ impl Allocator<'_> {
 
     /// The best register for a temporary that needs one from a position on.
     fn choose(&mut self, temp: Temp, from: Position, locked: RegisterSet) -> Temp {
-        let candidates = allocatable(self.class(temp)) & !locked;
+        let candidates = self.allocatable(self.class(temp)) & !locked;
         let hint = self.registers.home(self.lifetimes.hints[temp.index()].unwrap_or(temp));
         let mut preferred = members(candidates & bit(hint)).chain(members(candidates));
         preferred.find(|&register| self.is_free(register, from)).unwrap_or_else(|| {

@@ -1,9 +1,10 @@
 //! Which temporary each register holds.
 
+use crate::isa::InstructionSet;
 use crate::machine::{Class, Temp};
 
 /// A set of registers.
-pub type RegisterSet = u32;
+pub type RegisterSet = u64;
 
 /// The temporary in each register. One that has died may linger.
 pub type Contents = [Option<Temp>; Temp::REGISTER_COUNT];
@@ -15,11 +16,16 @@ pub fn bit(register: Temp) -> RegisterSet {
 }
 
 /// The registers of a class that temporaries may have.
-pub fn allocatable(class: Class) -> RegisterSet {
-    match class {
-        Class::General => 0xffff & !(bit(Temp::RAX) | bit(Temp::RSP) | bit(Temp::FRAME)),
-        Class::Vector => 0xffff_0000 & !bit(Temp::YMM15),
-    }
+pub fn allocatable(isa: InstructionSet, class: Class) -> RegisterSet {
+    let (first, count) = match (class, isa) {
+        (Class::General, _) => (Temp::RAX, 16),
+        (Class::Vector, InstructionSet::Avx2) => (Temp::FIRST_VECTOR, 16),
+        (Class::Vector, InstructionSet::Avx512) => (Temp::FIRST_VECTOR, 32),
+        (Class::Mask, InstructionSet::Avx2) => return 0,
+        (Class::Mask, InstructionSet::Avx512) => (Temp::MASK_SCRATCH, 8),
+    };
+    let fixed = [Temp::RAX, Temp::RSP, Temp::FRAME, Temp::VECTOR_SCRATCH, Temp::MASK_SCRATCH];
+    (((1 << count) - 1) << first.0) & !fixed.map(bit).iter().sum::<RegisterSet>()
 }
 
 pub fn members(mut set: RegisterSet) -> impl Iterator<Item = Temp> {

@@ -7,8 +7,6 @@ use super::lifetimes::Lifetimes;
 use crate::frame;
 use crate::machine::{Address, Class, Program, Temp};
 
-const SIZES: [(Class, u32); 2] = [(Class::Vector, 32), (Class::General, 8)];
-
 pub struct Slots {
     /// For each temporary: its offset from the frame pointer if negative, from the stack pointer if
     /// positive, and 0 if it has no slot.
@@ -24,7 +22,9 @@ impl Slots {
         let mut slots = Self { offsets: vec![0; needs_slot.len()], frame_size: 0, stack_size: 0 };
         let mut temps: Vec<_> = (0..needs_slot.len()).filter(|&temp| needs_slot[temp]).collect();
         temps.sort_unstable_by_key(|&temp| lifetimes.starts[temp]);
-        for (class, bytes) in SIZES {
+        // The largest come first, which keeps all aligned.
+        let vector = program.isa.bytes() as u32;
+        for (class, bytes) in [(Class::Vector, vector), (Class::General, 8), (Class::Mask, 2)] {
             slots.offsets[Temp::parking(class).index()] = frame::SCRATCH;
             // Each slot in the frame, with the end of the last lifetime that it was given to.
             let mut taken: BinaryHeap<Reverse<(u32, i32)>> = BinaryHeap::new();

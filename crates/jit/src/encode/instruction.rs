@@ -2,8 +2,9 @@
 
 use iced_x86::{Code, OpKind, Register};
 
-use super::Writer;
-use crate::machine::{Address, Constant, Operand, PlaceId, Size, Temp};
+use super::{Writer, evex};
+use crate::isa::InstructionSet;
+use crate::machine::{Address, Operand, PlaceId, Size, Temp};
 
 impl Writer<'_> {
     pub(super) fn jump(&mut self, code: Code, place: PlaceId) {
@@ -19,7 +20,8 @@ impl Writer<'_> {
 
     pub(super) fn write(&mut self, code: Code, operands: &[Operand]) {
         let mut instruction = iced_x86::Instruction::default();
-        instruction.set_code(code);
+        let isa = self.program.isa;
+        instruction.set_code(if isa == InstructionSet::Avx512 { evex::widen(code) } else { code });
         instruction.set_has_lock_prefix(matches!(
             code,
             Code::Xadd_rm32_r32
@@ -32,19 +34,23 @@ impl Writer<'_> {
                 Operand::None => break,
                 Operand::Any(temp, _) if !temp.is_register() => set_address(
                     &mut instruction,
+                    isa,
                     self.slots.address(temp).expect("a slot that is read exists"),
                 ),
+                Operand::Read(temp, size @ (Size::Merging | Size::Zeroing)) => {
+                    instruction.set_op_mask(register(isa, temp, size));
+                    instruction.set_zeroing_masking(size == Size::Zeroing);
+                    break;
+                }
                 Operand::Read(temp, size) | Operand::Any(temp, size) => {
-                    instruction.set_op_register(index, register(temp, size));
+                    instruction.set_op_register(index, register(isa, temp, size));
                     OpKind::Register
                 }
-                Operand::Memory(address) => set_address(&mut instruction, address),
+                Operand::Memory(address) => set_address(&mut instruction, isa, address),
                 Operand::Constant(constant) => {
                     instruction.set_memory_base(Register::RIP);
                     instruction.set_memory_displ_size(8);
-                    instruction.set_memory_displacement64(
-                        u64::from(constant) * size_of::<Constant>() as u64,
-                    );
+                    instruction.set_memory_displacement64(u64::from(constant) * isa.bytes() as u64);
                     OpKind::Memory
                 }
                 Operand::Byte(byte) => {
@@ -61,6 +67,9 @@ impl Writer<'_> {
             };
             instruction.set_op_kind(index, kind);
         }
+        if evex::needs_long_displacement(instruction.code()) {
+            instruction.set_memory_displ_size(8);
+        }
         self.append(&instruction);
     }
 
@@ -72,9 +81,14 @@ impl Writer<'_> {
     }
 }
 
-fn set_address(instruction: &mut iced_x86::Instruction, address: Address) -> OpKind {
-    let whole =
-        |temp: Temp| register(temp, if temp.0 < Temp::YMM0.0 { Size::Quad } else { Size::Ymm });
+fn set_address(
+    instruction: &mut iced_x86::Instruction,
+    isa: InstructionSet,
+    address: Address,
+) -> OpKind {
+    let whole = |temp: Temp| {
+        register(isa, temp, if temp.0 < Temp::FIRST_VECTOR.0 { Size::Quad } else { Size::Vector })
+    };
     instruction.set_memory_base(whole(address.base));
     instruction.set_memory_index(address.index.map_or(Register::None, whole));
     instruction.set_memory_displ_size((address.displacement != 0).into());
@@ -82,16 +96,20 @@ fn set_address(instruction: &mut iced_x86::Instruction, address: Address) -> OpK
     OpKind::Memory
 }
 
-fn register(temp: Temp, size: Size) -> Register {
-    let first = match size {
+fn register(isa: InstructionSet, temp: Temp, size: Size) -> Register {
+    let (first, first_temp) = match (size, isa) {
         // `ah`, `ch`, `dh` and `bh` stand between `bl` and `spl`.
-        Size::Byte if temp.0 >= 4 => Register::AH,
-        Size::Byte => Register::AL,
-        Size::Half => Register::AX,
-        Size::Word => Register::EAX,
-        Size::Quad => Register::RAX,
-        Size::Xmm => Register::XMM0,
-        Size::Ymm => Register::YMM0,
+        (Size::Byte, _) if temp.0 >= 4 => (Register::AH, Temp::RAX),
+        (Size::Byte, _) => (Register::AL, Temp::RAX),
+        (Size::Half, _) => (Register::AX, Temp::RAX),
+        (Size::Word, _) => (Register::EAX, Temp::RAX),
+        (Size::Quad, _) => (Register::RAX, Temp::RAX),
+        (Size::Xmm, _) | (Size::HalfVector, InstructionSet::Avx2) => {
+            (Register::XMM0, Temp::FIRST_VECTOR)
+        }
+        (Size::Vector, InstructionSet::Avx512) => (Register::ZMM0, Temp::FIRST_VECTOR),
+        (Size::HalfVector | Size::Vector, _) => (Register::YMM0, Temp::FIRST_VECTOR),
+        (Size::Mask | Size::Merging | Size::Zeroing, _) => (Register::K0, Temp::MASK_SCRATCH),
     };
-    first + temp.0 % 16
+    first + (temp.0 - first_temp.0)
 }

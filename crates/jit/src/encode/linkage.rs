@@ -21,8 +21,8 @@ impl Writer<'_> {
     pub(super) fn prologue(&mut self) {
         CALLEE_SAVED.iter().for_each(|&register| self.write(Code::Push_r64, &[quad(register)]));
         self.copy(Temp::RAX, Source::Temp(Temp::RSP));
-        self.adjust(Code::And_rm64_imm32, Temp::RSP, !31);
-        let size = (frame::SHARED_SLOTS as u32 + self.slots.stack_size).next_multiple_of(32);
+        self.adjust(Code::And_rm64_imm32, Temp::RSP, !63);
+        let size = (frame::SHARED_SLOTS as u32 + self.slots.stack_size).next_multiple_of(64);
         for done in (0..size).step_by(STACK_STEP as usize) {
             self.adjust(Code::Sub_rm64_imm32, Temp::RSP, STACK_STEP.min(size - done));
             self.write(Code::Mov_rm64_r64, &[on_stack(frame::CALLER_STACK), quad(Temp::RAX)]);

@@ -1,5 +1,6 @@
 //! Writes the bytes of a routine: its constants, its prologue, and its steps.
 
+mod evex;
 mod instruction;
 mod linkage;
 
@@ -7,7 +8,7 @@ use iced_x86::{Code, Encoder};
 
 use crate::allocate::{Allocation, Slots, Step};
 use crate::flags::Flags;
-use crate::machine::{Class, Operand, PlaceId, Program, Size, Source, Temp};
+use crate::machine::{Class, Operand, PlaceId, Program, Size, Source, Temp, mask_bits};
 
 /// Offsets in a routine's bytes.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +44,8 @@ pub fn encode(
 ) -> (Vec<u8>, Landmarks) {
     let mut bytes =
         Vec::with_capacity(size_of_val(&program.constants[..]) + 4 * allocation.steps.len());
-    bytes.extend(program.constants.iter().flatten().flat_map(|word| word.to_le_bytes()));
+    let words = program.constants.iter().flat_map(|words| &words[..program.isa.lanes()]);
+    bytes.extend(words.flat_map(|word| word.to_le_bytes()));
     let entry = bytes.len();
     let mut writer = Writer {
         program,
@@ -115,15 +117,18 @@ impl Writer<'_> {
         let (size, scratch, load, store) = match self.program.classes[to.index()] {
             Class::General => (Size::Quad, Temp::RAX, Code::Mov_r64_rm64, Code::Mov_rm64_r64),
             Class::Vector => (
-                Size::Ymm,
-                Temp::YMM15,
+                Size::Vector,
+                Temp::VECTOR_SCRATCH,
                 Code::VEX_Vmovups_ymm_ymmm256,
                 Code::VEX_Vmovups_ymmm256_ymm,
             ),
+            Class::Mask => {
+                (Size::Mask, Temp::MASK_SCRATCH, Code::VEX_Kmovw_kr_km16, Code::VEX_Kmovw_m16_kr)
+            }
         };
         let target = Operand::Any(to, size);
         match from {
-            Source::Temp(from) if from.is_register() => {
+            Source::Temp(from) if from.is_register() && !to.is_register() => {
                 self.write(store, &[target, Operand::Read(from, size)])
             }
             _ if !to.is_register() => {
@@ -131,8 +136,13 @@ impl Writer<'_> {
                 self.copy(to, Source::Temp(scratch));
             }
             Source::Temp(from) => self.write(load, &[target, Operand::Any(from, size)]),
+            Source::Constant(index) if size == Size::Mask => {
+                let bits = mask_bits(&self.program.constants[index as usize]);
+                self.copy(Temp::RAX, Source::Immediate(bits.into()));
+                self.write(Code::VEX_Kmovw_kr_r32, &[target, Operand::Read(Temp::RAX, Size::Word)]);
+            }
             Source::Constant(index)
-                if size == Size::Ymm && self.program.constants[index as usize] == [0; 8] =>
+                if size == Size::Vector && self.program.constants[index as usize] == [0; 16] =>
             {
                 self.write(Code::VEX_Vxorps_xmm_xmm_xmmm128, &[Operand::Read(to, Size::Xmm); 3]);
             }

@@ -87,7 +87,8 @@ impl Selector<'_> {
                 let scalar = add(self, Class::General);
                 self.define_scalar(parameter, scalar);
             } else {
-                self.define(parameter, |this, _| add(this, Class::Vector));
+                let class = self.asm.size_of_lanes(self.ty(parameter)).class();
+                self.define(parameter, |this, _| add(this, class));
             }
         }
     }

@@ -3,6 +3,7 @@
 use iced_x86::Code;
 use tuff_ir::{Type, UnaryOp, Value};
 
+use super::shuffle::{lane_in_half, position_in_halves};
 use super::{Piece, Selector, by_width};
 use crate::machine::{Operand, Size, Source};
 
@@ -66,45 +67,40 @@ impl Selector<'_> {
             }
             (UnaryOp::HalfToFloat, ..) => {
                 let halves = self.asm.narrow(2, a);
-                self.extend(Code::VEX_Vcvtph2ps_ymm_xmmm128, halves)
+                self.asm.extend(Code::VEX_Vcvtph2ps_ymm_xmmm128, Size::HalfVector, halves)
             }
             (UnaryOp::FloatToHalf | UnaryOp::FloatToHalfTowardZero, ..) => {
                 let mode = if op == UnaryOp::FloatToHalf { 0 } else { 3 };
-                let operands = [self.asm.read(a, Size::Ymm), Operand::Byte(mode)];
-                let halves =
-                    self.asm.write(Code::VEX_Vcvtps2ph_xmmm128_ymm_imm8, Size::Xmm, &operands);
-                self.extend(Code::VEX_Vpmovzxwd_ymm_xmmm128, halves)
+                let operands = [self.asm.read(a, Size::Vector), Operand::Byte(mode)];
+                let halves = self.asm.write(
+                    Code::VEX_Vcvtps2ph_xmmm128_ymm_imm8,
+                    Size::HalfVector,
+                    &operands,
+                );
+                self.asm.extend(Code::VEX_Vpmovzxwd_ymm_xmmm128, Size::HalfVector, halves)
             }
             _ => unreachable!("a varying {op:?} is lowered"),
         }
     }
 
-    /// An instruction that fills a register from 128 bits or fewer.
-    pub(super) fn extend(&mut self, code: Code, source: Source) -> Source {
-        let low = self.asm.any(source, Size::Xmm);
-        self.asm.write(code, Size::Ymm, &[low])
-    }
-
-    /// Converts the four lanes that make up a half of a 64-bit value.
+    /// Converts the lanes that make up a half of a 64-bit value.
     fn widen(&mut self, code: Code, source: Source, piece: Piece) -> Source {
-        let lanes = self.asm.unary_with(
-            Code::VEX_Vpermq_ymm_ymmm256_imm8,
-            source,
-            [0b1000, 0b1101][piece.half],
-        );
-        self.extend(code, lanes)
+        let length = self.asm.isa.lanes() / 2;
+        let lanes = self.asm.permute(source, |lane| lane_in_half(piece.half, lane % length));
+        self.asm.extend(code, Size::HalfVector, lanes)
     }
 
     /// Converts both halves of a 64-bit value, and puts the lanes back in order.
     fn shorten(&mut self, code: Code, operand: Value, piece: Piece) -> Source {
         let [first, second] = piece.halves().map(|half| {
             let source = self.vector(operand, half);
-            let source = self.asm.any(source, Size::Ymm);
-            self.asm.write(code, Size::Xmm, &[source])
+            let source = self.asm.any(source, Size::Vector);
+            self.asm.write(code, Size::HalfVector, &[source])
         });
-        let second = self.asm.any(second, Size::Xmm);
-        let joined = self.asm.join(first, second);
-        self.asm.unary_with(Code::VEX_Vpermq_ymm_ymmm256_imm8, joined, 0b11_01_10_00)
+        let second = self.asm.any(second, Size::HalfVector);
+        let joined = self.asm.insert(Size::HalfVector, first, 1, second);
+        let length = self.asm.isa.lanes() / 2;
+        self.asm.permute(joined, |lane| position_in_halves(lane, length))
     }
 
     fn uniform_quad_to_float(&mut self, to: Type, operand: Value) -> Source {

@@ -7,8 +7,6 @@ use tuff_ir::{Op, Type, Value, eval};
 use super::{Piece, Selector};
 use crate::machine::{Constant, Operand, Size, Source};
 
-const PERMUTE: Code = Code::VEX_Vpermps_ymm_ymm_ymmm256;
-
 impl Selector<'_> {
     pub(super) fn select_lanes(&mut self, value: Value) {
         let function = self.function;
@@ -21,13 +19,12 @@ impl Selector<'_> {
                 self.define(value, |this, piece| this.shuffle(a, lane, piece))
             }
             (_, constants) => self.define(value, |this, piece| {
-                this.asm.constant(std::array::from_fn(|index| {
-                    let lane = 8 * piece.part + index;
-                    constants
-                        .get(lane)
-                        .and_then(|&word| function.constant(word))
-                        .unwrap_or(lane as u64) as u32
-                }))
+                let first = this.asm.isa.lanes() * piece.part;
+                this.asm.table(|index| {
+                    let word =
+                        constants.get(first + index).and_then(|&word| function.constant(word));
+                    word.unwrap_or((first + index) as u64) as u32
+                })
             }),
         }
     }
@@ -50,7 +47,7 @@ impl Selector<'_> {
             };
             let tables: SmallVec<[Constant; 3]> = operands.iter().map(table).collect();
             let from = function.ty(operands[0]);
-            this.asm.constant(std::array::from_fn(|lane| {
+            this.asm.table(|lane| {
                 let bits = |index: usize| {
                     u64::from(tables[index][lane]) & function.ty(operands[index]).ones()
                 };
@@ -62,21 +59,21 @@ impl Selector<'_> {
                     _ => bits(if bits(0) != 0 { 1 } else { 2 }),
                 };
                 if ty == Type::Bool { (result as u32).wrapping_neg() } else { result as u32 }
-            }))
+            })
         });
         true
     }
 
     fn lane_bits(&mut self, condition: Value) -> Source {
+        let parts = self.parts;
         let mut bits_of = |part| {
             let mask = self.vector(condition, Piece::of(part));
-            let mask = self.asm.read(mask, Size::Ymm);
-            self.asm.write(Code::VEX_Vmovmskps_r32_ymm, Size::Word, &[mask])
+            self.asm.mask_to_bits(mask)
         };
-        let (low, high) = (bits_of(0), bits_of(1));
-        if self.parts == 1 {
-            return low;
-        }
+        let (low, high) = match parts {
+            1 => return bits_of(0),
+            _ => (bits_of(0), bits_of(1)),
+        };
         let high = self.asm.update(Code::Shl_rm32_imm8, Size::Word, high, &[Operand::Byte(8)]);
         let low = self.asm.any(low, Size::Word);
         self.asm.update(Code::Or_r32_rm32, Size::Word, high, &[low])
@@ -87,37 +84,29 @@ impl Selector<'_> {
             return self.vector(a, piece);
         }
         let indices = self.vector(lane, piece);
-        let (table, last_part) = (self.asm.words_of(indices), self.parts - 1);
-        let part_of = |index: u32| (index as usize / 8) & last_part;
-        let only_part = match table {
-            Some(table) => Some(part_of(table[0]))
-                .filter(|&part| table.iter().all(|&index| part_of(index) == part)),
-            None => (last_part == 0).then_some(0),
-        };
-        let Some(part) = only_part else {
-            let [low, high] = [0, 1].map(|part| {
-                let source = self.vector(a, Piece::of(part));
-                self.asm.binary(PERMUTE, indices, source)
-            });
-            let is_high = self.asm.unary_with(Code::VEX_Vpslld_ymm_ymm_imm8, indices, 28);
-            return self.asm.blend(is_high, high, low);
-        };
-        let source = self.vector(a, Piece::of(part));
-        match table.and_then(|table| cheap_permutation(table.map(|index| index % 8))) {
-            Some((code, pattern)) => self.asm.unary_with(code, source, pattern),
-            None => self.asm.binary(PERMUTE, indices, source),
-        }
+        let words = self.shuffle_words(a, indices);
+        if self.ty(a) == Type::Bool { self.asm.words_to_mask(words) } else { words }
     }
-}
 
-/// The instruction and pattern of a permutation within quads, or of pairs of lanes.
-fn cheap_permutation(table: Constant) -> Option<(Code, u8)> {
-    let pattern = |field: &dyn Fn(usize) -> u32| {
-        (0..4).map(|index| field(index) << (2 * index)).sum::<u32>() as u8
-    };
-    if (0..4).all(|lane| table[lane] < 4 && table[lane + 4] == table[lane] + 4) {
-        return Some((Code::VEX_Vpshufd_ymm_ymmm256_imm8, pattern(&|lane| table[lane])));
+    fn shuffle_words(&mut self, a: Value, indices: Source) -> Source {
+        let (lanes, parts) = (self.asm.isa.lanes(), self.parts);
+        let part_of = |index: u32| index as usize / lanes % parts;
+        if let Some(table) = self.asm.words_of(indices)
+            && table[..lanes].iter().all(|&index| part_of(index) == part_of(table[0]))
+        {
+            let source = self.words(a, Piece::of(part_of(table[0])));
+            return self.asm.permute(source, |lane| table[lane] as usize % lanes);
+        }
+        let mut from_part = |part| {
+            let source = self.words(a, Piece::of(part));
+            self.asm.binary(Code::VEX_Vpermps_ymm_ymm_ymmm256, indices, source)
+        };
+        let (low, high) = match parts {
+            1 => return from_part(0),
+            _ => (from_part(0), from_part(1)),
+        };
+        // Only AVX2 has two parts, and its blends look at top bits alone.
+        let is_high = self.asm.unary_with(Code::VEX_Vpslld_ymm_ymm_imm8, indices, 28);
+        self.asm.blend(is_high, high, low)
     }
-    let moves_pairs = table.chunks(2).all(|pair| pair[0] % 2 == 0 && pair[1] == pair[0] + 1);
-    moves_pairs.then(|| (Code::VEX_Vpermq_ymm_ymmm256_imm8, pattern(&|pair| table[2 * pair] / 2)))
 }

@@ -4,8 +4,10 @@ use iced_x86::Code;
 use tuff_ir::{Access, Op, Value, Width};
 
 use super::memory::{Lanes, size_of_width};
+use super::shuffle::lane_in_half;
 use super::{Forms, Piece, Selector};
-use crate::machine::{Address, Class, Operand, Size, Source};
+use crate::isa::InstructionSet;
+use crate::machine::{Address, Operand, Size, Source, Temp};
 
 const BLEND: Code = Code::VEX_Vpblendd_ymm_ymm_ymmm256_imm8;
 
@@ -75,11 +77,22 @@ impl Selector<'_> {
     fn load_masked(&mut self, access: Access, operands: &[Value], piece: Piece) -> [Source; 4] {
         let mask = self.vector(operands[2], piece);
         if access.stride != 0 {
-            let address = self.address(operands[0], operands[1]).plus(32 * piece.part as i32);
-            let operands = [self.asm.read(mask, Size::Ymm), Operand::Memory(address)];
-            return [self.asm.write(Code::VEX_Vmaskmovps_ymm_ymm_m256, Size::Ymm, &operands); 4];
+            let first =
+                self.address(operands[0], operands[1]).plus(4 * self.first_lane(piece.part));
+            let (code, operands) = match self.asm.isa {
+                InstructionSet::Avx2 => (
+                    Code::VEX_Vmaskmovps_ymm_ymm_m256,
+                    [self.asm.read(mask, Size::Vector), Operand::Memory(first)],
+                ),
+                InstructionSet::Avx512 => (
+                    Code::VEX_Vmovups_ymm_ymmm256,
+                    [Operand::Memory(first), self.asm.read(mask, Size::Zeroing)],
+                ),
+            };
+            return [self.asm.write(code, Size::Vector, &operands); 4];
         }
-        // A gather's offsets are signed, so they are taken from 2 GiB further on.
+        // A gather's offsets are signed, so they are taken from 2 GiB further on. They go into the
+        // scratch register, since Bochs 2.7 takes a gather with an index past `zmm15` for invalid.
         let (base, offsets) = (self.scalar(operands[0]), self.vector(operands[1], piece));
         let (top, zero) = (self.asm.splat(1 << 31), self.asm.splat(0));
         let middle = self.asm.update(
@@ -88,17 +101,24 @@ impl Selector<'_> {
             base,
             &[Operand::Immediate(1 << 31, Size::Quad)],
         );
-        let offsets = self.asm.binary(Code::VEX_Vpxor_ymm_ymm_ymmm256, offsets, top);
+        let index = Temp::VECTOR_SCRATCH;
+        let terms = [self.asm.read(offsets, Size::Vector), self.asm.any(top, Size::Vector)];
+        self.asm.effect(
+            Code::VEX_Vpxor_ymm_ymm_ymmm256,
+            &[Operand::Read(index, Size::Vector), terms[0], terms[1]],
+        );
         let first = Address {
             base: self.asm.register(middle, Size::Quad),
-            index: offsets.temp(),
+            index: Some(index),
             displacement: 0,
         };
+        let mask_size = if self.asm.isa.has_masks() { Size::Merging } else { Size::Vector };
         let mut elements = [zero; 4];
         for (index, element) in elements.iter_mut().enumerate().take(access.count.into()) {
-            let spent_mask = Operand::Update(self.asm.temp(Class::Vector), mask, Size::Ymm);
+            let spent_mask = Operand::Update(self.asm.temp(mask_size.class()), mask, mask_size);
             let rest = [Operand::Memory(first.plus(4 * index as i32)), spent_mask];
-            *element = self.asm.update(Code::VEX_Vpgatherdd_ymm_vm32y_ymm, Size::Ymm, zero, &rest);
+            *element =
+                self.asm.update(Code::VEX_Vpgatherdd_ymm_vm32y_ymm, Size::Vector, zero, &rest);
         }
         elements
     }
@@ -108,43 +128,42 @@ impl Selector<'_> {
             Lanes::Strided(first, stride) if stride == access.bytes() as i32 => Some(first),
             _ => None,
         };
+        let (count, quads) = (self.asm.isa.lanes(), self.asm.isa.quads());
+        let every_other_quad = |this: &mut Self, first: Address| {
+            this.load_pieces(quads, 16, |_, quad| first.plus(32 * quad as i32))
+        };
         match (access.count, access.width, packed) {
             (1, width, Some(first)) => [self.load_runs(width, &[first]); 4],
             (1, Width::Word, _) if let Lanes::Strided(first, 8) = lanes => {
                 // The second load starts a word early, so that it ends with the last lane.
-                let [even, odd] = [0, 12].map(|start| {
-                    self.load_runs(Width::Word, &[first.plus(start), first.plus(start + 32)])
-                });
-                [self.asm.binary_with(
-                    Code::VEX_Vshufps_ymm_ymm_ymmm256_imm8,
-                    even,
-                    odd,
-                    0b11_01_10_00,
-                ); 4]
+                let [even, odd] = [0, 12].map(|start| every_other_quad(self, first.plus(start)));
+                let code = Code::VEX_Vshufps_ymm_ymm_ymmm256_imm8;
+                [self.asm.binary_with(code, even, odd, 0b11_01_10_00); 4]
             }
-            (1, Width::Word, _) => [self.assemble(1, |this, lane| this.lane(lanes, lane)); 4],
             (1, width, _) => {
-                [self.insert_elements(width, 8, |this, lane| this.lane(lanes, lane)); 4]
+                [self.load_elements(width, count, |this, lane| this.lane(lanes, lane)); 4]
             }
             (2, ..) => {
                 let halves = [0, 1].map(|half| match packed {
-                    Some(first) => self.load_runs(
-                        Width::Word,
-                        &[0, 32].map(|bytes| first.plus(16 * half as i32 + bytes)),
-                    ),
-                    None => self.assemble(2, |this, index| {
-                        this.lane(lanes, [0, 1, 4, 5][index] + 2 * half)
+                    Some(first) => every_other_quad(self, first.plus(16 * half as i32)),
+                    None => self.load_pieces(count / 2, 8, |this, position| {
+                        this.lane(lanes, lane_in_half(half, position))
                     }),
                 });
                 let [low, high] = [0, 1].map(|word| self.asm.deinterleave(word, halves));
                 [low, high, low, high]
             }
+            (4, _, Some(first)) if quads == 4 => {
+                let rows =
+                    [0, 64, 128, 192].map(|start| self.asm.load(Size::Vector, first.plus(start)));
+                let columns = self.asm.transpose(rows);
+                columns.map(|column| self.asm.permute(column, |lane| lane % 4 * 4 + lane / 4))
+            }
             _ => {
                 let rows = [0, 1, 2, 3].map(|lane| {
-                    let lower = self.load_row(access, lanes, lane);
-                    let lower = self.asm.write(Code::VEX_Vmovups_xmm_xmmm128, Size::Xmm, &[lower]);
-                    let upper = self.load_row(access, lanes, lane + 4);
-                    self.asm.join(lower, upper)
+                    self.concatenate(Size::Xmm, quads, |this, quad| {
+                        this.load_row(access, lanes, 4 * quad + lane)
+                    })
                 });
                 self.asm.transpose(rows)
             }
@@ -153,32 +172,85 @@ impl Selector<'_> {
 
     /// One lane's three or four words. A fourth word may be read if a later lane's lie beyond it.
     fn load_row(&mut self, access: Access, lanes: Lanes, lane: usize) -> Operand {
-        let address = self.lane(lanes, lane);
-        if access.count == 4 || (matches!(lanes, Lanes::Strided(_, 4..=4096)) && lane < 7) {
+        let (address, is_last) = (self.lane(lanes, lane), lane + 1 == self.asm.isa.lanes());
+        if access.count == 4 || (matches!(lanes, Lanes::Strided(_, 4..=4096)) && !is_last) {
             return Operand::Memory(address);
         }
         let pair =
             self.asm.write(Code::VEX_Vmovq_xmm_xmmm64, Size::Xmm, &[Operand::Memory(address)]);
-        let row = self.insert(4, pair, address.plus(8), 2);
+        let row = self.load_into(pair, 4, 2, address.plus(8));
         self.asm.any(row, Size::Xmm)
     }
 
     fn load_runs(&mut self, width: Width, runs: &[Address]) -> Source {
-        let code = match (width, runs) {
-            (Width::Word, &[run]) => return self.asm.load(Size::Ymm, run),
-            (Width::Word, &[lower, upper]) => {
-                let lower = self.asm.load(Size::Xmm, lower);
-                return self.asm.join(lower, Operand::Memory(upper));
+        match (zero_extension(width), runs) {
+            (Some((code, _)), &[run]) => {
+                self.asm.write(code, Size::Vector, &[Operand::Memory(run)])
             }
-            (Width::Word, _) => return self.assemble(2, |_, index| runs[index]),
-            (_, &[_]) => zero_extension(width),
-            _ => return self.insert_elements(width, runs.len(), |_, index| runs[index]),
-        };
-        self.asm.write(code, Size::Ymm, &[Operand::Memory(runs[0])])
+            _ => self.load_elements(width, runs.len(), |_, index| runs[index]),
+        }
     }
 
-    /// Fills a register with pieces of one or two words. Broadcasts and blends need no shuffle unit.
-    fn assemble(
+    /// Loads an element for each lane, from `count` equal runs.
+    fn load_elements(
+        &mut self,
+        width: Width,
+        count: usize,
+        address: impl FnMut(&mut Self, usize) -> Address,
+    ) -> Source {
+        let bytes = self.asm.isa.lanes() * width.bytes() as usize / count;
+        let packed = self.load_pieces(count, bytes, address);
+        zero_extension(width).map_or(packed, |(code, size)| self.asm.extend(code, size, packed))
+    }
+
+    /// Fills a register from its low end with `count` pieces of `bytes` each.
+    fn load_pieces(
+        &mut self,
+        count: usize,
+        bytes: usize,
+        mut address: impl FnMut(&mut Self, usize) -> Address,
+    ) -> Source {
+        if bytes >= 16 {
+            let piece = |this: &mut Self, index| Operand::Memory(address(this, index));
+            return self.concatenate(self.size_of_bytes(bytes), count, piece);
+        }
+        if self.asm.isa == InstructionSet::Avx2 && count * bytes == self.asm.isa.bytes() {
+            return self.blend_pieces(bytes / 4, address);
+        }
+        let in_a_quad = count.min(16 / bytes);
+        self.concatenate(Size::Xmm, count / in_a_quad, |this, quad| {
+            let mut packed = this.asm.splat(0);
+            for position in 0..in_a_quad {
+                let address = address(this, quad * in_a_quad + position);
+                packed = match (position, bytes) {
+                    (0, 4 | 8) => this.broadcast_words(bytes / 4, address),
+                    _ => this.load_into(packed, bytes, position, address),
+                };
+            }
+            this.asm.any(packed, Size::Xmm)
+        })
+    }
+
+    /// Joins quads or halves. Each is used before the next is asked for.
+    fn concatenate(
+        &mut self,
+        size: Size,
+        count: usize,
+        mut piece: impl FnMut(&mut Self, usize) -> Operand,
+    ) -> Source {
+        let first = match piece(self, 0) {
+            Operand::Memory(address) => self.asm.load(size, address),
+            Operand::Any(temp, _) => Source::Temp(temp),
+            other => unreachable!("{other:?} was not loaded"),
+        };
+        (1..count).fold(first, |whole, index| {
+            let next = piece(self, index);
+            self.asm.insert(size, whole, index, next)
+        })
+    }
+
+    /// Fills eight lanes with pieces of one or two words. Broadcasts and blends need no shuffle unit.
+    fn blend_pieces(
         &mut self,
         words: usize,
         mut address: impl FnMut(&mut Self, usize) -> Address,
@@ -196,38 +268,22 @@ impl Selector<'_> {
 
     fn broadcast_words(&mut self, words: usize, address: Address) -> Source {
         let codes = [Code::VEX_Vbroadcastss_ymm_m32, Code::VEX_Vbroadcastsd_ymm_m64];
-        self.asm.write(codes[words - 1], Size::Ymm, &[Operand::Memory(address)])
+        self.asm.write(codes[words - 1], Size::Vector, &[Operand::Memory(address)])
     }
 
-    /// Loads eight narrow elements as `count` runs.
-    fn insert_elements(
-        &mut self,
-        width: Width,
-        count: usize,
-        mut address: impl FnMut(&mut Self, usize) -> Address,
-    ) -> Source {
-        let mut packed = self.asm.splat(0);
-        for index in 0..count {
-            let address = address(self, index);
-            packed = self.insert(8 * width.bytes() as usize / count, packed, address, index);
-        }
-        self.extend(zero_extension(width), packed)
-    }
-
-    fn insert(&mut self, bytes: usize, into: Source, address: Address, position: usize) -> Source {
-        let operands = [
-            self.asm.read(into, Size::Xmm),
-            Operand::Memory(address),
-            Operand::Byte(position as u8),
-        ];
+    /// Replaces one of the pieces of `bytes` each in a quad.
+    fn load_into(&mut self, quad: Source, bytes: usize, position: usize, from: Address) -> Source {
+        let operands =
+            [self.asm.read(quad, Size::Xmm), Operand::Memory(from), Operand::Byte(position as u8)];
         self.asm.write(INSERT[bytes.ilog2() as usize], Size::Xmm, &operands)
     }
 }
 
-fn zero_extension(width: Width) -> Code {
-    if width == Width::Byte {
-        Code::VEX_Vpmovzxbd_ymm_xmmm64
-    } else {
-        Code::VEX_Vpmovzxwd_ymm_xmmm128
+/// The instruction that widens narrow elements to words, and the size of its source.
+fn zero_extension(width: Width) -> Option<(Code, Size)> {
+    match width {
+        Width::Byte => Some((Code::VEX_Vpmovzxbd_ymm_xmmm64, Size::Xmm)),
+        Width::Half => Some((Code::VEX_Vpmovzxwd_ymm_xmmm128, Size::HalfVector)),
+        Width::Word => None,
     }
 }

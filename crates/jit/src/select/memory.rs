@@ -4,6 +4,7 @@ use iced_x86::Code;
 use smallvec::SmallVec;
 use tuff_ir::{AtomicOp, BinaryOp, Op, Value, Width};
 
+use super::shuffle::position_in_halves;
 use super::{Piece, Selector, by_width, size_of_type};
 use crate::frame;
 use crate::machine::{Address, Operand, Size, Source, Temp};
@@ -13,7 +14,7 @@ const MAX_DISPLACEMENT: u64 = 1 << 30;
 
 const SCRATCH: Address = Address::new(Temp::FRAME, frame::SCRATCH);
 
-/// The addresses of eight lanes.
+/// The addresses of the lanes of one part.
 #[derive(Clone, Copy)]
 pub enum Lanes {
     /// The first address and the stride.
@@ -24,8 +25,8 @@ pub enum Lanes {
     Pointers,
 }
 
-/// The start of each run among eight lanes. The runs are equally long.
-pub type Runs = SmallVec<[Address; 4]>;
+/// The start of each run among the lanes of one part. The runs are equally long.
+pub type Runs = SmallVec<[Address; 8]>;
 
 pub fn size_of_width(width: Width) -> Size {
     match width {
@@ -56,26 +57,35 @@ impl Selector<'_> {
         address
     }
 
+    pub(super) fn first_lane(&self, part: usize) -> i32 {
+        (self.asm.isa.lanes() * part) as i32
+    }
+
     /// Prepares the addresses of one part of an access. They are valid until the next call.
     pub(super) fn lanes(&mut self, base: Value, offset: Value, stride: i16, part: usize) -> Lanes {
         if self.is_varying(base) {
             for piece in Piece::of(part).halves() {
                 let pointers = self.vector(base, piece);
-                self.asm.store(Size::Ymm, SCRATCH.plus(32 * piece.half as i32), pointers);
+                self.asm.store(
+                    Size::Vector,
+                    SCRATCH.plus((self.asm.isa.bytes() * piece.half) as i32),
+                    pointers,
+                );
             }
             return Lanes::Pointers;
         }
         if self.is_varying(offset) {
             let (offsets, base) = (self.vector(offset, Piece::of(part)), self.scalar(base));
-            self.asm.store(Size::Ymm, SCRATCH, offsets);
+            self.asm.store(Size::Vector, SCRATCH, offsets);
             return Lanes::Offsets(self.asm.register(base, Size::Quad));
         }
         let stride = i32::from(stride);
-        Lanes::Strided(self.address(base, offset).plus(8 * stride * part as i32), stride)
+        Lanes::Strided(self.address(base, offset).plus(stride * self.first_lane(part)), stride)
     }
 
     /// The address of one lane. It may use `rax`, so it is valid until the next call.
     pub(super) fn lane(&mut self, lanes: Lanes, lane: usize) -> Address {
+        let half_length = self.asm.isa.lanes() / 2;
         let mut fetch = |code, size, position: usize| {
             let cell = Operand::Memory(SCRATCH.plus(position as i32));
             self.asm.effect(code, &[Operand::Read(Temp::RAX, size), cell]);
@@ -87,9 +97,18 @@ impl Selector<'_> {
                 Address { base, index: Some(Temp::RAX), displacement: 0 }
             }
             Lanes::Pointers => {
-                fetch(Code::Mov_r64_rm64, Size::Quad, 8 * [0, 1, 4, 5, 2, 3, 6, 7][lane]);
+                fetch(Code::Mov_r64_rm64, Size::Quad, 8 * position_in_halves(lane, half_length));
                 Address::new(Temp::RAX, 0)
             }
+        }
+    }
+
+    /// The register, half or quad that has a number of bytes.
+    pub(super) fn size_of_bytes(&self, bytes: usize) -> Size {
+        match bytes {
+            16 => Size::Xmm,
+            _ if bytes == self.asm.isa.bytes() => Size::Vector,
+            _ => Size::HalfVector,
         }
     }
 
@@ -104,7 +123,7 @@ impl Selector<'_> {
         if let &[offset] = offsets {
             return Runs::from_slice(&[self
                 .address(base, offset)
-                .plus(8 * width.bytes() as i32 * part as i32)]);
+                .plus(width.bytes() as i32 * self.first_lane(part))]);
         }
         let offsets = offsets.chunks(offsets.len() / self.parts).nth(part).unwrap_or_default();
         offsets.iter().map(|&offset| self.address(base, offset)).collect()

@@ -1,19 +1,22 @@
 //! Instruction selection.
 //!
-//! A varying value is a vector register for each eight lanes, and two if it has 64 bits: the first
-//! holds lanes 0, 1, 4 and 5, as unpacking leaves them. A varying truth value is a mask of whole words.
+//! A varying value is one vector register for each *part* of its lanes, and two *halves* if it has
+//! 64 bits: the first holds lanes 0 and 1 of every four, as unpacking leaves them.
 //!
 //! A uniform value is offered both in a general register and broadcast in a vector one, right where
 //! it is computed. The form that nobody reads is removed afterwards.
 
 mod assembler;
 mod barrier;
+mod compare;
 mod control;
 mod convert;
 mod lanes;
 mod load;
+mod mask;
 mod memory;
 mod scalar;
+mod shuffle;
 mod store;
 mod vector;
 
@@ -22,9 +25,10 @@ use tuff_ir::pass::{Shape, Uniformity};
 use tuff_ir::{Function, Op, Type, UnaryOp, Value};
 
 use self::assembler::Assembler;
+use crate::isa::InstructionSet;
 use crate::machine::{Address, Operand, Program, Size, Source, Temp};
 
-/// Eight lanes of a value, or half of them if it has 64 bits.
+/// A register's worth of lanes of a value, or half of them if it has 64 bits.
 #[derive(Clone, Copy)]
 struct Piece {
     part: usize,
@@ -75,7 +79,7 @@ struct Selector<'a> {
     asm: Assembler,
 }
 
-pub fn select(function: &Function) -> Program {
+pub fn select(function: &Function, isa: InstructionSet) -> Program {
     let shape = Shape::of(function);
     let mut last_users = vec![Value::default(); function.size()];
     for value in function.values() {
@@ -89,9 +93,9 @@ pub fn select(function: &Function) -> Program {
         shape,
         forms: vec![Forms::NONE; function.size()],
         last_users,
-        parts: function.lanes as usize / 8,
+        parts: function.lanes as usize / isa.lanes(),
         loops: Vec::new(),
-        asm: Assembler::new(function, function.label_count() + resumptions.len()),
+        asm: Assembler::new(function, isa, function.label_count() + resumptions.len()),
         resumptions,
         is_cold: false,
     };
@@ -187,6 +191,12 @@ impl Selector<'_> {
         }
     }
 
+    /// As [`vector`](Self::vector), with a truth value as words.
+    fn words(&mut self, value: Value, piece: Piece) -> Source {
+        let source = self.vector(value, piece);
+        if self.ty(value) == Type::Bool { self.asm.mask_to_words(source) } else { source }
+    }
+
     /// Defines a uniform value from a general register.
     fn define_scalar(&mut self, value: Value, scalar: Source) {
         self.forms[value.index()] = Forms::uniform(scalar, self.asm.spread(self.ty(value), scalar));
@@ -197,17 +207,15 @@ impl Selector<'_> {
         let ty = self.ty(value);
         if !self.is_varying(value) {
             let vector = compute(self, Piece::FIRST);
-            let code = by_width(ty, [Code::VEX_Vmovd_rm32_xmm, Code::VEX_Vmovq_rm64_xmm]);
-            let low = self.asm.read(vector, Size::Xmm);
-            let mut scalar = self.asm.write(code, size_of_type(ty), &[low]);
-            if ty == Type::Bool {
-                scalar = self.asm.update(
-                    Code::And_rm32_imm32,
-                    Size::Word,
-                    scalar,
-                    &[Operand::Immediate(1, Size::Word)],
-                );
-            }
+            let scalar = if ty == Type::Bool {
+                let (bits, one) =
+                    (self.asm.mask_to_bits(vector), Operand::Immediate(1, Size::Word));
+                self.asm.update(Code::And_rm32_imm32, Size::Word, bits, &[one])
+            } else {
+                let code = by_width(ty, [Code::VEX_Vmovd_rm32_xmm, Code::VEX_Vmovq_rm64_xmm]);
+                let low = self.asm.read(vector, Size::Xmm);
+                self.asm.write(code, size_of_type(ty), &[low])
+            };
             self.forms[value.index()] = Forms::uniform(scalar, vector);
             return;
         }

@@ -31,12 +31,7 @@ impl Selector<'_> {
             match self.lanes(base, offset, access.stride, piece.part) {
                 Lanes::Strided(first, _) if self.function.constant(enabled).is_none() => {
                     let mask = self.vector(enabled, piece);
-                    let [mask, words] =
-                        [mask, elements[0]].map(|source| self.asm.read(source, Size::Ymm));
-                    self.asm.effect(
-                        Code::VEX_Vmaskmovps_m256_ymm_ymm,
-                        &[Operand::Memory(first), mask, words],
-                    );
+                    self.store_masked(first, mask, elements[0]);
                 }
                 Lanes::Strided(first, stride)
                     if access.count == 1 && stride == access.bytes() as i32 =>
@@ -57,7 +52,28 @@ impl Selector<'_> {
         }
     }
 
+    fn store_masked(&mut self, first: Address, mask: Source, words: Source) {
+        let (first, words) = (Operand::Memory(first), self.asm.read(words, Size::Vector));
+        if self.asm.isa.has_masks() {
+            let mask = self.asm.read(mask, Size::Merging);
+            self.asm.effect(Code::VEX_Vmovups_ymmm256_ymm, &[first, words, mask]);
+        } else {
+            let mask = self.asm.read(mask, Size::Vector);
+            self.asm.effect(Code::VEX_Vmaskmovps_m256_ymm_ymm, &[first, mask, words]);
+        }
+    }
+
     fn store_lanes(&mut self, access: Access, lanes: Lanes, elements: &[Source]) {
+        if let (Lanes::Strided(first, 16), &[a, b, c, d], 4) =
+            (lanes, elements, self.asm.isa.quads())
+        {
+            let columns =
+                [a, b, c, d].map(|it| self.asm.permute(it, |lane| lane % 4 * 4 + lane / 4));
+            for (row, start) in self.asm.transpose(columns).into_iter().zip([0, 64, 128, 192]) {
+                self.asm.store(Size::Vector, first.plus(start), row);
+            }
+            return;
+        }
         // Each of these holds a quarter, half or all of four lanes, in each 128 bits.
         let rows: SmallVec<[Source; 4]> = match *elements {
             [low, high] => [0, 1].map(|half| self.asm.interleave(half, low, high))[..].into(),
@@ -66,10 +82,10 @@ impl Selector<'_> {
             _ => elements.into(),
         };
         let lanes_in_row = 4 / rows.len();
-        for upper in [false, true] {
+        for quad in 0..self.asm.isa.quads() {
             for (index, &row) in rows.iter().enumerate() {
-                let first = 4 * usize::from(upper) + index * lanes_in_row;
-                let row = if upper { self.asm.upper_half(row) } else { row };
+                let first = 4 * quad + index * lanes_in_row;
+                let row = self.asm.extract(Size::Xmm, row, quad);
                 if let (Lanes::Strided(_, 8), 2) = (lanes, access.count) {
                     let address = self.lane(lanes, first);
                     self.asm.store(Size::Xmm, address, row);
@@ -89,26 +105,24 @@ impl Selector<'_> {
     }
 
     fn store_runs(&mut self, width: Width, runs: &[Address], source: Source) {
-        let bytes = 8 * width.bytes() as usize / runs.len();
-        if bytes == 32 {
-            return self.asm.store(Size::Ymm, runs[0], source);
-        }
-        let mut row = match width {
+        let bytes = self.asm.isa.lanes() * width.bytes() as usize / runs.len();
+        let packed = match width {
             Width::Word => source,
             _ => self.asm.narrow(width.bytes() as usize, source),
         };
-        for (index, &run) in runs.iter().enumerate() {
-            if index * bytes == 16 {
-                row = self.asm.upper_half(source);
+        let size = self.size_of_bytes(bytes.max(16));
+        for (index, runs) in runs.chunks(16_usize.div_ceil(bytes)).enumerate() {
+            let piece = self.asm.extract(size, packed, index);
+            for (position, &run) in runs.iter().enumerate() {
+                self.store_bytes(run, piece, position * bytes, bytes);
             }
-            self.store_bytes(run, row, index * bytes % 16, bytes);
         }
     }
 
-    /// Stores `count` bytes from an aligned position in the lower 128 bits of a register.
+    /// Stores `count` bytes from an aligned position at the low end of a register.
     fn store_bytes(&mut self, address: Address, row: Source, position: usize, count: usize) {
         let (code, index) = match (count, position) {
-            (16, _) => return self.asm.store(Size::Xmm, address, row),
+            (16.., _) => return self.asm.store(self.size_of_bytes(count), address, row),
             (12, _) => {
                 self.store_bytes(address, row, 0, 8);
                 return self.store_bytes(address.plus(8), row, 8, 4);

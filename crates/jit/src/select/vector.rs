@@ -1,8 +1,9 @@
 //! Arithmetic in vector registers.
 
 use iced_x86::Code;
-use tuff_ir::{BinaryOp, Condition, Op, Signs, Type, Value};
+use tuff_ir::{BinaryOp, Op, Signs, Value};
 
+use super::mask::Logic;
 use super::{Piece, Selector, by_width};
 use crate::machine::{Size, Source};
 
@@ -16,9 +17,6 @@ fn codes(op: BinaryOp) -> [Code; 2] {
         BinaryOp::Max => [Code::VEX_Vpmaxud_ymm_ymm_ymmm256; 2],
         BinaryOp::MinSigned => [Code::VEX_Vpminsd_ymm_ymm_ymmm256; 2],
         BinaryOp::MaxSigned => [Code::VEX_Vpmaxsd_ymm_ymm_ymmm256; 2],
-        BinaryOp::And => [Code::VEX_Vpand_ymm_ymm_ymmm256; 2],
-        BinaryOp::Or => [Code::VEX_Vpor_ymm_ymm_ymmm256; 2],
-        BinaryOp::Xor => [Code::VEX_Vpxor_ymm_ymm_ymmm256; 2],
         BinaryOp::ShiftLeft => {
             [Code::VEX_Vpsllvd_ymm_ymm_ymmm256, Code::VEX_Vpsllvq_ymm_ymm_ymmm256]
         }
@@ -45,8 +43,6 @@ fn codes(op: BinaryOp) -> [Code; 2] {
 
 const SHIFT_LEFT: [Code; 2] = [Code::VEX_Vpslld_ymm_ymm_imm8, Code::VEX_Vpsllq_ymm_ymm_imm8];
 const SHIFT_RIGHT: [Code; 2] = [Code::VEX_Vpsrld_ymm_ymm_imm8, Code::VEX_Vpsrlq_ymm_ymm_imm8];
-const XOR: Code = Code::VEX_Vpxor_ymm_ymm_ymmm256;
-const AND_NOT: Code = Code::VEX_Vpandn_ymm_ymm_ymmm256;
 
 /// Fused multiply-adds by signs, by the term that they overwrite, and by width.
 const FUSED: [[[Code; 2]; 3]; 4] = [
@@ -78,13 +74,9 @@ impl Selector<'_> {
         self.define(value, |this, piece| match (op, operands) {
             (Op::Unary(op), &[a]) => this.vector_unary(op, this.ty(value), a, piece),
             (Op::Binary(op), &[a, b]) => this.vector_binary(op, a, b, piece),
-            (Op::Compare(test), &[a, b]) if this.ty(a).is_wide() => {
-                let halves = piece.halves().map(|half| this.vector_compare(test, a, b, half));
-                this.asm.deinterleave(0, halves)
-            }
-            (Op::Compare(test), &[a, b]) => this.vector_compare(test, a, b, piece),
+            (Op::Compare(test), &[a, b]) => this.vector_compare(test, [a, b], piece),
             (Op::Fused(signs), &[a, b, c]) => this.fused(value, signs, [a, b, c], piece),
-            (Op::Select, &[condition, a, b]) => this.vector_select(condition, a, b, piece),
+            (Op::Select, &[condition, a, b]) => this.vector_select([condition, a, b], piece),
             _ => unreachable!("{op:?} is not arithmetic"),
         });
     }
@@ -106,9 +98,15 @@ impl Selector<'_> {
             return self.asm.unary_with(code, a, count as u8);
         }
         let b = self.vector(right, piece);
+        // The older value is the likelier to be in memory, which only the right can be.
+        let swaps = op.commutes() && self.asm.words_of(b).is_none();
+        let (first, second) = if swaps { (b, a) } else { (a, b) };
         match (op, self.inverted(left), self.inverted(right)) {
             (BinaryOp::And, Some(inverse), _) => self.and_not(inverse, b, piece),
             (BinaryOp::And, _, Some(inverse)) => self.and_not(inverse, a, piece),
+            (BinaryOp::And, ..) => self.asm.logic(Logic::And, ty, first, second),
+            (BinaryOp::Or, ..) => self.asm.logic(Logic::Or, ty, first, second),
+            (BinaryOp::Xor, ..) => self.asm.logic(Logic::Xor, ty, first, second),
             (BinaryOp::Pack, ..) => self.asm.interleave(piece.half, a, b),
             (BinaryOp::Mul, ..) if ty.is_wide() => self.multiply_wide(a, b),
             (BinaryOp::MulHigh, ..) => self.multiply_high(Code::VEX_Vpmuludq_ymm_ymm_ymmm256, a, b),
@@ -117,21 +115,15 @@ impl Selector<'_> {
             }
             (BinaryOp::PickBytes, ..) => {
                 let picks = constant.expect("bytes are picked by a constant") as u32 & 0x8383_8383;
-                let pattern = self
-                    .asm
-                    .constant(std::array::from_fn(|word| picks + 0x0404_0404 * (word as u32 % 4)));
+                let pattern = self.asm.table(|word| picks + 0x0404_0404 * (word as u32 % 4));
                 self.asm.binary(Code::VEX_Vpshufb_ymm_ymm_ymmm256, a, pattern)
             }
             (BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightSigned, ..) => {
                 let mask = if ty.is_wide() { self.asm.splat_wide(63) } else { self.asm.splat(31) };
-                let count = self.asm.binary(Code::VEX_Vpand_ymm_ymm_ymmm256, b, mask);
+                let count = self.asm.logic(Logic::And, ty, b, mask);
                 self.asm.binary(by_width(ty, codes(op)), a, count)
             }
-            // The older value is the likelier to be in memory, which only the right can be.
-            _ if op.commutes() && constant.is_none() && self.asm.words_of(b).is_none() => {
-                self.asm.binary(by_width(ty, codes(op)), b, a)
-            }
-            _ => self.asm.binary(by_width(ty, codes(op)), a, b),
+            _ => self.asm.binary(by_width(ty, codes(op)), first, second),
         }
     }
 
@@ -146,13 +138,13 @@ impl Selector<'_> {
     }
 
     fn and_not(&mut self, inverse: Value, other: Source, piece: Piece) -> Source {
-        let inverse = self.vector(inverse, piece);
-        self.asm.binary(AND_NOT, inverse, other)
+        let (ty, inverse) = (self.ty(inverse), self.vector(inverse, piece));
+        self.asm.logic(Logic::AndNot, ty, inverse, other)
     }
 
     fn high_words(&mut self, source: Source) -> Source {
         match self.asm.words_of(source) {
-            Some(words) => self.asm.constant(std::array::from_fn(|index| words[index | 1])),
+            Some(words) => self.asm.table(|index| words[index | 1]),
             None => self.asm.unary_with(SHIFT_RIGHT[1], source, 32),
         }
     }
@@ -172,58 +164,8 @@ impl Selector<'_> {
         let [odd_a, odd_b] = [a, b].map(|source| self.high_words(source));
         let [even, odd] = [(a, b), (odd_a, odd_b)].map(|(x, y)| self.asm.binary(multiply, x, y));
         let even = self.high_words(even);
-        self.asm.binary_with(Code::VEX_Vpblendd_ymm_ymm_ymmm256_imm8, even, odd, 0xaa)
-    }
-
-    fn vector_compare(
-        &mut self,
-        test: Condition,
-        left: Value,
-        right: Value,
-        piece: Piece,
-    ) -> Source {
-        let (ty, a, b) = (self.ty(left), self.vector(left, piece), self.vector(right, piece));
-        let equal =
-            by_width(ty, [Code::VEX_Vpcmpeqd_ymm_ymm_ymmm256, Code::VEX_Vpcmpeqq_ymm_ymm_ymmm256]);
-        let greater =
-            by_width(ty, [Code::VEX_Vpcmpgtd_ymm_ymm_ymmm256, Code::VEX_Vpcmpgtq_ymm_ymm_ymmm256]);
-        let inverse_of = |this: &mut Self, code, [a, b]: [Source; 2]| {
-            let (mask, ones) = (this.asm.binary(code, a, b), this.asm.splat(u32::MAX));
-            this.asm.binary(XOR, mask, ones)
-        };
-        let predicate = match test {
-            Condition::Equal => return self.asm.binary(equal, a, b),
-            Condition::NotEqual => return inverse_of(self, equal, [a, b]),
-            Condition::LessSigned => return self.asm.binary(greater, b, a),
-            Condition::LessEqualSigned => return inverse_of(self, greater, [a, b]),
-            Condition::LessEqual if !ty.is_wide() => {
-                let lesser = self.asm.binary(Code::VEX_Vpminud_ymm_ymm_ymmm256, a, b);
-                return self.asm.binary(equal, lesser, a);
-            }
-            Condition::Less | Condition::LessEqual => {
-                let top = if ty.is_wide() {
-                    self.asm.splat_wide(1 << 63)
-                } else {
-                    self.asm.splat(1 << 31)
-                };
-                let [a, b] = [a, b].map(|unsigned| self.asm.binary(XOR, unsigned, top));
-                return match test {
-                    Condition::Less => self.asm.binary(greater, b, a),
-                    _ => inverse_of(self, greater, [a, b]),
-                };
-            }
-            Condition::FloatEqual => 0,
-            Condition::FloatLess => 1,
-            Condition::FloatLessEqual => 2,
-            Condition::FloatNotEqual => 4,
-            Condition::FloatNotLess => 5,
-            Condition::FloatNotLessEqual => 6,
-        };
-        let code = by_width(
-            ty,
-            [Code::VEX_Vcmpps_ymm_ymm_ymmm256_imm8, Code::VEX_Vcmppd_ymm_ymm_ymmm256_imm8],
-        );
-        self.asm.binary_with(code, a, b, predicate)
+        let is_odd = self.asm.splat_wide(u64::MAX << 32);
+        self.asm.blend(is_odd, odd, even)
     }
 
     /// Overwrites a term that is not needed again, if there is one. The factors keep their order.
@@ -245,33 +187,7 @@ impl Selector<'_> {
         let [first, second, third] = [[a, c, b], [b, a, c], [c, a, b]][overwritten];
         let codes = FUSED[2 * usize::from(signs.negate_product) + usize::from(signs.negate_addend)]
             [overwritten];
-        let rest = [self.asm.read(second, Size::Ymm), self.asm.any(third, Size::Ymm)];
-        self.asm.update(by_width(self.ty(value), codes), Size::Ymm, first, &rest)
-    }
-
-    fn vector_select(
-        &mut self,
-        condition: Value,
-        left: Value,
-        right: Value,
-        piece: Piece,
-    ) -> Source {
-        let mut mask = self.vector(condition, piece);
-        if matches!(self.ty(left), Type::I64 | Type::F64) && self.is_varying(condition) {
-            mask = self.asm.interleave(piece.half, mask, mask);
-        }
-        let (a, b) = (self.vector(left, piece), self.vector(right, piece));
-        match (self.function.constant(left), self.function.constant(right)) {
-            (_, Some(0)) => self.asm.binary(Code::VEX_Vpand_ymm_ymm_ymmm256, mask, a),
-            (Some(0), _) => self.asm.binary(AND_NOT, mask, b),
-            _ => match self.asm.words_of(mask) {
-                Some(words) => {
-                    let pattern =
-                        words.iter().rev().fold(0, |pattern, word| pattern << 1 | *word as u8 & 1);
-                    self.asm.binary_with(Code::VEX_Vpblendd_ymm_ymm_ymmm256_imm8, b, a, pattern)
-                }
-                None => self.asm.blend(mask, a, b),
-            },
-        }
+        let rest = [self.asm.read(second, Size::Vector), self.asm.any(third, Size::Vector)];
+        self.asm.update(by_width(self.ty(value), codes), Size::Vector, first, &rest)
     }
 }
