@@ -1,6 +1,6 @@
 //! Small versions of the benchmark's workloads give the same bits on all engines and thread counts.
 
-use harness::Setup;
+use harness::{Gpu, Setup};
 use workloads::{KERNELS, SCENES, Scale, Workload};
 
 fn check(workloads: &[Workload]) {
@@ -25,4 +25,48 @@ fn kernels_give_the_same_bits_everywhere() {
 #[test]
 fn scenes_give_the_same_bits_everywhere() {
     check(SCENES);
+}
+
+/// Runs `action` while this thread, and so any that it starts, flushes denormals and rounds down.
+#[cfg(target_arch = "x86_64")]
+fn in_an_odd_float_mode<T>(action: impl FnOnce() -> T) -> T {
+    const ODD: u32 = 0x1f80 | 0x8040 | 0x2000;
+    const STATUS: u32 = 0x3f;
+    let swap = |new: u32| {
+        let mut old = 0u32;
+        unsafe { std::arch::asm!("stmxcsr [{}]", "ldmxcsr [{}]", in(reg) &mut old, in(reg) &new) };
+        old
+    };
+    let (usual, result) = (swap(ODD), action());
+    assert_eq!(swap(usual) & !STATUS, ODD, "the application's mode was changed");
+    result
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_float_mode_of_the_host_changes_no_bit() {
+    use ash::vk;
+    use harness::{FULL_SCREEN, GraphicsInfo, ImageInfo, Pass};
+
+    let results = |gpu: &Gpu| {
+        let numbers = gpu.buffer(&[3, 1f32.to_bits()]);
+        let source = "
+            layout(binding = 0) buffer Numbers { float tiny, one; };
+            void main() { tiny *= 2; one /= 3; }";
+        gpu.dispatch(source, &[numbers.storage()], [1, 1, 1]);
+        let image = gpu.image(ImageInfo::flat(vk::Format::R32_SFLOAT, [67, 3]));
+        let pass = Pass::new().cleared(gpu.view(image.whole()), [0.0f32; 4]);
+        let fragment = "
+            layout(location = 0) in vec2 uv;
+            layout(location = 0) out float color;
+            void main() { color = sin(uv.x) * (uv.y < 0.5 ? 1 : 1e-38); }";
+        gpu.draw(&GraphicsInfo::new(FULL_SCREEN, fragment), &pass, &[], 3);
+        let colors = gpu.image(ImageInfo::flat(vk::Format::R8G8B8A8_SRGB, [1, 1]));
+        let pass = Pass::new().cleared(gpu.view(colors.whole()), [0.1f32, 0.2, 0.5, 0.5]);
+        gpu.draw(&GraphicsInfo::new(FULL_SCREEN, fragment), &pass, &[], 0);
+        [gpu.read::<u32>(numbers), gpu.download(image, 0), gpu.download(colors, 0)]
+    };
+    let usual = Setup::new().same_bits(results);
+    assert_eq!(usual[0], [6, (1f32 / 3.0).to_bits()]);
+    assert_eq!(in_an_odd_float_mode(|| Setup::new().same_bits(results)), usual);
 }

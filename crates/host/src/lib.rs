@@ -2,6 +2,7 @@
 
 mod journal;
 mod log;
+mod memory;
 mod report;
 mod settings;
 mod span;
@@ -10,7 +11,8 @@ mod variants;
 mod workers;
 
 pub use journal::{Event, Journal, take_compile_time};
-pub use log::{Printable, log_line, log_listing, panic_message};
+pub use log::{Printable, describe_panic, log_line, log_listing};
+pub use memory::{OutOfMemory, filled, make_room};
 pub use report::{Listener, POISON, Report, ReportKind, Reports};
 pub use settings::{DebugFlags, DeviceType, EngineChoice, Settings};
 pub use span::Span;

@@ -41,10 +41,14 @@ impl fmt::Display for Printable<'_> {
     }
 }
 
-/// The text that a caught panic carries.
-pub fn panic_message(payload: &(dyn Any + Send)) -> &str {
+/// What went wrong, given the payload of a caught panic.
+pub fn describe_panic(payload: &(dyn Any + Send)) -> String {
+    if payload.is::<crate::OutOfMemory>() {
+        return "out of host memory".to_owned();
+    }
     let formatted = payload.downcast_ref::<String>().map(String::as_str);
-    formatted.or(payload.downcast_ref::<&str>().copied()).unwrap_or("unknown cause")
+    let text = formatted.or(payload.downcast_ref::<&str>().copied());
+    format!("internal error: {}", text.unwrap_or("unknown cause"))
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use tuff_host::filled;
 use tuff_ir::pass::Shape;
 use tuff_ir::{ARGUMENT_COUNT, Function, Op, Value, eval};
 
@@ -52,13 +53,13 @@ impl Vector {
     pub fn new(function: &Function, index: u32) -> Self {
         let lanes = function.lanes as usize;
         let lines = function.private_size as usize / size_of::<CacheLine>();
-        let mut private = vec![CacheLine { _bytes: [0; 64] }; lines];
+        let mut private = filled(CacheLine { _bytes: [0; 64] }, lines);
         let private_address = private.as_mut_ptr().expose_provenance() as u64;
         let mut vector = Self {
             lanes,
             active: 0,
             next: 0,
-            values: vec![0; function.size() * lanes],
+            values: filled(0, function.size() * lanes),
             waiting: Vec::new(),
             _private: private,
             scratch: Vec::new(),

@@ -7,7 +7,6 @@ use ash::vk;
 use parking_lot::Mutex;
 use tuff_binding::{Bindings, CompileError, Runtime};
 use tuff_host::Workers;
-use tuff_ir::DefaultFloatMode;
 use tuff_transfer::{TransferError, Transfers};
 
 use crate::bins::Command;
@@ -150,7 +149,6 @@ impl Rasterizer {
         const CHUNK_COST: usize = 16;
         let (next, used) = (AtomicUsize::new(chunks.start), AtomicUsize::new(self.used));
         self.workers.for_each(chunks.len().min(self.workers.count()), |_, worker| {
-            let _mode = DefaultFloatMode::enter();
             let store = &mut *self.stores[worker].lock();
             while used.load(Ordering::Relaxed) < BUDGET {
                 let chunk = next.fetch_add(1, Ordering::Relaxed);
@@ -232,7 +230,6 @@ impl Rasterizer {
             if self.runtime.is_cancelled() {
                 return;
             }
-            let _mode = DefaultFloatMode::enter();
             // SAFETY: the caller of `begin` keeps the surfaces valid, and no bin is listed twice.
             unsafe { sweep.run(busy[index], &mut self.painters[worker].lock()) };
         });

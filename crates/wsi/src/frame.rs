@@ -69,7 +69,7 @@ impl Frame<'_> {
     /// Writes the frame, at its own size, as a PNG file.
     pub fn save(&self, path: &Path) -> io::Result<()> {
         let [width, height] = self.size;
-        let mut pixels = vec![0; width as usize * height as usize];
+        let mut pixels = tuff_host::filled(0, width as usize * height as usize);
         let rows = pixels.chunks_exact_mut(width as usize).enumerate();
         rows.for_each(|(y, row)| self.convert(y, row, ChannelOrder::Rgba));
 

@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ash::vk;
 use tuff_device::{Device, Error, Result};
-use tuff_host::{log, panic_message};
+use tuff_host::{describe_panic, log};
+use tuff_ir::DefaultFloatMode;
 
 use super::Handle;
 
@@ -186,6 +187,8 @@ pub unsafe fn guard<R: Outcome>(
     first: impl Dispatchable,
     body: impl FnOnce() -> R,
 ) -> R::Abi {
+    // The threads that start in here inherit the mode, and keep it.
+    let _mode = DefaultFloatMode::enter();
     catch_unwind(AssertUnwindSafe(|| body().into_abi(name))).unwrap_or_else(|payload| {
         report_unwinding(name, first.device(), &*payload);
         R::AFTER_PANIC
@@ -197,7 +200,7 @@ fn report_unwinding(name: &str, device: Option<&Device>, payload: &(dyn Any + Se
     if let Some(Error { message, .. }) = payload.downcast_ref() {
         return log!("{name}: {message}");
     }
-    let cause = format!("internal error in {name}: {}", panic_message(payload));
+    let cause = format!("{name}: {}", describe_panic(payload));
     match device {
         Some(device) => device.lose(cause),
         None => log!("{cause}"),

@@ -94,6 +94,25 @@ fn a_buffer_that_is_destroyed_after_recording_is_left_alone() {
 }
 
 #[test]
+fn a_buffer_without_memory_is_reported_by_commands_and_null_to_shaders() {
+    Setup::new().unvalidated().run(|gpu| {
+        let (word, _) = counter(gpu);
+        let info =
+            vk::BufferCreateInfo::default().size(4).usage(vk::BufferUsageFlags::STORAGE_BUFFER);
+        let mut unbound = word;
+        unbound.handle = gpu.own(unsafe { gpu.device.create_buffer(&info, None) }.unwrap());
+        let ((), lines) = messages(|| gpu.submit(|commands| commands.fill(unbound, 2)));
+        assert!(matches!(&lines[..], [line] if line.contains("no memory")), "{lines:?}");
+        let source = "
+            layout(binding = 0) buffer Word { uint word; };
+            layout(binding = 1) volatile buffer Unbound { uint unbound; };
+            void main() { unbound = 5; word = unbound + 1; }";
+        gpu.dispatch(source, &[word.storage(), unbound.storage()], [1, 1, 1]);
+        assert_eq!(gpu.read::<u32>(word), [1]);
+    });
+}
+
+#[test]
 fn a_null_handle_is_reported_and_the_device_lives_on() {
     Setup::new().unvalidated().once(|gpu| {
         let (word, pipeline) = counter(gpu);

@@ -104,6 +104,18 @@ fn an_endless_shader_loses_the_device_and_is_named() {
 }
 
 #[test]
+fn an_internal_panic_loses_the_device_with_a_message() {
+    Setup::new().unvalidated().setting("TUFF_DEBUG", "panic").once(|gpu| {
+        let (_, pipeline) = counter(gpu);
+        let (result, lines) =
+            messages(|| gpu.try_submit(|commands| commands.dispatch(pipeline, [1, 1, 1])));
+        let lost = Err(vk::Result::ERROR_DEVICE_LOST);
+        assert_eq!([result, wait(gpu, fence(gpu), u64::MAX)], [lost; 2]);
+        assert!(matches!(&lines[..], [line] if line.contains("lost: internal error")), "{lines:?}");
+    });
+}
+
+#[test]
 fn time_spent_waiting_is_not_a_timeout() {
     Setup::new().setting("TUFF_TIMEOUT", 0.15).once(|gpu| {
         let gate = timeline(gpu, 0);

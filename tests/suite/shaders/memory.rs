@@ -3,7 +3,7 @@
 use ash::vk;
 use harness::{Binding, Setup, each_engine};
 
-use super::{INVOCATIONS, assembly, check, check_shader};
+use super::{INVOCATIONS, assembly, check, check_shader, check_with, program};
 
 pub const LOCAL_ARRAYS: &str = "
     struct Item { bool odd; double weight; uvec2 pair; };
@@ -41,7 +41,7 @@ fn wild_indices_stay_inside_local_and_shared_arrays() {
             barrier();
             return guard + before[i % 8] + after[i % 8];
         }";
-    check(source, |i| i + 2);
+    check_with(&Setup::new().unvalidated(), &program(source), |i| i + 2);
 }
 
 pub const SHARED_ATOMICS: &str = "

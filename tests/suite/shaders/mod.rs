@@ -7,7 +7,7 @@ mod memory;
 mod mutation;
 mod subgroups;
 
-use harness::{Shader, each_engine};
+use harness::{Setup, Shader};
 
 /// The invocations of a test program: more than a vector of any engine, and not a multiple.
 const INVOCATIONS: u32 = 21;
@@ -80,8 +80,12 @@ fn assembly(declarations: &str, body: &str) -> Shader {
 
 /// Checks each invocation's result, on each engine.
 fn check_shader(shader: &Shader, expected: impl Fn(u32) -> u32) {
+    check_with(&Setup::new(), shader, expected);
+}
+
+fn check_with(setup: &Setup, shader: &Shader, expected: impl Fn(u32) -> u32) {
     let expected: Vec<u32> = (0..INVOCATIONS).map(expected).collect();
-    each_engine(|gpu| {
+    setup.run(|gpu| {
         let results = gpu.buffer(&[0u32; INVOCATIONS as usize]);
         gpu.run(gpu.compute(shader, &[results.storage()]), [1, 1, 1]);
         assert_eq!(gpu.read::<u32>(results), expected);

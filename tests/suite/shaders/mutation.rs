@@ -1,11 +1,12 @@
-//! Damaged copies of our own shaders are refused or run, and never panic or crash.
+//! Damaged copies of our own shaders, alone or in pipeline-cache data, are refused or run, and
+//! never panic or crash.
 //!
 //! `MUTATION_SECONDS` turns the test into a fuzzer that goes on with further seeds for that long.
 
 use std::time::{Duration, Instant};
 
 use ash::vk;
-use harness::{ImageInfo, Random, Setup, Shader};
+use harness::{Gpu, ImageInfo, Random, Setup, Shader};
 use tuff_spirv::{Module, ShaderStage};
 
 use super::{arithmetic, control_flow, memory, program, subgroups};
@@ -107,6 +108,7 @@ fn the_front_end_accepts_or_refuses_every_mutant() {
     for seed in seeds(3000) {
         *if mutant(&corpus, seed).1.is_some() { &mut accepted } else { &mut refused } += 1;
     }
+    eprintln!("{accepted} mutants were accepted, and {refused} refused");
     assert!(accepted > refused / 20 && refused > accepted / 20, "{accepted} to {refused}");
 }
 
@@ -128,5 +130,55 @@ fn accepted_mutants_run_without_losing_the_device() {
                 });
             }
         }
+    });
+}
+
+/// The data that a cache saves after it has loaded `data`.
+fn reloaded(gpu: &Gpu, data: &[u8]) -> Vec<u8> {
+    gpu.scope(|| unsafe {
+        let info = vk::PipelineCacheCreateInfo::default().initial_data(data);
+        let cache = gpu.own(gpu.device.create_pipeline_cache(&info, None).unwrap());
+        gpu.device.get_pipeline_cache_data(cache).unwrap()
+    })
+}
+
+/// Cuts, repeats, shifts or overwrites some bytes.
+fn damage(data: &mut Vec<u8>, random: &mut Random) {
+    let [start, length] = [data.len() as u32, 64].map(|limit| random.below(limit) as usize);
+    let (start, end) = (start >> random.below(12), data.len().min(start + length));
+    match random.below(5) {
+        0 => data.truncate(end),
+        1 => data.extend_from_within(start..end),
+        2 => drop(data.drain(start..end)),
+        3 => data[start..end].iter_mut().take(4).for_each(|byte| *byte = u8::MAX),
+        _ => data[start..end].iter_mut().take(1).for_each(|byte| *byte ^= 1 << random.below(8)),
+    }
+}
+
+#[test]
+fn damaged_cache_data_loads_as_what_is_sound_in_it() {
+    let corpus = corpus();
+    Setup::new().unvalidated().once(|gpu| {
+        let header = reloaded(gpu, &[]);
+        let (mut total, mut kept) = (0u64, 0u64);
+        for seed in seeds(1000) {
+            let (mut data, random) = (header.clone(), &mut Random::new(seed));
+            for _ in 0..=random.below(3) {
+                let mut words = corpus[random.below(corpus.len() as u32) as usize].1.words.clone();
+                if random.below(2) == 0 {
+                    mutate(&mut words, random);
+                }
+                data.extend(
+                    [words.len() as u32].iter().chain(&words).flat_map(|it| it.to_le_bytes()),
+                );
+            }
+            (0..random.below(3)).for_each(|_| damage(&mut data, random));
+            let saved = reloaded(gpu, &data);
+            assert!(saved.starts_with(&header) && saved.len() <= data.len().max(header.len()));
+            assert_eq!(reloaded(gpu, &saved), saved, "seed {seed}");
+            (total, kept) = (total + 1, kept + u64::from(saved != header));
+        }
+        eprintln!("{kept} of {total} caches kept a module");
+        assert!((total / 20..total - total / 20).contains(&kept));
     });
 }

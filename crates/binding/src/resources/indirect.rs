@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use tuff_engine::{Engine, Routine};
-use tuff_host::{log, panic_message};
+use tuff_host::{describe_panic, log};
 use tuff_ir::{Builder, Type, Val};
 use tuff_spirv::ImageType;
 use tuff_texture::SamplerKey;
@@ -162,7 +162,7 @@ unsafe extern "C" fn dispatch(
     let cause = match catch_unwind(AssertUnwindSafe(|| routines.with_routine(site, keys, run))) {
         Ok(Ok(())) => return 1,
         Ok(Err(error)) => error.to_string(),
-        Err(payload) => format!("internal error: {}", panic_message(&*payload)),
+        Err(payload) => describe_panic(&*payload),
     };
     if routines.cancel.swap(1, Ordering::AcqRel) == 0 {
         log!("the device is lost: cannot compile an image instruction: {cause}");

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use ash::vk::{self, ShaderStageFlags as Stage};
 use harness::{Driver, Gpu, GraphicsInfo, Image, ImageInfo, Pass, Setup, Shader};
-use tuff_host::{log, panic_message};
+use tuff_host::log;
 
 use crate::failure::{Failure, Result};
 
@@ -19,7 +19,9 @@ pub enum Trial {
 impl Trial {
     pub fn run(self, manifest: &Path, out: &mut impl Write) -> Result<ExitCode> {
         // The client panics when a call fails, and the doctor wants that in one line.
-        std::panic::set_hook(Box::new(|panic| log!("{}", panic_message(panic.payload()))));
+        std::panic::set_hook(Box::new(|panic| {
+            log!("{}", panic.payload_as_str().unwrap_or("unknown cause"))
+        }));
         let setup = Setup::on(&Driver::at(manifest)).unvalidated();
         let gpu = setup.setting("TUFF_API_VERSION", "").setting("TUFF_HIDE_EXTENSIONS", "").open();
         let info = ImageInfo::volume(vk::Format::R32_UINT, [1, 1, 3]);

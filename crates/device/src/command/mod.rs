@@ -6,6 +6,7 @@ mod stopwatch;
 
 use std::sync::Arc;
 
+use ash::vk;
 use parking_lot::Mutex;
 
 pub use counters::{Counters, Statistic};
@@ -32,6 +33,8 @@ enum State {
     #[default]
     Initial,
     Recording(Vec<Command>),
+    /// A recording that has lost commands for want of memory.
+    Incomplete,
     Executable(Commands),
 }
 
@@ -72,8 +75,13 @@ impl CommandBuffer {
     }
 
     fn push(&self, command: Command) {
-        match &mut *self.state.lock() {
-            State::Recording(commands) => commands.push(command),
+        let mut state = self.state.lock();
+        match &mut *state {
+            State::Recording(commands) => match commands.try_reserve(1) {
+                Ok(()) => commands.push(command),
+                Err(_) => *state = State::Incomplete,
+            },
+            State::Incomplete => {}
             _ => {
                 tuff_host::log!("ignoring a command: command buffer {} is not recording", self.name)
             }
@@ -83,8 +91,10 @@ impl CommandBuffer {
     /// Finishes the recording.
     pub fn end(&self) -> Result {
         let mut state = self.state.lock();
-        let State::Recording(commands) = &mut *state else {
-            return Err(invalid!("command buffer {} is not recording", self.name));
+        let commands = match &mut *state {
+            State::Recording(commands) => commands,
+            State::Incomplete => return Err(vk::Result::ERROR_OUT_OF_HOST_MEMORY.into()),
+            _ => return Err(invalid!("command buffer {} is not recording", self.name)),
         };
         *state = State::Executable(Commands(Arc::new(std::mem::take(commands))));
         Ok(())

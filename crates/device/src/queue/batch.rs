@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tuff_host::{log, panic_message};
+use tuff_host::{describe_panic, log};
 
 use super::Progress;
 use crate::{Commands, Device, Execution, Fence, Point, Result};
@@ -32,7 +32,7 @@ impl Batch {
         match catch_unwind(AssertUnwindSafe(|| self.execute(device, progress))) {
             Ok(Ok(())) => {}
             Ok(Err(error)) => device.lose(error),
-            Err(panic) => device.lose(format_args!("internal error: {}", panic_message(&*panic))),
+            Err(panic) => device.lose(describe_panic(&*panic)),
         }
         progress.pause();
     }
@@ -58,28 +58,5 @@ impl Batch {
         if let Some(fence) = &self.fence {
             fence.signal(device);
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::sync::Arc;
-
-    use ash::vk;
-
-    use crate::{Batch, Commands, Device, Instance, Object, Queue};
-
-    #[test]
-    fn a_panic_in_a_command_loses_the_device_and_ends_waits() {
-        let instance = Instance::new(vk::API_VERSION_1_3, &[]).unwrap();
-        let device = Device::new(&instance, &[], Default::default()).unwrap();
-        let queue = Arc::new(Queue::new(Arc::new(device)));
-        let mut batch = Batch::default();
-        batch.commands.push(Commands::single(|_| panic!("on purpose")));
-        queue.submit(batch).unwrap();
-        let lost = Err(vk::Result::ERROR_DEVICE_LOST.into());
-        assert_eq!(queue.device.wait(u64::MAX, || false).map(drop), lost);
-        assert_eq!(queue.submit(Batch::default()), lost);
-        queue.destroy();
     }
 }

@@ -117,6 +117,7 @@ pub fn padded(count: usize) -> usize {
 /// The first `length` words of scratch memory, which grows to hold them and is never cleared.
 pub fn grown(scratch: &mut Vec<u32>, length: usize) -> &mut [u32] {
     if scratch.len() < length {
+        tuff_host::make_room(scratch, length);
         scratch.resize(length, 0);
     }
     &mut scratch[..length]
