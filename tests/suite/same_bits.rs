@@ -70,3 +70,23 @@ fn the_float_mode_of_the_host_changes_no_bit() {
     assert_eq!(usual[0], [6, (1f32 / 3.0).to_bits()]);
     assert_eq!(in_an_odd_float_mode(|| Setup::new().same_bits(results)), usual);
 }
+
+#[test]
+fn unwritten_local_and_shared_arrays_hold_zeros() {
+    let sums = Setup::new().unvalidated().same_bits(|gpu| {
+        let sums = gpu.zeroed_buffer(4 * 1024);
+        let source = "
+            layout(local_size_x = 16) in;
+            layout(binding = 0) buffer Sums { uint sums[]; };
+            shared uint tile[16];
+            void main() {
+                uint own[16], i = gl_LocalInvocationIndex;
+                own[i ^ gl_WorkGroupID.x & 1] += 1;
+                tile[i] += 2;
+                sums[gl_GlobalInvocationID.x] = own[i] + own[i ^ 1] + tile[i];
+            }";
+        gpu.dispatch(source, &[sums.storage()], [64, 1, 1]);
+        gpu.read::<u32>(sums)
+    });
+    assert_eq!(sums, [3; 1024]);
+}

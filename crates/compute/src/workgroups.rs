@@ -108,9 +108,8 @@ pub(crate) fn run(launch: &Launch<'_>) {
                 return;
             }
             watch.iter().for_each(Watch::end_workgroup);
-            if reflection.uses.zeroed_shared {
-                shared_memory.fill(EMPTY_LINE);
-            }
+            // Whether or not the shader asks, lest it see which workgroup its thread ran before.
+            shared_memory.fill(EMPTY_LINE);
         }
     });
 }

@@ -10,7 +10,7 @@ pub fn disassemble(image: &[u8], entry: usize) -> String {
     let options = formatter.options_mut();
     options.set_space_after_operand_separator(true);
     options.set_branch_leading_zeros(false);
-    let mut text = String::new();
+    let mut text = format!("; offsets from {:p}\n", image.as_ptr());
     for instruction in Decoder::with_ip(64, &image[entry..], entry as u64, DecoderOptions::NONE) {
         // Writing to a string cannot fail.
         let _ = write!(text, "{:6X}  ", instruction.ip());

@@ -36,9 +36,16 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (b, plan) = (self.b, self.plan());
         let allocate = |&(id, words): &(Id, u32)| match plan.tables.get(&id) {
             Some(table) => (id, Backing::Table(b.table(table.clone()))),
-            None => (id, Backing::Memory(b.private(4 * words * b.lanes()))),
+            None => (id, Backing::Memory(self.zeroed_words(words))),
         };
         self.arrays = plan.in_memory.iter().map(allocate).collect();
+    }
+
+    /// Private memory that holds nothing of earlier invocations, whose order depends on threads.
+    fn zeroed_words(&self, words: u32) -> Val<'b> {
+        let (b, base) = (self.b, self.b.private(4 * words * self.b.lanes()));
+        b.for_range(b.u32(0), words, 1, |word| b.store(self.private_address(base, word), b.u32(0)));
+        base
     }
 
     /// During the survey, moves a variable to memory if a pointer indexes it too widely.
