@@ -9,7 +9,7 @@ pub use preparation::Preparation;
 use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
 use tuff_interp::Program;
 use tuff_ir::pass::vectorize;
-use tuff_ir::{ARGUMENT_COUNT, DefaultFloatMode, Function};
+use tuff_ir::{ARGUMENT_COUNT, Function};
 use tuff_jit::{Code, InstructionSet};
 
 /// The most memory that one call of a routine may need for its private data.
@@ -83,7 +83,6 @@ impl Engine {
         if private_bytes > MAX_PRIVATE_BYTES {
             return Err(Error::PrivateMemory(function.name, private_bytes));
         }
-        let _mode = DefaultFloatMode::enter();
         let code = self.isa.and_then(|isa| self.generate(&function, isa));
         let body = code.map(Body::Compiled).unwrap_or_else(|| {
             let program = Program::new(&function);
@@ -145,13 +144,12 @@ enum Body {
 }
 
 impl Routine {
-    /// Runs the function, in the default floating-point mode.
+    /// Runs the function. Its results are exact only in the default floating-point mode.
     ///
     /// # Safety
     ///
     /// With these arguments, every access and call that the function makes must be valid.
     pub unsafe fn run(&self, arguments: [u64; ARGUMENT_COUNT]) {
-        let _mode = DefaultFloatMode::enter();
         // SAFETY: code is only compiled on a supported CPU, and the caller vouches for the rest.
         unsafe {
             match &self.body {

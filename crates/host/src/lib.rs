@@ -1,5 +1,6 @@
 //! Settings, messages and worker threads: Tuff as a guest in another process.
 
+mod float_mode;
 mod journal;
 mod log;
 mod memory;
@@ -10,6 +11,7 @@ mod thread;
 mod variants;
 mod workers;
 
+pub use float_mode::DefaultFloatMode;
 pub use journal::{Event, Journal, take_compile_time};
 pub use log::{Printable, describe_panic, log_line, log_listing};
 pub use memory::{OutOfMemory, filled, make_room};

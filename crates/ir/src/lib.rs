@@ -22,14 +22,12 @@
 mod builder;
 mod emit;
 pub mod eval;
-mod float_mode;
 mod function;
 mod op;
 pub mod pass;
 mod text;
 
 pub use builder::{Address, Builder, Operand, Val, Var, Words};
-pub use float_mode::DefaultFloatMode;
 pub use function::{ARGUMENT_COUNT, Function, Label, MAX_LANES, Value};
 pub use op::{
     Access, AtomicOp, BinaryOp, Condition, Memory, Op, Sharing, Signs, Type, UnaryOp, Width,

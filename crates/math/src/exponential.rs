@@ -51,12 +51,16 @@ pub fn log(x: Val<'_>) -> Val<'_> {
 /// x<sup>y</sup>, for x ≥ 0. Small whole constant powers are products, which suit any x.
 pub fn pow<'b>(x: Val<'b>, y: Val<'b>) -> Val<'b> {
     match y.constant().map(|bits| f32::from_bits(bits as u32)) {
-        Some(1.0) => x,
-        Some(2.0) => x * x,
-        Some(3.0) => x * x * x,
-        Some(4.0) => (x * x) * (x * x),
+        Some(whole @ 1.0..=64.0) if whole.fract() == 0.0 => by_squaring(x, whole as u32),
         _ => exp2(y * log2(x)),
     }
+}
+
+fn by_squaring(x: Val<'_>, power: u32) -> Val<'_> {
+    (0..power.ilog2()).rev().fold(x, |root, bit| match power >> bit & 1 {
+        0 => root * root,
+        _ => root * root * x,
+    })
 }
 
 /// The hyperbolic sine.

@@ -21,7 +21,7 @@ use tuff_ir::Val;
 /// Evaluates a polynomial whose coefficients start with the constant one.
 fn polynomial<'b>(x: Val<'b>, coefficients: &[f32]) -> Val<'b> {
     let terms = coefficients.iter().rev().map(|&coefficient| x.like(coefficient));
-    terms.reduce(|sum, coefficient| sum.mul_add(x, coefficient)).unwrap_or(x.like(0))
+    terms.reduce(|sum, coefficient| x.mul_add(sum, coefficient)).unwrap_or(x.like(0))
 }
 
 /// Clamps a float, and lets NaN through.

@@ -86,17 +86,10 @@ impl Binner<'_> {
             return;
         }
         let (index, order, command) = (self.bins.shapes.len() as u32, self.order, self.command);
-        if self.bins.shapes.try_reserve(1).is_err() {
+        let shape = Shape { planes, outline, source, bounds: bounds.into(), order, command };
+        if !try_push(&mut self.bins.shapes, shape) {
             return self.bins.is_incomplete = true;
         }
-        self.bins.shapes.push(Shape {
-            planes,
-            outline,
-            source,
-            bounds: bounds.into(),
-            order,
-            command,
-        });
         let tiles = tiles_of(bounds);
         if tiles.width() + tiles.height() == 2 {
             self.list(tiles.left, tiles.top, source.layer, index);
@@ -127,10 +120,29 @@ impl Binner<'_> {
     #[inline(always)]
     fn list(&mut self, column: i32, row: i32, layer: u16, index: u32) {
         let list = &mut self.bins.lists[self.grid.bin(column, row, layer)];
-        match list.try_reserve(1) {
-            Ok(()) => list.push(index),
-            Err(_) => self.bins.is_incomplete = true,
+        if !try_push(list, index) {
+            self.bins.is_incomplete = true;
         }
         self.bins.entries += 1;
     }
+}
+
+/// Appends an item unless memory is short. With room at hand, the item is built in place.
+#[inline(always)]
+fn try_push<T>(list: &mut Vec<T>, item: T) -> bool {
+    #[cold]
+    #[inline(never)]
+    fn grow<T>(list: &mut Vec<T>) -> bool {
+        list.try_reserve(1).is_ok()
+    }
+    let length = list.len();
+    let has_room = length < list.capacity() || grow(list);
+    if has_room {
+        // SAFETY: the place after the last item is within the capacity, and now holds an item.
+        unsafe {
+            list.as_mut_ptr().add(length).write(item);
+            list.set_len(length + 1);
+        }
+    }
+    has_room
 }

@@ -5,44 +5,13 @@
 //! error of the doubles here stays far below the 1/2d that decides its ceiling.
 
 use crate::rect::Rect;
-use crate::samples::{SUBPIXEL, SamplePattern};
+use crate::samples::{PIXEL, SUBPIXEL};
 use crate::shape::Outline;
 use crate::simd::Doubles;
-use crate::tile::{TILE_HEIGHT, TILE_WIDTH};
+use crate::tile::TILE_WIDTH;
 
-/// The width of a block of pixels, which is what one vector shades. Its height is lanes / 4.
-pub(crate) const BLOCK_WIDTH: i32 = 4;
 /// The number of rows that are scanned together, and the greatest height of a block.
 pub(crate) const ROWS: usize = 4;
-/// The number of samples whose limits share a word, a byte each.
-pub(crate) const SAMPLES_PER_WORD: usize = 4;
-
-/// For each group of four samples and each row, a pixel's x within the tile for each sample.
-pub(crate) type Limits = [[i32; ROWS]; crate::MAX_SAMPLES / SAMPLES_PER_WORD];
-
-/// A row of blocks of one shape within a tile. The fragment routine takes a list of these.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-pub(crate) struct Span {
-    /// The address of the shape.
-    pub shape: u64,
-    /// The left of the first block. It is even, so that quads stay on the pixel grid's.
-    pub start: i32,
-    /// The right of the last block.
-    pub end: i32,
-    /// The top of the blocks.
-    pub y: i32,
-    /// The first pixel that is covered.
-    pub first: Limits,
-    /// The last one.
-    pub last: Limits,
-}
-
-impl Span {
-    pub fn blocks(&self) -> usize {
-        (self.end - self.start) as usize / BLOCK_WIDTH as usize
-    }
-}
 
 /// How the edges of a draw's outlines bound its shapes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,7 +75,7 @@ impl Edges {
     /// The first and last pixel of each row that has `sample` covered, and is within `limits`.
     /// An empty row runs from the tile's last pixel to its first.
     #[inline(always)]
-    fn cross<D: Doubles>(&self, rows: D, sample: [f64; 2], limits: [D; 2]) -> [D; 2] {
+    pub fn cross<D: Doubles>(&self, rows: D, sample: [f64; 2], limits: [D; 2]) -> [D; 2] {
         let (sample_x, y) = (D::splat(sample[0]), rows + D::splat(sample[1]));
         let (mut left, mut right) = (D::splat(f64::MIN), D::splat(f64::MAX));
         for edge in 0..4 {
@@ -127,120 +96,66 @@ impl Edges {
 /// Along one axis, where each edge starts, in pixels from `origin`, and its length in subpixels.
 #[inline(always)]
 fn starts_and_lengths<D: Doubles>(corners: [i32; 4], origin: i32, rule: &EdgeRule) -> (D, D) {
-    let starts = D::from_integers(corners);
+    (
+        D::from_integers(corners) * D::splat(SUBPIXEL) - D::splat(origin.into()),
+        lengths(corners, rule),
+    )
+}
+
+#[inline(always)]
+fn lengths<D: Doubles>(corners: [i32; 4], rule: &EdgeRule) -> D {
     let ends = D::from_integers([corners[1], corners[2], corners[3], corners[0]]);
-    (starts * D::splat(SUBPIXEL) - D::splat(origin.into()), (ends - starts) * D::new(rule.used))
+    (ends - D::from_integers(corners)) * D::new(rule.used)
 }
 
-const LAST_PIXEL: f64 = (TILE_WIDTH - 1) as f64;
+pub(crate) const LAST_PIXEL: f64 = (TILE_WIDTH - 1) as f64;
 
-/// A list of spans that waits for the fragment routine.
-pub(crate) struct Spans {
-    spans: Box<[Span]>,
-    count: usize,
+/// The four edge functions of an outline, along a row of four samples.
+///
+/// For a shape that narrow, testing each sample is quicker than finding the crossings.
+pub(crate) struct Sides<D> {
+    /// For each edge, a number that is negative for the samples outside it.
+    row: [D; 4],
+    /// Its change from one row to the next.
+    steps: [D; 4],
 }
 
-impl Default for Spans {
-    fn default() -> Self {
-        Self { spans: vec![Span::default(); Self::CAPACITY].into(), count: 0 }
-    }
-}
-
-impl Spans {
-    /// Few enough to stay in the first-level cache.
-    const CAPACITY: usize = 64;
-
-    /// Whether another shape might not fit.
+impl<D: Doubles> Sides<D> {
+    /// The sides of the row that starts at `first`, in subpixels. All sums here are exact.
     #[inline(always)]
-    pub fn is_full(&self) -> bool {
-        self.count + TILE_HEIGHT as usize / 2 + 2 > Self::CAPACITY
+    pub fn new(outline: &Outline, rule: &EdgeRule, first: [i32; 2]) -> Self {
+        let (dx, dy) = (lengths::<D>(outline.x, rule), lengths::<D>(outline.y, rule));
+        let x = D::splat(first[0].into()) - D::from_integers(outline.x);
+        let y = D::splat(first[1].into()) - D::from_integers(outline.y);
+        // Half a unit decides for the samples on an edge, and keeps zeros and their signs out.
+        let is_top_left = dy + (dx + D::splat(0.5)).if_negative(D::splat(0.5), D::splat(-0.5));
+        let sides =
+            (dx * y - dy * x + is_top_left.if_negative(D::splat(0.5), D::splat(-0.5))).lanes();
+        let pixel = f64::from(PIXEL);
+        let (columns, dy) = (D::new([0.0, pixel, 2.0 * pixel, 3.0 * pixel]), dy.lanes());
+        let steps = (dx * D::splat(pixel)).lanes();
+        let (mut row, mut down) = ([columns; 4], [columns; 4]);
+        for edge in 0..4 {
+            row[edge] = D::splat(sides[edge]) - D::splat(dy[edge]) * columns;
+            down[edge] = D::splat(steps[edge]);
+        }
+        Self { row, steps: down }
     }
 
-    /// Empties the list, and returns what it held.
-    pub fn take(&mut self) -> &[Span] {
-        &self.spans[..std::mem::take(&mut self.count)]
-    }
-
-    /// Adds the spans of a shape, for blocks of `HEIGHT` rows. `bounds` are within the tile, and
-    /// blocks stay left of `limit`, a multiple of their width.
+    /// A bit for each covered sample of the row, after which it moves down.
     #[inline(always)]
-    pub fn scan<D: Doubles, const HEIGHT: usize>(
-        &mut self,
-        shape: u64,
-        edges: &Edges,
-        samples: &SamplePattern,
-        bounds: Rect,
-        limit: i32,
-    ) {
-        let mut top = bounds.top & -(HEIGHT as i32);
-        while top < bounds.bottom {
-            let rows = Rows::new::<D>(edges, top, samples, bounds);
-            for strip in 0..ROWS / HEIGHT {
-                let span = &mut self.spans[self.count];
-                let (mut left, mut right) = (i32::MAX, 0);
-                for row in 0..HEIGHT {
-                    let from = strip * HEIGHT + row;
-                    (left, right) =
-                        (left.min(rows.leftmost[from]), right.max(rows.rightmost[from]));
-                    for word in 0..rows.first.len() {
-                        span.first[word][row] = rows.first[word][from];
-                        span.last[word][row] = rows.last[word][from];
-                    }
-                }
-                let width = (right - (left & !1) + BLOCK_WIDTH) & -BLOCK_WIDTH;
-                span.shape = shape;
-                span.end = limit.min((left & !1) + width);
-                span.start = span.end - width;
-                span.y = top + (strip * HEIGHT) as i32;
-                self.count += usize::from(left <= right);
-            }
-            top += ROWS as i32;
+    pub fn next_row(&mut self) -> u32 {
+        let [a, b, c, d] = self.row;
+        for edge in 0..4 {
+            self.row[edge] = self.row[edge] + self.steps[edge];
         }
-    }
-}
-
-/// The coverage of all samples in a few rows.
-#[derive(Default)]
-struct Rows {
-    first: Limits,
-    last: Limits,
-    leftmost: [i32; ROWS],
-    rightmost: [i32; ROWS],
-}
-
-impl Rows {
-    #[inline(always)]
-    fn new<D: Doubles>(edges: &Edges, top: i32, samples: &SamplePattern, bounds: Rect) -> Self {
-        let y = D::splat(top.into()) + D::new([0.0, 1.0, 2.0, 3.0]);
-        let [left, above, right, below] =
-            D::from_integers([bounds.left, bounds.top, bounds.right, bounds.bottom - 1]).lanes();
-        let is_outside = (y - D::splat(above)).min(D::splat(below) - y);
-        let limits = [D::splat(left), is_outside.if_negative(D::splat(0.0), D::splat(right))];
-        let mut rows = Self::default();
-        if let [sample] = *samples.fractions() {
-            let [first, last] = edges.cross(y, sample, limits);
-            (rows.leftmost, rows.rightmost) = (first.integers(), last.integers());
-            (rows.first[0], rows.last[0]) = (rows.leftmost, rows.rightmost);
-            return rows;
-        }
-        let (mut leftmost, mut rightmost) = (D::splat(LAST_PIXEL), D::splat(0.0));
-        for (word, samples) in samples.fractions().chunks(SAMPLES_PER_WORD).enumerate() {
-            let (mut firsts, mut lasts, byte) = (D::splat(0.0), D::splat(0.0), D::splat(256.0));
-            for &sample in samples.iter().rev() {
-                let [first, last] = edges.cross(y, sample, limits);
-                (firsts, lasts) = (firsts * byte + first, lasts * byte + last);
-                (leftmost, rightmost) = (leftmost.min(first), rightmost.max(last));
-            }
-            (rows.first[word], rows.last[word]) = (firsts.integers(), lasts.integers());
-        }
-        (rows.leftmost, rows.rightmost) = (leftmost.integers(), rightmost.integers());
-        rows
+        a.min(b).min(c.min(d)).sign_bits() ^ 0b1111
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{EdgeRule, Edges, ROWS};
+    use super::{EdgeRule, Edges, ROWS, Sides};
     use crate::rect::Rect;
     use crate::samples::PIXEL;
     use crate::shape::Outline;
@@ -258,7 +173,7 @@ mod tests {
     }
 
     #[test]
-    fn crossings_agree_with_integer_edge_functions() {
+    fn crossings_and_sides_agree_with_integer_edge_functions() {
         let mut state = 1u64;
         let mut random = |reach: i32| {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -273,8 +188,8 @@ mod tests {
                 [a + 384, 384 - a, b, a + 384]
             };
             let outline = Outline { x: corners(), y: corners() };
-            let edges =
-                Edges::new::<Portable>(&outline, &EdgeRule { used: [1.0; 4], growth: 0.0 }, [0, 0]);
+            let rule = EdgeRule { used: [1.0; 4], growth: 0.0 };
+            let edges = Edges::new::<Portable>(&outline, &rule, [0, 0]);
             let span = |at: [i32; 4], corner: usize| i64::from(at[corner] - at[0]);
             if span(outline.x, 1) * span(outline.y, 2) <= span(outline.x, 2) * span(outline.y, 1) {
                 continue;
@@ -285,10 +200,13 @@ mod tests {
                     (Portable::new([0.0, 1.0, 2.0, 3.0]), [0.0, 16.0].map(Portable::splat));
                 let fractions = sample.map(|at| f64::from(at) / f64::from(PIXEL));
                 let [first, last] = edges.cross(rows, fractions, limits).map(Portable::integers);
+                let mut sides = Sides::<Portable>::new(&outline, &rule, sample);
+                let bits = [(); ROWS].map(|()| sides.next_row());
                 for (row, x) in (0..ROWS).flat_map(|row| (0..16).map(move |x| (row, x))) {
                     let expected =
                         covers(&outline, x * PIXEL + sample[0], row as i32 * PIXEL + sample[1]);
                     assert_eq!((first[row]..=last[row]).contains(&x), expected, "{outline:?}");
+                    assert!(x >= 4 || (bits[row] >> x & 1 != 0) == expected, "{outline:?}");
                     assert!(!expected || (narrowed.left..narrowed.right).contains(&x));
                 }
             }

@@ -7,9 +7,9 @@ use ash::vk;
 use spirv::BuiltIn;
 use tuff_binding::{Bindings, CompileError, Runtime};
 
-use crate::coverage::Span;
 use crate::fragment::{Arguments, Key, Parameters};
 use crate::setup::Rules;
+use crate::span::Span;
 use crate::target::{DEPTH, Targets};
 use crate::tile::{DepthUse, TileContext};
 use crate::variant::{BlockHeight, Variant};

@@ -20,6 +20,7 @@ mod shader;
 mod shape;
 mod simd;
 mod sink;
+mod span;
 mod state;
 mod target;
 mod tile;

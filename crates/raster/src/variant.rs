@@ -8,15 +8,15 @@ use tuff_binding::{CompileError, Runtime};
 use tuff_engine::{Engine, Routine};
 
 use crate::FragmentShader;
-use crate::coverage::Span;
 use crate::fragment::{Arguments, QUEUE_BLOCKS};
 use crate::shader::VariantKey;
+use crate::span::Span;
 use crate::tile::TileContext;
 
 /// The number of blocks after which a faster routine saves more time than it takes to compile.
 const WORTH_COMPILING: usize = 1 << 15;
 /// The least blocks in an average span for which taller blocks waste few lanes.
-const LONG_SPAN: usize = 8;
+const LONG_SPAN: usize = 3;
 
 /// The rows of the blocks in a list of spans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

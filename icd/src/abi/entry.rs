@@ -5,8 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ash::vk;
 use tuff_device::{Device, Error, Result};
-use tuff_host::{describe_panic, log};
-use tuff_ir::DefaultFloatMode;
+use tuff_host::{DefaultFloatMode, describe_panic, log};
 
 use super::Handle;
 

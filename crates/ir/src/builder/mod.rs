@@ -15,7 +15,7 @@ use std::cell::{RefCell, RefMut};
 use std::sync::Arc;
 
 use crate::emit::{Emitter, Values};
-use crate::{ARGUMENT_COUNT, DefaultFloatMode, Function, Op, Type, Value, eval};
+use crate::{ARGUMENT_COUNT, Function, Op, Type, Value, eval};
 
 pub use memory::{Address, Words};
 pub use value::{Operand, Val};
@@ -27,7 +27,6 @@ pub struct Builder {
     emitter: RefCell<Emitter>,
     /// For each variable, the latest instruction that set or got it, and the value.
     latest: RefCell<Vec<(Value, Value)>>,
-    _folding_mode: DefaultFloatMode,
 }
 
 impl Builder {
@@ -37,7 +36,6 @@ impl Builder {
         Self {
             emitter: RefCell::new(Emitter::new(name.into(), lanes, 512)),
             latest: RefCell::default(),
-            _folding_mode: DefaultFloatMode::enter(),
         }
     }
 

@@ -4,6 +4,7 @@ mod line;
 mod linearize;
 mod liveness;
 mod lower;
+mod overlap;
 mod promote;
 mod rewrite;
 mod schedule;

@@ -4,15 +4,23 @@
 use rustc_hash::FxHashMap;
 
 use super::liveness::Liveness;
+use super::overlap::overlap;
 use super::rewrite::Rewrite;
 use super::{Shape, Uniformity};
 use crate::emit::{VECTOR_INDEX, Values};
-use crate::{Function, Memory, Op, Type, Value};
+use crate::{Function, MAX_LANES, Memory, Op, Type, Value};
 
 pub fn schedule(function: &Function) -> Function {
     let shape = Shape::of(function);
     let liveness = Liveness::of(function, &shape);
     let mut hoisted = find_hoisted(function, &shape, &liveness);
+    let mut is_hoisted = vec![false; function.size()];
+    hoisted.values().flatten().for_each(|value| is_hoisted[value.index()] = true);
+    let stays = |&value: &Value| liveness.is_hot(value) && !is_hoisted[value.index()];
+    let mut order: Vec<_> = function.values().filter(stays).collect();
+    if function.lanes as usize == MAX_LANES {
+        overlap(function, &mut order);
+    }
     let mut scheduler = Scheduler {
         rewrite: Rewrite::new(function),
         shape: &shape,
@@ -23,13 +31,11 @@ pub fn schedule(function: &Function) -> Function {
         hoisted.remove(&VECTOR_INDEX).into_iter().flatten().for_each(|value| scheduler.copy(value));
         scheduler.rewrite.out.emit(Op::Fork, Type::Void, &[]);
     }
-    for value in function.values().filter(|&value| liveness.is_hot(value)) {
+    for value in order {
         if function.op(value) == Op::Loop {
             hoisted.remove(&value).into_iter().flatten().for_each(|value| scheduler.copy(value));
         }
-        if !scheduler.is_copied[value.index()] {
-            scheduler.copy(value);
-        }
+        scheduler.copy(value);
     }
     scheduler.rewrite.finish()
 }

@@ -9,14 +9,11 @@ use super::{Forms, Piece, Selector};
 use crate::isa::InstructionSet;
 use crate::machine::{Address, Operand, Size, Source, Temp};
 
-const BLEND: Code = Code::VEX_Vpblendd_ymm_ymm_ymmm256_imm8;
-
-/// The instruction that inserts 1, 2, 4 or 8 bytes from memory.
-const INSERT: [Code; 4] = [
+/// The instruction that inserts 1, 2 or 4 bytes from memory.
+const INSERT: [Code; 3] = [
     Code::VEX_Vpinsrb_xmm_xmm_r32m8_imm8,
     Code::VEX_Vpinsrw_xmm_xmm_r32m16_imm8,
     Code::VEX_Vpinsrd_xmm_xmm_rm32_imm8,
-    Code::VEX_Vpinsrq_xmm_xmm_rm64_imm8,
 ];
 
 impl Selector<'_> {
@@ -214,9 +211,6 @@ impl Selector<'_> {
             let piece = |this: &mut Self, index| Operand::Memory(address(this, index));
             return self.concatenate(self.size_of_bytes(bytes), count, piece);
         }
-        if self.asm.isa == InstructionSet::Avx2 && count * bytes == self.asm.isa.bytes() {
-            return self.blend_pieces(bytes / 4, address);
-        }
         let in_a_quad = count.min(16 / bytes);
         self.concatenate(Size::Xmm, count / in_a_quad, |this, quad| {
             let mut packed = this.asm.splat(0);
@@ -249,33 +243,19 @@ impl Selector<'_> {
         })
     }
 
-    /// Fills eight lanes with pieces of one or two words. Broadcasts and blends need no shuffle unit.
-    fn blend_pieces(
-        &mut self,
-        words: usize,
-        mut address: impl FnMut(&mut Self, usize) -> Address,
-    ) -> Source {
-        let first = address(self, 0);
-        let mut result = self.broadcast_words(words, first);
-        for index in 1..8 / words {
-            let address = address(self, index);
-            let piece = self.broadcast_words(words, address);
-            result =
-                self.asm.binary_with(BLEND, result, piece, ((1 << words) - 1) << (words * index));
-        }
-        result
-    }
-
     fn broadcast_words(&mut self, words: usize, address: Address) -> Source {
         let codes = [Code::VEX_Vbroadcastss_ymm_m32, Code::VEX_Vbroadcastsd_ymm_m64];
         self.asm.write(codes[words - 1], Size::Vector, &[Operand::Memory(address)])
     }
 
-    /// Replaces one of the pieces of `bytes` each in a quad.
+    /// Replaces one of the pieces of `bytes` each in a quad. Of two, it must be the second.
     fn load_into(&mut self, quad: Source, bytes: usize, position: usize, from: Address) -> Source {
-        let operands =
-            [self.asm.read(quad, Size::Xmm), Operand::Memory(from), Operand::Byte(position as u8)];
-        self.asm.write(INSERT[bytes.ilog2() as usize], Size::Xmm, &operands)
+        let (code, position) = match INSERT.get(bytes.ilog2() as usize) {
+            Some(&code) => (code, Operand::Byte(position as u8)),
+            None => (Code::VEX_Vmovhps_xmm_xmm_m64, Operand::None),
+        };
+        let operands = [self.asm.read(quad, Size::Xmm), Operand::Memory(from), position];
+        self.asm.write(code, Size::Xmm, &operands)
     }
 }
 

@@ -9,9 +9,9 @@ use tuff_texture::codec;
 
 use super::{Key, Parameters};
 use crate::MAX_SAMPLES;
-use crate::coverage::BLOCK_WIDTH;
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
+use crate::span::BLOCK_WIDTH;
 use crate::tile::{TileContext, Window};
 
 /// The number of pixels in a row of a block.

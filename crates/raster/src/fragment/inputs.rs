@@ -3,14 +3,14 @@
 use std::mem::offset_of;
 
 use spirv::BuiltIn;
-use tuff_ir::{Address, Builder, Type, Val};
+use tuff_ir::{Address, Builder, Memory, Type, Val};
 use tuff_spirv::{InterpolateAt, Interpolation, Sampling, Slot, Stage, TileImage, Varying};
 use tuff_texture::codec;
 
-use super::Arguments;
 use super::block::{Block, Offset};
 use super::key::Shading;
 use super::mask::Mask;
+use super::{Arguments, BLOCK_LANES};
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
 use crate::target::{DEPTH, STENCIL};
@@ -85,11 +85,12 @@ impl<'b> Inputs<'b> {
     /// A word of one of the primitive's vertices.
     fn vertex_word(&self, vertex: usize, word: u32) -> Val<'b> {
         let b = self.block.b;
-        // These are not loaded as constants, lest they move above the depth test and cost hidden
-        // fragments a cache miss.
+        // Constants move above the depth test, where they cost hidden fragments a cache miss. That
+        // pays only in the long spans of tall blocks.
+        let memory = if b.lanes() > BLOCK_LANES { Memory::Constant } else { Memory::Mutable };
         let address =
             b.field(Type::I64, self.block.shape, offset_of!(Shape, source.vertices) + 8 * vertex);
-        b.load(Type::F32, Address::new(address, 4 * word))
+        b.load_from(memory, Type::F32, Address::new(address, 4 * word))
     }
 
     /// The word of a vertex that holds an interpolated input.

@@ -7,8 +7,9 @@ use tuff_ir::{Type, Val};
 
 use super::Parameters;
 use super::block::Block;
-use crate::coverage::{BLOCK_WIDTH, ROWS, SAMPLES_PER_WORD, Span};
+use crate::coverage::ROWS;
 use crate::rect::Rect;
+use crate::span::{BLOCK_WIDTH, SAMPLES_PER_WORD, Span};
 
 /// Which samples a fragment still covers.
 #[derive(Clone, Copy)]

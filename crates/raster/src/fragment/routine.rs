@@ -14,7 +14,7 @@ use super::key::{Shading, TestOrder};
 use super::mask::Mask;
 use super::program::Program;
 use super::{Arguments, Key};
-use crate::coverage::{BLOCK_WIDTH, Span};
+use crate::span::{BLOCK_WIDTH, Span};
 use crate::tile::TileContext;
 
 /// Choices about a routine's code that change none of its results.

@@ -79,7 +79,7 @@ impl Setup<'_> {
         let bias = || {
             let largest = fan.clone().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
             let planes = largest.map(|(corners, area)| planes(&corners, area)).unwrap_or_default();
-            depth_bias(self.rules, &planes, &polygon)
+            depth_bias(self.rules, [planes.ddx.x, planes.ddy.x], deepest(&polygon))
         };
         match self.rules.state.polygon_mode {
             vk::PolygonMode::POINT => self.triangle_points(&triangle, bias()),
@@ -110,7 +110,8 @@ impl Setup<'_> {
     fn fill(&mut self, corners: &[Corner; 3], area: f64, mut source: Source, bounds: Rect) {
         let mut planes = planes(corners, area);
         if self.rules.state.depth_bias.enable {
-            planes.origin.x += depth_bias(self.rules, &planes, corners);
+            planes.origin.x +=
+                depth_bias(self.rules, [planes.ddx.x, planes.ddy.x], deepest(corners));
         }
         source.back_facing = self.rules.is_back_facing(area);
         self.binner.add(planes, outline(corners, area), source, bounds);
@@ -125,10 +126,8 @@ fn signed_area(x: [i32; 3], y: [i32; 3]) -> f64 {
 
 #[inline(always)]
 fn outline([a, b, c]: &[Corner; 3], area: f64) -> Outline {
-    match area > 0.0 {
-        true => Outline { x: [a.x, b.x, c.x, a.x], y: [a.y, b.y, c.y, a.y] },
-        false => Outline { x: [a.x, c.x, b.x, a.x], y: [a.y, c.y, b.y, a.y] },
-    }
+    let ordered = |a, b, c| if area > 0.0 { [a, b, c, a] } else { [a, c, b, a] };
+    Outline { x: ordered(a.x, b.x, c.x), y: ordered(a.y, b.y, c.y) }
 }
 
 #[inline(always)]
@@ -142,8 +141,13 @@ fn planes([a, b, c]: &[Corner; 3], area: f64) -> Planes {
     }
 }
 
+#[inline(always)]
+fn deepest(corners: &[Corner]) -> f32 {
+    corners.iter().fold(0.0, |depth, corner| corner.values.x.abs().max(depth))
+}
+
 /// The offset of a polygon's depth, as "Depth Bias Computation" defines it.
-fn depth_bias(rules: &Rules, planes: &Planes, corners: &[Corner]) -> f32 {
+fn depth_bias(rules: &Rules, [ddx, ddy]: [f32; 2], deepest: f32) -> f32 {
     let state = &rules.state.depth_bias;
     if !state.enable {
         return 0.0;
@@ -156,14 +160,12 @@ fn depth_bias(rules: &Rules, planes: &Planes, corners: &[Corner]) -> f32 {
         (Representation::FLOAT, _) => factor,
         (_, vk::Format::D16_UNORM) => fixed_point(16),
         (Representation::LEAST_REPRESENTABLE_VALUE_FORMAT, vk::Format::D32_SFLOAT) => {
-            let deepest =
-                corners.iter().fold(0.0, |depth, corner| corner.values.x.abs().max(depth));
             let power_of_two = f32::from_bits(deepest.to_bits() & f32::INFINITY.to_bits());
             factor * power_of_two * f32::EPSILON
         }
         _ => fixed_point(24),
     };
-    let slope = planes.ddx.x.abs().max(planes.ddy.x.abs()) * PIXEL as f32;
+    let slope = ddx.abs().max(ddy.abs()) * PIXEL as f32;
     let bias = slope * state.slope_factor + constant;
     match state.clamp {
         clamp if clamp > 0.0 => bias.min(clamp),

@@ -9,7 +9,15 @@ use super::{Doubles, Kernel};
 #[derive(Clone, Copy)]
 struct Avx2(x86::__m256d);
 
-#[target_feature(enable = "avx2")]
+#[inline(always)]
+pub(super) fn is_supported() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Avx2>()
 }

@@ -49,7 +49,7 @@ pub(crate) trait Kernel {
 /// Runs a kernel with the best vectors at hand.
 pub(crate) fn vectorized<K: Kernel>(kernel: K) -> K::Output {
     #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
+    if avx2::is_supported() {
         // SAFETY: the processor has AVX2.
         return unsafe { avx2::run(kernel) };
     }

@@ -9,11 +9,13 @@ use super::coarse::CoarseDepth;
 use super::{DepthUse, Window};
 use crate::Draw;
 use crate::bins::{Bins, Command};
-use crate::coverage::{BLOCK_WIDTH, Edges, Spans};
+use crate::coverage::{Edges, Sides};
 use crate::fragment::Queue;
 use crate::rect::Rect;
+use crate::samples::PIXEL;
 use crate::shape::Shape;
 use crate::simd::{Doubles, Kernel, prefetch, vectorized};
+use crate::span::{BLOCK_WIDTH, Spans};
 use crate::target::{DEPTH, TARGETS, Targets};
 use crate::variant::BlockHeight;
 
@@ -83,6 +85,7 @@ impl Painter {
         uses_scratch: bool,
     ) {
         (self.tile, self.area) = (tile, area);
+        self.spans.limit = (area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
         self.coarse.forget();
         (self.context.origin, self.context.layer) = ([tile.left, tile.top], layer);
         for (index, target) in targets.iter() {
@@ -108,7 +111,9 @@ impl Painter {
             // SAFETY: the caller vouches for the windows, and a shape's bounds lie within them.
             let count = unsafe {
                 match &bins.commands[shape.command as usize] {
-                    Command::Draw(draw) if draw.is_wide() && is_large(shape) => {
+                    Command::Draw(draw)
+                        if draw.is_wide() && suits_four_rows(shape, self.height) =>
+                    {
                         self.height = BlockHeight::Four;
                         vectorized(Run::<4> { painter: self, draw, shapes, indices })
                     }
@@ -165,14 +170,50 @@ impl Painter {
         is_hidden
     }
 
+    /// Scans a narrow shape at once, and lets another join the group.
+    #[inline(always)]
+    unsafe fn take<D: Doubles, const HEIGHT: usize>(
+        &mut self,
+        draw: &Draw,
+        shape: &Shape,
+        bounds: Rect,
+    ) {
+        let (rules, [x, y]) = (draw.rules(), self.context.origin);
+        let address = std::ptr::from_ref(shape) as u64;
+        let is_plain =
+            HEIGHT == 2 && rules.coverage.fractions().len() == 1 && rules.edges.growth == 0.0;
+        // SAFETY: passed on from `paint`.
+        unsafe {
+            match self.spans.column_of(bounds) {
+                Some(left) if is_plain && self.group.is_empty() && !bounds.is_empty() => {
+                    let sample = rules.coverage.least;
+                    let first = [
+                        (x + left) * PIXEL + sample[0],
+                        (y + (bounds.top & !1)) * PIXEL + sample[1],
+                    ];
+                    let sides = Sides::<D>::new(&shape.outline, &rules.edges, first);
+                    self.spans.scan_column(address, sides, bounds, left);
+                    if self.spans.is_full() {
+                        self.shade(draw);
+                    }
+                }
+                _ => {
+                    let edges = Edges::new::<D>(&shape.outline, &rules.edges, [x, y]);
+                    self.group.push(Visible { shape: address, bounds, edges });
+                    if self.group.len() == GROUP {
+                        self.scan::<D, HEIGHT>(draw);
+                    }
+                }
+            }
+        }
+    }
+
     /// Turns the group of shapes into spans, and shades those whenever there are enough.
     #[inline(always)]
     unsafe fn scan<D: Doubles, const HEIGHT: usize>(&mut self, draw: &Draw) {
-        let (samples, limit) =
-            (&draw.rules().coverage, (self.area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH);
         for index in 0..self.group.len() {
             let Visible { shape, bounds, ref edges } = self.group[index];
-            self.spans.scan::<D, HEIGHT>(shape, edges, samples, bounds, limit);
+            self.spans.scan::<D, HEIGHT>(shape, edges, &draw.rules().coverage, bounds);
             if self.spans.is_full() {
                 // SAFETY: passed on from `paint`.
                 unsafe { self.shade(draw) };
@@ -203,11 +244,12 @@ impl Painter {
     }
 }
 
-/// Whether a shape would fill most of its blocks if they had four rows.
+/// Whether a shape would fill most of its blocks if they had four rows. A change of height ends a
+/// batch of spans, so a shape of middling size keeps the current one.
 #[inline(always)]
-fn is_large(shape: &Shape) -> bool {
+fn suits_four_rows(shape: &Shape, current: BlockHeight) -> bool {
     let bounds = Rect::from(shape.bounds);
-    bounds.width().min(bounds.height()) >= 32
+    bounds.width().min(bounds.height()) >= if current == BlockHeight::Four { 10 } else { 20 }
 }
 
 /// Draws the leading shapes of a list that share a draw and a block height, and gives their number.
@@ -226,13 +268,14 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
     #[inline(always)]
     fn run<D: Doubles>(self) -> usize {
         let Self { painter, draw, shapes, indices } = self;
-        let (rules, depth_use, origin) = (draw.rules(), draw.depth_use(), painter.context.origin);
+        let depth_use = draw.depth_use();
         let (command, is_wide) = (shapes[indices[0] as usize].command, draw.is_wide());
         painter.coarse.expect(depth_use);
         let mut count = 0;
         while let Some(&index) = indices.get(count) {
             let shape = &shapes[index as usize];
-            let changes_height = is_wide && count > 0 && is_large(shape) != (HEIGHT == 4);
+            let changes_height =
+                is_wide && count > 0 && suits_four_rows(shape, painter.height) != (HEIGHT == 4);
             if shape.command != command || changes_height {
                 break;
             }
@@ -243,16 +286,9 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
             count += 1;
             let bounds = painter.bounds(shape);
             // SAFETY: see the type.
-            if unsafe { !painter.is_hidden(draw, depth_use, shape, bounds) } {
-                let edges = Edges::new::<D>(&shape.outline, &rules.edges, origin);
-                painter.group.push(Visible {
-                    shape: std::ptr::from_ref(shape) as u64,
-                    bounds,
-                    edges,
-                });
-                if painter.group.len() == GROUP {
-                    // SAFETY: see the type.
-                    unsafe { painter.scan::<D, HEIGHT>(draw) };
+            unsafe {
+                if !painter.is_hidden(draw, depth_use, shape, bounds) {
+                    painter.take::<D, HEIGHT>(draw, shape, bounds);
                 }
             }
         }

@@ -28,9 +28,10 @@ pub(super) enum Arithmetic {
     Max,
 }
 
-/// The picks that widen a word's even bytes, and its odd bytes, to 16 bits.
-const HALVES: [[Option<u8>; 4]; 2] =
-    [[Some(0), None, Some(2), None], [Some(1), None, Some(3), None]];
+/// A word's even bytes, and its odd bytes, each widened to 16 bits.
+fn widen_bytes(word: Val<'_>) -> [Val<'_>; 2] {
+    [word & 0x00ff_00ff, word.pick_bytes([Some(1), None, Some(3), None])]
+}
 
 fn has_unorm_bytes(format: &Format) -> bool {
     let is_bytes = format.channels().into_iter().flatten().all(|channel| channel.bits == 8);
@@ -41,12 +42,8 @@ fn has_unorm_bytes(format: &Format) -> bool {
 fn mix_bytes<'b>(first: Val<'b>, second: Val<'b>, weight: Val<'b>) -> Color<'b> {
     let weight = weight.pick_bytes([Some(0), None, Some(0), None]);
     let rest = weight.like(WHOLE * 0x0001_0001) - weight;
-    let mix = |picks| {
-        let part =
-            |texel: Val<'b>, share| texel.pick_bytes(picks).binary(BinaryOp::MulHalves, share);
-        part(first, rest) + part(second, weight)
-    };
-    HALVES.into_iter().map(mix).collect()
+    let part = |texel, share| widen_bytes(texel).map(|it| it.binary(BinaryOp::MulHalves, share));
+    part(first, rest).into_iter().zip(part(second, weight)).map(|(a, b)| a + b).collect()
 }
 
 impl Arithmetic {

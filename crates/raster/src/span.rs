@@ -1,0 +1,177 @@
+//! Spans: the covered pixels of a shape, in the form that the fragment routine takes.
+
+use crate::coverage::{Edges, LAST_PIXEL, ROWS, Sides};
+use crate::rect::Rect;
+use crate::samples::SamplePattern;
+use crate::simd::Doubles;
+use crate::tile::TILE_HEIGHT;
+
+/// The width of a block of pixels, which is what one vector shades. Its height is lanes / 4.
+pub(crate) const BLOCK_WIDTH: i32 = 4;
+/// The number of samples whose limits share a word, a byte each.
+pub(crate) const SAMPLES_PER_WORD: usize = 4;
+
+/// For each group of four samples and each row, a pixel's x within the tile for each sample.
+type Limits = [[i32; ROWS]; crate::MAX_SAMPLES / SAMPLES_PER_WORD];
+
+/// A row of blocks of one shape within a tile. The fragment routine takes a list of these.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(crate) struct Span {
+    /// The address of the shape.
+    pub shape: u64,
+    /// The left of the first block. It is even, so that quads stay on the pixel grid's.
+    pub start: i32,
+    /// The right of the last block.
+    pub end: i32,
+    /// The top of the blocks.
+    pub y: i32,
+    /// The first pixel that is covered.
+    pub first: Limits,
+    /// The last one.
+    pub last: Limits,
+}
+
+impl Span {
+    pub fn blocks(&self) -> usize {
+        (self.end - self.start) as usize / BLOCK_WIDTH as usize
+    }
+}
+
+/// A list of spans that waits for the fragment routine.
+pub(crate) struct Spans {
+    /// Blocks stay left of this, a multiple of their width.
+    pub limit: i32,
+    spans: [Span; CAPACITY],
+    count: usize,
+}
+
+/// Few enough to stay in the first-level cache.
+const CAPACITY: usize = 64;
+
+impl Default for Spans {
+    fn default() -> Self {
+        Self { limit: 0, spans: [Span::default(); CAPACITY], count: 0 }
+    }
+}
+
+impl Spans {
+    /// Whether another shape might not fit.
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.count + TILE_HEIGHT as usize / 2 + 2 > CAPACITY
+    }
+
+    /// Empties the list, and returns what it held.
+    pub fn take(&mut self) -> &[Span] {
+        &self.spans[..std::mem::take(&mut self.count)]
+    }
+
+    /// The left of the one column of blocks that holds `bounds`, if there is such a column.
+    #[inline(always)]
+    pub fn column_of(&self, bounds: Rect) -> Option<i32> {
+        let left = (bounds.left & !1).min(self.limit - BLOCK_WIDTH);
+        (bounds.right <= left + BLOCK_WIDTH).then_some(left)
+    }
+
+    /// Adds the spans of a shape with one sample to a pixel, within a [column](Self::column_of) of
+    /// blocks of two rows. `sides` start at the first block.
+    #[inline(always)]
+    pub fn scan_column<D: Doubles>(
+        &mut self,
+        shape: u64,
+        mut sides: Sides<D>,
+        bounds: Rect,
+        left: i32,
+    ) {
+        let columns = (1 << (bounds.right - left)) - (1 << (bounds.left - left));
+        let mut y = bounds.top & !1;
+        while y < bounds.bottom {
+            let upper = sides.next_row() & if y >= bounds.top { columns } else { 0 };
+            let lower = sides.next_row() & if y + 1 < bounds.bottom { columns } else { 0 };
+            let span = &mut self.spans[self.count];
+            for (row, bits) in [upper, lower].into_iter().enumerate() {
+                span.first[0][row] = left + bits.trailing_zeros() as i32;
+                span.last[0][row] = left + 31 - bits.leading_zeros() as i32;
+            }
+            (span.shape, span.start, span.end, span.y) = (shape, left, left + BLOCK_WIDTH, y);
+            self.count += usize::from(upper | lower != 0);
+            y += 2;
+        }
+    }
+
+    /// Adds the spans of a shape, for blocks of `HEIGHT` rows. `bounds` are within the tile.
+    #[inline(always)]
+    pub fn scan<D: Doubles, const HEIGHT: usize>(
+        &mut self,
+        shape: u64,
+        edges: &Edges,
+        samples: &SamplePattern,
+        bounds: Rect,
+    ) {
+        let [left, above, right, below] =
+            D::from_integers([bounds.left, bounds.top, bounds.right, bounds.bottom - 1]).lanes();
+        let mut top = bounds.top & -(HEIGHT as i32);
+        while top < bounds.bottom {
+            let y = D::splat(top.into()) + D::new([0.0, 1.0, 2.0, 3.0]);
+            let is_outside = (y - D::splat(above)).min(D::splat(below) - y);
+            let limits = [D::splat(left), is_outside.if_negative(D::splat(0.0), D::splat(right))];
+            match samples.fractions() {
+                &[sample] => {
+                    let [first, last] = edges.cross(y, sample, limits);
+                    let ends = [first.integers(), last.integers()];
+                    self.add::<HEIGHT, 1>(shape, top, ends, [ends]);
+                }
+                samples => {
+                    let mut ends = [D::splat(LAST_PIXEL), D::splat(0.0)];
+                    let mut words = [[[0; ROWS]; 2]; crate::MAX_SAMPLES / SAMPLES_PER_WORD];
+                    for (word, samples) in words.iter_mut().zip(samples.chunks(SAMPLES_PER_WORD)) {
+                        let (mut firsts, mut lasts, byte) =
+                            (D::splat(0.0), D::splat(0.0), D::splat(256.0));
+                        for &sample in samples.iter().rev() {
+                            let [first, last] = edges.cross(y, sample, limits);
+                            (firsts, lasts) = (firsts * byte + first, lasts * byte + last);
+                            ends = [ends[0].min(first), ends[1].max(last)];
+                        }
+                        *word = [firsts.integers(), lasts.integers()];
+                    }
+                    self.add::<HEIGHT, _>(
+                        shape,
+                        top,
+                        [ends[0].integers(), ends[1].integers()],
+                        words,
+                    );
+                }
+            }
+            top += ROWS as i32;
+        }
+    }
+
+    /// Adds the spans of a few rows, given their outermost covered pixels and their [`Limits`].
+    #[inline(always)]
+    fn add<const HEIGHT: usize, const WORDS: usize>(
+        &mut self,
+        shape: u64,
+        top: i32,
+        [leftmost, rightmost]: [[i32; ROWS]; 2],
+        words: [[[i32; ROWS]; 2]; WORDS],
+    ) {
+        for strip in 0..ROWS / HEIGHT {
+            let span = &mut self.spans[self.count];
+            let (mut left, mut right) = (i32::MAX, 0);
+            for row in 0..HEIGHT {
+                let from = strip * HEIGHT + row;
+                (left, right) = (left.min(leftmost[from]), right.max(rightmost[from]));
+                for (word, [first, last]) in words.iter().enumerate() {
+                    (span.first[word][row], span.last[word][row]) = (first[from], last[from]);
+                }
+            }
+            let width = (right - (left & !1) + BLOCK_WIDTH) & -BLOCK_WIDTH;
+            span.shape = shape;
+            span.end = self.limit.min((left & !1) + width);
+            span.start = span.end - width;
+            span.y = top + (strip * HEIGHT) as i32;
+            self.count += usize::from(left <= right);
+        }
+    }
+}
