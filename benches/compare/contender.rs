@@ -44,10 +44,12 @@ impl Contender {
         Self { name: NATIVE, driver: Driver { manifest: NATIVE.into() } }
     }
 
-    /// Whether it can run a workload: SwiftShader has no sliced views.
+    /// Whether it can run a workload: SwiftShader lacks sliced views and the optional stages.
     pub fn supports(&self, workload: &str) -> bool {
         match self.name {
-            "SwiftShader" => !workload.ends_with("-sliced"),
+            "SwiftShader" => {
+                !matches!(workload, "stencil-sliced" | "tessellation" | "geometry-shader")
+            }
             NATIVE => workloads::native(workload).is_some(),
             _ => true,
         }

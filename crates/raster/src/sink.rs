@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use tuff_ir::MAX_LANES;
+
 use crate::arena::Arena;
 use crate::bins::{Bins, Command};
 use crate::grid::Grid;
 use crate::setup::{Block, Projected, Setup};
 use crate::{Draw, Primitive};
-
-/// The most lanes that a vector of vertices has.
-const VECTOR: usize = 16;
 
 /// All that one worker holds between flushes.
 #[derive(Default)]
@@ -66,7 +65,8 @@ impl<'a> Sink<'a> {
         let previous = self.close_block().filter(|previous| Arc::ptr_eq(previous, draw));
         let Store { bins, arena, .. } = &mut *self.store;
         let stride = draw.rules().layout.stride as usize;
-        let Some(words) = arena.allocate(count.next_multiple_of(VECTOR) * stride + VECTOR) else {
+        let Some(words) = arena.allocate(count.next_multiple_of(MAX_LANES) * stride + MAX_LANES)
+        else {
             bins.is_incomplete = true;
             return None;
         };
