@@ -1,9 +1,7 @@
 //! Runs each section of the benchmark, checks the outputs, and prints the tables.
 
-use std::collections::HashMap;
-
 use workloads::latency::TRIALS;
-use workloads::{KERNELS, SCENES, TEN_MILLION_TRIANGLES, Workload};
+use workloads::{KERNELS, SCENES, Workload};
 
 use crate::chart::Section;
 use crate::contender::{Contender, Run};
@@ -27,14 +25,12 @@ type Row = Vec<Option<Measurement>>;
 pub struct Report {
     contenders: Vec<Contender>,
     filters: Vec<String>,
-    /// The results of the first contender.
-    results: HashMap<&'static str, Measurement>,
     faults: Vec<String>,
 }
 
 impl Report {
     pub fn new(contenders: Vec<Contender>, filters: Vec<String>) -> Self {
-        Self { contenders, filters, results: HashMap::new(), faults: Vec::new() }
+        Self { contenders, filters, faults: Vec::new() }
     }
 
     /// Prints every table, and returns the speed-ups and what went wrong.
@@ -44,9 +40,10 @@ impl Report {
             self.throughput("Drawing", SCENES),
             self.latency(),
         ];
-        self.threads();
-        self.ten_million_triangles();
-        self.pairs();
+        if self.contenders[0].name == "Tuff" && self.selected("scaling", "") {
+            self.threads();
+            self.pairs();
+        }
         (speed_ups, self.faults)
     }
 
@@ -106,7 +103,6 @@ impl Report {
             }
         }
         let mut row: Row = runs.into_iter().map(|run| Some(run?.0)).collect();
-        self.results.extend(row[0].map(|first| (workload.name, first)));
         let native = native.and_then(|_| row.pop()?);
         (row, native)
     }
@@ -132,7 +128,6 @@ impl Report {
             };
             let row: Row = contenders.map(best).collect();
             table.row(trial.name, times(&row).chain([ratio(speed_up(&row))]));
-            self.results.extend(row[0].map(|first| (trial.name, first)));
             speed_ups.extend(speed_up(&row).map(|speed_up| (trial.name, speed_up)));
         }
         ("Latency", speed_ups)
@@ -140,14 +135,12 @@ impl Report {
 
     /// One thread against two, and the serial share that Amdahl's law makes of it.
     fn threads(&mut self) {
-        if self.contenders[0].name != "Tuff" || !self.selected("scaling", "") {
-            return;
-        }
         let columns =
             ["1 thread, ms", "2 threads, ms", "Speed-up", "Serial share", "16 cores", "64 cores"];
         let mut table = Table::new("Threads (the last two columns are projections)", columns);
         for name in COMPUTE_BOUND {
-            let runs = ["1", "2"].map(|count| self.measure(0, name, &[("TUFF_THREADS", count)]));
+            let settings = ["1", "2"].map(|count| [("TUFF_THREADS", count)]);
+            let runs = self.alternate(settings.each_ref().map(|settings| (name, &settings[..])));
             let [Some((one, first)), Some((two, second))] = runs else { continue };
             if first != second {
                 self.faults.push(format!("{name} depends on the number of threads"));
@@ -161,24 +154,28 @@ impl Report {
         }
     }
 
-    fn ten_million_triangles(&mut self) {
-        let name = TEN_MILLION_TRIANGLES.name;
-        if self.selected("scaling", name)
-            && let Some((run, _)) = self.measure(0, name, &[])
-        {
-            let mut table = Table::new("A large pass", ["ms", "MB beyond the resources"]);
-            table.row(name, [number(Some(run.time)), run.growth.to_string()]);
-            self.results.insert(name, run);
+    fn pairs(&mut self) {
+        let columns = ["Compared with", "Time", "MB beyond the resources"];
+        let mut table = Table::new("Relative costs", columns);
+        for (base, name) in PAIRS {
+            if let [Some((first, _)), Some((second, _))] =
+                self.alternate([(base, &[]), (name, &[])])
+            {
+                let growth = number((second.peak > 0.0).then_some(second.growth));
+                table.row(name, [base.to_owned(), ratio(Some(second.time / first.time)), growth]);
+            }
         }
     }
 
-    fn pairs(&self) {
-        let mut table = Table::new("Relative costs", ["Compared with", "Time"]);
-        for (base, name) in PAIRS {
-            if let (Some(first), Some(second)) = (self.results.get(base), self.results.get(name)) {
-                table.row(name, [base.to_owned(), ratio(Some(second.time / first.time))]);
-            }
+    /// The best runs of two workloads with their settings. They take turns, since machines drift.
+    fn alternate(&mut self, sides: [(&str, &[(&str, &str)]); 2]) -> [Option<Run>; 2] {
+        let mut best = [None, None];
+        for side in (0..2).cycle().take(10) {
+            let runs =
+                self.measure(0, sides[side].0, sides[side].1).into_iter().chain(best[side].take());
+            best[side] = runs.min_by(|a: &Run, b| a.0.time.total_cmp(&b.0.time));
         }
+        best
     }
 }
 

@@ -1,20 +1,27 @@
-//! Small versions of the benchmark's workloads give the same bits on all engines and thread counts.
+//! Programs give the same bits on all engines and thread counts.
+//!
+//! The benchmark's workloads run in their small versions, or with `TEST_SCALE=full` as they are timed.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use harness::{Gpu, Setup};
 use workloads::{KERNELS, SCENES, Scale, Workload};
 
 fn check(workloads: &[Workload]) {
-    let outputs = Setup::new().same_bits(|gpu| {
-        let run = |workload: &Workload| {
-            let job = (workload.prepare)(gpu, Scale::Small);
+    let (setup, scale) = match std::env::var("TEST_SCALE").as_deref() {
+        Ok("full") => (Setup::new().unvalidated(), Scale::Full),
+        _ => (Setup::new(), Scale::Small),
+    };
+    setup.same_bits(|gpu| {
+        let hash = |workload: &Workload| {
+            let job = (workload.prepare)(gpu, scale);
             gpu.execute(job.commands).unwrap();
-            job.output.words(gpu)
+            let output = job.output.words(gpu);
+            assert!(output.iter().any(|&word| word != output[0]), "{} is blank", workload.name);
+            (workload.name, BuildHasherDefault::<DefaultHasher>::new().hash_one(output))
         };
-        workloads.iter().map(run).collect::<Vec<_>>()
+        workloads.iter().map(|workload| gpu.scope(|| hash(workload))).collect::<Vec<_>>()
     });
-    for (workload, output) in workloads.iter().zip(outputs) {
-        assert!(output.iter().any(|&word| word != output[0]), "{} is blank", workload.name);
-    }
 }
 
 #[test]
