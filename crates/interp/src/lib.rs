@@ -3,6 +3,7 @@
 //! It runs a function much as it was built, with a mask of active lanes, and shares none of the
 //! JIT's analyses. That makes it the oracle for them.
 
+mod arithmetic;
 mod memory;
 mod vector;
 

@@ -53,13 +53,18 @@ impl Vector {
     }
 
     /// The lanes that make an access, with their addresses.
-    fn addresses(&self, operands: &[Value]) -> impl Iterator<Item = (usize, u64)> + use<> {
-        let enabled = self.active_where(operands[2]);
+    fn addresses(&self, operands: &[Value]) -> impl Iterator<Item = (usize, u64)> + Clone + use<> {
+        let mut enabled = self.active_where(operands[2]);
         let mut addresses = [0; tuff_ir::MAX_LANES];
-        for (lane, address) in addresses.iter_mut().enumerate().take(self.lanes) {
-            *address = self[operands[0]][lane].wrapping_add(self[operands[1]][lane]);
+        let terms = self[operands[0]].iter().zip(&self[operands[1]]);
+        for (address, (base, &offset)) in addresses.iter_mut().zip(terms) {
+            *address = base.wrapping_add(offset);
         }
-        addresses.into_iter().enumerate().filter(move |(lane, _)| enabled >> lane & 1 != 0)
+        std::iter::from_fn(move || {
+            let lane = (enabled != 0).then(|| enabled.trailing_zeros() as usize)?;
+            enabled &= enabled - 1;
+            Some((lane, addresses[lane]))
+        })
     }
 
     fn run_address(&self, width: Width, base: Value, offsets: &[Value], lane: usize) -> u64 {
@@ -71,17 +76,18 @@ impl Vector {
     unsafe fn load(&mut self, load: Value, access: Access, operands: &[Value]) {
         // As on the JIT, inactive lanes see what a uniform address holds.
         let is_uniform = operands.iter().all(|&v| self[v].iter().all(|&bits| bits == self[v][0]));
+        let addresses = self.addresses(operands);
         for index in 0..usize::from(access.count) {
-            let element = Value::at(load.index() + 1 + index);
-            self[element].fill(0);
-            for (lane, address) in self.addresses(operands) {
+            let element = &mut self[Value::at(load.index() + 1 + index)];
+            element.fill(0);
+            for (lane, address) in addresses.clone() {
                 // SAFETY: the caller vouches for the address.
-                let bits = unsafe { read(address + 4 * index as u64, access.width) };
+                element[lane] = unsafe { read(address + 4 * index as u64, access.width) };
                 if is_uniform {
-                    self[element].fill(bits);
+                    let bits = element[lane];
+                    element.fill(bits);
                     break;
                 }
-                self[element][lane] = bits;
             }
         }
     }

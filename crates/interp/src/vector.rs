@@ -1,10 +1,12 @@
-//! One vector of lanes on its way through a function: arithmetic and control.
+//! One vector of lanes on its way through a function.
 
 use std::ops::{Index, IndexMut};
 
 use tuff_host::filled;
 use tuff_ir::pass::Shape;
-use tuff_ir::{ARGUMENT_COUNT, Function, Op, Value, eval};
+use tuff_ir::{ARGUMENT_COUNT, Function, Op, Value};
+
+use crate::arithmetic::{evaluate, lane_bits};
 
 /// Why a vector stopped.
 pub enum Stop {
@@ -105,7 +107,12 @@ impl Vector {
                     self.pass_arguments(function.arguments(value), top, u32::MAX);
                     self.next = top.index() + 1;
                 }
-                op if op.is_pure() || op == Op::Active => self.evaluate(function, value),
+                Op::Nothing | Op::Constant(_) | Op::Parameter(_) | Op::Element(_) => {}
+                Op::Active => self.compute(value, |v, lane| (v.active >> lane & 1).into()),
+                op if op.is_pure() => {
+                    let (earlier, rest) = self.values.split_at_mut(value.index() * self.lanes);
+                    evaluate(function, value, earlier, &mut rest[..self.lanes]);
+                }
                 // SAFETY: the caller vouches for the accesses.
                 _ => unsafe { self.access_memory(function, value) },
             }
@@ -113,7 +120,7 @@ impl Vector {
         Stop::End
     }
 
-    /// Sets a value in every lane. Inactive lanes compute too, for derivatives to see.
+    /// Sets a value in every lane.
     #[inline]
     pub fn compute(&mut self, value: Value, result: impl Fn(&Self, usize) -> u64) {
         for lane in 0..self.lanes {
@@ -123,51 +130,11 @@ impl Vector {
 
     /// The active lanes in which a condition holds.
     pub fn active_where(&self, condition: Value) -> u32 {
-        self.active & self.lane_bits(condition)
+        self.active & lane_bits(&self[condition])
     }
 
     pub fn first_active(&self, value: Value) -> u64 {
         self[value][self.active.trailing_zeros() as usize]
-    }
-
-    fn lane_bits(&self, condition: Value) -> u32 {
-        self[condition].iter().rev().fold(0, |bits, &truth| bits << 1 | truth as u32)
-    }
-
-    fn evaluate(&mut self, function: &Function, value: Value) {
-        let ty = function.ty(value);
-        match (function.op(value), function.operands(value)) {
-            (Op::Unary(op), &[a]) => {
-                let from = function.ty(a);
-                self.compute(value, |v, lane| eval::unary(op, from, ty, v[a][lane]));
-            }
-            (Op::Binary(op), &[a, b]) => {
-                let ty = function.ty(a);
-                self.compute(value, |v, lane| eval::binary(op, ty, v[a][lane], v[b][lane]));
-            }
-            (Op::Compare(test), &[a, b]) => {
-                let ty = function.ty(a);
-                self.compute(value, |v, lane| {
-                    eval::compare(test, ty, v[a][lane], v[b][lane]).into()
-                });
-            }
-            (Op::Fused(signs), &[a, b, c]) => self.compute(value, |v, lane| {
-                eval::fused(signs, ty, [v[a][lane], v[b][lane], v[c][lane]])
-            }),
-            (Op::Select, &[condition, a, b]) => {
-                self.compute(value, |v, lane| v[if v[condition][lane] != 0 { a } else { b }][lane]);
-            }
-            (Op::Shuffle, &[a, from]) => {
-                self.compute(value, |v, lane| v[a][v[from][lane] as usize % v.lanes]);
-            }
-            (Op::LaneBits, &[condition]) => {
-                let bits = self.lane_bits(condition);
-                self[value].fill(bits.into());
-            }
-            (Op::PerLane, constants) => self.compute(value, |v, lane| v[constants[lane]][lane]),
-            (Op::Active, _) => self.compute(value, |v, lane| (v.active >> lane & 1).into()),
-            (op, _) => unreachable!("{op:?} is not arithmetic"),
-        }
     }
 
     fn jump(&mut self, function: &Function, jump: Value, place: Value) {
@@ -202,7 +169,7 @@ impl Vector {
         }
         let parameters = &mut self.values[(place.index() + 1) * self.lanes..];
         for (index, &bits) in passed.iter().enumerate() {
-            if lanes >> (index % self.lanes) & 1 != 0 {
+            if lanes >> (index & (self.lanes - 1)) & 1 != 0 {
                 parameters[index] = bits;
             }
         }

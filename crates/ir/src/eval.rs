@@ -2,6 +2,8 @@
 //!
 //! Values are bits in a `u64`, zero above their type's size. NaNs follow x86's rules on every CPU.
 
+use std::cmp::Ordering;
+
 use half::f16;
 
 use crate::{AtomicOp, BinaryOp, Condition, Signs, Type, UnaryOp};
@@ -26,18 +28,23 @@ pub fn float_bits(ty: Type, number: f64) -> u64 {
 }
 
 /// Rounds a result. A `F32` sum, product, quotient or root computed in `f64` rounds as if once.
-#[inline]
+#[inline(always)]
 fn arithmetic(ty: Type, operands: &[u64], result: f64) -> u64 {
     if !result.is_nan() {
         return float_bits(ty, result);
     }
+    nan_of(ty, operands)
+}
+
+#[cold]
+fn nan_of(ty: Type, operands: &[u64]) -> u64 {
     let quiet_bit = if ty == Type::F32 { 1 << 22 } else { 1 << 51 };
     let first_nan = operands.iter().copied().find(|&bits| float(ty, bits).is_nan());
     first_nan.unwrap_or(float_bits(ty, f64::NEG_INFINITY)) | quiet_bit
 }
 
 /// Applies `op` to a value of type `from`, giving one of type `to`.
-#[inline]
+#[inline(always)]
 pub fn unary(op: UnaryOp, from: Type, to: Type, a: u64) -> u64 {
     let apply = |function: fn(f64) -> f64| arithmetic(to, &[a], function(float(from, a)));
     match op {
@@ -84,7 +91,7 @@ fn resize(from: Type, to: Type, a: u64) -> u64 {
 }
 
 /// Applies `op` to two values of type `ty`.
-#[inline]
+#[inline(always)]
 pub fn binary(op: BinaryOp, ty: Type, a: u64, b: u64) -> u64 {
     let (signed_a, signed_b) = (signed(ty, a), signed(ty, b));
     let count = b as u32 & (ty.bits() - 1);
@@ -146,8 +153,9 @@ fn halves(a: u64, b: u64, function: fn(i64, i64) -> i64) -> u64 {
 }
 
 /// Compares two values of type `ty`.
-#[inline]
+#[inline(always)]
 pub fn compare(condition: Condition, ty: Type, a: u64, b: u64) -> bool {
+    let order = || float(ty, a).partial_cmp(&float(ty, b));
     match condition {
         Condition::Equal => a == b,
         Condition::NotEqual => a != b,
@@ -158,14 +166,14 @@ pub fn compare(condition: Condition, ty: Type, a: u64, b: u64) -> bool {
         Condition::FloatEqual => float(ty, a) == float(ty, b),
         Condition::FloatLess => float(ty, a) < float(ty, b),
         Condition::FloatLessEqual => float(ty, a) <= float(ty, b),
-        Condition::FloatNotEqual => !compare(Condition::FloatEqual, ty, a, b),
-        Condition::FloatNotLess => !compare(Condition::FloatLess, ty, a, b),
-        Condition::FloatNotLessEqual => !compare(Condition::FloatLessEqual, ty, a, b),
+        Condition::FloatNotEqual => float(ty, a) != float(ty, b),
+        Condition::FloatNotLess => order().is_none_or(Ordering::is_ge),
+        Condition::FloatNotLessEqual => order().is_none_or(Ordering::is_gt),
     }
 }
 
 /// `a * b + c` with the given signs, rounded once.
-#[inline]
+#[inline(always)]
 pub fn fused(signs: Signs, ty: Type, [a, b, c]: [u64; 3]) -> u64 {
     let negate = |bits: u64, negated| float(ty, if negated { bits ^ ty.sign_bit() } else { bits });
     let (x, y, z) = (negate(a, signs.negate_product), float(ty, b), negate(c, signs.negate_addend));
