@@ -34,9 +34,9 @@ impl Format {
         for (component, channel) in self.channels().into_iter().enumerate() {
             let Some(channel) = channel else { continue };
             let field = match (channel.bits, self.numeric) {
-                // The clear value's first two words are one 64-bit R.
-                (64, Numeric::Uint | Numeric::Sint) if self.block_size == 8 => {
-                    u64::from(value[0]) | u64::from(value[1]) << 32
+                // The clear value's four words make a 64-bit R and G.
+                (64, Numeric::Uint | Numeric::Sint) if self.block_size <= 16 => {
+                    u64::from(value[2 * component]) | u64::from(value[2 * component + 1]) << 32
                 }
                 _ => field(self.component_numeric(component), channel, value[component]),
             };
@@ -124,6 +124,15 @@ mod tests {
         assert_eq!(pack(F::R5G6B5_UNORM_PACK16, [1.0, 0.0, 1.0, 0.0]), [0x1f, 0xf8]);
         assert_eq!(pack(F::R8G8B8A8_SRGB, [0.2, 0.0, 1.0, 0.2]), [124, 0, 255, 51]);
         assert_eq!(pack(F::X8_D24_UNORM_PACK32, [1.0; 4]), [255, 255, 255, 0]);
+    }
+
+    #[test]
+    fn two_words_make_each_64_bit_integer() {
+        let words = [1, 2, 3, u32::MAX];
+        assert_eq!(
+            *Format::row(F::R64G64_UINT).pack(words),
+            *words.map(u32::to_le_bytes).as_flattened()
+        );
     }
 
     #[test]

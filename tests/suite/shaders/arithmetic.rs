@@ -30,6 +30,19 @@ fn halves_round_after_each_operation() {
 }
 
 #[test]
+fn a_float_saturates_as_an_unsigned_integer() {
+    let expected = |i| ((f64::from(i) - 3.0) * 536_870_912.0) as u32;
+    check_expression("uint((double(i) - 3) * 536870912)", expected);
+    check_expression("uint((float(i) - 3) * 536870912)", expected);
+    check_expression("uint8_t(float(i) * 40 - 50)", |i| ((i as f32 * 40.0 - 50.0) as u8).into());
+}
+
+#[test]
+fn whole_powers_are_exact_products() {
+    check_expression("pow(float(i % 4), 13.0)", |i| (i % 4).pow(13));
+}
+
+#[test]
 fn signed_modulo_takes_the_sign_of_the_divisor() {
     check_expression("(int(i) - 10) % 4 * 100 + (int(i) - 10) % 3", |i| {
         let n = i as i32 - 10;

@@ -154,3 +154,29 @@ fn a_pointer_into_plain_shared_memory_ignores_its_stride() {
         assert!(gpu.read::<u32>(results).into_iter().eq(0..INVOCATIONS));
     });
 }
+
+#[test]
+fn only_aliased_shared_blocks_overlay_each_other() {
+    let declarations = "
+        OpMemberDecorate %cell 0 Offset 0
+        OpDecorate %cell Block
+        OpDecorate %first Aliased
+        OpDecorate %second Aliased
+        %cell = OpTypeStruct %uint
+        %cell_pointer = OpTypePointer Workgroup %cell
+        %inner_pointer = OpTypePointer Workgroup %uint
+        %apart = OpVariable %cell_pointer Workgroup
+        %first = OpVariable %cell_pointer Workgroup
+        %second = OpVariable %cell_pointer Workgroup";
+    let body = "
+        %in_apart = OpAccessChain %inner_pointer %apart %zero
+        OpStore %in_apart %one
+        %in_first = OpAccessChain %inner_pointer %first %zero
+        OpStore %in_first %four
+        %in_second = OpAccessChain %inner_pointer %second %zero
+        %own = OpLoad %uint %in_apart
+        %overlaid = OpLoad %uint %in_second
+        %result = OpIAdd %uint %own %overlaid";
+    // Such a mixture needs untyped pointers, which the assembler here does not know.
+    check_with(&Setup::new().unvalidated(), &assembly(declarations, body), |_| 5);
+}

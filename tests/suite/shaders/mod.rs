@@ -34,7 +34,7 @@ fn program(source: &str) -> Shader {
 /// `declarations` may start with decorations.
 fn assembly(declarations: &str, body: &str) -> Shader {
     let (decorations, declarations): (Vec<_>, Vec<_>) =
-        declarations.lines().partition(|line| line.contains("OpDecorate"));
+        declarations.lines().partition(|line| line.contains("Decorate "));
     let (decorations, declarations) = (decorations.join("\n"), declarations.join("\n"));
     let source = format!(
         "OpCapability Shader

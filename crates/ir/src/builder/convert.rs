@@ -72,12 +72,14 @@ impl<'b> Val<'b> {
         self.float().unary(UnaryOp::FloatToSigned, ty).integer()
     }
 
-    /// A float as an unsigned integer, toward zero. Negative numbers wrap.
+    /// A float as an unsigned integer, toward zero. It saturates, and NaN gives zero.
     #[track_caller]
     pub fn float_to_unsigned(self, ty: Type) -> Self {
-        let small = self.float_to_signed(ty);
-        let large = (self - ty.sign_bit() as f64).float_to_signed(ty);
-        small | (large & small.shr_signed(ty.bits() - 1) & self.gt(0).select(!small.like(0), 0))
+        let (number, top) = (self.max(0.0), ty.bits() - 1);
+        let small = number.float_to_signed(ty);
+        let large = (number - ty.sign_bit() as f64).float_to_signed(ty);
+        // An overflow gives the sign bit alone.
+        small | (small.shr_signed(top) & (large | large.shr_signed(top)))
     }
 
     /// An `F32` as the nearest `I32`, ties to even. NaN and overflow give the lowest integer.

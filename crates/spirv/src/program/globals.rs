@@ -55,6 +55,14 @@ impl Program {
         Ok(Declaration { id, class, pointer_type: pointer, ty, initializer })
     }
 
+    /// The size of a variable if it is one of the shared blocks that all overlay each other.
+    pub fn overlay_size(&self, global: &Global) -> Option<u32> {
+        let Declaration { id, ty, class, .. } = global.declaration;
+        let is_overlay = class == StorageClass::Workgroup
+            && self.decorations.of(id).aliased.and(self.decorations.of(ty).block).is_some();
+        self.ty(ty).ok().filter(|_| is_overlay).map(|ty| ty.size)
+    }
+
     pub fn global(&self, id: Id) -> Fallible<&Global> {
         match self.definition(id) {
             Definition::Global(index) => Ok(&self.globals[index as usize]),

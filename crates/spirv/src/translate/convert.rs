@@ -16,6 +16,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let to = operation.result(Class::Int)?;
         self.map(operation, Class::Float, |_, [x]| match operation.op {
             Op::ConvertFToU if to.bits() >= 32 => x.float_to_unsigned(to.ir_type()),
+            Op::ConvertFToU => x.clamp(0.0, (1u32 << to.bits()) - 1).float_to_signed(to.ir_type()),
             _ => to.narrow(x.float_to_signed(to.ir_type())),
         })
     }

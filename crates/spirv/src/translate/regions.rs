@@ -127,13 +127,19 @@ impl<'b> Translator<'_, 'b> {
 
     fn shared_variable(&mut self, id: Id) -> Fallible<Region<'b>> {
         self.require_stage(&[ShaderStage::Compute])?;
-        let ty = self.program.ty(self.program.global(id)?.declaration.ty)?;
-        let is_block = self.program.decorations.of(ty.id).block.is_some();
-        if let Some(plan) = self.draft() {
+        let (program, global) = (self.program, self.program.global(id)?);
+        let ty = program.ty(global.declaration.ty)?;
+        if let Some(plan) = self.draft().filter(|plan| !plan.shared_offsets.contains_key(&id)) {
             let total = &mut plan.reflection.shared_size;
-            // Explicitly laid out blocks all alias each other.
-            let first_free = if is_block { 0 } else { align(*total, SHARED_ALIGNMENT) };
-            let offset = *plan.shared_offsets.entry(id).or_insert(first_free);
+            let offset = match program.overlay_size(global) {
+                Some(_) => 0,
+                // Overlays come first, even those that are met later.
+                None => {
+                    let overlays = program.globals.iter().filter_map(|it| program.overlay_size(it));
+                    align(overlays.fold(*total, u32::max), SHARED_ALIGNMENT)
+                }
+            };
+            plan.shared_offsets.insert(id, offset);
             *total = offset.saturating_add(ty.size).max(*total);
             within(*total as usize, MAX_SHARED_BYTES as usize, "bytes of shared memory")?;
         }
