@@ -3,6 +3,7 @@
 use glam::Vec4;
 
 use crate::rect::{PackedRect, Rect};
+use crate::simd::prefetch;
 
 /// The components of [`Planes`].
 #[derive(Clone, Copy, Debug)]
@@ -78,4 +79,13 @@ pub(crate) struct Shape {
     pub order: u32,
     /// The index of its command in the same bins.
     pub command: u32,
+}
+
+impl Shape {
+    /// Asks for both of its cache lines.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch(&self.planes);
+        prefetch(&self.command);
+    }
 }

@@ -86,6 +86,8 @@ impl Assembler {
     /// `a` in the words where the mask is true, and `b` in the others.
     pub fn blend(&mut self, mask: Source, a: Source, b: Source) -> Source {
         let (code, mask) = match self.words_of(mask) {
+            Some(words) if mask_bits(&words) == 0 => return b,
+            Some(words) if mask_bits(&words).count_ones() as usize == self.isa.lanes() => return a,
             _ if self.isa.has_masks() => {
                 (Code::EVEX_Vblendmps_zmm_k1z_zmm_zmmm512b32, self.read(mask, Size::Merging))
             }

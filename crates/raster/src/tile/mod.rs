@@ -19,6 +19,9 @@ pub(crate) const TILE_WIDTH: i32 = 128;
 /// The height of a tile.
 pub(crate) const TILE_HEIGHT: i32 = 32;
 
+/// How many shapes are on their way to the cache while one is drawn.
+const SHAPES_AHEAD: usize = 12;
+
 /// One sweep over the tiles, which empties the bins.
 pub(crate) struct Sweep<'a> {
     pub targets: &'a Targets,
@@ -56,6 +59,7 @@ impl Sweep<'_> {
             // SAFETY: the area is within the grid, which is within every surface, and this
             // thread alone has the tile.
             unsafe {
+                self.prefetch_shapes(bin);
                 if self.loads {
                     self.load(painter, area);
                 }
@@ -69,6 +73,16 @@ impl Sweep<'_> {
         }
     }
 
+    /// Asks for the first shapes of each list. The painter then stays ahead by itself.
+    fn prefetch_shapes(&self, bin: usize) {
+        for bins in self.bins {
+            bins.list(bin)
+                .iter()
+                .take(SHAPES_AHEAD)
+                .for_each(|&index| bins.shapes[index as usize].prefetch());
+        }
+    }
+
     /// Merges the workers' lists for a bin into API order, a chunk at a time.
     fn runs(&self, bin: usize) -> impl Iterator<Item = (&Bins, &[u32])> {
         let lists = self.bins.iter().map(|&bins| (bins, bins.list(bin)));
@@ -79,8 +93,13 @@ impl Sweep<'_> {
             let earliest = (0..lists.len()).min_by_key(|&index| head(&lists[index]))?;
             let (bins, list) = lists.swap_remove(earliest);
             let Some(next) = lists.iter().map(head).min() else { return Some((bins, list)) };
-            // A linear search reads the shapes that are about to be drawn anyway.
-            let length = list.iter().take_while(|&&index| order(bins, index) < next).count();
+            // Runs are often short, so the search looks near first.
+            let is_earlier = |&index: &u32| order(bins, index) < next;
+            let mut reach = 4;
+            while list.get(reach).is_some_and(is_earlier) {
+                reach *= 8;
+            }
+            let length = list[..reach.min(list.len())].partition_point(is_earlier);
             let (run, rest) = list.split_at(length);
             lists.extend((!rest.is_empty()).then_some((bins, rest)));
             Some((bins, run))

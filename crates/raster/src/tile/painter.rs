@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use tuff_binding::Runtime;
 
 use super::coarse::CoarseDepth;
-use super::{DepthUse, Window};
+use super::{DepthUse, SHAPES_AHEAD, Window};
 use crate::Draw;
 use crate::bins::{Bins, Command};
 use crate::coverage::{Edges, Sides};
@@ -14,7 +14,7 @@ use crate::fragment::Queue;
 use crate::rect::Rect;
 use crate::samples::PIXEL;
 use crate::shape::Shape;
-use crate::simd::{Doubles, Kernel, prefetch, vectorized};
+use crate::simd::{Doubles, Kernel, vectorized};
 use crate::span::{BLOCK_WIDTH, Spans};
 use crate::target::{DEPTH, TARGETS, Targets};
 use crate::variant::BlockHeight;
@@ -279,10 +279,7 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
             if shape.command != command || changes_height {
                 break;
             }
-            if let Some(later) = indices.get(count + GROUP).map(|&index| &shapes[index as usize]) {
-                prefetch(&later.planes);
-                prefetch(&later.command);
-            }
+            indices.get(count + SHAPES_AHEAD).inspect(|&&later| shapes[later as usize].prefetch());
             count += 1;
             let bounds = painter.bounds(shape);
             // SAFETY: see the type.
