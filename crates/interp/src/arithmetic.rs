@@ -69,6 +69,10 @@ pub fn evaluate(function: &Function, value: Value, earlier: &[u64], result: &mut
             let (b, c) = (lanes(1), lanes(2));
             each_lane!(result, |a, b, c| if a != 0 { b } else { c });
         }
+        Op::PackBytes => {
+            let (b, c, d) = (lanes(1), lanes(2), lanes(3));
+            each_lane!(result, |a, b, c, d| eval::pack_bytes([a, b, c, d]));
+        }
         Op::Shuffle => {
             let from = lanes(1);
             each_lane!(result, |from| a[from as usize & (count - 1)]);

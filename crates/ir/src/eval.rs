@@ -125,16 +125,8 @@ pub fn binary(op: BinaryOp, ty: Type, a: u64, b: u64) -> u64 {
         BinaryOp::FloatMin => either(float(ty, a) < float(ty, b)),
         BinaryOp::FloatMax => either(float(ty, a) > float(ty, b)),
         BinaryOp::Pack => return a | b << 32,
-        BinaryOp::AddHalves => halves(a, b, |a, b| a + b),
-        BinaryOp::SubHalves => halves(a, b, |a, b| a - b),
         BinaryOp::MulHalves => halves(a, b, |a, b| a * b),
-        BinaryOp::MulHighHalves => halves(a, b, |a, b| ((a & 0xffff) * (b & 0xffff)) >> 16),
-        BinaryOp::MulRoundHalves => halves(a, b, |a, b| (a * b + 0x4000) >> 15),
-        BinaryOp::DotHalves => (half(a, 0) * half(b, 0) + half(a, 1) * half(b, 1)) as u64,
-        BinaryOp::DotBytes => halves(a, b, |a, b| {
-            let sum = (a & 0xff) * i64::from(b as i8) + (a >> 8 & 0xff) * (b >> 8);
-            sum.clamp(i16::MIN.into(), i16::MAX.into())
-        }),
+        BinaryOp::MulHighHalves => halves(a, b, |a, b| (a * b) >> 16),
         BinaryOp::PickBytes => {
             let pick = |index: u8| if index < 0x80 { (a >> (8 * (index & 3))) as u8 } else { 0 };
             u32::from_le_bytes((b as u32).to_le_bytes().map(pick)).into()
@@ -143,13 +135,15 @@ pub fn binary(op: BinaryOp, ty: Type, a: u64, b: u64) -> u64 {
     result & ty.ones()
 }
 
-fn half(bits: u64, index: u32) -> i64 {
-    ((bits >> (16 * index)) as i16).into()
+fn halves(a: u64, b: u64, function: fn(u64, u64) -> u64) -> u64 {
+    let result = |shift: u32| (function(a >> shift & 0xffff, b >> shift & 0xffff) & 0xffff) << shift;
+    result(0) | result(16)
 }
 
-fn halves(a: u64, b: u64, function: fn(i64, i64) -> i64) -> u64 {
-    let result = |index| u64::from(function(half(a, index), half(b, index)) as u16);
-    result(0) | result(1) << 16
+/// The word whose bytes are four signed words, each clamped to a byte's range.
+#[inline(always)]
+pub fn pack_bytes(words: [u64; 4]) -> u64 {
+    u32::from_le_bytes(words.map(|word| (word as i32).clamp(0, 255) as u8)).into()
 }
 
 /// Compares two values of type `ty`.

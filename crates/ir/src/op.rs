@@ -154,20 +154,10 @@ pub enum BinaryOp {
     FloatMax,
     /// The `I64` made of a low and a high `I32`.
     Pack,
-    /// The sums of the two 16-bit halves of an `I32`, each on its own.
-    AddHalves,
-    /// The differences of the halves.
-    SubHalves,
-    /// The low 16 bits of the products of the halves.
+    /// The low 16 bits of the products of the two 16-bit halves of an `I32`, each on its own.
     MulHalves,
     /// The high 16 bits of the unsigned products of the halves.
     MulHighHalves,
-    /// `(a * b + 0x4000) >> 15` of the signed halves.
-    MulRoundHalves,
-    /// The sum of the two products of the signed halves.
-    DotHalves,
-    /// In each half, the saturated sum of two products: unsigned bytes of `a`, signed ones of `b`.
-    DotBytes,
     /// Each byte of the constant `b` picks byte 0 to 3 of `a`, or zero if its top bit is set.
     PickBytes,
 }
@@ -188,11 +178,8 @@ impl BinaryOp {
                 | Self::And
                 | Self::Or
                 | Self::Xor
-                | Self::AddHalves
                 | Self::MulHalves
                 | Self::MulHighHalves
-                | Self::MulRoundHalves
-                | Self::DotHalves
         )
     }
 }
@@ -353,6 +340,8 @@ pub enum Op {
     Fused(Signs),
     /// `[condition, if true, if false]`
     Select,
+    /// `[four signed words]`: a word with each as a byte, clamped to 0 to 255. The first is lowest.
+    PackBytes,
 
     /// True in the lanes that execute this instruction, false in the others.
     Active,
@@ -416,6 +405,7 @@ impl Op {
                 | Self::Compare(_)
                 | Self::Fused(_)
                 | Self::Select
+                | Self::PackBytes
                 | Self::LaneBits
                 | Self::Shuffle
         )

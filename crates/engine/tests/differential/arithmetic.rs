@@ -24,15 +24,7 @@ const INTEGER: [BinaryOp; 17] = [
     BinaryOp::ShiftRightSigned,
 ];
 
-const HALVES: [BinaryOp; 7] = [
-    BinaryOp::AddHalves,
-    BinaryOp::SubHalves,
-    BinaryOp::MulHalves,
-    BinaryOp::MulHighHalves,
-    BinaryOp::MulRoundHalves,
-    BinaryOp::DotHalves,
-    BinaryOp::DotBytes,
-];
+const HALVES: [BinaryOp; 2] = [BinaryOp::MulHalves, BinaryOp::MulHighHalves];
 
 const FLOAT: [BinaryOp; 7] = [
     BinaryOp::FloatAdd,
@@ -112,6 +104,9 @@ impl<'b> Generator<'b> {
                 [(); 4].map(|()| self.random.pick(&[None, Some(0), Some(1), Some(2), Some(3)])),
             ),
             12 => self.line(),
+            13 => Val::pack_bytes([(); 4].map(|()| {
+                self.value(Type::I32).shr_signed(self.random.pick(&[0, 15, 22, 23]))
+            })),
             _ => a.binary(self.random.pick(&HALVES), b),
         }
     }

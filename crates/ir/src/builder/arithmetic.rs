@@ -235,6 +235,16 @@ impl<'b> Val<'b> {
         self.of(Type::I32).binary(BinaryOp::PickBytes, pattern)
     }
 
+    /// An `I32` whose bytes are four signed `I32`s, each clamped to 0 to 255. The first is lowest.
+    pub fn pack_bytes(bytes: [Self; 4]) -> Self {
+        bytes[0].builder.emit(Op::PackBytes, Type::I32, &bytes.map(|byte| byte.of(Type::I32)))
+    }
+
+    /// A finite number that this `F32` never exceeds, if it is known to be no NaN and unsigned.
+    pub fn known_bound(self) -> Option<f32> {
+        self.builder.emitter().float_bound(self.value)
+    }
+
     /// `self * factor + addend`, rounded once. Negated operands cost nothing.
     #[track_caller]
     pub fn mul_add(self, factor: impl Operand<'b>, addend: impl Operand<'b>) -> Self {

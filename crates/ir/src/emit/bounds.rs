@@ -1,7 +1,7 @@
-//! What is known of an integer's size, which removes bounds checks that cannot fail.
+//! What is known of a number's size, which removes bounds checks and clamps that change nothing.
 
 use super::Emitter;
-use crate::{BinaryOp, Op, UnaryOp, Value, Width};
+use crate::{BinaryOp, Op, Signs, Type, UnaryOp, Value, Width};
 
 /// How far to look into a value's operands.
 const DEPTH: u32 = 6;
@@ -10,6 +10,43 @@ impl Emitter {
     /// A number that the unsigned value never exceeds.
     pub fn upper_bound(&self, value: Value) -> u64 {
         self.bound(value, DEPTH)
+    }
+
+    /// A finite number that an `F32` never exceeds, if it is known to be no NaN and to have no sign.
+    pub fn float_bound(&self, value: Value) -> Option<f32> {
+        self.magnitude(value, DEPTH).filter(|bound| bound.is_finite())
+    }
+
+    /// As [`Self::float_bound`], but it may be infinite. Rounding never changes the order of
+    /// results, so the bound of arithmetic is the same arithmetic on bounds.
+    fn magnitude(&self, value: Value, depth: u32) -> Option<f32> {
+        let operands = self.function.operands(value);
+        let of = |index: usize| self.magnitude(operands[index], depth - 1);
+        let finite = |index| of(index).filter(|bound| bound.is_finite());
+        let exactly = |index: usize| self.function.constant(operands[index]).and_then(|_| of(index));
+        match self.function.op(value) {
+            _ if self.ty(value) != Type::F32 => None,
+            Op::Constant(bits) => {
+                (bits <= f32::INFINITY.to_bits().into()).then(|| f32::from_bits(bits as u32))
+            }
+            _ if depth == 0 => None,
+            Op::Unary(UnaryOp::SignedToFloat) => {
+                let bound = self.upper_bound(operands[0]);
+                (bound < self.ty(operands[0]).sign_bit()).then_some(bound as f32)
+            }
+            Op::Binary(BinaryOp::FloatMax) => Some(of(1)?.max(of(0).unwrap_or(f32::INFINITY))),
+            Op::Binary(BinaryOp::FloatMin) => Some(of(1)?.min(of(0)?)),
+            Op::Binary(BinaryOp::FloatAdd) => Some(of(0)? + of(1)?),
+            Op::Binary(BinaryOp::FloatSub) => exactly(0).filter(|&whole| {
+                finite(1).is_some_and(|part| part <= whole)
+            }),
+            Op::Binary(BinaryOp::FloatMul) => Some(finite(0)? * finite(1)?),
+            Op::Fused(signs) if signs == Signs::default() => {
+                Some(finite(0)?.mul_add(finite(1)?, of(2)?))
+            }
+            Op::Select => Some(of(1)?.max(of(2)?)),
+            _ => None,
+        }
     }
 
     fn bound(&self, value: Value, depth: u32) -> u64 {

@@ -28,7 +28,7 @@ pub struct Emitter {
     pub scope: Scope,
     flow: flow::Flow,
     /// The latest instruction of each mergeable form.
-    merged: FxHashMap<(Op, Type, [Value; 3]), Value>,
+    merged: FxHashMap<(Op, Type, [Value; 4]), Value>,
     /// The same for `PerLane`, which has more operands.
     tables: FxHashMap<Box<[Value]>, Value>,
     scratch: Option<u32>,
@@ -75,7 +75,7 @@ impl Emitter {
         if !mergeable {
             return self.push_with_elements(op, ty, operands);
         }
-        let mut key = [Value::default(); 3];
+        let mut key = [Value::default(); 4];
         key[..operands.len()].copy_from_slice(operands);
         match self.merged.get(&(op, ty, key)) {
             Some(&earlier) if self.scope.contains(earlier) => earlier,

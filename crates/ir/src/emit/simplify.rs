@@ -5,7 +5,7 @@
 
 use super::Emitter;
 use crate::BinaryOp::{
-    Add, And, Div, DivSigned, FloatDiv, FloatMul, Max, Min, Mul, Or, Pack, ShiftLeft, ShiftRight,
+    Add, And, Div, DivSigned, FloatDiv, FloatMax, FloatMin, FloatMul, Max, Min, Mul, Or, Pack, ShiftLeft, ShiftRight,
     ShiftRightSigned, Sub, Xor,
 };
 use crate::{BinaryOp, Condition, Op, Type, UnaryOp, Value, eval};
@@ -21,6 +21,10 @@ impl Emitter {
             (Op::Select, &[condition, a, b]) => self.simplify_select(condition, a, b),
             (Op::Fused(signs), &[a, b, c]) => {
                 let bits = eval::fused(signs, ty, [known(a)?, known(b)?, known(c)?]);
+                Some(self.constant(ty, bits))
+            }
+            (Op::PackBytes, &[a, b, c, d]) => {
+                let bits = eval::pack_bytes([known(a)?, known(b)?, known(c)?, known(d)?]);
                 Some(self.constant(ty, bits))
             }
             (Op::LaneBits, &[a]) => self.simplify_lane_bits(a),
@@ -137,6 +141,10 @@ impl Emitter {
             Min if self.upper_bound(a) <= c => Some(a),
             Pack if c == 0 => Some(self.unary(UnaryOp::ZeroExtend, ty, a)),
             FloatMul if eval::float(ty, c) == 1.0 => Some(a),
+            FloatMax if c == 0 && self.float_bound(a).is_some() => Some(a),
+            FloatMin if f64::from(self.float_bound(a)?) <= eval::float(ty, c) && c != ty.sign_bit() => {
+                Some(a)
+            }
             FloatDiv => {
                 let reciprocal = exact_reciprocal(ty, c)?;
                 Some(self.binary_with(FloatMul, a, reciprocal))

@@ -56,6 +56,7 @@ fn has_matching_types(function: &Function, value: Value) -> bool {
         (Op::Binary(_) | Op::Compare(_), [a, b]) => a == b,
         (Op::Fused(_), _) => types == [ty; 3],
         (Op::Select, _) => types == [Type::Bool, ty, ty],
+        (Op::PackBytes, _) => types == [Type::I32; 4],
         (Op::Shuffle, _) => types == [ty, Type::I32],
         (Op::Load(..) | Op::Store(_), _) => types.starts_with(&[Type::I64, Type::I32, Type::Bool]),
         _ => true,

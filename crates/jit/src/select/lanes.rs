@@ -56,6 +56,7 @@ impl Selector<'_> {
                     Op::Binary(op) => eval::binary(op, from, bits(0), bits(1)),
                     Op::Compare(test) => eval::compare(test, from, bits(0), bits(1)).into(),
                     Op::Fused(signs) => eval::fused(signs, ty, [0, 1, 2].map(bits)),
+                    Op::PackBytes => eval::pack_bytes([0, 1, 2, 3].map(bits)),
                     _ => bits(if bits(0) != 0 { 1 } else { 2 }),
                 };
                 if ty == Type::Bool { (result as u32).wrapping_neg() } else { result as u32 }

@@ -97,6 +97,15 @@ impl Assembler {
         std::array::from_fn(|row| self.binary(codes[row % 2], pairs[row / 2].0, pairs[row / 2].1))
     }
 
+    /// Clamps signed words to bytes, and gives each lane its four.
+    pub fn pack_bytes(&mut self, [a, b, c, d]: [Source; 4]) -> Source {
+        let [low, high] =
+            [(a, b), (c, d)].map(|(x, y)| self.binary(Code::VEX_Vpackssdw_ymm_ymm_ymmm256, x, y));
+        let planes = self.binary(Code::VEX_Vpackuswb_ymm_ymm_ymmm256, low, high);
+        let pattern = self.table(|word| 0x0c08_0400 + 0x0101_0101 * (word as u32 % 4));
+        self.binary(Code::VEX_Vpshufb_ymm_ymm_ymmm256, planes, pattern)
+    }
+
     /// Gives each lane the word of the lane that `from` names.
     pub fn permute(&mut self, source: Source, from: impl Fn(usize) -> usize) -> Source {
         let lanes = 0..self.isa.lanes();

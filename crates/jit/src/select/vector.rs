@@ -30,13 +30,8 @@ fn codes(op: BinaryOp) -> [Code; 2] {
         BinaryOp::FloatDiv => [Code::VEX_Vdivps_ymm_ymm_ymmm256, Code::VEX_Vdivpd_ymm_ymm_ymmm256],
         BinaryOp::FloatMin => [Code::VEX_Vminps_ymm_ymm_ymmm256, Code::VEX_Vminpd_ymm_ymm_ymmm256],
         BinaryOp::FloatMax => [Code::VEX_Vmaxps_ymm_ymm_ymmm256, Code::VEX_Vmaxpd_ymm_ymm_ymmm256],
-        BinaryOp::AddHalves => [Code::VEX_Vpaddw_ymm_ymm_ymmm256; 2],
-        BinaryOp::SubHalves => [Code::VEX_Vpsubw_ymm_ymm_ymmm256; 2],
         BinaryOp::MulHalves => [Code::VEX_Vpmullw_ymm_ymm_ymmm256; 2],
         BinaryOp::MulHighHalves => [Code::VEX_Vpmulhuw_ymm_ymm_ymmm256; 2],
-        BinaryOp::MulRoundHalves => [Code::VEX_Vpmulhrsw_ymm_ymm_ymmm256; 2],
-        BinaryOp::DotHalves => [Code::VEX_Vpmaddwd_ymm_ymm_ymmm256; 2],
-        BinaryOp::DotBytes => [Code::VEX_Vpmaddubsw_ymm_ymm_ymmm256; 2],
         _ => unreachable!("{op:?} is no single instruction"),
     }
 }
@@ -77,6 +72,10 @@ impl Selector<'_> {
             (Op::Compare(test), &[a, b]) => this.vector_compare(test, [a, b], piece),
             (Op::Fused(signs), &[a, b, c]) => this.fused(value, signs, [a, b, c], piece),
             (Op::Select, &[condition, a, b]) => this.vector_select([condition, a, b], piece),
+            (Op::PackBytes, &[a, b, c, d]) => {
+                let words = [a, b, c, d].map(|word| this.vector(word, piece));
+                this.asm.pack_bytes(words)
+            }
             _ => unreachable!("{op:?} is not arithmetic"),
         });
     }

@@ -3,6 +3,7 @@
 //! It serves every format that has one texel in a block and one plane, whether the texel is in an
 //! image, an attachment, a texel buffer or a vertex buffer. Depth and stencil are R.
 
+mod bytes;
 mod field;
 mod small_float;
 mod srgb;
@@ -42,6 +43,10 @@ pub fn decode<'b>(b: &'b Builder, format: &Format, words: &[Val<'b>]) -> [Val<'b
 pub fn encode<'b>(b: &'b Builder, format: &Format, values: [Val<'b>; 4]) -> Words<'b> {
     let value = |component: usize| values[component].bitcast(component_type(format));
     let mut words = Words::from_elem(b.u32(0), format.word_count());
+    if bytes::suits(format) {
+        words[0] = bytes::encode(format, [0, 1, 2, 3].map(value));
+        return words;
+    }
     if format.encoding == Encoding::SharedExponent {
         words[0] = small_float::encode_shared([0, 1, 2].map(value));
     }
