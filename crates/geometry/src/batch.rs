@@ -7,9 +7,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
-use parking_lot::Mutex;
 use tuff_binding::Runtime;
-use tuff_host::Span;
+use tuff_host::{PerWorker, Span};
 use tuff_raster::{OutOfMemory, Rasterizer};
 
 use crate::assembly::{Cursor, Elements, Indices};
@@ -128,7 +127,7 @@ pub struct Batch {
     chunks: Vec<usize>,
     /// The weight of the last chunk.
     weight: u32,
-    workers: Vec<Mutex<Worker>>,
+    workers: PerWorker<Worker>,
     totals: Totals,
 }
 
@@ -142,7 +141,7 @@ impl Batch {
             pieces: Vec::new(),
             chunks: Vec::new(),
             weight: 0,
-            workers: (0..workers).map(|_| Mutex::default()).collect(),
+            workers: PerWorker::new(workers, Worker::default),
             totals: Totals::default(),
         }
     }
@@ -199,7 +198,7 @@ impl Batch {
         self.chunks.push(self.pieces.len());
         let is_capturing = self.feedback.is_some();
         let result = self.rasterizer.bin(self.chunks.len() - 1, |chunk, worker, sink| {
-            let mut worker = self.workers[worker].lock();
+            let mut worker = self.workers.of(worker);
             for index in self.chunks[chunk]..self.chunks[chunk + 1] {
                 if !self.runtime.is_cancelled() {
                     worker.process(&self.pieces[index], is_capturing.then_some(index), sink);
@@ -214,9 +213,8 @@ impl Batch {
 
     fn append_captures(&mut self) {
         let Some(buffers) = &mut self.feedback else { return };
-        let workers = self.workers.iter_mut();
         let mut captures: Vec<_> =
-            workers.flat_map(|worker| worker.get_mut().take_captures()).collect();
+            self.workers.iter_mut().flat_map(Worker::take_captures).collect();
         captures.sort_by_key(|&(piece, _)| piece);
         for (piece, capture) in captures {
             let totals = &mut self.totals.streams[capture.stream];
@@ -226,7 +224,7 @@ impl Batch {
 
     /// The counts of all that has run since the last call, in parts.
     pub fn take_totals(&mut self) -> impl Iterator<Item = Totals> {
-        let workers = self.workers.iter_mut().map(|worker| worker.get_mut().take_totals());
+        let workers = self.workers.iter_mut().map(Worker::take_totals);
         workers.chain([std::mem::take(&mut self.totals)])
     }
 }

@@ -136,7 +136,8 @@ pub fn binary(op: BinaryOp, ty: Type, a: u64, b: u64) -> u64 {
 }
 
 fn halves(a: u64, b: u64, function: fn(u64, u64) -> u64) -> u64 {
-    let result = |shift: u32| (function(a >> shift & 0xffff, b >> shift & 0xffff) & 0xffff) << shift;
+    let result =
+        |shift: u32| (function(a >> shift & 0xffff, b >> shift & 0xffff) & 0xffff) << shift;
     result(0) | result(16)
 }
 

@@ -4,9 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ash::vk;
-use parking_lot::Mutex;
 use tuff_binding::{Bindings, CompileError, Runtime};
-use tuff_host::Workers;
+use tuff_host::{PerWorker, Workers};
 use tuff_transfer::{TransferError, Transfers};
 
 use crate::bins::Command;
@@ -35,8 +34,8 @@ pub struct OutOfMemory;
 pub struct Rasterizer {
     workers: Arc<Workers>,
     runtime: Arc<Runtime>,
-    stores: Vec<Mutex<Store>>,
-    painters: Vec<Mutex<Painter>>,
+    stores: PerWorker<Store>,
+    painters: PerWorker<Painter>,
     /// The draws that have no shader share these variants.
     no_shader: Arc<FragmentShader>,
     targets: Targets,
@@ -57,10 +56,8 @@ impl Rasterizer {
     /// A rasterizer that shares its work among `workers`.
     pub fn new(workers: Arc<Workers>, runtime: Arc<Runtime>) -> Self {
         Self {
-            stores: (0..workers.count()).map(|_| Mutex::default()).collect(),
-            painters: (0..workers.count())
-                .map(|_| Mutex::new(Painter::new(Arc::clone(&runtime))))
-                .collect(),
+            stores: PerWorker::new(workers.count(), Store::default),
+            painters: PerWorker::new(workers.count(), || Painter::new(Arc::clone(&runtime))),
             workers,
             runtime,
             no_shader: Arc::default(),
@@ -131,8 +128,7 @@ impl Rasterizer {
                 self.flush();
             }
         }
-        let lost =
-            |store: &mut Mutex<Store>| std::mem::take(&mut store.get_mut().bins.is_incomplete);
+        let lost = |store: &mut Store| std::mem::take(&mut store.bins.is_incomplete);
         match self.stores.iter_mut().map(lost).filter(|&lost| lost).count() {
             0 => Ok(()),
             _ => Err(OutOfMemory),
@@ -149,7 +145,7 @@ impl Rasterizer {
         const CHUNK_COST: usize = 16;
         let (next, used) = (AtomicUsize::new(chunks.start), AtomicUsize::new(self.used));
         self.workers.for_each(chunks.len().min(self.workers.count()), |_, worker| {
-            let store = &mut *self.stores[worker].lock();
+            let store = &mut *self.stores.of(worker);
             while used.load(Ordering::Relaxed) < BUDGET {
                 let chunk = next.fetch_add(1, Ordering::Relaxed);
                 if chunk >= chunks.end {
@@ -181,7 +177,7 @@ impl Rasterizer {
             }
             _ => 0..u32::BITS,
         };
-        let store = self.stores[0].get_mut();
+        let mut store = self.stores.of(0);
         let before = store.size();
         store.bins.commands.push(Command::Clear(index, format.pack(value)));
         let mut binner = store.bins.binner(&self.grid, self.order, EdgeRule::default());
@@ -191,6 +187,7 @@ impl Rasterizer {
         }
         self.order += 1;
         self.used += store.size() - before;
+        drop(store);
         if self.used >= BUDGET {
             self.flush();
         }
@@ -215,7 +212,7 @@ impl Rasterizer {
 
     fn sweep(&mut self, resolves: bool) {
         let loads = std::mem::take(&mut self.must_load);
-        let bins: Vec<_> = self.stores.iter_mut().map(|store| &store.get_mut().bins).collect();
+        let bins: Vec<_> = self.stores.iter_mut().map(|store| &store.bins).collect();
         let uses_scratch = loads && resolves && !self.reads_attachments;
         let sweep = Sweep {
             targets: &self.targets,
@@ -231,13 +228,13 @@ impl Rasterizer {
                 return;
             }
             // SAFETY: the caller of `begin` keeps the surfaces valid, and no bin is listed twice.
-            unsafe { sweep.run(busy[index], &mut self.painters[worker].lock()) };
+            unsafe { sweep.run(busy[index], &mut self.painters.of(worker)) };
         });
         self.empty_bins();
     }
 
     fn empty_bins(&mut self) {
-        self.stores.iter_mut().for_each(|store| store.get_mut().clear(&self.grid));
+        self.stores.iter_mut().for_each(|store| store.clear(&self.grid));
         (self.order, self.used) = (0, 0);
     }
 }

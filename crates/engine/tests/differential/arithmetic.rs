@@ -104,9 +104,10 @@ impl<'b> Generator<'b> {
                 [(); 4].map(|()| self.random.pick(&[None, Some(0), Some(1), Some(2), Some(3)])),
             ),
             12 => self.line(),
-            13 => Val::pack_bytes([(); 4].map(|()| {
-                self.value(Type::I32).shr_signed(self.random.pick(&[0, 15, 22, 23]))
-            })),
+            13 => Val::pack_bytes(
+                [(); 4]
+                    .map(|()| self.value(Type::I32).shr_signed(self.random.pick(&[0, 15, 22, 23]))),
+            ),
             _ => a.binary(self.random.pick(&HALVES), b),
         }
     }

@@ -23,7 +23,8 @@ impl Emitter {
         let operands = self.function.operands(value);
         let of = |index: usize| self.magnitude(operands[index], depth - 1);
         let finite = |index| of(index).filter(|bound| bound.is_finite());
-        let exactly = |index: usize| self.function.constant(operands[index]).and_then(|_| of(index));
+        let exactly =
+            |index: usize| self.function.constant(operands[index]).and_then(|_| of(index));
         match self.function.op(value) {
             _ if self.ty(value) != Type::F32 => None,
             Op::Constant(bits) => {
@@ -37,9 +38,9 @@ impl Emitter {
             Op::Binary(BinaryOp::FloatMax) => Some(of(1)?.max(of(0).unwrap_or(f32::INFINITY))),
             Op::Binary(BinaryOp::FloatMin) => Some(of(1)?.min(of(0)?)),
             Op::Binary(BinaryOp::FloatAdd) => Some(of(0)? + of(1)?),
-            Op::Binary(BinaryOp::FloatSub) => exactly(0).filter(|&whole| {
-                finite(1).is_some_and(|part| part <= whole)
-            }),
+            Op::Binary(BinaryOp::FloatSub) => {
+                exactly(0).filter(|&whole| finite(1).is_some_and(|part| part <= whole))
+            }
             Op::Binary(BinaryOp::FloatMul) => Some(finite(0)? * finite(1)?),
             Op::Fused(signs) if signs == Signs::default() => {
                 Some(finite(0)?.mul_add(finite(1)?, of(2)?))

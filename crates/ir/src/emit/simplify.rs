@@ -5,8 +5,8 @@
 
 use super::Emitter;
 use crate::BinaryOp::{
-    Add, And, Div, DivSigned, FloatDiv, FloatMax, FloatMin, FloatMul, Max, Min, Mul, Or, Pack, ShiftLeft, ShiftRight,
-    ShiftRightSigned, Sub, Xor,
+    Add, And, Div, DivSigned, FloatDiv, FloatMax, FloatMin, FloatMul, Max, Min, Mul, Or, Pack,
+    ShiftLeft, ShiftRight, ShiftRightSigned, Sub, Xor,
 };
 use crate::{BinaryOp, Condition, Op, Type, UnaryOp, Value, eval};
 
@@ -142,7 +142,9 @@ impl Emitter {
             Pack if c == 0 => Some(self.unary(UnaryOp::ZeroExtend, ty, a)),
             FloatMul if eval::float(ty, c) == 1.0 => Some(a),
             FloatMax if c == 0 && self.float_bound(a).is_some() => Some(a),
-            FloatMin if f64::from(self.float_bound(a)?) <= eval::float(ty, c) && c != ty.sign_bit() => {
+            FloatMin
+                if f64::from(self.float_bound(a)?) <= eval::float(ty, c) && c != ty.sign_bit() =>
+            {
                 Some(a)
             }
             FloatDiv => {
