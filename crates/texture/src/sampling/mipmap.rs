@@ -43,24 +43,38 @@ impl<'b> Sampling<'b> {
         let coarser = if is_linear { (fixed + (WHOLE - 1)) >> WEIGHT_BITS } else { finer };
         let declare = || self.black(arithmetic).into_iter().map(|zero| b.var(zero)).collect();
         let results: [(Val<'b>, Vec<Var>); 2] = [(finer, declare()), (coarser, declare())];
-        // Each lane has a bit for each level that it still needs.
-        let wanted = b.var(b.u32(1) << finer | b.u32(1) << coarser);
-        let waiting = b.var(b.bool(true).ballot());
+        // A bit for each level to visit. There is one even where no lane is active.
+        let wanted = union(b.u32(1) << finer | b.u32(1) << coarser).max(1);
+        let next = b.var(b.u32(0));
         b.repeat(|exit| {
-            let first_lane = b.get(waiting).trailing_zeros();
-            let level = b.get(wanted).shuffle(first_lane).trailing_zeros();
+            // A search by branches, which the processor predicts. It can then load texels while the
+            // level of detail is still being computed.
+            b.repeat(|found| {
+                b.jump_if((wanted >> b.get(next) & 1).ne(0), found);
+                b.set(next, b.get(next) + 1);
+            });
+            let level = b.get(next);
             let color = on_level(level.min(self.texture.levels() - 1));
             for (own_level, variables) in &results[..=usize::from(is_linear)] {
                 for (&variable, &value) in variables.iter().zip(&color) {
                     b.set(variable, own_level.eq(level).select(value, b.get(variable)));
                 }
             }
-            b.set(wanted, b.get(wanted) & !(b.u32(1) << level));
-            b.set(waiting, b.get(wanted).ne(0).ballot());
-            b.jump_if(b.get(waiting).eq(0), exit);
+            b.set(next, level + 1);
+            b.jump_if((wanted >> level).le(1), exit);
         });
         let [fine, coarse]: [Color<'b>; 2] =
             results.map(|(_, variables)| variables.iter().map(|&it| b.get(it)).collect());
         if is_linear { arithmetic.mix(&fine, &coarse, fixed) } else { fine }
     }
+}
+
+/// The bits that are set in any active lane. The result is uniform.
+fn union(bits: Val<'_>) -> Val<'_> {
+    let b = bits.builder();
+    let distances = (0..b.lanes().ilog2()).rev().map(|power| 1 << power);
+    let all = distances.fold(b.active().select(bits, 0), |bits, distance| {
+        bits | bits.shuffle(b.per_lane(|lane| lane ^ distance))
+    });
+    all.shuffle(0)
 }
