@@ -7,7 +7,7 @@
 use crate::rect::Rect;
 use crate::samples::{PIXEL, SUBPIXEL};
 use crate::shape::Outline;
-use crate::simd::Doubles;
+use crate::simd::{Doubles, Words};
 use crate::tile::TILE_WIDTH;
 
 /// The number of rows that are scanned together, and the greatest height of a block.
@@ -17,7 +17,7 @@ pub(crate) const ROWS: usize = 4;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct EdgeRule {
     /// 1 for each edge that counts, and 0 for the others.
-    pub used: [f64; 4],
+    pub used: [i32; 4],
     /// Conservative rasterization moves each edge out by this many pixels, in both x and y.
     pub growth: f64,
 }
@@ -96,50 +96,53 @@ impl Edges {
 /// Along one axis, where each edge starts, in pixels from `origin`, and its length in subpixels.
 #[inline(always)]
 fn starts_and_lengths<D: Doubles>(corners: [i32; 4], origin: i32, rule: &EdgeRule) -> (D, D) {
-    (
-        D::from_integers(corners) * D::splat(SUBPIXEL) - D::splat(origin.into()),
-        lengths(corners, rule),
-    )
-}
-
-#[inline(always)]
-fn lengths<D: Doubles>(corners: [i32; 4], rule: &EdgeRule) -> D {
+    let starts = D::from_integers(corners);
     let ends = D::from_integers([corners[1], corners[2], corners[3], corners[0]]);
-    (ends - D::from_integers(corners)) * D::new(rule.used)
+    (
+        starts * D::splat(SUBPIXEL) - D::splat(origin.into()),
+        (ends - starts) * D::from_integers(rule.used),
+    )
 }
 
 pub(crate) const LAST_PIXEL: f64 = (TILE_WIDTH - 1) as f64;
 
-/// The four edge functions of an outline, along a row of four samples.
+/// The side of the square of pixels that [`Sides`] can scan.
+pub(crate) const SMALL: i32 = 8;
+
+/// The four edge functions of an outline, along a row of [`SMALL`] samples.
 ///
-/// For a shape that narrow, testing each sample is quicker than finding the crossings.
-pub(crate) struct Sides<D> {
+/// For a shape that small, testing each sample is quicker than finding the crossings.
+pub(crate) struct Sides<W> {
     /// For each edge, a number that is negative for the samples outside it.
-    row: [D; 4],
+    row: [W; 4],
     /// Its change from one row to the next.
-    steps: [D; 4],
+    steps: [W; 4],
 }
 
-impl<D: Doubles> Sides<D> {
-    /// The sides of the row that starts at `first`, in subpixels. All sums here are exact.
+impl<W: Words> Sides<W> {
+    /// The sides of the row that starts at `first`, in subpixels, unless they might overflow.
     #[inline(always)]
-    pub fn new(outline: &Outline, rule: &EdgeRule, first: [i32; 2]) -> Self {
-        let (dx, dy) = (lengths::<D>(outline.x, rule), lengths::<D>(outline.y, rule));
-        let x = D::splat(first[0].into()) - D::from_integers(outline.x);
-        let y = D::splat(first[1].into()) - D::from_integers(outline.y);
-        // Half a unit decides for the samples on an edge, and keeps zeros and their signs out.
-        let is_top_left = dy + (dx + D::splat(0.5)).if_negative(D::splat(0.5), D::splat(-0.5));
-        let sides =
-            (dx * y - dy * x + is_top_left.if_negative(D::splat(0.5), D::splat(-0.5))).lanes();
-        let pixel = f64::from(PIXEL);
-        let (columns, dy) = (D::new([0.0, pixel, 2.0 * pixel, 3.0 * pixel]), dy.lanes());
-        let steps = (dx * D::splat(pixel)).lanes();
-        let (mut row, mut down) = ([columns; 4], [columns; 4]);
-        for edge in 0..4 {
-            row[edge] = D::splat(sides[edge]) - D::splat(dy[edge]) * columns;
-            down[edge] = D::splat(steps[edge]);
+    pub fn new(outline: &Outline, rule: &EdgeRule, first: [i32; 2]) -> Option<Self> {
+        /// No corner may be further from `first` than this.
+        const REACH: i32 = 1 << 13;
+        const NEXT: i32 = 0b00_11_10_01;
+        let x = W::twice(outline.x) - W::splat(first[0]);
+        let y = W::twice(outline.y) - W::splat(first[1]);
+        let reach = W::splat(REACH);
+        if ((reach + x) | (reach - x) | (reach + y) | (reach - y)).sign_bits() != 0 {
+            return None;
         }
-        Self { row, steps: down }
+        let used = W::twice(rule.used);
+        let (dx, dy) = ((x.shuffle::<NEXT>() - x) * used, (y.shuffle::<NEXT>() - y) * used);
+        // The top-left rule: a sample on an edge is outside if that runs down, or straight left.
+        let sides = dy * x - dx * y + (dx - dy * W::splat(4 * REACH)).signs();
+        let columns = W::new(std::array::from_fn(|column| column as i32 * PIXEL));
+        let (sides, dy) = (each_edge(sides), each_edge(dy));
+        let mut row = sides;
+        for edge in 0..4 {
+            row[edge] = sides[edge] - dy[edge] * columns;
+        }
+        Some(Self { row, steps: each_edge(dx * W::splat(PIXEL)) })
     }
 
     /// A bit for each covered sample of the row, after which it moves down.
@@ -149,13 +152,24 @@ impl<D: Doubles> Sides<D> {
         for edge in 0..4 {
             self.row[edge] = self.row[edge] + self.steps[edge];
         }
-        a.min(b).min(c.min(d)).sign_bits() ^ 0b1111
+        (a | b | c | d).sign_bits() ^ 0xff
     }
+}
+
+/// Spreads the number of each edge over a vector.
+#[inline(always)]
+fn each_edge<W: Words>(edges: W) -> [W; 4] {
+    [
+        edges.shuffle::<0>(),
+        edges.shuffle::<0x55>(),
+        edges.shuffle::<0xaa>(),
+        edges.shuffle::<0xff>(),
+    ]
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{EdgeRule, Edges, ROWS, Sides};
+    use super::{EdgeRule, Edges, ROWS, SMALL, Sides};
     use crate::rect::Rect;
     use crate::samples::PIXEL;
     use crate::shape::Outline;
@@ -181,14 +195,15 @@ mod tests {
         };
         let bounds = Rect { left: 0, top: 0, right: 16, bottom: ROWS as i32 };
         // Coarse grids put many samples exactly on edges; the last reaches the guard band.
-        for (reach, grid) in [(8, 128), (40, 32), (2000, 1), (12_000_000, 1)].repeat(500) {
+        for (reach, grid) in [(8, 128), (40, 32), (2000, 1), (9000, 1), (12_000_000, 1)].repeat(500)
+        {
             let mut corners = || {
                 let [a, b] = [(); 2].map(|()| random(reach) * grid);
                 // The edge from the first corner to the second passes through a sample.
                 [a + 384, 384 - a, b, a + 384]
             };
             let outline = Outline { x: corners(), y: corners() };
-            let rule = EdgeRule { used: [1.0; 4], growth: 0.0 };
+            let rule = EdgeRule { used: [1; 4], growth: 0.0 };
             let edges = Edges::new::<Portable>(&outline, &rule, [0, 0]);
             let span = |at: [i32; 4], corner: usize| i64::from(at[corner] - at[0]);
             if span(outline.x, 1) * span(outline.y, 2) <= span(outline.x, 2) * span(outline.y, 1) {
@@ -200,13 +215,15 @@ mod tests {
                     (Portable::new([0.0, 1.0, 2.0, 3.0]), [0.0, 16.0].map(Portable::splat));
                 let fractions = sample.map(|at| f64::from(at) / f64::from(PIXEL));
                 let [first, last] = edges.cross(rows, fractions, limits).map(Portable::integers);
-                let mut sides = Sides::<Portable>::new(&outline, &rule, sample);
-                let bits = [(); ROWS].map(|()| sides.next_row());
+                let sides = Sides::<<Portable as Doubles>::Words>::new(&outline, &rule, sample);
+                assert!(sides.is_some() || reach * grid > 7000);
+                let bits = sides.map(|mut sides| [(); ROWS].map(|()| sides.next_row()));
                 for (row, x) in (0..ROWS).flat_map(|row| (0..16).map(move |x| (row, x))) {
                     let expected =
                         covers(&outline, x * PIXEL + sample[0], row as i32 * PIXEL + sample[1]);
                     assert_eq!((first[row]..=last[row]).contains(&x), expected, "{outline:?}");
-                    assert!(x >= 4 || (bits[row] >> x & 1 != 0) == expected, "{outline:?}");
+                    let side = bits.filter(|_| x < SMALL).map(|bits| bits[row] >> x & 1 != 0);
+                    assert!(side.is_none_or(|is_inside| is_inside == expected), "{outline:?}");
                     assert!(!expected || (narrowed.left..narrowed.right).contains(&x));
                 }
             }

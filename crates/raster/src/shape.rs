@@ -88,4 +88,10 @@ impl Shape {
         prefetch(&self.planes);
         prefetch(&self.command);
     }
+
+    /// Asks for the start of each shaded vertex.
+    #[inline(always)]
+    pub fn prefetch_vertices(&self) {
+        self.source.vertices.iter().for_each(|&vertex| prefetch(vertex as *const u32));
+    }
 }

@@ -3,7 +3,7 @@
 use crate::coverage::{Edges, LAST_PIXEL, ROWS, Sides};
 use crate::rect::Rect;
 use crate::samples::SamplePattern;
-use crate::simd::Doubles;
+use crate::simd::{Doubles, Words};
 use crate::tile::TILE_HEIGHT;
 
 /// The width of a block of pixels, which is what one vector shades. Its height is lanes / 4.
@@ -67,35 +67,22 @@ impl Spans {
         &self.spans[..std::mem::take(&mut self.count)]
     }
 
-    /// The left of the one column of blocks that holds `bounds`, if there is such a column.
+    /// Adds the spans of a small shape with one sample to a pixel, for blocks of two rows. `sides`
+    /// start at the quad that holds the upper left of `bounds`.
     #[inline(always)]
-    pub fn column_of(&self, bounds: Rect) -> Option<i32> {
-        let left = (bounds.left & !1).min(self.limit - BLOCK_WIDTH);
-        (bounds.right <= left + BLOCK_WIDTH).then_some(left)
-    }
-
-    /// Adds the spans of a shape with one sample to a pixel, within a [column](Self::column_of) of
-    /// blocks of two rows. `sides` start at the first block.
-    #[inline(always)]
-    pub fn scan_column<D: Doubles>(
-        &mut self,
-        shape: u64,
-        mut sides: Sides<D>,
-        bounds: Rect,
-        left: i32,
-    ) {
+    pub fn scan_small<W: Words>(&mut self, shape: u64, mut sides: Sides<W>, bounds: Rect) {
+        let (left, mut y) = (bounds.left & !1, bounds.top & !1);
         let columns = (1 << (bounds.right - left)) - (1 << (bounds.left - left));
-        let mut y = bounds.top & !1;
+        let ends = |bits: u32| {
+            [left + bits.trailing_zeros() as i32, left + 31 - bits.leading_zeros() as i32]
+        };
         while y < bounds.bottom {
             let upper = sides.next_row() & if y >= bounds.top { columns } else { 0 };
             let lower = sides.next_row() & if y + 1 < bounds.bottom { columns } else { 0 };
             let span = &mut self.spans[self.count];
-            for (row, bits) in [upper, lower].into_iter().enumerate() {
-                span.first[0][row] = left + bits.trailing_zeros() as i32;
-                span.last[0][row] = left + 31 - bits.leading_zeros() as i32;
-            }
-            (span.shape, span.start, span.end, span.y) = (shape, left, left + BLOCK_WIDTH, y);
-            self.count += usize::from(upper | lower != 0);
+            [span.first[0][0], span.last[0][0]] = ends(upper);
+            [span.first[0][1], span.last[0][1]] = ends(lower);
+            self.finish(shape, ends(upper | lower), y);
             y += 2;
         }
     }
@@ -166,12 +153,17 @@ impl Spans {
                     (span.first[word][row], span.last[word][row]) = (first[from], last[from]);
                 }
             }
-            let width = (right - (left & !1) + BLOCK_WIDTH) & -BLOCK_WIDTH;
-            span.shape = shape;
-            span.end = self.limit.min((left & !1) + width);
-            span.start = span.end - width;
-            span.y = top + (strip * HEIGHT) as i32;
-            self.count += usize::from(left <= right);
+            self.finish(shape, [left, right], top + (strip * HEIGHT) as i32);
         }
+    }
+
+    /// Gives the next span its blocks, and keeps it if it has a covered pixel.
+    #[inline(always)]
+    fn finish(&mut self, shape: u64, [left, right]: [i32; 2], y: i32) {
+        let span = &mut self.spans[self.count];
+        let width = (right - (left & !1) + BLOCK_WIDTH) & -BLOCK_WIDTH;
+        span.end = self.limit.min((left & !1) + width);
+        (span.shape, span.start, span.y) = (shape, span.end - width, y);
+        self.count += usize::from(left <= right);
     }
 }

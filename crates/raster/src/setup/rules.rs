@@ -99,7 +99,7 @@ impl Rules {
         let growth = conservative_growth(&rasterization);
         let covers_whole_pixels =
             growth != 0.0 || lines.is_some_and(|shape| shape != LineShape::Rectangle);
-        let ends = if lines == Some(LineShape::Bresenham) { 0.0 } else { 1.0 };
+        let ends = i32::from(lines != Some(LineShape::Bresenham));
 
         let near = if state.viewport.negative_one_to_one { -1.0 } else { 0.0 };
         let viewport = |index: usize| {
@@ -116,7 +116,7 @@ impl Rules {
             planes: if depth_clip { u32::MAX } else { !outcode::DEPTH },
             lines,
             coverage: if covers_whole_pixels { samples.centered(growth) } else { samples },
-            edges: EdgeRule { used: [1.0, ends, 1.0, ends], growth },
+            edges: EdgeRule { used: [1, ends, 1, ends], growth },
             depth_format,
         }
     }

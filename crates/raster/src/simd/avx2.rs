@@ -1,13 +1,16 @@
 //! Vectors for x86-64 with AVX2.
 
 use std::arch::x86_64 as x86;
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, BitOr, Div, Mul, Sub};
 
-use super::{Doubles, Kernel};
+use super::{Doubles, Kernel, Words};
 
-/// Nothing outside this file can name the type, so its methods run only inside [`run`].
+/// Nothing outside this file can name these types, so their methods run only inside [`run`].
 #[derive(Clone, Copy)]
 struct Avx2(x86::__m256d);
+
+#[derive(Clone, Copy)]
+struct Avx2Words(x86::__m256i);
 
 #[inline(always)]
 pub(super) fn is_supported() -> bool {
@@ -34,8 +37,8 @@ macro_rules! instructions {
 }
 
 macro_rules! operators {
-    ($($trait:ident $method:ident $instruction:ident;)*) => {$(
-        impl $trait for Avx2 {
+    ($vector:ident: $($trait:ident $method:ident $instruction:ident;)*) => {$(
+        impl $trait for $vector {
             type Output = Self;
 
             instructions! {
@@ -46,15 +49,26 @@ macro_rules! operators {
 }
 
 operators! {
+    Avx2:
     Add add _mm256_add_pd;
     Sub sub _mm256_sub_pd;
     Mul mul _mm256_mul_pd;
     Div div _mm256_div_pd;
 }
 
+operators! {
+    Avx2Words:
+    Add add _mm256_add_epi32;
+    Sub sub _mm256_sub_epi32;
+    Mul mul _mm256_mullo_epi32;
+    BitOr bitor _mm256_or_si256;
+}
+
 const NEAREST: i32 = x86::_MM_FROUND_TO_NEAREST_INT | x86::_MM_FROUND_NO_EXC;
 
 impl Doubles for Avx2 {
+    type Words = Avx2Words;
+
     #[inline(always)]
     fn new(lanes: [f64; 4]) -> Self {
         Self(bytemuck::cast(lanes))
@@ -75,5 +89,25 @@ impl Doubles for Avx2 {
         fn if_negative(self, then: Self, otherwise: Self) -> Self =
             Self(x86::_mm256_blendv_pd(otherwise.0, then.0, self.0));
         fn sign_bits(self) -> u32 = x86::_mm256_movemask_pd(self.0) as u32;
+    }
+}
+
+impl Words for Avx2Words {
+    #[inline(always)]
+    fn new(lanes: [i32; 8]) -> Self {
+        Self(bytemuck::cast(lanes))
+    }
+
+    #[inline(always)]
+    fn shuffle<const FROM: i32>(self) -> Self {
+        // SAFETY: this is inside `run`, so the processor has AVX2.
+        Self(unsafe { x86::_mm256_shuffle_epi32::<FROM>(self.0) })
+    }
+
+    instructions! {
+        fn twice(lanes: [i32; 4]) -> Self =
+            Self(x86::_mm256_broadcastsi128_si256(bytemuck::cast(lanes)));
+        fn signs(self) -> Self = Self(x86::_mm256_srai_epi32::<31>(self.0));
+        fn sign_bits(self) -> u32 = x86::_mm256_movemask_ps(bytemuck::cast(self.0)) as u32;
     }
 }

@@ -1,4 +1,4 @@
-//! Vectors of four doubles for the hot loops, which are compiled once for each kind of vector.
+//! Vectors of doubles and of words for the hot loops, which are compiled once for each kind of vector.
 //!
 //! Every operation is exactly defined, so all kinds give the same bits.
 
@@ -6,7 +6,7 @@
 mod avx2;
 mod portable;
 
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, BitOr, Div, Mul, Sub};
 
 pub(crate) use self::portable::Portable;
 
@@ -14,6 +14,9 @@ pub(crate) use self::portable::Portable;
 pub(crate) trait Doubles:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
+    /// The integers of the same kind of vector.
+    type Words: Words;
+
     fn new(lanes: [f64; 4]) -> Self;
     fn from_integers(lanes: [i32; 4]) -> Self;
     fn lanes(self) -> [f64; 4];
@@ -36,6 +39,26 @@ pub(crate) trait Doubles:
     #[inline(always)]
     fn abs(self) -> Self {
         self.max(Self::splat(0.0) - self)
+    }
+}
+
+/// Eight integers, whose arithmetic wraps.
+pub(crate) trait Words:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + BitOr<Output = Self>
+{
+    fn new(lanes: [i32; 8]) -> Self;
+    /// The same four lanes in each half.
+    fn twice(lanes: [i32; 4]) -> Self;
+    /// Rearranges each half alike. Each two bits of `FROM` name a lane, from the first on.
+    fn shuffle<const FROM: i32>(self) -> Self;
+    /// -1 in the negative lanes, and 0 in the rest.
+    fn signs(self) -> Self;
+    /// A bit for each negative lane.
+    fn sign_bits(self) -> u32;
+
+    #[inline(always)]
+    fn splat(value: i32) -> Self {
+        Self::new([value; 8])
     }
 }
 

@@ -1,11 +1,14 @@
 //! Vectors for any processor.
 
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, BitOr, Div, Mul, Sub};
 
-use super::Doubles;
+use super::{Doubles, Words};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable([f64; 4]);
+
+#[derive(Clone, Copy)]
+pub(crate) struct PortableWords([i32; 8]);
 
 impl Portable {
     fn zip(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
@@ -14,20 +17,30 @@ impl Portable {
 }
 
 macro_rules! operators {
-    ($($trait:ident $method:ident;)*) => {$(
-        impl $trait for Portable {
+    ($vector:ident: $($trait:ident $method:ident $operation:path;)*) => {$(
+        impl $trait for $vector {
             type Output = Self;
 
             fn $method(self, other: Self) -> Self {
-                self.zip(other, f64::$method)
+                Self(std::array::from_fn(|lane| $operation(self.0[lane], other.0[lane])))
             }
         }
     )*};
 }
 
-operators! { Add add; Sub sub; Mul mul; Div div; }
+operators! { Portable: Add add f64::add; Sub sub f64::sub; Mul mul f64::mul; Div div f64::div; }
+
+operators! {
+    PortableWords:
+    Add add i32::wrapping_add;
+    Sub sub i32::wrapping_sub;
+    Mul mul i32::wrapping_mul;
+    BitOr bitor i32::bitor;
+}
 
 impl Doubles for Portable {
+    type Words = PortableWords;
+
     fn new(lanes: [f64; 4]) -> Self {
         Self(lanes)
     }
@@ -63,5 +76,27 @@ impl Doubles for Portable {
 
     fn sign_bits(self) -> u32 {
         self.0.iter().rev().fold(0, |bits, lane| bits << 1 | u32::from(lane.is_sign_negative()))
+    }
+}
+
+impl Words for PortableWords {
+    fn new(lanes: [i32; 8]) -> Self {
+        Self(lanes)
+    }
+
+    fn twice(lanes: [i32; 4]) -> Self {
+        Self(bytemuck::cast([lanes; 2]))
+    }
+
+    fn shuffle<const FROM: i32>(self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane & 4 | (FROM as usize >> (lane % 4 * 2)) & 3]))
+    }
+
+    fn signs(self) -> Self {
+        Self(self.0.map(|lane| lane >> 31))
+    }
+
+    fn sign_bits(self) -> u32 {
+        self.0.iter().rev().fold(0, |bits, &lane| bits << 1 | u32::from(lane < 0))
     }
 }

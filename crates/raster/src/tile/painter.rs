@@ -9,7 +9,7 @@ use super::coarse::CoarseDepth;
 use super::{DepthUse, SHAPES_AHEAD, Window};
 use crate::Draw;
 use crate::bins::{Bins, Command};
-use crate::coverage::{Edges, Sides};
+use crate::coverage::{Edges, SMALL, Sides};
 use crate::fragment::Queue;
 use crate::rect::Rect;
 use crate::samples::PIXEL;
@@ -170,7 +170,7 @@ impl Painter {
         is_hidden
     }
 
-    /// Scans a narrow shape at once, and lets another join the group.
+    /// Scans a small shape at once, and lets another join the group.
     #[inline(always)]
     unsafe fn take<D: Doubles, const HEIGHT: usize>(
         &mut self,
@@ -182,27 +182,29 @@ impl Painter {
         let address = std::ptr::from_ref(shape) as u64;
         let is_plain =
             HEIGHT == 2 && rules.coverage.fractions().len() == 1 && rules.edges.growth == 0.0;
+        let (left, top, sample) = (bounds.left & !1, bounds.top & !1, rules.coverage.least);
+        let is_small = (bounds.right - left).max(bounds.bottom - top) <= SMALL;
+        let first = [(x + left) * PIXEL + sample[0], (y + top) * PIXEL + sample[1]];
+        if bounds.is_empty() {
+            return;
+        }
         // SAFETY: passed on from `paint`.
         unsafe {
-            match self.spans.column_of(bounds) {
-                Some(left) if is_plain && self.group.is_empty() && !bounds.is_empty() => {
-                    let sample = rules.coverage.least;
-                    let first = [
-                        (x + left) * PIXEL + sample[0],
-                        (y + (bounds.top & !1)) * PIXEL + sample[1],
-                    ];
-                    let sides = Sides::<D>::new(&shape.outline, &rules.edges, first);
-                    self.spans.scan_column(address, sides, bounds, left);
-                    if self.spans.is_full() {
-                        self.shade(draw);
-                    }
+            if is_plain
+                && is_small
+                && self.group.is_empty()
+                && let Some(sides) = Sides::<D::Words>::new(&shape.outline, &rules.edges, first)
+            {
+                self.spans.scan_small(address, sides, bounds);
+                if self.spans.is_full() {
+                    self.shade(draw);
                 }
-                _ => {
-                    let edges = Edges::new::<D>(&shape.outline, &rules.edges, [x, y]);
-                    self.group.push(Visible { shape: address, bounds, edges });
-                    if self.group.len() == GROUP {
-                        self.scan::<D, HEIGHT>(draw);
-                    }
+            } else {
+                shape.prefetch_vertices();
+                let edges = Edges::new::<D>(&shape.outline, &rules.edges, [x, y]);
+                self.group.push(Visible { shape: address, bounds, edges });
+                if self.group.len() == GROUP {
+                    self.scan::<D, HEIGHT>(draw);
                 }
             }
         }
