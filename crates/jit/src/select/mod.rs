@@ -221,10 +221,24 @@ impl Selector<'_> {
         }
         for part in 0..self.parts {
             let [low, high] = Piece::of(part).halves();
-            let first = compute(self, low);
-            let second = if ty.is_wide() { compute(self, high) } else { first };
-            self.forms[value.index()].vector[part] = [first, second];
+            self.forms[value.index()].vector[part] = if part > 0 && self.has_equal_parts(value) {
+                self.forms[value.index()].vector[0]
+            } else {
+                let first = compute(self, low);
+                [first, if ty.is_wide() { compute(self, high) } else { first }]
+            };
         }
+    }
+
+    /// Whether a value is arithmetic on operands that are the same in each part, as the columns of
+    /// a block of pixels are.
+    fn has_equal_parts(&self, value: Value) -> bool {
+        let is_equal = |operand: &Value| {
+            let [first, second] = self.forms[operand.index()].vector;
+            first == second
+        };
+        matches!(self.function.op(value), Op::Unary(_) | Op::Binary(_) | Op::Fused(_))
+            && self.function.operands(value).iter().all(is_equal)
     }
 
     /// Whether two instructions run in the same iterations of the same loops.

@@ -16,9 +16,16 @@ type Gradients<'b> = [[Val<'b>; 3]; 2];
 pub(super) struct Detail<'b> {
     /// The specification's λ′.
     pub unclamped: Val<'b>,
-    /// The specification's λ.
-    pub clamped: Val<'b>,
+    /// The least and the greatest λ.
+    limits: [Val<'b>; 2],
     pub anisotropy: Option<Anisotropy<'b>>,
+}
+
+impl<'b> Detail<'b> {
+    /// The specification's λ.
+    pub fn clamped(&self) -> Val<'b> {
+        self.unclamped.clamp(self.limits[0], self.limits[1])
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -61,8 +68,8 @@ impl<'b> Sampling<'b> {
         let unclamped = base + bias.clamp(-MAX_LOD_BIAS, MAX_LOD_BIAS);
         let least = self.parameter(offset_of!(Sampler, min_lod));
         let least = min_lod.map_or(least, |min_lod| min_lod.max(least));
-        let clamped = unclamped.clamp(least, self.parameter(offset_of!(Sampler, max_lod)));
-        Detail { unclamped, clamped, anisotropy }
+        let limits = [least, self.parameter(offset_of!(Sampler, max_lod))];
+        Detail { unclamped, limits, anisotropy }
     }
 
     /// The base level of detail, from the lengths of the gradients in texels.
@@ -96,9 +103,12 @@ impl<'b> Sampling<'b> {
     }
 
     /// The specification's d<sub>l</sub>, counted from the view's first level.
-    pub(super) fn level_parameter(&self, lod: Val<'b>) -> Val<'b> {
+    pub(super) fn level_parameter(&self, detail: &Detail<'b>) -> Val<'b> {
         let last = (self.texture.levels() - 1).signed_to_float(Type::F32);
-        let level = lod.clamp(self.texture.min_lod().unwrap_or(lod.like(0)), last);
+        // The limits are usually uniform, so clamping those is free.
+        let first = self.texture.min_lod().unwrap_or(last.like(0));
+        let [least, greatest] = detail.limits.map(|limit| limit.clamp(first, last));
+        let level = detail.unclamped.clamp(least, greatest);
         match self.state.mipmap_mode {
             vk::SamplerMipmapMode::LINEAR => level,
             _ => (level + 0.5).ceil() - 1.0,

@@ -86,7 +86,7 @@ impl<'b> Sampling<'b> {
     /// The level that sampling would access, and the level of detail before it is clamped.
     pub fn query_lod(&self, coordinates: [Val<'b>; 3]) -> [Val<'b>; 2] {
         let detail = self.detail(coordinates, Lod::Implicit { bias: None }, None);
-        [self.level_parameter(detail.clamped), detail.unclamped]
+        [self.level_parameter(&detail), detail.unclamped]
     }
 
     /// The number of axes along which a level is filtered.
@@ -133,15 +133,15 @@ impl<'b> Sampling<'b> {
         let detail = needs_detail.then(|| self.detail(how.coordinates, how.lod, how.min_lod));
         let filtering = match (mag_filter, min_filter, &detail) {
             (vk::Filter::NEAREST, vk::Filter::LINEAR, Some(lod)) => {
-                Filtering::NearestWhere(lod.clamped.le(0.0))
+                Filtering::NearestWhere(lod.clamped().le(0.0))
             }
             (vk::Filter::LINEAR, vk::Filter::NEAREST, Some(lod)) => {
-                Filtering::NearestWhere(lod.clamped.gt(0.0))
+                Filtering::NearestWhere(lod.clamped().gt(0.0))
             }
             (vk::Filter::LINEAR, ..) => Filtering::Linear,
             _ => Filtering::Nearest,
         };
-        let level = detail.filter(|_| has_levels).map(|lod| self.level_parameter(lod.clamped));
+        let level = detail.filter(|_| has_levels).map(|lod| self.level_parameter(&lod));
         let tap = |lookup: &Lookup<'b>| self.filter_levels(lookup, filtering, level);
         match detail.and_then(|detail| detail.anisotropy) {
             Some(anisotropy) => self.filter_along(&anisotropy, lookup, tap),
