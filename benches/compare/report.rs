@@ -19,6 +19,9 @@ const PAIRS: [(&str, &str); 3] = [
     ("shader-1x", "shader-10x"),
 ];
 
+/// How many more processes Tuff and the faster peer get for each workload.
+const REMATCHES: usize = 2;
+
 /// One measurement for each contender, where it has one.
 type Row = Vec<Option<Measurement>>;
 
@@ -104,7 +107,19 @@ impl Report {
         }
         let mut row: Row = runs.into_iter().map(|run| Some(run?.0)).collect();
         let native = native.and_then(|_| row.pop()?);
+        self.rematch(workload.name, &mut row);
         (row, native)
+    }
+
+    /// Lets the first contender and the fastest of the others take more turns, since machines drift.
+    fn rematch(&mut self, name: &str, row: &mut Row) {
+        let peers = (1..row.len()).filter_map(|index| Some((index, row[index]?.time)));
+        let Some((rival, _)) = peers.min_by(|a, b| a.1.total_cmp(&b.1)) else { return };
+        for index in [0, rival].repeat(REMATCHES) {
+            let again = self.measure(index, name, &[]).map(|(measurement, _)| measurement);
+            row[index] =
+                row[index].into_iter().chain(again).min_by(|a, b| a.time.total_cmp(&b.time));
+        }
     }
 
     fn measure(&mut self, contender: usize, name: &str, settings: &[(&str, &str)]) -> Option<Run> {
@@ -126,7 +141,8 @@ impl Report {
                 let runs = (0..processes).filter_map(|_| self.measure(index, trial.name, &[]));
                 runs.map(|(run, _)| run).min_by(|a, b| a.time.total_cmp(&b.time))
             };
-            let row: Row = contenders.map(best).collect();
+            let mut row: Row = contenders.map(best).collect();
+            self.rematch(trial.name, &mut row);
             table.row(trial.name, times(&row).chain([ratio(speed_up(&row))]));
             speed_ups.extend(speed_up(&row).map(|speed_up| (trial.name, speed_up)));
         }
