@@ -111,7 +111,8 @@ impl Piece {
         let all = (primitives * u64::from(arguments.instance_count))
             .saturating_mul(setup.weight().into());
         let share = (all / PIECES_PER_DRAW).clamp(CHUNK_WEIGHT.into(), PIECE_WEIGHT.into());
-        (share as u32).div_ceil(setup.weight()).max(SHORTEST_PIECE)
+        // An even number keeps together the pairs of triangles that the rasterizer may join.
+        (share as u32).div_ceil(setup.weight()).max(SHORTEST_PIECE).next_multiple_of(2)
     }
 }
 

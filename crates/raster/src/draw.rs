@@ -8,7 +8,7 @@ use spirv::BuiltIn;
 use tuff_binding::{Bindings, CompileError, Runtime};
 
 use crate::fragment::{Arguments, Key, Parameters};
-use crate::setup::Rules;
+use crate::setup::{Joining, Rules};
 use crate::span::Span;
 use crate::target::{DEPTH, Targets};
 use crate::tile::{DepthUse, TileContext};
@@ -31,6 +31,7 @@ pub struct Counters {
 pub struct Configuration {
     shader: Arc<FragmentShader>,
     rules: Rules,
+    joining: Option<Joining>,
     key: Arc<Key>,
     parameters: Parameters,
     depth_use: DepthUse,
@@ -56,6 +57,7 @@ impl Configuration {
             reflection.reads(BuiltIn::ClipDistance) || reflection.reads(BuiltIn::CullDistance);
         let key = Key::new(state, &rules, layout, targets, reflection);
         Self {
+            joining: Joining::of(&rules, layout, reflection),
             depth_use: key.depth_use(reflection),
             key: Arc::new(key),
             parameters: Parameters::new(state, depth_format),
@@ -103,6 +105,10 @@ impl Draw {
 
     pub(crate) fn rules(&self) -> &Rules {
         &self.configuration.rules
+    }
+
+    pub(crate) fn joining(&self) -> Option<&Joining> {
+        self.configuration.joining.as_ref()
     }
 
     pub(crate) fn depth_use(&self) -> DepthUse {

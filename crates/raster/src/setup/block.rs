@@ -37,7 +37,7 @@ impl Block<'_> {
     }
 
     #[inline(always)]
-    fn vertex(&self, index: u32) -> &[u32] {
+    pub fn vertex(&self, index: u32) -> &[u32] {
         &self.words[index as usize * self.rules.layout.stride as usize..]
     }
 

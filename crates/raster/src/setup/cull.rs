@@ -24,6 +24,8 @@ pub(super) struct Culled {
     pub whole: u32,
     /// A bit for each triangle that a plane rejects or cuts.
     pub crossing: u32,
+    /// A bit for each even triangle with the same area as the next, if both are just `whole`.
+    pub twins: u32,
 }
 
 impl Culled {
@@ -79,11 +81,15 @@ impl<D: Doubles> Culler<D> {
             | (half + area).sign_bits() & self.counter_clockwise;
         let has_pixels = (half - (right - left).min(bottom - top)).sign_bits();
         let present = (1 << triangles.len()) - 1;
+        let (area, whole) = (area.lanes(), faces & has_pixels & present);
+        let equal = u32::from(area[0] == area[1]) | u32::from(area[2] == area[3]) << 2;
+        let uncut = whole & !crossing;
         Culled {
-            area: area.lanes(),
+            area,
             bounds: [left.integers(), top.integers(), right.integers(), bottom.integers()],
-            whole: faces & has_pixels & present,
+            whole,
             crossing: crossing & present,
+            twins: equal & uncut & uncut >> 1,
         }
     }
 }

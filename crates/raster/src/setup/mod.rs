@@ -3,6 +3,7 @@
 mod block;
 mod clip;
 mod cull;
+mod join;
 mod line;
 mod point;
 mod rules;
@@ -13,6 +14,7 @@ use glam::{Vec2, Vec4, vec4};
 
 pub(crate) use self::block::Block;
 pub use self::clip::MAX_DISTANCES;
+pub(crate) use self::join::Joining;
 pub use self::line::MAX_LINE_WIDTH;
 pub use self::point::MAX_POINT_SIZE;
 pub use self::rules::MAX_EXTRA_OVERESTIMATION;
@@ -51,6 +53,7 @@ impl Corner {
 /// Sets up the primitives of one block of vertices.
 pub(crate) struct Setup<'a> {
     pub rules: &'a Rules,
+    pub joining: Option<&'a Joining>,
     pub block: Block<'a>,
     pub binner: Binner<'a>,
     /// The layer of a view of multiview, which replaces the `Layer` output.

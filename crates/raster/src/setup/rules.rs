@@ -121,6 +121,12 @@ impl Rules {
         }
     }
 
+    /// Whether a pixel is covered exactly if one point of it is inside the outline.
+    #[inline(always)]
+    pub fn has_one_point_per_pixel(&self) -> bool {
+        self.coverage.fractions().len() == 1 && self.edges.growth == 0.0
+    }
+
     /// Whether a triangle with this signed area faces back. Positive is clockwise on the screen.
     #[inline(always)]
     pub fn is_back_facing(&self, area: f64) -> bool {

@@ -42,7 +42,17 @@ impl Kernel for Filled<'_, '_> {
                         Corner::new(&vertices[b as usize], VERTEX_WEIGHTS[1]),
                         Corner::new(&vertices[c as usize], VERTEX_WEIGHTS[2]),
                     ];
-                    setup.fill(&corners, culled.area[lane], source, culled.bounds(lane));
+                    let (area, mut bounds) = (culled.area[lane], culled.bounds(lane));
+                    let mut outline = outline(&corners, area);
+                    if culled.twins >> lane & 1 != 0
+                        && let Some(joining) = setup.joining
+                        && let pair = [triangle.vertices, triangles[lane + 1].vertices]
+                        && let Some(joined) = joining.outline(&setup.block, pair, area)
+                    {
+                        (outline, bounds) = (joined, bounds.union(culled.bounds(lane | 1)));
+                        remaining &= remaining - 1;
+                    }
+                    setup.fill(&corners, area, outline, source, bounds);
                 }
             }
         }
@@ -85,8 +95,14 @@ impl Setup<'_> {
             vk::PolygonMode::POINT => self.triangle_points(&triangle, bias()),
             vk::PolygonMode::LINE => self.triangle_lines(&triangle, bias()),
             _ => fan.for_each(|(corners, area)| {
-                let bounds = self.bounds(&outline(&corners, area), &triangle);
-                self.fill(&corners, area, triangle.source, bounds);
+                let outline = outline(&corners, area);
+                self.fill(
+                    &corners,
+                    area,
+                    outline,
+                    triangle.source,
+                    self.bounds(&outline, &triangle),
+                );
             }),
         }
     }
@@ -105,16 +121,23 @@ impl Setup<'_> {
             .collect()
     }
 
-    /// Bins a filled triangle whose signed `area` is not zero.
+    /// Bins an outline with the planes of a triangle whose signed `area` is not zero.
     #[inline(always)]
-    fn fill(&mut self, corners: &[Corner; 3], area: f64, mut source: Source, bounds: Rect) {
+    fn fill(
+        &mut self,
+        corners: &[Corner; 3],
+        area: f64,
+        outline: Outline,
+        mut source: Source,
+        bounds: Rect,
+    ) {
         let mut planes = planes(corners, area);
         if self.rules.state.depth_bias.enable {
             planes.origin.x +=
                 depth_bias(self.rules, [planes.ddx.x, planes.ddy.x], deepest(corners));
         }
         source.back_facing = self.rules.is_back_facing(area);
-        self.binner.add(planes, outline(corners, area), source, bounds);
+        self.binner.add(planes, outline, source, bounds);
     }
 }
 

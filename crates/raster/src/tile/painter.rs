@@ -180,8 +180,7 @@ impl Painter {
     ) {
         let (rules, [x, y]) = (draw.rules(), self.context.origin);
         let address = std::ptr::from_ref(shape) as u64;
-        let is_plain =
-            HEIGHT == 2 && rules.coverage.fractions().len() == 1 && rules.edges.growth == 0.0;
+        let is_plain = HEIGHT == 2 && rules.has_one_point_per_pixel();
         let (left, top, sample) = (bounds.left & !1, bounds.top & !1, rules.coverage.least);
         let is_small = (bounds.right - left).max(bounds.bottom - top) <= SMALL;
         let first = [(x + left) * PIXEL + sample[0], (y + top) * PIXEL + sample[1]];
