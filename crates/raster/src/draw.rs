@@ -9,6 +9,7 @@ use tuff_binding::{Bindings, CompileError, Runtime};
 
 use crate::fragment::{Arguments, Key, Parameters};
 use crate::setup::{Joining, Rules};
+use crate::simd::prefetch;
 use crate::span::Span;
 use crate::target::{DEPTH, Targets};
 use crate::tile::{DepthUse, TileContext};
@@ -137,6 +138,13 @@ impl Draw {
     /// Whether the routine reads the shaded vertices, which must then outlive binning.
     pub(crate) fn reads_vertices(&self) -> bool {
         self.configuration.reads_vertices
+    }
+
+    /// Brings the draw into the cache, and asks for its first push constants.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        prefetch(&self.configuration);
+        prefetch(self.arguments.bindings as *const u8);
     }
 
     /// Whether there is a routine for blocks of four rows.

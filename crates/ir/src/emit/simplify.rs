@@ -5,8 +5,8 @@
 
 use super::Emitter;
 use crate::BinaryOp::{
-    Add, And, Div, DivSigned, FloatDiv, FloatMax, FloatMin, FloatMul, Max, Min, Mul, Or, Pack,
-    ShiftLeft, ShiftRight, ShiftRightSigned, Sub, Xor,
+    Add, And, Div, DivSigned, FloatDiv, FloatMax, FloatMin, FloatMul, FloatSub, Max, Min, Mul, Or,
+    Pack, ShiftLeft, ShiftRight, ShiftRightSigned, Sub, Xor,
 };
 use crate::{BinaryOp, Condition, Op, Type, UnaryOp, Value, eval};
 
@@ -122,7 +122,7 @@ impl Emitter {
     ) -> Option<Value> {
         let count = c % u64::from(ty.bits());
         match op {
-            Add | Sub | Or | Xor | Max if c == 0 => Some(a),
+            Add | Sub | Or | Xor | Max | FloatSub if c == 0 => Some(a),
             Mul | And | Min if c == 0 => Some(self.constant(ty, 0)),
             Mul | Div | DivSigned if c == 1 => Some(a),
             Or if c == ty.ones() => Some(self.constant(ty, c)),

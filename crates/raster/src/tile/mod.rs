@@ -9,9 +9,10 @@ use smallvec::SmallVec;
 pub(crate) use self::coarse::{DepthUse, Nearer};
 pub(crate) use self::painter::{Painter, TileContext};
 pub(crate) use self::window::Window;
-use crate::bins::Bins;
+use crate::bins::{Bins, Command};
 use crate::grid::Grid;
 use crate::rect::Rect;
+use crate::shape::Shape;
 use crate::target::Targets;
 
 /// The width of a tile. Rows of this length stream well, and x still fits in a byte's seven bits.
@@ -19,8 +20,8 @@ pub(crate) const TILE_WIDTH: i32 = 128;
 /// The height of a tile.
 pub(crate) const TILE_HEIGHT: i32 = 32;
 
-/// How many shapes are on their way to the cache while one is drawn.
-const SHAPES_AHEAD: usize = 12;
+/// How many shapes of a list are fetched before a tile is drawn.
+const FIRST_SHAPES: usize = 64;
 
 /// One sweep over the tiles, which empties the bins.
 pub(crate) struct Sweep<'a> {
@@ -73,13 +74,18 @@ impl Sweep<'_> {
         }
     }
 
-    /// Asks for the first shapes of each list. The painter then stays ahead by itself.
+    /// Asks for the first shapes of each list, and for their draws. Within a long run of one draw,
+    /// the painter stays ahead by itself.
     fn prefetch_shapes(&self, bin: usize) {
         for bins in self.bins {
-            bins.list(bin)
-                .iter()
-                .take(SHAPES_AHEAD)
-                .for_each(|&index| bins.shapes[index as usize].prefetch());
+            let shapes = bins.list(bin).iter().take(FIRST_SHAPES);
+            let shapes = shapes.map(|&index| &bins.shapes[index as usize]);
+            shapes.clone().for_each(Shape::prefetch);
+            for shape in shapes.filter(|_| bins.commands.len() > FIRST_SHAPES) {
+                if let Command::Draw(draw) = &bins.commands[shape.command as usize] {
+                    draw.prefetch();
+                }
+            }
         }
     }
 

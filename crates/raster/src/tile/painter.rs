@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use tuff_binding::Runtime;
 
 use super::coarse::CoarseDepth;
-use super::{DepthUse, SHAPES_AHEAD, Window};
+use super::{DepthUse, Window};
 use crate::Draw;
 use crate::bins::{Bins, Command};
 use crate::coverage::{Edges, SMALL, Sides};
@@ -34,6 +34,8 @@ pub(crate) struct TileContext {
     pub queue: Queue,
 }
 
+/// How many shapes are on their way to the cache while one is drawn.
+const SHAPES_AHEAD: usize = 12;
 /// The edges of this many shapes are found before any is scanned, so that their divisions overlap.
 const GROUP: usize = 8;
 

@@ -32,7 +32,12 @@ fn float_sign(x: Val<'_>) -> Val<'_> {
 }
 
 fn smooth_step<'b>(low: Val<'b>, high: Val<'b>, x: Val<'b>) -> Val<'b> {
-    let t = ((x - low) / (high - low)).clamp(0.0, 1.0);
+    // The curve is so flat at its ends that a rounded reciprocal still reaches exactly 1.
+    let t = match high - low {
+        width if width.constant().is_some() => (x - low) * (1.0 / width),
+        width => (x - low) / width,
+    };
+    let t = t.clamp(0.0, 1.0);
     t * t * t.mul_add(-2.0, 3.0)
 }
 
