@@ -29,8 +29,8 @@ pub const VECTORS_LEFT: i32 = 8;
 pub const CALLER_STACK: i32 = 16;
 pub const SHARED_SLOTS: i32 = 64;
 
-/// Two vector registers' worth, for use within one IR instruction.
-pub const SCRATCH: i32 = -128;
+/// A vector register's worth, for use within one IR instruction.
+pub const SCRATCH: i32 = -64;
 const HEADER: i32 = SCRATCH - size_of::<Header>() as i32;
 pub const RESUME: i32 = HEADER + offset_of!(Header, resume) as i32;
 pub const INDEX: i32 = HEADER + offset_of!(Header, index) as i32;

@@ -85,6 +85,7 @@ pub fn widen(code: C) -> C {
         C::VEX_Vpermq_ymm_ymmm256_imm8 => C::EVEX_Vpermq_zmm_k1z_zmmm512b64_imm8,
         C::VEX_Vpextrb_r32m8_xmm_imm8 => C::EVEX_Vpextrb_r32m8_xmm_imm8,
         C::VEX_Vpextrd_rm32_xmm_imm8 => C::EVEX_Vpextrd_rm32_xmm_imm8,
+        C::VEX_Vpextrq_rm64_xmm_imm8 => C::EVEX_Vpextrq_rm64_xmm_imm8,
         C::VEX_Vpextrw_r32m16_xmm_imm8 => C::EVEX_Vpextrw_r32m16_xmm_imm8,
         C::VEX_Vpgatherdd_ymm_vm32y_ymm => C::EVEX_Vpgatherdd_zmm_k1_vm32z,
         C::VEX_Vpinsrb_xmm_xmm_r32m8_imm8 => C::EVEX_Vpinsrb_xmm_xmm_r32m8_imm8,

@@ -3,7 +3,8 @@
 use iced_x86::Code;
 use tuff_ir::{Access, Op, Value, Width};
 
-use super::memory::{Lanes, size_of_width};
+use super::memory::size_of_width;
+use super::scattered::Lanes;
 use super::shuffle::lane_in_half;
 use super::{Forms, Piece, Selector};
 use crate::isa::InstructionSet;

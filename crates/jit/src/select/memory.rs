@@ -4,26 +4,11 @@ use iced_x86::Code;
 use smallvec::SmallVec;
 use tuff_ir::{AtomicOp, BinaryOp, Op, Value, Width};
 
-use super::shuffle::position_in_halves;
-use super::{Piece, Selector, by_width, size_of_type};
-use crate::frame;
+use super::{Selector, by_width, size_of_type};
 use crate::machine::{Address, Operand, Size, Source, Temp};
 
 /// Constants below this go into a displacement, which leaves room to add to it.
 const MAX_DISPLACEMENT: u64 = 1 << 30;
-
-const SCRATCH: Address = Address::new(Temp::FRAME, frame::SCRATCH);
-
-/// The addresses of the lanes of one part.
-#[derive(Clone, Copy)]
-pub enum Lanes {
-    /// The first address and the stride.
-    Strided(Address, i32),
-    /// A base, with offsets in the scratch area.
-    Offsets(Temp),
-    /// Whole addresses in the scratch area.
-    Pointers,
-}
 
 /// The start of each run among the lanes of one part. The runs are equally long.
 pub type Runs = SmallVec<[Address; 8]>;
@@ -59,48 +44,6 @@ impl Selector<'_> {
 
     pub(super) fn first_lane(&self, part: usize) -> i32 {
         (self.asm.isa.lanes() * part) as i32
-    }
-
-    /// Prepares the addresses of one part of an access. They are valid until the next call.
-    pub(super) fn lanes(&mut self, base: Value, offset: Value, stride: i16, part: usize) -> Lanes {
-        if self.is_varying(base) {
-            for piece in Piece::of(part).halves() {
-                let pointers = self.vector(base, piece);
-                self.asm.store(
-                    Size::Vector,
-                    SCRATCH.plus((self.asm.isa.bytes() * piece.half) as i32),
-                    pointers,
-                );
-            }
-            return Lanes::Pointers;
-        }
-        if self.is_varying(offset) {
-            let (offsets, base) = (self.vector(offset, Piece::of(part)), self.scalar(base));
-            self.asm.store(Size::Vector, SCRATCH, offsets);
-            return Lanes::Offsets(self.asm.register(base, Size::Quad));
-        }
-        let stride = i32::from(stride);
-        Lanes::Strided(self.address(base, offset).plus(stride * self.first_lane(part)), stride)
-    }
-
-    /// The address of one lane. It may use `rax`, so it is valid until the next call.
-    pub(super) fn lane(&mut self, lanes: Lanes, lane: usize) -> Address {
-        let half_length = self.asm.isa.lanes() / 2;
-        let mut fetch = |code, size, position: usize| {
-            let cell = Operand::Memory(SCRATCH.plus(position as i32));
-            self.asm.effect(code, &[Operand::Read(Temp::RAX, size), cell]);
-        };
-        match lanes {
-            Lanes::Strided(first, stride) => first.plus(stride * lane as i32),
-            Lanes::Offsets(base) => {
-                fetch(Code::Mov_r32_rm32, Size::Word, 4 * lane);
-                Address { base, index: Some(Temp::RAX), displacement: 0 }
-            }
-            Lanes::Pointers => {
-                fetch(Code::Mov_r64_rm64, Size::Quad, 8 * position_in_halves(lane, half_length));
-                Address::new(Temp::RAX, 0)
-            }
-        }
     }
 
     /// The register, half or quad that has a number of bytes.

@@ -16,6 +16,7 @@ mod load;
 mod mask;
 mod memory;
 mod scalar;
+mod scattered;
 mod shuffle;
 mod store;
 mod vector;
@@ -25,6 +26,7 @@ use tuff_ir::pass::{Shape, Uniformity};
 use tuff_ir::{Function, Op, Type, UnaryOp, Value};
 
 use self::assembler::Assembler;
+use self::scattered::Extracted;
 use crate::isa::InstructionSet;
 use crate::machine::{Address, Operand, Program, Size, Source, Temp};
 
@@ -76,6 +78,7 @@ struct Selector<'a> {
     /// The fork and each barrier. Their places follow those of the labels.
     resumptions: Vec<Value>,
     is_cold: bool,
+    extracted: Extracted,
     asm: Assembler,
 }
 
@@ -98,6 +101,7 @@ pub fn select(function: &Function, isa: InstructionSet) -> Program {
         asm: Assembler::new(function, isa, function.label_count() + resumptions.len()),
         resumptions,
         is_cold: false,
+        extracted: Extracted::default(),
     };
     function.values().for_each(|value| selector.select(value));
     selector.select_end();

@@ -4,7 +4,8 @@ use iced_x86::Code;
 use smallvec::SmallVec;
 use tuff_ir::{Access, Value, Width};
 
-use super::memory::{Lanes, size_of_width};
+use super::memory::size_of_width;
+use super::scattered::Lanes;
 use super::{Piece, Selector};
 use crate::machine::{Address, Operand, Size, Source};
 
