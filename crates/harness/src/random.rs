@@ -23,6 +23,11 @@ impl Random {
         ((u64::from(self.bits()) * u64::from(limit)) >> 32) as u32
     }
 
+    /// One of the choices.
+    pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len() as u32) as usize]
+    }
+
     /// A number in `low..high`.
     pub fn between(&mut self, low: f32, high: f32) -> f32 {
         low + (high - low) * ((self.bits() >> 8) as f32 / (1 << 24) as f32)

@@ -119,8 +119,9 @@ impl Assembler {
         if repeats_every(4) {
             return self.unary_with(Code::VEX_Vpshufd_ymm_ymmm256_imm8, source, pattern(&from));
         }
-        let is_pair =
-            |pair: usize| from(2 * pair) % 2 == 0 && from(2 * pair + 1) == from(2 * pair) + 1;
+        let is_pair = |pair: usize| {
+            from(2 * pair).is_multiple_of(2) && from(2 * pair + 1) == from(2 * pair) + 1
+        };
         if repeats_every(8) && (0..4).all(is_pair) {
             let pattern = pattern(&|pair| from(2 * pair) / 2);
             return self.unary_with(Code::VEX_Vpermq_ymm_ymmm256_imm8, source, pattern);
