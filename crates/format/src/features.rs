@@ -37,7 +37,7 @@ impl Format {
             return Features::empty();
         }
         collect([
-            (true, Features::VERTEX_BUFFER),
+            (self.numeric != Numeric::Srgb, Features::VERTEX_BUFFER),
             (self.channel_bits() < 64 || self.has_atomics(), Features::UNIFORM_TEXEL_BUFFER),
             (self.is_storable(), Features::STORAGE_TEXEL_BUFFER | without_format()),
             (self.has_atomics(), Features::STORAGE_TEXEL_BUFFER_ATOMIC),

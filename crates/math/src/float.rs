@@ -26,9 +26,11 @@ pub fn ldexp<'b>(x: Val<'b>, exponent: Val<'b>) -> Val<'b> {
         (biased << fraction_bits).as_float()
     };
     // Three normal factors span every exponent that can give a finite, non-zero result.
-    let exponent = exponent.clamp_signed(-5 * bias / 2, 5 * bias / 2);
-    let third = (exponent * 21).shr_signed(6);
-    x * power(third) * power(third) * power(exponent - third * 2)
+    // The last takes all that it can, so that an earlier product rounds only if the result is zero.
+    let normal = |exponent: Val<'b>| exponent.clamp_signed(1 - bias, bias);
+    let last = normal(exponent);
+    let middle = normal(exponent - last);
+    x * power(normal(exponent - last - middle)) * power(middle) * power(last)
 }
 
 /// Splits either float type into a significand of magnitude in [0.5, 1) and an `I32` exponent.

@@ -107,6 +107,18 @@ fn ldexp_undoes_frexp() {
 }
 
 #[test]
+fn ldexp_rounds_once() {
+    let b = Builder::new("test", 8);
+    for x in [f32::from_bits(6), f32::from_bits(0x7f_ffff), -1.75, 1.0 + f32::EPSILON, f32::MAX] {
+        for exponent in (-300..300).chain([i32::MIN, i32::MAX]) {
+            let exact = f64::from(x) * 2f64.powi(exponent.clamp(-400, 400));
+            let result = number(crate::ldexp(b.f32(x), b.u32(exponent.cast_unsigned())));
+            assert_eq!(result.to_bits(), (exact as f32).to_bits(), "{x:e}, {exponent}");
+        }
+    }
+}
+
+#[test]
 fn a_double_rounds_once_on_its_way_to_a_half() {
     let b = Builder::new("test", 8);
     let just_above_a_tie = 1.0 + 2f64.powi(-11) + 2f64.powi(-40);
