@@ -262,3 +262,53 @@ fn a_scaled_format_is_cleared_to_floats_or_to_small_integers() {
         assert_eq!(gpu.download::<[i16; 2]>(image, 0), [[-4, 500]]);
     });
 }
+
+#[test]
+fn an_indirect_copy_may_name_its_slice_as_a_layer_and_as_an_offset() {
+    /// `VkCopyMemoryToImageIndirectInfoKHR`, which is newer than `ash`.
+    #[repr(C)]
+    struct Info<'a> {
+        header: vk::BaseInStructure<'a>,
+        flags_and_count: [u32; 2],
+        address_size_and_stride: [u64; 3],
+        image: vk::Image,
+        layout: vk::ImageLayout,
+        subresource: &'a vk::ImageSubresourceLayers,
+    }
+    Setup::new().unvalidated().extension(c"VK_KHR_copy_memory_indirect").once(|gpu| {
+        let volume = gpu.image_with(ImageInfo::volume(F::R32_UINT, [1, 1, 5]), &[0u32; 5]);
+        let source = gpu.address(gpu.buffer(&[7u32]));
+        let [low, high] = [source as u32, (source >> 32) as u32];
+        let command = gpu.buffer(&[low, high, 0, 0, 1, 0, 2, 1, 0, 0, 2, 1, 1, 1]);
+        let s_type = vk::StructureType::from_raw(1_000_549_003);
+        let info = Info {
+            header: vk::BaseInStructure { s_type, ..Default::default() },
+            flags_and_count: [0, 1],
+            address_size_and_stride: [gpu.address(command), 56, 56],
+            image: volume.handle,
+            layout: vk::ImageLayout::GENERAL,
+            subresource: &volume.level(0).base_array_layer(2),
+        };
+        gpu.submit(|commands| unsafe {
+            let name = c"vkCmdCopyMemoryToImageIndirectKHR";
+            let function = gpu.instance.get_device_proc_addr(gpu.device.handle(), name.as_ptr());
+            let copy: unsafe extern "system" fn(vk::CommandBuffer, &Info<'_>) =
+                std::mem::transmute(function.unwrap());
+            copy(commands.handle, &info);
+        });
+        assert_eq!(gpu.download::<u32>(volume, 0), [0, 0, 7, 0, 0]);
+    });
+}
+
+#[test]
+fn the_host_copies_in_the_layouts_that_unified_layouts_make_equal() {
+    Setup::new().once(|gpu| {
+        let mut layouts = [vk::ImageLayout::UNDEFINED; 32];
+        let mut copies =
+            vk::PhysicalDeviceHostImageCopyPropertiesEXT::default().copy_src_layouts(&mut layouts);
+        let mut properties = vk::PhysicalDeviceProperties2::default().push_next(&mut copies);
+        unsafe { gpu.instance.get_physical_device_properties2(gpu.physical, &mut properties) };
+        assert!(layouts.contains(&vk::ImageLayout::RENDERING_LOCAL_READ_KHR));
+        assert!(layouts.contains(&vk::ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT));
+    });
+}

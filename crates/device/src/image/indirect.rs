@@ -59,8 +59,8 @@ impl CommandRange {
         } = self.command(index)?;
         let (mut offset, mut extent) =
             (vk::Offset3D { x, y, z }, vk::Extent3D { width, height, depth });
-        // Only this command may name the slices of a 3D image as layers.
-        offset.z = z.saturating_add_unsigned(subresource.base_array_layer);
+        // Only this command may name the slices of a 3D image as layers, and may name them twice.
+        offset.z = z.max(subresource.base_array_layer.try_into().unwrap_or(i32::MAX));
         if subresource.layer_count != vk::REMAINING_ARRAY_LAYERS {
             extent.depth = depth.max(subresource.layer_count);
         }
