@@ -8,7 +8,7 @@ use spirv::BuiltIn;
 use tuff_binding::{Bindings, CompileError, Runtime};
 
 use crate::fragment::{Arguments, Key, Parameters};
-use crate::setup::{Joining, Rules};
+use crate::setup::{Rules, can_join};
 use crate::simd::prefetch;
 use crate::span::Span;
 use crate::target::{DEPTH, Targets};
@@ -32,7 +32,7 @@ pub struct Counters {
 pub struct Configuration {
     shader: Arc<FragmentShader>,
     rules: Rules,
-    joining: Option<Joining>,
+    joins: bool,
     key: Arc<Key>,
     parameters: Parameters,
     depth_use: DepthUse,
@@ -58,7 +58,7 @@ impl Configuration {
             reflection.reads(BuiltIn::ClipDistance) || reflection.reads(BuiltIn::CullDistance);
         let key = Key::new(state, &rules, layout, targets, reflection);
         Self {
-            joining: Joining::of(&rules, layout, reflection),
+            joins: can_join(&rules, reflection),
             depth_use: key.depth_use(reflection),
             key: Arc::new(key),
             parameters: Parameters::new(state, depth_format),
@@ -108,8 +108,8 @@ impl Draw {
         &self.configuration.rules
     }
 
-    pub(crate) fn joining(&self) -> Option<&Joining> {
-        self.configuration.joining.as_ref()
+    pub(crate) fn joins(&self) -> bool {
+        self.configuration.joins
     }
 
     pub(crate) fn depth_use(&self) -> DepthUse {

@@ -91,7 +91,7 @@ impl<'a> Sink<'a> {
         }
         let mut setup = Setup {
             rules,
-            joining: draw.joining(),
+            joins: draw.joins(),
             block: Block { rules, words, projected },
             binner: bins.binner(self.grid, self.order, rules.edges),
             view_layer: draw.view_layer(),

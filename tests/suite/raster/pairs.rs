@@ -6,14 +6,13 @@ use super::{ADD, Vertex, at, picture, rows, shading, with_fragment};
 
 const SIZE: [u32; 2] = [256, 64];
 
-/// A parallelogram whose triangles start at any corner, with values that may or may not be linear.
+/// A parallelogram whose triangles start at any corner, with values that may or may not be constant.
 fn parallelogram(random: &mut Random) -> [[Vertex; 3]; 2] {
     let reach = random.pick(&[4.0, 40.0]);
     let mut halves = |low: f32, high: f32| (2.0 * random.between(low, high)).round() / 2.0;
     let (x, y) = (halves(0.0, 256.0), halves(0.0, 64.0));
     let [across, down] = [(); 2].map(|()| [halves(-reach, reach), halves(-reach, reach)]);
-    let values =
-        random.pick(&[[1., 1., 1., 1.], [1., 2., 1., 2.], [1., 1., 3., 3.], [1., 2., 2., 1.]]);
+    let values = random.pick(&[[1., 1., 1., 1.], [1., 2., 1., 2.], [0.3; 4], [1., 2., 2., 1.]]);
     let corner = |index: usize| {
         let [s, t] = [index % 2, index / 2].map(|it| it as f32);
         let position = at(SIZE, x + s * across[0] + t * down[0], y + s * across[1] + t * down[1]);
@@ -43,7 +42,7 @@ fn a_pair_shades_what_its_triangles_do_apart() {
             let [together, apart] = [pairs.as_flattened(), &apart]
                 .map(|triangles| picture(gpu, &info, SIZE, 1, triangles.as_flattened()));
             assert!(apart.iter().filter(|&&sum| sum > 0.0).count() > 5000);
-            assert!(together.iter().zip(&apart).all(|(a, b)| (a - b).abs() < 1e-3));
+            assert!(together == apart);
         }
     });
 }

@@ -14,7 +14,7 @@ use glam::{Vec2, Vec4, vec4};
 
 pub(crate) use self::block::Block;
 pub use self::clip::MAX_DISTANCES;
-pub(crate) use self::join::Joining;
+pub(crate) use self::join::can_join;
 pub use self::line::MAX_LINE_WIDTH;
 pub use self::point::MAX_POINT_SIZE;
 pub use self::rules::MAX_EXTRA_OVERESTIMATION;
@@ -53,7 +53,8 @@ impl Corner {
 /// Sets up the primitives of one block of vertices.
 pub(crate) struct Setup<'a> {
     pub rules: &'a Rules,
-    pub joining: Option<&'a Joining>,
+    /// Whether pairs of triangles may become one shape.
+    pub joins: bool,
     pub block: Block<'a>,
     pub binner: Binner<'a>,
     /// The layer of a view of multiview, which replaces the `Layer` output.

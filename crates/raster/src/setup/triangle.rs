@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::clip::clip_triangle;
 use super::cull::{Culler, WIDTH};
+use super::join::join;
 use super::{Corner, Rules, Setup, VERTEX_WEIGHTS, Visible};
 use crate::Primitive;
 use crate::rect::Rect;
@@ -45,9 +46,9 @@ impl Kernel for Filled<'_, '_> {
                     let (area, mut bounds) = (culled.area[lane], culled.bounds(lane));
                     let mut outline = outline(&corners, area);
                     if culled.twins >> lane & 1 != 0
-                        && let Some(joining) = setup.joining
+                        && setup.joins
                         && let pair = [triangle.vertices, triangles[lane + 1].vertices]
-                        && let Some(joined) = joining.outline(&setup.block, pair, area)
+                        && let Some(joined) = join(&setup.block, pair, area)
                     {
                         (outline, bounds) = (joined, bounds.union(culled.bounds(lane | 1)));
                         remaining &= remaining - 1;
