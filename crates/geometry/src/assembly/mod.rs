@@ -8,6 +8,8 @@ pub use elements::{Cursor, Elements, Indices};
 pub use primitives::Primitives;
 pub use topology::{MAX_PATCH_SIZE, Topology};
 
+use std::ops::RangeInclusive;
+
 use elements::Run;
 
 /// The entries of the table that finds repeated indices. It fits the first-level cache.
@@ -27,6 +29,8 @@ pub struct Assembler {
     pub vertices: Vec<u32>,
     /// The primitives, over `vertices`.
     pub primitives: Primitives,
+    /// For each index of a dense range, its place in `vertices`.
+    places: Vec<u32>,
     /// The latest index with each value of the low bits.
     recent: Vec<Recent>,
     /// The serial number of the piece's first vertex. Entries below it are from earlier pieces.
@@ -50,6 +54,8 @@ impl Assembler {
         if matches!(elements.indices, Indices::Sequential) && topology.is_plain_list() {
             std::mem::swap(&mut self.vertices, &mut self.primitives.corners);
             self.primitives.corners.extend(0..self.vertices.len() as u32);
+        } else if let Some(range) = dense_range(&self.primitives.corners) {
+            self.share_dense_vertices(range);
         } else {
             self.share_vertices();
         }
@@ -82,6 +88,24 @@ impl Assembler {
         }
     }
 
+    /// As [`Self::share_vertices`], with a place for each index in a range. It is quicker, since no
+    /// corner waits for the one before.
+    fn share_dense_vertices(&mut self, range: RangeInclusive<u32>) {
+        let Self { vertices, primitives, places, .. } = self;
+        let (first, length) = (*range.start(), (range.end() - range.start()) as usize + 1);
+        places.clear();
+        places.resize(length, 0);
+        primitives.corners.iter().for_each(|&index| places[(index - first) as usize] = 1);
+        vertices.resize(length, 0);
+        let mut count = 0;
+        for (place, step) in places.iter_mut().zip(0..) {
+            vertices[count as usize] = first + step;
+            count += std::mem::replace(place, count);
+        }
+        vertices.truncate(count as usize);
+        primitives.corners.iter_mut().for_each(|index| *index = places[(*index - first) as usize]);
+    }
+
     /// Turns corners that hold vertex indices into positions in a list of mostly distinct ones.
     fn share_vertices(&mut self) {
         if self.recent.is_empty() || self.first_serial > u32::MAX / 2 {
@@ -102,6 +126,14 @@ impl Assembler {
         self.first_serial += count;
         self.vertices.truncate(count as usize);
     }
+}
+
+/// The least to the greatest index, unless that range is longer than the list.
+fn dense_range(indices: &[u32]) -> Option<RangeInclusive<u32>> {
+    let ends =
+        |(least, greatest): (u32, u32), &index: &u32| (least.min(index), greatest.max(index));
+    let (least, greatest) = indices.iter().fold((u32::MAX, 0), ends);
+    ((greatest.checked_sub(least)? as usize) < indices.len()).then_some(least..=greatest)
 }
 
 #[cfg(test)]
