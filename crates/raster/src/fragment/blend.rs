@@ -17,30 +17,31 @@ pub(super) struct Operands<'b> {
     pub second_source: Color<'b>,
     pub destination: Color<'b>,
     pub constant: Color<'b>,
+    /// The result is this many times the blended colour.
+    pub scale: f32,
+    /// The destination times `scale`.
+    pub scaled_destination: Color<'b>,
 }
 
 impl<'b> Operands<'b> {
     /// One component of the blended colour.
     pub fn blend(&self, equation: Equation, component: usize) -> Val<'b> {
-        let (source, destination) = (self.source[component], self.destination[component]);
+        let (source, destination) = (self.source[component], self.scaled_destination[component]);
         let (source, destination) = match equation.op {
-            BlendOp::MIN => return source.min(destination),
-            BlendOp::MAX => return source.max(destination),
+            BlendOp::MIN => return (source * self.scale).min(destination),
+            BlendOp::MAX => return (source * self.scale).max(destination),
             BlendOp::SUBTRACT => (source, -destination),
             BlendOp::REVERSE_SUBTRACT => (-source, destination),
             _ => (source, destination),
         };
         // A factor of zero takes its term away, even if that is infinite or not a number.
-        let add = |sum: Option<Val<'b>>, (value, factor): (Val<'b>, BlendFactor)| match factor {
-            BlendFactor::ZERO => sum,
-            BlendFactor::ONE => Some(sum.map_or(value, |sum| sum + value)),
-            _ => {
-                let factor = self.factor(factor, component);
-                Some(sum.map_or_else(|| value * factor, |sum| value.mul_add(factor, sum)))
-            }
-        };
-        let terms = [(source, equation.source), (destination, equation.destination)];
-        terms.into_iter().fold(None, add).unwrap_or(source.like(0))
+        let factor = |factor| (factor != BlendFactor::ZERO).then(|| self.factor(factor, component));
+        let from_source = factor(equation.source).map(|factor| source * (factor * self.scale));
+        match (from_source, factor(equation.destination)) {
+            (Some(term), Some(factor)) => destination.mul_add(factor, term),
+            (None, Some(factor)) => destination * factor,
+            (term, None) => term.unwrap_or(source.like(0)),
+        }
     }
 
     fn factor(&self, factor: BlendFactor, component: usize) -> Val<'b> {

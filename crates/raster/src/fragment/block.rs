@@ -7,7 +7,7 @@ use tuff_ir::{Address, Builder, Memory, Type, Val, Width, Words};
 use tuff_spirv::Reflection;
 use tuff_texture::codec;
 
-use super::{Key, Parameters};
+use super::{BLOCK_LANES, Key, Parameters};
 use crate::MAX_SAMPLES;
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
@@ -144,6 +144,20 @@ impl<'b> Block<'b> {
         let row =
             y.mul_add(term(offset_of!(Shape, planes.ddy)), term(offset_of!(Shape, planes.origin)));
         x.mul_add(term(offset_of!(Shape, planes.ddx)), row)
+    }
+
+    /// The clip-space w at a point. Tall blocks come in long spans, so they divide only once for
+    /// a shape without perspective.
+    pub fn w(&self, offset: Offset<'b>) -> Val<'b> {
+        let at_point = || [1.0 / self.plane(Plane::InverseW, offset)];
+        if self.b.lanes() == BLOCK_LANES {
+            return at_point()[0];
+        }
+        let term = |ty, field| self.b.field(ty, self.shape, field + 4 * Plane::InverseW as usize);
+        let slopes = [offset_of!(Shape, planes.ddx), offset_of!(Shape, planes.ddy)];
+        let is_level = ((term(Type::I32, slopes[0]) | term(Type::I32, slopes[1])) << 1).eq(0);
+        let everywhere = 1.0 / term(Type::F32, offset_of!(Shape, planes.origin));
+        self.b.choose(is_level, || [everywhere], at_point)[0]
     }
 
     /// The block's texels in one sample of a target.

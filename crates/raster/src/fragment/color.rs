@@ -6,7 +6,7 @@ use ash::vk::ColorComponentFlags;
 use tuff_format::{Format, Numeric};
 use tuff_ir::{Type, Val, Words};
 use tuff_spirv::{Outputs, Slot};
-use tuff_texture::codec;
+use tuff_texture::codec::{self, bytes};
 
 use super::blend::{ALPHA, Color, Operands, logic_op};
 use super::block::Block;
@@ -91,9 +91,7 @@ impl<'b> Colors<'_, 'b> {
         mask.for_each(|sample, covered| {
             let texels = self.block.texels(index, format, sample);
             let old = texels.load();
-            let new = encoded.clone().unwrap_or_else(|| {
-                codec::encode(b, format, self.blend(key, source, codec::decode(b, format, &old)))
-            });
+            let new = encoded.clone().unwrap_or_else(|| self.blend(key, source, &old));
             let merge = |word: usize| {
                 let (old, new) = (old[word], new[word]);
                 let new =
@@ -106,33 +104,45 @@ impl<'b> Colors<'_, 'b> {
         });
     }
 
-    fn blend(&self, key: &ColorKey, source: Color<'b>, destination: Color<'b>) -> Color<'b> {
-        let clamp = |color: Color<'b>| match key.format.numeric {
+    /// The words of the texel that results from blending onto `old`.
+    fn blend(&self, key: &ColorKey, source: Color<'b>, old: &[Val<'b>]) -> Words<'b> {
+        let (b, format) = (self.block.b, key.format);
+        let clamp = |color: Color<'b>| match format.numeric {
             Numeric::Unorm | Numeric::Srgb => color.map(|component| component.clamp(0.0, 1.0)),
             Numeric::Snorm => color.map(|component| component.clamp(-1.0, 1.0)),
             _ => color,
         };
-        match key.combine {
+        let destination = codec::decode(b, format, old);
+        let blended = match key.combine {
             Combine::Blend { color, alpha } => {
                 let constant = |index: usize| offset_of!(Parameters, blend_constants) + 4 * index;
+                // Bytes are blended as they are, which saves scaling them down and up again.
+                let steps = bytes::has_steps(format).then(|| bytes::decode_steps(format, old[0]));
                 let operands = Operands {
                     source: clamp(source),
                     second_source: clamp(
-                        self.output(key.format, |component| Slot::SecondSource { component }),
+                        self.output(format, |component| Slot::SecondSource { component }),
                     ),
                     destination,
                     constant: clamp(
                         [0, 1, 2, 3].map(|index| self.block.parameter(Type::F32, constant(index))),
                     ),
+                    scale: steps.map_or(1.0, |_| bytes::STEPS),
+                    scaled_destination: steps.unwrap_or(destination),
                 };
-                [0, 1, 2, 3]
-                    .map(|index| operands.blend(if index == ALPHA { alpha } else { color }, index))
+                let blended = [0, 1, 2, 3]
+                    .map(|index| operands.blend(if index == ALPHA { alpha } else { color }, index));
+                if steps.is_some() {
+                    return Words::from_elem(bytes::encode_steps(format, blended), 1);
+                }
+                blended
             }
             Combine::Advanced(op, state) => {
                 advanced_blend::blend(op, state, clamp(source), destination)
             }
             Combine::Replace | Combine::Logic(_) => source,
-        }
+        };
+        codec::encode(b, format, blended)
     }
 }
 

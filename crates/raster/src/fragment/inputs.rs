@@ -113,9 +113,10 @@ impl<'b> Inputs<'b> {
         if interpolation == Interpolation::Flat || self.block.key.points {
             return None;
         }
-        let w = |vertex| match interpolation {
+        let mut perspective = None;
+        let mut w = |vertex| match interpolation {
             Interpolation::NoPerspective => self.vertex_word(vertex, W),
-            _ => 1.0 / self.block.plane(Plane::InverseW, point),
+            _ => *perspective.get_or_insert_with(|| self.block.w(point)),
         };
         Some([
             self.block.plane(Plane::Weight1, point) * w(1),

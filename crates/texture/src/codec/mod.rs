@@ -3,7 +3,7 @@
 //! It serves every format that has one texel in a block and one plane, whether the texel is in an
 //! image, an attachment, a texel buffer or a vertex buffer. Depth and stencil are R.
 
-mod bytes;
+pub mod bytes;
 mod field;
 mod small_float;
 mod srgb;
