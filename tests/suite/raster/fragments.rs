@@ -235,3 +235,13 @@ fn an_advanced_blend_mixes_where_both_colours_cover() {
         assert_eq!(blended(gpu, &info, [1.0, 0.2, 0.0, 1.0]), [135, 35, 0, 255]);
     });
 }
+
+#[test]
+fn a_hard_mix_compares_at_the_attachment_s_precision() {
+    Setup::new().extension(ash::ext::blend_operation_advanced::NAME).run(|gpu| {
+        let op = vk::BlendOp::HARDMIX_EXT;
+        let info = shading("color = value;").blend(ADD.color_blend_op(op).alpha_blend_op(op));
+        // The destination's red is a quarter, so the sum is within half a step of 1.
+        assert_eq!(blended(gpu, &info, [0.7495, 0.0, 0.0, 1.0]), [231, 0, 0, 255]);
+    });
+}

@@ -1,6 +1,7 @@
 //! The advanced blend operations, all of them, in the specification's three families.
 
 use ash::vk::{BlendOp, BlendOverlapEXT};
+use tuff_format::{Format, Numeric};
 use tuff_ir::Val;
 
 use super::blend::Color;
@@ -8,8 +9,9 @@ use crate::AdvancedBlend;
 
 type Rgb<'b> = [Val<'b>; 3];
 
-/// Blends `source` onto `destination`.
+/// Blends `source` onto `destination`, which comes from a texel of `format`.
 pub(super) fn blend<'b>(
+    format: &Format,
     op: BlendOp,
     state: AdvancedBlend,
     source: Color<'b>,
@@ -19,7 +21,7 @@ pub(super) fn blend<'b>(
     let destination = Operand::new(destination, state.dst_premultiplied);
     let (rgb, alpha) = match op.as_raw() >= BlendOp::PLUS_EXT.as_raw() {
         true => additional(op, &source, &destination),
-        false => by_overlap(op, state.overlap, &source, &destination),
+        false => by_overlap(format, op, state.overlap, &source, &destination),
     };
     let [r, g, b] = if state.dst_premultiplied { rgb } else { divide_by_alpha(rgb, alpha) };
     [r, g, b, alpha]
@@ -46,6 +48,7 @@ impl<'b> Operand<'b> {
 
 /// The operations that mix the colours where both cover the pixel, and keep or drop each elsewhere.
 fn by_overlap<'b>(
+    format: &Format,
     op: BlendOp,
     overlap: BlendOverlapEXT,
     source: &Operand<'b>,
@@ -57,6 +60,7 @@ fn by_overlap<'b>(
         BlendOp::HSL_SATURATION_EXT => with_luminosity(with_saturation(cd, cs), cd),
         BlendOp::HSL_COLOR_EXT => with_luminosity(cs, cd),
         BlendOp::HSL_LUMINOSITY_EXT => with_luminosity(cd, cs),
+        BlendOp::HARDMIX_EXT => [0, 1, 2].map(|i| hard_mix(format, i, cs[i] + cd[i])),
         _ => [0, 1, 2].map(|component| separable(op, cs[component], cd[component])),
     };
     let (weights, kept) = (weights(overlap, source.alpha, destination.alpha), kept_parts(op));
@@ -169,12 +173,19 @@ fn separable<'b>(op: BlendOp, cs: Val<'b>, cd: Val<'b>) -> Val<'b> {
             let raised = 2.0 * cs - 1.0;
             raised.gt(cd).select(raised.max(0.0), cd.min(2.0 * cs))
         }
-        BlendOp::HARDMIX_EXT => (cs + cd).lt(1.0).select(cs.like(0), 1.0),
         BlendOp::DST_EXT | BlendOp::DST_OVER_EXT | BlendOp::DST_IN_EXT | BlendOp::DST_ATOP_EXT => {
             cd
         }
         _ => cs,
     }
+}
+
+/// Whether a sum reaches 1 at the attachment's precision. Otherwise a colour and its complement
+/// would give 0 or 1, as the stored one happened to round.
+fn hard_mix<'b>(format: &Format, component: usize, sum: Val<'b>) -> Val<'b> {
+    let fixed = format.channels()[component].filter(|_| format.numeric == Numeric::Unorm);
+    let slack = fixed.map_or(0.0, |channel| 0.5 / channel.largest() as f32);
+    sum.lt(1.0 - slack).select(sum.like(0), 1.0)
 }
 
 fn least(rgb: Rgb<'_>) -> Val<'_> {

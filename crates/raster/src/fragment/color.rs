@@ -138,7 +138,7 @@ impl<'b> Colors<'_, 'b> {
                 blended
             }
             Combine::Advanced(op, state) => {
-                advanced_blend::blend(op, state, clamp(source), destination)
+                advanced_blend::blend(format, op, state, clamp(source), destination)
             }
             Combine::Replace | Combine::Logic(_) => source,
         };
