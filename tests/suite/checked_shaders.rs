@@ -156,3 +156,14 @@ fn a_load_of_undefined_contents_is_reported() {
         void main() { ivec3 at = ivec3(gl_GlobalInvocationID); imageStore(volume, at, imageLoad(volume, at)); }";
     assert_one(&reports(checked(), source, sliced_volume), &["undefined-contents", "(0, 0, 0)"]);
 }
+
+#[test]
+fn a_texel_that_equals_a_byte_of_the_marker_is_defined() {
+    let source = "layout(binding = 0, r8ui) uniform uimage2D bytes;
+        void main() { ivec2 at = ivec2(0, gl_WorkGroupID.x); imageStore(bytes, at, imageLoad(bytes, at)); }";
+    let bindings = |gpu: &Gpu| {
+        let image = gpu.image_with(ImageInfo::flat(Format::R8_UINT, [1, 2]), &[0xad_u8; 2]);
+        vec![gpu.view(image.whole()).storage()]
+    };
+    assert_eq!(reports(checked(), source, bindings), [""; 0]);
+}

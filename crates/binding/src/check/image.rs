@@ -129,7 +129,7 @@ impl Lane<'_> {
         let Robustness { buffers, images, .. } = self.checker.robustness;
         let is_robust = if state.is_buffer { buffers } else { images };
         match locate(table, format.block_size, ty, kind, at) {
-            Ok(address) => self.judge_texel(address, format.block_size, ty, kind, at),
+            Ok(address) => self.judge_texel(table, address, format.block_size, ty, kind, at),
             Err(_) if is_robust => Ok(()),
             Err(finding) => Err(finding),
         }
@@ -180,14 +180,18 @@ impl Lane<'_> {
 
     fn judge_texel(
         &self,
+        table: &ViewTable,
         address: u64,
         size: u32,
         ty: ImageType,
         kind: AccessKind,
-        [x, y, z, ..]: [u32; 5],
+        [x, y, z, level, _]: [u32; 5],
     ) -> Verdict {
+        // The padding after a row keeps the marker, which one written byte may then complete.
+        let fills_words = (x + 1) * size <= (table.levels[level as usize].width * size) & !3;
+        let is_judged = kind == AccessKind::Load && fills_words;
         // SAFETY: the texel is inside a live view.
-        let is_undefined = kind == AccessKind::Load && unsafe { is_poisoned(address, size) };
+        let is_undefined = is_judged && unsafe { is_poisoned(address, size) };
         ensure!(
             !is_undefined,
             "undefined-contents",
