@@ -109,6 +109,12 @@ fn a_half_that_is_only_moved_keeps_a_signalling_nan() {
 }
 
 #[test]
+fn degrees_of_a_half_multiplies_by_a_half() {
+    // 1008 times 57.28125 is 57739.5, whose nearest multiple of 32 is 1804 times that.
+    check_expression("packFloat2x16(degrees(unpackFloat2x16(0x03f0u + i / 1000u)))", |_| 0x1b0c);
+}
+
+#[test]
 fn an_exact_minimum_puts_negative_zero_first() {
     let body = "
         %plus = OpBitcast %float %zero

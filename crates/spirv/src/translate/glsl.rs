@@ -71,8 +71,6 @@ fn formula(function: Glsl) -> Option<(Domain, Formula)> {
         Glsl::SAbs => (Signed, Unary(|x| x.abs())),
         Glsl::FSign => (ExactFloats, Unary(float_sign)),
         Glsl::SSign => (Signed, Unary(|x| x.clamp_signed(-1, 1))),
-        Glsl::Radians => (Floats, Unary(|x| x * (PI / 180.0))),
-        Glsl::Degrees => (Floats, Unary(|x| x * (180.0 / PI))),
         Glsl::Sin => (Singles, Unary(math::sin)),
         Glsl::Cos => (Singles, Unary(math::cos)),
         Glsl::Tan => (Singles, Unary(math::tan)),
@@ -129,6 +127,8 @@ impl<'a, 'b> Translator<'a, 'b> {
             Glsl::Modf | Glsl::ModfStruct | Glsl::Frexp | Glsl::FrexpStruct => {
                 self.split_float(function, operation)
             }
+            Glsl::Radians => self.times_constant(operation, PI / 180.0),
+            Glsl::Degrees => self.times_constant(operation, 180.0 / PI),
             Glsl::Ldexp => self.ldexp(operation),
             Glsl::FindILsb => self.map_to_count(operation, |_, x| lowest_bit(x)),
             Glsl::FindUMsb => self.map_to_count(operation, |_, x| highest_bit(x)),
@@ -151,6 +151,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         let keeps_zeros = self.program.entry.floats.preserve_special_values
             || self.program.decorations.of(operation.id).exact.is_some();
         formula_with_signed_zeros(function).filter(|_| keeps_zeros).or(formula(function))
+    }
+
+    /// A product with a constant that is first rounded to the operand's type.
+    fn times_constant(&mut self, operation: Operation<'a>, factor: f64) -> Fallible<Scalars<'b>> {
+        let (scalar, x) = self.operand(operation.first::<1>()?[0], Class::Float)?;
+        Ok(x.into_iter().map(|x| scalar.narrow(x * scalar.narrow(x.like(factor)))).collect())
     }
 
     fn ldexp(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
