@@ -12,10 +12,9 @@ use crate::shape::Outline;
 
 /// Whether the fragments of a draw can tell triangles apart only by depth and varyings.
 pub(crate) fn can_join(rules: &Rules, shader: &Reflection) -> bool {
-    rules.has_one_point_per_pixel()
-        && !rules.layout.has_primitive_outputs
-        && !(shader.reads(BuiltIn::PrimitiveId) || shader.reads(BuiltIn::HelperInvocation))
-        && !shader.uses.subgroups
+    let sees_primitives = rules.layout.has_primitive_outputs || shader.reads(BuiltIn::PrimitiveId);
+    let sees_lanes = shader.uses.subgroups || shader.reads(BuiltIn::HelperInvocation);
+    rules.has_one_point_per_pixel() && !(sees_primitives || sees_lanes)
 }
 
 /// The outline of two unclipped triangles whose signed area is `area`, if they can be joined.
