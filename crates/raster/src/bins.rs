@@ -79,6 +79,11 @@ impl Binner<'_> {
         self.grid.layers
     }
 
+    /// Notes that memory ran short.
+    pub fn mark_incomplete(&mut self) {
+        self.bins.is_incomplete = true;
+    }
+
     /// Adds a shape to the bins that it may touch. `bounds` must be within the render area.
     #[inline(always)]
     pub fn add(&mut self, planes: Planes, outline: Outline, source: Source, bounds: Rect) {
@@ -88,7 +93,7 @@ impl Binner<'_> {
         let (index, order, command) = (self.bins.shapes.len() as u32, self.order, self.command);
         let shape = Shape { planes, outline, source, bounds: bounds.into(), order, command };
         if !try_push(&mut self.bins.shapes, shape) {
-            return self.bins.is_incomplete = true;
+            return self.mark_incomplete();
         }
         let tiles = tiles_of(bounds);
         if tiles.width() + tiles.height() == 2 {
@@ -121,7 +126,7 @@ impl Binner<'_> {
     fn list(&mut self, column: i32, row: i32, layer: u16, index: u32) {
         let list = &mut self.bins.lists[self.grid.bin(column, row, layer)];
         if !try_push(list, index) {
-            self.bins.is_incomplete = true;
+            self.mark_incomplete();
         }
         self.bins.entries += 1;
     }

@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicU64;
 use ash::vk;
 use spirv::BuiltIn;
 use tuff_binding::{Bindings, CompileError, Runtime};
+use tuff_spirv::Varying;
 
 use crate::fragment::{Arguments, Key, Parameters};
 use crate::setup::{Rules, can_join};
@@ -106,6 +107,15 @@ impl Draw {
 
     pub(crate) fn rules(&self) -> &Rules {
         &self.configuration.rules
+    }
+
+    pub(crate) fn layout(&self) -> &VertexLayout {
+        &self.configuration.key.layout
+    }
+
+    /// The inputs of the fragment shader.
+    pub(crate) fn inputs(&self) -> &[Varying] {
+        &self.configuration.shader.reflection().inputs
     }
 
     pub(crate) fn joins(&self) -> bool {

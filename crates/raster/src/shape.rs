@@ -19,8 +19,6 @@ pub(crate) enum Plane {
 }
 
 /// Four functions that are linear in framebuffer space, one for each [`Plane`].
-///
-/// The weights are always those of the primitive as it was shaded, so clipping makes no vertices.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(crate) struct Planes {
@@ -54,11 +52,11 @@ impl Outline {
     }
 }
 
-/// What all the shapes of one primitive share.
+/// Where a shape comes from.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(crate) struct Source {
-    /// The addresses of the shaded vertices, the provoking one first.
+    /// The addresses of the vertices that the planes weigh. The first has the flat inputs.
     pub vertices: [u64; 3],
     pub primitive_id: u32,
     pub layer: u16,

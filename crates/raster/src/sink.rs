@@ -8,7 +8,7 @@ use tuff_ir::MAX_LANES;
 use crate::arena::Arena;
 use crate::bins::{Bins, Command};
 use crate::grid::Grid;
-use crate::setup::{Block, Projected, Setup};
+use crate::setup::{Block, Projected, Setup, VertexMaker};
 use crate::{Draw, Primitive};
 
 /// All that one worker holds between flushes.
@@ -16,18 +16,21 @@ use crate::{Draw, Primitive};
 pub(crate) struct Store {
     pub bins: Bins,
     arena: Arena,
+    /// The vertices that setup makes.
+    rebased: Arena,
     projected: Vec<Projected>,
 }
 
 impl Store {
     /// Roughly how many bytes are in use.
     pub fn size(&self) -> usize {
-        self.bins.size() + self.arena.size()
+        self.bins.size() + self.arena.size() + self.rebased.size()
     }
 
     pub fn clear(&mut self, grid: &Grid) {
         self.bins.clear(grid);
         self.arena.clear();
+        self.rebased.clear();
     }
 }
 
@@ -83,7 +86,7 @@ impl<'a> Sink<'a> {
     /// Those with an index past its end are dropped.
     pub fn primitives(&mut self, primitives: &[Primitive]) {
         let Some(OpenBlock { draw, count, is_projected, .. }) = &mut self.block else { return };
-        let Store { bins, arena, projected } = &mut *self.store;
+        let Store { bins, arena, rebased, projected } = &mut *self.store;
         let rules = draw.rules();
         let words = &arena.latest()[..*count * rules.layout.stride as usize];
         if !std::mem::replace(is_projected, true) {
@@ -94,6 +97,7 @@ impl<'a> Sink<'a> {
             joins: draw.joins(),
             block: Block { rules, words, projected },
             binner: bins.binner(self.grid, self.order, rules.edges),
+            maker: VertexMaker { arena: rebased, layout: draw.layout(), inputs: draw.inputs() },
             view_layer: draw.view_layer(),
             stipple: &mut self.stipple,
             clipped: 0,

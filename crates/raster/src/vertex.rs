@@ -1,5 +1,11 @@
 //! The layout of shaded vertices, and the primitives made of them.
 
+use spirv::BuiltIn;
+use tuff_spirv::Slot;
+
+/// The word of a vertex that holds its clip-space w.
+pub(crate) const W: u32 = 3;
+
 /// The number of 32-bit components that can pass to the fragment shader: 32 locations of four.
 pub const MAX_VARYINGS: u32 = 128;
 
@@ -32,6 +38,20 @@ impl VertexLayout {
     pub fn varying(&self, slot: u32) -> Option<u32> {
         let bit = 1u128.checked_shl(slot)?;
         (self.varyings & bit != 0).then(|| 4 + (self.varyings & (bit - 1)).count_ones())
+    }
+
+    /// The word that holds an input of the fragment shader, if it is a varying or a distance.
+    pub(crate) fn word(&self, slot: Slot) -> Option<u32> {
+        match slot {
+            Slot::Generic { location, component } => self.varying(location * 4 + component),
+            Slot::BuiltIn { built_in: BuiltIn::ClipDistance, index } => {
+                (index < self.clip_distances.into()).then(|| self.first_clip_distance() + index)
+            }
+            Slot::BuiltIn { built_in: BuiltIn::CullDistance, index } => {
+                (index < self.cull_distances.into()).then(|| self.first_cull_distance() + index)
+            }
+            _ => None,
+        }
     }
 
     /// The word of the first clip distance.

@@ -1,6 +1,7 @@
 //! Rasterization and the fragment operations.
 
 mod coverage;
+mod far_vertices;
 mod fragments;
 mod lines_and_points;
 mod multisampling;

@@ -56,3 +56,17 @@ fn masks_and_alpha_take_samples_away() {
         assert_eq!(covered(&GraphicsInfo { multisample, ..info }), 2.0);
     });
 }
+
+#[test]
+fn alpha_to_coverage_is_proportional_over_four_by_four_pixels() {
+    each_engine(|gpu| {
+        let info = shading("color = vec4(1, 0, 0, value.x);");
+        let multisample = info.multisample.alpha_to_coverage_enable(true);
+        let info = GraphicsInfo { multisample, ..info };
+        for (samples, alpha) in [(1, 0.3125), (4, 0.0), (4, 0.078125), (4, 1.0), (8, 0.9765625)] {
+            let pixels = picture(gpu, &info, [4, 4], samples, &sheet(0.0, [alpha; 4]));
+            assert_eq!(pixels.iter().sum::<f32>() / 16.0, alpha);
+            assert!(pixels.iter().all(|pixel| (pixel - alpha).abs() < 1.0 / samples as f32));
+        }
+    });
+}

@@ -15,6 +15,12 @@ use super::mask::Mask;
 use super::{Parameters, advanced_blend};
 use crate::samples::PIXEL;
 
+/// A threshold between 0 and 1 for each pixel, from a Bayer matrix of 4×4.
+fn dither([x, y]: [Val<'_>; 2]) -> Val<'_> {
+    let quadrant = |bit: u32| ((x ^ y) >> bit & 1) * 2 + (y >> bit & 1);
+    ((quadrant(0) * 4 + quadrant(1)).signed_to_float(Type::F32) + 0.5) / 16.0
+}
+
 /// The colour outputs of one block.
 pub(super) struct Colors<'a, 'b> {
     pub block: Block<'b>,
@@ -50,7 +56,8 @@ impl<'b> Colors<'_, 'b> {
             .filter(|alpha| key.alpha_to_coverage && alpha.ty() == Type::F32)
         {
             Some(alpha) => {
-                let kept = (alpha.clamp(0.0, 1.0) * key.samples).round_to_signed();
+                let samples = alpha.clamp(0.0, 1.0) * key.samples + dither(self.block.pixel());
+                let kept = samples.float_to_signed(Type::I32);
                 mask.and((kept.like(1) << kept) - 1)
             }
             None => mask,

@@ -15,9 +15,7 @@ use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
 use crate::target::{DEPTH, STENCIL};
 use crate::tile::TileContext;
-
-/// The word of a vertex that holds its clip-space w.
-const W: u32 = 3;
+use crate::vertex::W;
 
 /// The weights of a primitive's second and third vertex, or none for a flat input.
 type Weights<'b> = Option<[Val<'b>; 2]>;
@@ -91,21 +89,6 @@ impl<'b> Inputs<'b> {
         let address =
             b.field(Type::I64, self.block.shape, offset_of!(Shape, source.vertices) + 8 * vertex);
         b.load_from(memory, Type::F32, Address::new(address, 4 * word))
-    }
-
-    /// The word of a vertex that holds an interpolated input.
-    fn word_of(&self, slot: Slot) -> Option<u32> {
-        let layout = &self.block.key.layout;
-        match slot {
-            Slot::Generic { location, component } => layout.varying(location * 4 + component),
-            Slot::BuiltIn { built_in: BuiltIn::ClipDistance, index } => {
-                (index < layout.clip_distances.into()).then(|| layout.first_clip_distance() + index)
-            }
-            Slot::BuiltIn { built_in: BuiltIn::CullDistance, index } => {
-                (index < layout.cull_distances.into()).then(|| layout.first_cull_distance() + index)
-            }
-            _ => None,
-        }
     }
 
     /// The weights of the second and third vertex at a point, unless inputs are flat.
@@ -189,7 +172,7 @@ pub(super) fn view_index(b: &Builder) -> Val<'_> {
 
 impl<'b> Stage<'b> for Inputs<'b> {
     fn input(&mut self, input: &Varying, _vertex: Option<Val<'b>>) -> Option<Val<'b>> {
-        let value = match (self.word_of(input.slot), input.slot) {
+        let value = match (self.block.key.layout.word(input.slot), input.slot) {
             (Some(word), _) => {
                 let weights = self.weights_of(input);
                 Some(self.varying(word, weights))
@@ -211,7 +194,8 @@ impl<'b> Stage<'b> for Inputs<'b> {
             InterpolateAt::Sample(sample) => self.block.sample_offset(sample),
             InterpolateAt::Offset(offset) => Some(offset.map(|pixels| pixels * PIXEL)),
         };
-        Some(self.varying(self.word_of(input.slot)?, self.weights_at(input.interpolation, point)))
+        let word = self.block.key.layout.word(input.slot)?;
+        Some(self.varying(word, self.weights_at(input.interpolation, point)))
     }
 
     fn tile_image(

@@ -6,7 +6,7 @@
 use glam::{DVec2, DVec4};
 use smallvec::SmallVec;
 
-use super::Corner;
+use super::Point;
 use super::viewport::{Viewport, outcode};
 
 /// The number of clip distances, and also of cull distances.
@@ -53,7 +53,7 @@ impl ClipVertex {
     }
 
     /// The point in framebuffer space, unless it is at the eye, where it has no place.
-    pub fn project(&self, viewport: &Viewport) -> Option<Corner> {
+    pub fn project(&self, viewport: &Viewport) -> Option<Point> {
         let position = self.position.as_vec4();
         if position.w < f32::MIN_POSITIVE || !position.is_finite() {
             return None;
@@ -61,7 +61,7 @@ impl ClipVertex {
         // Rounding can leave the point just outside the planes that it was cut at.
         let within = position.max(viewport.lower * position.w).min(viewport.upper * position.w);
         let projected = viewport.project(within.with_z(position.z));
-        Some(Corner::new(&projected, self.weights.as_vec2()))
+        Some(Point { projected, weights: self.weights })
     }
 }
 

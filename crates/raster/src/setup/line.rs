@@ -6,7 +6,7 @@ use ash::vk;
 use glam::{DVec2, IVec2, Vec2Swizzles, ivec2};
 
 use super::clip::clip_line;
-use super::{Corner, LineShape, Setup, VERTEX_WEIGHTS, Visible};
+use super::{Corner, LineShape, Point, Setup, Visible};
 use crate::rect::Rect;
 use crate::samples::{PIXEL, SUBPIXEL_BITS};
 use crate::shape::{Outline, Planes};
@@ -41,7 +41,9 @@ impl Setup<'_> {
 
     /// Clips and draws the line between two of a primitive's vertices.
     fn edge(&mut self, primitive: &Visible<'_>, ends: [usize; 2], bias: f32) {
-        let Some(mut corners) = self.clip_edge(primitive, ends) else { return };
+        let Some(points) = self.clip_edge(primitive, ends) else { return };
+        let (mut corners, source) = self.rebase(primitive, points);
+        let primitive = &Visible { source, ..*primitive };
         corners.iter_mut().for_each(|corner| corner.values.x += bias);
         let segment = Segment { from: corners[0], to: corners[1] };
         if segment.start() == segment.end() {
@@ -56,11 +58,10 @@ impl Setup<'_> {
         }
     }
 
-    fn clip_edge(&self, primitive: &Visible<'_>, ends: [usize; 2]) -> Option<[Corner; 2]> {
+    fn clip_edge(&self, primitive: &Visible<'_>, ends: [usize; 2]) -> Option<[Point; 2]> {
         let Visible { indices, viewport, planes, .. } = *primitive;
         if planes == 0 {
-            let vertex = |end: usize| self.block.projected_by(indices[end], viewport);
-            return Some(ends.map(|end| Corner::new(&vertex(end), VERTEX_WEIGHTS[end])));
+            return Some(ends.map(|end| self.whole_vertex(primitive, end)));
         }
         let line = ends.map(|end| self.block.clip_vertex(indices, end));
         let [from, to] = clip_line(line, planes, viewport)?;

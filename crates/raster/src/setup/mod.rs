@@ -6,6 +6,7 @@ mod cull;
 mod join;
 mod line;
 mod point;
+mod rebase;
 mod rules;
 mod triangle;
 mod viewport;
@@ -17,6 +18,8 @@ pub use self::clip::MAX_DISTANCES;
 pub(crate) use self::join::can_join;
 pub use self::line::MAX_LINE_WIDTH;
 pub use self::point::MAX_POINT_SIZE;
+pub(crate) use self::rebase::VertexMaker;
+use self::rebase::{Point, starts_far_away};
 pub use self::rules::MAX_EXTRA_OVERESTIMATION;
 pub(crate) use self::rules::{LineShape, Rules};
 pub(crate) use self::viewport::Projected;
@@ -57,6 +60,7 @@ pub(crate) struct Setup<'a> {
     pub joins: bool,
     pub block: Block<'a>,
     pub binner: Binner<'a>,
+    pub maker: VertexMaker<'a>,
     /// The layer of a view of multiview, which replaces the `Layer` output.
     pub view_layer: Option<u32>,
     /// How far into its stipple pattern the current line strip is, in pixels.
@@ -73,6 +77,8 @@ struct Visible<'a> {
     viewport: &'a Viewport,
     /// The outcode bits of the planes that cut it.
     planes: u32,
+    /// Whether its shapes get vertices of their own.
+    needs_rebasing: bool,
 }
 
 impl<'a> Setup<'a> {
@@ -90,7 +96,8 @@ impl<'a> Setup<'a> {
         let exists = indices.iter().all(|&index| index < self.block.count());
         let source = exists.then(|| self.source(indices, id)).flatten()?;
         let viewport = &self.rules.viewports[usize::from(source.viewport)];
-        let [a, b, c] = indices.map(|index| self.block.projected_by(index, viewport).outcode);
+        let projected = indices.map(|index| self.block.projected_by(index, viewport));
+        let [a, b, c] = projected.map(|vertex| vertex.outcode);
         if a & b & c != 0 || (a | b | c) & outcode::INVALID != 0 {
             self.clipped += 1;
             return None;
@@ -100,7 +107,14 @@ impl<'a> Setup<'a> {
             0 => 0,
             crossed => crossed | self.rules.planes & ((1 << outcode::CLIP) - 1),
         };
-        Some(Visible { indices, source, viewport, planes })
+        let needs_rebasing = planes != 0 || starts_far_away(projected.each_ref());
+        Some(Visible { indices, source, viewport, planes, needs_rebasing })
+    }
+
+    /// One of the three vertices of a primitive that no plane cuts.
+    fn whole_vertex(&self, primitive: &Visible<'_>, which: usize) -> Point {
+        let projected = self.block.projected_by(primitive.indices[which], primitive.viewport);
+        Point { projected, weights: VERTEX_WEIGHTS[which].as_dvec2() }
     }
 
     /// What the provoking vertex says of its primitive. There is none for a layer out of range.

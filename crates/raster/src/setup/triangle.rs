@@ -1,13 +1,13 @@
 //! Triangles. Most are binned as they are; the rest are clipped one by one.
 
 use ash::vk::{self, DepthBiasRepresentationEXT as Representation};
-use glam::{Vec4Swizzles, ivec4};
+use glam::{Vec2, Vec4Swizzles, ivec4};
 use smallvec::SmallVec;
 
 use super::clip::clip_triangle;
 use super::cull::{Culler, WIDTH};
 use super::join::join;
-use super::{Corner, Rules, Setup, VERTEX_WEIGHTS, Visible};
+use super::{Corner, Point, Projected, Rules, Setup, VERTEX_WEIGHTS, Visible, starts_far_away};
 use crate::Primitive;
 use crate::rect::Rect;
 use crate::samples::PIXEL;
@@ -36,12 +36,18 @@ impl Kernel for Filled<'_, '_> {
                 let triangle = &triangles[lane];
                 if culled.crossing >> lane & 1 != 0 {
                     setup.any_triangle(triangle);
+                    continue;
+                }
+                let [a, b, c] = triangle.vertices;
+                let [a, b, c] =
+                    [&vertices[a as usize], &vertices[b as usize], &vertices[c as usize]];
+                if starts_far_away([a, b, c]) {
+                    setup.any_triangle(triangle);
                 } else if let Some(source) = setup.source(triangle.vertices, triangle.id) {
-                    let [a, b, c] = triangle.vertices;
                     let corners = [
-                        Corner::new(&vertices[a as usize], VERTEX_WEIGHTS[0]),
-                        Corner::new(&vertices[b as usize], VERTEX_WEIGHTS[1]),
-                        Corner::new(&vertices[c as usize], VERTEX_WEIGHTS[2]),
+                        Corner::new(a, VERTEX_WEIGHTS[0]),
+                        Corner::new(b, VERTEX_WEIGHTS[1]),
+                        Corner::new(c, VERTEX_WEIGHTS[2]),
                     ];
                     let (area, mut bounds) = (culled.area[lane], culled.bounds(lane));
                     let mut outline = outline(&corners, area);
@@ -75,11 +81,11 @@ impl Setup<'_> {
         let Some(mut triangle) = self.visible(triangle.vertices, triangle.id) else { return };
         let polygon = self.clip_polygon(&triangle).unwrap_or_default();
         if polygon.len() < 3 {
-            return self.clipped += 1;
+            self.clipped += 1;
+            return;
         }
         let fan = polygon[1..].windows(2).map(|pair| [polygon[0], pair[0], pair[1]]);
-        let fan =
-            fan.map(|corners| (corners, signed_area(corners.map(|c| c.x), corners.map(|c| c.y))));
+        let fan = fan.map(|points| (points, signed_area(points.map(|point| point.projected))));
         let area: f64 = fan.clone().map(|(_, area)| area).sum();
         if self.rules.culls(area) {
             return;
@@ -87,33 +93,24 @@ impl Setup<'_> {
         triangle.source.back_facing = self.rules.is_back_facing(area);
         // Snapping can turn a sliver of the fan over; it would then cover pixels a second time.
         let fan = fan.filter(|(_, part)| part * area > 0.0);
-        let bias = || {
+        let bias = self.rules.state.depth_bias.enable.then(|| {
+            // A sliver's slope is mostly the error of snapping, so the largest part speaks for all.
+            let corner = |point: Point| Corner::new(&point.projected, Vec2::ZERO);
             let largest = fan.clone().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-            let planes = largest.map(|(corners, area)| planes(&corners, area)).unwrap_or_default();
-            depth_bias(self.rules, [planes.ddx.x, planes.ddy.x], deepest(&polygon))
-        };
+            let planes = largest.map(|(points, area)| planes(&points.map(corner), area));
+            depth_bias(self.rules, &planes.unwrap_or_default(), polygon.iter().copied().map(corner))
+        });
         match self.rules.state.polygon_mode {
-            vk::PolygonMode::POINT => self.triangle_points(&triangle, bias()),
-            vk::PolygonMode::LINE => self.triangle_lines(&triangle, bias()),
-            _ => fan.for_each(|(corners, area)| {
-                let outline = outline(&corners, area);
-                self.fill(
-                    &corners,
-                    area,
-                    outline,
-                    triangle.source,
-                    self.bounds(&outline, &triangle),
-                );
-            }),
+            vk::PolygonMode::POINT => self.triangle_points(&triangle, bias.unwrap_or(0.0)),
+            vk::PolygonMode::LINE => self.triangle_lines(&triangle, bias.unwrap_or(0.0)),
+            _ => fan.for_each(|(points, area)| self.fill_part(&triangle, points, area, bias)),
         }
     }
 
-    fn clip_polygon(&self, triangle: &Visible<'_>) -> Option<SmallVec<[Corner; 8]>> {
+    fn clip_polygon(&self, triangle: &Visible<'_>) -> Option<SmallVec<[Point; 8]>> {
         let Visible { indices, viewport, planes, .. } = *triangle;
         if planes == 0 {
-            let corner =
-                |(index, weights)| Corner::new(&self.block.projected_by(index, viewport), weights);
-            return Some(indices.into_iter().zip(VERTEX_WEIGHTS).map(corner).collect());
+            return Some((0..3).map(|which| self.whole_vertex(triangle, which)).collect());
         }
         let vertices = [0, 1, 2].map(|which| self.block.clip_vertex(indices, which));
         clip_triangle(&vertices, planes, viewport)
@@ -122,7 +119,23 @@ impl Setup<'_> {
             .collect()
     }
 
-    /// Bins an outline with the planes of a triangle whose signed `area` is not zero.
+    /// Bins a part of a triangle's fan, whose signed `area` is not zero.
+    fn fill_part(
+        &mut self,
+        triangle: &Visible<'_>,
+        points: [Point; 3],
+        area: f64,
+        bias: Option<f32>,
+    ) {
+        let (corners, source) = self.rebase(triangle, points);
+        let (mut planes, outline) = (planes(&corners, area), outline(&corners, area));
+        if let Some(bias) = bias {
+            planes.origin.x += bias;
+        }
+        self.binner.add(planes, outline, source, self.bounds(&outline, triangle));
+    }
+
+    /// Bins an outline with the planes of a whole triangle, whose signed `area` is not zero.
     #[inline(always)]
     fn fill(
         &mut self,
@@ -134,8 +147,7 @@ impl Setup<'_> {
     ) {
         let mut planes = planes(corners, area);
         if self.rules.state.depth_bias.enable {
-            planes.origin.x +=
-                depth_bias(self.rules, [planes.ddx.x, planes.ddy.x], deepest(corners));
+            planes.origin.x += depth_bias(self.rules, &planes, *corners);
         }
         source.back_facing = self.rules.is_back_facing(area);
         self.binner.add(planes, outline, source, bounds);
@@ -143,9 +155,8 @@ impl Setup<'_> {
 }
 
 /// Twice the area of a triangle, exactly. It is positive if the corners run clockwise.
-fn signed_area(x: [i32; 3], y: [i32; 3]) -> f64 {
-    let from_first = |at: [i32; 3], corner: usize| f64::from(at[corner] - at[0]);
-    from_first(x, 1) * from_first(y, 2) - from_first(x, 2) * from_first(y, 1)
+fn signed_area([a, b, c]: [Projected; 3]) -> f64 {
+    f64::from(b.x - a.x) * f64::from(c.y - a.y) - f64::from(c.x - a.x) * f64::from(b.y - a.y)
 }
 
 #[inline(always)]
@@ -165,17 +176,10 @@ fn planes([a, b, c]: &[Corner; 3], area: f64) -> Planes {
     }
 }
 
-#[inline(always)]
-fn deepest(corners: &[Corner]) -> f32 {
-    corners.iter().fold(0.0, |depth, corner| corner.values.x.abs().max(depth))
-}
-
 /// The offset of a polygon's depth, as "Depth Bias Computation" defines it.
-fn depth_bias(rules: &Rules, [ddx, ddy]: [f32; 2], deepest: f32) -> f32 {
+fn depth_bias(rules: &Rules, planes: &Planes, corners: impl IntoIterator<Item = Corner>) -> f32 {
     let state = &rules.state.depth_bias;
-    if !state.enable {
-        return 0.0;
-    }
+    let deepest = corners.into_iter().fold(0.0, |depth, corner| corner.values.x.abs().max(depth));
     // One step of fixed-point depth can round away, so there is one to spare unless it is unwanted.
     let factor = state.constant_factor;
     let spare = if state.exact { 0.0 } else { factor.clamp(-1.0, 1.0) };
@@ -189,7 +193,7 @@ fn depth_bias(rules: &Rules, [ddx, ddy]: [f32; 2], deepest: f32) -> f32 {
         }
         _ => fixed_point(24),
     };
-    let slope = ddx.abs().max(ddy.abs()) * PIXEL as f32;
+    let slope = planes.ddx.x.abs().max(planes.ddy.x.abs()) * PIXEL as f32;
     let bias = slope * state.slope_factor + constant;
     match state.clamp {
         clamp if clamp > 0.0 => bias.min(clamp),

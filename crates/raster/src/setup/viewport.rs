@@ -10,7 +10,12 @@ use crate::simd::nearest;
 
 /// No corner is further than this many pixels from the origin. Subpixel coordinates then have
 /// 25 bits, and products of their differences are exact in an `f64`.
-const GUARD_BAND: f32 = 49152.0;
+const MAX_COORDINATE: f32 = 49152.0;
+/// How far the guard band reaches, in normalized device coordinates. It has room for the usual
+/// full-screen triangle, and no more: the error of a plane grows with its shape's length squared.
+const GUARD_BAND: f32 = 4.0;
+/// The pixels that it reaches in any case, around a tiny viewport.
+const LEAST_GUARD_BAND: f32 = 256.0;
 /// The limit of `viewportBoundsRange`.
 const VIEWPORT_BOUNDS: f32 = 32768.0;
 
@@ -124,6 +129,8 @@ impl Axis {
 
     /// The guard band in normalized device coordinates.
     fn guard_band(&self) -> f32 {
-        (GUARD_BAND - self.center.abs()) / self.half.abs().max(1.0)
+        let half = self.half.abs().max(1.0);
+        let pixels = (GUARD_BAND * half).max(LEAST_GUARD_BAND);
+        pixels.min(MAX_COORDINATE - self.center.abs()) / half
     }
 }
