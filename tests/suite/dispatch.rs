@@ -71,3 +71,48 @@ fn a_barrier_lets_a_workgroup_of_any_size_exchange_values() {
         }
     });
 }
+
+/// Runs 40 workgroups of each size, whose last invocations do `body` on `cells`.
+fn run_waiting(body: &str, expected: &[u32]) {
+    let shader = Shader::compute(&format!(
+        "layout(local_size_x_id = 0, local_size_y_id = 1) in;
+        layout(binding = 0) coherent volatile buffer Cells {{ uint cells[]; }};
+        void main() {{
+            if (gl_LocalInvocationID.xy != gl_WorkGroupSize.xy - 1) return;
+            uint group = gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x;
+            {body}
+        }}"
+    ));
+    for threads in [1, 3] {
+        Setup::new().unvalidated().threads(threads).setting("TUFF_TIMEOUT", 60).run(|gpu| {
+            for size in [[1, 1], [3, 1], [2, 2], [20, 3]] {
+                let cells = gpu.zeroed_buffer(size_of_val(expected));
+                let pipeline = gpu.compute(&shader.clone().specialized(&size), &[cells.storage()]);
+                gpu.run(pipeline, [10, 4, 1]);
+                assert_eq!(gpu.read::<u32>(cells), expected, "{size:?}");
+            }
+        });
+    }
+}
+
+#[test]
+fn a_workgroup_can_wait_for_an_earlier_one() {
+    for read in ["atomicOr(cells[group - 1], 0)", "cells[group - 1]"] {
+        let body = format!(
+            "uint before = 0;
+            while (group > 0 && before == 0) before = {read};
+            cells[group] = before + 1;"
+        );
+        run_waiting(&body, &Vec::from_iter(1..=40));
+    }
+}
+
+#[test]
+fn workgroups_can_take_turns_at_a_lock() {
+    let body = "
+        while (atomicCompSwap(cells[0], 0, 1) != 0) {}
+        cells[1] += group;
+        memoryBarrierBuffer();
+        atomicExchange(cells[0], 0);";
+    run_waiting(body, &[0, (0..40).sum()]);
+}

@@ -102,6 +102,8 @@ impl Kernel {
         let observes_workgroup = reflection.shared_size > 0
             || uses.barriers
             || uses.derivatives
+            // Lanes run in step, so one that waits would hold up the workgroups that share its vector.
+            || uses.spin_loops
             || observes_subgroups(reflection);
         let interface = Interface::new(reflection, layout);
         Self { shader, interface, observes_workgroup, variants: Variants::default() }

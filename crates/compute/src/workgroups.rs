@@ -1,6 +1,7 @@
-//! The schedule for shaders with shared memory, barriers, subgroup operations or derivatives.
+//! The schedule for shaders that can observe their workgroup, or may wait for another.
 //!
-//! One call runs one workgroup, as vectors of consecutive local invocation indices.
+//! One call runs one workgroup, as vectors of consecutive local invocation indices. Workers claim
+//! workgroups in rising order and run each to its end, so the first unfinished one is always running.
 
 use tuff_binding::Watch;
 use tuff_ir::{Builder, Val};

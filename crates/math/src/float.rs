@@ -1,6 +1,6 @@
 //! Signs, exponents and changes of precision.
 
-use tuff_ir::{Type, Val};
+use tuff_ir::{BinaryOp, Type, Val};
 
 /// The fraction bits and the exponent bias of a float type.
 fn fields(ty: Type) -> (u32, i32) {
@@ -10,6 +10,22 @@ fn fields(ty: Type) -> (u32, i32) {
 /// `magnitude`, which must not be negative, with the sign of `sign`. Takes either float type.
 pub fn copy_sign<'b>(magnitude: Val<'b>, sign: Val<'b>) -> Val<'b> {
     magnitude | (sign & sign.like(-0.0))
+}
+
+/// The lesser of two floats. A NaN gives way to the other operand.
+pub fn min_number<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
+    prefer_number(BinaryOp::FloatMin, a, b)
+}
+
+/// The greater of two floats. A NaN gives way to the other operand.
+pub fn max_number<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
+    prefer_number(BinaryOp::FloatMax, a, b)
+}
+
+/// The IR's operations give their second operand if either is NaN, so a constant goes there.
+fn prefer_number<'b>(op: BinaryOp, a: Val<'b>, b: Val<'b>) -> Val<'b> {
+    let (a, b) = if a.constant().is_some() { (b, a) } else { (a, b) };
+    b.is_nan().select(a, a.binary(op, b))
 }
 
 /// 1 / √x, of either float type.
@@ -45,11 +61,6 @@ pub fn frexp(x: Val<'_>) -> (Val<'_>, Val<'_>) {
     let exponent = biased - is_denormal.select(biased.like(bias - 1 + LIFT), bias - 1);
     let is_number = x.ne(0.0) & x.abs().lt(f64::INFINITY);
     (is_number.select(significand, x), is_number.select(exponent, 0))
-}
-
-/// The nearest value that a half float can hold.
-pub fn round_to_half(x: Val<'_>) -> Val<'_> {
-    x.float_to_half().half_to_float()
 }
 
 /// An `F64` as an `F32` whose last bit says whether it is inexact.

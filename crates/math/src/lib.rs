@@ -6,14 +6,18 @@
 mod exponential;
 mod float;
 mod quad;
+mod rounding;
 pub mod subgroup;
 #[cfg(test)]
 mod tests;
 mod trigonometry;
 
 pub use exponential::{acosh, asinh, atanh, cosh, exp, exp2, log, log2, pow, sinh, tanh};
-pub use float::{copy_sign, frexp, inverse_sqrt, ldexp, round_to_half, round_to_odd_single};
-pub use quad::{Derivative, dpdx, dpdy};
+pub use float::{
+    copy_sign, frexp, inverse_sqrt, ldexp, max_number, min_number, round_to_odd_single,
+};
+pub use quad::{Axis, Derivative, dpdx, dpdy, neighbours};
+pub use rounding::Rounding;
 pub use trigonometry::{acos, asin, atan, atan2, cos, sin, tan};
 
 use tuff_ir::Val;

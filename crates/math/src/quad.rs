@@ -11,21 +11,33 @@ pub enum Derivative {
     Fine,
 }
 
+/// A direction within a quad, as the bit of the lane index that changes along it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    /// Along a row.
+    X = 1,
+    /// Along a column.
+    Y = 2,
+}
+
 /// The derivative of a float along x.
 pub fn dpdx(value: Val<'_>, derivative: Derivative) -> Val<'_> {
-    difference(value, derivative, 1)
+    let [left, right] = neighbours(value, derivative, Axis::X);
+    right - left
 }
 
 /// The derivative of a float along y.
 pub fn dpdy(value: Val<'_>, derivative: Derivative) -> Val<'_> {
-    difference(value, derivative, 2)
+    let [top, bottom] = neighbours(value, derivative, Axis::Y);
+    bottom - top
 }
 
-fn difference(value: Val<'_>, derivative: Derivative, axis_bit: u32) -> Val<'_> {
+/// The value in the two lanes that a derivative is taken between.
+pub fn neighbours(value: Val<'_>, derivative: Derivative, axis: Axis) -> [Val<'_>; 2] {
     let cleared = match derivative {
         Derivative::Coarse => 3,
-        Derivative::Fine => axis_bit,
+        Derivative::Fine => axis as u32,
     };
-    let at = |bit| value.shuffle(value.builder().per_lane(|lane| lane & !cleared | bit));
-    at(axis_bit) - at(0)
+    [0, axis as u32]
+        .map(|bit| value.shuffle(value.builder().per_lane(|lane| lane & !cleared | bit)))
 }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use tuff_ir::{Builder, Val};
+use tuff_ir::{Builder, Type, Val};
+
+use crate::Rounding;
 
 type Function = for<'b> fn(Val<'b>) -> Val<'b>;
 
@@ -89,6 +91,72 @@ fn sine_and_cosine_are_accurate_and_never_above_one() {
 }
 
 #[test]
+fn sine_and_cosine_stay_accurate_far_from_zero() {
+    for (limit, tolerance) in [(3e5, 4e-7), (1e7, 4e-7), (1e8, 1e-6), (1e10, 1e-4)] {
+        check(crate::sin, f64::sin, (-limit, limit), |_, _| tolerance);
+        check(crate::cos, f64::cos, (-limit, limit), |_, _| tolerance);
+    }
+}
+
+/// Singles of every size, whose sums and products are often inexact, tiny or too large.
+const AWKWARD: [f32; 12] =
+    [0.0, 1.0, -1.0, 0.1, -0.7, 3.0, 1.000_000_1, 1e-44, -3e-39, 7e-20, -2e19, f32::MAX];
+
+/// The single that is next toward zero from the sum of two doubles.
+fn truncated(a: f64, b: f64) -> u32 {
+    let nearest = ((a + b) as f32).clamp(f32::MIN, f32::MAX);
+    let (large, small) = if a.abs() >= b.abs() { (a, b) } else { (b, a) };
+    let error = (large - f64::from(nearest)) + small;
+    nearest.to_bits() - u32::from(error * f64::from(nearest).signum() < 0.0)
+}
+
+#[test]
+fn arithmetic_toward_zero_never_overshoots() {
+    let toward_zero = Rounding::TowardZero;
+    for (x, y) in AWKWARD.into_iter().flat_map(|x| AWKWARD.map(|y| (x, y))) {
+        let builder = Builder::new("test", 8);
+        let ((a, b), (p, q)) = ((builder.f32(x), builder.f32(y)), (f64::from(x), f64::from(y)));
+        let bits = |value| number(value).to_bits();
+        assert_eq!(bits(toward_zero.add(a, b)), truncated(p, q), "{x} + {y}");
+        assert_eq!(bits(toward_zero.sub(a, b)), truncated(p, -q), "{x} - {y}");
+        assert_eq!(bits(toward_zero.mul(a, b)), truncated(p * q, -0.0), "{x} * {y}");
+        assert!(y == 0.0 || bits(toward_zero.div(a, b)) == truncated(p / q, -0.0), "{x} / {y}");
+        for z in AWKWARD {
+            let result = bits(toward_zero.mul_add(a, b, builder.f32(z)));
+            assert_eq!(result, truncated(p * q, z.into()), "{x} * {y} + {z}");
+        }
+    }
+}
+
+#[test]
+fn a_fused_double_rounds_toward_zero_at_any_scale() {
+    let b = Builder::new("test", 8);
+    let fused = |x, y, z| {
+        let result = Rounding::TowardZero.mul_add(b.f64(x), b.f64(y), b.f64(z));
+        result.constant().map(f64::from_bits).expect("constants fold")
+    };
+    assert_eq!(fused(1e-300, -1e-300, 1.0), 1f64.next_down());
+    assert_eq!(fused(1e-300, 1e-300, 1.0), 1.0);
+    assert_eq!(fused(f64::MAX, 2.0, -f64::MAX), f64::MAX);
+    assert_eq!(fused(f64::MAX, -2.0, 1.0), f64::MIN);
+    assert_eq!(fused(f64::from_bits(3), 0.5, 0.0), f64::from_bits(1));
+    assert_eq!(fused(f64::INFINITY, 2.0, 1.0), f64::INFINITY);
+    assert_eq!(fused(3.0, 2.0, f64::NEG_INFINITY), f64::NEG_INFINITY);
+}
+
+#[test]
+fn conversions_toward_zero_drop_the_low_digits() {
+    let (b, toward_zero) = (Builder::new("test", 8), Rounding::TowardZero);
+    let below = |power: i32| 2f32.powi(power).next_down();
+    assert_eq!(number(toward_zero.unsigned_to_float(b.u32(u32::MAX), Type::F32)), below(32));
+    assert_eq!(number(toward_zero.unsigned_to_float(b.u64(u64::MAX), Type::F32)), below(64));
+    assert_eq!(number(toward_zero.signed_to_float(b.i32(-i32::MAX), Type::F32)), -below(31));
+    assert_eq!(number(toward_zero.signed_to_float(b.i32(i32::MIN), Type::F32)), i32::MIN as f32);
+    assert_eq!(number(toward_zero.resize(b.f64(1e300), Type::F32)), f32::MAX);
+    assert_eq!(number(toward_zero.ldexp(b.f32(-1.75), b.i32(-149))), -f32::from_bits(1));
+}
+
+#[test]
 fn inverse_circular_functions_are_within_16_ulp() {
     let tolerance = |_, y| 16.0 * ulp(y);
     check(crate::atan, f64::atan, (-50.0, 50.0), tolerance);
@@ -122,6 +190,6 @@ fn ldexp_rounds_once() {
 fn a_double_rounds_once_on_its_way_to_a_half() {
     let b = Builder::new("test", 8);
     let just_above_a_tie = 1.0 + 2f64.powi(-11) + 2f64.powi(-40);
-    let half = crate::round_to_half(crate::round_to_odd_single(b.f64(just_above_a_tie)));
+    let half = Rounding::NearestEven.to_half(crate::round_to_odd_single(b.f64(just_above_a_tie)));
     assert_eq!(number(half), 1.0 + 2f32.powi(-10));
 }

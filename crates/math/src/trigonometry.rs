@@ -22,25 +22,32 @@ const PI_REST: f32 = (std::f64::consts::PI - PI as f64) as f32;
 /// Adding this rounds a float to a whole number, and leaves it in the sum's low bits.
 const ROUNDER: f32 = (3 << 22) as f32;
 
+/// The half turns in a lap. A float's quotient by π is close enough only up to about this many.
+const LAP: f32 = 65536.0;
+
 /// Splits an angle into whole half turns and a rest within ±π/2.
 ///
 /// Gives the rest, and a zero that is negative for an odd number of half turns.
 fn reduce(x: Val<'_>) -> (Val<'_>, Val<'_>) {
-    let shifted = x.mul_add(FRAC_1_PI, ROUNDER);
+    // Multiples of `PI` come off exactly, so the small multiples of `PI_REST` are taken last.
+    let laps = (x * (FRAC_1_PI / LAP)).round_even();
+    let x = laps.mul_add(-PI * LAP, x);
+    let drift = laps * (-PI_REST * LAP);
+    let shifted = (x + drift).mul_add(FRAC_1_PI, ROUNDER);
     let turns = shifted - ROUNDER;
-    let rest = turns.mul_add(-PI_REST, turns.mul_add(-PI, x));
+    let rest = turns.mul_add(-PI_REST, turns.mul_add(-PI, x) + drift);
     // The clamp keeps results within ±1 for angles too large to reduce.
-    (clamp_number(rest, -1.58, 1.58), (shifted.to_bits() << 31u32).as_float())
+    (clamp_number(rest, -1.585, 1.585), (shifted.to_bits() << 31u32).as_float())
 }
 
-/// The sine, within 2e-7 for moderate angles.
+/// The sine, within 4e-7 for angles up to 1e7.
 pub fn sin(x: Val<'_>) -> Val<'_> {
     let (rest, sign) = reduce(x);
     let square = rest * rest;
     (polynomial(square, &SINE).mul_add(square, 1.0) * rest) ^ sign
 }
 
-/// The cosine, within 2e-7 for moderate angles.
+/// The cosine, within 4e-7 for angles up to 1e7.
 pub fn cos(x: Val<'_>) -> Val<'_> {
     let (rest, sign) = reduce(x);
     polynomial(rest * rest, &COSINE) ^ sign

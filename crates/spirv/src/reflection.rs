@@ -24,9 +24,9 @@ pub enum ShaderStage {
 /// It covers reachable code only: what specialization constants switch off is left out.
 #[derive(Clone, Debug, Default)]
 pub struct Reflection {
-    /// The input words that the shader reads, ordered by slot.
+    /// The input words that the shader reads, ordered by [`Varying::key`].
     pub inputs: Vec<Varying>,
-    /// The output words that the shader may write, ordered by slot.
+    /// The output words that the shader may write, in the same order.
     pub outputs: Vec<Varying>,
     /// The descriptor variables that the shader accesses.
     pub descriptors: Vec<DescriptorUse>,
@@ -67,6 +67,8 @@ pub struct Uses {
     pub side_effects: bool,
     /// Loops that remain after unrolling.
     pub loops: bool,
+    /// Loops that may wait for another workgroup: they have atomics, fences or coherent loads.
+    pub spin_loops: bool,
     /// Push constants.
     pub push_constants: bool,
     /// Buffer device addresses.
@@ -133,6 +135,16 @@ pub struct Varying {
     pub stream: u32,
     /// Where transform feedback captures it.
     pub feedback: Option<Feedback>,
+}
+
+impl Varying {
+    /// What tells the words of one interface apart.
+    ///
+    /// A patch's own words and those of its vertices may share a slot. Vulkan forbids that, but
+    /// OpenGL gives each kind its own locations, and Zink passes them on.
+    pub fn key(&self) -> (Slot, bool) {
+        (self.slot, self.per_vertex)
+    }
 }
 
 /// The numeric class of a word or a texel component.

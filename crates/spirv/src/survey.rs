@@ -69,8 +69,8 @@ fn finish(Survey { mut plan, contents, .. }: Survey, program: &Program) -> Plan 
     let reflection = &mut plan.reflection;
     reflection.modes = program.entry.modes;
     for words in [&mut reflection.inputs, &mut reflection.outputs] {
-        words.sort_by_key(|word| word.slot);
-        words.dedup_by_key(|word| word.slot);
+        words.sort_by_key(Varying::key);
+        words.dedup_by_key(|word| word.key());
     }
     for descriptor in &mut reflection.descriptors {
         descriptor.elements.sort_unstable();

@@ -1,7 +1,7 @@
 //! Tessellation and geometry shaders, and the statistics of all stages.
 
 use ash::vk::{self, QueryPipelineStatisticFlags as Statistics, ShaderStageFlags as Stage};
-use harness::{GraphicsInfo, each_engine};
+use harness::{GraphicsInfo, Setup, each_engine};
 
 use super::{capture, discarding, no_attachments, vertices};
 
@@ -164,4 +164,35 @@ fn statistics_count_the_work_of_each_stage() {
             .unwrap();
         assert_eq!(counts, [[10, 10, 10, 30, 60]]);
     });
+}
+
+#[test]
+fn a_patch_and_its_vertices_may_use_the_same_location() {
+    let control = "
+        layout(vertices = 2) out;
+        layout(location = 0) out int own[];
+        layout(location = 9) patch out int common_;
+        void main() {
+            own[gl_InvocationID] = 5 + gl_InvocationID;
+            common_ = 70;
+            gl_TessLevelOuter[0] = gl_TessLevelOuter[1] = 1;
+        }";
+    let evaluation = "
+        layout(isolines, point_mode) in;
+        layout(location = 0) in int own[];
+        layout(location = 9) patch in int common_;
+        layout(location = 0, xfb_offset = 0) out int result;
+        void main() { result = common_ + own[1]; gl_PointSize = 1; }";
+    let info = discarding(NUMBERED).patches(1).stage(Stage::TESSELLATION_CONTROL, control);
+    let mut info = info.stage(Stage::TESSELLATION_EVALUATION, evaluation);
+    // The compiler refuses the overlap, so it is made afterwards.
+    for words in info.shaders[1..].iter_mut().map(|shader| &mut shader.words) {
+        const DECORATE: u32 = 4 << 16 | 71;
+        const LOCATION: u32 = 30;
+        let decoration = words.windows(4).position(|it| matches!(it, [DECORATE, _, LOCATION, 9]));
+        words[decoration.unwrap() + 3] = 0;
+    }
+    Setup::new()
+        .unvalidated()
+        .run(|gpu| assert_eq!(capture::<i32>(gpu, &info, vertices(1)), [76; 2]));
 }

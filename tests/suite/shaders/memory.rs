@@ -44,6 +44,54 @@ fn wild_indices_stay_inside_local_and_shared_arrays() {
     check_with(&Setup::new().unvalidated(), &program(source), |i| i + 2);
 }
 
+#[test]
+fn an_index_whose_byte_offset_overflows_is_outside_the_buffer() {
+    let places = [
+        "words[0x40000000u + i]",
+        "words[0x40000000u + i / 32]",
+        "words[0x40000000u]",
+        "words[int(i / 32) - 1]",
+        "rows[0x10000000u + i].cells[i % 4]",
+        "rows[i].cells[0x40000000u + i % 4]",
+        "rows[0x08000000u + i / 32].cells[0x20000000u + i]",
+    ];
+    for place in places {
+        let source = format!(
+            "struct Row {{ uint cells[4]; }};
+            layout(binding = 1) buffer Words {{ uint count; uint words[]; }};
+            layout(binding = 1) buffer Rows {{ Row rows[]; }};
+            uint test(uint i) {{
+                uint seen = {place};
+                {place} = 7;
+                return seen + atomicAdd({place}, 1);
+            }}"
+        );
+        let shader = program(&source);
+        Setup::new().unvalidated().run(|gpu| {
+            let (results, data) = (gpu.buffer(&[9; INVOCATIONS as usize]), gpu.buffer(&[5; 256]));
+            gpu.run(gpu.compute(&shader, &[results.storage(), data.storage()]), [1, 1, 1]);
+            assert_eq!(gpu.read::<u32>(results), [0; INVOCATIONS as usize], "{place}");
+            assert_eq!(gpu.read::<u32>(data), [5; 256], "{place}");
+        });
+    }
+}
+
+#[test]
+fn a_wide_index_keeps_its_high_word() {
+    let declarations = "
+        OpCapability Int64
+        %ulong = OpTypeInt 64 0
+        %far = OpConstant %ulong 4294967296";
+    let body = "
+        %own = OpAccessChain %word_pointer %results %zero %i
+        OpStore %own %four
+        %wide = OpUConvert %ulong %i
+        %beyond = OpIAdd %ulong %wide %far
+        %wild = OpAccessChain %word_pointer %results %zero %beyond
+        %result = OpLoad %uint %wild";
+    check_with(&Setup::new().unvalidated(), &assembly(declarations, body), |_| 0);
+}
+
 pub const SHARED_ATOMICS: &str = "
     shared uint sum;
     shared int lowest;

@@ -3,6 +3,8 @@
 mod arithmetic;
 mod bad_input;
 mod control_flow;
+mod float_controls;
+mod intuition;
 mod memory;
 mod mutation;
 mod subgroups;
@@ -31,18 +33,23 @@ fn program(source: &str) -> Shader {
 }
 
 /// The same in SPIR-V. `body` follows the first label, has `%i`, and ends having defined `%result`.
-/// `declarations` may start with decorations.
+/// `declarations` may include capabilities, extensions, execution modes and decorations.
 fn assembly(declarations: &str, body: &str) -> Shader {
-    let (decorations, declarations): (Vec<_>, Vec<_>) =
-        declarations.lines().partition(|line| line.contains("Decorate "));
-    let (decorations, declarations) = (decorations.join("\n"), declarations.join("\n"));
+    let mut lines: Vec<_> = declarations.lines().collect();
+    let [capabilities, extensions, modes, decorations, declarations] =
+        ["OpCapability", "OpExtension", "OpExecutionMode", "Decorate ", ""].map(|word| {
+            Vec::from_iter(lines.extract_if(.., |line| line.contains(word))).join("\n")
+        });
     let source = format!(
         "OpCapability Shader
         OpCapability VariablePointers
+        {capabilities}
+        {extensions}
         %glsl = OpExtInstImport \"GLSL.std.450\"
         OpMemoryModel Logical GLSL450
         OpEntryPoint GLCompute %main \"main\" %index
         OpExecutionMode %main LocalSize {INVOCATIONS} 1 1
+        {modes}
         OpDecorate %index BuiltIn LocalInvocationIndex
         OpDecorate %words ArrayStride 4
         OpMemberDecorate %block 0 Offset 0

@@ -261,6 +261,11 @@ impl<'b> Val<'b> {
         Some((self.builder.val(a), self.builder.val(b)))
     }
 
+    /// Whether a float is a negative constant, or is made by negating another.
+    pub fn is_negation(self) -> bool {
+        self.without_negation().1 || self.constant().is_some_and(|bits| bits > self.ty.sign_bit())
+    }
+
     fn without_negation(self) -> (Self, bool) {
         let flipped = self.builder.emitter().as_binary_with(BinaryOp::Xor, self.value);
         match flipped {

@@ -2,7 +2,9 @@
 
 use half::f16;
 use spirv::Op;
+use tuff_ir::{Builder, Val};
 
+use super::float_controls::quantize_to_half;
 use super::types::{Scalar, Type};
 use super::{Definition, Program};
 use crate::error::{Fallible, Fault, require, within};
@@ -136,10 +138,11 @@ impl Program {
         let left = inner.operand(0)?;
         let right = self.constant(inner.operand(1).unwrap_or(left))?;
         let operand = self.ty(self.constant(left)?.ty)?.numeric()?;
+        let to = self.entry.floats.mode(result);
         let evaluate = |(a, index): (u64, u32)| {
             let bits = match inner.op {
-                Op::FConvert => float_bits(float_value(a, operand), result),
-                Op::QuantizeToF16 => quantize(f32::from_bits(a as u32)).to_bits().into(),
+                Op::FConvert => fold_float(a, [operand, result], |x| to.flush(to.round(x))),
+                Op::QuantizeToF16 => fold_float(a, [operand, result], quantize_to_half),
                 op => integer_operation(op, operand, a, right.bits(index)).ok_or_else(|| {
                     Fault::unsupported(format_args!("Op{op:?} in a specialization constant"))
                 })?,
@@ -214,36 +217,14 @@ pub fn float_value(bits: u64, scalar: Scalar) -> f64 {
     }
 }
 
-fn float_bits(value: f64, scalar: Scalar) -> u64 {
-    match scalar.bits() {
-        16 => nearest_half(value).to_bits().into(),
-        32 => (value as f32).to_bits().into(),
-        _ => value.to_bits(),
-    }
-}
-
-/// Rounds only once, which `f16::from_f64` does not: the single in between is rounded to odd.
-fn nearest_half(value: f64) -> f16 {
-    let (single, magnitude) = (value as f32, value.abs());
-    let back = f64::from(single.abs());
-    let toward_zero = single.to_bits() - u32::from(back > magnitude);
-    f16::from_f32(f32::from_bits(toward_zero | u32::from(back != magnitude)))
-}
-
-/// `OpQuantizeToF16`, which flushes what a half holds only as a denormal.
-fn quantize(value: f32) -> f32 {
-    if value.abs() < f16::MIN_POSITIVE.to_f32() {
-        0f32.copysign(value)
-    } else {
-        f16::from_f32(value).to_f32()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_double_just_above_a_tie_rounds_up_to_a_half() {
-        let half = super::nearest_half(1.0 + 2f64.powi(-11) + 2f64.powi(-40));
-        assert_eq!(half.to_f32(), 1.0 + 2f32.powi(-10));
-    }
+/// Applies a function of the translator's to a constant, by letting a builder fold it.
+fn fold_float(
+    bits: u64,
+    [from, to]: [Scalar; 2],
+    function: impl for<'b> FnOnce(Val<'b>) -> Val<'b>,
+) -> u64 {
+    let b = Builder::new("constant", 8);
+    let result = function(b.f64(float_value(bits, from)));
+    let encoded = if to.bits() == 16 { result.float_to_half() } else { result };
+    encoded.constant().expect("arithmetic on constants folds")
 }

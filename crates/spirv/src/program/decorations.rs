@@ -99,6 +99,8 @@ pub struct DecorationTable {
     targets: FxHashMap<Target, Decorations>,
     /// Whether anything is decorated `Invariant`.
     pub has_invariant: bool,
+    /// Whether anything is decorated `Coherent` or `Volatile`.
+    pub has_coherent: bool,
 }
 
 impl DecorationTable {
@@ -136,6 +138,7 @@ impl DecorationTable {
         match Decoration::from_u32(number) {
             None => return Err(Fault::unsupported(format_args!("decoration {number}"))),
             Some(Decoration::Invariant) => self.has_invariant = true,
+            Some(Decoration::Coherent | Decoration::Volatile) => self.has_coherent = true,
             // These are common on results, and must not fill the table.
             Some(Decoration::RelaxedPrecision | Decoration::NonUniform) => {}
             Some(decoration) => {

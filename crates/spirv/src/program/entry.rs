@@ -1,8 +1,9 @@
 //! The entry point and its execution modes.
 
-use spirv::{ExecutionMode, ExecutionModel, FPFastMathMode, Op};
+use spirv::{ExecutionMode, ExecutionModel, Op};
 
 use super::Program;
+use super::float_controls::FloatControls;
 use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_WORKGROUP_INVOCATIONS;
 use crate::module::{Id, Instruction};
@@ -18,15 +19,6 @@ pub struct EntryPoint {
     pub interface: Vec<Id>,
     pub modes: Modes,
     pub floats: FloatControls,
-}
-
-/// The execution modes that change floating-point results.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct FloatControls {
-    /// Whether multiplies and adds must stay apart.
-    pub no_contraction: bool,
-    /// Whether signed zeros, infinities and NaNs must come out as IEEE 754 says.
-    pub preserve_special_values: bool,
 }
 
 /// The stage and name that an `OpEntryPoint` declares, if Tuff has such a stage.
@@ -58,7 +50,7 @@ impl EntryPoint {
 }
 
 impl Program {
-    /// Records an execution mode of the entry point. Constants must be known by now.
+    /// Records an execution mode of the entry point. The constants that it names must be known.
     pub(super) fn apply_mode(&mut self, instruction: Instruction) -> Fallible {
         let number = instruction.operand(1)?;
         let mode = ExecutionMode::from_u32(number)
@@ -74,12 +66,10 @@ impl Program {
             }
             ExecutionMode::OutputVertices => modes.output_vertices = Some(operand(0)?),
             ExecutionMode::Invocations => modes.invocations = Some(operand(0)?),
+            ExecutionMode::FPFastMathDefault => floats.set_fast_math(operand(1)?),
+            ExecutionMode::DenormFlushToZero => floats.flush_denormals(operand(0)?),
+            ExecutionMode::RoundingModeRTZ => floats.round_toward_zero(operand(0)?),
             ExecutionMode::SignedZeroInfNanPreserve => floats.preserve_special_values = true,
-            ExecutionMode::FPFastMathDefault => {
-                let allowed = FPFastMathMode::from_bits_truncate(operand(1)?);
-                floats.no_contraction |= !allowed.contains(FPFastMathMode::ALLOW_CONTRACT);
-                floats.preserve_special_values = true;
-            }
             _ => apply_flag(&mut modes, mode)?,
         }
         (self.entry.modes, self.entry.floats) = (modes, floats);

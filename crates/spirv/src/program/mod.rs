@@ -5,6 +5,7 @@
 pub mod constants;
 mod decorations;
 pub mod entry;
+pub mod float_controls;
 pub mod functions;
 pub mod globals;
 pub mod induction;
@@ -13,7 +14,7 @@ pub mod size;
 pub mod structure;
 pub mod types;
 
-use spirv::{AddressingModel, BuiltIn, Capability, Op};
+use spirv::{AddressingModel, BuiltIn, Capability, MemoryModel, Op};
 
 use self::constants::Constant;
 use self::decorations::DecorationTable;
@@ -60,6 +61,8 @@ pub struct Program {
     pub globals: Vec<Global>,
     /// Whether shared memory is laid out explicitly.
     pub has_shared_blocks: bool,
+    /// Whether the module uses the Vulkan memory model, in which any access can be coherent.
+    has_vulkan_memory_model: bool,
     definitions: Vec<Definition>,
     types: Vec<Type>,
     constants: Vec<Constant>,
@@ -85,6 +88,7 @@ impl Program {
             decorations: DecorationTable::default(),
             globals: Vec::new(),
             has_shared_blocks: false,
+            has_vulkan_memory_model: false,
             definitions: vec![Definition::Missing; module.bound()],
             types: Vec::new(),
             constants: Vec::new(),
@@ -97,9 +101,10 @@ impl Program {
         while let Some(instruction) = instructions.next() {
             match (instruction.op, instruction.operands) {
                 (Op::Function, _) => program.declare_function(instruction, &mut instructions)?,
-                (Op::ExecutionMode | Op::ExecutionModeId, &[function, ..]) => {
-                    modes.extend((function == program.entry.function).then_some(instruction));
-                }
+                (Op::ExecutionMode | Op::ExecutionModeId, &[function, ..])
+                    if function != program.entry.function => {}
+                // These name constants, which come later. Constants in turn obey the other modes.
+                (Op::ExecutionModeId, _) => modes.push(instruction),
                 (op, operands) => {
                     let declared = program.declare(instruction, specializations);
                     declared.map_err(|fault| fault.at(instruction.place()))?;
@@ -120,6 +125,11 @@ impl Program {
         Ok(program)
     }
 
+    /// Whether a load that is not atomic may be meant to see what other workgroups store.
+    pub fn has_coherent_accesses(&self) -> bool {
+        self.has_vulkan_memory_model || self.decorations.has_coherent
+    }
+
     fn is_workgroup_size(&self, id: Id) -> bool {
         self.decorations.of(id).built_in == Some(BuiltIn::WorkgroupSize)
     }
@@ -132,10 +142,8 @@ impl Program {
     ) -> Fallible {
         match instruction.op {
             Op::Capability => check_capability(instruction.operand(0)?),
-            Op::MemoryModel => match AddressingModel::from_u32(instruction.operand(0)?) {
-                Some(AddressingModel::Logical | AddressingModel::PhysicalStorageBuffer64) => Ok(()),
-                _ => Err(Fault::unsupported("this addressing model")),
-            },
+            Op::ExecutionMode => self.apply_mode(instruction),
+            Op::MemoryModel => self.declare_models(instruction.first()?),
             Op::ExtInstImport => self.import(instruction),
             Op::String => {
                 self.define(instruction.operand(0)?, Definition::Instruction(instruction.word))
@@ -153,6 +161,14 @@ impl Program {
             }
             Op::Nop | Op::Extension | Op::EntryPoint => Ok(()),
             _ => Err(Fault::Malformed("the instruction cannot stand outside a function")),
+        }
+    }
+
+    fn declare_models(&mut self, [addressing, memory]: [u32; 2]) -> Fallible {
+        self.has_vulkan_memory_model = memory == MemoryModel::Vulkan as u32;
+        match AddressingModel::from_u32(addressing) {
+            Some(AddressingModel::Logical | AddressingModel::PhysicalStorageBuffer64) => Ok(()),
+            _ => Err(Fault::unsupported("this addressing model")),
         }
     }
 

@@ -64,7 +64,7 @@ impl Domain {
 
 fn formula(op: Op) -> Option<(Domain, Formula)> {
     use Domain::{Bits, Bools, ExactFloats, Floats, Signed, Unsigned};
-    use Formula::{Binary, Ternary, Unary};
+    use Formula::{Binary, Unary};
     Some(match op {
         Op::SNegate => (Unsigned, Unary(|a| -a)),
         Op::IAdd => (Unsigned, Binary(|a, b| a + b)),
@@ -97,10 +97,9 @@ fn formula(op: Op) -> Option<(Domain, Formula)> {
         Op::LogicalNotEqual => (Bools, Binary(|a, b| a ^ b)),
 
         Op::FNegate => (ExactFloats, Unary(|a| -a)),
-        Op::FDiv => (Floats, Binary(|a, b| a / b)),
-        Op::FRem => (Floats, Binary(|a, b| (-b).mul_add((a / b).trunc(), a))),
-        Op::FMod => (Floats, Binary(|a, b| (-b).mul_add((a / b).floor(), a))),
-        Op::FmaKHR => (Floats, Ternary(|a, b, c| a.mul_add(b, c))),
+        // Fused, the remainder of a quotient that rounds up to a whole number would be negative.
+        Op::FRem => (Floats, Binary(|a, b| a - b * (a / b).trunc())),
+        Op::FMod => (Floats, Binary(|a, b| a - b * (a / b).floor())),
         Op::IsNan => (Floats, Unary(|a| a.is_nan())),
         Op::IsInf => (Floats, Unary(|a| a.abs().eq(f64::INFINITY))),
         Op::FOrdEqual => (Floats, Binary(|a, b| a.eq(b))),
@@ -155,46 +154,5 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.map(operation, class, |s, x| domain.apply(s, x, |[a, b, c]| f(a, b, c)))
             }
         }
-    }
-
-    /// Whether an instruction's multiplies and adds may be fused, with each other or with others.
-    pub(super) fn may_contract(&self, operation: Operation<'a>) -> bool {
-        !self.program.entry.floats.no_contraction
-            && self.program.decorations.of(operation.id).exact.is_none()
-    }
-
-    pub(super) fn float_product(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let [left, right] = operation.first()?;
-        let ((scalar, left), (other, right)) =
-            (self.operand(left, Class::Float)?, self.numbers(right)?);
-        require(scalar == other, "the operands' types differ")?;
-        let pairs = left.iter().zip(right.iter().cycle());
-        let products: Scalars = pairs.map(|(&a, &b)| scalar.narrow(a * b)).collect();
-        if self.may_contract(operation) {
-            self.contractible.extend(products.iter().map(|product| product.value()));
-        } else {
-            // An equal product that was contractible is the same value, and no longer is.
-            products.iter().for_each(|product| _ = self.contractible.remove(&product.value()));
-        }
-        Ok(products)
-    }
-
-    pub(super) fn float_sum(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let (scalar, components) = self.zip(operation.first()?, Class::Float)?;
-        let may_contract = self.may_contract(operation);
-        let factors = |term: Val<'b>| {
-            (may_contract && self.contractible.contains(&term.value())).then(|| term.factors())?
-        };
-        let sum = |[a, b]: [Val<'b>; 2]| match (operation.op, factors(a), factors(b)) {
-            (Op::FAdd, _, Some((x, y))) => x.mul_add(y, a),
-            (Op::FAdd, Some((x, y)), _) => x.mul_add(y, b),
-            (Op::FAdd, ..) => a + b,
-            // The difference of equal products stays exactly zero.
-            _ if a.value() == b.value() => a - b,
-            (_, _, Some((x, y))) => (-x).mul_add(y, a),
-            (_, Some((x, y)), _) => x.mul_add(y, -b),
-            _ => a - b,
-        };
-        Ok(components.into_iter().map(|terms| scalar.narrow(sum(terms))).collect())
     }
 }

@@ -2,8 +2,10 @@
 
 use spirv::Op;
 use tuff_ir::{Address, AtomicOp, BinaryOp, Sharing, Type as IrType, Val};
+use tuff_math::{Rounding, max_number, min_number};
 
 use super::Translator;
+use super::arithmetic::Binary;
 use super::pointers::Target;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault, require};
@@ -74,8 +76,9 @@ impl<'a, 'b> Translator<'a, 'b> {
 
     pub(super) fn atomic(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
         let b = self.b;
-        let (scalar, Site { address, sharing }) =
+        let (scalar, site @ Site { address, sharing }) =
             self.atomic_site(operation.first()?, operation.ty)?;
+        self.note_synchronization();
         let ty = scalar.ir_type();
         let mut operand = |index: usize| {
             let [id] = operation.skip(index).first()?;
@@ -101,7 +104,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                     Op::AtomicIIncrement | Op::AtomicIDecrement => b.constant(ty, 1),
                     _ => operand(3)?,
                 };
-                self.combine_atomically(combination, sharing, address, value)
+                self.combine_atomically(combination, scalar, site, value)
             }
             (_, None) => b.atomic(AtomicOp::Exchange, sharing, address, operand(3)?.to_bits()),
         };
@@ -111,19 +114,22 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn combine_atomically(
         &self,
         op: BinaryOp,
-        sharing: Sharing,
-        at: Address<'b>,
+        scalar: Scalar,
+        Site { address: at, sharing }: Site<'b>,
         value: Val<'b>,
     ) -> Val<'b> {
         let b = self.b;
-        if !matches!(op, BinaryOp::FloatMin | BinaryOp::FloatMax) {
-            return b.atomic(AtomicOp::Combine(op), sharing, at, value);
-        }
-        // These prefer a number to NaN, which no IR operation does.
+        let combine: Binary = match (op, self.float_mode(scalar).rounding) {
+            (BinaryOp::FloatMin, _) => min_number,
+            (BinaryOp::FloatMax, _) => max_number,
+            (BinaryOp::FloatAdd, Rounding::TowardZero) => |a, b| Rounding::TowardZero.add(a, b),
+            _ => return b.atomic(AtomicOp::Combine(op), sharing, at, value),
+        };
+        // These are no single operation of the IR.
         let seen = b.var(b.load(value.ty(), at).to_bits());
         b.repeat(|done| {
             let expected = b.get(seen);
-            let new = super::glsl::prefer_number(op, expected.as_float(), value).to_bits();
+            let new = combine(expected.as_float(), value).to_bits();
             let old = b.compare_exchange(sharing, at, new, expected);
             b.set(seen, old);
             b.jump_if(old.eq(expected) | !at.enabled, done);

@@ -62,7 +62,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (scalar, bases) = self.operand(base, Class::Int)?;
         let (_, counts) = self.operand(count, Class::Int)?;
         let shift = |(base, count): (Val<'b>, Val<'b>)| {
+            // The IR takes a count modulo the width of its own type, which may be wider.
             let count = resize_integer(count, base.ty(), Sign::Unsigned);
+            let count = if scalar.bits() < 32 { count % scalar.bits() } else { count };
             match operation.op {
                 Op::ShiftLeftLogical => scalar.narrow(base << count),
                 Op::ShiftRightLogical => base >> count,

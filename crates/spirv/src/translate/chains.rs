@@ -12,6 +12,9 @@ use crate::error::{Fallible, Fault, require};
 use crate::module::Id;
 use crate::program::types::{Scalar, Shape, Type};
 
+/// An index that is past the end of every array of descriptors.
+const MAX_ELEMENT: u32 = 1 << 30;
+
 impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn access_chain(&mut self, operation: Operation<'a>) -> Fallible<Pointer<'a, 'b>> {
         use Op::{InBoundsPtrAccessChain, PtrAccessChain};
@@ -68,12 +71,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         let is_block =
             pointer.pointee.is_some_and(|ty| self.program.decorations.of(ty.id).block.is_some());
         let word = scalar.resize(count, Scalar::WORD, Sign::Signed);
+        let bytes = scalar.resize(count, Scalar::ADDRESS, Sign::Signed) * stride;
         match &mut memory.source {
-            Source::Device(address) => {
-                *address = *address + scalar.resize(count, Scalar::ADDRESS, Sign::Signed) * stride;
-            }
+            Source::Device(address) => *address = *address + bytes,
             Source::Buffer { element, .. } if is_block => *element = *element + word,
-            _ => memory.offset = memory.offset + word * stride,
+            _ if count.constant() == Some(0) => {}
+            _ => memory.offset = memory.offset.plus_signed(bytes),
         }
         Ok(Pointer { target: Target::Memory(memory), ..pointer })
     }
@@ -93,7 +96,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
         let (element_type, count) = ty.elements().ok_or(NO_PARTS)?;
         let element_type = program.ty(element_type)?;
-        let index = self.word(index, Sign::Signed)?;
+        let index = self.index(index)?;
         self.observe_index(pointer.target, index, count);
         let target = match pointer.target {
             Target::Local(local) => {
@@ -101,17 +104,19 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Target::Memory(memory) => {
                 let (stride, layout) = memory.layout.of_elements(ty, element_type);
-                Target::Memory(MemoryPointer {
-                    offset: memory.offset + index * stride,
-                    layout,
-                    ..memory
-                })
+                let offset = memory.offset.plus_elements(index, stride, count);
+                Target::Memory(MemoryPointer { offset, layout, ..memory })
             }
-            Target::Descriptors { variable, element } => self.descriptor_target(
-                variable,
-                element_type,
-                element * count.unwrap_or(0) + index,
-            )?,
+            Target::Descriptors { variable, element } => {
+                // Both terms stop far beyond any binding, so that their sum cannot wrap.
+                let element = match (element.constant(), count) {
+                    (Some(0), _) | (_, None | Some(0)) => index,
+                    (_, Some(count)) => {
+                        element.min(MAX_ELEMENT / count) * count + index.min(MAX_ELEMENT)
+                    }
+                };
+                self.descriptor_target(variable, element_type, element)?
+            }
             Target::Texel { .. } => return Err(NO_PARTS),
         };
         Ok(Pointer { pointee: Some(element_type), target })
@@ -124,8 +129,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         let [base, stride, index, offset] = operation.first()?;
         require(self.are_alike_pointers(base, operation.ty)?, "the storage classes differ")?;
         let memory = self.memory_pointer(base)?;
-        let bytes = self.word(index, Sign::Unsigned)? * self.literal(stride)?;
-        let offset = memory.offset + bytes + self.word(offset, Sign::Unsigned)?;
+        let (index, stride) = (self.word(index, Sign::Unsigned)?, self.literal(stride)?);
+        let element = memory.offset.plus_elements(index, stride, None);
+        let offset = element.plus_elements(self.word(offset, Sign::Unsigned)?, 1, None);
         let flags = operation.arguments.get(4).copied().unwrap_or(0);
         let layout = Layout::raw(RawAccessChainOperands::from_bits_truncate(flags));
         let memory = MemoryPointer { offset, layout, ..memory };

@@ -1,15 +1,29 @@
 //! Conversions between scalar types.
 
-use half::f16;
 use spirv::{FPRoundingMode, Op};
-use tuff_ir::Type as IrType;
-use tuff_math::{round_to_half, round_to_odd_single};
+use tuff_ir::Val;
+use tuff_math::Rounding;
 
 use super::Translator;
 use super::scalar::{Class, Sign};
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, require};
+use crate::program::float_controls::{FloatMode, quantize_to_half};
 use crate::program::types::Scalar;
+
+/// A float as a signed integer, toward zero. It saturates, and NaN gives zero.
+fn saturate_to_signed(x: Val<'_>, to: Scalar) -> Val<'_> {
+    let limit = (1u64 << (to.bits() - 1)) as f64;
+    let integer = match to.bits() {
+        ..32 => to.narrow(x.clamp(-limit, limit - 1.0).float_to_signed(to.ir_type())),
+        // An overflow gives the lowest integer, whose complement is the highest.
+        _ => {
+            let integer = x.float_to_signed(to.ir_type());
+            integer ^ x.ge(limit).select(integer.like(-1), 0)
+        }
+    };
+    x.is_nan().select(integer.like(0), integer)
+}
 
 impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn float_to_integer(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
@@ -17,17 +31,29 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.map(operation, Class::Float, |_, [x]| match operation.op {
             Op::ConvertFToU if to.bits() >= 32 => x.float_to_unsigned(to.ir_type()),
             Op::ConvertFToU => x.clamp(0.0, (1u32 << to.bits()) - 1).float_to_signed(to.ir_type()),
-            _ => to.narrow(x.float_to_signed(to.ir_type())),
+            _ => saturate_to_signed(x, to),
         })
     }
 
+    /// How a conversion to a float type rounds. Its decoration overrides the execution mode.
+    fn conversion_mode(&self, operation: Operation<'a>) -> Fallible<FloatMode> {
+        let mut mode = self.float_mode(operation.result(Class::Float)?);
+        match self.program.decorations.of(operation.id).rounding {
+            Some(FPRoundingMode::RTZ) => mode.rounding = Rounding::TowardZero,
+            Some(_) => mode.rounding = Rounding::NearestEven,
+            None => {}
+        }
+        Ok(mode)
+    }
+
     pub(super) fn integer_to_float(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let to = operation.result(Class::Float)?;
+        let (ty, to) =
+            (operation.result(Class::Float)?.ir_type(), self.conversion_mode(operation)?);
         self.map(operation, Class::Int, |from, [x]| {
-            to.narrow(match operation.op {
-                Op::ConvertUToF if from.bits() >= 32 => x.unsigned_to_float(to.ir_type()),
-                Op::ConvertUToF => x.signed_to_float(to.ir_type()),
-                _ => from.extend(x, Sign::Signed).signed_to_float(to.ir_type()),
+            to.round(match operation.op {
+                Op::ConvertUToF if from.bits() >= 32 => to.rounding.unsigned_to_float(x, ty),
+                Op::ConvertUToF => x.signed_to_float(ty),
+                _ => to.rounding.signed_to_float(from.extend(x, Sign::Signed), ty),
             })
         })
     }
@@ -40,25 +66,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub(super) fn convert_float(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let to = operation.result(Class::Float)?;
-        let rounding = self.program.decorations.of(operation.id).rounding;
-        self.map(operation, Class::Float, |from, [x]| {
-            if to != Scalar::Float(16) {
-                return x.resize_float(to.ir_type());
-            }
-            let single = if from.bits() == 64 { round_to_odd_single(x) } else { x };
-            match rounding {
-                Some(FPRoundingMode::RTZ) => single.float_to_half_toward_zero().half_to_float(),
-                _ => round_to_half(single),
-            }
-        })
+        let to = self.conversion_mode(operation)?;
+        self.map(operation, Class::Float, |_, [x]| to.round(x))
     }
 
     pub(super) fn quantize(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        self.map(operation, Class::Float, |_, [x]| {
-            let x = x.resize_float(IrType::F32);
-            x.abs().lt(f16::MIN_POSITIVE.to_f32()).select(x & x.like(-0.0), round_to_half(x))
-        })
+        self.map(operation, Class::Float, |_, [x]| quantize_to_half(x))
     }
 
     /// `OpBitcast`, and the functions that pack and unpack doubles.

@@ -4,6 +4,7 @@ use spirv::{GlslStd450Op, Op};
 
 use super::Translator;
 use super::atomics::is_atomic;
+use super::floats::is_float_arithmetic;
 use super::image::is_image_instruction;
 use super::subgroup::is_subgroup_operation;
 use super::values::{Operation, Scalars, Value};
@@ -21,6 +22,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             // Engines keep mutable accesses in order, which is all that acquire and release need.
             Op::MemoryBarrier => {
                 self.observe_barrier(Synchronization::Fence);
+                self.note_synchronization();
                 Ok(())
             }
             // A pixel's fragments are shaded one after the other in any case.
@@ -72,7 +74,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::RawAccessChainNV => self.raw_access_chain(operation)?,
             Op::ImageTexelPointer => self.texel_pointer(operation)?,
             _ => {
-                let scalars = self.compute(operation)?;
+                let mut scalars = self.compute(operation)?;
+                if is_float_arithmetic(operation.op) {
+                    self.flush_result(operation, &mut scalars);
+                }
                 return self.make_value(operation.ty, &scalars);
             }
         };
@@ -95,7 +100,12 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::VectorInsertDynamic => self.insert_dynamic(operation),
             Op::Select => self.select(operation),
             Op::Any | Op::All => self.any_or_all(operation),
-            Op::FAdd | Op::FSub => self.float_sum(operation),
+            Op::FAdd => self.float_sum(operation),
+            Op::FSub => self.map_rounded(operation, |rounding, [a, b]| rounding.sub(a, b)),
+            Op::FDiv => self.map_rounded(operation, |rounding, [a, b]| rounding.div(a, b)),
+            Op::FmaKHR => {
+                self.map_rounded(operation, |rounding, [a, b, c]| rounding.mul_add(a, b, c))
+            }
             Op::FMul | Op::VectorTimesScalar | Op::MatrixTimesScalar => {
                 self.float_product(operation)
             }

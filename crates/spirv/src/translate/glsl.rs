@@ -3,29 +3,16 @@
 use std::f64::consts::PI;
 
 use spirv::{GlslStd450Op as Glsl, SpvAmdShaderTrinaryMinmaxOp as Trinary};
-use tuff_ir::{BinaryOp, Val};
-use tuff_math as math;
+use tuff_ir::Val;
+use tuff_math::{self as math, max_number, min_number};
 
 use super::Translator;
-use super::arithmetic::{Domain, Formula};
+use super::arithmetic::{Binary, Domain, Formula};
 use super::bits::{highest_bit, lowest_bit};
 use super::scalar::{Class, Sign};
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault};
 use crate::program::types::Scalar;
-
-/// The minimum or maximum that ignores an operand that is NaN.
-pub fn prefer_number<'b>(op: BinaryOp, a: Val<'b>, b: Val<'b>) -> Val<'b> {
-    b.is_nan().select(a, a.binary(op, b))
-}
-
-pub fn min_number<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
-    prefer_number(BinaryOp::FloatMin, a, b)
-}
-
-pub fn max_number<'b>(a: Val<'b>, b: Val<'b>) -> Val<'b> {
-    prefer_number(BinaryOp::FloatMax, a, b)
-}
 
 fn float_sign(x: Val<'_>) -> Val<'_> {
     x.gt(0.0).select(x.like(1.0), x.lt(0.0).select(x.like(-1.0), 0.0))
@@ -66,7 +53,6 @@ fn formula(function: Glsl) -> Option<(Domain, Formula)> {
         Glsl::Trunc => (ExactFloats, Unary(|x| x.trunc())),
         Glsl::Floor => (ExactFloats, Unary(|x| x.floor())),
         Glsl::Ceil => (ExactFloats, Unary(|x| x.ceil())),
-        Glsl::Fract => (Floats, Unary(|x| x - x.floor())),
         Glsl::FAbs => (ExactFloats, Unary(|x| x.abs())),
         Glsl::SAbs => (Signed, Unary(|x| x.abs())),
         Glsl::FSign => (ExactFloats, Unary(float_sign)),
@@ -91,22 +77,21 @@ fn formula(function: Glsl) -> Option<(Domain, Formula)> {
         Glsl::Log2 => (Singles, Unary(math::log2)),
         Glsl::Sqrt => (Floats, Unary(|x| x.sqrt())),
         Glsl::InverseSqrt => (Floats, Unary(math::inverse_sqrt)),
-        Glsl::FMin => (ExactFloats, Binary(|x, y| x.min(y))),
-        Glsl::FMax => (ExactFloats, Binary(|x, y| x.max(y))),
-        Glsl::FClamp => (ExactFloats, Ternary(|x, low, high| x.clamp(low, high))),
-        Glsl::NMin => (ExactFloats, Binary(min_number)),
-        Glsl::NMax => (ExactFloats, Binary(max_number)),
-        Glsl::NClamp => (ExactFloats, Ternary(|x, low, high| min_number(max_number(x, low), high))),
+        // The F forms may give either operand for a NaN, but shaders use them to be rid of one.
+        Glsl::FMin | Glsl::NMin => (ExactFloats, Binary(min_number)),
+        Glsl::FMax | Glsl::NMax => (ExactFloats, Binary(max_number)),
+        Glsl::FClamp | Glsl::NClamp => {
+            (ExactFloats, Ternary(|x, low, high| min_number(max_number(x, low), high)))
+        }
         Glsl::UMin => (Bits, Binary(|x, y| x.min(y))),
         Glsl::UMax => (Bits, Binary(|x, y| x.max(y))),
         Glsl::UClamp => (Bits, Ternary(|x, low, high| x.clamp(low, high))),
         Glsl::SMin => (Signed, Binary(|x, y| x.min_signed(y))),
         Glsl::SMax => (Signed, Binary(|x, y| x.max_signed(y))),
         Glsl::SClamp => (Signed, Ternary(|x, low, high| x.clamp_signed(low, high))),
-        Glsl::FMix => (Floats, Ternary(|x, y, a| y.mul_add(a, x * (1.0 - a)))),
+        Glsl::FMix => (Floats, Ternary(|x, y, a| x * (1.0 - a) + y * a)),
         Glsl::Step => (ExactFloats, Binary(|edge, x| x.lt(edge).select(x.like(0.0), 1.0))),
         Glsl::SmoothStep => (Floats, Ternary(smooth_step)),
-        Glsl::Fma => (Floats, Ternary(|a, b, c| a.mul_add(b, c))),
         _ => return None,
     })
 }
@@ -117,7 +102,24 @@ impl<'a, 'b> Translator<'a, 'b> {
         function: Glsl,
         operation: Operation<'a>,
     ) -> Fallible<Scalars<'b>> {
+        if matches!(function, Glsl::PackDouble2x32 | Glsl::UnpackDouble2x32) {
+            return self.bitcast(operation);
+        }
+        let mut result = self.glsl_arithmetic(function, operation)?;
+        self.flush_result(operation, &mut result);
+        Ok(result)
+    }
+
+    fn glsl_arithmetic(
+        &mut self,
+        function: Glsl,
+        operation: Operation<'a>,
+    ) -> Fallible<Scalars<'b>> {
         match function {
+            Glsl::Fract => self.map_rounded(operation, |rounding, [x]| rounding.sub(x, x.floor())),
+            Glsl::Fma => {
+                self.map_rounded(operation, |rounding, [a, b, c]| rounding.mul_add(a, b, c))
+            }
             Glsl::Determinant | Glsl::MatrixInverse | Glsl::Length | Glsl::Normalize => {
                 self.function_of_one(function, operation)
             }
@@ -136,7 +138,6 @@ impl<'a, 'b> Translator<'a, 'b> {
                 let x = scalar.extend(x, Sign::Signed);
                 highest_bit(x ^ x.shr_signed(x.ty().bits() - 1))
             }),
-            Glsl::PackDouble2x32 | Glsl::UnpackDouble2x32 => self.bitcast(operation),
             Glsl::InterpolateAtCentroid | Glsl::InterpolateAtSample | Glsl::InterpolateAtOffset => {
                 self.interpolate(function, operation)
             }
@@ -163,6 +164,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let [x, exponent] = operation.first()?;
         let ((scalar, x), (integer, exponents)) =
             (self.operand(x, Class::Float)?, self.operand(exponent, Class::Int)?);
+        let mode = self.float_mode(scalar);
         let scale = |(x, exponent): (Val<'b>, Val<'b>)| {
             let exponent = integer.extend(exponent, Sign::Signed);
             let exponent = if integer.bits() == 64 {
@@ -170,7 +172,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             } else {
                 exponent
             };
-            scalar.narrow(math::ldexp(x, exponent))
+            mode.round(mode.rounding.ldexp(x, exponent))
         };
         Ok(x.into_iter().zip(exponents).map(scale).collect())
     }
@@ -219,8 +221,11 @@ impl<'a, 'b> Translator<'a, 'b> {
             Trinary::UMin3AMD | Trinary::UMax3AMD | Trinary::UMid3AMD => Bits,
             Trinary::SMin3AMD | Trinary::SMax3AMD | Trinary::SMid3AMD => Signed,
         };
-        let min = |a: Val<'b>, b| if domain == Signed { a.min_signed(b) } else { a.min(b) };
-        let max = |a: Val<'b>, b| if domain == Signed { a.max_signed(b) } else { a.max(b) };
+        let (min, max): (Binary, Binary) = match domain {
+            Signed => (|a, b| a.min_signed(b), |a, b| a.max_signed(b)),
+            Bits => (|a, b| a.min(b), |a, b| a.max(b)),
+            _ => (min_number, max_number),
+        };
         let pick = |[a, b, c]: [Val<'b>; 3]| match function {
             Trinary::FMin3AMD | Trinary::UMin3AMD | Trinary::SMin3AMD => min(min(a, b), c),
             Trinary::FMax3AMD | Trinary::UMax3AMD | Trinary::SMax3AMD => max(max(a, b), c),

@@ -117,6 +117,9 @@ impl<'a, 'b> Translator<'a, 'b> {
                     // A multisampled subpass may read a single-sampled attachment.
                     position.sample = position.sample.min(self.resources.samples(image) - 1);
                 }
+                if image.ty.storage {
+                    self.note_mutable_load();
+                }
                 let texel = self.resources.read(image, &position);
                 self.texel_result(operation, texel)
             }

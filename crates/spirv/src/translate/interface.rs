@@ -49,8 +49,8 @@ fn to_words<'b>(
     first.words().zip(words)
 }
 
-fn position_of(words: &[Varying], slot: Slot) -> Option<usize> {
-    words.binary_search_by_key(&slot, |word| word.slot).ok()
+fn position_of(words: &[Varying], word: Varying) -> Option<usize> {
+    words.binary_search_by_key(&word.key(), Varying::key).ok()
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
@@ -121,7 +121,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn input(&mut self, word: Varying, vertex: Option<Val<'b>>) -> Option<Val<'b>> {
         match &mut self.pass {
             Pass::Emit(plan) if vertex.is_none() => {
-                return self.inputs[position_of(&plan.reflection.inputs, word.slot)?];
+                return self.inputs[position_of(&plan.reflection.inputs, word)?];
             }
             Pass::Emit(_) => {}
             Pass::Survey(survey) => survey.plan.reflection.inputs.push(word),
@@ -190,9 +190,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                 let scalar = self.program.scalar_at(local.ty, index as u32);
                 for (word, value) in to_words(scalar, first, b.get(self.cells[first_cell + index]))
                 {
-                    if let Some(at) =
-                        position_of(written, word.slot).filter(|&at| written[at] == word)
-                    {
+                    if let Some(at) = position_of(written, word).filter(|&at| written[at] == word) {
                         words[at] = Some((word.slot, value));
                     }
                 }

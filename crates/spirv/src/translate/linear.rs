@@ -10,31 +10,38 @@ use super::scalar::Class;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault, require};
 use crate::module::Id;
-use crate::program::types::{Scalar, Shape};
+use crate::program::float_controls::FloatMode;
+use crate::program::types::Shape;
 
-/// Whether a multiply and an add round once or twice.
+/// How an instruction adds up products.
 #[derive(Clone, Copy)]
-pub enum Contraction {
-    Fused,
-    Separate,
+struct Summation {
+    mode: FloatMode,
+    may_contract: bool,
 }
 
-impl Contraction {
-    pub fn mul_add<'b>(self, a: Val<'b>, b: Val<'b>, c: Val<'b>) -> Val<'b> {
-        match self {
-            Self::Fused => a.mul_add(b, c),
-            Self::Separate => a * b + c,
-        }
-    }
-
+impl Summation {
     /// The sum of `count` products, at least one.
+    ///
+    /// Only squares are fused. Other products may be meant to cancel, and must then round alike.
     fn sum<'b>(self, count: usize, factors: impl Fn(usize) -> (Val<'b>, Val<'b>)) -> Val<'b> {
-        let (a, b) = factors(0);
-        (1..count).map(factors).fold(a * b, |sum, (a, b)| self.mul_add(a, b, sum))
+        let (rounding, (first, factor)) = (self.mode.rounding, factors(0));
+        let mut fuses = self.may_contract && first.value() == factor.value();
+        (1..count).map(factors).fold(rounding.mul(first, factor), |sum, (a, b)| {
+            fuses &= a.value() == b.value();
+            if fuses { a.mul_add(b, sum) } else { rounding.add(sum, rounding.mul(a, b)) }
+        })
     }
 
     fn dot<'b>(self, a: &[Val<'b>], b: &[Val<'b>]) -> Val<'b> {
         self.sum(a.len(), |index| (a[index], b[index]))
+    }
+
+    fn length<'b>(self, vector: &[Val<'b>]) -> Val<'b> {
+        match vector {
+            [scalar] => scalar.abs(),
+            _ => self.dot(vector, vector).sqrt(),
+        }
     }
 }
 
@@ -63,7 +70,7 @@ impl<'m, 'b> Minor<'m, 'b> {
     }
 
     /// Expands along the first column. The builder merges the minors that repeat.
-    fn determinant(self, contraction: Contraction) -> Val<'b> {
+    fn determinant(self, summation: Summation) -> Val<'b> {
         let column = self.columns.trailing_zeros() as usize;
         let rows: smallvec::SmallVec<[usize; 4]> =
             (0..self.order).filter(|row| self.rows >> row & 1 != 0).collect();
@@ -71,37 +78,30 @@ impl<'m, 'b> Minor<'m, 'b> {
         if rows.len() == 1 {
             return element(0);
         }
-        contraction.sum(rows.len(), |index| {
+        summation.sum(rows.len(), |index| {
             let signed = if index % 2 == 0 { element(index) } else { -element(index) };
-            (signed, self.without(column, rows[index]).determinant(contraction))
+            (signed, self.without(column, rows[index]).determinant(summation))
         })
     }
 
-    fn inverse(self, contraction: Contraction) -> Scalars<'b> {
-        let scale = 1.0 / self.determinant(contraction);
+    fn inverse(self, summation: Summation) -> Scalars<'b> {
+        let scale = 1.0 / self.determinant(summation);
         let element = |index: usize| {
             let (column, row) = (index / self.order, index % self.order);
-            let minor = self.without(row, column).determinant(contraction);
+            let minor = self.without(row, column).determinant(summation);
             minor * if (column + row) % 2 == 0 { scale } else { -scale }
         };
         (0..self.elements.len()).map(element).collect()
     }
 }
 
-fn rounded<'b>(scalar: Scalar, values: impl IntoIterator<Item = Val<'b>>) -> Scalars<'b> {
-    values.into_iter().map(|value| scalar.narrow(value)).collect()
+fn rounded<'b>(mode: FloatMode, values: impl IntoIterator<Item = Val<'b>>) -> Scalars<'b> {
+    values.into_iter().map(|value| mode.round(value)).collect()
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
-    pub(super) fn contraction(&self, operation: Operation<'a>) -> Contraction {
-        if self.may_contract(operation) { Contraction::Fused } else { Contraction::Separate }
-    }
-
-    /// Two operands of one float type, and of any sizes.
-    fn float_pair(&mut self, [a, b]: [Id; 2]) -> Fallible<(Scalar, Scalars<'b>, Scalars<'b>)> {
-        let ((scalar, a), (other, b)) = (self.operand(a, Class::Float)?, self.numbers(b)?);
-        require(scalar == other, "the operands' types differ")?;
-        Ok((scalar, a, b))
+    fn summation(&self, operation: Operation<'a>, mode: FloatMode) -> Summation {
+        Summation { mode, may_contract: self.may_contract(operation, mode) }
     }
 
     fn column_count(&mut self, matrix: Id) -> Fallible<usize> {
@@ -113,23 +113,26 @@ impl<'a, 'b> Translator<'a, 'b> {
 
     /// Multiplies matrices, of which a vector is one row on the left and one column on the right.
     pub(super) fn matrix_product(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let (scalar, left, right) = self.float_pair(operation.first()?)?;
+        let (mode, left, right) = self.float_pair(operation.first()?)?;
         let inner = match operation.op {
             Op::Dot | Op::VectorTimesMatrix => left.len(),
             _ => self.column_count(operation.arguments[0])?,
         };
         require(right.len() % inner == 0, "the operands' sizes do not match")?;
-        let (contraction, rows) = (self.contraction(operation), left.len() / inner);
+        let (summation, rows) = (self.summation(operation, mode), left.len() / inner);
         let element =
-            |column: &[Val<'b>], row| contraction.sum(inner, |k| (left[k * rows + row], column[k]));
+            |column: &[Val<'b>], row| summation.sum(inner, |k| (left[k * rows + row], column[k]));
         let columns =
             right.chunks(inner).flat_map(|column| (0..rows).map(move |row| element(column, row)));
-        Ok(rounded(scalar, columns))
+        Ok(rounded(mode, columns))
     }
 
     pub(super) fn outer_product(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let (scalar, column, row) = self.float_pair(operation.first()?)?;
-        Ok(rounded(scalar, row.iter().flat_map(|&b| column.iter().map(move |&a| a * b))))
+        let (mode, column, row) = self.float_pair(operation.first()?)?;
+        Ok(rounded(
+            mode,
+            row.iter().flat_map(|&b| column.iter().map(move |&a| mode.rounding.mul(a, b))),
+        ))
     }
 
     pub(super) fn transpose(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
@@ -147,17 +150,16 @@ impl<'a, 'b> Translator<'a, 'b> {
         function: GlslStd450Op,
         operation: Operation<'a>,
     ) -> Fallible<Scalars<'b>> {
-        let (scalar, x) = self.operand(operation.first::<1>()?[0], Class::Float)?;
-        let contraction = self.contraction(operation);
+        let (ty, x) = self.operand(operation.first::<1>()?[0], Class::Float)?;
+        let mode = self.float_mode(ty);
+        let summation = self.summation(operation, mode);
         Ok(match function {
-            GlslStd450Op::Determinant => {
-                rounded(scalar, [Minor::whole(&x)?.determinant(contraction)])
-            }
-            GlslStd450Op::MatrixInverse => rounded(scalar, Minor::whole(&x)?.inverse(contraction)),
-            GlslStd450Op::Length => rounded(scalar, [length(contraction, &x)]),
+            GlslStd450Op::Determinant => rounded(mode, [Minor::whole(&x)?.determinant(summation)]),
+            GlslStd450Op::MatrixInverse => rounded(mode, Minor::whole(&x)?.inverse(summation)),
+            GlslStd450Op::Length => rounded(mode, [summation.length(&x)]),
             _ => {
-                let scale = tuff_math::inverse_sqrt(contraction.dot(&x, &x));
-                rounded(scalar, x.iter().map(|&x| x * scale))
+                let scale = tuff_math::inverse_sqrt(summation.dot(&x, &x));
+                rounded(mode, x.iter().map(|&x| x * scale))
             }
         })
     }
@@ -168,52 +170,39 @@ impl<'a, 'b> Translator<'a, 'b> {
         function: GlslStd450Op,
         operation: Operation<'a>,
     ) -> Fallible<Scalars<'b>> {
-        let (scalar, a, b) = self.float_pair(operation.first()?)?;
+        let (mode, a, b) = self.float_pair(operation.first()?)?;
         require(a.len() == b.len(), "the operands' sizes do not match")?;
-        let (contraction, pairs) =
-            (self.contraction(operation), a.iter().copied().zip(b.iter().copied()));
+        let (summation, pairs) =
+            (self.summation(operation, mode), a.iter().copied().zip(b.iter().copied()));
         Ok(match function {
-            GlslStd450Op::Distance => rounded(
-                scalar,
-                [length(contraction, &pairs.map(|(a, b)| a - b).collect::<Scalars>())],
-            ),
+            GlslStd450Op::Distance => {
+                rounded(mode, [summation.length(&pairs.map(|(a, b)| a - b).collect::<Scalars>())])
+            }
             GlslStd450Op::Cross => {
                 require(a.len() == 3, "a cross product takes three components")?;
-                // Not fused, so that parallel vectors give exactly zero.
-                rounded(scalar, [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - b[i] * a[j]))
+                rounded(mode, [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - b[i] * a[j]))
             }
             GlslStd450Op::FaceForward => {
                 let (_, incident, reference) = self.float_pair(operation.skip(1).first()?)?;
                 require(incident.len() == reference.len(), "the operands' sizes do not match")?;
-                let faces = contraction.dot(&reference, &incident).lt(0.0);
+                let faces = summation.dot(&reference, &incident).lt(0.0);
                 a.iter().map(|&normal| faces.select(normal, -normal)).collect()
             }
             GlslStd450Op::Reflect => {
-                let scale = contraction.dot(&b, &a) * -2.0;
-                rounded(
-                    scalar,
-                    pairs.map(|(incident, normal)| contraction.mul_add(scale, normal, incident)),
-                )
+                let scale = summation.dot(&b, &a) * -2.0;
+                rounded(mode, pairs.map(|(incident, normal)| incident + scale * normal))
             }
             _ => {
                 let eta = self
                     .scalar(operation.first::<3>()?[2], Class::Float)?
                     .1
-                    .resize_float(scalar.ir_type());
-                let cosine = contraction.dot(&b, &a);
+                    .resize_float(a[0].ty());
+                let cosine = summation.dot(&b, &a);
                 let k = 1.0 - eta * eta * (1.0 - cosine * cosine);
                 let scale = eta * cosine + k.sqrt();
-                let refracted = pairs
-                    .map(|(incident, normal)| contraction.mul_add(-scale, normal, eta * incident));
-                rounded(scalar, refracted.map(|value| k.lt(0.0).select(value.like(0.0), value)))
+                let refracted = pairs.map(|(incident, normal)| eta * incident - scale * normal);
+                rounded(mode, refracted.map(|value| k.lt(0.0).select(value.like(0.0), value)))
             }
         })
-    }
-}
-
-fn length<'b>(contraction: Contraction, vector: &[Val<'b>]) -> Val<'b> {
-    match vector {
-        [scalar] => scalar.abs(),
-        _ => contraction.dot(vector, vector).sqrt(),
     }
 }

@@ -56,7 +56,9 @@ impl<'a> Translator<'a, '_> {
     fn rolled(&mut self, the_loop: &'a Loop) -> Result<(), Error> {
         let pinned = self.pin_constants(&the_loop.unchanged);
         self.b.begin_loop();
+        self.rolled_loops += 1;
         self.iteration(the_loop)?;
+        self.rolled_loops -= 1;
         if self.arrive(the_loop.blocks.start) {
             self.uses(|uses| &mut uses.loops);
             self.b.poll(self.resources.cancel_flag());
@@ -64,6 +66,20 @@ impl<'a> Translator<'a, '_> {
         self.b.end_loop();
         self.unpin(&pinned);
         Ok(())
+    }
+
+    /// Notes an atomic or a fence. In a loop, it may be how the shader waits for another workgroup.
+    pub(super) fn note_synchronization(&mut self) {
+        if self.rolled_loops > 0 {
+            self.uses(|uses| &mut uses.spin_loops);
+        }
+    }
+
+    /// Notes a load of memory that other workgroups can write.
+    pub(super) fn note_mutable_load(&mut self) {
+        if self.program.has_coherent_accesses() {
+            self.note_synchronization();
+        }
     }
 
     fn iteration(&mut self, the_loop: &Loop) -> Result<(), Error> {

@@ -8,6 +8,7 @@ use spirv::{Op, RawAccessChainOperands};
 use tuff_ir::{Val, Width};
 
 use super::Translator;
+use super::offset::Offset;
 use super::regions::Source;
 use super::scalar::{Class, Sign};
 use super::values::{Operation, Scalars};
@@ -22,8 +23,7 @@ const RUN_BYTES: u32 = 16;
 #[derive(Clone, Copy)]
 pub struct MemoryPointer<'b> {
     pub source: Source<'b>,
-    /// In bytes (`I32`).
-    pub offset: Val<'b>,
+    pub offset: Offset<'b>,
     pub layout: Layout,
 }
 
@@ -64,11 +64,11 @@ impl Layout {
 
 impl<'b> MemoryPointer<'b> {
     pub fn new(source: Source<'b>, offset: Val<'b>) -> Self {
-        Self { source, offset, layout: Layout::default() }
+        Self { source, offset: Offset::of(offset), layout: Layout::default() }
     }
 
     pub fn member(self, member: &Member) -> Self {
-        Self { offset: self.offset + member.offset, layout: Layout::of_member(member), ..self }
+        Self { offset: self.offset.plus(member.offset), layout: Layout::of_member(member), ..self }
     }
 }
 
@@ -146,7 +146,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (b, memory) = (self.b, window.memory);
         let mut scalars = Scalars::new();
         for run in runs {
-            let address = self.address(&window, pointer.offset + run.offset, run.bytes());
+            let address = self.address(&window, pointer.offset.plus(run.offset), run.bytes());
             let mut words = b.load_words(memory, address, run.bytes() / 4);
             let tail = run
                 .tail()
@@ -170,7 +170,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let window = self.window(pointer.source, AccessKind::Store)?;
         let mut values = scalars.iter();
         for run in runs {
-            let address = self.address(&window, pointer.offset + run.offset, run.bytes());
+            let address = self.address(&window, pointer.offset.plus(run.offset), run.bytes());
             let words =
                 self.pack_exactly(run.scalars.iter().copied().zip(values.by_ref().copied()));
             self.b.store_words(address, &words[..run.bytes() as usize / 4]);
@@ -213,9 +213,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         let from = self.window(source.source, AccessKind::Load)?;
         let to = self.window(target.source, AccessKind::Store)?;
         b.for_range(b.u32(0), size.min(to.region.size), 1, |at| {
-            let byte =
-                b.load_width(from.memory, Width::Byte, self.address(&from, source.offset + at, 1));
-            b.store_width(Width::Byte, self.address(&to, target.offset + at, 1), byte);
+            let [source, target] = [source, target].map(|it| it.offset.plus_elements(at, 1, None));
+            let byte = b.load_width(from.memory, Width::Byte, self.address(&from, source, 1));
+            b.store_width(Width::Byte, self.address(&to, target, 1), byte);
         });
         Ok(())
     }
@@ -238,9 +238,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             return Err(NO_ARRAY);
         };
         let array = self.memory_pointer(pointer)?.member(member);
-        let length = (self.window(array.source, AccessKind::Load)?.region.size.max(array.offset)
-            - array.offset)
-            / stride;
+        let size = self.window(array.source, AccessKind::Load)?.region.size;
+        let start = array.offset.saturated();
+        let length = (size.max(start) - start) / stride;
         let result = operation.result(Class::Int)?;
         Ok(Scalars::from_slice(&[Scalar::WORD.resize(length, result, Sign::Unsigned)]))
     }

@@ -12,6 +12,7 @@ mod composite;
 mod control;
 mod convert;
 mod dispatch;
+mod floats;
 mod glsl;
 mod handles;
 mod image;
@@ -21,6 +22,7 @@ mod locals;
 mod loops;
 mod memory;
 mod observe;
+mod offset;
 mod packing;
 mod pointers;
 mod regions;
@@ -71,6 +73,8 @@ struct Translator<'a, 'b> {
     inputs: Vec<Option<Val<'b>>>,
     /// The products that an addition may absorb.
     contractible: FxHashSet<tuff_ir::Value>,
+    /// The floats that are known to be no denormals, under `DenormFlushToZero`.
+    flushed: FxHashSet<tuff_ir::Value>,
     /// The bits of each half that was made from bits.
     half_bits: FxHashMap<tuff_ir::Value, Val<'b>>,
     /// Where terminated invocations go.
@@ -83,6 +87,8 @@ struct Translator<'a, 'b> {
     line: Option<(String, u32)>,
     /// The calls and loops around the current instruction.
     nesting: u32,
+    /// The loops around the current instruction that are not unrolled.
+    rolled_loops: u32,
     /// The product of the trip counts of the unrolled loops around the current instruction.
     copies: u32,
     /// The instructions and scalars handled so far.
@@ -114,12 +120,14 @@ pub fn translate<'a, 'b>(
         arrays: FxHashMap::default(),
         inputs: Vec::new(),
         contractible: FxHashSet::default(),
+        flushed: FxHashSet::default(),
         half_bits: FxHashMap::default(),
         exit: b.label(),
         discarded: b.var(b.bool(false)),
         started_as_helper: helper.unwrap_or(b.bool(false)),
         line: None,
         nesting: 0,
+        rolled_loops: 0,
         copies: 1,
         spent: 0,
         initial_size: b.size(),

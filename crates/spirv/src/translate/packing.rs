@@ -77,8 +77,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             ));
         }
         let word = [self.word(operand, Sign::Unsigned)?];
-        Ok((0..count)
-            .map(|index| encoding.to_float(unpack(&word, encoding.field, index)))
-            .collect())
+        let mut fields: Scalars =
+            (0..count).map(|index| unpack(&word, encoding.field, index)).collect();
+        self.flush(encoding.field, &mut fields);
+        Ok(fields.into_iter().map(|field| encoding.to_float(field)).collect())
     }
 }

@@ -138,7 +138,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn flatten_pointer(&mut self, pointer: Pointer<'a, 'b>) -> Fallible<Scalars<'b>> {
         let Target::Memory(memory) = pointer.target else { return Err(NOT_MEMORY) };
         if let Source::Device(address) = memory.source {
-            return Ok(Scalars::from_slice(&[address + memory.offset.zero_extend()]));
+            return Ok(Scalars::from_slice(&[address + memory.offset.saturated().zero_extend()]));
         }
         if let Source::Buffer { variable, element } = memory.source {
             self.written_descriptor(variable, element)?;
@@ -148,7 +148,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         else {
             return Err(Fault::Malformed("a variable pointer cannot lead to uniform memory"));
         };
-        Ok(Scalars::from_slice(&[region.base, region.size, memory.offset]))
+        Ok(Scalars::from_slice(&[region.base, region.size, memory.offset.saturated()]))
     }
 
     /// Views the memory behind a pointer as another type.

@@ -4,6 +4,7 @@ use spirv::StorageClass;
 use tuff_ir::{Address, Memory, Val};
 
 use super::Translator;
+use super::offset::Offset;
 use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_SHARED_BYTES;
 use crate::module::Id;
@@ -103,6 +104,9 @@ impl<'b> Translator<'_, 'b> {
             }
         };
         require(kind == AccessKind::Load || memory == Memory::Mutable, "the memory is read-only")?;
+        if kind == AccessKind::Load && memory == Memory::Mutable {
+            self.note_mutable_load();
+        }
         let enabled = match (kind, space) {
             (AccessKind::Load, _) | (_, Space::Shared) => self.b.bool(true),
             _ => self.side_effect(),
@@ -114,15 +118,16 @@ impl<'b> Translator<'_, 'b> {
     pub(super) fn address(
         &mut self,
         window: &Window<'b>,
-        offset: Val<'b>,
+        offset: Offset<'b>,
         bytes: u32,
     ) -> Address<'b> {
         let &Window { space, region, kind, enabled, .. } = window;
         if let Some(observer) = self.resources.observer() {
+            let offset = offset.saturated();
             observer.access(&MemoryAccess { space, region, offset, bytes, kind, enabled });
         }
-        let limit = region.size.max(bytes - 1) - (bytes - 1);
-        Address::new(region.base, offset).when(offset.lt(limit)).when(enabled)
+        let is_inside = offset.is_within(bytes, region.size);
+        Address::new(region.base, offset.wrapped()).when(is_inside).when(enabled)
     }
 
     fn shared_variable(&mut self, id: Id) -> Fallible<Region<'b>> {

@@ -3,6 +3,7 @@
 //! 8- and 16-bit integers are zero-extended `I32`s. Halves are `F32`s that a half can hold exactly.
 
 use tuff_ir::{Builder, Type, Val};
+use tuff_math::Rounding;
 
 use crate::program::constants::float_value;
 use crate::program::types::Scalar;
@@ -52,7 +53,7 @@ impl Scalar {
     pub(super) fn narrow(self, value: Val<'_>) -> Val<'_> {
         match self {
             Self::Int(bits @ ..32) => value & ((1u32 << bits) - 1),
-            Self::Float(16) => tuff_math::round_to_half(value),
+            Self::Float(16) => Rounding::NearestEven.to_half(value),
             _ => value,
         }
     }

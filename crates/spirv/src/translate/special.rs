@@ -5,10 +5,9 @@ use std::time::Instant;
 
 use spirv::{Op, Scope};
 use tuff_ir::Val;
-use tuff_math::{Derivative, dpdx, dpdy};
+use tuff_math::{Axis, Derivative, neighbours};
 
 use super::Translator;
-use super::scalar::Class;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, require};
 use crate::module::{Id, Instruction};
@@ -36,12 +35,16 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::DPdxCoarse | Op::DPdyCoarse | Op::FwidthCoarse => Derivative::Coarse,
             _ => Derivative::Fine,
         };
-        self.map(operation, Class::Float, |scalar, [x]| {
-            scalar.narrow(match operation.op {
-                Op::DPdx | Op::DPdxFine | Op::DPdxCoarse => dpdx(x, control),
-                Op::DPdy | Op::DPdyFine | Op::DPdyCoarse => dpdy(x, control),
-                _ => dpdx(x, control).abs() + dpdy(x, control).abs(),
-            })
+        self.map_rounded(operation, |rounding, [x]| {
+            let along = |axis| {
+                let [first, second] = neighbours(x, control, axis);
+                rounding.sub(second, first)
+            };
+            match operation.op {
+                Op::DPdx | Op::DPdxFine | Op::DPdxCoarse => along(Axis::X),
+                Op::DPdy | Op::DPdyFine | Op::DPdyCoarse => along(Axis::Y),
+                _ => rounding.add(along(Axis::X).abs(), along(Axis::Y).abs()),
+            }
         })
     }
 

@@ -3,11 +3,11 @@
 use spirv::{GroupOperation, Op};
 use tuff_ir::Val;
 use tuff_math::subgroup::{Monoid, SIZE, partition};
+use tuff_math::{max_number, min_number};
 
 use super::Translator;
 use super::arithmetic::{Binary, Domain};
 use super::bits::highest_bit;
-use super::glsl::{max_number, min_number};
 use super::scalar::{Class, Sign};
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault};

@@ -256,15 +256,19 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
-    /// [`Self::numbers`] that must be of a given class.
+    /// [`Self::numbers`] that must be of a given class, for an instruction that computes with them.
     pub(super) fn operand(&mut self, id: Id, class: Class) -> Fallible<(Scalar, Scalars<'b>)> {
         let expected = match class {
             Class::Bool => "Boolean",
             Class::Int => "made of integers",
             Class::Float => "made of floats",
         };
-        let numbers = self.numbers(id)?;
-        if numbers.0.class() == class { Ok(numbers) } else { Err(Fault::BadId { id, expected }) }
+        let (scalar, mut values) = self.numbers(id)?;
+        if scalar.class() != class {
+            return Err(Fault::BadId { id, expected });
+        }
+        self.flush(scalar, &mut values);
+        Ok((scalar, values))
     }
 
     /// An operand that must be one scalar of a given class.
@@ -279,6 +283,15 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn word(&mut self, id: Id, sign: Sign) -> Fallible<Val<'b>> {
         let (scalar, value) = self.scalar(id, Class::Int)?;
         Ok(scalar.resize(value, Scalar::WORD, sign))
+    }
+
+    /// An index of any width, as an `I32`. A 64-bit one that does not fit is beyond every array.
+    pub(super) fn index(&mut self, id: Id) -> Fallible<Val<'b>> {
+        let (scalar, value) = self.scalar(id, Class::Int)?;
+        Ok(match scalar.bits() {
+            64 => value.min(u32::MAX).low(),
+            _ => scalar.extend(value, Sign::Signed),
+        })
     }
 
     /// An integer operand that must be a constant.
@@ -296,7 +309,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (scalar, first) = self.operand(ids[0], class)?;
         let mut components: Components<N> = first.iter().map(|&value| [value; N]).collect();
         for (index, &id) in ids.iter().enumerate().skip(1) {
-            let (other, values) = self.numbers(id)?;
+            let (other, values) = self.operand(id, class)?;
             require(other == scalar && values.len() == first.len(), "the operands' types differ")?;
             components.iter_mut().zip(values).for_each(|(operands, value)| operands[index] = value);
         }

@@ -1,0 +1,89 @@
+//! The execution modes that change floating-point results.
+
+use spirv::FPFastMathMode;
+use tuff_ir::{Type, Val};
+use tuff_math::{Rounding, round_to_odd_single};
+
+use super::types::Scalar;
+
+/// The float controls of an entry point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FloatControls {
+    /// Whether multiplies and adds must stay apart.
+    pub no_contraction: bool,
+    /// Whether signed zeros, infinities and NaNs must come out as IEEE 754 says.
+    pub preserve_special_values: bool,
+    /// The widths that round toward zero. Each is a power of two, so they are kept as their union.
+    toward_zero: u32,
+    /// The widths whose denormals become zero, likewise.
+    flushed: u32,
+}
+
+impl FloatControls {
+    /// Records the flags of `FPFastMathDefault`.
+    pub fn set_fast_math(&mut self, flags: u32) {
+        let allowed = FPFastMathMode::from_bits_truncate(flags);
+        self.no_contraction |= !allowed.contains(FPFastMathMode::ALLOW_CONTRACT);
+        self.preserve_special_values = true;
+    }
+
+    pub fn flush_denormals(&mut self, width: u32) {
+        self.flushed |= width;
+    }
+
+    pub fn round_toward_zero(&mut self, width: u32) {
+        self.toward_zero |= width;
+    }
+
+    /// How results of a type are rounded.
+    pub fn mode(&self, scalar: Scalar) -> FloatMode {
+        let bits = scalar.bits();
+        let rounding = match self.toward_zero & bits {
+            0 => Rounding::NearestEven,
+            _ => Rounding::TowardZero,
+        };
+        let flushes = matches!(scalar, Scalar::Float(_)) && self.flushed & bits != 0;
+        FloatMode { bits, rounding, flushes }
+    }
+}
+
+/// A float type, with the treatment of its results.
+#[derive(Clone, Copy, Debug)]
+pub struct FloatMode {
+    bits: u32,
+    pub rounding: Rounding,
+    /// Whether denormals become zero.
+    pub flushes: bool,
+}
+
+impl FloatMode {
+    /// Rounds an `F32` or `F64` to the type. A half is held in an `F32`.
+    pub fn round(self, x: Val<'_>) -> Val<'_> {
+        match (self.bits, x.ty()) {
+            (16, Type::F64) => self.rounding.to_half(round_to_odd_single(x)),
+            (16, _) => self.rounding.to_half(x),
+            (32, Type::F64) => self.rounding.resize(x, Type::F32),
+            (32, _) => x,
+            _ => x.resize_float(Type::F64),
+        }
+    }
+
+    /// A value of the type, or a zero of its sign if it is a denormal that must be flushed.
+    pub fn flush(self, x: Val<'_>) -> Val<'_> {
+        if self.flushes { flush_denormal(x, self.bits) } else { x }
+    }
+}
+
+/// `OpQuantizeToF16`, which flushes what a half holds only as a denormal.
+pub fn quantize_to_half(x: Val<'_>) -> Val<'_> {
+    Rounding::NearestEven.to_half(flush_denormal(x.resize_float(Type::F32), 16))
+}
+
+fn flush_denormal(x: Val<'_>, bits: u32) -> Val<'_> {
+    let least_normal = match bits {
+        16 => half::f16::MIN_POSITIVE.to_f64(),
+        32 => f32::MIN_POSITIVE.into(),
+        _ => f64::MIN_POSITIVE,
+    };
+    x.abs().lt(least_normal).select(x & x.like(-0.0), x)
+}

@@ -1,0 +1,117 @@
+//! The correctly rounded arithmetic on floats: its rounding, its fusing and its denormals.
+
+use spirv::Op;
+use tuff_ir::Val;
+use tuff_math::Rounding;
+
+use super::Translator;
+use super::scalar::Class;
+use super::values::{Operation, Scalars};
+use crate::error::{Fallible, require};
+use crate::module::Id;
+use crate::program::float_controls::FloatMode;
+use crate::program::types::Scalar;
+
+/// Whether an instruction computes its result, which `DenormFlushToZero` then applies to.
+pub fn is_float_arithmetic(op: Op) -> bool {
+    (Op::FNegate..=Op::Dot).contains(&op)
+        || (Op::DPdx..=Op::FwidthCoarse).contains(&op)
+        || (Op::GroupNonUniformFAdd..=Op::GroupNonUniformFMax).contains(&op)
+        || matches!(op, Op::FConvert | Op::FmaKHR)
+}
+
+/// Whether a term is written with a minus sign, in itself or in a factor.
+fn is_subtracted(term: Val<'_>) -> bool {
+    term.is_negation() || term.factors().is_some_and(|(a, b)| a.is_negation() || b.is_negation())
+}
+
+impl<'a, 'b> Translator<'a, 'b> {
+    pub(super) fn float_mode(&self, scalar: Scalar) -> FloatMode {
+        self.program.entry.floats.mode(scalar)
+    }
+
+    /// Flushes the denormals among scalars of one type, if the entry point asks for that.
+    pub(super) fn flush(&mut self, scalar: Scalar, values: &mut [Val<'b>]) {
+        let mode = self.float_mode(scalar);
+        for value in values.iter_mut().filter(|_| mode.flushes) {
+            if !self.flushed.contains(&value.value()) {
+                *value = mode.flush(*value);
+                self.flushed.insert(value.value());
+            }
+        }
+    }
+
+    /// [`Self::flush`] for the result of an instruction.
+    pub(super) fn flush_result(&mut self, operation: Operation<'a>, values: &mut [Val<'b>]) {
+        let suits = |scalar: &Scalar| values.iter().all(|value| value.ty() == scalar.ir_type());
+        if let Some(scalar) = operation.ty.scalar.filter(suits) {
+            self.flush(scalar, values);
+        }
+    }
+
+    /// Applies a function to each component of the first `N` arguments, in their rounding mode.
+    pub(super) fn map_rounded<const N: usize>(
+        &mut self,
+        operation: Operation<'a>,
+        function: impl Fn(Rounding, [Val<'b>; N]) -> Val<'b>,
+    ) -> Fallible<Scalars<'b>> {
+        let controls = self.program.entry.floats;
+        self.map(operation, Class::Float, |scalar, operands| {
+            let mode = controls.mode(scalar);
+            mode.round(function(mode.rounding, operands))
+        })
+    }
+
+    /// Two operands of one float type, and of any sizes.
+    pub(super) fn float_pair(
+        &mut self,
+        [a, b]: [Id; 2],
+    ) -> Fallible<(FloatMode, Scalars<'b>, Scalars<'b>)> {
+        let (scalar, a) = self.operand(a, Class::Float)?;
+        let (other, b) = self.operand(b, Class::Float)?;
+        require(scalar == other, "the operands' types differ")?;
+        Ok((self.float_mode(scalar), a, b))
+    }
+
+    /// Whether an instruction's multiplies and adds may be fused, with each other or with others.
+    pub(super) fn may_contract(&self, operation: Operation<'a>, mode: FloatMode) -> bool {
+        !self.program.entry.floats.no_contraction
+            && self.program.decorations.of(operation.id).exact.is_none()
+            && mode.rounding == Rounding::NearestEven
+    }
+
+    pub(super) fn float_product(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        let (mode, left, right) = self.float_pair(operation.first()?)?;
+        let pairs = left.iter().zip(right.iter().cycle());
+        let products: Scalars = pairs.map(|(&a, &b)| mode.round(mode.rounding.mul(a, b))).collect();
+        if self.may_contract(operation, mode) {
+            self.contractible.extend(products.iter().map(|product| product.value()));
+        } else {
+            // An equal product that was contractible is the same value, and no longer is.
+            products.iter().for_each(|product| _ = self.contractible.remove(&product.value()));
+        }
+        Ok(products)
+    }
+
+    pub(super) fn float_sum(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        let (scalar, components) = self.zip(operation.first()?, Class::Float)?;
+        let mode = self.float_mode(scalar);
+        let may_contract = self.may_contract(operation, mode);
+        let sum = |[a, b]: [Val<'b>; 2]| {
+            let fused = may_contract.then(|| self.fuse(b, a).or_else(|| self.fuse(a, b)));
+            mode.round(fused.flatten().unwrap_or_else(|| mode.rounding.add(a, b)))
+        };
+        Ok(components.into_iter().map(sum).collect())
+    }
+
+    /// `product + addend` rounded once, if that is allowed and cannot surprise.
+    ///
+    /// Fused terms that should cancel leave the product's rounding error in place of zero. So no
+    /// difference is fused, and no sum of two products, whose signs are known only at run time.
+    fn fuse(&self, product: Val<'b>, addend: Val<'b>) -> Option<Val<'b>> {
+        let (a, b) = product.factors().filter(|_| self.contractible.contains(&product.value()))?;
+        let may_cancel =
+            addend.factors().is_some() || is_subtracted(product) || is_subtracted(addend);
+        (!may_cancel).then(|| a.mul_add(b, addend))
+    }
+}
