@@ -3,6 +3,7 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
 
 mod api;
+mod astc;
 mod checked_shaders;
 mod compressed;
 mod descriptors;

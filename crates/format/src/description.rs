@@ -268,10 +268,15 @@ impl Format {
             (S::Bc4 | S::EacR, _) => F::R16_UNORM,
             (S::Bc5 | S::EacRg, N::Snorm) => F::R16G16_SNORM,
             (S::Bc5 | S::EacRg, _) => F::R16G16_UNORM,
-            (S::Bc6h, _) => F::R16G16B16A16_SFLOAT,
+            (S::Bc6h, _) | (S::Astc, N::Unorm) => F::R16G16B16A16_SFLOAT,
             (_, N::Srgb) => F::R8G8B8A8_SRGB,
             _ => F::R8G8B8A8_UNORM,
         })
+    }
+
+    /// Whether a [`DecodeMode`](crate::DecodeMode) has any effect on the format.
+    pub fn has_decode_modes(&self) -> bool {
+        self.encoding == Encoding::Compressed(Scheme::Astc) && self.numeric != Numeric::Srgb
     }
 
     /// Whether two compatible compressed formats decode a block to the same bits.

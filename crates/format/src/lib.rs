@@ -4,6 +4,7 @@
 //! from that description and never matches on format names.
 
 mod block;
+mod decode_mode;
 mod description;
 mod features;
 mod pack;
@@ -11,5 +12,6 @@ pub mod srgb;
 mod table;
 
 pub use block::MAX_DECODED_BLOCK_SIZE;
+pub use decode_mode::DecodeMode;
 pub use description::{Channel, Encoding, Format, Numeric, Scheme, Source, Ycbcr};
 pub use pack::Texel;

@@ -15,6 +15,7 @@ macro_rules! extensions {
 }
 
 const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
+    ext::astc_decode_mode => PHYSICAL_DEVICE_ASTC_DECODE_FEATURES_EXT,
     ext::border_color_swizzle => PHYSICAL_DEVICE_BORDER_COLOR_SWIZZLE_FEATURES_EXT,
     ext::color_write_enable => PHYSICAL_DEVICE_COLOR_WRITE_ENABLE_FEATURES_EXT,
     ext::conditional_rendering => PHYSICAL_DEVICE_CONDITIONAL_RENDERING_FEATURES_EXT,
@@ -45,6 +46,15 @@ const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
     khr::push_descriptor,
 };
 
+/// Extensions with features that are enabled only if a test [asks](Setup::extension) for them.
+const ON_REQUEST: [(&CStr, vk::StructureType); 2] = [
+    (
+        ext::descriptor_buffer::NAME,
+        vk::StructureType::PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT,
+    ),
+    (c"VK_KHR_maintenance9", vk::StructureType::from_raw(1_000_584_000)),
+];
+
 /// Any feature structure: a header, then at most this many flags.
 #[repr(C)]
 struct Features {
@@ -69,7 +79,9 @@ pub(crate) fn create_device(
     let names: Vec<_> = chosen().map(|(name, _)| *name).chain(setup.extensions.clone()).collect();
 
     let blank = |&kind| Features { kind, next: ptr::null_mut(), flags: [0; 64] };
-    let mut chain: Vec<_> = chosen().flat_map(|(_, kinds)| *kinds).map(blank).collect();
+    let requested = ON_REQUEST.iter().filter(|(name, _)| setup.extensions.contains(name));
+    let kinds = chosen().flat_map(|(_, kinds)| *kinds).chain(requested.map(|(_, kind)| kind));
+    let mut chain: Vec<_> = kinds.map(blank).collect();
     let head = chain.iter_mut().fold(ptr::null_mut(), |next, features| {
         features.next = next;
         features

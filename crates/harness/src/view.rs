@@ -13,6 +13,7 @@ pub struct ViewInfo {
     image: Image,
     slices: Option<(u32, u32)>,
     usage: Option<vk::ImageUsageFlags>,
+    decode_mode: Option<vk::Format>,
 }
 
 impl Image {
@@ -27,7 +28,7 @@ impl Image {
         };
         let info = vk::ImageViewCreateInfo::default().image(self.handle).view_type(kind);
         let info = info.format(self.info.format).subresource_range(self.range());
-        ViewInfo { info, image: self, slices: None, usage: None }
+        ViewInfo { info, image: self, slices: None, usage: None, decode_mode: None }
     }
 
     /// Describes a view of one mip level.
@@ -77,6 +78,11 @@ impl ViewInfo {
         self
     }
 
+    /// Sets the ASTC decode mode.
+    pub fn decode_mode(self, mode: vk::Format) -> Self {
+        Self { decode_mode: Some(mode), ..self }
+    }
+
     /// Narrows the usage.
     pub fn usage(self, usage: vk::ImageUsageFlags) -> Self {
         Self { usage: Some(usage), ..self }
@@ -109,12 +115,18 @@ impl Gpu {
         });
         let mut usage =
             view.usage.map(|usage| vk::ImageViewUsageCreateInfo::default().usage(usage));
+        let mut mode = view
+            .decode_mode
+            .map(|mode| vk::ImageViewASTCDecodeModeEXT::default().decode_mode(mode));
         let mut info: vk::ImageViewCreateInfo<'_> = view.info;
         if let Some(sliced) = &mut sliced {
             info = info.push_next(sliced);
         }
         if let Some(usage) = &mut usage {
             info = info.push_next(usage);
+        }
+        if let Some(mode) = &mut mode {
+            info = info.push_next(mode);
         }
         let handle = self.own(unsafe { self.device.create_image_view(&info, None) }?);
         let [width, height, _] = view.image.extent(info.subresource_range.base_mip_level);

@@ -77,9 +77,9 @@ impl ImageLayout {
         Ok(Self { info, planes })
     }
 
-    /// The layout of the uncompressed copy of a compressed image, which samplers read.
-    pub fn decoded(&self) -> Result<Self, LayoutError> {
-        let (format, usage) = (self.info.format.decoded(), vk::ImageUsageFlags::SAMPLED);
+    /// The layout of the uncompressed copy of a compressed image, which views of `format` read.
+    pub fn decoded(&self, format: &Format) -> Result<Self, LayoutError> {
+        let (format, usage) = (format.decoded(), vk::ImageUsageFlags::SAMPLED);
         Self::new(ImageInfo { format, usage, tiling: vk::ImageTiling::OPTIMAL, ..self.info })
     }
 

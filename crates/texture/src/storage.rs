@@ -32,7 +32,7 @@ impl<'b> Texture<'b> {
     /// Reads a texel.
     pub fn read(&self, position: &TexelPosition<'b>) -> Texel<'b> {
         let words = codec::load(self.b, self.format, self.address(position));
-        self.present(codec::decode(self.b, self.format, &words))
+        self.present(self.decode(&words))
     }
 
     /// Writes a texel in the lanes where `enabled` holds.

@@ -8,7 +8,7 @@ use tuff_image::{Level, MAX_LEVELS, Swizzle, ViewTable};
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_spirv::{Dim, ImageSize, ImageType, NumericKind, Texel};
 
-use crate::ViewState;
+use crate::{ViewState, codec};
 
 /// Where a view's texels are.
 #[derive(Clone, Copy)]
@@ -161,6 +161,14 @@ impl<'b> Texture<'b> {
         let extent = self.level(level).extent.map(|size| exists.select(size, 0));
         let faces = if self.ty.dim == Dim::DimCube { 6 } else { 1 };
         ImageSize { extent, layers: extent[2] / faces }
+    }
+
+    /// The components of a texel, at the view's precision.
+    pub(crate) fn decode(&self, words: &[Val<'b>]) -> Texel<'b> {
+        let texel = codec::decode(self.b, self.format, words);
+        // The bytes in a descriptor buffer may pair a decode mode with any format.
+        let is_half = self.format.id == vk::Format::R16G16B16A16_SFLOAT;
+        if is_half { codec::narrow(self.state.decode_mode, texel) } else { texel }
     }
 
     /// A decoded texel as the shader gets it.

@@ -1,8 +1,9 @@
 //! Image views and buffer views.
 
 use ash::vk;
-use tuff_device::Result;
 use tuff_device::image::{BufferView, ImageView, known_format};
+use tuff_device::{Result, invalid};
+use tuff_format::DecodeMode;
 use tuff_image::{Slicing, Swizzle, ViewInfo};
 
 use crate::abi::{Allocator, Chain, Handle, Out, entry_points};
@@ -58,5 +59,13 @@ unsafe fn view_info(info: &vk::ImageViewCreateInfo<'_>) -> Result<ViewInfo> {
         usage: info.find::<vk::ImageViewUsageCreateInfo<'_>>().map(|it| it.usage),
         slicing: sliced.map(|it| Slicing { offset: it.slice_offset, count: it.slice_count }),
         min_lod: info.find::<vk::ImageViewMinLodCreateInfoEXT<'_>>().map_or(0.0, |it| it.min_lod),
+        decode_mode: info.find().map(decode_mode).transpose()?.unwrap_or_default(),
+    })
+}
+
+fn decode_mode(info: &vk::ImageViewASTCDecodeModeEXT<'_>) -> Result<DecodeMode> {
+    let format = info.decode_mode;
+    DecodeMode::of(format).ok_or_else(|| {
+        invalid!("VUID-VkImageViewASTCDecodeModeEXT-decodeMode-02230: {format:?} is no decode mode")
     })
 }

@@ -152,7 +152,7 @@ features! {
     Core14 { push_descriptor }
 
     vk::PhysicalDevice4444FormatsFeaturesEXT { format_a4r4g4b4, format_a4b4g4r4 }
-    vk::PhysicalDeviceASTCDecodeFeaturesEXT { decode_mode_shared_exponent = false }
+    vk::PhysicalDeviceASTCDecodeFeaturesEXT { decode_mode_shared_exponent }
     vk::PhysicalDeviceAttachmentFeedbackLoopDynamicStateFeaturesEXT {
         attachment_feedback_loop_dynamic_state,
     }

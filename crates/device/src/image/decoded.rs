@@ -36,7 +36,7 @@ impl Decoded {
         };
         let others = Format::all().filter(is_viewable).filter(|it| !it.decodes_like(info.format));
         for format in std::iter::once(info.format).chain(others) {
-            let layout = layout.decoded()?;
+            let layout = layout.decoded(format)?;
             let memory = Memory::allocate(device, layout.size())?;
             decoded.copies.push(DecodedCopy::new(format, layout, memory.span()));
             decoded.memory.push(memory);

@@ -7,8 +7,8 @@ use bytemuck::cast_slice;
 
 use crate::{Encoding, Format, Numeric, Scheme};
 
-/// The most bytes that one block decodes to: 12×12 texels of four bytes.
-pub const MAX_DECODED_BLOCK_SIZE: usize = 576;
+/// The most bytes that one block decodes to: 12×12 texels of four half floats.
+pub const MAX_DECODED_BLOCK_SIZE: usize = astc::MAX_TEXELS * 8;
 
 impl Format {
     /// Decodes one block into tightly packed rows at the start of `texels`. Any bits are a block.
@@ -37,7 +37,7 @@ impl Format {
             }
             Scheme::Astc => {
                 let bits = u128::from_le_bytes(block.first_chunk().copied().unwrap_or_default());
-                astc::decode(bits, self.block_extent, self.numeric, texels.as_chunks_mut().0);
+                astc::decode(bits, self.block_extent, self.numeric, texels);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The parameters of an image view.
 
 use ash::vk;
-use tuff_format::Format;
+use tuff_format::{DecodeMode, Format};
 
 use crate::{ImageInfo, Swizzle};
 
@@ -22,6 +22,8 @@ pub struct ViewInfo {
     pub slicing: Option<Slicing>,
     /// From `VkImageViewMinLodCreateInfoEXT`: a mip level of the image, not of the view.
     pub min_lod: f32,
+    /// From `VkImageViewASTCDecodeModeEXT`.
+    pub decode_mode: DecodeMode,
 }
 
 /// The slices of a sliced view. Both numbers count slices of the view's one mip level.
@@ -57,6 +59,15 @@ impl ViewInfo {
             .level_count(vk::REMAINING_MIP_LEVELS)
             .layer_count(vk::REMAINING_ARRAY_LAYERS);
         let (format, swizzle) = (image.format, Swizzle::IDENTITY);
-        Self { view_type, format, swizzle, range, usage: None, slicing: None, min_lod: 0.0 }
+        Self {
+            view_type,
+            format,
+            swizzle,
+            range,
+            usage: None,
+            slicing: None,
+            min_lod: 0.0,
+            decode_mode: DecodeMode::default(),
+        }
     }
 }

@@ -21,7 +21,7 @@ pub use info::{Placement, Slicing, ViewFeatures, ViewInfo};
 pub use rules::Violation;
 use smallvec::SmallVec;
 pub use swizzle::Swizzle;
-use tuff_format::Format;
+use tuff_format::{DecodeMode, Format};
 
 use crate::ViewPlane;
 
@@ -38,6 +38,8 @@ pub struct View {
     pub swizzle: [Swizzle; 4],
     /// The view's own usage, or else its image's.
     pub usage: vk::ImageUsageFlags,
+    /// The precision of ASTC texels.
+    pub decode_mode: DecodeMode,
     /// One plane; or depth and stencil; or those of a Y′CbCr format.
     planes: SmallVec<[ViewPlane; 1]>,
     /// The second table of a sliced view.

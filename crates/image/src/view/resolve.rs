@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
-use tuff_format::{Encoding, Format};
+use tuff_format::{DecodeMode, Encoding, Format};
 
 use super::rules::{self, Selection};
 use crate::{
@@ -32,7 +32,10 @@ impl View {
 
         let ViewInfo { view_type, format, swizzle, range, usage, .. } = *info;
         let usage = usage.unwrap_or(image.info().usage);
-        Ok(Self { view_type, format, aspects: range.aspect_mask, swizzle, usage, planes, sliced })
+        let aspects = range.aspect_mask;
+        let decode_mode =
+            if format.has_decode_modes() { info.decode_mode } else { DecodeMode::default() };
+        Ok(Self { view_type, format, aspects, swizzle, usage, decode_mode, planes, sliced })
     }
 }
 
@@ -79,7 +82,7 @@ fn whole_planes(
 }
 
 fn decoded_plane(image: &ImageLayout, placement: Placement, format: &Format) -> ViewPlane {
-    let table = match (placement.decoded, image.decoded()) {
+    let table = match (placement.decoded, image.decoded(format)) {
         (Some(base), Ok(decoded)) => ViewTable { base, ..decoded.planes()[0].table },
         _ => ViewTable::default(),
     };

@@ -3,12 +3,14 @@
 //! It serves every format that has one texel in a block and one plane, whether the texel is in an
 //! image, an attachment, a texel buffer or a vertex buffer. Depth and stencil are R.
 
+mod astc;
 pub mod bytes;
 mod field;
 mod small_float;
 mod srgb;
 
 use ash::vk;
+pub(crate) use astc::narrow;
 pub use srgb::{linear_to_srgb, srgb_to_linear};
 use tuff_format::{Encoding, Format};
 use tuff_ir::{Address, Builder, Memory, Type, Val, Width, Words};

@@ -99,7 +99,7 @@ impl<'b> Sampling<'b> {
     /// The components of a texel, with the result of any depth comparison in place of its depth.
     pub(super) fn decode(&self, words: &[Val<'b>], lookup: &Lookup<'b>) -> Texel<'b> {
         let format = self.texture.format;
-        let mut texel = codec::decode(self.texture.b, format, words);
+        let mut texel = self.texture.decode(words);
         if let Some(reference) = lookup.reference.filter(|_| texel[0].ty() == Type::F32) {
             let is_unorm = format.numeric == Numeric::Unorm;
             let reference = if is_unorm { reference.clamp(0.0, 1.0) } else { reference };

@@ -1,6 +1,7 @@
 //! Packs a structure of small fields into the 64 bits that a descriptor has for it.
 
 use ash::vk;
+use tuff_format::DecodeMode;
 use tuff_image::Swizzle;
 
 /// A field that fits in a fixed number of bits. Any bits make a value.
@@ -39,6 +40,19 @@ impl Field for Swizzle {
     fn from_bits(bits: u64) -> Self {
         let all = [Self::R, Self::G, Self::B, Self::A, Self::Zero, Self::One];
         all.get(low_bits(bits, Self::BITS) as usize).copied().unwrap_or(Self::Zero)
+    }
+}
+
+impl Field for DecodeMode {
+    const BITS: u32 = 2;
+
+    fn to_bits(self) -> u64 {
+        self as u64
+    }
+
+    fn from_bits(bits: u64) -> Self {
+        let all = [Self::Float16, Self::Unorm8, Self::SharedExponent];
+        all.get(low_bits(bits, Self::BITS) as usize).copied().unwrap_or_default()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use tuff_format::{Encoding, Format, Scheme};
+use tuff_format::{DecodeMode, Encoding, Format, Scheme};
 use tuff_image::{Swizzle, View};
 
 use super::packing::{Field, packed};
@@ -20,6 +20,8 @@ packed! {
         pub has_min_lod: bool,
         /// Whether it is a buffer view.
         pub is_buffer: bool,
+        /// The precision of ASTC texels.
+        pub decode_mode: DecodeMode,
     }
 }
 
@@ -41,6 +43,7 @@ impl ViewState {
             swizzle: view.swizzle.map(opaque),
             mipmapped: plane.table.level_count > 1,
             has_min_lod: plane.table.min_lod > 0.0,
+            decode_mode: view.decode_mode,
             ..Self::storage(if has_planes { view.format } else { plane.format })
         }
     }
@@ -48,7 +51,14 @@ impl ViewState {
     /// A storage image, which has one level and no swizzle.
     pub fn storage(format: &Format) -> Self {
         let swizzle = Swizzle::IDENTITY;
-        Self { format: format.id, swizzle, mipmapped: false, has_min_lod: false, is_buffer: false }
+        Self {
+            format: format.id,
+            swizzle,
+            mipmapped: false,
+            has_min_lod: false,
+            is_buffer: false,
+            decode_mode: DecodeMode::default(),
+        }
     }
 
     /// A texel buffer.

@@ -2,20 +2,26 @@
 //! defines them.
 //!
 //! A block has up to four partitions, each with two endpoint colours, and a grid of weights that
-//! is stretched over its texels. Illegal blocks and HDR endpoints decode to magenta. Texels are
-//! those of the `R8G8B8A8_UNORM` decode mode: the top byte of each 16-bit result.
+//! is stretched over its texels. Illegal blocks and HDR endpoints decode to magenta. Linear texels
+//! are those of the default decode mode, from which samplers derive the other modes exactly.
 
 mod endpoints;
 mod header;
 mod partition;
 mod sequence;
 
+use half::f16;
 use header::Header;
 use partition::Partitioning;
 
 use crate::Numeric;
 
-const ERROR_COLOR: [u8; 4] = [0xff, 0, 0xff, 0xff];
+/// What interpolation gives: four UNORM16 components.
+type Color = [u16; 4];
+
+const ERROR_COLOR: Color = [0xffff, 0, 0xffff, 0xffff];
+/// The most texels in a block.
+pub(super) const MAX_TEXELS: usize = 12 * 12;
 /// The most weights in a block, counting both planes.
 const MAX_WEIGHTS: usize = 64;
 
@@ -24,8 +30,32 @@ fn field(bits: impl Into<u128>, low: u32, count: u32) -> u32 {
     (bits.into() >> low) as u32 & ((1 << count) - 1)
 }
 
-pub(super) fn decode(block: u128, extent: [u32; 2], numeric: Numeric, texels: &mut [[u8; 4]]) {
-    let texels = &mut texels[..(extent[0] * extent[1]) as usize];
+/// Decodes a block to bytes if it is sRGB, and else to half floats.
+pub(super) fn decode(block: u128, extent: [u32; 2], numeric: Numeric, texels: &mut [u8]) {
+    let colors = &mut [ERROR_COLOR; MAX_TEXELS][..(extent[0] * extent[1]) as usize];
+    interpolate(block, extent, numeric, colors);
+    let components = colors.as_flattened();
+    if numeric == Numeric::Srgb {
+        for (byte, component) in texels.iter_mut().zip(components) {
+            *byte = (component >> 8) as u8;
+        }
+    } else {
+        for (bytes, &component) in texels.as_chunks_mut().0.iter_mut().zip(components) {
+            *bytes = to_half(component).to_ne_bytes();
+        }
+    }
+}
+
+/// `decode_float16`: 65535 is 1, and the rest are 65536ths, rounded toward zero.
+fn to_half(component: u16) -> f16 {
+    if component == u16::MAX {
+        return f16::ONE;
+    }
+    let excess = (u16::BITS - component.leading_zeros()).saturating_sub(f16::MANTISSA_DIGITS);
+    f16::from_f32(f32::from(component >> excess << excess) / 65536.0)
+}
+
+fn interpolate(block: u128, extent: [u32; 2], numeric: Numeric, texels: &mut [Color]) {
     if field(block, 0, 9) == 0x1fc {
         return texels.fill(void_extent(block).unwrap_or(ERROR_COLOR));
     }
@@ -47,18 +77,20 @@ pub(super) fn decode(block: u128, extent: [u32; 2], numeric: Numeric, texels: &m
             std::array::from_fn(|component| {
                 let weight = planes[usize::from(header.second_plane == Some(component))];
                 let [low, high] = [low, high].map(|color| widen(color[component], numeric));
-                ((low * (64 - weight) + high * weight + 32) >> 14) as u8
+                ((low * (64 - weight) + high * weight + 32) >> 6) as u16
             })
         });
     }
 }
 
 /// A block of one colour.
-fn void_extent(block: u128) -> Option<[u8; 4]> {
+fn void_extent(block: u128) -> Option<Color> {
     let [left, right, top, bottom] = [12, 25, 38, 51].map(|low| field(block, low, 13));
     let is_legal = left < right && top < bottom || [left, right, top, bottom] == [0x1fff; 4];
     let is_ldr = field(block, 9, 1) == 0;
-    (is_legal && is_ldr).then(|| [72, 88, 104, 120].map(|low| field(block, low, 8) as u8))
+    let has_reserved_ones = field(block, 10, 2) == 0b11;
+    let color = [64, 80, 96, 112].map(|low| field(block, low, 16) as u16);
+    (is_legal && is_ldr && has_reserved_ones).then_some(color)
 }
 
 /// A texel's weight in each plane, interpolated between the four nearest of the grid.
