@@ -3,7 +3,7 @@
 use ash::vk;
 use tuff_device::{Buffer, Result};
 
-use crate::abi::{Allocator, ChainMut, Handle, Out, entry_points, record, slice};
+use crate::abi::{Allocator, Chain, ChainMut, Handle, Out, entry_points, record, slice};
 use crate::memory::bind_each;
 
 fn requirements(buffer: &Buffer) -> vk::MemoryRequirements {
@@ -22,7 +22,9 @@ entry_points!(
         allocator: Allocator<'_>,
         out: Out<'_, vk::Buffer>,
     ) -> Result {
-        let buffer = Buffer::new(device.object(), info.size, info.flags)?;
+        let replay = info.find::<vk::BufferOpaqueCaptureAddressCreateInfo<'_>>();
+        let replayed = replay.map_or(0, |replay| replay.opaque_capture_address);
+        let buffer = Buffer::new(device.object(), info.size, info.flags, replayed)?;
         out.write(Handle::create(device.object().introduce(buffer), allocator)?);
         Ok(())
     }
@@ -39,13 +41,12 @@ entry_points!(
         info.buffer.object().device_address()
     }
 
-    /// Capture and replay is not supported, so there is no address to record.
     #[from(V1_2, KHR_buffer_device_address)]
     unsafe fn vkGetBufferOpaqueCaptureAddress(
-        _device: vk::Device,
-        _info: &vk::BufferDeviceAddressInfo<'_>,
+        device: vk::Device,
+        info: &vk::BufferDeviceAddressInfo<'_>,
     ) -> u64 {
-        0
+        vkGetBufferDeviceAddress(device, info)
     }
 
     unsafe fn vkGetBufferMemoryRequirements(
@@ -81,8 +82,7 @@ entry_points!(
         memory: vk::DeviceMemory,
         offset: u64,
     ) -> Result {
-        let buffer = buffer.object();
-        buffer.memory.bind(memory.object(), offset, buffer.size)
+        buffer.object().bind(memory.object(), offset)
     }
 
     #[from(V1_1, KHR_bind_memory2)]

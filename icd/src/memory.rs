@@ -16,15 +16,25 @@ unsafe fn imported_descriptor(info: &vk::MemoryAllocateInfo<'_>) -> Option<c_int
     (!import.handle_type.is_empty()).then_some(import.fd)
 }
 
+unsafe fn flags(info: &vk::MemoryAllocateInfo<'_>) -> vk::MemoryAllocateFlags {
+    info.find::<vk::MemoryAllocateFlagsInfo<'_>>().map(|info| info.flags).unwrap_or_default()
+}
+
 unsafe fn allocate(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Result<Memory> {
     let size = info.allocation_size;
     let host = info.find::<vk::ImportMemoryHostPointerInfoEXT<'_>>();
-    match (imported_descriptor(info), host.filter(|host| !host.handle_type.is_empty())) {
+    let memory = match (imported_descriptor(info), host.filter(|host| !host.handle_type.is_empty()))
+    {
         (Some(..0), _) => Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into()),
         (Some(descriptor), _) => Memory::import(device, size, BorrowedFd::borrow_raw(descriptor)),
         (None, Some(host)) => Memory::borrow(device, Span::new(host.p_host_pointer.cast(), size)),
         (None, None) => allocate_new(device, info),
+    }?;
+    if !flags(info).contains(vk::MemoryAllocateFlags::DEVICE_ADDRESS_CAPTURE_REPLAY) {
+        return Ok(memory);
     }
+    let replay = info.find::<vk::MemoryOpaqueCaptureAddressAllocateInfo<'_>>();
+    memory.with_capture_address(replay.map_or(0, |replay| replay.opaque_capture_address))
 }
 
 unsafe fn allocate_new(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Result<Memory> {
@@ -35,9 +45,7 @@ unsafe fn allocate_new(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Re
         None => Memory::allocate,
     };
     let memory = allocate(device, info.allocation_size)?;
-    let flags = info.find::<vk::MemoryAllocateFlagsInfo<'_>>().map(|info| info.flags);
-    let is_zeroed = flags.is_some_and(|flags| flags.contains(MEMORY_ALLOCATE_ZERO_INITIALIZE));
-    if device.settings.check && !is_zeroed {
+    if device.settings.check && !flags(info).contains(MEMORY_ALLOCATE_ZERO_INITIALIZE) {
         memory.poison();
     }
     Ok(memory)
@@ -147,13 +155,12 @@ entry_points!(
     ) {
     }
 
-    /// Capture and replay is not supported, so there is no address to record.
     #[from(V1_2, KHR_buffer_device_address)]
     unsafe fn vkGetDeviceMemoryOpaqueCaptureAddress(
         _device: vk::Device,
-        _info: &vk::DeviceMemoryOpaqueCaptureAddressInfo<'_>,
+        info: &vk::DeviceMemoryOpaqueCaptureAddressInfo<'_>,
     ) -> u64 {
-        0
+        info.memory.object().capture_address()
     }
 
     #[from(KHR_external_memory_fd)]

@@ -5,14 +5,20 @@
 //! twice, so stale descriptors, zeroed ones and arbitrary bytes all fail the test.
 //!
 //! A buffer's device address names its slot too, so a shader checks one with a single look-up.
+//! Buffers for capture and replay have the upper half of the slots to themselves, so that no other
+//! object can be in the way of a replayed address.
 
+use std::mem;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use tuff_host::Span;
 
-/// How many buffers and views may exist at once in a process.
-const SLOT_COUNT: usize = 1 << 20;
+/// How many buffers and views may exist at once in a process, beside those for capture and replay.
+const ORDINARY_SLOTS: u64 = 1 << 20;
+const SLOT_COUNT: usize = 2 * ORDINARY_SLOTS as usize;
+const CAPTURE_SLOTS: Range<u64> = ORDINARY_SLOTS..SLOT_COUNT as u64;
 
 /// The bits of a stamp that name its slot. The next ones count the leases issued before it.
 pub(crate) const SLOT_MASK: u64 = SLOT_COUNT as u64 - 1;
@@ -20,7 +26,7 @@ pub(crate) const SLOT_MASK: u64 = SLOT_COUNT as u64 - 1;
 /// A bit that every stamp has, and no free slot.
 pub(crate) const MARK: u64 = 1 << 63;
 
-/// A taken slot holds its stamp, and a free one the index of the next free slot. Slot 0 is never
+/// A taken slot holds its stamp, and a free ordinary one the index of the next. Slot 0 is never
 /// taken. Pages of the table cost memory only once they are used.
 static SLOTS: [AtomicU64; SLOT_COUNT] = [const { AtomicU64::new(0) }; SLOT_COUNT];
 
@@ -37,12 +43,27 @@ pub(crate) struct Window {
     pub(crate) size: AtomicU64,
 }
 
-static ISSUER: Mutex<Issuer> = Mutex::new(Issuer { issued: 0, first_free: 0, last_used: 0 });
+static ISSUER: Mutex<Issuer> = Mutex::new(Issuer {
+    issued: 0,
+    first_free: 0,
+    last_used: 0,
+    next_capture: CAPTURE_SLOTS.start,
+});
 
 struct Issuer {
     issued: u64,
     first_free: u64,
     last_used: u64,
+    next_capture: u64,
+}
+
+impl Issuer {
+    fn issue(&mut self, index: u64) -> Lease {
+        self.issued += 1;
+        let stamp = MARK | self.issued << SLOT_MASK.count_ones() | index;
+        slot(stamp).store(stamp, Ordering::Release);
+        Lease { stamp }
+    }
 }
 
 /// Keeps the descriptors of one buffer or view live, until it is revoked or dropped.
@@ -56,15 +77,30 @@ impl Lease {
     pub fn new() -> Option<Self> {
         let mut issuer = ISSUER.lock();
         let index = match issuer.first_free {
-            0 if issuer.last_used == SLOT_MASK => return None,
+            0 if issuer.last_used == ORDINARY_SLOTS - 1 => return None,
             0 => issuer.last_used + 1,
             index => index,
         };
         issuer.last_used = issuer.last_used.max(index);
-        issuer.issued += 1;
-        let stamp = MARK | issuer.issued << SLOT_MASK.count_ones() | index;
-        issuer.first_free = slot(stamp).swap(stamp, Ordering::Release);
-        Some(Self { stamp })
+        issuer.first_free = slot(index).load(Ordering::Relaxed);
+        Some(issuer.issue(index))
+    }
+
+    /// A new lease whose address can be [replayed](Self::replay), unless a million are out. Slots
+    /// are taken in turn, since a replay may keep buffers alive for longer than its capture did.
+    pub fn capture() -> Option<Self> {
+        let mut issuer = ISSUER.lock();
+        let (Range { start, end }, next) = (CAPTURE_SLOTS, issuer.next_capture);
+        let index = (next..end).chain(start..next).find(|&index| is_free(index))?;
+        issuer.next_capture = index + 1;
+        Some(issuer.issue(index))
+    }
+
+    /// A new lease with the address of a [captured](Self::capture) one, unless that is taken.
+    pub fn replay(address: u64) -> Option<Self> {
+        let (mut issuer, index) = (ISSUER.lock(), address >> OFFSET_BITS);
+        let is_captured = CAPTURE_SLOTS.contains(&index) && address == index << OFFSET_BITS;
+        (is_captured && is_free(index)).then(|| issuer.issue(index))
     }
 
     /// Gives a device address to a buffer's bytes, which must stay valid until the lease ends.
@@ -118,12 +154,17 @@ impl Subleases {
 }
 
 fn revoke(stamp: u64) {
-    let mut issuer = ISSUER.lock();
+    let (mut issuer, index) = (ISSUER.lock(), stamp & SLOT_MASK);
     if is_live(stamp) {
-        WINDOWS[(stamp & SLOT_MASK) as usize].size.store(0, Ordering::Release);
-        slot(stamp).store(issuer.first_free, Ordering::Release);
-        issuer.first_free = stamp & SLOT_MASK;
+        WINDOWS[index as usize].size.store(0, Ordering::Release);
+        let is_ordinary = index < ORDINARY_SLOTS;
+        let next_free = if is_ordinary { mem::replace(&mut issuer.first_free, index) } else { 0 };
+        slot(index).store(next_free, Ordering::Release);
     }
+}
+
+fn is_free(index: u64) -> bool {
+    slot(index).load(Ordering::Relaxed) & MARK == 0
 }
 
 fn slot(stamp: u64) -> &'static AtomicU64 {

@@ -1,12 +1,14 @@
 //! Buffers.
 
+use std::sync::Arc;
+
 use ash::vk;
 use bytemuck::Pod;
 use tuff_binding::Lease;
 use tuff_host::Span;
 
 use crate::capability::limits::MAX_ALLOCATION_SIZE;
-use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid};
+use crate::{DebugName, Device, Error, Memory, MemoryBinding, Object, Result, invalid};
 
 /// A buffer.
 #[derive(Debug)]
@@ -35,17 +37,38 @@ impl Object for Buffer {
 }
 
 impl Buffer {
-    /// A buffer of `size` bytes, with no memory yet.
-    pub fn new(device: &Device, size: u64, flags: vk::BufferCreateFlags) -> Result<Self> {
+    /// A buffer of `size` bytes, with no memory yet. Unless `replayed` is 0, that is its address.
+    pub fn new(
+        device: &Device,
+        size: u64,
+        flags: vk::BufferCreateFlags,
+        replayed: u64,
+    ) -> Result<Self> {
         if size > MAX_ALLOCATION_SIZE {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
-        let lease = Lease::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?;
-        let memory = MemoryBinding::default();
+        let is_captured = flags.contains(vk::BufferCreateFlags::DEVICE_ADDRESS_CAPTURE_REPLAY);
+        let lease = match (replayed, is_captured) {
+            (0, false) => Lease::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?,
+            (0, true) => Lease::capture().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?,
+            _ => Lease::replay(replayed).ok_or_else(|| Error::unavailable_address(replayed))?,
+        };
+        let (memory, name) = Default::default();
+        let buffer = Self { size, flags, memory, lease, name };
         if flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
-            memory.bind(&Memory::sparse_range(device, size)?, 0, size)?;
+            buffer.bind(&Memory::sparse_range(device, size)?, 0)?;
         }
-        Ok(Self { size, flags, memory, lease, name: DebugName::default() })
+        Ok(buffer)
+    }
+
+    /// Binds the buffer to `memory`, from `offset` on.
+    pub fn bind(&self, memory: &Arc<Memory>, offset: u64) -> Result {
+        self.memory.bind(memory, offset, self.size)?;
+        // A replay knows the address already, and may use it without asking.
+        if self.flags.contains(vk::BufferCreateFlags::DEVICE_ADDRESS_CAPTURE_REPLAY) {
+            self.lease.device_address(self.span());
+        }
+        Ok(())
     }
 
     /// The memory that a buffer of `size` bytes needs.
@@ -56,7 +79,7 @@ impl Buffer {
         if is_sparse { Memory::sparse_requirements(plain) } else { plain }
     }
 
-    /// The address through which shaders reach it.
+    /// The address through which shaders reach it. It is its opaque capture address too.
     pub fn device_address(&self) -> u64 {
         self.lease.device_address(self.span())
     }

@@ -47,6 +47,16 @@ impl Error {
         Self::new(vk::Result::ERROR_VALIDATION_FAILED_EXT, message)
     }
 
+    pub(crate) fn no_thread(cause: std::io::Error) -> Self {
+        let code = vk::Result::ERROR_OUT_OF_HOST_MEMORY;
+        Self::new(code, format_args!("cannot start a thread: {cause}"))
+    }
+
+    pub(crate) fn unavailable_address(address: u64) -> Self {
+        let code = vk::Result::ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS;
+        Self::new(code, format_args!("the capture address {address:#x} is taken, or is not Tuff's"))
+    }
+
     pub(crate) fn bad_import(cause: std::io::Error) -> Self {
         let code = vk::Result::ERROR_INVALID_EXTERNAL_HANDLE;
         Self::new(code, format_args!("cannot import the file descriptor: {cause}"))

@@ -88,7 +88,7 @@ features! {
     Core12 | vk::PhysicalDeviceHostQueryResetFeatures { host_query_reset }
     Core12 | vk::PhysicalDeviceTimelineSemaphoreFeatures { timeline_semaphore }
     Core12 | vk::PhysicalDeviceBufferDeviceAddressFeatures {
-        buffer_device_address, buffer_device_address_capture_replay = false,
+        buffer_device_address, buffer_device_address_capture_replay,
         buffer_device_address_multi_device = false,
     }
     Core12 | vk::PhysicalDeviceVulkanMemoryModelFeatures {

@@ -1,6 +1,7 @@
 //! Device memory, and the binding of resources to it.
 
 mod binding;
+mod capture;
 mod heap;
 mod sparse;
 mod storage;
@@ -10,9 +11,11 @@ use std::os::fd::{BorrowedFd, OwnedFd};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
+use parking_lot::Mutex;
 use tuff_host::{POISON, Span};
 
 pub use binding::MemoryBinding;
+use capture::CaptureAddress;
 pub use heap::{Heap, Reservation};
 pub use sparse::SparseBind;
 pub(crate) use storage::Storage;
@@ -30,6 +33,7 @@ pub struct Memory {
     storage: Storage,
     size: u64,
     reservation: Reservation,
+    capture_address: Mutex<Option<CaptureAddress>>,
 }
 
 impl Object for Memory {
@@ -37,6 +41,7 @@ impl Object for Memory {
     fn destroy(&self) {
         self.storage.discard();
         self.reservation.release();
+        *self.capture_address.lock() = None;
     }
 }
 
@@ -89,7 +94,24 @@ impl Memory {
         // Far above the numbers of inodes.
         static NEXT_ID: AtomicU64 = AtomicU64::new(1 << 63);
         let id = storage.inode().unwrap_or_else(|| NEXT_ID.fetch_add(1, Ordering::Relaxed));
-        Self { id, is_imported: false, storage, size, reservation }
+        Self {
+            id,
+            is_imported: false,
+            storage,
+            size,
+            reservation,
+            capture_address: Mutex::default(),
+        }
+    }
+
+    /// Gives it an opaque capture address: the `replayed` one, or a new one if that is 0.
+    pub fn with_capture_address(self, replayed: u64) -> Result<Self> {
+        Ok(Self { capture_address: Some(CaptureAddress::new(replayed)?).into(), ..self })
+    }
+
+    /// Its opaque capture address, or 0 if it has none.
+    pub fn capture_address(&self) -> u64 {
+        self.capture_address.lock().as_ref().map_or(0, CaptureAddress::get)
     }
 
     /// All its bytes. They stay accessible as long as this object exists.
