@@ -1,17 +1,22 @@
 //! Checked mode follows image layouts, and makes discarded contents visible slice by slice.
 
+use ash::ext::{debug_utils, descriptor_buffer};
 use ash::vk::{self, Format as F, ImageLayout as Layout};
-use harness::{Commands, Gpu, Image, ImageInfo, Setup, messages};
+use harness::{Commands, Gpu, Image, ImageInfo, Setup, Shader, messages};
 
 fn checked(test: impl FnOnce(&Gpu)) {
     Setup::new().unvalidated().setting("TUFF_CHECK", 1).once(test);
 }
 
-/// Takes some layers, or slices, from `UNDEFINED` to `GENERAL`.
+/// Takes a layer, or a slice, from `UNDEFINED` to `GENERAL`.
 fn discard(commands: Commands<'_>, image: Image, first: u32) {
+    transition(commands, image, first, [Layout::UNDEFINED, Layout::GENERAL]);
+}
+
+fn transition(commands: Commands<'_>, image: Image, first: u32, [from, to]: [Layout; 2]) {
     let range = image.range().base_array_layer(first).layer_count(1);
     let barrier = vk::ImageMemoryBarrier2::default().image(image.handle).subresource_range(range);
-    let barriers = [barrier.new_layout(Layout::GENERAL)];
+    let barriers = [barrier.old_layout(from).new_layout(to)];
     let dependency = vk::DependencyInfo::default().image_memory_barriers(&barriers);
     unsafe { commands.device.cmd_pipeline_barrier2(commands.handle, &dependency) };
 }
@@ -60,5 +65,77 @@ fn without_maintenance9_it_discards_every_slice_of_a_volume() {
             gpu.image_with(info.flags(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE), &[7_u32; 3]);
         gpu.submit(|commands| discard(commands, image, 0));
         assert!(!gpu.download::<u32>(image, 0).contains(&7));
+    });
+}
+
+#[test]
+fn with_maintenance9_a_transfer_is_judged_by_each_slice_that_it_touches() {
+    let setup = Setup::new().unvalidated().extension(c"VK_KHR_maintenance9");
+    setup.instance_extension(debug_utils::NAME).setting("TUFF_CHECK", 1).once(|gpu| {
+        let info = ImageInfo::volume(F::R32_UINT, [1, 1, 4]);
+        let other = gpu.image_with(info, &[0_u32; 4]);
+        let copy = |image: Image, z, depth| {
+            let region =
+                vk::ImageCopy::default().extent(vk::Extent3D { width: 1, height: 1, depth });
+            let region = region.src_subresource(other.level(0)).dst_subresource(image.level(0));
+            let (regions, layout) =
+                ([region.dst_offset(vk::Offset3D { x: 0, y: 0, z })], Layout::GENERAL);
+            let (from, to) = (other.handle, image.handle);
+            gpu.submit(|it| unsafe {
+                it.device.cmd_copy_image(it.handle, from, layout, to, layout, &regions)
+            });
+        };
+        let blit = |from, to| gpu.submit(|it| it.blit((from, 0), (to, 0), vk::Filter::NEAREST));
+        let transfers: [(bool, &dyn Fn(Image)); 7] = [
+            (true, &|image| gpu.upload(image, 0, &[0_u32; 4])),
+            (true, &|image| gpu.submit(|it| it.clear(image, [0_u32; 4]))),
+            (true, &|image| blit(image, other)),
+            (true, &|image| blit(other, image)),
+            (true, &|image| copy(image, 1, 2)),
+            (false, &|image| copy(image, 0, 2)),
+            (false, &|image| copy(image, 3, 1)),
+        ];
+        let utils = debug_utils::Device::new(&gpu.instance, &gpu.device);
+        for (index, (touches_slice_2, transfer)) in transfers.into_iter().enumerate() {
+            let image = gpu.image(info.flags(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE));
+            // Reports about objects of one name are folded.
+            let name = std::ffi::CString::new(index.to_string()).unwrap();
+            let naming = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(image.handle);
+            unsafe { utils.set_debug_utils_object_name(&naming.object_name(&name)) }.unwrap();
+            gpu.submit(|it| transition(it, image, 2, [Layout::GENERAL, Layout::READ_ONLY_OPTIMAL]));
+            let ((), lines) = messages(|| transfer(image));
+            let is_reported = lines.iter().any(|line| line.contains("slice 2 of mip 0"));
+            assert_eq!(is_reported, touches_slice_2, "transfer {index}: {lines:?}");
+        }
+    });
+}
+
+#[test]
+fn a_descriptor_in_a_descriptor_buffer_may_name_any_layout() {
+    let setup = Setup::new().unvalidated().extension(descriptor_buffer::NAME);
+    setup.setting("TUFF_CHECK", 1).once(|gpu| unsafe {
+        let functions = descriptor_buffer::Device::new(&gpu.instance, &gpu.device);
+        let image = gpu.image(ImageInfo::flat(F::R32_UINT, [1, 1]));
+        let binding = gpu.view(image.whole()).storage().in_layout(Layout::UNDEFINED);
+        let buffer = gpu.zeroed_buffer(256);
+        let data = vk::DescriptorDataEXT { p_storage_image: &raw const binding.images[0] };
+        let info = vk::DescriptorGetInfoEXT::default().ty(binding.kind).data(data);
+        gpu.mapped(buffer, |bytes| functions.get_descriptor(&info, bytes));
+
+        let source = "layout(binding = 0, r32ui) uniform uimage2D image;
+            void main() { imageStore(image, ivec2(0), uvec4(7)); }";
+        let pipeline = gpu.compute(&Shader::compute(source), &[binding]);
+        let bound = [vk::DescriptorBufferBindingInfoEXT::default().address(gpu.address(buffer))];
+        let (point, layout) = (pipeline.bind_point, pipeline.descriptors.layout);
+        let through_buffer = |it: Commands<'_>| {
+            it.bind(pipeline);
+            functions.cmd_bind_descriptor_buffers(it.handle, &bound);
+            functions.cmd_set_descriptor_buffer_offsets(it.handle, point, layout, 0, &[0], &[0]);
+            it.device.cmd_dispatch(it.handle, 1, 1, 1);
+        };
+        assert_eq!(messages(|| gpu.submit(through_buffer)).1, [""; 0]);
+        assert_eq!(gpu.download::<u32>(image, 0), [7]);
+        let ((), through_set) = messages(|| gpu.run(pipeline, [1; 3]));
+        assert!(through_set[0].starts_with("image-layout"), "{through_set:?}");
     });
 }

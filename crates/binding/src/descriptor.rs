@@ -31,6 +31,9 @@ impl Descriptor {
     /// The size in bytes.
     pub const SIZE: usize = size_of::<Self>();
 
+    /// The layout of an image descriptor that is valid whatever layout its image is in.
+    pub const ANY_LAYOUT: vk::ImageLayout = vk::ImageLayout::from_raw(i32::MAX);
+
     /// Reads as zero and ignores writes.
     pub const NULL: Self = Self {
         stamp: 0,

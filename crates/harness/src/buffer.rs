@@ -44,6 +44,9 @@ impl Gpu {
         if self.has(ash::ext::conditional_rendering::NAME) {
             usage |= Usage::CONDITIONAL_RENDERING_EXT;
         }
+        if self.has(ash::ext::descriptor_buffer::NAME) {
+            usage |= Usage::RESOURCE_DESCRIPTOR_BUFFER_EXT;
+        }
         let info = vk::BufferCreateInfo::default().size(size as u64).usage(usage);
         let handle = self.own(unsafe { self.device.create_buffer(&info, None) }.unwrap());
         let memory = self.memory(unsafe { self.device.get_buffer_memory_requirements(handle) });

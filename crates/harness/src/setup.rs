@@ -74,7 +74,7 @@ impl Setup {
         self
     }
 
-    /// Also enables a device extension that `features.rs` does not list.
+    /// Also enables a device extension that is not enabled by default.
     pub fn extension(mut self, name: &'static CStr) -> Self {
         self.extensions.push(name);
         self

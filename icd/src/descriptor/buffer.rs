@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use ash::vk::{self, DescriptorType as Type};
 use tuff_binding::{BoundSet, Descriptor, DescriptorSet, PipelineLayout};
+use tuff_device::capability::Feature;
 use tuff_device::descriptor::{BindPoints, texel_buffer_at};
-use tuff_device::{Result, invalid};
+use tuff_device::{Device, Result, invalid};
 
 use super::layout::{layout_of_set, named_layout};
 use super::update::image;
 use crate::abi::{Handle, Out, entry_points, record, slice};
 
-unsafe fn descriptor(info: &vk::DescriptorGetInfoEXT<'_>) -> Option<Descriptor> {
+unsafe fn descriptor(device: &Device, info: &vk::DescriptorGetInfoEXT<'_>) -> Option<Descriptor> {
     // Every member of the union is a pointer, and the types of each group point to the same kind.
     Some(match info.ty {
         Type::SAMPLER => image(
@@ -27,7 +28,13 @@ unsafe fn descriptor(info: &vk::DescriptorGetInfoEXT<'_>) -> Option<Descriptor> 
             let bytes = info.data.p_uniform_buffer.as_ref()?;
             Descriptor::at_address(bytes.address, bytes.range, Default::default())
         }
-        _ => image(info.ty, info.data.p_sampled_image.as_ref()?),
+        _ => {
+            let mut view = *info.data.p_sampled_image.as_ref()?;
+            if device.has(Feature::descriptor_buffer_image_layout_ignored) {
+                view.image_layout = Descriptor::ANY_LAYOUT;
+            }
+            image(info.ty, &view)
+        }
     })
 }
 
@@ -93,12 +100,12 @@ entry_points!(
 
     #[from(EXT_descriptor_buffer)]
     unsafe fn vkGetDescriptorEXT(
-        _device: vk::Device,
+        device: vk::Device,
         info: &vk::DescriptorGetInfoEXT<'_>,
         size: usize,
         out: *mut c_void,
     ) {
-        let descriptor = descriptor(info).unwrap_or(Descriptor::NULL);
+        let descriptor = descriptor(device.object(), info).unwrap_or(Descriptor::NULL);
         let bytes = bytemuck::bytes_of(&descriptor);
         out.cast::<u8>().copy_from(bytes.as_ptr(), bytes.len().min(size));
     }

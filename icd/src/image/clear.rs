@@ -38,7 +38,7 @@ entry_points!(
         ranges: *const vk::ImageSubresourceRange,
     ) {
         for &range in slice(ranges, count) {
-            record_check(commands, image.object().tracked(&range), layout, "the clear");
+            record_check(commands, image.object().tracked_by_clear(&range), layout, "the clear");
             let (image, color) = (image.shared(), color.uint32);
             record(commands, move |it| {
                 transfer::clear_color_image(it.device, &image, color, &range)
@@ -55,7 +55,7 @@ entry_points!(
         ranges: *const vk::ImageSubresourceRange,
     ) {
         for &range in slice(ranges, count) {
-            record_check(commands, image.object().tracked(&range), layout, "the clear");
+            record_check(commands, image.object().tracked_by_clear(&range), layout, "the clear");
             let (image, value) = (image.shared(), *value);
             record(commands, move |it| {
                 transfer::clear_depth_stencil_image(it.device, &image, value, &range)

@@ -8,7 +8,7 @@ use tuff_device::capability::newer::PhysicalDeviceVulkan14Properties;
 use tuff_device::image::transfer;
 use tuff_host::Span;
 
-use super::region::Region;
+use super::region::{Region, Touches};
 use crate::abi::{ChainMut, Handle, entry_points, enumerate, slice};
 
 /// The layouts in which the host can copy: all of them.
@@ -71,6 +71,7 @@ entry_points!(
     ) -> Result {
         let (workers, image) = (&device.object().workers, info.dst_image.object().bound()?);
         for (start, copy) in slice(info.p_regions, info.region_count).iter().map(Region::region) {
+            info.dst_image.object().expect_layout((&copy).into(), info.dst_image_layout);
             let memory = Span::new(start, copy.buffer_size(&image)?);
             tuff_transfer::copy_buffer_to_image(workers, memory, &image, &copy)?;
         }
@@ -84,6 +85,7 @@ entry_points!(
     ) -> Result {
         let (workers, image) = (&device.object().workers, info.src_image.object().bound()?);
         for (start, copy) in slice(info.p_regions, info.region_count).iter().map(Region::region) {
+            info.src_image.object().expect_layout((&copy).into(), info.src_image_layout);
             let memory = Span::new(start, copy.buffer_size(&image)?);
             tuff_transfer::copy_image_to_buffer(workers, &image, memory, &copy)?;
         }
@@ -96,8 +98,14 @@ entry_points!(
         info: &vk::CopyImageToImageInfoEXT<'_>,
     ) -> Result {
         let (source, target) = (info.src_image.object(), info.dst_image.object());
-        let mut regions = slice(info.p_regions, info.region_count).iter().map(Region::region);
-        regions.try_for_each(|copy| transfer::copy_image(device.object(), source, target, &copy))
+        for copy in slice(info.p_regions, info.region_count).iter().map(Region::region) {
+            if let [Some(read), Some(written)] = copy.subresources() {
+                source.expect_layout(read, info.src_image_layout);
+                target.expect_layout(written, info.dst_image_layout);
+            }
+            transfer::copy_image(device.object(), source, target, &copy)?;
+        }
+        Ok(())
     }
 
     /// An image's memory is the same in every layout, so this matters only in checked mode.

@@ -38,8 +38,10 @@ entry_points!(
     #[from(KHR_copy_memory_indirect)]
     unsafe fn vkCmdCopyMemoryToImageIndirectKHR(commands: vk::CommandBuffer, info: &ImageCopies) {
         for (index, &subresource) in (0..).zip(slice(info.subresources, info.count)) {
-            let (range, image) = (info.range, info.image.shared());
-            record(commands, move |it| range.copy_to_image(it.device, index, &image, subresource));
+            let (range, image, layout) = (info.range, info.image.shared(), info.layout);
+            record(commands, move |it| {
+                range.copy_to_image(it.device, index, (&image, layout), subresource)
+            });
         }
     }
 );

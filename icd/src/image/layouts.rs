@@ -86,9 +86,15 @@ pub unsafe fn record_rendering(commands: vk::CommandBuffer, info: &vk::Rendering
     ];
     for (attachments, aspect) in lists {
         for attachment in attachments {
-            let subresources =
-                attachment.image_view.optional().and_then(|view| view.tracked(aspect));
-            record_check(commands, subresources, attachment.image_layout, "the attachment");
+            let tracked = |view: vk::ImageView| view.optional()?.tracked(aspect);
+            let (view, layout) = (attachment.image_view, attachment.image_layout);
+            record_check(commands, tracked(view), layout, "the attachment");
+            // Otherwise the resolve view is ignored, and its handle may be wild.
+            if view != vk::ImageView::null() && !attachment.resolve_mode.is_empty() {
+                let (view, layout) =
+                    (attachment.resolve_image_view, attachment.resolve_image_layout);
+                record_check(commands, tracked(view), layout, "the resolve attachment");
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_device::image::Image;
+use tuff_device::image::{Image, Touched};
 use tuff_device::{Buffer, Object};
 use tuff_transfer::BufferImageCopy;
 
@@ -66,39 +66,40 @@ buffer_image_copies! {
     vk::ImageToMemoryCopyEXT<'_>: p_host_pointer as *mut u8, memory_row_length, memory_image_height;
 }
 
-/// The subresources of an image that a region touches, with its first slice if it is 3D.
-type Touched = Option<(vk::ImageSubresourceLayers, i32)>;
-
 /// A kind of region.
 pub trait Touches {
-    /// What it reads, and what it writes.
-    fn subresources(&self) -> [Touched; 2];
+    /// What it reads and what it writes, where those are images.
+    fn subresources(&self) -> [Option<Touched>; 2];
 }
 
 impl Touches for vk::BufferCopy {
-    fn subresources(&self) -> [Touched; 2] {
+    fn subresources(&self) -> [Option<Touched>; 2] {
         [None; 2]
     }
 }
 
 impl Touches for (u64, BufferImageCopy) {
-    fn subresources(&self) -> [Touched; 2] {
-        [Some((self.1.subresource, self.1.offset.z)); 2]
+    fn subresources(&self) -> [Option<Touched>; 2] {
+        [Some(Touched::from(&self.1)); 2]
     }
 }
 
 impl Touches for vk::ImageCopy {
-    fn subresources(&self) -> [Touched; 2] {
-        [(self.src_subresource, self.src_offset.z), (self.dst_subresource, self.dst_offset.z)]
-            .map(Some)
+    fn subresources(&self) -> [Option<Touched>; 2] {
+        let sides =
+            [(self.src_subresource, self.src_offset), (self.dst_subresource, self.dst_offset)];
+        sides
+            .map(|(layers, offset)| Some(Touched { layers, z: offset.z, depth: self.extent.depth }))
     }
 }
 
 impl Touches for vk::ImageBlit {
-    fn subresources(&self) -> [Touched; 2] {
+    fn subresources(&self) -> [Option<Touched>; 2] {
         let sides =
             [(self.src_subresource, self.src_offsets), (self.dst_subresource, self.dst_offsets)];
-        sides.map(|(layers, [first, second])| Some((layers, first.z.min(second.z))))
+        sides.map(|(layers, [first, second])| {
+            Some(Touched { layers, z: first.z.min(second.z), depth: first.z.abs_diff(second.z) })
+        })
     }
 }
 
@@ -108,13 +109,21 @@ pub trait Side: Copy {
     type Object: Object;
 
     /// The object. In checked mode, this first records a check of the layout.
-    unsafe fn prepare(self, commands: vk::CommandBuffer, touched: Touched) -> Arc<Self::Object>;
+    unsafe fn prepare(
+        self,
+        commands: vk::CommandBuffer,
+        touched: Option<Touched>,
+    ) -> Arc<Self::Object>;
 }
 
 impl Side for vk::Buffer {
     type Object = Buffer;
 
-    unsafe fn prepare(self, _commands: vk::CommandBuffer, _touched: Touched) -> Arc<Buffer> {
+    unsafe fn prepare(
+        self,
+        _commands: vk::CommandBuffer,
+        _touched: Option<Touched>,
+    ) -> Arc<Buffer> {
         self.shared()
     }
 }
@@ -122,16 +131,10 @@ impl Side for vk::Buffer {
 impl Side for (vk::Image, vk::ImageLayout) {
     type Object = Image;
 
-    unsafe fn prepare(self, commands: vk::CommandBuffer, touched: Touched) -> Arc<Image> {
-        let (image, (layers, z)) = (self.0.shared(), touched.unwrap_or_default());
-        let range = vk::ImageSubresourceRange {
-            aspect_mask: layers.aspect_mask,
-            base_mip_level: layers.mip_level,
-            level_count: 1,
-            base_array_layer: layers.base_array_layer.saturating_add_signed(z),
-            layer_count: layers.layer_count,
-        };
-        record_check(commands, image.tracked(&range), self.1, "the transfer");
+    unsafe fn prepare(self, commands: vk::CommandBuffer, touched: Option<Touched>) -> Arc<Image> {
+        let image = self.0.shared();
+        let subresources = touched.and_then(|touched| image.tracked_by_transfer(touched));
+        record_check(commands, subresources, self.1, "the transfer");
         image
     }
 }

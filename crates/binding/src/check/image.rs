@@ -160,7 +160,7 @@ impl Lane<'_> {
         let expected = vk::ImageLayout::from_raw(descriptor.extra as i32);
         if let Some(actual) = subject.other_layout(expected) {
             ensure!(
-                usage == ImageUse::Query,
+                usage == ImageUse::Query || expected == Descriptor::ANY_LAYOUT,
                 "image-layout",
                 "the descriptor says {expected:?}, but the image is in {actual:?}"
             );

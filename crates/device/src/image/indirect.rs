@@ -1,5 +1,7 @@
 //! Copies whose regions are in device memory (VK_KHR_copy_memory_indirect).
 
+use std::sync::Arc;
+
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use tuff_binding::bytes_at;
@@ -46,7 +48,7 @@ impl CommandRange {
         &self,
         device: &Device,
         index: u32,
-        image: &Image,
+        (image, layout): (&Arc<Image>, vk::ImageLayout),
         subresource: vk::ImageSubresourceLayers,
     ) -> Result {
         let ImageCommand {
@@ -65,6 +67,7 @@ impl CommandRange {
             extent.depth = depth.max(subresource.layer_count);
         }
         let copy = BufferImageCopy { row_length, image_height, subresource, offset, extent };
+        image.expect_layout((&copy).into(), layout);
         let image = image.bound()?;
         let source = bytes(source, copy.buffer_size(&image)?)?;
         Ok(tuff_transfer::copy_buffer_to_image(&device.workers, source, &image, &copy)?)

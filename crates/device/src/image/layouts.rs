@@ -11,6 +11,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use tuff_host::{POISON, Report, ReportKind, Reports};
 use tuff_image::ImageInfo;
+use tuff_transfer::BufferImageCopy;
 
 use super::{Image, ImageView};
 use crate::capability::Feature;
@@ -53,8 +54,25 @@ pub struct Subresources {
     slices: Range<u32>,
 }
 
+/// The part of an image that a transfer's region names.
+#[derive(Clone, Copy, Debug)]
+pub struct Touched {
+    /// The aspects, the mip level, and the layers unless the image is 3D.
+    pub layers: vk::ImageSubresourceLayers,
+    /// The first slice of a 3D image.
+    pub z: i32,
+    /// The number of its slices.
+    pub depth: u32,
+}
+
+impl From<&BufferImageCopy> for Touched {
+    fn from(copy: &BufferImageCopy) -> Self {
+        Self { layers: copy.subresource, z: copy.offset.z, depth: copy.extent.depth }
+    }
+}
+
 impl Image {
-    /// The subresources in a range, if the image's layouts are tracked.
+    /// The subresources in a barrier's range, if the image's layouts are tracked.
     pub fn tracked(self: &Arc<Self>, range: &vk::ImageSubresourceRange) -> Option<Subresources> {
         let span = |first: u32, count| first..first.saturating_add(count);
         let slices = span(range.base_array_layer, range.layer_count);
@@ -64,6 +82,38 @@ impl Image {
             aspects: range.aspect_mask,
             image: Arc::clone(self),
         })
+    }
+
+    /// The subresources that a clear writes. Of a 3D image, that is every slice of its mip levels.
+    pub fn tracked_by_clear(
+        self: &Arc<Self>,
+        range: &vk::ImageSubresourceRange,
+    ) -> Option<Subresources> {
+        let every_slice = range.base_array_layer(0).layer_count(vk::REMAINING_ARRAY_LAYERS);
+        self.tracked(if self.layout.info().is_3d() { &every_slice } else { range })
+    }
+
+    /// The subresources that a region of a copy, a blit or a resolve touches.
+    pub fn tracked_by_transfer(self: &Arc<Self>, touched: Touched) -> Option<Subresources> {
+        let Touched { layers, z, depth } = touched;
+        let (first, count) = match self.layout.info().is_3d() {
+            true => (z.try_into().ok()?, depth),
+            false => (layers.base_array_layer, layers.layer_count),
+        };
+        self.tracked(&vk::ImageSubresourceRange {
+            aspect_mask: layers.aspect_mask,
+            base_mip_level: layers.mip_level,
+            level_count: 1,
+            base_array_layer: first,
+            layer_count: count,
+        })
+    }
+
+    /// Reports if a slice that a transfer touches is not in the layout that it names.
+    pub fn expect_layout(self: &Arc<Self>, touched: Touched, layout: Layout) {
+        if let Some(subresources) = self.tracked_by_transfer(touched) {
+            subresources.expect(layout, "the transfer");
+        }
     }
 }
 

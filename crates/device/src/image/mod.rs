@@ -10,7 +10,7 @@ mod view;
 
 pub(crate) use decoded::WatchedImages;
 pub use indirect::CommandRange;
-pub use layouts::{PassLayouts, Subresources};
+pub use layouts::{PassLayouts, Subresources, Touched};
 pub use object::{Image, ImageOptions, memory_requirements};
 pub use support::{FormatQuery, format_properties};
 pub use view::{BufferView, ImageView, MAX_TEXEL_BUFFER_ELEMENTS};
