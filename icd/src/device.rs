@@ -40,6 +40,7 @@ impl Deref for DeviceWithQueues {
 impl Object for DeviceWithQueues {
     fn destroy(&self) {
         self.children.clear();
+        self.device.close();
     }
 }
 

@@ -48,9 +48,8 @@ entry_points!(
         flags: vk::QueryResultFlags,
     ) -> Result<vk::Result> {
         let (pool, results) = (pool.object(), QueryResults { first, count, stride, flags });
-        device.object().poll()?;
-        device.object().wait(u64::MAX, || pool.is_ready(results))?;
-        let is_complete = pool.write(results, Span::new(data.cast(), size as u64))?;
+        let is_complete =
+            pool.read(device.object(), results, Span::new(data.cast(), size as u64))?;
         Ok(if is_complete { vk::Result::SUCCESS } else { vk::Result::NOT_READY })
     }
 

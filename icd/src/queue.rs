@@ -100,7 +100,7 @@ unsafe fn submit<I>(
             convert(last)?
         }
     };
-    queue.submit(Batch { fence: fence.optional().cloned(), ..last })
+    queue.submit(Batch { fence: fence.optional().map(|fence| fence.signal_point()), ..last })
 }
 
 entry_points!(

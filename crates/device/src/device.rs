@@ -16,14 +16,17 @@ use crate::descriptor::checker;
 use crate::graphics::IdleBatches;
 use crate::image::WatchedImages;
 use crate::memory::Heap;
-use crate::queue::Watchdog;
-use crate::sync::Monitor;
+use crate::queue::{Awaited, Standstill, Watchdog};
+use crate::sync::{Monitor, SyncFiles};
 use crate::{Error, Instance, Interface, Result};
 
 /// How often a sleeping thread looks for commands that never end.
-const WATCHDOG_PERIOD: Duration = Duration::from_millis(100);
+pub(crate) const WATCHDOG_PERIOD: Duration = Duration::from_millis(100);
 /// How often it looks for signals of other devices and processes, which cannot wake it.
 const OUTSIDE_PERIOD: Duration = Duration::from_micros(250);
+
+/// From this timeout on, in nanoseconds, the application means to wait for ever.
+const ENDLESS: u64 = i64::MAX as u64;
 
 /// A logical device.
 pub struct Device {
@@ -48,6 +51,7 @@ pub struct Device {
     pub(crate) idle_batches: IdleBatches,
     pub(crate) watched_images: WatchedImages,
     pub(crate) watchdog: Watchdog,
+    pub(crate) sync_files: SyncFiles,
     features: FeatureSet,
     monitor: Monitor,
     has_outside_signals: AtomicBool,
@@ -80,6 +84,7 @@ impl Device {
             heap: Arc::clone(&instance.heap),
             journal: Journal::open(&settings),
             watchdog: Watchdog::new(settings.timeout),
+            sync_files: SyncFiles::default(),
             features,
             monitor: Monitor::default(),
             has_outside_signals: AtomicBool::new(false),
@@ -87,6 +92,11 @@ impl Device {
             engine,
             settings,
         })
+    }
+
+    /// Ends what outlasts the queues. Call it when the application destroys the device.
+    pub fn close(&self) {
+        self.sync_files.close();
     }
 
     /// Whether the application enabled `feature`.
@@ -116,11 +126,29 @@ impl Device {
 
     /// As [`wait`](Self::wait), on one of the application's threads, which then hears of reports.
     pub fn host_wait(&self, timeout: u64, is_ready: impl Fn() -> bool) -> Result<bool> {
+        let _endless = (timeout >= ENDLESS).then(|| self.watchdog.note_endless_wait());
         let result = self.wait(timeout, is_ready);
         if let Some(reports) = &self.reports {
             reports.deliver();
         }
         result
+    }
+
+    /// Waits for `is_ready` with no timeout of the application's. If that stays hopeless for
+    /// `TUFF_TIMEOUT`, the device is lost.
+    pub(crate) fn wait_for(&self, awaited: Awaited, is_ready: impl Fn() -> bool) -> Result {
+        let Some(timeout) = self.settings.timeout else {
+            return self.wait(u64::MAX, is_ready).map(drop);
+        };
+        let period = timeout.min(WATCHDOG_PERIOD).as_nanos() as u64;
+        let mut standstill = Standstill::default();
+        while !self.wait(period, &is_ready)? {
+            if standstill.measure(&self.watchdog, awaited) > timeout {
+                let seconds = timeout.as_secs_f64();
+                self.lose(format_args!("{awaited} for more than TUFF_TIMEOUT={seconds} seconds"));
+            }
+        }
+        Ok(())
     }
 
     /// Stops all work and ends all waits. Only the first cause is reported.

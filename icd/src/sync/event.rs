@@ -20,9 +20,7 @@ unsafe fn record_reset(command_buffer: vk::CommandBuffer, event: vk::Event) {
 
 unsafe fn record_wait(command_buffer: vk::CommandBuffer, events: &[vk::Event]) {
     let events: Vec<_> = events.iter().map(|event| event.shared()).collect();
-    record(command_buffer, move |execution| {
-        execution.wait(|| events.iter().all(|event| event.is_signaled()))
-    });
+    record(command_buffer, move |execution| execution.wait_for_events(&events));
 }
 
 entry_points!(

@@ -18,7 +18,7 @@ entry_points!(
         let sharing = sharing(export.is_some_and(|export| export.handle_types.contains(opaque)));
         let fence = Fence::new(device.object(), sharing)?;
         if info.flags.contains(vk::FenceCreateFlags::SIGNALED) {
-            fence.signal(device.object());
+            fence.signal_point().signal(device.object());
         }
         out.write(Handle::create(fence, allocator)?);
         Ok(())

@@ -22,7 +22,10 @@ unsafe fn part(info: &vk::PresentInfoKHR<'_>, index: usize) -> Present {
         waits: waits.iter().map(|semaphore| semaphore.object().wait_point(0)).collect(),
         mode: modes.unwrap_or_default().get(index).copied(),
         id: ids.unwrap_or_default().get(index).copied().unwrap_or(0),
-        fence: fences.unwrap_or_default().get(index).and_then(|fence| fence.optional().cloned()),
+        fence: fences
+            .unwrap_or_default()
+            .get(index)
+            .and_then(|fence| Some(fence.optional()?.signal_point())),
     }
 }
 
@@ -51,7 +54,7 @@ entry_points!(
             semaphore.signal_point(0).signal(device.object());
         }
         if let Some(fence) = fence.optional() {
-            fence.signal(device.object());
+            fence.signal_point().signal(device.object());
         }
         Ok(status)
     }

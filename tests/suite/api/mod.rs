@@ -2,13 +2,16 @@
 
 mod allocation;
 mod capabilities;
+mod capture;
 mod commands;
+mod endless_waits;
 mod external;
 mod guest;
 mod pipelines;
 mod queries;
 mod reports;
 mod sparse;
+mod sync_files;
 mod synchronization;
 
 use ash::vk;
@@ -21,6 +24,14 @@ const PATIENCE: u64 = 60_000_000_000;
 fn counter(gpu: &Gpu) -> (Buffer, Pipeline) {
     let word = gpu.buffer(&[0u32]);
     (word, gpu.compute(&counter_shader(), &[word.storage()]))
+}
+
+/// A pipeline whose workgroups never end.
+fn spinner(gpu: &Gpu) -> Pipeline {
+    let source = "
+        layout(binding = 0) coherent buffer B { uint stop, turns; };
+        void main() { while (stop == 0) atomicAdd(turns, 1); }";
+    gpu.compute(&Shader::compute(source), &[gpu.zeroed_buffer(8).storage()])
 }
 
 fn counter_shader() -> Shader {
@@ -41,6 +52,17 @@ fn timeline(gpu: &Gpu, value: u64) -> vk::Semaphore {
 fn signal(gpu: &Gpu, semaphore: vk::Semaphore, value: u64) {
     let info = vk::SemaphoreSignalInfo::default().semaphore(semaphore).value(value);
     unsafe { gpu.device.signal_semaphore(&info) }.unwrap();
+}
+
+/// A pool of queries that are all reset.
+fn query_pool(gpu: &Gpu, kind: vk::QueryType, count: u32) -> vk::QueryPool {
+    let info = vk::QueryPoolCreateInfo::default()
+        .query_type(kind)
+        .query_count(count)
+        .pipeline_statistics(vk::QueryPipelineStatisticFlags::COMPUTE_SHADER_INVOCATIONS);
+    let pool = gpu.own(unsafe { gpu.device.create_query_pool(&info, None) }.unwrap());
+    unsafe { gpu.device.reset_query_pool(pool, 0, count) };
+    pool
 }
 
 /// Submits one batch, and returns its fence without waiting.

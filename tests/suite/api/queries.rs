@@ -1,24 +1,15 @@
 //! Query pools, and the forms of their results.
 
 use ash::vk::{self, QueryResultFlags as Flags};
-use harness::{FULL_SCREEN, Gpu, GraphicsInfo, ImageInfo, Pass, Setup, messages};
+use harness::{FULL_SCREEN, GraphicsInfo, ImageInfo, Pass, Setup, messages};
 
-use super::counter;
-
-fn pool(gpu: &Gpu, kind: vk::QueryType, count: u32) -> vk::QueryPool {
-    let info = vk::QueryPoolCreateInfo::default()
-        .query_type(kind)
-        .query_count(count)
-        .pipeline_statistics(vk::QueryPipelineStatisticFlags::COMPUTE_SHADER_INVOCATIONS);
-    let pool = gpu.own(unsafe { gpu.device.create_query_pool(&info, None) }.unwrap());
-    unsafe { gpu.device.reset_query_pool(pool, 0, count) };
-    pool
-}
+use super::{counter, query_pool};
 
 #[test]
 fn a_query_counts_only_what_happens_while_it_is_active() {
     Setup::new().once(|gpu| unsafe {
-        let (pipeline, pool) = (counter(gpu).1, pool(gpu, vk::QueryType::PIPELINE_STATISTICS, 2));
+        let (pipeline, pool) =
+            (counter(gpu).1, query_pool(gpu, vk::QueryType::PIPELINE_STATISTICS, 2));
         gpu.submit(|commands| {
             commands.dispatch(pipeline, [1, 1, 1]);
             commands.barrier();
@@ -41,7 +32,8 @@ fn an_occlusion_query_is_copied_with_its_stride() {
         let pass = Pass::new().cleared(gpu.view(image.whole()), [0.0f32; 4]);
         let fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }";
         let pipeline = gpu.graphics(&GraphicsInfo::new(FULL_SCREEN, fragment), &pass, &[]);
-        let (pool, results) = (pool(gpu, vk::QueryType::OCCLUSION, 2), gpu.buffer(&[9u64; 4]));
+        let (pool, results) =
+            (query_pool(gpu, vk::QueryType::OCCLUSION, 2), gpu.buffer(&[9u64; 4]));
         gpu.submit(|commands| {
             commands.render(&pass, || {
                 for query in 0..2 {
@@ -70,7 +62,7 @@ fn an_occlusion_query_is_copied_with_its_stride() {
 #[test]
 fn timestamps_rise_and_short_results_are_their_low_bits() {
     Setup::new().once(|gpu| unsafe {
-        let pool = pool(gpu, vk::QueryType::TIMESTAMP, 2);
+        let pool = query_pool(gpu, vk::QueryType::TIMESTAMP, 2);
         let stage = vk::PipelineStageFlags::BOTTOM_OF_PIPE;
         for query in 0..2 {
             gpu.submit(|it| gpu.device.cmd_write_timestamp(it.handle, stage, pool, query));
@@ -86,7 +78,7 @@ fn timestamps_rise_and_short_results_are_their_low_bits() {
 #[test]
 fn queries_outside_their_pool_are_refused() {
     Setup::new().unvalidated().once(|gpu| unsafe {
-        let pool = pool(gpu, vk::QueryType::TIMESTAMP, 2);
+        let pool = query_pool(gpu, vk::QueryType::TIMESTAMP, 2);
         let read = || gpu.device.get_query_pool_results(pool, 1, &mut [0u32; 2], Flags::WAIT);
         let (status, lines) = messages(read);
         assert_eq!(status, Err(vk::Result::ERROR_VALIDATION_FAILED_EXT));

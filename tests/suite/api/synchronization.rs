@@ -1,9 +1,9 @@
 //! Submission order, fences, semaphores, events, and the loss of a device.
 
 use ash::{ext, vk};
-use harness::{Setup, Shader, messages};
+use harness::{Setup, messages};
 
-use super::{PATIENCE, counter, fence, signal, submit, timeline, wait};
+use super::{PATIENCE, counter, fence, signal, spinner, submit, timeline, wait};
 
 #[test]
 fn a_batch_waits_for_a_value_that_the_host_signals_later() {
@@ -85,10 +85,7 @@ fn commands_wait_for_set_and_reset_events() {
 fn an_endless_shader_loses_the_device_and_is_named() {
     let setup = Setup::new().unvalidated().instance_extension(ext::debug_utils::NAME);
     setup.setting("TUFF_TIMEOUT", 0.3).run(|gpu| {
-        let source = "
-            layout(binding = 0) coherent buffer B { uint stop, turns; };
-            void main() { while (stop == 0) atomicAdd(turns, 1); }";
-        let pipeline = gpu.compute(&Shader::compute(source), &[gpu.zeroed_buffer(8).storage()]);
+        let pipeline = spinner(gpu);
         let name = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(pipeline.handle);
         let utils = ext::debug_utils::Device::new(&gpu.instance, &gpu.device);
         unsafe { utils.set_debug_utils_object_name(&name.object_name(c"spinner")) }.unwrap();

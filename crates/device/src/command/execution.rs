@@ -12,8 +12,8 @@ use crate::graphics::GraphicsState;
 use crate::image::PassLayouts;
 use crate::pipeline::BoundPipelines;
 use crate::query::ActiveQuery;
-use crate::queue::Progress;
-use crate::{Buffer, Commands, Counters, Device, Result, require};
+use crate::queue::{Awaited, Progress};
+use crate::{Buffer, Commands, Counters, Device, Event, Result, require};
 
 /// The state of one batch of command buffers, secondary ones included.
 pub struct Execution<'a> {
@@ -75,12 +75,17 @@ impl<'a> Execution<'a> {
         Ok(())
     }
 
+    /// `vkCmdWaitEvents`.
+    pub fn wait_for_events(&mut self, events: &[Arc<Event>]) -> Result {
+        self.wait(Awaited::Events, || events.iter().all(|event| event.is_signaled()))
+    }
+
     /// Completes all earlier commands, and then blocks the queue until `is_ready`.
-    pub fn wait(&mut self, is_ready: impl Fn() -> bool) -> Result {
+    pub(crate) fn wait(&mut self, awaited: Awaited, is_ready: impl Fn() -> bool) -> Result {
         self.finish_drawing()?;
         self.end_lap();
         self.progress.pause();
-        let result = self.device.wait(u64::MAX, is_ready);
+        let result = self.progress.blocked(|| self.device.wait_for(awaited, is_ready));
         self.progress.resume();
         result?;
         self.charge_to(|_| TRANSFERS)?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::pool::Values;
+use crate::queue::Awaited;
 use crate::{Buffer, Execution, QueryKind, QueryPool, QueryResults, Result, invalid};
 
 /// A query that has begun, with the totals of that moment.
@@ -53,7 +54,7 @@ impl Execution<'_> {
         buffer: &Buffer,
         offset: u64,
     ) -> Result {
-        self.wait(|| pool.is_ready(results))?;
+        self.wait(Awaited::QueriesOnQueue, || pool.is_ready(results))?;
         pool.write(results, buffer.range(offset, vk::WHOLE_SIZE)?).map(drop)
     }
 

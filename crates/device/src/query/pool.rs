@@ -7,7 +7,8 @@ use ash::vk;
 use smallvec::{SmallVec, smallvec};
 use tuff_host::Span;
 
-use crate::{Counters, Object, Result, invalid};
+use crate::queue::Awaited;
+use crate::{Counters, Device, Object, Result, invalid};
 
 pub(super) type Values = SmallVec<[u64; 12]>;
 
@@ -128,6 +129,14 @@ impl QueryPool {
         let queries = self.queries(results.first, results.count);
         !results.flags.contains(vk::QueryResultFlags::WAIT)
             || queries.ok().is_none_or(|mut queries| queries.all(is_set))
+    }
+
+    /// `vkGetQueryPoolResults`: as [`write`](Self::write), after any wait that `results` asks for.
+    pub fn read(&self, device: &Device, results: QueryResults, target: Span) -> Result<bool> {
+        device.poll()?;
+        let _endless = (!self.is_ready(results)).then(|| device.watchdog.note_endless_wait());
+        device.wait_for(Awaited::QueriesOnHost, || self.is_ready(results))?;
+        self.write(results, target)
     }
 
     /// Writes `results` to `target`, and tells whether all were available.

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use tuff_host::{describe_panic, log};
 
 use super::Progress;
-use crate::{Commands, Device, Execution, Fence, Point, Result};
+use crate::{Commands, Device, Execution, Point, Result};
 
 /// What a queue runs as a unit, in the order of these members.
 #[derive(Default)]
@@ -19,13 +19,14 @@ pub struct Batch {
     /// The semaphores to signal.
     pub signals: SmallVec<[Point; 2]>,
     /// The fence to signal.
-    pub fence: Option<Arc<Fence>>,
+    pub fence: Option<Point>,
 }
 
 impl Batch {
     /// Waits, and runs the commands. If they fail or panic, the device is lost.
     pub(super) fn run(&self, device: &Arc<Device>, progress: &Progress) {
-        if device.wait(u64::MAX, || self.waits.iter().all(Point::is_reached)).is_err() {
+        let is_ready = || self.waits.iter().all(Point::is_reached);
+        if progress.blocked(|| device.wait(u64::MAX, is_ready)).is_err() {
             return;
         }
         progress.resume();
@@ -54,9 +55,6 @@ impl Batch {
     }
 
     pub(super) fn signal(&self, device: &Device) {
-        self.signals.iter().for_each(|point| point.signal(device));
-        if let Some(fence) = &self.fence {
-            fence.signal(device);
-        }
+        self.signals.iter().chain(&self.fence).for_each(|point| point.signal(device));
     }
 }

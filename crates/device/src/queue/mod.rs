@@ -1,6 +1,7 @@
 //! Queues. Each has a thread, started by its first submission, that runs batches in order.
 
 mod batch;
+mod standstill;
 mod watchdog;
 
 use std::collections::VecDeque;
@@ -13,6 +14,7 @@ use parking_lot::Mutex;
 use tuff_host::{spawn_thread, spin_until};
 
 pub use batch::Batch;
+pub(crate) use standstill::{Awaited, Standstill};
 pub(crate) use watchdog::{Progress, Watchdog};
 
 use crate::sync::Monitor;
@@ -104,10 +106,7 @@ impl Queue {
         if thread.is_none() {
             let queue = Arc::clone(self);
             let started = spawn_thread("tuff-queue".to_owned(), move || queue.serve());
-            *thread = Some(started.map_err(|error| {
-                let code = vk::Result::ERROR_OUT_OF_HOST_MEMORY;
-                Error::new(code, format_args!("cannot start the queue's thread: {error}"))
-            })?);
+            *thread = Some(started.map_err(Error::no_thread)?);
         }
         Ok(())
     }

@@ -15,6 +15,7 @@ use parking_lot::Mutex;
 pub struct Progress {
     steps: AtomicU64,
     is_busy: AtomicBool,
+    is_blocked: AtomicBool,
     is_overdue: AtomicBool,
 }
 
@@ -30,9 +31,17 @@ impl Progress {
         self.is_busy.store(true, Ordering::SeqCst);
     }
 
-    /// Notes that the queue is idle or waits, which may rightly take any time.
+    /// Notes that the queue runs no command.
     pub fn pause(&self) {
         self.is_busy.store(false, Ordering::SeqCst);
+    }
+
+    /// Notes that the queue has work, which it cannot do until `wait` returns.
+    pub fn blocked<T>(&self, wait: impl FnOnce() -> T) -> T {
+        self.is_blocked.store(true, Ordering::Relaxed);
+        let result = wait();
+        self.is_blocked.store(false, Ordering::Relaxed);
+        result
     }
 
     /// Whether the watchdog has given up on the current command.
@@ -51,12 +60,22 @@ struct Watch {
 pub struct Watchdog {
     timeout: Option<Duration>,
     watches: Mutex<Vec<Watch>>,
+    endless_waits: AtomicU64,
+}
+
+/// Lasts while one of the application's threads waits without a timeout.
+pub struct EndlessWait<'a>(&'a Watchdog);
+
+impl Drop for EndlessWait<'_> {
+    fn drop(&mut self) {
+        self.0.endless_waits.fetch_sub(1, Ordering::Relaxed);
+    }
 }
 
 impl Watchdog {
     /// A watchdog that allows each command `timeout`.
     pub fn new(timeout: Option<Duration>) -> Self {
-        Self { timeout, watches: Mutex::default() }
+        Self { timeout, watches: Mutex::default(), endless_waits: AtomicU64::new(0) }
     }
 
     /// Starts to watch a new queue.
@@ -70,6 +89,27 @@ impl Watchdog {
     /// Whether no queue runs a command.
     pub fn is_quiet(&self) -> bool {
         self.watches.lock().iter().all(|watch| !watch.progress.is_busy.load(Ordering::SeqCst))
+    }
+
+    /// Whether a queue waits for a semaphore, an event or a query.
+    pub fn has_blocked_queue(&self) -> bool {
+        self.watches.lock().iter().any(|watch| watch.progress.is_blocked.load(Ordering::Relaxed))
+    }
+
+    /// How many commands all queues have started.
+    pub fn steps(&self) -> u64 {
+        self.watches.lock().iter().map(|watch| watch.progress.steps.load(Ordering::Relaxed)).sum()
+    }
+
+    /// Notes that the application starts to wait without a timeout.
+    pub fn note_endless_wait(&self) -> EndlessWait<'_> {
+        self.endless_waits.fetch_add(1, Ordering::Relaxed);
+        EndlessWait(self)
+    }
+
+    /// Whether the application waits without a timeout.
+    pub fn has_endless_wait(&self) -> bool {
+        self.endless_waits.load(Ordering::Relaxed) > 0
     }
 
     /// Whether a queue has been in one command for too long. That queue is marked.

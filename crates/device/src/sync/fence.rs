@@ -1,12 +1,16 @@
 //! Fences.
 
 use std::os::fd::OwnedFd;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use parking_lot::Mutex;
 
 use super::payload::Payloads;
-use crate::{Device, Import, Object, Result, Sharing, SyncHandleType};
+use crate::{Device, Import, Object, Point, Result, Sharing, SyncHandleType};
+
+/// The value of a signaled payload.
+const SIGNALED: u64 = 1;
 
 /// A flag that a queue sets for the host.
 #[derive(Debug)]
@@ -20,11 +24,9 @@ impl Fence {
         Ok(Self(Mutex::new(Payloads::new(device, sharing, 0)?)))
     }
 
-    /// Signals the fence, and wakes those who wait for it.
-    pub fn signal(&self, device: &Device) {
-        // Waiters take this lock inside the device's, so it must be free before they are woken.
-        let payload = self.0.lock().current().clone();
-        payload.raise(device, 1);
+    /// The point that a signal submitted now will reach.
+    pub fn signal_point(&self) -> Point {
+        Point { payload: Arc::clone(self.0.lock().current()), value: SIGNALED }
     }
 
     /// Restores the permanent payload, and makes it unsignaled.
@@ -44,14 +46,18 @@ impl Fence {
         self.0.lock().import(device, import)
     }
 
-    /// Exports the payload. Only a kernel driver can make a sync file, so for that type this waits
-    /// for the signal, resets the fence, and gives no descriptor.
-    pub fn export(&self, device: &Device, handle_type: SyncHandleType) -> Result<Option<OwnedFd>> {
+    /// Exports the payload. For a sync file, that resets the fence, and gives no descriptor if it
+    /// was signaled already.
+    pub fn export(
+        &self,
+        device: &Arc<Device>,
+        handle_type: SyncHandleType,
+    ) -> Result<Option<OwnedFd>> {
         if handle_type == SyncHandleType::Opaque {
             return self.0.lock().export().map(Some);
         }
-        device.wait(u64::MAX, || self.is_signaled())?;
+        let descriptor = self.0.lock().export_signal(device, SIGNALED)?;
         self.reset();
-        Ok(None)
+        Ok(descriptor)
     }
 }

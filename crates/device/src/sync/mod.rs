@@ -5,9 +5,11 @@ mod fence;
 mod monitor;
 mod payload;
 mod semaphore;
+mod sync_file;
 
 pub use event::Event;
 pub use fence::Fence;
 pub(crate) use monitor::Monitor;
-pub use payload::{Import, Permanence, Sharing, SyncHandleType};
-pub use semaphore::{Point, Semaphore};
+pub use payload::{Import, Permanence, Point, Sharing, SyncHandleType};
+pub use semaphore::Semaphore;
+pub(crate) use sync_file::SyncFiles;

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 
+use super::SyncFiles;
 use crate::memory::Storage;
 use crate::{Device, Error, Result, invalid};
 
@@ -94,10 +95,25 @@ impl Payload {
         }
         self.counters().value.load(Ordering::Acquire)
     }
+}
 
-    /// Raises the value, and wakes those who wait for it.
-    pub fn raise(&self, device: &Device, value: u64) {
-        self.counters().value.fetch_max(value, Ordering::Release);
+/// A value that a payload will reach.
+#[derive(Clone, Debug)]
+pub struct Point {
+    pub(super) payload: Arc<Payload>,
+    pub(super) value: u64,
+}
+
+impl Point {
+    /// Whether the payload is at this point, or past it.
+    pub fn is_reached(&self) -> bool {
+        self.payload.value() >= self.value
+    }
+
+    /// Brings the payload to this point, and wakes those who wait for it.
+    pub fn signal(&self, device: &Device) {
+        self.payload.counters().value.fetch_max(self.value, Ordering::Release);
+        device.sync_files.update();
         device.notify();
     }
 }
@@ -137,6 +153,24 @@ impl Payloads {
             Permanence::Permanent => *self = Self { permanent: payload, temporary: None },
         }
         Ok(())
+    }
+
+    /// A new sync file descriptor for the moment at which the current payload reaches `value`, or
+    /// none if that is past. The signal moves to the descriptor, and the payload stays unsignaled.
+    pub fn export_signal(&mut self, device: &Arc<Device>, value: u64) -> Result<Option<OwnedFd>> {
+        let point = Point { payload: Arc::clone(self.current()), value };
+        let descriptor = match &**self.current() {
+            _ if point.is_reached() => None,
+            Payload::SyncFile(_, file) => {
+                Some(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?)
+            }
+            _ => Some(SyncFiles::export(device, point)?),
+        };
+        // The queue keeps the old payload, so the pending signal and later ones cannot mix.
+        if self.temporary.take().is_none() && !matches!(*self.permanent, Payload::Shared(_)) {
+            self.permanent = Arc::new(Payload::Private(Counters::default()));
+        }
+        Ok(descriptor)
     }
 
     /// A new opaque descriptor for the current payload.

@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering;
 use ash::vk;
 use parking_lot::Mutex;
 
-use super::payload::{Payload, Payloads};
-use crate::{Device, Import, Object, Result, Sharing, SyncHandleType};
+use super::payload::Payloads;
+use crate::{Device, Import, Object, Point, Result, Sharing, SyncHandleType, require};
 
 /// A binary or timeline semaphore.
 #[derive(Debug)]
@@ -57,32 +57,19 @@ impl Semaphore {
         self.payloads.lock().import(device, import)
     }
 
-    /// Exports the payload. Only a kernel driver can make a sync file, so for that type this waits
-    /// for the signal, and gives no descriptor.
-    pub fn export(&self, device: &Device, handle_type: SyncHandleType) -> Result<Option<OwnedFd>> {
+    /// Exports the payload. For a sync file, that acts as a wait, and gives no descriptor if the
+    /// semaphore is signaled already.
+    pub fn export(
+        &self,
+        device: &Arc<Device>,
+        handle_type: SyncHandleType,
+    ) -> Result<Option<OwnedFd>> {
+        let mut payloads = self.payloads.lock();
         if handle_type == SyncHandleType::Opaque {
-            return self.payloads.lock().export().map(Some);
+            return payloads.export().map(Some);
         }
-        let point = self.wait_point(0);
-        device.wait(u64::MAX, || point.is_reached()).map(|_| None)
-    }
-}
-
-/// A value on a semaphore's timeline.
-#[derive(Clone, Debug)]
-pub struct Point {
-    payload: Arc<Payload>,
-    value: u64,
-}
-
-impl Point {
-    /// Whether the semaphore is at this point, or past it.
-    pub fn is_reached(&self) -> bool {
-        self.payload.value() >= self.value
-    }
-
-    /// Brings the semaphore to this point, and wakes those who wait for it.
-    pub fn signal(&self, device: &Device) {
-        self.payload.raise(device, self.value);
+        require!(self.is_binary, "a timeline semaphore cannot be exported as a sync file");
+        let latest = payloads.current().counters().submitted.load(Ordering::Relaxed);
+        payloads.export_signal(device, latest)
     }
 }

@@ -13,8 +13,7 @@ use super::surface::MAX_IMAGES;
 use super::{FORMATS, Surface, recorder};
 use crate::image::{Image, ImageOptions};
 use crate::{
-    Batch, Commands, Device, Fence, Memory, Point, Queue, Result, Semaphore, Sharing, invalid,
-    require,
+    Batch, Commands, Device, Memory, Point, Queue, Result, Semaphore, Sharing, invalid, require,
 };
 
 /// How many nanoseconds a swapchain's destruction waits for a queue that may be stuck.
@@ -73,7 +72,7 @@ pub struct Present {
     /// The present ID, or 0.
     pub id: u64,
     /// The fence to signal once the image has been shown.
-    pub fence: Option<Arc<Fence>>,
+    pub fence: Option<Point>,
 }
 
 impl Swapchain {
