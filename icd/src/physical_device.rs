@@ -134,9 +134,10 @@ entry_points!(
     ) {
         let heap = &device.object().heap;
         out.memory_properties = heap.properties();
-        let mut budget = vk::PhysicalDeviceMemoryBudgetPropertiesEXT::default();
-        (budget.heap_budget[0], budget.heap_usage[0]) = (heap.size(), heap.used());
-        out.answer(budget);
+        if let Some(answer) = out.find_mut::<vk::PhysicalDeviceMemoryBudgetPropertiesEXT<'_>>() {
+            answer.assign(vk::PhysicalDeviceMemoryBudgetPropertiesEXT::default());
+            (answer.heap_budget[0], answer.heap_usage[0]) = (heap.budget(), heap.used());
+        }
     }
 
     #[from(V1_1, KHR_external_memory_capabilities)]

@@ -1,5 +1,6 @@
 //! Settings, messages and worker threads: Tuff as a guest in another process.
 
+mod cgroup;
 mod float_mode;
 mod journal;
 mod log;
@@ -12,6 +13,7 @@ mod thread;
 mod variants;
 mod workers;
 
+pub use cgroup::MemoryLimit;
 pub use float_mode::DefaultFloatMode;
 pub use journal::{Event, Journal, take_compile_time};
 pub use log::{Printable, describe_panic, log_line, log_listing};

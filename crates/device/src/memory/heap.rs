@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
-use tuff_host::Settings;
+use tuff_host::{MemoryLimit, Settings};
 
 use crate::Result;
 
@@ -13,21 +13,28 @@ use crate::Result;
 pub struct Heap {
     size: u64,
     used: AtomicU64,
+    /// The limits of the container, if any is below the machine's memory.
+    limits: Vec<MemoryLimit>,
 }
 
 impl Heap {
-    /// A heap of the size of the machine's memory, or of `TUFF_MEMORY`.
+    /// A heap of the size of `TUFF_MEMORY`, or else of the container's or the machine's memory.
     pub fn new(settings: &Settings) -> Self {
         // SAFETY: `sysconf` has no preconditions.
         let [pages, page_size] =
             [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
-        let size = settings.memory_limit.unwrap_or(pages as u64 * page_size as u64);
-        Self { size, used: AtomicU64::new(0) }
+        let machine = pages as u64 * page_size as u64;
+        let mut limits = MemoryLimit::all();
+        limits.retain(|limit| limit.size < machine);
+        let usable = limits.iter().map(|limit| limit.size).min().unwrap_or(machine);
+        Self { size: settings.memory_limit.unwrap_or(usable), used: AtomicU64::new(0), limits }
     }
 
-    /// Its size in bytes.
-    pub fn size(&self) -> u64 {
-        self.size
+    /// How many bytes can be in use before the heap or the container is full.
+    pub fn budget(&self) -> u64 {
+        let reach = |limit: &MemoryLimit| self.used().saturating_add(limit.room()).min(limit.size);
+        // Vulkan forbids a budget of zero.
+        self.limits.iter().map(reach).fold(self.size, u64::min).max(1)
     }
 
     /// The bytes in use.
