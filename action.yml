@@ -14,7 +14,7 @@ runs:
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        hash=$(find Cargo.* crates icd -type f -print0 | sort -z | xargs -0 sha256sum | sha256sum)
+        hash=$(find Cargo.* crates icd packaging -type f -print0 | sort -z | xargs -0 sha256sum | sha256sum)
         echo "key=tuff-$ImageOS-$RUNNER_ARCH-${hash:0:32}" >>"$GITHUB_OUTPUT"
     - name: Restore an earlier build
       id: cache

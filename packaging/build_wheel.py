@@ -19,7 +19,7 @@ def contents(tree: Path, version: str, tag: str) -> dict[str, bytes]:
     """The wheel's files but for its record. pip puts `scripts` in bin/ and `data` above that."""
     data, info = f"{NAME}-{version}.data", f"{NAME}-{version}.dist-info"
     sources = {
-        "tuff/__init__.py": ROOT / "packaging/python/tuff/__init__.py",
+        **{f"tuff/{path.name}": path for path in sorted(ROOT.glob("packaging/python/tuff/*.py"))},
         f"{data}/scripts/tuff": tree / "bin/tuff",
         **{f"{data}/data/share/tuff/{path.name}": path for path in sorted(tree.glob("lib/tuff/*"))},
         **{f"{info}/licenses/{path.name}": path for path in sorted(ROOT.glob("LICENSE-*"))},

@@ -89,9 +89,10 @@ entry_points!(
         device: vk::PhysicalDevice,
         out: &mut vk::PhysicalDeviceProperties2<'_>,
     ) {
-        out.properties = capability::vulkan10(&device.object().settings);
+        let settings = &device.object().settings;
+        out.properties = capability::vulkan10(settings);
         image::answer_host_copy_properties(out, |out| {
-            capability::answer_properties(&mut Query(out))
+            capability::answer_properties(&mut Query(out), settings)
         });
     }
 

@@ -1,20 +1,21 @@
 //! `tuff env`: the variables that select Tuff.
 
+use std::env;
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
-use crate::driver;
+use tuff_host::log;
+
 use crate::failure::{Context, Failure, Result};
 use crate::options::Options;
+use crate::{driver, python};
 
-/// What makes known clients accept an uncertified CPU device. The user's own values win.
-const CLIENT_SWITCHES: [(&str, &str); 5] = [
-    ("DXVK_FILTER_DEVICE_NAME", "Tuff"),
+/// What makes known clients accept an uncertified CPU device.
+const CLIENT_SWITCHES: [(&str, &str); 3] = [
     ("GGML_VK_VISIBLE_DEVICES", "0"),
     ("WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER", "1"),
     ("WGPU_BACKEND", "vulkan"),
-    ("WGPU_BACKEND_TYPE", "Vulkan"),
 ];
 
 /// Without the second, Zink refuses a CPU device and EGL falls back to llvmpipe without a word.
@@ -50,10 +51,14 @@ enum Format {
 pub fn variables(options: &Options) -> Result<Vec<(&'static str, OsString)>> {
     let manifest = driver::manifest()?.into_os_string();
     let loader = [("VK_DRIVER_FILES", manifest.clone()), ("VK_ICD_FILENAMES", manifest)];
-    let clients =
-        CLIENT_SWITCHES.map(|(name, value)| (name, std::env::var_os(name).unwrap_or(value.into())));
-    let zink = ZINK.into_iter().filter(|_| options.gl).map(|(name, value)| (name, value.into()));
-    Ok(loader.into_iter().chain(clients).chain(zink).chain(options.settings()?).collect())
+    let zink = ZINK.into_iter().filter(|_| options.gl);
+    let unless_set = |(name, value): (_, &str)| (name, env::var_os(name).unwrap_or(value.into()));
+    let switches = CLIENT_SWITCHES.into_iter().chain(zink).map(unless_set);
+    // Other clients work without it, so this is no reason to stop.
+    let python = python::search_path()
+        .inspect_err(|failure| log!("warning: wgpu-py will not see Tuff: {}", failure.message));
+    let python = python.ok().map(|path| ("PYTHONPATH", path));
+    Ok(loader.into_iter().chain(switches).chain(python).chain(options.settings()?).collect())
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {

@@ -1,5 +1,6 @@
 //! The `tuff` command. `docs/command.md` is its manual.
 
+mod cache;
 mod doctor;
 mod driver;
 mod embedded;
@@ -9,6 +10,7 @@ mod failure;
 mod info;
 mod options;
 mod process;
+mod python;
 mod run;
 mod shader;
 mod stats;

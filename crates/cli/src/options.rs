@@ -55,6 +55,9 @@ pub struct Options {
     /// Pose as an integrated, discrete, virtual or other device, and not as a CPU
     #[arg(long, value_name = "TYPE", value_parser = setting("TUFF_DEVICE_TYPE"))]
     device_type: Option<String>,
+    /// Pose as a certified driver, as in 1.4.0.0
+    #[arg(long, value_name = "VERSION", value_parser = setting("TUFF_CONFORMANCE_VERSION"))]
+    conformance_version: Option<String>,
     /// Cap the Vulkan version, as in 1.1
     #[arg(long, value_name = "VERSION", value_parser = setting("TUFF_API_VERSION"))]
     api_version: Option<String>,
@@ -83,6 +86,7 @@ impl Options {
             ("TUFF_TIMEOUT", &self.timeout),
             ("TUFF_MEMORY", &self.memory),
             ("TUFF_DEVICE_TYPE", &self.device_type),
+            ("TUFF_CONFORMANCE_VERSION", &self.conformance_version),
             ("TUFF_API_VERSION", &self.api_version),
             ("TUFF_HIDE_EXTENSIONS", &self.hide_extensions),
             ("TUFF_CHECK", &self.check.then(|| "1".to_owned())),
@@ -93,10 +97,14 @@ impl Options {
         if let Some(file) = &self.report {
             let opened = fs::OpenOptions::new().append(true).create(true).open(file);
             settings.push(("TUFF_REPORT", absolute(file, opened)?));
+        } else {
+            settings.extend(anchored("TUFF_REPORT"));
         }
         if let Some(folder) = &self.frames {
             let writable = fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
             settings.push(("TUFF_FRAMES", absolute(folder, writable)?));
+        } else {
+            settings.extend(anchored("TUFF_FRAMES"));
         }
         Ok(settings)
     }
@@ -106,6 +114,12 @@ impl Options {
 fn absolute(path: &Path, trial: std::io::Result<fs::File>) -> Result<OsString> {
     let absolute = trial.and_then(|_| path::absolute(path));
     Ok(absolute.context(format_args!("cannot write to {}", path.display()))?.into())
+}
+
+/// The same for an inherited variable, if its path is relative.
+fn anchored(name: &'static str) -> Option<(&'static str, OsString)> {
+    let relative = std::env::var_os(name).filter(|path| Path::new(path).is_relative())?;
+    Some((name, path::absolute(relative).ok()?.into()))
 }
 
 #[cfg(test)]

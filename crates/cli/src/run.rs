@@ -1,13 +1,13 @@
 //! `tuff run`: runs a program on Tuff, and then tells what the driver saw of it.
 
 use std::env;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path;
 use std::process::{Command, ExitCode};
 
-use tuff_host::{Event, log};
+use tuff_host::{Event, Journal, Settings, log};
 
 use crate::failure::{Context, Failure, Result};
 use crate::options::{Options, inherited_settings};
@@ -16,6 +16,16 @@ use crate::{environment, process, stats};
 const EXIT_STATUS: &str = "\
 The exit status is the program's. It is 1 if --check reported an error in a program that
 succeeded, 126 if the program cannot be run, and 127 if it is not found.";
+
+/// The settings that get Tuff past a program's choice of devices, and when to use each.
+const DISGUISES: [(&str, &str); 2] = [
+    (
+        "TUFF_CONFORMANCE_VERSION",
+        "If it hides uncertified drivers, as wgpu does unless it reads \
+         WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER, try --conformance-version 1.4.0.0.",
+    ),
+    ("TUFF_DEVICE_TYPE", "If it skips CPU devices, try --device-type discrete."),
+];
 
 #[derive(clap::Args)]
 #[command(after_help = EXIT_STATUS)]
@@ -34,26 +44,29 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     // The driver would ignore a misspelt one, and the run would not be the one that was asked for.
     inherited_settings()?;
     let folder = tempfile::tempdir().context("cannot make a temporary folder; set TMPDIR")?;
-    let journal = folder.path().join("journal");
+    let journal = path::absolute(folder.path().join("journal")).context("TMPDIR")?;
     File::create(&journal).context(journal.display())?;
 
     let program = &args.command[0];
     let mut command = Command::new(program);
     command.args(&args.command[1..]).envs(environment::variables(&args.options)?);
     command.env("TUFF_JOURNAL", &journal).envs(args.stats.then_some(("TUFF_STATS", "1")));
-    let reports = Reports::collect(&mut command, folder.path());
     let status = process::run(&mut command).map_err(|error| not_started(program, &error))?;
 
     let journal = fs::read_to_string(journal).unwrap_or_default();
     let events: Vec<_> = journal.lines().filter_map(Event::parse).collect();
+    // This command may itself run under another, which then wants to know too.
+    let inherited = Settings::from_environment();
+    let outer = Journal::open(&inherited);
+    events.iter().for_each(|&event| outer.note(event));
     if !events.contains(&Event::Opened) {
-        log!(
-            "warning: {} never opened Tuff's device; `tuff doctor` may tell why",
-            program.display()
-        );
+        let advice = advice(&command, events.contains(&Event::Loaded));
+        log!("warning: {} never opened Tuff's device{advice}", program.display());
     }
-    stats::print(&events);
-    let errors = reports.count_errors();
+    if args.stats || inherited.stats {
+        stats::print(&events);
+    }
+    let errors = events.iter().filter(|&&event| event == Event::Reported).count();
     drop(folder);
     match errors > 0 && status.success() {
         true => Err(Failure::new(format!("checked mode reported {errors} error(s)"))),
@@ -67,29 +80,16 @@ fn not_started(program: &OsString, error: &io::Error) -> Failure {
     Failure::new(format_args!("cannot run {}: {error}", program.display())).with_code(code)
 }
 
-/// The part of the report file that this run adds.
-struct Reports {
-    path: PathBuf,
-    start: u64,
-}
-
-impl Reports {
-    /// Makes sure that the program has a report file: the user's, or else one in `folder`.
-    fn collect(command: &mut Command, folder: &Path) -> Self {
-        const NAME: &str = "TUFF_REPORT";
-        let flag = command.get_envs().find(|(name, _)| *name == NAME).and_then(|(_, path)| path);
-        let chosen = flag.map(OsString::from).or(env::var_os(NAME)).filter(|path| !path.is_empty());
-        let path = chosen.map_or(folder.join("reports"), PathBuf::from);
-        command.env(NAME, &path);
-        Self { start: fs::metadata(&path).map_or(0, |file| file.len()), path }
-    }
-
-    fn count_errors(&self) -> usize {
-        let regular = self.path.is_file().then(|| File::open(&self.path).ok());
-        let Some(mut file) = regular.flatten() else { return 0 };
-        let _ = file.seek(SeekFrom::Start(self.start));
-        let lines = BufReader::new(file).lines().map_while(io::Result::ok);
-        let reports = lines.filter_map(|line| line.parse::<serde_json::Value>().ok());
-        reports.filter(|report| report["kind"] == "error").count()
+/// What to try for a program that created no device.
+fn advice(command: &Command, made_instance: bool) -> String {
+    let is_set = |name: &str| {
+        let by_option = command.get_envs().any(|(given, _)| given == OsStr::new(name));
+        by_option || env::var_os(name).is_some_and(|value| !value.is_empty())
+    };
+    let untried = DISGUISES.iter().filter(|(name, _)| !is_set(name));
+    let untried: String = untried.map(|(_, advice)| format!(" {advice}")).collect();
+    match made_instance && !untried.is_empty() {
+        true => format!(", though it made a Vulkan instance.{untried}"),
+        false => "; `tuff doctor` may tell why".to_owned(),
     }
 }

@@ -1,7 +1,6 @@
 """Fills a 3D texture with wgpu's compute, samples it in a draw, and prints the device's name."""
 
 import wgpu
-from wgpu.backends.wgpu_native.extras import set_instance_extras
 
 SHADER = """
 @group(0) @binding(0) var stored: texture_storage_3d<rgba8unorm, write>;
@@ -24,7 +23,6 @@ fn between_slices(@builtin(position) position: vec4f) -> @location(0) vec4f {
 }
 """
 
-set_instance_extras(backends=["Vulkan"], flags=["AllowUnderlyingNoncompliantAdapter"])
 adapter = wgpu.gpu.request_adapter_sync()
 device = adapter.request_device_sync()
 module = device.create_shader_module(code=SHADER)

@@ -82,7 +82,7 @@ impl Device {
             workers: Arc::new(Workers::new(settings.threads)),
             reports: instance.reports.clone(),
             heap: Arc::clone(&instance.heap),
-            journal: Journal::open(&settings),
+            journal: Journal::for_device(&settings),
             watchdog: Watchdog::new(settings.timeout),
             sync_files: SyncFiles::default(),
             features,

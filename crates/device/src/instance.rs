@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_engine::Preparation;
-use tuff_host::{Reports, Settings, log};
+use tuff_host::{Event, Journal, Reports, Settings, log};
 
 use crate::capability::{self, DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
 use crate::{Error, Heap, Object, Result};
@@ -53,6 +53,7 @@ impl Instance {
     /// An instance for an application that uses `api_version` and the named `extensions`.
     pub fn new(api_version: u32, extensions: &[String]) -> Result<Self> {
         let settings = Settings::from_environment();
+        Journal::open(&settings).note(Event::Loaded);
         for hidden in &settings.hidden_extensions {
             if !DEVICE_EXTENSIONS.iter().any(|known| known.name.eq_ignore_ascii_case(hidden)) {
                 log!("TUFF_HIDE_EXTENSIONS: {hidden} is not one of Tuff's device extensions");
@@ -62,7 +63,7 @@ impl Instance {
         let minor_version = vk::api_version_minor(api_version.min(offered));
         let mut interface = Interface { minor_version, extensions: Vec::new() };
         interface.enable(INSTANCE_EXTENSIONS, extensions)?;
-        let reports = settings.check.then(|| Arc::new(Reports::new(settings.report.as_deref())));
+        let reports = settings.check.then(|| Arc::new(Reports::new(&settings)));
         let _preparation = Preparation::start(&settings);
         Ok(Self {
             _preparation,

@@ -14,8 +14,12 @@ use crate::{Printable, Settings};
 /// One line of the journal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event<'a> {
+    /// An instance was created.
+    Loaded,
     /// A device was created.
     Opened,
+    /// Checked mode reported an error.
+    Reported,
     /// Time went to an activity (`TUFF_STATS`).
     Spent(Duration, &'a str),
 }
@@ -24,7 +28,8 @@ impl<'a> Event<'a> {
     /// Reads a line.
     pub fn parse(line: &'a str) -> Option<Self> {
         let Some((nanoseconds, activity)) = line.split_once(' ') else {
-            return (line == "opened").then_some(Self::Opened);
+            let words = [Self::Loaded, Self::Opened, Self::Reported];
+            return words.into_iter().find(|event| event.to_string() == line);
         };
         Some(Self::Spent(Duration::from_nanos(nanoseconds.parse().ok()?), activity))
     }
@@ -33,29 +38,35 @@ impl<'a> Event<'a> {
 impl fmt::Display for Event<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Loaded => f.write_str("loaded"),
             Self::Opened => f.write_str("opened"),
+            Self::Reported => f.write_str("reported"),
             Self::Spent(time, activity) => write!(f, "{} {}", time.as_nanos(), Printable(activity)),
         }
     }
 }
 
-/// A device's journal, which is closed unless `tuff run` listens.
+/// The journal, which is closed unless `tuff run` listens.
 #[derive(Debug)]
 pub struct Journal {
-    /// Open only while times are wanted.
     file: Option<File>,
 }
 
 impl Journal {
-    /// Notes that a device was created.
+    /// The journal that the settings name.
     pub fn open(settings: &Settings) -> Self {
         let open = |path| OpenOptions::new().append(true).open(path).ok();
-        let journal = Self { file: settings.journal.as_ref().and_then(open) };
+        Self { file: settings.journal.as_ref().and_then(open) }
+    }
+
+    /// Notes that a device was created, and stays open only if times are wanted.
+    pub fn for_device(settings: &Settings) -> Self {
+        let journal = Self::open(settings);
         journal.note(Event::Opened);
         Self { file: journal.file.filter(|_| settings.stats) }
     }
 
-    /// Whether it takes times.
+    /// Whether anyone reads it.
     pub fn is_open(&self) -> bool {
         self.file.is_some()
     }
@@ -92,7 +103,8 @@ mod tests {
 
     #[test]
     fn events_survive_the_file() {
-        for event in [Event::Opened, Event::Spent(Duration::from_micros(3), "a \"b\" c")] {
+        let spent = Event::Spent(Duration::from_micros(3), "a \"b\" c");
+        for event in [Event::Loaded, Event::Opened, Event::Reported, spent] {
             assert_eq!(Event::parse(&event.to_string()), Some(event));
         }
     }

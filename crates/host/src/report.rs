@@ -9,7 +9,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use crate::log;
+use crate::{Event, Journal, Settings, log};
 
 /// The word that stands for undefined contents in checked mode. As a float it is a NaN.
 pub const POISON: u32 = 0xffba_dbad;
@@ -95,26 +95,32 @@ struct State {
 #[derive(Debug)]
 pub struct Reports {
     file: Option<File>,
+    /// `tuff run` counts errors here, since it may be unable to read the file.
+    journal: Journal,
     state: Mutex<State>,
 }
 
 impl Reports {
-    /// Reports that are also appended to the file at `path`.
-    pub fn new(path: Option<&Path>) -> Self {
+    /// Reports that are also appended to the file that the settings name.
+    pub fn new(settings: &Settings) -> Self {
         let open = |path: &Path| {
             let file = File::options().create(true).append(true).open(path);
             file.inspect_err(|error| log!("cannot write reports to {}: {error}", path.display()))
                 .ok()
         };
-        Self { file: path.and_then(open), state: Mutex::default() }
+        let file = settings.report.as_deref().and_then(open);
+        Self { file, journal: Journal::open(settings), state: Mutex::default() }
     }
 
     /// Reports a finding, unless it is an error that repeats one of the same rule, object and source.
     pub fn submit(&self, report: Report) {
         let mut state = self.state.lock();
         let identity = || (report.rule, report.object.clone(), report.source.clone());
-        if report.kind == ReportKind::Error && !state.seen.insert(identity()) {
-            return;
+        if report.kind == ReportKind::Error {
+            if !state.seen.insert(identity()) {
+                return;
+            }
+            self.journal.note(Event::Reported);
         }
         log!("{report}");
         if let Some(Err(error)) =
@@ -151,7 +157,7 @@ mod tests {
 
     use parking_lot::Mutex;
 
-    use super::{Listener, Report, ReportKind, Reports};
+    use super::{Listener, Report, ReportKind, Reports, Settings};
 
     fn report(kind: ReportKind, message: &str) -> Report {
         let [object, source, invocation] = ["\"a\"", "", ""].map(str::to_owned);
@@ -166,7 +172,8 @@ mod tests {
 
     #[test]
     fn repeated_errors_are_folded_and_prints_are_not() {
-        let (reports, heard) = (Reports::new(None), Arc::new(Mutex::new(Vec::new())));
+        let (reports, heard) =
+            (Reports::new(&Settings::default()), Arc::new(Mutex::new(Vec::new())));
         reports.listen(&heard);
         for (kind, message) in [ReportKind::Error, ReportKind::Print].repeat(2).into_iter().zip(1..)
         {

@@ -64,6 +64,8 @@ pub struct Settings {
     pub memory_limit: Option<u64>,
     /// The kind of device that applications are told of.
     pub device_type: DeviceType,
+    /// The `conformanceVersion` that applications are told of. The truth is all zeros.
+    pub conformance_version: [u8; 4],
     /// The highest minor version of Vulkan 1 that is offered.
     pub api_minor: Option<u32>,
     /// The extensions that are not offered, in lower case and without `vk_`.
@@ -124,6 +126,11 @@ const VARIABLES: &[Variable] = &[
         name: "TUFF_DEVICE_TYPE",
         expected: "cpu, integrated, discrete, virtual or other",
         apply: apply_device_type,
+    },
+    Variable {
+        name: "TUFF_CONFORMANCE_VERSION",
+        expected: "up to four numbers below 256, as in 1.4.0.0",
+        apply: apply_conformance_version,
     },
     Variable { name: "TUFF_API_VERSION", expected: "1.0 to 1.4", apply: apply_api_version },
     Variable { name: "TUFF_HIDE_EXTENSIONS", expected: "a list of names", apply: apply_hidden },
@@ -191,6 +198,15 @@ fn apply_device_type(settings: &mut Settings, value: &str) -> Option<()> {
     Some(())
 }
 
+fn apply_conformance_version(settings: &mut Settings, value: &str) -> Option<()> {
+    let mut version = [0; 4];
+    for (index, number) in value.split('.').enumerate() {
+        *version.get_mut(index)? = number.trim().parse().ok()?;
+    }
+    settings.conformance_version = version;
+    Some(())
+}
+
 fn apply_api_version(settings: &mut Settings, value: &str) -> Option<()> {
     settings.api_minor = Some(value.strip_prefix("1.")?.parse().ok().filter(|&minor| minor <= 4)?);
     Some(())
@@ -230,6 +246,7 @@ impl Default for Settings {
             timeout: Some(DEFAULT_TIMEOUT),
             memory_limit: None,
             device_type: DeviceType::default(),
+            conformance_version: [0; 4],
             api_minor: None,
             hidden_extensions: Vec::new(),
             frames: None,
@@ -321,6 +338,9 @@ mod tests {
             ("TUFF_MEMORY", "99999999999G"),
             ("TUFF_DEVICE_TYPE", "gpu"),
             ("TUFF_API_VERSION", "2.0"),
+            ("TUFF_CONFORMANCE_VERSION", "1.4.0.0.0"),
+            ("TUFF_CONFORMANCE_VERSION", "1.256"),
+            ("TUFF_CONFORMANCE_VERSION", "1..4"),
         ];
         for (name, value) in cases {
             assert!(parse(name, value).unwrap_err().contains(&format!("{name}={value}")));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ash::vk;
-use tuff_device::{DebugName, Error, Executable, Pipeline, PipelineKind, PipelineShaders, Result};
+use tuff_device::{Error, Executable, Pipeline, PipelineKind, PipelineShaders, Result};
 use tuff_host::Event;
 
 use crate::abi::{Allocator, Chain, Handle, entry_points, record, slice, slice_mut};
@@ -78,7 +78,7 @@ unsafe fn create<I: PipelineInfo>(
             executables.extend_from_slice(&library.object().executables);
         }
     }
-    Ok(Pipeline { kind, executables, name: DebugName::default() })
+    Ok(Pipeline::new(kind, executables))
 }
 
 /// Feedback is for the pipeline as a whole. That of its stages is marked as not valid.

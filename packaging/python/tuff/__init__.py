@@ -15,6 +15,8 @@ import subprocess
 from importlib import metadata
 from pathlib import Path
 
+from . import _tuff_wgpu
+
 __all__ = ["command", "environment", "use"]
 
 
@@ -47,5 +49,6 @@ def environment(**options: object) -> dict[str, str]:
 
 
 def use(**options: object) -> None:
-    """Puts the variables of `environment` into `os.environ`."""
+    """Puts the variables of `environment` into `os.environ`, and has wgpu-py heed them."""
     os.environ.update(environment(**options))
+    _tuff_wgpu.install()

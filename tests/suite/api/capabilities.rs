@@ -48,6 +48,20 @@ fn settings_change_the_type_the_version_and_the_extensions() {
 }
 
 #[test]
+fn a_setting_poses_as_a_certified_driver() {
+    Setup::new().setting("TUFF_CONFORMANCE_VERSION", " 1.4.6 ").once(|gpu| {
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        let mut core = vk::PhysicalDeviceVulkan12Properties::default();
+        let mut all =
+            vk::PhysicalDeviceProperties2::default().push_next(&mut driver).push_next(&mut core);
+        unsafe { gpu.instance.get_physical_device_properties2(gpu.physical, &mut all) };
+        for it in [driver.conformance_version, core.conformance_version] {
+            assert_eq!([it.major, it.minor, it.subminor, it.patch], [1, 4, 6, 0]);
+        }
+    });
+}
+
+#[test]
 fn an_unsupported_feature_is_refused_by_name() {
     Setup::new().unvalidated().once(|gpu| {
         let features = vk::PhysicalDeviceFeatures::default().sparse_residency16_samples(true);

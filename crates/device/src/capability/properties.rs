@@ -1,6 +1,7 @@
 //! The property structures of extensions. A promoted one repeats members of its core version's.
 
 use ash::vk;
+use tuff_host::Settings;
 
 use super::limits::{LIMITS, MAX_COMMAND_BUFFER_NESTING, MAX_DESCRIPTORS};
 use super::{newer, versions};
@@ -26,9 +27,9 @@ macro_rules! promoted {
 }
 
 /// Fills every property structure in `chain`.
-pub fn answer_properties(chain: &mut impl PropertyChain) {
+pub fn answer_properties(chain: &mut impl PropertyChain, settings: &Settings) {
     answer_vulkan11(chain);
-    answer_vulkan12(chain);
+    answer_vulkan12(chain, settings);
     answer_vulkan13(chain);
     answer_vulkan14(chain);
     answer_drawing_extensions(chain);
@@ -55,8 +56,10 @@ fn answer_vulkan11(chain: &mut impl PropertyChain) {
     chain.answer(core);
 }
 
-fn answer_vulkan12(chain: &mut impl PropertyChain) {
-    let core = versions::vulkan12();
+fn answer_vulkan12(chain: &mut impl PropertyChain, settings: &Settings) {
+    let [major, minor, subminor, patch] = settings.conformance_version;
+    let version = vk::ConformanceVersion { major, minor, subminor, patch };
+    let core = versions::vulkan12().conformance_version(version);
     promoted! { chain, core,
         PhysicalDeviceDriverProperties { driver_id, driver_name, driver_info, conformance_version }
         PhysicalDeviceFloatControlsProperties {

@@ -6,6 +6,7 @@ mod shader;
 mod stages;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use cache::PipelineCache;
 pub use shader::{EntryPoint, ModuleIdentifier, ShaderModule};
@@ -23,6 +24,17 @@ pub struct Pipeline {
     pub executables: Vec<Executable>,
     /// Its name in messages.
     pub name: DebugName,
+    /// Counts the pipelines of the process, from 1. Unlike an address, it is never used again.
+    number: u64,
+}
+
+impl Pipeline {
+    /// A pipeline with no name yet.
+    pub fn new(kind: PipelineKind, executables: Vec<Executable>) -> Self {
+        static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
+        let number = NEXT_NUMBER.fetch_add(1, Ordering::Relaxed);
+        Self { kind, executables, name: DebugName::default(), number }
+    }
 }
 
 /// What a pipeline runs.
@@ -60,14 +72,14 @@ impl Execution<'_> {
         }
     }
 
-    /// What statistics call a bound pipeline. Its address tells unnamed ones apart.
+    /// What statistics call a bound pipeline. No other in any process has the same label.
     pub(crate) fn pipeline_label(&self, point: ash::vk::PipelineBindPoint) -> String {
         let (kind, pipeline) = match point {
             ash::vk::PipelineBindPoint::COMPUTE => ("compute", &self.pipelines.compute),
             _ => ("graphics", &self.pipelines.graphics),
         };
-        let label = |it: &Arc<Pipeline>| format!("{kind} pipeline {} at {it:p}", it.name);
-        pipeline.as_ref().map(label).unwrap_or_default()
+        let Some(Pipeline { name, number, .. }) = pipeline.as_deref() else { return String::new() };
+        format!("{kind} pipeline {name}, number {number} of process {}", std::process::id())
     }
 
     /// The pipeline that was running when execution stopped, for a message.

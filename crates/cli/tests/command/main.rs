@@ -1,5 +1,8 @@
 //! The `tuff` command, run as a user runs it.
 
+mod environment;
+mod python;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -85,6 +88,25 @@ fn only_a_program_that_never_opens_the_device_gets_a_warning() {
 }
 
 #[test]
+fn a_program_that_stops_at_its_instance_hears_of_the_switches_that_it_has_not_tried() {
+    let look = "import wgpu; print(len(wgpu.gpu.enumerate_adapters_sync()))";
+    let run = |options: &[&str]| {
+        // Isolated mode keeps wgpu-py's own switch off.
+        succeed(tuff(&["run"]).args(options).arg(python::interpreter()).args(["-Ic", look]))
+    };
+    let (_, advice) = run(&[]);
+    assert!(
+        advice.contains("--conformance-version") && advice.contains("--device-type"),
+        "{advice}"
+    );
+    let (_, advice) = run(&["--conformance-version=1.4"]);
+    assert!(
+        !advice.contains("--conformance-version") && advice.contains("--device-type"),
+        "{advice}"
+    );
+}
+
+#[test]
 fn bad_input_gives_a_line_that_names_the_cause() {
     assert_fails(&mut tuff(&["run", "no-such-program"]), 127, "cannot run no-such-program");
     assert_fails(&mut tuff(&["run", "/"]), 126, "cannot run /");
@@ -151,12 +173,4 @@ fn vkcube_spins_and_its_frames_and_times_are_kept() {
         [0, 1].map(|n| fs::read(folder.join(format!("frame-00000{n}.png"))).unwrap());
     assert!(first.len() > 2000, "the picture is blank");
     assert_ne!(first, second);
-}
-
-#[test]
-fn wgpu_draws_and_computes_on_a_volume() {
-    let python = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../target/python/bin/python");
-    assert!(python.exists(), "wgpu is missing: scripts/test installs it");
-    let (output, _) = succeed(tuff(&["run", "--check"]).arg(python).arg("tests/wgpu_volume.py"));
-    assert_eq!(output, "Tuff\n");
 }
