@@ -12,17 +12,21 @@ use crate::options::Options;
 use crate::{driver, python};
 
 /// What makes known clients accept an uncertified CPU device.
-const CLIENT_SWITCHES: [(&str, &str); 3] = [
+const CLIENT_SWITCHES: [(&str, &str); 4] = [
     ("GGML_VK_VISIBLE_DEVICES", "0"),
+    // Halide looks for each type's name in this, and "gpu" keeps a posing device visible.
+    ("HL_VK_DEVICE_TYPE", "cpu,gpu"),
     ("WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER", "1"),
     ("WGPU_BACKEND", "vulkan"),
 ];
 
-/// Without the second, Zink refuses a CPU device and EGL falls back to llvmpipe without a word.
-const ZINK: [(&str, &str); 3] = [
+const ZINK: [(&str, &str); 4] = [
     ("MESA_LOADER_DRIVER_OVERRIDE", "zink"),
+    // Without this, Zink refuses a CPU device and EGL falls back to llvmpipe without a word.
     ("LIBGL_ALWAYS_SOFTWARE", "1"),
     ("__GLX_VENDOR_LIBRARY_NAME", "mesa"),
+    // Zink stores GL_LUMINANCE4_ALPHA4 in this format with its halves swapped, on any driver.
+    ("TUFF_HIDE_FORMATS", "R4G4_UNORM_PACK8"),
 ];
 
 #[derive(clap::Args)]
@@ -53,12 +57,14 @@ pub fn variables(options: &Options) -> Result<Vec<(&'static str, OsString)>> {
     let loader = [("VK_DRIVER_FILES", manifest.clone()), ("VK_ICD_FILENAMES", manifest)];
     let zink = ZINK.into_iter().filter(|_| options.gl);
     let unless_set = |(name, value): (_, &str)| (name, env::var_os(name).unwrap_or(value.into()));
-    let switches = CLIENT_SWITCHES.into_iter().chain(zink).map(unless_set);
+    let settings = options.settings()?;
+    let has_no_option = |(name, _): &(&str, &str)| settings.iter().all(|(given, _)| given != name);
+    let switches = CLIENT_SWITCHES.into_iter().chain(zink).filter(has_no_option).map(unless_set);
     // Other clients work without it, so this is no reason to stop.
     let python = python::search_path()
         .inspect_err(|failure| log!("warning: wgpu-py will not see Tuff: {}", failure.message));
     let python = python.ok().map(|path| ("PYTHONPATH", path));
-    Ok(loader.into_iter().chain(switches).chain(python).chain(options.settings()?).collect())
+    Ok(loader.into_iter().chain(switches).chain(python).chain(settings.clone()).collect())
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {

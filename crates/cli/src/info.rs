@@ -44,7 +44,7 @@ fn describe(instance: &Instance) -> Value {
         "deviceExtensions": Value::from_iter(instance.device_extensions().iter().map(name)),
         "features": Value::from_iter(features.map(|feature| camel_case(&format!("{feature:?}")))),
         "limits": limits(&properties.limits),
-        "formats": Value::from_iter(Format::all().map(|format| format_entry(format.id))),
+        "formats": Value::from_iter(Format::all().map(|format| format_entry(instance, format.id))),
     })
 }
 
@@ -71,8 +71,8 @@ fn flag_names(flags: &str) -> Value {
     flags.split(" | ").filter(|name| !name.is_empty()).collect()
 }
 
-fn format_entry(id: vk::Format) -> (String, Value) {
-    let properties = format_properties(id);
+fn format_entry(instance: &Instance, id: vk::Format) -> (String, Value) {
+    let properties = format_properties(instance.offered_format(id));
     let names = |features: vk::FormatFeatureFlags2| flag_names(&format!("{features:?}"));
     let image = names(properties.optimal_tiling_features);
     (format!("{id:?}"), json!({ "image": image, "buffer": names(properties.buffer_features) }))

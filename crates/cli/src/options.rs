@@ -64,6 +64,9 @@ pub struct Options {
     /// Hide a list of device extensions
     #[arg(long, value_name = "LIST", value_parser = setting("TUFF_HIDE_EXTENSIONS"))]
     hide_extensions: Option<String>,
+    /// Hide a list of formats
+    #[arg(long, value_name = "LIST", value_parser = setting("TUFF_HIDE_FORMATS"))]
+    hide_formats: Option<String>,
     /// Report the mistakes that a GPU would hide (slow)
     #[arg(long)]
     pub check: bool,
@@ -89,6 +92,7 @@ impl Options {
             ("TUFF_CONFORMANCE_VERSION", &self.conformance_version),
             ("TUFF_API_VERSION", &self.api_version),
             ("TUFF_HIDE_EXTENSIONS", &self.hide_extensions),
+            ("TUFF_HIDE_FORMATS", &self.hide_formats),
             ("TUFF_CHECK", &self.check.then(|| "1".to_owned())),
         ];
         let words =

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_engine::Preparation;
+use tuff_format::Format;
 use tuff_host::{Event, Journal, Reports, Settings, log};
 
 use crate::capability::{self, DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
@@ -20,6 +21,7 @@ pub struct Instance {
     pub reports: Option<Arc<Reports>>,
     /// The version and the instance extensions that the application uses.
     pub interface: Interface,
+    hidden_formats: Vec<vk::Format>,
     _preparation: Preparation,
 }
 
@@ -59,6 +61,8 @@ impl Instance {
                 log!("TUFF_HIDE_EXTENSIONS: {hidden} is not one of Tuff's device extensions");
             }
         }
+        let hidden_formats =
+            settings.hidden_formats.iter().filter_map(|name| format_named(name)).collect();
         let offered = capability::vulkan10(&settings).api_version;
         let minor_version = vk::api_version_minor(api_version.min(offered));
         let mut interface = Interface { minor_version, extensions: Vec::new() };
@@ -67,6 +71,7 @@ impl Instance {
         let _preparation = Preparation::start(&settings);
         Ok(Self {
             _preparation,
+            hidden_formats,
             reports,
             heap: Arc::new(Heap::new(&settings)),
             settings,
@@ -79,6 +84,11 @@ impl Instance {
         DEVICE_EXTENSIONS.iter().copied().filter(|known| self.offers(known.name)).collect()
     }
 
+    /// A format as queries see it: a hidden one is undefined, and so has no features.
+    pub fn offered_format(&self, format: vk::Format) -> vk::Format {
+        if self.hidden_formats.contains(&format) { vk::Format::UNDEFINED } else { format }
+    }
+
     fn offers(&self, name: &str) -> bool {
         // An older loader hides the instance extension that this one depends on.
         let lacks_dependency = name == "KHR_swapchain_maintenance1"
@@ -86,4 +96,12 @@ impl Instance {
         let hidden = &self.settings.hidden_extensions;
         !lacks_dependency && !hidden.iter().any(|hidden| name.eq_ignore_ascii_case(hidden))
     }
+}
+
+fn format_named(name: &str) -> Option<vk::Format> {
+    let format = Format::all().find(|format| format!("{:?}", format.id).eq_ignore_ascii_case(name));
+    if format.is_none() {
+        log!("TUFF_HIDE_FORMATS: {name} is not one of Tuff's formats");
+    }
+    format.map(|format| format.id)
 }

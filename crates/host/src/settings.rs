@@ -70,6 +70,8 @@ pub struct Settings {
     pub api_minor: Option<u32>,
     /// The extensions that are not offered, in lower case and without `vk_`.
     pub hidden_extensions: Vec<String>,
+    /// The formats that are not offered, in lower case and without `vk_format_`.
+    pub hidden_formats: Vec<String>,
     /// The folder in which presented frames are saved.
     pub frames: Option<PathBuf>,
     /// The file through which `tuff run` hears from the driver.
@@ -133,7 +135,16 @@ const VARIABLES: &[Variable] = &[
         apply: apply_conformance_version,
     },
     Variable { name: "TUFF_API_VERSION", expected: "1.0 to 1.4", apply: apply_api_version },
-    Variable { name: "TUFF_HIDE_EXTENSIONS", expected: "a list of names", apply: apply_hidden },
+    Variable {
+        name: "TUFF_HIDE_EXTENSIONS",
+        expected: "a list of names",
+        apply: apply_hidden_extensions,
+    },
+    Variable {
+        name: "TUFF_HIDE_FORMATS",
+        expected: "a list of names",
+        apply: apply_hidden_formats,
+    },
     Variable { name: "TUFF_STATS", expected: "0 or 1", apply: apply_stats },
 ];
 
@@ -212,10 +223,18 @@ fn apply_api_version(settings: &mut Settings, value: &str) -> Option<()> {
     Some(())
 }
 
-fn apply_hidden(settings: &mut Settings, value: &str) -> Option<()> {
-    let short = |name: &str| name.strip_prefix("vk_").unwrap_or(name).to_owned();
-    settings.hidden_extensions = words(value).map(short).collect();
+fn apply_hidden_extensions(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.hidden_extensions = names_without("vk_", value);
     Some(())
+}
+
+fn apply_hidden_formats(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.hidden_formats = names_without("vk_format_", value);
+    Some(())
+}
+
+fn names_without(prefix: &str, list: &str) -> Vec<String> {
+    words(list).map(|name| name.strip_prefix(prefix).unwrap_or(name).to_owned()).collect()
 }
 
 fn apply_stats(settings: &mut Settings, value: &str) -> Option<()> {
@@ -249,6 +268,7 @@ impl Default for Settings {
             conformance_version: [0; 4],
             api_minor: None,
             hidden_extensions: Vec::new(),
+            hidden_formats: Vec::new(),
             frames: None,
             journal: None,
             stats: false,

@@ -55,8 +55,8 @@ impl Configuration {
         let (reflection, depth_format) = (shader.reflection(), targets.format(DEPTH));
         let depth_id = depth_format.map_or(vk::Format::UNDEFINED, |format| format.id);
         let rules = Rules::new(state, layout, class, targets.area, depth_id);
-        let reads_distances =
-            reflection.reads(BuiltIn::ClipDistance) || reflection.reads(BuiltIn::CullDistance);
+        let in_vertices = [BuiltIn::ClipDistance, BuiltIn::CullDistance, BuiltIn::ViewportIndex];
+        let reads_built_ins = in_vertices.into_iter().any(|built_in| reflection.reads(built_in));
         let key = Key::new(state, &rules, layout, targets, reflection);
         Self {
             joins: can_join(&rules, reflection),
@@ -65,7 +65,7 @@ impl Configuration {
             parameters: Parameters::new(state, depth_format),
             serial,
             is_multiview: targets.view_mask != 0,
-            reads_vertices: layout.varyings != 0 || reads_distances,
+            reads_vertices: layout.varyings != 0 || reads_built_ins,
             rules,
             shader,
         }

@@ -44,7 +44,7 @@ pub struct MemoryAccess<'b> {
     pub space: Space<'b>,
     /// The memory that the access must stay in.
     pub region: Region<'b>,
-    /// The first byte (`I32`).
+    /// The signed offset of the first byte (`I64`).
     pub offset: Val<'b>,
     /// The number of bytes.
     pub bytes: u32,

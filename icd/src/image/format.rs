@@ -7,24 +7,24 @@ use tuff_device::image::{FormatQuery, format_properties};
 use tuff_device::{Memory, Result};
 
 use super::object::{no_compression, stencil_usage};
-use crate::abi::{Chain, ChainMut, Out, entry_points};
+use crate::abi::{Chain, ChainMut, Handle, Out, entry_points};
 
 entry_points!(
     unsafe fn vkGetPhysicalDeviceFormatProperties(
-        _physical: vk::PhysicalDevice,
+        physical: vk::PhysicalDevice,
         format: vk::Format,
         out: Out<'_, vk::FormatProperties>,
     ) {
-        out.write(narrow(&format_properties(format)));
+        out.write(narrow(&format_properties(physical.object().offered_format(format))));
     }
 
     #[from(V1_1, KHR_get_physical_device_properties2)]
     unsafe fn vkGetPhysicalDeviceFormatProperties2(
-        _physical: vk::PhysicalDevice,
+        physical: vk::PhysicalDevice,
         format: vk::Format,
         out: &mut vk::FormatProperties2<'_>,
     ) {
-        let properties = format_properties(format);
+        let properties = format_properties(physical.object().offered_format(format));
         out.format_properties = narrow(&properties);
         out.answer(properties);
         out.answer(vk::SubpassResolvePerformanceQueryEXT::default().optimal(true));
@@ -55,13 +55,14 @@ entry_points!(
 
     #[from(V1_1, KHR_get_physical_device_properties2)]
     unsafe fn vkGetPhysicalDeviceImageFormatProperties2(
-        _physical: vk::PhysicalDevice,
+        physical: vk::PhysicalDevice,
         info: &vk::PhysicalDeviceImageFormatInfo2<'_>,
         out: &mut vk::ImageFormatProperties2<'_>,
     ) -> Result {
         let vk::PhysicalDeviceImageFormatInfo2 { format, ty: image_type, tiling, flags, .. } =
             *info;
         let usage = info.usage | stencil_usage(info);
+        let format = physical.object().offered_format(format);
         let query = FormatQuery { format, image_type, tiling, usage, flags };
         let external = external_properties(info);
         let limits = external.and(query.answer());
@@ -85,7 +86,7 @@ entry_points!(
     }
 
     unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties(
-        _physical: vk::PhysicalDevice,
+        physical: vk::PhysicalDevice,
         _format: vk::Format,
         _ty: vk::ImageType,
         _samples: vk::SampleCountFlags,
@@ -99,7 +100,7 @@ entry_points!(
 
     #[from(V1_1, KHR_get_physical_device_properties2)]
     unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties2(
-        _physical: vk::PhysicalDevice,
+        physical: vk::PhysicalDevice,
         _info: *const c_void,
         count: Out<'_, u32>,
         _out: *mut c_void,

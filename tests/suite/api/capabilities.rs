@@ -48,6 +48,20 @@ fn settings_change_the_type_the_version_and_the_extensions() {
 }
 
 #[test]
+fn a_hidden_format_has_no_features() {
+    let setup = Setup::new().setting("TUFF_HIDE_FORMATS", "VK_FORMAT_R8_SNORM, r4g4_unorm_pack8");
+    setup.once(|gpu| {
+        let is_offered = |format| {
+            let properties =
+                unsafe { gpu.instance.get_physical_device_format_properties(gpu.physical, format) };
+            !properties.optimal_tiling_features.is_empty()
+        };
+        let formats = [vk::Format::R8_SNORM, vk::Format::R4G4_UNORM_PACK8, vk::Format::R8_UNORM];
+        assert_eq!(formats.map(is_offered), [false, false, true]);
+    });
+}
+
+#[test]
 fn a_setting_poses_as_a_certified_driver() {
     Setup::new().setting("TUFF_CONFORMANCE_VERSION", " 1.4.6 ").once(|gpu| {
         let mut driver = vk::PhysicalDeviceDriverProperties::default();

@@ -34,6 +34,16 @@ fn a_bresenham_strip_leaves_out_only_its_last_pixel() {
 }
 
 #[test]
+fn a_bresenham_line_between_pixel_edges_covers_the_pixels_between() {
+    Setup::new().run(|gpu| {
+        for points in [[[2.0, 1.5], [6.0, 1.5]], [[6.0, 1.5], [2.0, 1.5]]] {
+            let pixels = strip(gpu, line_state(Mode::BRESENHAM), counting(), 1.0, &points);
+            assert_eq!(rows(&pixels, 8)[1], "..1111..");
+        }
+    });
+}
+
+#[test]
 fn a_wide_bresenham_line_is_made_of_columns() {
     Setup::new().run(|gpu| {
         let pixels =

@@ -30,8 +30,8 @@ pub(super) unsafe fn is_poisoned(address: u64, bytes: u32) -> bool {
 
 impl Lane<'_> {
     pub(super) fn judge_memory(&self, target: Target, kind: AccessKind, bytes: u32) -> Verdict {
-        let (base, size, offset) = (self.wide(1), self.word(2), self.word(3));
-        let is_inside = u64::from(offset) + u64::from(bytes) <= u64::from(size);
+        let (base, size, offset) = (self.wide(1), self.word(2), self.wide(3));
+        let is_inside = offset.saturating_add(bytes.into()) <= u64::from(size);
         let is_device_memory = match target {
             Target::Buffer(variable) if variable.place.storage == Storage::Inline => false,
             Target::Buffer(variable) => {
@@ -41,7 +41,7 @@ impl Lane<'_> {
                 true
             }
             Target::Device => {
-                let (verb, address) = (verb(kind), self.wide(0).wrapping_add(offset.into()));
+                let (verb, address) = (verb(kind), self.wide(0).wrapping_add(offset));
                 ensure!(
                     is_inside,
                     "wild-address",
@@ -55,13 +55,13 @@ impl Lane<'_> {
         if !is_inside && is_device_memory && self.checker.robustness.buffers {
             return Ok(());
         }
-        let (verb, signed) = (verb(kind), offset as i32);
+        let (verb, signed) = (verb(kind), offset as i64);
         ensure!(
             is_inside,
             "out-of-bounds",
             "{verb} of {bytes} bytes at offset {signed}, but there are {size} bytes"
         );
-        let address = base + u64::from(offset);
+        let address = base + offset;
         if target == Target::Shared {
             return self.touch(Scope::Shared, address, bytes, kind);
         }

@@ -23,7 +23,8 @@ impl Trial {
             log!("{}", panic.payload_as_str().unwrap_or("unknown cause"))
         }));
         let setup = Setup::on(&Driver::at(manifest)).unvalidated();
-        let gpu = setup.setting("TUFF_API_VERSION", "").setting("TUFF_HIDE_EXTENSIONS", "").open();
+        let caps = ["TUFF_API_VERSION", "TUFF_HIDE_EXTENSIONS", "TUFF_HIDE_FORMATS"];
+        let gpu = caps.into_iter().fold(setup, |setup, name| setup.setting(name, "")).open();
         let info = ImageInfo::volume(vk::Format::R32_UINT, [1, 1, 3]);
         let volume =
             gpu.image_with(info.flags(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE), &[0u32; 3]);

@@ -154,7 +154,8 @@ impl<'b> Inputs<'b> {
                 b.field(Type::I32, block.shape, offset_of!(Shape, source.primitive_id))
             }
             (BuiltIn::Layer, _) if block.key.layout.has_layer => self.layer(),
-            (BuiltIn::ViewportIndex, _) => block.viewport_index(),
+            // What was written, even if there is no such viewport.
+            (BuiltIn::ViewportIndex, _) => self.vertex_word(0, block.key.layout.viewport_index()?),
             (BuiltIn::ViewIndex, _) => view_index(b),
             _ => return None,
         })

@@ -91,7 +91,7 @@ impl Setup<'_> {
         // The rule applies to the line through the first pixel of each column.
         let shift = major_first(ivec2(0, (width - 1) * PIXEL / 2));
         let [first, last] = [segment.start(), segment.end()]
-            .map(|end| next_diamond(major_first(perturb(end - shift)), step));
+            .map(|end| next_diamond(perturb(major_first(end - shift)), step));
         let side = if x_major { step } else { -step };
         let across = major_first(ivec2(0, side * width * PIXEL / 2));
         let outline = band(segment.start(), segment.end(), across);
@@ -147,8 +147,11 @@ fn band(start: IVec2, end: IVec2, across: IVec2) -> Outline {
 }
 
 /// A point in quarters of a subpixel, moved off the boundary of any diamond.
+///
+/// It moves further across the line than along it. A line between the edges of two pixels then ends
+/// in no diamond, and covers just the pixels in between.
 fn perturb(point: IVec2) -> IVec2 {
-    point * 4 - ivec2(2, 1)
+    point * 4 - ivec2(1, 2)
 }
 
 /// The first column whose diamond a line through the perturbed `point` has yet to leave, when

@@ -124,7 +124,8 @@ impl<'a> Setup<'a> {
         let (mut layer, mut viewport, mut primitive_id) = (0, 0, id);
         if layout.has_primitive_outputs {
             let output = |word: Option<u32>| word.map(|word| self.block.word(a, word));
-            layer = output(layout.layer).unwrap_or(0);
+            // As in OpenGL, `Layer` means nothing to a rendering without layers.
+            layer = output(layout.layer).filter(|_| self.binner.layers() > 1).unwrap_or(0);
             viewport = output(layout.viewport_index)
                 .filter(|&index| index < MAX_VIEWPORTS as u32)
                 .unwrap_or(0);

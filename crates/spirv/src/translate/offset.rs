@@ -19,7 +19,7 @@ pub struct Offset<'b> {
     /// At least 1.
     stride: u32,
     /// It saturates.
-    fixed: u32,
+    fixed: u64,
     /// False in the lanes where `index` is itself a sum that wrapped.
     is_exact: Val<'b>,
 }
@@ -34,13 +34,15 @@ impl<'b> Offset<'b> {
     }
 
     pub fn plus(self, bytes: u32) -> Self {
-        Self { fixed: self.fixed.saturating_add(bytes), ..self }
+        Self { fixed: self.fixed.saturating_add(bytes.into()), ..self }
     }
 
     /// Steps to an element of an array, which may have a `length`.
     pub fn plus_elements(self, index: Val<'b>, stride: u32, length: Option<u32>) -> Self {
         match index.constant() {
-            Some(index) => self.plus((index as u32).saturating_mul(stride)),
+            Some(index) => {
+                Self { fixed: self.fixed.saturating_add(index * u64::from(stride)), ..self }
+            }
             None if stride == 0 => self,
             None if self.index.constant() == Some(0) => Self { index, stride, ..self },
             None => {
@@ -61,7 +63,9 @@ impl<'b> Offset<'b> {
 
     /// Whether `bytes` bytes at this offset lie within the first `size`.
     pub fn is_within(self, bytes: u32, size: Val<'b>) -> Val<'b> {
-        let Some(end) = self.fixed.checked_add(bytes) else { return size.builder().bool(false) };
+        let Ok(end) = u32::try_from(self.fixed.saturating_add(bytes.into())) else {
+            return size.builder().bool(false);
+        };
         let has_first = size.ge(end);
         let has_index = match self.index.constant() {
             Some(0) => has_first,
@@ -73,6 +77,13 @@ impl<'b> Offset<'b> {
     /// The offset in the lanes where it is within some memory.
     pub fn wrapped(self) -> Val<'b> {
         self.index * self.stride + self.fixed
+    }
+
+    /// The offset as an `I64`, for a report. An index with its top bit set was meant as negative.
+    pub fn wide(self) -> Val<'b> {
+        let signed = self.index.sign_extend() * self.stride + self.fixed;
+        let has_32_bits = self.is_within(1, self.index.like(u32::MAX));
+        has_32_bits.select(self.wrapped().zero_extend(), signed.max(u32::MAX))
     }
 
     /// The offset, or the highest `I32` where it is more.

@@ -123,7 +123,7 @@ impl<'b> Translator<'_, 'b> {
     ) -> Address<'b> {
         let &Window { space, region, kind, enabled, .. } = window;
         if let Some(observer) = self.resources.observer() {
-            let offset = offset.saturated();
+            let offset = offset.wide();
             observer.access(&MemoryAccess { space, region, offset, bytes, kind, enabled });
         }
         let is_inside = offset.is_within(bytes, region.size);
