@@ -32,7 +32,9 @@ pub use rasterizer::{OutOfMemory, Rasterizer};
 pub use rect::MAX_EXTENT;
 pub use rendering::{Attachment, ClearValue, Load, Rendering, Slot, Store, Surface};
 pub use samples::SUBPIXEL_BITS;
-pub use setup::{MAX_DISTANCES, MAX_EXTRA_OVERESTIMATION, MAX_LINE_WIDTH, MAX_POINT_SIZE};
+pub use setup::{
+    MAX_DISTANCES, MAX_EXTRA_OVERESTIMATION, MAX_LINE_WIDTH, MAX_POINT_SIZE, OVERESTIMATION,
+};
 pub use shader::FragmentShader;
 pub use sink::Sink;
 pub use state::{

@@ -86,7 +86,7 @@ entry_points!(
     }
 
     unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties(
-        physical: vk::PhysicalDevice,
+        _physical: vk::PhysicalDevice,
         _format: vk::Format,
         _ty: vk::ImageType,
         _samples: vk::SampleCountFlags,
@@ -100,7 +100,7 @@ entry_points!(
 
     #[from(V1_1, KHR_get_physical_device_properties2)]
     unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties2(
-        physical: vk::PhysicalDevice,
+        _physical: vk::PhysicalDevice,
         _info: *const c_void,
         count: Out<'_, u32>,
         _out: *mut c_void,

@@ -82,6 +82,26 @@ fn bad_indirect_dispatches_are_reported_and_skipped() {
 }
 
 #[test]
+fn a_copy_that_overruns_a_buffer_is_reported_and_cut_short() {
+    Setup::new().unvalidated().once(|gpu| {
+        let (source, target) = (gpu.buffer(&[1u32, 2, 3, 4]), gpu.buffer(&[0u32; 3]));
+        let region = vk::BufferCopy { src_offset: 0, dst_offset: 4, size: 16 };
+        let ((), lines) = messages(|| {
+            gpu.submit(|commands| unsafe {
+                gpu.device.cmd_copy_buffer(
+                    commands.handle,
+                    source.handle,
+                    target.handle,
+                    &[region],
+                );
+            });
+        });
+        assert_eq!(gpu.read::<u32>(target), [0, 1, 2]);
+        assert!(lines.len() == 1 && lines[0].contains("room for only 8"), "{lines:?}");
+    });
+}
+
+#[test]
 fn a_buffer_that_is_destroyed_after_recording_is_left_alone() {
     Setup::new().unvalidated().once(|gpu| {
         let buffer = gpu.buffer(&[1u32]);

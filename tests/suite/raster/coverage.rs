@@ -194,11 +194,15 @@ fn culling_and_facing_follow_the_winding() {
 fn conservative_modes_cover_the_pixels_that_are_touched_or_wholly_inside() {
     use vk::ConservativeRasterizationModeEXT as Mode;
     Setup::new().extension(ash::ext::conservative_rasterization::NAME).run(|gpu| {
-        let corners = [[0.8, 0.8], [3.7, 0.8], [0.8, 3.7]].map(|[x, y]| at([5, 5], x, y));
-        for (mode, expected) in [
-            (Mode::OVERESTIMATE, ["1111.", "1111.", "111..", "11...", "....."]),
-            (Mode::UNDERESTIMATE, [".....", ".1...", ".....", ".....", "....."]),
+        let plain = [[0.8, 0.8], [3.7, 0.8], [0.8, 3.7]];
+        // Its long edge touches the corner (2, 2), and would miss it once its ends are snapped.
+        let grazing = [[0.125, 0.25], [3.5, 1.4], [0.125, 2.75]];
+        for (mode, corners, expected) in [
+            (Mode::OVERESTIMATE, plain, ["1111.", "1111.", "111..", "11...", "....."]),
+            (Mode::OVERESTIMATE, grazing, ["111..", "1111.", "111..", ".....", "....."]),
+            (Mode::UNDERESTIMATE, plain, [".....", ".1...", ".....", ".....", "....."]),
         ] {
+            let corners = corners.map(|[x, y]| at([5, 5], x, y));
             let mut state = vk::PipelineRasterizationConservativeStateCreateInfoEXT::default()
                 .conservative_rasterization_mode(mode);
             let info = counting();

@@ -94,11 +94,6 @@ fn a_float_saturates_as_a_signed_integer() {
 }
 
 #[test]
-fn ldexp_underflows_to_zero() {
-    check_expression("floatBitsToUint(ldexp(-1.5, -127 - int(i)))", |_| (-0f32).to_bits());
-}
-
-#[test]
 fn a_narrow_shift_count_wraps_at_the_type_s_width() {
     check_expression("uint8_t(3) << uint8_t(i)", |i| 3u8.wrapping_shl(i).into());
 }

@@ -214,6 +214,7 @@ fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
         ..Default::default()
     });
     chain.answer(vk::PhysicalDeviceConservativeRasterizationPropertiesEXT {
+        primitive_overestimation_size: tuff_raster::OVERESTIMATION,
         max_extra_primitive_overestimation_size: tuff_raster::MAX_EXTRA_OVERESTIMATION,
         extra_primitive_overestimation_size_granularity: 0.25,
         primitive_underestimation: vk::TRUE,

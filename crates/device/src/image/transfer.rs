@@ -1,21 +1,28 @@
 //! Transfer commands. `tuff-transfer` does the work.
 
 use ash::vk;
+use tuff_host::log;
 use tuff_transfer::BufferImageCopy;
 
 use super::Image;
 use crate::{Buffer, Device, Result};
 
-/// One region of `vkCmdCopyBuffer`.
+/// One region of `vkCmdCopyBuffer`. Programs that overrun a buffer slightly work on GPUs, so the
+/// part that fits is copied.
 pub fn copy_buffer(
     device: &Device,
     source: &Buffer,
     target: &Buffer,
     copy: &vk::BufferCopy,
 ) -> Result {
-    let from = source.range(copy.src_offset, copy.size)?;
-    let to = target.range(copy.dst_offset, copy.size)?;
-    tuff_transfer::copy_buffer(&device.workers, from, to);
+    let from = source.range(copy.src_offset, vk::WHOLE_SIZE)?;
+    let to = target.range(copy.dst_offset, vk::WHOLE_SIZE)?;
+    let size = copy.size.min(from.size()).min(to.size());
+    if size < copy.size {
+        let (asked, from, to) = (copy.size, &source.name, &target.name);
+        log!("a copy of {asked} bytes from buffer {from} to buffer {to} has room for only {size}");
+    }
+    tuff_transfer::copy_buffer(&device.workers, from.clamp(0, size), to.clamp(0, size));
     Ok(())
 }
 

@@ -21,10 +21,10 @@ impl<const SIDES: usize> Ring<SIDES> {
 }
 
 /// The (u, v) of the point at `along` on a side of the triangle that lies `2 * inset` inside the
-/// domain. Sides 0, 1 and 2 are parallel to v = 0, w = 0 and u = 0.
+/// domain. Sides 0, 1 and 2 are parallel to u = 0, v = 0 and w = 0, like the outer levels.
 fn on_triangle_side(side: usize, along: u32, inset: u32) -> [u32; 2] {
     let (from, to, opposite) = (ONE - along - inset, along - inset, 2 * inset);
-    [[to, opposite], [from, to], [opposite, from]][side]
+    [[opposite, from], [to, opposite], [from, to]][side]
 }
 
 /// The (u, v) of the point at `along` on a side of the square, counting from v = 0.
@@ -34,7 +34,7 @@ fn on_square_side(side: usize, along: u32) -> [u32; 2] {
 
 impl Mesh {
     pub(super) fn subdivide_triangle(&mut self, spacing: Spacing, levels: &Levels) {
-        let edges = [1, 2, 0].map(|edge| spacing.divide(levels.outer[edge]));
+        let edges = [0, 1, 2].map(|edge| spacing.divide(levels.outer[edge]));
         let mut outer = self.boundary(edges, |side, along| on_triangle_side(side, along, 0));
         if outer.segments != [1; 3] || spacing.divide(levels.inner[0]).segments > 1 {
             let edge = spacing.divide_inner(levels.inner[0]);

@@ -161,6 +161,12 @@ mod tests {
     }
 
     #[test]
+    fn a_triangle_s_corners_come_in_the_order_of_direct3d() {
+        let mesh = mesh(Tessellator { point_mode: true, ..Default::default() }, [1.0; 4], [1.0; 2]);
+        assert_eq!(mesh.coordinates, [[0.0, 1.0], [0.0, 0.0], [1.0, 0.0]]);
+    }
+
+    #[test]
     fn a_negative_orientation_reverses_every_triangle() {
         let tessellator = Tessellator { orientation: Orientation::Negative, ..Default::default() };
         assert!(areas(&mesh(tessellator, [3.0; 4], [5.0; 2])).iter().all(|&area| area < 0.0));

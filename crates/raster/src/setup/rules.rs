@@ -11,6 +11,8 @@ use crate::rect::Rect;
 use crate::samples::{PIXEL, SamplePattern};
 use crate::{MAX_VIEWPORTS, PrimitiveClass, RasterizationState, State, VertexLayout};
 
+/// The pixels by which overestimation always grows primitives: as far as snapping moves a vertex.
+pub const OVERESTIMATION: f32 = 0.5 / PIXEL as f32;
 /// The most pixels by which overestimation can grow primitives further.
 pub const MAX_EXTRA_OVERESTIMATION: f32 = 1.0;
 
@@ -150,7 +152,7 @@ fn conservative_growth(state: &RasterizationState) -> f64 {
     match state.conservative_mode {
         vk::ConservativeRasterizationModeEXT::OVERESTIMATE => {
             let extra = state.extra_overestimation.clamp(0.0, MAX_EXTRA_OVERESTIMATION);
-            0.5 + SLACK + if extra.is_nan() { 0.0 } else { f64::from(extra) }
+            0.5 + SLACK + f64::from(OVERESTIMATION + if extra.is_nan() { 0.0 } else { extra })
         }
         vk::ConservativeRasterizationModeEXT::UNDERESTIMATE => -0.5 - SLACK,
         _ => 0.0,

@@ -17,8 +17,6 @@ pub struct FloatControls {
     toward_zero: u32,
     /// The widths whose denormals become zero, likewise.
     flushed: u32,
-    /// The widths whose denormals must be kept, likewise.
-    preserved: u32,
 }
 
 impl FloatControls {
@@ -33,18 +31,8 @@ impl FloatControls {
         self.flushed |= width;
     }
 
-    pub fn preserve_denormals(&mut self, width: u32) {
-        self.preserved |= width;
-    }
-
     pub fn round_toward_zero(&mut self, width: u32) {
         self.toward_zero |= width;
-    }
-
-    /// The same as [`Self::mode`], but with singles flushed wherever Vulkan allows it.
-    pub fn flushing_mode(&self, scalar: Scalar) -> FloatMode {
-        let mode = self.mode(scalar);
-        FloatMode { flushes: mode.flushes || mode.bits & !self.preserved == 32, ..mode }
     }
 
     /// How results of a type are rounded.

@@ -164,8 +164,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let [x, exponent] = operation.first()?;
         let ((scalar, x), (integer, exponents)) =
             (self.operand(x, Class::Float)?, self.operand(exponent, Class::Int)?);
-        // GLSL programs expect an underflow here to give zero, as it does on GPUs.
-        let mode = self.program.entry.floats.flushing_mode(scalar);
+        let mode = self.float_mode(scalar);
         let scale = |(x, exponent): (Val<'b>, Val<'b>)| {
             let exponent = integer.extend(exponent, Sign::Signed);
             let exponent = if integer.bits() == 64 {
@@ -173,7 +172,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             } else {
                 exponent
             };
-            mode.flush(mode.round(mode.rounding.ldexp(x, exponent)))
+            mode.round(mode.rounding.ldexp(x, exponent))
         };
         Ok(x.into_iter().zip(exponents).map(scale).collect())
     }
