@@ -1,16 +1,20 @@
 //! Compiles and runs routines on the chosen engine.
 
 mod preparation;
+mod routine;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use preparation::Preparation;
+pub use routine::Routine;
 use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
 use tuff_interp::Program;
 use tuff_ir::pass::vectorize;
-use tuff_ir::{ARGUMENT_COUNT, Function};
+use tuff_ir::{Form, Function, verify};
 use tuff_jit::{Code, InstructionSet};
+
+use crate::routine::Body;
 
 /// The most memory that one call of a routine may need for its private data.
 const MAX_PRIVATE_BYTES: u64 = 1 << 30;
@@ -79,36 +83,63 @@ impl Engine {
     /// Compiles a function. If the system refuses executable memory, it is interpreted instead.
     pub fn compile(&self, function: Function) -> Result<Routine, Error> {
         assert!(!self.debug.panic, "TUFF_DEBUG=panic asks for one");
+        self.compile_with_callees(&function, &mut Vec::new())
+    }
+
+    /// `compiled` has the callees so far, so that one with several callers is compiled once.
+    fn compile_with_callees(
+        &self,
+        function: &Function,
+        compiled: &mut Vec<(*const Function, Arc<Routine>)>,
+    ) -> Result<Routine, Error> {
+        if cfg!(debug_assertions)
+            && let Err(violation) = verify(function, Form::Built)
+        {
+            panic!("as it was built, {violation}");
+        }
         let private_bytes = u64::from(function.private_size) * u64::from(function.vectors);
         if private_bytes > MAX_PRIVATE_BYTES {
-            return Err(Error::PrivateMemory(function.name, private_bytes));
+            return Err(Error::PrivateMemory(function.name.clone(), private_bytes));
         }
-        let code = self.isa.and_then(|isa| self.generate(&function, isa));
-        let body = code.map(Body::Compiled).unwrap_or_else(|| {
-            let program = Program::new(&function);
+        let mut callees = Vec::new();
+        for callee in &function.callees {
+            let known = compiled.iter().find(|(known, _)| *known == Arc::as_ptr(callee));
+            let routine = match known {
+                Some((_, routine)) => Arc::clone(routine),
+                None => Arc::new(self.compile_with_callees(callee, compiled)?),
+            };
+            compiled.push((Arc::as_ptr(callee), Arc::clone(&routine)));
+            callees.push(routine);
+        }
+        let linked = (!callees.is_empty()).then(|| routine::link(function, &callees));
+        let body = self.body(linked.as_ref().unwrap_or(function));
+        Ok(Routine::new(body, function.tables.clone(), callees))
+    }
+
+    fn body(&self, function: &Function) -> Body {
+        let code = self.isa.and_then(|isa| self.generate(function, isa));
+        code.map(Body::Compiled).unwrap_or_else(|| {
+            let program = Program::new(function);
             self.show_ir(program.function());
             Body::Interpreted(Box::new(program))
-        });
-        Ok(Routine { body, _tables: function.tables })
+        })
     }
 
     fn generate(&self, function: &Function, isa: InstructionSet) -> Option<Code> {
         let function = vectorize(function);
         self.show_ir(&function);
-        match Code::new(&function, isa) {
-            Ok(code) => {
-                if self.debug.asm {
-                    log_listing(&format!("machine code of {}", function.name), &code.listing());
-                }
-                Some(code)
+        let code = Code::new(&function, isa).inspect_err(|error| {
+            if !self.has_reported_fallback.swap(true, Ordering::Relaxed) {
+                log!("no executable memory ({error}): using the interpreter, which is slow");
             }
-            Err(error) => {
-                if !self.has_reported_fallback.swap(true, Ordering::Relaxed) {
-                    log!("no executable memory ({error}): using the interpreter, which is slow");
-                }
-                None
-            }
+        });
+        let code = code.ok()?;
+        if self.debug.asm {
+            let title = format!("machine code of {}", function.name);
+            let start = code.addresses().start;
+            log_listing(&title, &format!("; offsets from {start:#x}\n{}", isa.listing(&function)));
         }
+        Some(code)
     }
 
     fn show_ir(&self, function: &Function) {
@@ -128,34 +159,4 @@ fn instruction_set(choice: EngineChoice) -> Option<InstructionSet> {
         EngineChoice::Interpreter => &[],
     };
     allowed.iter().copied().find(|isa| isa.is_supported())
-}
-
-/// A compiled function. Any number of threads may run it at once.
-#[derive(Debug)]
-pub struct Routine {
-    body: Body,
-    _tables: Vec<Arc<[u32]>>,
-}
-
-#[derive(Debug)]
-enum Body {
-    Compiled(Code),
-    Interpreted(Box<Program>),
-}
-
-impl Routine {
-    /// Runs the function. Its results are exact only in the default floating-point mode.
-    ///
-    /// # Safety
-    ///
-    /// With these arguments, every access and call that the function makes must be valid.
-    pub unsafe fn run(&self, arguments: [u64; ARGUMENT_COUNT]) {
-        // SAFETY: code is only compiled on a supported CPU, and the caller vouches for the rest.
-        unsafe {
-            match &self.body {
-                Body::Compiled(code) => code.run(arguments),
-                Body::Interpreted(program) => program.run(arguments),
-            }
-        }
-    }
 }

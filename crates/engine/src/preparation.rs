@@ -13,11 +13,11 @@ impl Preparation {
     /// Starts the thread, once in a process, if the JIT will be used and there is a core to spare.
     pub fn start(settings: &Settings) -> Self {
         static HAS_STARTED: AtomicBool = AtomicBool::new(false);
-        let is_useful = settings.threads > 1
-            && crate::instruction_set(settings.engine).is_some()
-            && !HAS_STARTED.swap(true, Ordering::Relaxed);
-        let spawn = || spawn_thread("tuff-prepare".to_owned(), tuff_jit::prepare).ok();
-        Self(is_useful.then(spawn).flatten())
+        let isa = crate::instruction_set(settings.engine)
+            .filter(|_| settings.threads > 1 && !HAS_STARTED.swap(true, Ordering::Relaxed));
+        Self(
+            isa.and_then(|isa| spawn_thread("tuff-prepare".to_owned(), move || isa.prepare()).ok()),
+        )
     }
 }
 

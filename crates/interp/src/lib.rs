@@ -8,7 +8,7 @@ mod memory;
 mod vector;
 
 use parking_lot::Mutex;
-use tuff_ir::pass::{Shape, promote};
+use tuff_ir::pass::{PROMOTE, Shape};
 use tuff_ir::{ARGUMENT_COUNT, Function};
 
 use crate::vector::{Stop, Vector};
@@ -25,7 +25,7 @@ pub struct Program {
 impl Program {
     /// Prepares a function.
     pub fn new(function: &Function) -> Self {
-        let function = promote(function);
+        let function = PROMOTE.run(function);
         Self { shape: Shape::of(&function), function, spare: Mutex::default() }
     }
 

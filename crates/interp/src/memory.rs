@@ -1,10 +1,10 @@
 //! The instructions that reach outside the function: loads, stores, atomics and calls.
 
 use std::ptr::with_exposed_provenance_mut;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicU32, AtomicU64, fence};
 
-use tuff_ir::{Access, AtomicOp, Function, Op, Type, Value, Width, eval};
+use tuff_ir::{Access, AtomicOp, Function, Memory, Op, Ordering, Type, Value, Width, eval};
 
 use crate::vector::Vector;
 
@@ -29,7 +29,7 @@ impl Vector {
         // SAFETY: passed on to the caller.
         unsafe {
             match function.op(value) {
-                Op::Load(access, _) => self.load(value, access, operands),
+                Op::Load(access, memory) => self.load(value, access, memory, operands),
                 Op::Store(access) => self.store(access, operands),
                 Op::LoadRuns(width) => self.compute(value, |vector, lane| {
                     read(vector.run_address(width, operands[0], &operands[1..], lane), width)
@@ -39,7 +39,12 @@ impl Vector {
                     write(address, width, self[operands[1]][lane]);
                 }),
                 Op::Atomic(op, _) => self.atomic(value, op, function.ty(value), operands),
-                Op::Fence => fence(SeqCst),
+                Op::Fence(ordering) => fence(match ordering {
+                    Ordering::Acquire => Acquire,
+                    Ordering::Release => Release,
+                    Ordering::AcquireRelease => AcqRel,
+                    Ordering::Sequential => SeqCst,
+                }),
                 Op::Call => {
                     let [callee, a, b, c, d] =
                         std::array::from_fn(|i| self.first_active(operands[i]));
@@ -47,6 +52,7 @@ impl Vector {
                         std::mem::transmute::<*mut (), Callee>(pointer(callee))(a, b, c, d);
                     self[value].fill(result);
                 }
+                op @ Op::CallFunction(_) => unreachable!("{op:?} is not linked"),
                 _ => {}
             }
         }
@@ -73,7 +79,7 @@ impl Vector {
         start + (lane % length) as u64 * u64::from(width.bytes())
     }
 
-    unsafe fn load(&mut self, load: Value, access: Access, operands: &[Value]) {
+    unsafe fn load(&mut self, load: Value, access: Access, memory: Memory, operands: &[Value]) {
         // As on the JIT, inactive lanes see what a uniform address holds.
         let is_uniform = operands.iter().all(|&v| self[v].iter().all(|&bits| bits == self[v][0]));
         let addresses = self.addresses(operands);
@@ -81,8 +87,16 @@ impl Vector {
             let element = &mut self[Value::at(load.index() + 1 + index)];
             element.fill(0);
             for (lane, address) in addresses.clone() {
-                // SAFETY: the caller vouches for the address.
-                element[lane] = unsafe { read(address + 4 * index as u64, access.width) };
+                let address = address + 4 * index as u64;
+                // SAFETY: the caller vouches for the address, which atomics need aligned.
+                element[lane] = unsafe {
+                    match memory {
+                        Memory::Atomic => {
+                            AtomicU32::from_ptr(pointer(address)).load(Relaxed).into()
+                        }
+                        _ => read(address, access.width),
+                    }
+                };
                 if is_uniform {
                     let bits = element[lane];
                     element.fill(bits);

@@ -1,5 +1,6 @@
 //! A function: a flat list of instructions in SSA form.
 
+use std::num::NonZero;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -10,6 +11,20 @@ pub const ARGUMENT_COUNT: usize = 4;
 
 /// The most lanes that a function can have.
 pub const MAX_LANES: usize = 16;
+
+/// The values that every function starts with.
+pub(crate) const ENTRY: [(Op, Type); ARGUMENT_COUNT + 3] = [
+    (Op::Argument(0), Type::I64),
+    (Op::Argument(1), Type::I64),
+    (Op::Argument(2), Type::I64),
+    (Op::Argument(3), Type::I64),
+    (Op::Lane, Type::I32),
+    (Op::VectorIndex, Type::I32),
+    (Op::Private, Type::I64),
+];
+
+/// Where in its source an instruction comes from: for a shader, a word of its SPIR-V.
+pub type Location = NonZero<u32>;
 
 /// An instruction and its result. Values are ordered as their instructions are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,7 +46,7 @@ impl Value {
 
 /// The target of forward jumps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Label(pub(crate) u32);
+pub struct Label(u32);
 
 impl Label {
     const COLD: u32 = 1 << 31;
@@ -58,6 +73,7 @@ struct Instruction {
     ty: Type,
     first_operand: u32,
     operand_count: u32,
+    location: Option<Location>,
 }
 
 /// The program of one lane.
@@ -73,23 +89,30 @@ pub struct Function {
     pub private_size: u32,
     /// Tables whose addresses are constants in the function. They must outlive its routine.
     pub tables: Vec<Arc<[u32]>>,
+    /// The functions that it calls.
+    pub callees: Vec<Arc<Function>>,
     instructions: Vec<Instruction>,
     operands: Vec<Value>,
-    pub(crate) label_count: usize,
+    label_count: usize,
 }
 
 impl Function {
     pub(crate) fn new(name: String, lanes: u32, capacity: usize) -> Self {
-        Self {
+        let mut function = Self {
             name,
             lanes,
             vectors: 1,
             private_size: 0,
             tables: Vec::new(),
+            callees: Vec::new(),
             instructions: Vec::with_capacity(capacity),
             operands: Vec::with_capacity(2 * capacity),
             label_count: 0,
+        };
+        for (op, ty) in ENTRY {
+            function.push(op, ty, &[], None);
         }
+        function
     }
 
     /// The number of instructions.
@@ -117,6 +140,12 @@ impl Function {
     #[inline]
     pub fn ty(&self, value: Value) -> Type {
         self.instructions[value.index()].ty
+    }
+
+    /// Where an instruction comes from, if that is known.
+    #[inline]
+    pub fn location(&self, value: Value) -> Option<Location> {
+        self.instructions[value.index()].location
     }
 
     /// An instruction's operands.
@@ -150,17 +179,44 @@ impl Function {
         following.take_while(|&value| matches!(self.op(value), Op::Parameter(_) | Op::Element(_)))
     }
 
-    pub(crate) fn push(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
+    /// The index of a callee, which is added if it is new.
+    pub(crate) fn callee_index(&mut self, callee: &Arc<Self>) -> u16 {
+        let known = self.callees.iter().position(|known| Arc::ptr_eq(known, callee));
+        let index = known.unwrap_or_else(|| {
+            self.callees.push(Arc::clone(callee));
+            self.callees.len() - 1
+        });
+        index.try_into().expect("a function has few callees")
+    }
+
+    pub(crate) fn new_label(&mut self) -> Label {
+        self.label_count += 1;
+        Label(self.label_count as u32 - 1)
+    }
+
+    pub(crate) fn push(
+        &mut self,
+        op: Op,
+        ty: Type,
+        operands: &[Value],
+        location: Option<Location>,
+    ) -> Value {
+        crate::interrupt::check_at(self.size());
         let (first_operand, operand_count) = (self.operands.len() as u32, operands.len() as u32);
         self.operands.extend_from_slice(operands);
-        self.instructions.push(Instruction { op, ty, first_operand, operand_count });
+        self.instructions.push(Instruction { op, ty, first_operand, operand_count, location });
         Value::at(self.size() - 1)
     }
 
     /// Turns an instruction that nothing uses into `Nothing`.
     pub(crate) fn erase(&mut self, value: Value) {
-        self.instructions[value.index()] =
-            Instruction { op: Op::Nothing, ty: Type::Void, first_operand: 0, operand_count: 0 };
+        self.instructions[value.index()] = Instruction {
+            op: Op::Nothing,
+            ty: Type::Void,
+            first_operand: 0,
+            operand_count: 0,
+            location: None,
+        };
     }
 
     /// Keeps only the arguments of a jump at the given rising positions.

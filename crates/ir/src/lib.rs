@@ -19,16 +19,23 @@
 //!
 //! [`Op`] defines the instructions, and [`eval`] their results, bit for bit.
 
+#![forbid(unsafe_code)]
+
 mod builder;
 mod emit;
 pub mod eval;
 mod function;
+pub mod interrupt;
 mod op;
 pub mod pass;
 mod text;
+mod verify;
 
-pub use builder::{Address, Builder, Operand, Val, Var, Words};
-pub use function::{ARGUMENT_COUNT, Function, Label, MAX_LANES, Value};
+pub use builder::{Address, Builder, Callee, CalleeBody, Operand, Val, Var, Words};
+pub use function::{ARGUMENT_COUNT, Function, Label, Location, MAX_LANES, Value};
 pub use op::{
-    Access, AtomicOp, BinaryOp, Condition, Memory, Op, Sharing, Signs, Type, UnaryOp, Width,
+    Access, AtomicOp, BinaryOp, Condition, Memory, Op, Ordering, Sharing, Signs, Type, UnaryOp,
+    Width,
 };
+pub use text::ParseError;
+pub use verify::{Form, Violation, verify};

@@ -1,9 +1,11 @@
 //! Types and operations. A comment that starts with a list in brackets names the operands.
 
+use strum::EnumString;
+
 use crate::Label;
 
 /// The type of a value in one lane. Integers have no sign; operations do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
 pub enum Type {
     /// No value.
     Void,
@@ -57,7 +59,7 @@ impl Type {
 }
 
 /// An operation on one value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
 pub enum UnaryOp {
     /// The correctly rounded square root.
     Sqrt,
@@ -104,7 +106,7 @@ pub enum UnaryOp {
 }
 
 /// An operation on two values of one type. Integers wrap, and are unsigned unless the name says so.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
 pub enum BinaryOp {
     /// The sum.
     Add,
@@ -185,7 +187,7 @@ impl BinaryOp {
 }
 
 /// A comparison of two values. Integers are unsigned unless the name says so.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
 pub enum Condition {
     /// `a == b`
     Equal,
@@ -243,7 +245,7 @@ pub struct Signs {
 }
 
 /// The size of an element in memory. Narrow ones are zero-extended to an `I32`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
 pub enum Width {
     /// 8 bits.
     Byte = 1,
@@ -279,7 +281,7 @@ impl Access {
 }
 
 /// Whether memory may change while a routine runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
 pub enum Memory {
     /// It may, so each load happens where it is written.
     Mutable,
@@ -287,6 +289,21 @@ pub enum Memory {
     Constant,
     /// As `Mutable`, and even the addresses of inactive lanes are readable, so loads need no mask.
     Clamped,
+    /// Other threads may write it meanwhile. Each lane's aligned word is read whole, with no order.
+    Atomic,
+}
+
+/// What a fence orders, as other threads see it. Accesses and atomics order nothing by themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
+pub enum Ordering {
+    /// Earlier loads before all later accesses.
+    Acquire,
+    /// All earlier accesses before later stores.
+    Release,
+    /// Both of those.
+    AcquireRelease,
+    /// Also earlier stores before later loads.
+    Sequential,
 }
 
 /// What an atomic writes. It returns the old value.
@@ -301,7 +318,7 @@ pub enum AtomicOp {
 }
 
 /// Who else may touch the memory of an atomic.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumString)]
 pub enum Sharing {
     /// Only this call of the routine, as with workgroup memory. Plain instructions suffice.
     Exclusive,
@@ -364,10 +381,12 @@ pub enum Op {
     Atomic(AtomicOp, Sharing),
     /// `[address, operand, comparator]`, all uniform: one shared atomic. Only passes make it.
     AtomicOnce(AtomicOp),
-    /// Orders earlier stores before later loads, as other threads see them.
-    Fence,
+    /// Orders accesses. No pass moves a mutable one across it.
+    Fence(Ordering),
     /// `[function, four arguments]`, all uniform: calls C code once.
     Call,
+    /// `[two arguments]`, uniform: runs the function's callee with this index, with all its lanes.
+    CallFunction(u16),
     /// `[address]`, uniform: ends the routine if the word there is not zero.
     Poll,
     /// Waits until every vector of the call has reached a barrier or ended.
@@ -424,8 +443,9 @@ impl Op {
                 | Self::StoreRuns(_)
                 | Self::Atomic(..)
                 | Self::AtomicOnce(_)
-                | Self::Fence
+                | Self::Fence(_)
                 | Self::Call
+                | Self::CallFunction(_)
                 | Self::Poll
                 | Self::Barrier
                 | Self::Fork

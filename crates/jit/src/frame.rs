@@ -66,6 +66,11 @@ impl Frames {
         Self { lines_below, lines_each, vectors: vectors as usize, spare: Mutex::default() }
     }
 
+    /// The number of vectors in a call.
+    pub fn vectors(&self) -> u32 {
+        self.vectors as u32
+    }
+
     /// The distance from one vector's frame to the next.
     pub fn stride(&self) -> u32 {
         (self.lines_each * size_of::<Line>()) as u32

@@ -1,95 +1,7 @@
-//! x86 instructions on temporaries: what `select` gives to `allocate`.
+//! Machine instructions on temporaries: what a target selects, and the allocator takes.
 
-use std::iter::repeat_n;
-
-use iced_x86::Code;
-
-use crate::flags::Flags;
-use crate::isa::InstructionSet;
-
-/// A value that is written once. The first stand for the registers themselves: 16 general, 32
-/// vector and 8 mask registers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Temp(pub u32);
-
-impl Temp {
-    /// The scratch register of instruction sequences and moves. It is never allocated.
-    pub const RAX: Self = Self(0);
-    pub const RCX: Self = Self(1);
-    pub const RDX: Self = Self(2);
-    pub const RSP: Self = Self(4);
-    /// The frame pointer, `rbp`.
-    pub const FRAME: Self = Self(5);
-    pub const RSI: Self = Self(6);
-    pub const RDI: Self = Self(7);
-    pub const R11: Self = Self(11);
-    pub const FIRST_VECTOR: Self = Self(16);
-    /// The scratch register of vector moves. It is never allocated.
-    pub const VECTOR_SCRATCH: Self = Self(31);
-    /// The scratch register of mask moves, `k0`, which cannot mask an instruction.
-    pub const MASK_SCRATCH: Self = Self(48);
-    pub const REGISTER_COUNT: usize = 56;
-
-    /// The temporary that stands for the scratch area. Those of all classes follow the registers.
-    pub fn parking(class: Class) -> Self {
-        Self(Self::REGISTER_COUNT as u32 + class as u32)
-    }
-
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    #[inline]
-    pub fn is_register(self) -> bool {
-        self.index() < Self::REGISTER_COUNT
-    }
-}
-
-/// A register file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    General,
-    Vector,
-    Mask,
-}
-
-impl Class {
-    pub const ALL: [Self; 3] = [Self::General, Self::Vector, Self::Mask];
-
-    /// The classes of the registers, and then of the parking places.
-    pub fn of_fixed_temps() -> Vec<Self> {
-        let registers = Self::ALL.into_iter().zip([16, 32, 8]);
-        registers.flat_map(|(class, count)| repeat_n(class, count)).chain(Self::ALL).collect()
-    }
-}
-
-/// How much of a register an operand uses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Size {
-    Byte,
-    Half,
-    Word,
-    Quad,
-    Xmm,
-    HalfVector,
-    Vector,
-    Mask,
-    /// A mask, as the last operand: the instruction leaves the other lanes as they are.
-    Merging,
-    /// A mask, as the last operand: the instruction gives zero in the other lanes.
-    Zeroing,
-}
-
-impl Size {
-    pub fn class(self) -> Class {
-        match self {
-            Self::Byte | Self::Half | Self::Word | Self::Quad => Class::General,
-            Self::Xmm | Self::HalfVector | Self::Vector => Class::Vector,
-            Self::Mask | Self::Merging | Self::Zeroing => Class::Mask,
-        }
-    }
-}
+use crate::registers::{Class, RegisterFile, Temp};
+use crate::target::Target;
 
 /// Where a value can be had. A 32-bit value in a general register has zeros above it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,8 +39,9 @@ impl Address {
     }
 }
 
+/// `Size` is how much of a register the instruction uses.
 #[derive(Clone, Copy, Debug)]
-pub enum Operand {
+pub enum Operand<Size> {
     None,
     /// A register that gets a new temporary.
     Write(Temp, Size),
@@ -170,25 +83,25 @@ pub struct Place {
 }
 
 #[derive(Debug)]
-pub enum Instruction {
-    /// An x86 instruction. One without a code is just the copy that its `Update` operand makes.
-    Plain(Option<Code>, [Operand; 4], Purpose),
+pub enum Instruction<T: Target> {
+    /// One without an opcode is just the copy that its `Update` operand makes.
+    Plain(Option<T::Opcode>, [Operand<T::Size>; 4], Purpose),
     /// Jumps if the flags meet the condition, or always if that is `None`.
-    Jump(Option<Flags>, PlaceId, Vec<Source>),
+    Jump(Option<T::Condition>, PlaceId, Vec<Source>),
     Label(PlaceId),
     Loop(PlaceId, Vec<Source>),
     Repeat(PlaceId, Vec<Source>),
-    /// Calls the first source with the others, and leaves the result in `rax`.
+    /// Calls the first source with the others, by the calling convention.
     Call(Vec<Source>),
     /// Where all vectors start.
     Fork(PlaceId),
     /// Goes on with the next vector, and later with this one, at the place if there is one.
     Yield(Option<PlaceId>, Resumptions),
     /// Ends the routine if the flags meet the condition.
-    Cancel(Flags),
+    Cancel(T::Condition),
 }
 
-impl Instruction {
+impl<T: Target> Instruction<T> {
     pub fn for_each_read(&self, mut visit: impl FnMut(Temp)) {
         match self {
             Self::Plain(_, operands, _) => {
@@ -232,7 +145,7 @@ impl Instruction {
 }
 
 /// Up to four operands, padded with `None`.
-pub fn operand_array(operands: &[Operand]) -> [Operand; 4] {
+pub fn operand_array<Size: Copy>(operands: &[Operand<Size>]) -> [Operand<Size>; 4] {
     let mut array = [Operand::None; 4];
     array[..operands.len()].copy_from_slice(operands);
     array
@@ -241,22 +154,31 @@ pub fn operand_array(operands: &[Operand]) -> [Operand; 4] {
 /// The words of one vector register, and then zeros.
 pub type Constant = [u32; 16];
 
-/// A bit for each lane of a constant truth value.
-pub fn mask_bits(words: &Constant) -> u16 {
-    words.iter().rev().fold(0, |bits, word| bits << 1 | (word >> 31) as u16)
-}
-
 #[derive(Debug)]
-pub struct Program {
-    pub isa: InstructionSet,
-    pub instructions: Vec<Instruction>,
+pub struct Program<T: Target> {
+    pub target: T,
+    pub registers: RegisterFile,
+    pub instructions: Vec<Instruction<T>>,
     /// The class of each temporary.
     pub classes: Vec<Class>,
     pub places: Vec<Place>,
     pub constants: Vec<Constant>,
 }
 
-impl Program {
+impl<T: Target> Program<T> {
+    /// A program without instructions, which has room for about `size` of them.
+    pub fn new(target: T, size: usize, places: usize) -> Self {
+        let registers = target.registers();
+        Self {
+            target,
+            instructions: Vec::with_capacity(size),
+            classes: registers.classes_of_fixed_temps(),
+            registers,
+            places: (0..places).map(|_| Place::default()).collect(),
+            constants: Vec::new(),
+        }
+    }
+
     /// Removes instructions without a purpose. Selection offers each value in several forms.
     pub fn remove_unread(&mut self) {
         let mut is_read = vec![false; self.classes.len()];

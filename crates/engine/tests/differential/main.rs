@@ -13,8 +13,8 @@ use std::io::{self, Write};
 use tuff_engine::Engine;
 use tuff_host::{DebugFlags, EngineChoice, Settings};
 use tuff_ir::Function;
-use tuff_ir::pass::{promote, vectorize, verify};
-use tuff_jit::{Code, InstructionSet};
+use tuff_ir::pass::vectorize;
+use tuff_jit::InstructionSet;
 
 use crate::memory::{MEMORY_BYTES, RESULT_BYTES};
 use crate::random::Random;
@@ -69,11 +69,12 @@ fn random_programs_give_the_same_bits_on_all_engines() {
         let _named = NamesSeedOnPanic(seed);
         let function = program::generate(seed);
         let vectorized = vectorize(&function);
-        assert_eq!(verify(&promote(&function)), Ok(()));
-        assert_eq!(verify(&vectorized), Ok(()));
+        for text in [function.to_string(), vectorized.to_string()] {
+            assert_eq!(text.parse::<Function>().unwrap().to_string(), text);
+        }
         for &(_, isa) in others.iter().filter(|(_, isa)| isa.lanes() <= function.lanes as usize) {
-            let code = Code::new(&vectorized, isa).unwrap();
-            only.inspect(|_| eprintln!("{isa:?} code:\n{}", code.listing()));
+            let listing = isa.listing(&vectorized);
+            only.inspect(|_| eprintln!("{isa:?} code:\n{listing}"));
         }
         let expected = run(&interpreter, &function, seed);
         for jit in &jits {

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Builder, Operand, Val};
 use crate::emit::PRIVATE;
-use crate::{ARGUMENT_COUNT, Access, AtomicOp, Memory, Op, Sharing, Type, Width};
+use crate::{ARGUMENT_COUNT, Access, AtomicOp, Memory, Op, Ordering, Sharing, Type, Width};
 
 /// The consecutive `I32`s that each lane loaded.
 pub type Words<'b> = SmallVec<[Val<'b>; 4]>;
@@ -194,9 +194,9 @@ impl Builder {
         self.emit(op, operand.ty, &operands)
     }
 
-    /// Orders earlier stores before later loads, as other threads see them. Nothing else needs it.
-    pub fn fence(&self) {
-        self.emit(Op::Fence, Type::Void, &[]);
+    /// Orders this thread's accesses, as other threads see them.
+    pub fn fence(&self, ordering: Ordering) {
+        self.emit(Op::Fence(ordering), Type::Void, &[]);
     }
 
     /// The address of `size` new, uninitialized bytes, aligned to 64, which all lanes share.

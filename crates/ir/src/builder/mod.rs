@@ -4,6 +4,7 @@
 //! mismatch of types is a bug in the caller, and panics.
 
 mod arithmetic;
+mod call;
 mod control;
 mod convert;
 mod lanes;
@@ -15,8 +16,9 @@ use std::cell::{RefCell, RefMut};
 use std::sync::Arc;
 
 use crate::emit::{Emitter, Values};
-use crate::{ARGUMENT_COUNT, Function, Op, Type, Value, eval};
+use crate::{ARGUMENT_COUNT, Function, Location, Op, Type, Value, eval};
 
+pub use call::{Callee, CalleeBody};
 pub use memory::{Address, Words};
 pub use value::{Operand, Val};
 pub use variable::Var;
@@ -43,6 +45,11 @@ impl Builder {
     pub fn finish(&self) -> Function {
         let empty = Function::new(String::new(), self.lanes(), 0);
         std::mem::replace(&mut self.emitter().function, empty)
+    }
+
+    /// Gives the instructions from here on a source location, which passes keep.
+    pub fn locate(&self, location: Option<Location>) {
+        self.emitter().location = location;
     }
 
     /// The number of instructions so far.

@@ -26,8 +26,7 @@ impl Emitter {
 
     pub fn label(&mut self) -> Label {
         self.flow.jumps.push(SmallVec::new());
-        self.function.label_count += 1;
-        Label(self.flow.jumps.len() as u32 - 1)
+        self.function.new_label()
     }
 
     pub fn jump(&mut self, label: Label, arguments: &[Value]) {

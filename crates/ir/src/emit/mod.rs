@@ -7,10 +7,14 @@ mod flow;
 mod scope;
 mod simplify;
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{ARGUMENT_COUNT, BinaryOp, Condition, Function, Memory, Op, Type, UnaryOp, Value};
+use crate::{
+    ARGUMENT_COUNT, BinaryOp, Condition, Function, Location, Memory, Op, Type, UnaryOp, Value,
+};
 
 pub use scope::Scope;
 
@@ -26,12 +30,16 @@ pub const PRIVATE: Value = Value::at(ARGUMENT_COUNT + 2);
 pub struct Emitter {
     pub function: Function,
     pub scope: Scope,
+    /// The source location of what is appended from now on.
+    pub location: Option<Location>,
     flow: flow::Flow,
     /// The latest instruction of each mergeable form.
     merged: FxHashMap<(Op, Type, [Value; 4]), Value>,
     /// The same for `PerLane`, which has more operands.
     tables: FxHashMap<Box<[Value]>, Value>,
     scratch: Option<u32>,
+    /// The private memory that all calls of functions pass their values through.
+    call_memory: Range<u32>,
 }
 
 impl Emitter {
@@ -39,23 +47,20 @@ impl Emitter {
         let mut emitter = Self {
             function: Function::new(name, lanes, capacity),
             scope: Scope::default(),
+            location: None,
             flow: flow::Flow::default(),
             tables: FxHashMap::default(),
             scratch: None,
+            call_memory: 0..0,
             merged: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
         };
-        for index in 0..ARGUMENT_COUNT {
-            emitter.push(Op::Argument(index as u8), Type::I64, &[]);
-        }
-        emitter.push(Op::Lane, Type::I32, &[]);
-        emitter.push(Op::VectorIndex, Type::I32, &[]);
-        emitter.push(Op::Private, Type::I64, &[]);
+        emitter.function.values().for_each(|value| emitter.scope.define(value));
         emitter
     }
 
     /// Appends an instruction as it is.
     pub fn push(&mut self, op: Op, ty: Type, operands: &[Value]) -> Value {
-        let value = self.function.push(op, ty, operands);
+        let value = self.function.push(op, ty, operands, self.location);
         self.scope.define(value);
         value
     }
@@ -119,7 +124,7 @@ impl Emitter {
         let op = Op::Constant(bits & ty.ones());
         *self.merged.entry((op, ty, Default::default())).or_insert_with(|| {
             self.scope.define_forever();
-            self.function.push(op, ty, &[])
+            self.function.push(op, ty, &[], None)
         })
     }
 
@@ -135,6 +140,15 @@ impl Emitter {
         let offset =
             self.scratch.unwrap_or_else(|| self.reserve_private(5 * 8 * self.function.lanes));
         *self.scratch.insert(offset)
+    }
+
+    /// The offset of `size` bytes of private memory, which are a call's until the next call.
+    pub fn call_memory(&mut self, size: u32) -> u32 {
+        if self.call_memory.len() < size as usize {
+            let start = self.reserve_private(size);
+            self.call_memory = start..start.saturating_add(size);
+        }
+        self.call_memory.start
     }
 
     pub fn truth(&mut self, truth: bool) -> Value {

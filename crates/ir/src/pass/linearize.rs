@@ -106,6 +106,7 @@ struct Linearizer<'a> {
 impl Linearizer<'_> {
     fn copy(&mut self, value: Value) {
         let source = self.rewrite.source;
+        self.rewrite.locate(value);
         match source.op(value) {
             Op::Label(label) => self.place(value, label),
             Op::Jump(label) => self.jump(value, label),

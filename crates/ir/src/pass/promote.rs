@@ -96,6 +96,7 @@ impl Promotion<'_> {
     fn copy(&mut self, value: Value, variables: &[Value]) {
         let source = self.rewrite.source;
         let operands = source.operands(value);
+        self.rewrite.locate(value);
         match source.op(value) {
             Op::Variable => {}
             Op::Get => {

@@ -15,6 +15,7 @@ impl<'a> Rewrite<'a> {
         let mut out = Emitter::new(source.name.clone(), source.lanes, source.size());
         out.function.vectors = source.vectors;
         out.function.private_size = source.private_size;
+        out.function.callees = source.callees.clone();
         for _ in 0..source.label_count() {
             out.label();
         }
@@ -23,6 +24,12 @@ impl<'a> Rewrite<'a> {
 
     pub fn finish(self) -> Function {
         self.out.function
+    }
+
+    /// Gives what is appended from now on the source location of an instruction.
+    #[inline]
+    pub fn locate(&mut self, value: Value) {
+        self.out.location = self.source.location(value);
     }
 
     /// What a value of the source became.

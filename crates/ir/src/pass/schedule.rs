@@ -92,6 +92,7 @@ impl Scheduler<'_> {
         if !op.is_control() {
             let operands: Values =
                 source.operands(value).iter().map(|&v| self.operand(v)).collect();
+            self.rewrite.locate(value);
             return self.rewrite.copy_with(value, &operands);
         }
         let parameters = source.results(self.shape.target(source, value));
@@ -102,16 +103,17 @@ impl Scheduler<'_> {
             let argument = |parameter: &Value| source.arguments(value)[parameter.index() - first];
             arguments.extend(parameters.iter().map(argument).map(|old| self.operand(old)));
         }
-        match op {
-            Op::Jump(label) => {
-                let condition = self.operand(source.operands(value)[0]);
+        let condition = matches!(op, Op::Jump(_)).then(|| self.operand(source.operands(value)[0]));
+        self.rewrite.locate(value);
+        match (op, condition) {
+            (Op::Jump(label), Some(condition)) => {
                 self.rewrite.out.jump_if(condition, label, &arguments);
             }
-            Op::Label(label) => {
+            (Op::Label(label), _) => {
                 let copies = self.rewrite.out.place(label);
                 self.rewrite.bind(parameters, &copies);
             }
-            Op::Loop => {
+            (Op::Loop, _) => {
                 let copies = self.rewrite.out.begin_loop(&arguments);
                 self.rewrite.bind(parameters, &copies);
             }

@@ -77,7 +77,7 @@ fn varies(op: Op, operands: &[Value], is_varying: impl Fn(Value) -> bool) -> boo
     match op {
         Op::Lane | Op::PerLane | Op::Active | Op::LoadRuns(_) | Op::Atomic(..) => true,
         Op::Load(access, _) | Op::Store(access) if access.stride != 0 => true,
-        Op::LaneBits | Op::StoreRuns(_) | Op::Call | Op::Poll => false,
+        Op::LaneBits | Op::StoreRuns(_) | Op::Call | Op::CallFunction(_) | Op::Poll => false,
         Op::Shuffle => operands.iter().all(|&operand| is_varying(operand)),
         _ => operands.iter().any(|&operand| is_varying(operand)),
     }

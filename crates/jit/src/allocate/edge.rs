@@ -2,16 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::registers::{Contents, EMPTY, RegisterSet, members};
+use super::contents::{Contents, EMPTY};
 use super::{Allocator, Section, Step};
-use crate::flags::Flags;
-use crate::machine::{Class, PlaceId, Source, Temp};
+use crate::machine::{PlaceId, Source};
+use crate::registers::{Class, RegisterSet, Temp, members};
+use crate::target::Target;
 
 /// Registers of each class that parameters and a loop's inputs leave for the code that follows.
 const WORKING_REGISTERS: usize = 3;
-
-/// The registers of a call's address and arguments.
-const CALL_REGISTERS: [Temp; 5] = [Temp::R11, Temp::RDI, Temp::RSI, Temp::RDX, Temp::RCX];
 
 /// Copies that happen all at once: where to, and from where.
 type Moves = SmallVec<[(Temp, Source); 8]>;
@@ -20,8 +18,13 @@ fn vacancies(contents: &Contents, among: RegisterSet) -> impl Iterator<Item = Te
     members(among).filter(|register| contents[register.index()].is_none())
 }
 
-impl Allocator<'_> {
-    pub(super) fn jump(&mut self, condition: Option<Flags>, place: PlaceId, arguments: &[Source]) {
+impl<T: Target> Allocator<'_, T> {
+    pub(super) fn jump(
+        &mut self,
+        condition: Option<T::Condition>,
+        place: PlaceId,
+        arguments: &[Source],
+    ) {
         let is_first = self.at_places[place].is_none();
         if is_first {
             let contents = self.surviving(place);
@@ -95,8 +98,9 @@ impl Allocator<'_> {
     }
 
     pub(super) fn call(&mut self, sources: &[Source]) {
+        let registers = self.program.registers.call;
         let sources = sources.iter().map(|&source| self.locate_source(source));
-        let moves = CALL_REGISTERS.into_iter().zip(sources).collect();
+        let moves = registers.into_iter().zip(sources).collect();
         self.move_all(moves);
         self.emit_clobbering(Step::Call);
     }

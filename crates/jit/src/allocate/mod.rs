@@ -4,25 +4,22 @@
 //! whose slot is ever read is stored there right where it is defined, so losing a register costs
 //! nothing on the spot, and paths that meet need only agree on what the registers hold.
 
+mod contents;
 mod edge;
 mod lifetimes;
-mod registers;
 mod slots;
 
-use iced_x86::Code;
-
+use self::contents::{Contents, EMPTY, Registers};
 use self::lifetimes::{Lifetimes, Position};
-use self::registers::{Contents, EMPTY, RegisterSet, Registers, allocatable, bit, members};
-pub use self::slots::Slots;
-use crate::flags::Flags;
-use crate::machine::{
-    Address, Class, Instruction, Operand, PlaceId, Program, Resumptions, Source, Temp,
-};
+pub use self::slots::{Slot, Slots};
+use crate::machine::{Address, Instruction, Operand, PlaceId, Program, Resumptions, Source};
+use crate::registers::{Class, RegisterSet, Temp, members};
+use crate::target::Target;
 
 /// An instruction whose temporaries are registers. Any other temporary stands for its slot.
 #[derive(Clone, Copy, Debug)]
-pub enum Step {
-    Plain(Code, [Operand; 4]),
+pub enum Step<T: Target> {
+    Plain(T::Opcode, [Operand<T::Size>; 4]),
     Move {
         to: Temp,
         from: Source,
@@ -32,13 +29,13 @@ pub enum Step {
         temp: Temp,
         register: Temp,
     },
-    Jump(Option<Flags>, PlaceId),
+    Jump(Option<T::Condition>, PlaceId),
     Label(PlaceId),
-    /// Calls the address in `r11`.
+    /// Calls out, with the address and the arguments in the registers of a call.
     Call,
     Fork(PlaceId),
     Yield(Option<PlaceId>, Resumptions),
-    Cancel(Flags),
+    Cancel(T::Condition),
     /// Ends the routine.
     End,
 }
@@ -52,15 +49,15 @@ enum Section {
     Edges,
 }
 
-pub struct Allocation {
-    pub steps: Vec<Step>,
+pub struct Allocation<T: Target> {
+    pub steps: Vec<Step<T>>,
     /// The number of places that steps name.
     pub places: usize,
     pub slots: Slots,
 }
 
-struct Allocator<'a> {
-    program: &'a Program,
+struct Allocator<'a, T: Target> {
+    program: &'a Program<T>,
     lifetimes: Lifetimes,
     allocatable: [RegisterSet; Class::ALL.len()],
     registers: Registers,
@@ -69,15 +66,15 @@ struct Allocator<'a> {
     needs_slot: Vec<bool>,
     position: Position,
     is_reachable: bool,
-    sections: [Vec<Step>; 3],
+    sections: [Vec<Step<T>>; 3],
     section: Section,
 }
 
-pub fn allocate(program: &Program) -> Allocation {
+pub fn allocate<T: Target>(program: &Program<T>) -> Allocation<T> {
     let mut allocator = Allocator {
         program,
         lifetimes: Lifetimes::of(program),
-        allocatable: Class::ALL.map(|class| allocatable(program.isa, class)),
+        allocatable: Class::ALL.map(|class| program.registers.allocatable(class)),
         registers: Registers::new(program.classes.len()),
         at_places: vec![None; program.places.len()],
         needs_slot: vec![false; program.classes.len()],
@@ -89,6 +86,7 @@ pub fn allocate(program: &Program) -> Allocation {
     for instruction in &program.instructions {
         allocator.allocate(instruction);
         allocator.position += 1;
+        tuff_ir::interrupt::check_at(allocator.position as usize);
     }
     allocator.emit(Step::End);
     let [mut steps, cold, edges] = allocator.sections;
@@ -97,8 +95,8 @@ pub fn allocate(program: &Program) -> Allocation {
     Allocation { steps, places: allocator.at_places.len(), slots }
 }
 
-impl Allocator<'_> {
-    fn allocate(&mut self, instruction: &Instruction) {
+impl<T: Target> Allocator<'_, T> {
+    fn allocate(&mut self, instruction: &Instruction<T>) {
         match *instruction {
             Instruction::Plain(code, operands, _) => self.plain(code, operands, instruction),
             Instruction::Jump(condition, place, ref arguments) => {
@@ -117,19 +115,24 @@ impl Allocator<'_> {
         }
     }
 
-    fn emit(&mut self, step: Step) {
+    fn emit(&mut self, step: Step<T>) {
         self.sections[self.section as usize].push(step);
     }
 
     /// Emits a step after which the registers hold nothing.
-    fn emit_clobbering(&mut self, step: Step) {
+    fn emit_clobbering(&mut self, step: Step<T>) {
         self.emit(step);
         self.registers.restore(&EMPTY);
     }
 
-    fn plain(&mut self, code: Option<Code>, mut operands: [Operand; 4], instruction: &Instruction) {
+    fn plain(
+        &mut self,
+        code: Option<T::Opcode>,
+        mut operands: [Operand<T::Size>; 4],
+        instruction: &Instruction<T>,
+    ) {
         let mut locked = 0;
-        instruction.for_each_read(|temp| locked |= self.registers.find(temp).map_or(0, bit));
+        instruction.for_each_read(|temp| locked |= self.registers.find(temp).map_or(0, Temp::bit));
         for operand in &mut operands {
             match operand {
                 Operand::Read(temp, _) => *temp = self.fetch(*temp, &mut locked),
@@ -155,7 +158,7 @@ impl Allocator<'_> {
                 _ => continue,
             };
             self.registers.assign(register, temp);
-            locked |= bit(register);
+            locked |= register.bit();
             (*operand, *defined) =
                 (Operand::Read(register, size), Some(Step::Define { temp, register }));
         }
@@ -183,7 +186,7 @@ impl Allocator<'_> {
             self.emit(Step::Move { to: register, from: Source::Temp(temp) });
             self.registers.assign(register, temp);
         }
-        *locked |= bit(register);
+        *locked |= register.bit();
         register
     }
 
@@ -220,7 +223,7 @@ impl Allocator<'_> {
     fn choose(&mut self, temp: Temp, from: Position, locked: RegisterSet) -> Temp {
         let candidates = self.allocatable(self.class(temp)) & !locked;
         let hint = self.registers.home(self.lifetimes.hints[temp.index()].unwrap_or(temp));
-        let mut preferred = members(candidates & bit(hint)).chain(members(candidates));
+        let mut preferred = members(candidates & hint.bit()).chain(members(candidates));
         preferred.find(|&register| self.is_free(register, from)).unwrap_or_else(|| {
             let mut next_use = |register| {
                 self.registers.occupant(register).map(|temp| self.lifetimes.next_use(temp, from))

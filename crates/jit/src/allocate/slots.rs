@@ -5,7 +5,18 @@ use std::collections::BinaryHeap;
 
 use super::lifetimes::Lifetimes;
 use crate::frame;
-use crate::machine::{Address, Class, Program, Temp};
+use crate::machine::Program;
+use crate::registers::{Class, Temp};
+use crate::target::Target;
+
+/// Where a temporary is kept in memory.
+#[derive(Clone, Copy)]
+pub enum Slot {
+    /// At an offset from the frame pointer of its vector.
+    Frame(i32),
+    /// At an offset from the stack pointer, for all vectors.
+    Stack(i32),
+}
 
 pub struct Slots {
     /// For each temporary: its offset from the frame pointer if negative, from the stack pointer if
@@ -18,12 +29,16 @@ pub struct Slots {
 }
 
 impl Slots {
-    pub(super) fn assign(program: &Program, lifetimes: &Lifetimes, needs_slot: &[bool]) -> Self {
+    pub(super) fn assign(
+        program: &Program<impl Target>,
+        lifetimes: &Lifetimes,
+        needs_slot: &[bool],
+    ) -> Self {
         let mut slots = Self { offsets: vec![0; needs_slot.len()], frame_size: 0, stack_size: 0 };
         let mut temps: Vec<_> = (0..needs_slot.len()).filter(|&temp| needs_slot[temp]).collect();
         temps.sort_unstable_by_key(|&temp| lifetimes.starts[temp]);
         // The largest come first, which keeps all aligned.
-        let vector = program.isa.bytes() as u32;
+        let vector = program.registers.vector_bytes;
         for (class, bytes) in [(Class::Vector, vector), (Class::General, 8), (Class::Mask, 2)] {
             slots.offsets[Temp::parking(class).index()] = frame::SCRATCH;
             // Each slot in the frame, with the end of the last lifetime that it was given to.
@@ -50,12 +65,12 @@ impl Slots {
         slots
     }
 
-    /// The address of a temporary's slot, if it has one.
-    pub fn address(&self, temp: Temp) -> Option<Address> {
+    /// A temporary's slot, if it has one.
+    pub fn of(&self, temp: Temp) -> Option<Slot> {
         match self.offsets[temp.index()] {
             0 => None,
-            offset @ ..0 => Some(Address::new(Temp::FRAME, offset)),
-            offset => Some(Address::new(Temp::RSP, offset)),
+            offset @ ..0 => Some(Slot::Frame(offset)),
+            offset => Some(Slot::Stack(offset)),
         }
     }
 }

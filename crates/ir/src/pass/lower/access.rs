@@ -1,8 +1,8 @@
-//! Loads and stores. Where addresses usually form a line, guards choose between that and a gather.
+//! Loads and stores. Where addresses usually are affine, guards choose between that and a gather.
 
 use super::Lowering;
 use crate::emit::{Emitter, PRIVATE, Values};
-use crate::pass::line::Guards;
+use crate::pass::affine::Guards;
 use crate::{Access, BinaryOp, Condition, Memory, Op, Type, UnaryOp, Value, Width};
 
 /// What disabled lanes load.
@@ -94,7 +94,7 @@ impl Request<'_> {
         Request { direction: Direction::Store(&elements), enabled, ..self }.emit_unmasked(out)
     }
 
-    fn emit_line(self, out: &mut Emitter) -> Values {
+    fn emit_strided(self, out: &mut Emitter) -> Values {
         match (self.access.stride, self.direction, out.function.constant(self.enabled)) {
             (0, ..) => self.emit_shared(out),
             (_, Direction::Store(_), None) => self.displaced(out).emit_masked_store(out),
@@ -146,8 +146,8 @@ impl Lowering<'_> {
         let mut guards = Guards::default();
         let elements = if !self.uniformity.is_varying(value) {
             request.emit_unmasked(self.out())
-        } else if let Some(line) = self.plan_line(value, request, &mut guards) {
-            self.guarded(value, &guards.0, line, request)
+        } else if let Some(strided) = self.plan_strided(value, request, &mut guards) {
+            self.guarded(value, &guards.0, strided, request)
         } else {
             self.scattered(value, request, Temperature::Hot)
         };
@@ -155,21 +155,21 @@ impl Lowering<'_> {
     }
 
     /// The access at a constant stride that does the same if the guards pass.
-    fn plan_line<'a>(
+    fn plan_strided<'a>(
         &mut self,
         value: Value,
         request: Request<'a>,
         guards: &mut Guards,
     ) -> Option<Request<'a>> {
         let &[base, offset, enabled, ..] = self.rewrite.source.operands(value) else { return None };
-        let (base_stride, offset_stride) = (self.lines.stride(base)?, self.lines.stride(offset)?);
+        let (base_stride, offset_stride) = (self.affine.stride(base)?, self.affine.stride(offset)?);
         let access =
             Access { stride: (base_stride + offset_stride).try_into().ok()?, ..request.access };
-        let base = self.lines.first(&mut self.rewrite, base, guards);
-        let offset = self.lines.rising(&mut self.rewrite, offset, guards);
+        let base = self.affine.first(&mut self.rewrite, base, guards);
+        let offset = self.affine.rising(&mut self.rewrite, offset, guards);
         let mut enabled = match access.stride == 0 && guards.0.is_empty() {
             true => request.enabled,
-            false => self.lines.assume(&mut self.rewrite, enabled, guards),
+            false => self.affine.assume(&mut self.rewrite, enabled, guards),
         };
         let out = self.out();
         let can_be_masked =
@@ -191,22 +191,24 @@ impl Lowering<'_> {
         &mut self,
         value: Value,
         guards: &[Value],
-        mut line: Request,
+        mut strided: Request,
         general: Request,
     ) -> Values {
         if guards.is_empty() {
-            return line.emit_line(self.out());
+            return strided.emit_strided(self.out());
         }
         let guards = self.merge_guards(guards);
         let out = self.out();
         let failures: Values = guards.into_iter().map(|guard| out.not(guard)).collect();
         let (otherwise, done) = (out.label().cold(), out.label());
         failures.into_iter().for_each(|failure| out.jump_if(failure, otherwise, &[]));
-        if let Direction::Load(memory) = &mut line.direction {
+        if let Direction::Load(memory) = &mut strided.direction
+            && *memory == Memory::Constant
+        {
             // It must stay behind its guards.
             *memory = Memory::Mutable;
         }
-        let elements = line.emit_line(out);
+        let elements = strided.emit_strided(out);
         out.jump(done, &elements);
         out.place(otherwise);
         let elements = self.scattered(value, general, Temperature::Cold);

@@ -12,7 +12,7 @@ mod division;
 mod each_lane;
 mod guards;
 
-use super::line::Lines;
+use super::affine::AffineValues;
 use super::liveness::Liveness;
 use super::rewrite::Rewrite;
 use super::{Shape, Uniformity};
@@ -25,7 +25,7 @@ pub fn lower(function: &Function) -> Function {
     let uniformity = Uniformity::of(function, &shape);
     let mut lowering = Lowering {
         rewrite: Rewrite::new(function),
-        lines: Lines::of(function, &shape, &uniformity),
+        affine: AffineValues::of(function, &shape, &uniformity),
         liveness: Liveness::of(function, &shape),
         uniformity: &uniformity,
         anchors: Vec::new(),
@@ -36,7 +36,7 @@ pub fn lower(function: &Function) -> Function {
 
 struct Lowering<'a> {
     rewrite: Rewrite<'a>,
-    lines: Lines<'a>,
+    affine: AffineValues<'a>,
     liveness: Liveness,
     uniformity: &'a Uniformity,
     /// For each value of the new function so far, the last instruction that it must follow.
@@ -46,9 +46,10 @@ struct Lowering<'a> {
 impl Lowering<'_> {
     fn copy(&mut self, value: Value) {
         let source = self.rewrite.source;
+        self.rewrite.locate(value);
         match source.op(value) {
-            Op::Loop => self.lines.begin_loop(&mut self.rewrite, value),
-            Op::Repeat => self.lines.end_loop(&mut self.rewrite, value),
+            Op::Loop => self.affine.begin_loop(&mut self.rewrite, value),
+            Op::Repeat => self.affine.end_loop(&mut self.rewrite, value),
             Op::Element(_) => {}
             Op::Load(..) if !self.liveness.is_read(value) => {
                 let zero = self.out().constant(Type::I32, 0);

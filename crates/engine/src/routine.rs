@@ -1,0 +1,78 @@
+//! A compiled function, and its calls of others.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+
+use tuff_interp::Program;
+use tuff_ir::{ARGUMENT_COUNT, Function};
+use tuff_jit::Code;
+
+thread_local! {
+    /// Why a callee failed: it was refused its private memory. That cannot unwind through generated
+    /// code, so it waits here until the caller has returned.
+    static FAILURE: Cell<Option<Box<dyn Any + Send>>> = const { Cell::new(None) };
+}
+
+/// A compiled function. Any number of threads may run it at once.
+#[derive(Debug)]
+pub struct Routine {
+    body: Body,
+    // The body holds the addresses of these.
+    _tables: Vec<Arc<[u32]>>,
+    callees: Vec<Arc<Routine>>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Body {
+    Compiled(Code),
+    Interpreted(Box<Program>),
+}
+
+impl Routine {
+    pub(crate) fn new(body: Body, tables: Vec<Arc<[u32]>>, callees: Vec<Arc<Self>>) -> Self {
+        Self { body, _tables: tables, callees }
+    }
+
+    /// Runs the function. Its results are exact only in the default floating-point mode.
+    ///
+    /// # Safety
+    ///
+    /// With these arguments, every access and call that the function makes must be valid.
+    pub unsafe fn run(&self, arguments: [u64; ARGUMENT_COUNT]) {
+        // SAFETY: code is only compiled on a supported CPU, and the caller vouches for the rest.
+        unsafe {
+            match &self.body {
+                Body::Compiled(code) => code.run(arguments),
+                Body::Interpreted(program) => program.run(arguments),
+            }
+        }
+        if !self.callees.is_empty()
+            && let Some(payload) = FAILURE.take()
+        {
+            resume_unwind(payload);
+        }
+    }
+}
+
+/// A function whose calls go to these routines, which must outlive its own.
+pub(crate) fn link(function: &Function, callees: &[Arc<Routine>]) -> Function {
+    let handle = |callee: &Arc<Routine>| Arc::as_ptr(callee).expose_provenance() as u64;
+    let handles: Vec<_> = callees.iter().map(handle).collect();
+    tuff_ir::pass::link(function, (run_callee as *const ()).expose_provenance() as u64, &handles)
+}
+
+/// Called by generated code.
+///
+/// # Safety
+///
+/// The arguments must be those of a `CallFunction` of this callee.
+unsafe extern "C" fn run_callee(callee: &Routine, first: u64, second: u64, _: u64) -> u64 {
+    // SAFETY: passed on to the caller.
+    let run = || unsafe { callee.run([first, second, 0, 0]) };
+    if let Err(payload) = catch_unwind(AssertUnwindSafe(run)) {
+        FAILURE.set(Some(payload));
+    }
+    0
+}
