@@ -1,7 +1,7 @@
 //! Descriptors: dynamic offsets, arrays, updates, and those that refer to nothing.
 
 use ash::vk::{self, DescriptorType as Type, Filter, Format, SamplerAddressMode as Mode};
-use harness::{Binding, Gpu, ImageInfo, Setup, Shader, View, each_engine};
+use harness::{Binding, Gpu, ImageInfo, Setup, Shader, View, each_engine, messages};
 
 fn one_texel<T: bytemuck::Pod>(gpu: &Gpu, format: Format, texel: T) -> View {
     gpu.view(gpu.image_with(ImageInfo::flat(format, [1, 1]), &[texel]).whole())
@@ -106,6 +106,39 @@ fn an_update_after_recording_may_change_the_format() {
             gpu.execute(commands).unwrap();
             assert_eq!(gpu.read::<f32>(red), [expected]);
         }
+    });
+}
+
+#[test]
+fn a_pipeline_stops_compiling_however_many_mixes_of_formats_it_meets() {
+    let shader = Shader::compute(
+        "layout(binding = 0) uniform sampler2D images[4];
+        layout(binding = 1) buffer Out { vec4 reds; };
+        #define RED(i) textureLod(images[i], vec2(0.5), 0).r
+        void main() { reds = vec4(RED(0), RED(1), RED(2), RED(3)); }",
+    );
+    Setup::new().alone().setting("TUFF_DEBUG", "ir").once(|gpu| {
+        let (sampler, reds) = (gpu.sampler(Filter::LINEAR, Mode::REPEAT), gpu.zeroed_buffer(16));
+        let views = [
+            (one_texel(gpu, Format::R8_UNORM, 255_u8), 1.0),
+            (one_texel(gpu, Format::R32_SFLOAT, 7.0_f32), 7.0),
+            (one_texel(gpu, Format::R16_SNORM, -32767_i16), -1.0),
+            (one_texel(gpu, Format::R16_SFLOAT, 0x4000_u16), 2.0),
+        ];
+        let mix = |number: usize| [0, 2, 4, 6].map(|shift| views[number >> shift & 3]);
+        let bindings = |number| {
+            [Binding::array(mix(number).map(|(view, _)| view.sampled(sampler))), reds.storage()]
+        };
+        let pipeline = gpu.compute(&shader, &bindings(0));
+        let run_all = || {
+            for number in 0..256 {
+                gpu.update(pipeline.descriptors.set, &bindings(number));
+                gpu.run(pipeline, [1; 3]);
+                assert_eq!(gpu.read::<f32>(reds), mix(number).map(|(_, red)| red));
+            }
+        };
+        let compiled = || messages(run_all).1.iter().filter(|it| it.ends_with("IR")).count();
+        assert_eq!([compiled(), compiled()], [64 + 1 + views.len(), 0]);
     });
 }
 

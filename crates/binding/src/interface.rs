@@ -14,6 +14,13 @@ const GUESSED_ELEMENTS: u32 = 16;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct DescriptorKey(SmallVec<[u64; 8]>);
 
+impl DescriptorKey {
+    /// Makes this the key of a variant that serves any views and samplers, by calls.
+    pub fn generalize(&mut self) {
+        self.0.clear();
+    }
+}
+
 /// Where the elements of one variable are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Place {
@@ -159,8 +166,9 @@ impl Interface {
         self.places.get(variable).copied().unwrap_or_default()
     }
 
-    pub(crate) fn guesses(&self) -> bool {
-        self.probes.iter().any(|probe| probe.element.is_none())
+    /// Whether a variant for `key` may meet a descriptor that the key does not describe.
+    pub(crate) fn guesses(&self, key: &DescriptorKey) -> bool {
+        key.0.len() < self.probes.len() || self.probes.iter().any(|probe| probe.element.is_none())
     }
 
     /// What `key` holds for a constant element, or else its guess for the array.

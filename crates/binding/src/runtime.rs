@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 use tuff_engine::Engine;
+use tuff_ir::interrupt::{self, Interrupted};
 
 use crate::Checker;
 use crate::resources::Routines;
@@ -20,6 +21,9 @@ pub enum CompileError {
     /// The engine refused the function.
     #[error(transparent)]
     Engine(#[from] tuff_engine::Error),
+    /// The device was lost meanwhile.
+    #[error(transparent)]
+    Interrupted(#[from] Interrupted),
 }
 
 /// An address for `value` that lasts as long as `all`, and is the same for equal values.
@@ -59,6 +63,14 @@ impl Runtime {
     /// The flag that loops poll.
     pub fn cancel_flag(&self) -> &AtomicU32 {
         &self.cancel
+    }
+
+    /// Runs `build`, which compiles something, unless all work must stop before it is done.
+    pub fn compile<T>(
+        &self,
+        build: impl FnOnce() -> Result<T, CompileError>,
+    ) -> Result<T, CompileError> {
+        interrupt::unless(&self.cancel, build)?
     }
 
     /// Whether all work should stop.

@@ -130,9 +130,11 @@ impl Kernel {
         let row_end = rows::row_end(reflection, grid, lanes);
         let row_end = row_end.filter(|_| !self.observes_workgroup && runtime.checker().is_none());
         let schedule = row_end.map_or(Schedule::Workgroups, Schedule::Rows);
-        let key = (self.interface.key(bindings), schedule, lanes);
-        let variant =
-            self.variants.get_or_build(&key, || self.build(runtime, &key.0, schedule, lanes))?;
+        let variant = self.variants.get_or_generalize(
+            (self.interface.key(bindings), schedule, lanes),
+            |(descriptors, ..)| descriptors.generalize(),
+            |(key, ..)| runtime.compile(|| self.build(runtime, key, schedule, lanes)),
+        )?;
         let Variant { ref routine, lanes, grain } = *variant;
         let launch = Launch { reflection, runtime, workers, grid, lanes, grain, routine, bindings };
         match schedule {

@@ -168,7 +168,11 @@ impl Stages {
         let descriptors = self.stages.iter().map(|stage| stage.interface.key(bindings)).collect();
         let key = Key { attributes, output, descriptors };
         self.is_used.store(true, Ordering::Relaxed);
-        self.variants.get_or_build(&key, || self.compile(runtime, &key))
+        self.variants.get_or_generalize(
+            key,
+            |key| key.descriptors.iter_mut().for_each(DescriptorKey::generalize),
+            |key| runtime.compile(|| self.compile(runtime, key)),
+        )
     }
 
     fn compile(&self, runtime: &Runtime, key: &Key) -> Result<Program, CompileError> {

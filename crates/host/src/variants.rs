@@ -1,4 +1,4 @@
-//! A bounded cache of the code compiled for each state that a pipeline or a command has met.
+//! A cache of the code compiled for each state that a pipeline or a command has met.
 
 use std::sync::Arc;
 
@@ -6,10 +6,10 @@ use parking_lot::Mutex;
 
 use crate::journal::compiling;
 
-/// How many variants one cache keeps.
-const CAPACITY: usize = 64;
+/// The number of variants from which new ones are made more general.
+const MAX_SPECIALIZED: usize = 64;
 
-/// Variants by key. When it is full, the one unused for longest is dropped.
+/// Variants by key. None is dropped, so that nothing is ever compiled twice.
 #[derive(Debug)]
 pub struct Variants<K, V> {
     /// The most recently used come first, so a run of similar draws makes one comparison each.
@@ -33,14 +33,27 @@ impl<K: Clone + PartialEq, V> Variants<K, V> {
             return Ok(variant);
         }
         let variant = Arc::new(compiling(build)?);
-        let mut entries = self.entries.lock();
-        entries.truncate(CAPACITY - 1);
-        entries.insert(0, (key.clone(), Arc::clone(&variant)));
+        self.entries.lock().insert(0, (key.clone(), Arc::clone(&variant)));
         Ok(variant)
     }
 
-    /// The variant for `key`, if it is cached.
-    pub fn get(&self, key: &K) -> Option<Arc<V>> {
+    /// The same, but once there are many variants, a new key shares one with others like it.
+    pub fn get_or_generalize<E>(
+        &self,
+        mut key: K,
+        generalize: impl FnOnce(&mut K),
+        build: impl FnOnce(&K) -> Result<V, E>,
+    ) -> Result<Arc<V>, E> {
+        if let Some(variant) = self.get(&key) {
+            return Ok(variant);
+        }
+        if self.entries.lock().len() >= MAX_SPECIALIZED {
+            generalize(&mut key);
+        }
+        self.get_or_build(&key, || build(&key))
+    }
+
+    fn get(&self, key: &K) -> Option<Arc<V>> {
         let mut entries = self.entries.lock();
         let position = entries.iter().position(|(candidate, _)| candidate == key)?;
         entries[..=position].rotate_right(1);
@@ -50,17 +63,20 @@ impl<K: Clone + PartialEq, V> Variants<K, V> {
 
 #[cfg(test)]
 mod tests {
-    use super::{CAPACITY, Variants};
+    use super::{MAX_SPECIALIZED, Variants};
 
     #[test]
-    fn the_least_recently_used_variant_is_dropped() {
-        let variants = Variants::default();
-        for key in 0..=CAPACITY {
-            variants.get_or_build(&key, || Ok::<_, ()>(key * 2)).unwrap();
-            variants.get(&0).unwrap();
+    fn keys_past_the_first_many_share_a_variant_and_nothing_is_built_twice() {
+        let (variants, mut built) = (Variants::default(), Vec::new());
+        for key in (1..=1000).chain(1..=1000) {
+            let build = |&key: &usize| {
+                built.push(key);
+                Ok::<_, ()>(key)
+            };
+            let variant = variants.get_or_generalize(key, |key| *key = 0, build).unwrap();
+            assert_eq!(*variant, if key <= MAX_SPECIALIZED { key } else { 0 });
         }
-        assert_eq!(variants.get(&1), None);
-        assert_eq!(variants.get(&2).as_deref(), Some(&4));
+        assert_eq!(built, Vec::from_iter((1..=MAX_SPECIALIZED).chain([0])));
     }
 
     #[test]

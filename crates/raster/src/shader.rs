@@ -69,11 +69,12 @@ impl FragmentShader {
             descriptors: descriptors.unwrap_or_default(),
             counts,
         };
-        self.variants.get_or_build(&key, || {
+        let generalize = |key: &mut VariantKey| key.descriptors.generalize();
+        self.variants.get_or_generalize(key, generalize, |key| {
             let shader = self.reflection();
             let style = Style { lanes: BLOCK_LANES, order: LaneOrder::of(shader), unrolls: false };
             let (first, size) =
-                self.compile(runtime, &key, style, |recipe, program| recipe.whole(program))?;
+                self.compile(runtime, key, style, |recipe, program| recipe.whole(program))?;
             let can_widen = runtime.engine().wide_lanes() > BLOCK_LANES && !shader.uses.subgroups;
             let packs = can_widen && is_worth_packing(shader, size) && can_pack(state, shader);
             Ok(Variant {
@@ -128,11 +129,14 @@ impl FragmentShader {
         style: Style,
         emit: impl for<'b> FnOnce(&Recipe<'b>, Option<&mut Program<'b>>) -> Result<T, Error>,
     ) -> Result<(Routine, T), CompileError> {
-        let b = &Builder::new("fragment", style.lanes);
-        let shader = self.shader.as_ref().map(|(shader, interface)| (&**shader, interface));
-        let mut program = shader.map(|shader| Program::new(b, shader, &key.descriptors, runtime));
-        let recipe = Recipe::new(b, &key.state, self.reflection(), style, key.counts);
-        let result = emit(&recipe, program.as_mut())?;
-        Ok((runtime.engine().compile(b.finish())?, result))
+        runtime.compile(|| {
+            let b = &Builder::new("fragment", style.lanes);
+            let shader = self.shader.as_ref().map(|(shader, interface)| (&**shader, interface));
+            let mut program =
+                shader.map(|shader| Program::new(b, shader, &key.descriptors, runtime));
+            let recipe = Recipe::new(b, &key.state, self.reflection(), style, key.counts);
+            let result = emit(&recipe, program.as_mut())?;
+            Ok((runtime.engine().compile(b.finish())?, result))
+        })
     }
 }

@@ -82,7 +82,7 @@ fn finish(Survey { mut plan, contents, .. }: Survey, program: &Program) -> Plan 
 }
 
 /// A stage and resources whose every answer is a new value that nothing is known about.
-struct Unknown<'b>(&'b Builder);
+pub struct Unknown<'b>(pub &'b Builder);
 
 impl<'b> Unknown<'b> {
     fn value(&self, ty: Type) -> Val<'b> {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod bad_input;
+mod calls;
 mod control_flow;
 mod float_controls;
 mod intuition;

@@ -4,13 +4,12 @@
 //! that instruction, view key and sampler key. Such routines are compiled on first use, and shared
 //! by all pipelines of the device.
 
-use std::hash::BuildHasher;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 use tuff_engine::{Engine, Routine};
 use tuff_host::{describe_panic, log};
 use tuff_ir::{Builder, Type, Val};
@@ -19,15 +18,13 @@ use tuff_texture::SamplerKey;
 
 use super::locate::Located;
 use super::request::{Keys, OPERANDS, Operation, Request};
+use super::trie::Trie;
 use crate::Descriptor;
 use crate::frame::{frame_size, load_slot, store_slot};
 use crate::runtime::intern;
 
 /// The size of a frame. Results replace the first operands.
 pub(super) const FRAME_SIZE: u32 = frame_size(OPERANDS);
-
-/// How many routines a device keeps. Any more are compiled each time that they are needed.
-const CAPACITY: usize = 1 << 13;
 
 /// What is known of an operand when the shader is compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,26 +45,19 @@ struct Site {
     lanes: u32,
 }
 
-#[derive(Debug)]
-struct Entry {
-    site: usize,
-    keys: Keys,
-    routine: Routine,
-}
-
 /// The routines of one device.
 #[derive(Debug)]
 pub(crate) struct Routines {
     pub engine: Arc<Engine>,
     cancel: Arc<AtomicU32>,
     sites: Mutex<FxHashSet<Arc<Site>>>,
-    /// A hash table that only grows, so that finding a routine takes no lock.
-    table: OnceLock<Box<[OnceLock<Box<Entry>>]>>,
+    /// By the address of their site, and their keys.
+    table: Trie<(usize, Keys), Routine>,
 }
 
 impl Routines {
     pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>) -> Self {
-        Self { engine, cancel, sites: Mutex::default(), table: OnceLock::new() }
+        Self { engine, cancel, sites: Mutex::default(), table: Trie::default() }
     }
 
     /// Emits a call that performs `request`. Both descriptors must be uniform.
@@ -98,29 +88,9 @@ impl Routines {
         })
     }
 
-    /// Finds or compiles the routine for a site and keys, and hands it to `run`.
-    fn with_routine(
-        &self,
-        site: &Site,
-        keys: Keys,
-        run: impl FnOnce(&Routine),
-    ) -> Result<(), tuff_engine::Error> {
-        let table = self.table.get_or_init(|| (0..CAPACITY).map(|_| OnceLock::new()).collect());
-        let address = std::ptr::from_ref(site).addr();
-        let (before, after) =
-            table.split_at(FxBuildHasher.hash_one((address, keys)) as usize % CAPACITY);
-        for slot in after.iter().chain(before) {
-            if slot.get().is_none() {
-                let routine = self.compile(site, keys)?;
-                // If another thread was first, its entry is checked like any other.
-                let _ = slot.set(Box::new(Entry { site: address, keys, routine }));
-            }
-            if let Some(entry) = slot.get().filter(|it| (it.site, it.keys) == (address, keys)) {
-                run(&entry.routine);
-                return Ok(());
-            }
-        }
-        self.compile(site, keys).map(|routine| run(&routine))
+    fn routine(&self, site: &Site, keys: Keys) -> Result<&Routine, tuff_engine::Error> {
+        self.table
+            .get_or_try_insert((std::ptr::from_ref(site).addr(), keys), || self.compile(site, keys))
     }
 
     /// The routine's arguments are the image's descriptor, the sampler's, and the frame.
@@ -159,7 +129,7 @@ unsafe extern "C" fn dispatch(
     let keys = Keys { view, sampler: if samples { sampler_key } else { SamplerKey::default() } };
     // SAFETY: the routine was built for this site's frame, and checks the descriptor itself.
     let run = |routine: &Routine| unsafe { routine.run([image as u64, sampler as u64, frame, 0]) };
-    let cause = match catch_unwind(AssertUnwindSafe(|| routines.with_routine(site, keys, run))) {
+    let cause = match catch_unwind(AssertUnwindSafe(|| routines.routine(site, keys).map(run))) {
         Ok(Ok(())) => return 1,
         Ok(Err(error)) => error.to_string(),
         Err(payload) => describe_panic(&*payload),

@@ -7,6 +7,7 @@
 mod indirect;
 mod locate;
 mod request;
+mod trie;
 
 use std::mem::offset_of;
 
@@ -46,7 +47,7 @@ impl Interface {
         bindings: Val<'b>,
         runtime: &'a Runtime,
     ) -> ShaderResources<'a, 'b> {
-        let frame = self.guesses().then(|| b.private(indirect::FRAME_SIZE));
+        let frame = self.guesses(key).then(|| b.private(indirect::FRAME_SIZE));
         let watcher = runtime.checker().map(|checker| Watcher::new(b, checker, self, bindings));
         ShaderResources { b, interface: self, key, runtime, bindings, frame, watcher }
     }

@@ -10,7 +10,7 @@ use super::{Definition, Program};
 use crate::error::{Error, Fallible, Fault, require};
 use crate::module::{Id, Instruction};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Function {
     pub return_type: Id,
     /// The type and ID of each parameter.
@@ -18,6 +18,8 @@ pub struct Function {
     /// The blocks, ordered so that only back edges lead backwards and each construct is a run.
     pub blocks: Vec<Block>,
     pub loops: Vec<Loop>,
+    /// Whether calls of it are real ones.
+    pub is_outlined: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -67,8 +69,7 @@ impl Program {
     ) -> Result<(), Error> {
         let at_header = |fault: Fault| fault.at(header.place());
         let [return_type, id] = header.first().map_err(at_header)?;
-        let mut function =
-            Function { return_type, parameters: Vec::new(), blocks: Vec::new(), loops: Vec::new() };
+        let mut function = Function { return_type, ..Function::default() };
         let mut open = None;
         for instruction in rest {
             if instruction.op == Op::FunctionEnd && open.is_none() {

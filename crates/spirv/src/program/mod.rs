@@ -10,6 +10,7 @@ pub mod functions;
 pub mod globals;
 pub mod induction;
 pub mod interface;
+pub mod outlining;
 pub mod size;
 pub mod structure;
 pub mod types;
@@ -128,6 +129,12 @@ impl Program {
     /// Whether a load that is not atomic may be meant to see what other workgroups store.
     pub fn has_coherent_accesses(&self) -> bool {
         self.has_vulkan_memory_model || self.decorations.has_coherent
+    }
+
+    /// At least the depth to which calls, loops and types nest, and so to which translation recurses.
+    pub fn nesting_bound(&self) -> usize {
+        let types = self.types.iter().map(|ty| ty.depth as usize).max().unwrap_or(0);
+        types + self.functions.iter().map(|function| 1 + function.loops.len()).sum::<usize>()
     }
 
     fn is_workgroup_size(&self, id: Id) -> bool {

@@ -1,11 +1,15 @@
-//! Estimates of how much IR a piece of code becomes, which decide what is unrolled.
+//! Estimates of how much IR a piece of code becomes, which decide what is unrolled or outlined.
 
 use spirv::Op;
 
 use super::functions::Block;
+use super::outlining::Outlining;
 use super::{Definition, Program};
 use crate::limits::MAX_NESTING;
 use crate::module::{Id, Instruction};
+
+/// The size of a call that is not inlined.
+const CALL_SIZE: u32 = 50;
 
 pub fn total_size(blocks: &[Block]) -> u32 {
     blocks.iter().fold(0, |total, block| total.saturating_add(block.size))
@@ -34,10 +38,17 @@ impl Program {
 
     /// Adds to each reachable block the sizes of the functions that it calls.
     pub(super) fn add_sizes_of_calls(&mut self) {
-        self.inlined_size(self.entry.function, 0, &mut vec![None; self.functions.len()]);
+        let (mut known, mut outlining) = (vec![None; self.functions.len()], Outlining::new(self));
+        self.size_of_call(self.entry.function, 0, &mut known, &mut outlining);
     }
 
-    fn inlined_size(&mut self, function: Id, depth: u32, known: &mut [Option<u32>]) -> u32 {
+    fn size_of_call(
+        &mut self,
+        function: Id,
+        depth: u32,
+        known: &mut [Option<u32>],
+        outlining: &mut Outlining,
+    ) -> u32 {
         let Definition::Function(index) = self.definition(function) else { return 0 };
         let index = index as usize;
         if let Some(size) = known[index].or((depth > MAX_NESTING).then_some(u32::MAX)) {
@@ -45,14 +56,16 @@ impl Program {
         }
         // A function that is met again before its size is known is recursive.
         known[index] = Some(u32::MAX);
-        let mut blocks = std::mem::take(&mut self.functions[index].blocks);
-        for block in &mut blocks {
-            for &callee in &block.calls {
-                block.size = block.size.saturating_add(self.inlined_size(callee, depth + 1, known));
+        for block in 0..self.functions[index].blocks.len() {
+            for callee in self.functions[index].blocks[block].calls.clone() {
+                let added = self.size_of_call(callee, depth + 1, known, outlining);
+                let size = &mut self.functions[index].blocks[block].size;
+                *size = size.saturating_add(added);
             }
         }
-        let size = total_size(&blocks);
-        (self.functions[index].blocks, known[index]) = (blocks, Some(size));
-        size
+        let size = total_size(&self.functions[index].blocks);
+        let is_outlined = outlining.pays(self, function, size);
+        self.functions[index].is_outlined = is_outlined;
+        *known[index].insert(if is_outlined { CALL_SIZE } else { size })
     }
 }

@@ -53,7 +53,8 @@ pub struct Type {
     pub alignment: u32,
     /// Whether it is or holds a logical pointer.
     pub has_pointers: bool,
-    depth: u32,
+    /// The levels of types inside it.
+    pub depth: u32,
 }
 
 #[derive(Debug)]

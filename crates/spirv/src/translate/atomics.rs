@@ -1,7 +1,7 @@
 //! Atomics on buffers, shared memory and texels.
 
 use spirv::Op;
-use tuff_ir::{Address, AtomicOp, BinaryOp, Sharing, Type as IrType, Val};
+use tuff_ir::{Address, AtomicOp, BinaryOp, Memory, Sharing, Type as IrType, Val};
 use tuff_math::{Rounding, max_number, min_number};
 
 use super::Translator;
@@ -75,10 +75,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub(super) fn atomic(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let b = self.b;
+        let (b, operands @ [_, scope, semantics]) = (self.b, operation.first()?);
         let (scalar, site @ Site { address, sharing }) =
-            self.atomic_site(operation.first()?, operation.ty)?;
+            self.atomic_site(operands, operation.ty)?;
         self.note_synchronization();
+        let order = self.order([scope, semantics]);
+        self.fence(order.before());
         let ty = scalar.ir_type();
         let mut operand = |index: usize| {
             let [id] = operation.skip(index).first()?;
@@ -89,7 +91,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             (Op::AtomicLoad, _) if ty.is_wide() => {
                 b.compare_exchange(sharing, address, b.zero(IrType::I64), b.zero(IrType::I64))
             }
-            (Op::AtomicLoad, _) => b.load(ty, address),
+            (Op::AtomicLoad, _) => b.load_from(Memory::Atomic, ty, address),
             (Op::AtomicCompareExchange, _) => {
                 b.compare_exchange(sharing, address, operand(4)?.to_bits(), operand(5)?.to_bits())
             }
@@ -108,6 +110,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             (_, None) => b.atomic(AtomicOp::Exchange, sharing, address, operand(3)?.to_bits()),
         };
+        self.fence(order.after());
         Ok(Scalars::from_slice(&[old.bitcast(ty)]))
     }
 
@@ -142,6 +145,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (_, Site { address, sharing }) =
             self.atomic_site([pointer, scope, semantics], value.ty)?;
         let bits = self.flatten(value)?[0].to_bits();
+        self.fence(self.order([scope, semantics]).before());
         match bits.ty().is_wide() {
             true => drop(self.b.atomic(AtomicOp::Exchange, sharing, address, bits)),
             false => self.b.store(address, bits),

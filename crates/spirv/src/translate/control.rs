@@ -1,4 +1,4 @@
-//! Blocks, branches and inlined calls.
+//! Blocks and branches.
 //!
 //! Each block starts at an IR label. Blocks come in structured order and lanes meet at every label,
 //! so invocations reconverge as early as SPIR-V allows.
@@ -8,12 +8,12 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use spirv::Op;
-use tuff_ir::{Builder, Label, Val, Var};
+use tuff_ir::{Builder, Label, Location, Val, Var};
 
 use super::Translator;
 use super::scalar::Class;
 use super::values::{Operation, Scalars, Value, Visit};
-use crate::error::{Error, Fallible, Fault, require, within};
+use crate::error::{Error, Fallible, Fault, within};
 use crate::limits::MAX_NESTING;
 use crate::module::{Id, Instruction};
 use crate::program::constants::truncate;
@@ -66,13 +66,8 @@ impl<'a> Frame<'a> {
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
-    /// Translates the entry point's function.
-    pub(super) fn function_body(&mut self) -> Result<(), Error> {
-        self.inline(&[])
-    }
-
     /// Translates the current frame's function, with its parameters bound to `arguments`.
-    fn inline(&mut self, arguments: &[Value<'a>]) -> Result<(), Error> {
+    pub(super) fn function_body(&mut self, arguments: &[Value<'a>]) -> Result<(), Error> {
         let function = self.frame.function;
         self.spend(function.blocks.len())?;
         self.begin_visit(0);
@@ -125,6 +120,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let block = &self.frame.function.blocks[index];
         for instruction in self.program.module.instructions_from(block.body) {
             let at = |fault: Fault| fault.at(instruction.place());
+            self.b.locate(Location::new(instruction.word));
             self.observe_instruction(instruction);
             if instruction.word == block.terminator {
                 return self.terminator(instruction).map_err(at);
@@ -150,31 +146,6 @@ impl<'a, 'b> Translator<'a, 'b> {
         within(self.nesting as usize, MAX_NESTING as usize, "levels of nested calls and loops")?;
         body(self)?;
         self.nesting -= 1;
-        Ok(())
-    }
-
-    fn call(&mut self, instruction: Instruction<'a>) -> Result<(), Error> {
-        let program = self.program;
-        let operation = self.operation(instruction)?;
-        let function = program.function(operation.first::<1>()?[0])?;
-        require(function.parameters.len() == operation.rest(1).len(), "wrong argument count")?;
-        let arguments = function.parameters.iter().zip(operation.rest(1)).map(|(&[ty, _], &id)| {
-            let ty = program.ty(ty)?;
-            Ok(Value { ty, ..self.value_of_type(id, ty)? })
-        });
-        let arguments: SmallVec<[Value; 8]> = arguments.collect::<Fallible<_>>()?;
-        let returns = program.ty(function.return_type)?;
-        require(self.are_alike(returns, operation.ty), "the function returns another type")?;
-
-        let caller = std::mem::replace(&mut self.frame, Frame::new(function, self.b));
-        self.inline(&arguments)?;
-        let callee = std::mem::replace(&mut self.frame, caller);
-        let result = match callee.carried.get(&Carried::Result) {
-            Some(cells) => self.read_cells(cells),
-            None => self.constant_scalars(operation.ty, |_| 0)?,
-        };
-        let value = self.make_value(operation.ty, &result)?;
-        self.define(operation.id, value);
         Ok(())
     }
 

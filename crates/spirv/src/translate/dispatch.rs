@@ -19,8 +19,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.spend(1)?;
         match instruction.op {
             Op::Nop | Op::Line | Op::NoLine | Op::SelectionMerge | Op::LoopMerge => Ok(()),
-            // Engines keep mutable accesses in order, which is all that acquire and release need.
             Op::MemoryBarrier => {
+                self.fence(self.order(instruction.first()?).alone());
                 self.observe_barrier(Synchronization::Fence);
                 self.note_synchronization();
                 Ok(())
@@ -34,7 +34,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::CopyMemorySized => self.copy_memory_sized(instruction.first()?),
             Op::AtomicStore => self.atomic_store(instruction.first()?),
             Op::ImageWrite => self.image_write(instruction),
-            Op::ControlBarrier => self.control_barrier(instruction.operand(0)?),
+            Op::ControlBarrier => self.control_barrier(instruction.first()?),
             Op::DemoteToHelperInvocation => self.demote(),
             Op::EmitVertex | Op::EndPrimitive | Op::EmitStreamVertex | Op::EndStreamPrimitive => {
                 self.geometry_instruction(instruction)

@@ -61,7 +61,7 @@ impl<'a> Translator<'a, '_> {
         self.rolled_loops -= 1;
         if self.arrive(the_loop.blocks.start) {
             self.uses(|uses| &mut uses.loops);
-            self.b.poll(self.resources.cancel_flag());
+            self.b.poll(self.cancel_flag);
         }
         self.b.end_loop();
         self.unpin(&pinned);

@@ -1,12 +1,13 @@
 //! Translation of an entry point into IR, in one walk over its instructions.
 //!
-//! Calls are inlined and composites are split into scalars. Only reachable blocks are visited, so
+//! Most calls are inlined, and composites are split into scalars. Only reachable blocks are visited, so
 //! code that constants switch off costs nothing.
 
 mod arithmetic;
 mod arrays;
 mod atomics;
 mod bits;
+mod calls;
 mod chains;
 mod composite;
 mod control;
@@ -23,6 +24,7 @@ mod loops;
 mod memory;
 mod observe;
 mod offset;
+mod ordering;
 mod packing;
 mod pointers;
 mod regions;
@@ -33,7 +35,7 @@ mod subgroup;
 mod values;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tuff_ir::{Builder, Label, Val, Var};
+use tuff_ir::{Builder, Callee, Label, Val, Var};
 
 use self::control::Frame;
 use self::locals::{Backing, Local};
@@ -42,10 +44,17 @@ use crate::error::{Error, Fallible, require, within};
 use crate::limits::MAX_INLINED_SIZE;
 use crate::module::Id;
 use crate::program::Program;
+use crate::program::functions::Function;
 use crate::reflection::{ShaderStage, Uses};
 use crate::resources::Resources;
 use crate::stage::{Outputs, Stage};
 use crate::survey::{Plan, Survey};
+
+/// The deepest nesting that is sure to fit the stack of a caller, which may be as small as 128 KiB.
+const SHALLOW: usize = 12;
+
+/// The stack for any nesting within the limits, in an unoptimized build too.
+const DEEP_STACK_BYTES: usize = 8 << 20;
 
 /// Why a program is being translated.
 pub enum Pass<'a> {
@@ -77,6 +86,10 @@ struct Translator<'a, 'b> {
     flushed: FxHashSet<tuff_ir::Value>,
     /// The bits of each half that was made from bits.
     half_bits: FxHashMap<tuff_ir::Value, Val<'b>>,
+    /// The outlined functions that have been translated.
+    callees: FxHashMap<Id, Callee>,
+    /// The address of the flag that loops poll.
+    cancel_flag: Val<'b>,
     /// Where terminated invocations go.
     exit: Label,
     /// Whether a fragment invocation has been terminated or demoted.
@@ -106,42 +119,62 @@ pub fn translate<'a, 'b>(
     stage: &'a mut dyn Stage<'b>,
 ) -> Result<Outputs<'b>, Error> {
     let function = program.function(program.entry.function)?;
-    let helper = (program.stage == ShaderStage::Fragment).then(|| stage.is_helper()).flatten();
-    let mut translator = Translator {
-        b,
-        program,
-        pass,
-        resources,
-        stage,
-        values: Values::new(program),
-        frame: Frame::new(function, b),
-        locals: Vec::new(),
-        cells: Vec::new(),
-        arrays: FxHashMap::default(),
-        inputs: Vec::new(),
-        contractible: FxHashSet::default(),
-        flushed: FxHashSet::default(),
-        half_bits: FxHashMap::default(),
-        exit: b.label(),
-        discarded: b.var(b.bool(false)),
-        started_as_helper: helper.unwrap_or(b.bool(false)),
-        line: None,
-        nesting: 0,
-        rolled_loops: 0,
-        copies: 1,
-        spent: 0,
-        initial_size: b.size(),
-    };
-    translator.observe_start();
-    translator.fetch_inputs();
-    translator.allocate_arrays();
-    translator.declare_globals()?;
-    translator.function_body()?;
-    b.place(translator.exit);
-    Ok(translator.outputs())
+    let run = move || Translator::new(program, function, pass, b, resources, stage).entry_point();
+    if program.nesting_bound() <= SHALLOW { run() } else { stacker::grow(DEEP_STACK_BYTES, run) }
 }
 
-impl Translator<'_, '_> {
+impl<'a, 'b> Translator<'a, 'b> {
+    fn new(
+        program: &'a Program,
+        function: &'a Function,
+        pass: Pass<'a>,
+        b: &'b Builder,
+        resources: &'a mut dyn Resources<'b>,
+        stage: &'a mut dyn Stage<'b>,
+    ) -> Self {
+        Self {
+            b,
+            program,
+            pass,
+            cancel_flag: resources.cancel_flag(),
+            resources,
+            stage,
+            values: Values::new(program),
+            frame: Frame::new(function, b),
+            locals: Vec::new(),
+            cells: Vec::new(),
+            arrays: FxHashMap::default(),
+            inputs: Vec::new(),
+            contractible: FxHashSet::default(),
+            flushed: FxHashSet::default(),
+            half_bits: FxHashMap::default(),
+            callees: FxHashMap::default(),
+            exit: b.label(),
+            discarded: b.var(b.bool(false)),
+            started_as_helper: b.bool(false),
+            line: None,
+            nesting: 0,
+            rolled_loops: 0,
+            copies: 1,
+            spent: 0,
+            initial_size: b.size(),
+        }
+    }
+
+    fn entry_point(mut self) -> Result<Outputs<'b>, Error> {
+        if self.program.stage == ShaderStage::Fragment {
+            self.started_as_helper = self.stage.is_helper().unwrap_or(self.started_as_helper);
+        }
+        self.observe_start();
+        self.fetch_inputs();
+        self.allocate_arrays();
+        self.declare_globals()?;
+        self.function_body(&[])?;
+        self.b.locate(None);
+        self.b.place(self.exit);
+        Ok(self.outputs())
+    }
+
     fn plan(&self) -> &Plan {
         match &self.pass {
             Pass::Survey(survey) => &survey.plan,

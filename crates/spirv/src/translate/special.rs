@@ -69,7 +69,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         !self.is_helper()
     }
 
-    pub(super) fn control_barrier(&mut self, execution_scope: Id) -> Fallible {
+    pub(super) fn control_barrier(
+        &mut self,
+        [execution_scope, scope, semantics]: [Id; 3],
+    ) -> Fallible {
+        let order = self.order([scope, semantics]);
+        self.fence(order.before());
         let has_groups =
             matches!(self.program.stage, ShaderStage::Compute | ShaderStage::TessellationControl);
         if self.literal(execution_scope)? == Scope::Subgroup as u32 {
@@ -78,6 +83,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         } else if has_groups {
             self.workgroup_barrier();
         }
+        self.fence(order.after());
         Ok(())
     }
 
