@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tuff_ir::{Address, Builder, Type, Val};
+use tuff_ir::{Address, Builder, Form, Type, Val, verify};
 use tuff_math::subgroup;
 
 use crate::error::Error;
@@ -52,6 +52,7 @@ pub fn survey(program: &Program) -> Result<Plan, Error> {
         let b = Builder::new("survey", subgroup::SIZE);
         let pass = Pass::Survey(&mut survey);
         translate::translate(program, pass, &b, &mut Unknown(&b), &mut Unknown(&b))?;
+        debug_assert_eq!(verify(&b.finish(), Form::Built).map_err(|it| it.to_string()), Ok(()));
         // An array that moved to memory gives no constants, so more code may turn out reachable.
         if !survey.plan.in_memory.iter().any(|(id, _)| survey.gave_constants.contains(id)) {
             return Ok(finish(survey, program));
