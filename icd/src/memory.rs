@@ -2,11 +2,11 @@
 
 use std::ffi::{c_int, c_void};
 use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
+use std::sync::Arc;
 
 use ash::vk;
 use tuff_device::capability::newer::MEMORY_ALLOCATE_ZERO_INITIALIZE;
 use tuff_device::{Device, Memory, Result, invalid};
-use tuff_host::Span;
 
 use crate::abi::{Allocator, Chain, Handle, Out, entry_points};
 
@@ -20,14 +20,14 @@ unsafe fn flags(info: &vk::MemoryAllocateInfo<'_>) -> vk::MemoryAllocateFlags {
     info.find::<vk::MemoryAllocateFlagsInfo<'_>>().map(|info| info.flags).unwrap_or_default()
 }
 
-unsafe fn allocate(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Result<Memory> {
+unsafe fn allocate(device: &Arc<Device>, info: &vk::MemoryAllocateInfo<'_>) -> Result<Memory> {
     let size = info.allocation_size;
     let host = info.find::<vk::ImportMemoryHostPointerInfoEXT<'_>>();
     let memory = match (imported_descriptor(info), host.filter(|host| !host.handle_type.is_empty()))
     {
         (Some(..0), _) => Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into()),
         (Some(descriptor), _) => Memory::import(device, size, BorrowedFd::borrow_raw(descriptor)),
-        (None, Some(host)) => Memory::borrow(device, Span::new(host.p_host_pointer.cast(), size)),
+        (None, Some(host)) => Memory::borrow(device, host.p_host_pointer.cast(), size),
         (None, None) => allocate_new(device, info),
     }?;
     if !flags(info).contains(vk::MemoryAllocateFlags::DEVICE_ADDRESS_CAPTURE_REPLAY) {

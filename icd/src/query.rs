@@ -6,7 +6,8 @@ use ash::vk;
 use tuff_device::{
     QueryKind, QueryPool, QueryResults, Result, TIME_DOMAINS, calibrated_timestamps,
 };
-use tuff_host::{Span, log};
+use tuff_host::log;
+use tuff_memory::Span;
 
 use crate::abi::{Allocator, Handle, Out, entry_points, enumerate, record, slice, slice_mut};
 

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_device::{
-    Batch, Commands, MemoryBinding, Point, Result, Semaphore, SparseBind, invalid, require,
-};
+use tuff_device::{Batch, Commands, MemoryBinding, Point, Result, Semaphore, invalid, require};
+use tuff_memory::{SparseBind, SparseBinds};
 
 use crate::abi::{Chain, Handle, entry_points, slice};
 
@@ -68,20 +67,24 @@ unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>) -> Result<Batch> {
     let binds = buffers
         .chain(images)
         .flat_map(|(resource, binds)| binds.iter().map(|bind| sparse_bind(resource, bind)));
-    let binds = binds.collect::<Result<Vec<_>>>()?;
+    let binds = SparseBinds::plan(binds.collect::<Result<_>>()?)?;
     let waits = slice(info.p_wait_semaphores, info.wait_semaphore_count);
     let signals = slice(info.p_signal_semaphores, info.signal_semaphore_count);
     let mut batch = semaphore_batch(info, waits, signals);
-    batch.commands.push(Commands::single(move |_| binds.iter().try_for_each(SparseBind::apply)));
+    batch.commands.push(Commands::single(move |_| Ok(binds.apply()?)));
     Ok(batch)
 }
 
 unsafe fn sparse_bind(resource: &MemoryBinding, bind: &vk::SparseMemoryBind) -> Result<SparseBind> {
+    let addresses = resource.memory().ok_or_else(|| invalid!("the resource is not sparse"))?;
     Ok(SparseBind {
-        range: Arc::clone(resource.memory().ok_or_else(|| invalid!("the resource is not sparse"))?),
+        target: Arc::clone(addresses.allocation()),
         offset: bind.resource_offset,
         size: bind.size,
-        source: bind.memory.optional().map(|memory| (Arc::clone(memory), bind.memory_offset)),
+        source: bind
+            .memory
+            .optional()
+            .map(|memory| (Arc::clone(memory.allocation()), bind.memory_offset)),
     })
 }
 

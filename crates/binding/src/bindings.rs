@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::lease::resolve;
+use tuff_memory::{Allocation, handle};
+
 use crate::{Descriptor, DescriptorSet, MAX_PUSH_CONSTANTS, MAX_SETS, SetLayout};
 
 /// Host memory that holds descriptors.
@@ -26,8 +27,8 @@ impl Region {
         if offset + Descriptor::SIZE > self.size as usize {
             return Descriptor::NULL;
         }
-        // SAFETY: a region's bytes belong to its `BoundSet`, or to a buffer that was live when the
-        // running commands bound it. Any bytes are a descriptor.
+        // SAFETY: a region's bytes belong to its `BoundSet`, which also holds a descriptor
+        // buffer's memory. Any bytes are a descriptor.
         unsafe { (self.address as *const Descriptor).byte_add(offset).read_unaligned() }
     }
 }
@@ -41,11 +42,19 @@ pub struct BoundSet {
     pub(crate) dynamic: Region,
     set: Option<Arc<DescriptorSet>>,
     moved: Option<Arc<[Descriptor]>>,
+    /// The memory of a set that lies in a descriptor buffer.
+    buffer: Option<Arc<Allocation>>,
 }
 
 impl Default for BoundSet {
     fn default() -> Self {
-        Self { descriptors: Region::empty(), dynamic: Region::empty(), set: None, moved: None }
+        Self {
+            descriptors: Region::empty(),
+            dynamic: Region::empty(),
+            set: None,
+            moved: None,
+            buffer: None,
+        }
     }
 }
 
@@ -72,11 +81,10 @@ impl BoundSet {
 
     /// A set that lies in a descriptor buffer. At a wild address it has only null descriptors.
     pub fn at_address(address: u64, layout: &SetLayout) -> Self {
-        let descriptors = resolve(address).map_or_else(Region::empty, |(_, bytes)| Region {
-            address: bytes.address(),
-            size: bytes.size().min(layout.size() as u64) as u32,
-        });
-        Self { descriptors, ..Self::default() }
+        let Some((_, bytes)) = handle::resolve(address) else { return Self::default() };
+        let span = bytes.span().clamp(0, layout.size() as u64);
+        let descriptors = Region { address: span.address(), size: span.size() as u32 };
+        Self { descriptors, buffer: bytes.allocation().cloned(), ..Self::default() }
     }
 }
 
@@ -104,6 +112,15 @@ impl Bindings {
     pub fn bind(&mut self, number: u32, set: BoundSet) {
         if let Some(slot) = self.sets.get_mut(number as usize) {
             *slot = set;
+        }
+    }
+
+    /// Unbinds the sets that lie in host memory which the application has taken back.
+    pub fn forget_withdrawn_sets(&mut self) {
+        for set in &mut self.sets {
+            if set.buffer.as_deref().is_some_and(Allocation::is_withdrawn) {
+                *set = BoundSet::default();
+            }
         }
     }
 

@@ -2,19 +2,17 @@
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use tuff_host::Span;
 use tuff_image::View;
+use tuff_memory::Span;
+use tuff_memory::handle::{GenerationalHandle, is_live, resolve};
 use tuff_texture::{Sampler, ViewKey, ViewState};
-
-use crate::Lease;
-use crate::lease::{is_live, resolve};
 
 /// A reference to a resource, a sampler, or both. All zeros are the null descriptor.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Descriptor {
-    /// The stamp of the resource's lease. `address` means nothing once that is revoked.
-    pub(crate) stamp: u64,
+    /// The resource's generational handle. `address` means nothing once that is revoked.
+    pub(crate) handle: u64,
     /// The first byte of a buffer range, or the table of an image view.
     pub(crate) address: u64,
     /// The length of a buffer range in bytes.
@@ -36,7 +34,7 @@ impl Descriptor {
 
     /// Reads as zero and ignores writes.
     pub const NULL: Self = Self {
-        stamp: 0,
+        handle: 0,
         address: 0,
         size: 0,
         extra: 0,
@@ -44,29 +42,29 @@ impl Descriptor {
         sampler: Sampler::NULL,
     };
 
-    /// The first `range` of the bytes `available` up to a buffer's end, which must stay valid while
-    /// `lease` is in force. `view` is null unless it is a texel buffer.
-    pub fn buffer(lease: &Lease, available: Span, range: u64, view: ViewKey) -> Self {
-        Self::stamped_buffer(lease.stamp(), available, range, view)
+    /// The first `range` of the bytes `available` up to a buffer's end, which `handle`
+    /// must own. `view` is null unless it is a texel buffer.
+    pub fn buffer(handle: &GenerationalHandle, available: Span, range: u64, view: ViewKey) -> Self {
+        Self::buffer_with_handle(handle.bits(), available, range, view)
     }
 
     /// As [`buffer`](Self::buffer), from a device address. A wild one gives a null descriptor.
     pub fn at_address(address: u64, range: u64, view: ViewKey) -> Self {
-        let describe = |(stamp, available)| Self::stamped_buffer(stamp, available, range, view);
-        resolve(address).map_or(Self::NULL, describe)
+        let Some((handle, available)) = resolve(address) else { return Self::NULL };
+        Self::buffer_with_handle(handle, available.span(), range, view)
     }
 
-    fn stamped_buffer(stamp: u64, available: Span, range: u64, view: ViewKey) -> Self {
+    fn buffer_with_handle(handle: u64, available: Span, range: u64, view: ViewKey) -> Self {
         let saturate = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
         let size = saturate(range.min(available.size()));
         let extra = saturate(available.size() - u64::from(size));
-        Self { stamp, address: available.address(), size, extra, view, ..Self::NULL }
+        Self { handle, address: available.address(), size, extra, view, ..Self::NULL }
     }
 
-    /// An image view, which must stay where it is while `lease` is in force. Only a storage image
+    /// An image view, which `handle` must own. Only a storage image
     /// sees the view's slicing.
     pub fn image(
-        lease: &Lease,
+        handle: &GenerationalHandle,
         view: &View,
         ty: vk::DescriptorType,
         layout: vk::ImageLayout,
@@ -79,7 +77,7 @@ impl Descriptor {
         };
         let address = &raw const plane.table as u64;
         Self {
-            stamp: lease.stamp(),
+            handle: handle.bits(),
             address,
             extra: layout.as_raw() as u32,
             view: state.into(),
@@ -101,24 +99,22 @@ impl Descriptor {
 
     /// The state of the view, or that of no view if it is gone.
     pub(crate) fn live_view(&self) -> ViewKey {
-        if is_live(self.stamp) { self.view } else { ViewKey::NULL }
+        if is_live(self.handle) { self.view } else { ViewKey::NULL }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use tuff_host::Span;
+    use tuff_memory::{GenerationalHandle, Span};
     use tuff_texture::ViewKey;
 
     use super::Descriptor;
-    use crate::Lease;
 
     #[test]
     fn a_dynamic_offset_cannot_leave_the_buffer() {
-        let (lease, mut memory) = (Lease::new().unwrap(), [0_u8; 100]);
-        // SAFETY: `memory` outlives the span.
-        let available = unsafe { Span::new(memory.as_mut_ptr(), 100) };
-        let descriptor = Descriptor::buffer(&lease, available, 64, ViewKey::NULL);
+        let (handle, mut memory) = (GenerationalHandle::new().unwrap(), [0_u8; 100]);
+        let available = Span::from(&mut memory[..]);
+        let descriptor = Descriptor::buffer(&handle, available, 64, ViewKey::NULL);
         let sizes = [0, 36, 40, 100, u32::MAX].map(|offset| descriptor.offset_by(offset).size);
         assert_eq!(sizes, [64, 64, 60, 0, 0]);
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ash::vk;
 use bytemuck::Pod;
-use tuff_binding::Lease;
-use tuff_host::Span;
+
+use tuff_memory::{GenerationalHandle, SharedSpan, Span};
 
 use crate::capability::limits::MAX_ALLOCATION_SIZE;
 use crate::{DebugName, Device, Error, Memory, MemoryBinding, Object, Result, invalid};
@@ -20,14 +20,14 @@ pub struct Buffer {
     /// Its memory.
     pub memory: MemoryBinding,
     /// Keeps its descriptors and device addresses live.
-    pub lease: Lease,
+    pub handle: GenerationalHandle,
     /// Its name in messages.
     pub name: DebugName,
 }
 
 impl Object for Buffer {
     fn destroy(&self) {
-        self.lease.revoke();
+        self.handle.revoke();
         self.memory.release();
     }
 
@@ -48,13 +48,16 @@ impl Buffer {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
         let is_captured = flags.contains(vk::BufferCreateFlags::DEVICE_ADDRESS_CAPTURE_REPLAY);
-        let lease = match (replayed, is_captured) {
-            (0, false) => Lease::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?,
-            (0, true) => Lease::capture().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?,
-            _ => Lease::replay(replayed).ok_or_else(|| Error::unavailable_address(replayed))?,
+        let handle = match (replayed, is_captured) {
+            (0, false) => GenerationalHandle::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?,
+            (0, true) => {
+                GenerationalHandle::capture(size).ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?
+            }
+            _ => GenerationalHandle::replay(replayed, size)
+                .ok_or_else(|| Error::unavailable_address(replayed))?,
         };
         let (memory, name) = Default::default();
-        let buffer = Self { size, flags, memory, lease, name };
+        let buffer = Self { size, flags, memory, handle, name };
         if flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
             buffer.bind(&Memory::sparse_range(device, size)?, 0)?;
         }
@@ -64,9 +67,11 @@ impl Buffer {
     /// Binds the buffer to `memory`, from `offset` on.
     pub fn bind(&self, memory: &Arc<Memory>, offset: u64) -> Result {
         self.memory.bind(memory, offset, self.size)?;
+        self.handle.own_bytes(self.shared_span(0, vk::WHOLE_SIZE));
+        self.memory.add_dependent(&self.handle);
         // A replay knows the address already, and may use it without asking.
         if self.flags.contains(vk::BufferCreateFlags::DEVICE_ADDRESS_CAPTURE_REPLAY) {
-            self.lease.device_address(self.span());
+            self.handle.device_address();
         }
         Ok(())
     }
@@ -81,7 +86,7 @@ impl Buffer {
 
     /// The address through which shaders reach it. It is its opaque capture address too.
     pub fn device_address(&self) -> u64 {
-        self.lease.device_address(self.span())
+        self.handle.device_address()
     }
 
     /// The value at `offset`.
@@ -90,13 +95,18 @@ impl Buffer {
     }
 
     /// Its bytes: none if it is destroyed or has no memory.
-    pub fn span(&self) -> Span {
+    pub fn span(&self) -> Span<'_> {
         self.memory.span().unwrap_or_default()
+    }
+
+    /// As many of the `size` bytes at `offset` as it has, to be kept.
+    pub fn shared_span(&self, offset: u64, size: u64) -> SharedSpan {
+        self.memory.bytes().map(|bytes| bytes.clamp(offset, size)).unwrap_or_default()
     }
 
     /// The `size` bytes at `offset`, or an error that says why they are not all there.
     /// `size` may be `VK_WHOLE_SIZE`.
-    pub fn range(&self, offset: u64, size: u64) -> Result<Span> {
+    pub fn range(&self, offset: u64, size: u64) -> Result<Span<'_>> {
         let Self { name, size: limit, .. } = self;
         let span = self.memory.span();
         let span = span.ok_or_else(|| invalid!("buffer {name} is destroyed or has no memory"))?;

@@ -2,13 +2,14 @@
 
 use std::fmt::Display;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
 use std::time::{Duration, Instant};
 
 use ash::vk;
 use tuff_binding::Runtime;
 use tuff_engine::Engine;
-use tuff_host::{Journal, Reports, Settings, Workers, log, spin_until};
+use tuff_host::{Journal, Reports, Settings, Workers, log};
+use tuff_os::spin_until;
 use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
@@ -149,6 +150,15 @@ impl Device {
             }
         }
         Ok(())
+    }
+
+    /// Waits until the commands that run now have ended. It does not wait for a queue that is
+    /// blocked, since the calling thread may be the one to unblock it.
+    pub(crate) fn wait_for_running_commands(&self) {
+        // Pairs with `Progress::resume`: we see the queue busy, or it sees the caller's changes.
+        fence(Ordering::SeqCst);
+        // On a lost device, this fails only once all commands have stopped.
+        let _ = self.wait(u64::MAX, self.watchdog.pause_test());
     }
 
     /// Stops all work and ends all waits. Only the first cause is reported.

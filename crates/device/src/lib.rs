@@ -26,7 +26,7 @@ pub use command::{CommandBuffer, Commands, Counters, Execution, Statistic};
 pub use device::Device;
 pub use error::{Error, Result};
 pub use instance::{Instance, Interface};
-pub use memory::{Heap, Memory, MemoryBinding, Reservation, SparseBind};
+pub use memory::{Heap, Memory, MemoryBinding, Reservation};
 pub use object::{DebugName, Object};
 pub use pipeline::{
     EntryPoint, Executable, Grid, Kernel, ModuleIdentifier, Pipeline, PipelineCache, PipelineKind,

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 
-use tuff_host::{Settings, spawn_thread};
+use tuff_host::Settings;
+use tuff_os::spawn_thread;
 
 /// A short-lived thread that prepares the compiler. Dropping this waits for it.
 #[derive(Debug)]

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_binding::Runtime;
-use tuff_host::{PerWorker, Span};
+use tuff_host::PerWorker;
+use tuff_memory::SharedSpan;
 use tuff_raster::{OutOfMemory, Rasterizer};
 
-use crate::assembly::{Cursor, Elements, Indices};
+use crate::assembly::{Cursor, Elements, IndexList, Indices};
 use crate::worker::Worker;
 use crate::{FeedbackBuffers, Setup, Totals};
 
@@ -50,29 +51,22 @@ pub struct DrawArguments {
 }
 
 /// The bound part of an index buffer.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct IndexBuffer {
     /// Its bytes.
-    pub span: Span,
+    pub bytes: SharedSpan,
     /// The type of its indices.
     pub index_type: vk::IndexType,
 }
 
 impl IndexBuffer {
-    /// The indices from `first` on. A misaligned buffer has none.
+    /// The indices from `first` on.
     fn indices(&self, first: u32) -> Indices<'_> {
-        fn typed<T: bytemuck::Pod>(bytes: &[u8], first: u32) -> &[T] {
-            let whole = &bytes[..bytes.len() - bytes.len() % size_of::<T>()];
-            let all = bytemuck::try_cast_slice(whole).unwrap_or_default();
-            all.get(first as usize..).unwrap_or_default()
-        }
-        // SAFETY: the span is readable, and Vulkan forbids writing indices that a draw reads.
-        let bytes =
-            unsafe { std::slice::from_raw_parts(self.span.as_ptr(), self.span.size() as _) };
+        let bytes = self.bytes.span();
         match self.index_type {
-            vk::IndexType::UINT8_KHR => Indices::U8(typed(bytes, first)),
-            vk::IndexType::UINT16 => Indices::U16(typed(bytes, first)),
-            _ => Indices::U32(typed(bytes, first)),
+            vk::IndexType::UINT8_KHR => Indices::U8(IndexList::new(bytes, first)),
+            vk::IndexType::UINT16 => Indices::U16(IndexList::new(bytes, first)),
+            _ => Indices::U32(IndexList::new(bytes, first)),
         }
     }
 }

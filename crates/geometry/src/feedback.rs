@@ -1,6 +1,6 @@
 //! Transform feedback. Workers capture vertices in parallel; they are then appended in API order.
 
-use tuff_host::Span;
+use tuff_memory::SharedSpan;
 use tuff_spirv::{Feedback, Reflection, Slot};
 
 use crate::StreamCounters;
@@ -11,10 +11,10 @@ pub const MAX_FEEDBACK_BUFFERS: usize = 8;
 pub const MAX_STREAMS: usize = 16;
 
 /// A bound transform feedback buffer.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct FeedbackBuffer {
     /// Its bound part.
-    pub span: Span,
+    pub bytes: SharedSpan,
     /// The byte offset of the next vertex: the value of its counter.
     pub position: u64,
 }
@@ -85,7 +85,7 @@ impl FeedbackLayout {
             buffer.filter(|&(stream, _)| stream == capture.stream).map_or(0, |(_, stride)| stride)
         });
         let rooms = buffers.iter().zip(strides).filter_map(|(buffer, stride)| {
-            let bytes = buffer.span.size().saturating_sub(buffer.position);
+            let bytes = buffer.bytes.span().size().saturating_sub(buffer.position);
             bytes.checked_div(stride * capture.corners as u64)
         });
         let written = rooms.fold(capture.primitives as u64, u64::min);
@@ -94,8 +94,10 @@ impl FeedbackLayout {
         let vertices = capture.words.chunks_exact(self.slots.len().max(1));
         for vertex in vertices.take(written as usize * capture.corners) {
             for run in self.runs.iter().filter(|run| run.stream == capture.stream) {
-                let FeedbackBuffer { span, position } = buffers[run.buffer];
-                span.write(position + run.offset, bytemuck::cast_slice(&vertex[run.words.clone()]));
+                let FeedbackBuffer { bytes, position } = &buffers[run.buffer];
+                bytes
+                    .span()
+                    .write(position + run.offset, bytemuck::cast_slice(&vertex[run.words.clone()]));
             }
             buffers.iter_mut().zip(strides).for_each(|(buffer, stride)| buffer.position += stride);
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_format::Format;
-use tuff_host::Span;
+use tuff_memory::SharedSpan;
 
 /// The number of vertex attribute locations.
 pub const MAX_VERTEX_ATTRIBUTES: usize = 32;
@@ -17,7 +17,7 @@ pub struct State {
     /// The vertex attributes.
     pub attributes: Arc<[VertexAttribute]>,
     /// The bound part of each vertex buffer.
-    pub vertex_buffers: [Span; MAX_VERTEX_BINDINGS],
+    pub vertex_buffers: [SharedSpan; MAX_VERTEX_BINDINGS],
     /// The bytes from one element of each vertex buffer to the next.
     pub strides: [u32; MAX_VERTEX_BINDINGS],
     /// How vertices form primitives.

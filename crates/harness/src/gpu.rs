@@ -89,8 +89,17 @@ impl Gpu {
     pub fn destroy<H: Handle>(&self, handle: H) {
         let object = (H::TYPE, handle.as_raw());
         let index = self.objects.borrow().iter().rposition(|owned| *owned == object);
-        self.objects.borrow_mut().remove(index.expect("the object is owned"));
-        destroy(&self.device, object);
+        self.destroy_nth(index.expect("the object is owned"));
+    }
+
+    /// The number of objects that it owns.
+    pub fn owned_count(&self) -> usize {
+        self.objects.borrow().len()
+    }
+
+    /// Destroys one of the owned objects, which are counted from the oldest.
+    pub fn destroy_nth(&self, index: usize) {
+        destroy(&self.device, self.objects.borrow_mut().remove(index));
     }
 
     /// Runs `action`, then destroys the objects that it made.

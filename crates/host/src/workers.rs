@@ -9,8 +9,9 @@ use std::thread::{JoinHandle, Thread};
 
 use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use tuff_os::{spawn_thread, spin_until};
 
-use crate::{log, spawn_thread, spin_until};
+use crate::log;
 
 /// A private thread pool. It starts on first use, and its threads are joined on drop.
 ///

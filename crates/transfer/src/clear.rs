@@ -1,7 +1,8 @@
 //! Fills of buffers, and clears of images outside a render pass.
 
 use ash::vk;
-use tuff_host::{Span, Workers};
+use tuff_host::Workers;
+use tuff_memory::Span;
 
 use crate::error::Result;
 use crate::region::Region;

@@ -1,7 +1,8 @@
 //! Copies, which move texel blocks without looking at them.
 
 use ash::vk;
-use tuff_host::{Span, Workers};
+use tuff_host::Workers;
+use tuff_memory::Span;
 
 use crate::error::Result;
 use crate::region::Region;
@@ -30,7 +31,7 @@ impl BufferImageCopy {
         Ok(Region::reach(window.region()?.shape(), self.pitches(&window)))
     }
 
-    fn window(&self, image: &BoundImage<'_>) -> Result<Window> {
+    fn window<'a>(&self, image: &BoundImage<'a>) -> Result<Window<'a>> {
         image.window(&self.subresource, self.offset, image.blocks(&self.subresource, self.extent))
     }
 
@@ -44,7 +45,11 @@ impl BufferImageCopy {
     }
 
     /// The region's bytes in the image, and in the buffer.
-    fn regions(&self, window: &Window, buffer: Span) -> Result<(Region, Region)> {
+    fn regions<'a>(
+        &self,
+        window: &Window<'a>,
+        buffer: Span<'a>,
+    ) -> Result<(Region<'a>, Region<'a>)> {
         let texels = window.region()?;
         Ok((texels, Region::new(buffer, texels.shape(), self.pitches(window))?))
     }

@@ -5,8 +5,9 @@
 use ash::vk::ImageAspectFlags as Aspects;
 use parking_lot::Mutex;
 use tuff_format::{Format, MAX_DECODED_BLOCK_SIZE};
-use tuff_host::{Span, Workers};
+use tuff_host::Workers;
 use tuff_image::ImageLayout;
+use tuff_memory::{SharedSpan, Span};
 
 use crate::BoundImage;
 use crate::error::Result;
@@ -21,14 +22,14 @@ const GRAIN: u32 = 512;
 pub struct DecodedCopy {
     format: &'static Format,
     layout: ImageLayout,
-    memory: Span,
+    memory: SharedSpan,
     /// For each mip level, a hash of each row of blocks as [`DecodedCopy::refresh`] last saw it.
     hashes: Mutex<Vec<Vec<Option<u64>>>>,
 }
 
 impl DecodedCopy {
     /// A copy in `memory`, with the [`ImageLayout::decoded`] layout, for blocks of `format`.
-    pub fn new(format: &'static Format, layout: ImageLayout, memory: Span) -> Self {
+    pub fn new(format: &'static Format, layout: ImageLayout, memory: SharedSpan) -> Self {
         let hashes = Mutex::new(vec![Vec::new(); layout.info().levels as usize]);
         Self { format, layout, memory, hashes }
     }
@@ -40,7 +41,7 @@ impl DecodedCopy {
 
     /// The copy as an image of its own.
     pub fn image(&self) -> BoundImage<'_> {
-        let planes = [self.memory, Span::EMPTY, Span::EMPTY];
+        let planes = [self.memory.span(), Span::EMPTY, Span::EMPTY];
         BoundImage { layout: &self.layout, planes, decoded: &[] }
     }
 
@@ -48,7 +49,7 @@ impl DecodedCopy {
     pub fn decode_zeros(&self, workers: &Workers) {
         let mut texels = [0; MAX_DECODED_BLOCK_SIZE];
         self.format.decode_block(&[0; 16], &mut texels);
-        Region::row_of(self.memory)
+        Region::row_of(self.memory.span())
             .fill(workers, &texels[..self.format.decoded().block_size as usize]);
     }
 

@@ -1,8 +1,7 @@
 //! Boxes of bytes, and the two loops that move most of them: copy and fill.
 
-use std::ptr;
-
-use tuff_host::{Span, Workers};
+use tuff_host::Workers;
+use tuff_memory::Span;
 
 use crate::TransferError;
 use crate::error::Result;
@@ -14,24 +13,24 @@ const GRAIN: usize = 2048 * TEXEL_SIZES;
 
 /// Rows of bytes in slices, all of them inside a span of device memory.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Region {
-    bytes: Span,
+pub(crate) struct Region<'a> {
+    bytes: Span<'a>,
     /// The bytes in a row, the rows in a slice, and the slices.
     shape: [u64; 3],
     /// The bytes from one row, and from one slice, to the next.
     pitches: [u64; 2],
 }
 
-impl Region {
+impl<'a> Region<'a> {
     /// The region that starts at the first of `bytes`, if it ends within them.
-    pub fn new(bytes: Span, shape: [u64; 3], pitches: [u64; 2]) -> Result<Self> {
+    pub fn new(bytes: Span<'a>, shape: [u64; 3], pitches: [u64; 2]) -> Result<Self> {
         let needed = Self::reach(shape, pitches);
         let error = TransferError::Buffer { needed, available: bytes.size() };
         Ok(Self { bytes: bytes.get(0, needed).ok_or(error)?, shape, pitches })
     }
 
     /// All of `bytes`, as one row.
-    pub fn row_of(bytes: Span) -> Self {
+    pub fn row_of(bytes: Span<'a>) -> Self {
         Self { bytes, shape: [bytes.size(), 1, 1], pitches: [bytes.size(); 2] }
     }
 
@@ -50,7 +49,7 @@ impl Region {
     }
 
     /// One row, counting through all slices.
-    pub fn row(&self, index: u64) -> Span {
+    pub fn row(&self, index: u64) -> Span<'a> {
         let (slice, row) = (index / self.shape[1].max(1), index % self.shape[1].max(1));
         self.bytes.clamp(slice * self.pitches[1] + row * self.pitches[0], self.shape[0])
     }
@@ -58,16 +57,13 @@ impl Region {
     /// Copies from a region of the same shape.
     pub fn copy_from(self, workers: &Workers, source: Self) {
         assert_eq!(self.shape, source.shape);
-        for_each_run(workers, [self, source], |[to, from]| copy(to, from));
+        for_each_run(workers, [self, source], |[to, from]| to.copy_from(from));
     }
 
     /// Repeats a texel along every row.
     pub fn fill(self, workers: &Workers, texel: &[u8]) {
         if texel.iter().all(|&byte| byte == texel[0]) {
-            return for_each_run(workers, [self], |[run]| {
-                // SAFETY: a span's bytes are writable.
-                unsafe { run.as_ptr().write_bytes(texel[0], run.size() as usize) };
-            });
+            return for_each_run(workers, [self], |[run]| run.fill(texel[0]));
         }
         let mut pattern = [0; 32 * TEXEL_SIZES];
         let (mut filled, needed) = (texel.len(), pattern.len().min(self.bytes.size() as usize));
@@ -90,12 +86,6 @@ impl Region {
             Self { shape: [row_size * rows, slices, 1], pitches: [slice_pitch, 0], ..self };
         (rows == 1 || row_pitch == row_size).then_some(joined)
     }
-}
-
-/// Copies as many bytes as both spans have.
-fn copy(to: Span, from: Span) {
-    // SAFETY: both spans hold this many bytes, and `copy` lets them overlap.
-    unsafe { ptr::copy(from.as_ptr(), to.as_ptr(), to.size().min(from.size()) as usize) };
 }
 
 /// Visits regions of one shape side by side, in runs that are as long as their pitches permit.
@@ -125,13 +115,13 @@ fn for_each_run<const N: usize>(
 
 #[cfg(test)]
 mod tests {
-    use tuff_host::{Span, Workers};
+    use tuff_host::Workers;
+    use tuff_memory::Span;
 
     use super::Region;
 
-    fn span(bytes: &mut [u8]) -> Span {
-        // SAFETY: each test keeps its bytes until its last transfer is done.
-        unsafe { Span::new(bytes.as_mut_ptr(), bytes.len() as u64) }
+    fn span(bytes: &mut [u8]) -> Span<'_> {
+        bytes.into()
     }
 
     #[test]

@@ -2,8 +2,9 @@
 
 use ash::vk;
 use tuff_format::Format;
-use tuff_host::{Span, Workers};
+use tuff_host::Workers;
 use tuff_image::{ImageLayout, Level};
+use tuff_memory::Span;
 
 use crate::error::Result;
 use crate::region::Region;
@@ -15,26 +16,26 @@ pub struct BoundImage<'a> {
     /// The image's layout.
     pub layout: &'a ImageLayout,
     /// The bytes of each plane.
-    pub planes: [Span; 3],
+    pub planes: [Span<'a>; 3],
     /// The decoded copies of a compressed image, its own format first. Writes keep them up to date.
     pub decoded: &'a [DecodedCopy],
 }
 
 /// A box of texel blocks that lies inside one mip level of one plane. z counts slices or layers.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Window {
+pub(crate) struct Window<'a> {
     pub format: &'static Format,
     pub samples: u32,
     pub mip: u32,
     pub level: Level,
     pub origin: [u32; 3],
     pub extent: [u32; 3],
-    pub plane: Span,
+    pub plane: Span<'a>,
 }
 
-impl BoundImage<'_> {
+impl<'a> BoundImage<'a> {
     /// A whole mip level of one aspect, with all its slices or layers.
-    pub(crate) fn level(&self, aspect: vk::ImageAspectFlags, mip: u32) -> Result<Window> {
+    pub(crate) fn level(&self, aspect: vk::ImageAspectFlags, mip: u32) -> Result<Window<'a>> {
         let info = self.layout.info();
         let index =
             info.format.plane_index(aspect).ok_or(TransferError::Aspect(info.format, aspect))?;
@@ -61,7 +62,7 @@ impl BoundImage<'_> {
         subresource: &vk::ImageSubresourceLayers,
         offset: vk::Offset3D,
         extent: [u32; 3],
-    ) -> Result<Window> {
+    ) -> Result<Window<'a>> {
         let level = self.level(subresource.aspect_mask, subresource.mip_level)?;
         let [block_width, block_height] = level.format.block_extent.map(i64::from);
         let z = match self.layout.info().is_3d() {
@@ -97,7 +98,7 @@ impl BoundImage<'_> {
     }
 }
 
-impl Window {
+impl<'a> Window<'a> {
     /// Another box of the same mip level.
     pub fn part(&self, origin: [i64; 3], extent: [u32; 3]) -> Result<Self> {
         let limit = self.level.extent();
@@ -116,7 +117,7 @@ impl Window {
     }
 
     /// The window's bytes. Each sample of a layer is a slice of the region.
-    pub fn region(&self) -> Result<Region> {
+    pub fn region(&self) -> Result<Region<'a>> {
         let [width, height, depth] = self.extent;
         let start = self.level.texel_offset(self.origin, self.format.block_size).unwrap_or(0);
         let shape = [width * self.format.block_size, height, depth * self.samples];

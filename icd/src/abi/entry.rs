@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ash::vk;
 use tuff_device::{Device, Error, Result};
-use tuff_host::{DefaultFloatMode, describe_panic, log};
+use tuff_host::{describe_panic, log};
+use tuff_os::DefaultFloatMode;
 
 use super::Handle;
 

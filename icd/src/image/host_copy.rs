@@ -6,7 +6,7 @@ use ash::vk::{self, ImageLayout as Layout};
 use tuff_device::Result;
 use tuff_device::capability::newer::PhysicalDeviceVulkan14Properties;
 use tuff_device::image::transfer;
-use tuff_host::Span;
+use tuff_memory::Span;
 
 use super::region::{Region, Touches};
 use crate::abi::{ChainMut, Handle, entry_points, enumerate, slice};

@@ -4,13 +4,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use tuff_host::ReportKind;
+use tuff_memory::handle::{OFFSET_BITS, resolve};
 use tuff_spirv::{AccessKind, ImageType, Synchronization};
 
 use super::{Checker, Finding, Verdict, ensure, printf};
 use crate::Bindings;
 use crate::frame::Slot;
 use crate::interface::Place;
-use crate::lease::{OFFSET_BITS, resolve};
 
 /// Every frame starts with whether the lane takes part, and the three words of its invocation.
 const HEADER_SLOTS: usize = 4;
@@ -129,12 +129,12 @@ impl Lane<'_> {
 
     /// What a report calls the object of an event.
     fn object(&self, event: &Event) -> String {
-        let name = |stamp| self.checker.subject(stamp).map(|subject| subject.name());
+        let name = |handle| self.checker.subject(handle).map(|subject| subject.name());
         match *event {
             Event::Memory { target: Target::Buffer(variable), .. }
             | Event::Image { variable, .. } => {
                 let (Variable { place, binding }, element) = (variable, self.word(0));
-                let name = name(place.descriptor(self.bindings, element).stamp);
+                let name = name(place.descriptor(self.bindings, element).handle);
                 let name = name.unwrap_or_else(|| "descriptor".into());
                 let element = if element < place.count && place.count > 1 {
                     format!("[{element}]")
@@ -145,7 +145,7 @@ impl Lane<'_> {
             }
             Event::Memory { target: Target::Device, .. } => {
                 let buffer = resolve(self.wide(0) >> OFFSET_BITS << OFFSET_BITS);
-                buffer.and_then(|(stamp, _)| name(stamp)).unwrap_or_default()
+                buffer.and_then(|(handle, _)| name(handle)).unwrap_or_default()
             }
             Event::Memory { target: Target::Shared, .. } => "shared memory".into(),
             Event::Memory { target: Target::PushConstants, .. } => "push constants".into(),

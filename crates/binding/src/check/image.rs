@@ -149,7 +149,7 @@ impl Lane<'_> {
             "view-type",
             "the shader declares a {declared} image, but the view has {samples} samples"
         );
-        let Some(subject) = self.checker.subject(descriptor.stamp) else { return Ok(()) };
+        let Some(subject) = self.checker.subject(descriptor.handle) else { return Ok(()) };
         if let Some((needed, actual)) = needed_view_type(ty).zip(subject.view_type()) {
             ensure!(
                 needed == actual,

@@ -21,13 +21,12 @@ use tuff_host::{Report, ReportKind, Reports};
 use self::event::{Site, Variable};
 use self::races::Session;
 pub(crate) use self::watcher::Watcher;
-use crate::lease::is_live;
-use crate::{Bindings, Descriptor, Lease};
+use crate::{Bindings, Descriptor};
 
 /// A buffer or a view, as reports describe it.
 pub trait Subject: Send + Sync {
     /// What keeps its descriptors live.
-    fn lease(&self) -> &Lease;
+    fn handle(&self) -> &GenerationalHandle;
 
     /// Its kind and its debug name.
     fn name(&self) -> String;
@@ -72,12 +71,13 @@ macro_rules! ensure {
     };
 }
 use ensure;
+use tuff_memory::handle::{GenerationalHandle, is_live};
 
 /// The checks of one device.
 pub struct Checker {
     reports: Arc<Reports>,
     robustness: Robustness,
-    /// By the stamp of their leases.
+    /// By their handles.
     subjects: Mutex<FxHashMap<u64, Weak<dyn Subject>>>,
     sites: Mutex<FxHashSet<Arc<Site>>>,
     /// The running dispatches, by the address of their bindings.
@@ -103,7 +103,7 @@ impl Checker {
         if subjects.len() == subjects.capacity() {
             subjects.retain(|_, subject| subject.strong_count() > 0);
         }
-        subjects.insert(subject.lease().stamp(), Arc::downgrade(subject));
+        subjects.insert(subject.handle().bits(), Arc::downgrade(subject));
     }
 
     /// Looks for races in a dispatch, until the result is dropped. Its workgroups must run one
@@ -118,8 +118,8 @@ impl Checker {
         Watch { checker: self, key: bindings.address() }
     }
 
-    fn subject(&self, stamp: u64) -> Option<Arc<dyn Subject>> {
-        self.subjects.lock().get(&stamp)?.upgrade()
+    fn subject(&self, handle: u64) -> Option<Arc<dyn Subject>> {
+        self.subjects.lock().get(&handle)?.upgrade()
     }
 
     fn report(
@@ -150,16 +150,16 @@ impl Checker {
             "index {element}, but the binding has {count} descriptors"
         );
         let descriptor = variable.place.descriptor(bindings, element);
-        if descriptor.stamp == 0 && self.robustness.null_descriptors {
+        if descriptor.handle == 0 && self.robustness.null_descriptors {
             return Ok(None);
         }
         ensure!(
-            descriptor.stamp != 0,
+            descriptor.handle != 0,
             "unwritten-descriptor",
             "the descriptor is null or unwritten, or its set is not bound"
         );
         ensure!(
-            is_live(descriptor.stamp),
+            is_live(descriptor.handle),
             "destroyed-resource",
             "the descriptor's resource was destroyed"
         );

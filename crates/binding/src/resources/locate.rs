@@ -7,12 +7,14 @@ use std::sync::LazyLock;
 use tuff_format::Format;
 use tuff_image::{Level, MAX_LEVELS, ViewPlane, ViewTable};
 use tuff_ir::{Address, Type, Val};
+use tuff_memory::handle::{
+    AddressRange, MARK, OFFSET_BITS, SLOT_MASK, ranges_address, slots_address,
+};
 use tuff_spirv::Region;
 use tuff_texture::{Sampler, Texels, ViewKey, ViewState};
 
 use crate::bindings::{self, NULL_DESCRIPTOR};
 use crate::interface::{Place, Storage};
-use crate::lease::{MARK, OFFSET_BITS, SLOT_MASK, Window, slots_address, windows_address};
 use crate::{Bindings, BoundSet, Descriptor};
 
 /// Stands in for a dead view where accesses are checked: it has no texels.
@@ -64,12 +66,12 @@ pub(super) fn device_memory(address: Val<'_>) -> Region<'_> {
     let b = address.builder();
     let slot = address.high() >> (OFFSET_BITS - 32);
     let slot = slot.le(SLOT_MASK).select(slot, 0);
-    let window = Address::new(b.u64(windows_address()), slot * size_of::<Window>());
-    let field = |offset: usize| b.load_constant(Type::I64, window.plus(offset));
-    let size = field(offset_of!(Window, size));
+    let range = Address::new(b.u64(ranges_address()), slot * size_of::<AddressRange>());
+    let field = |offset: usize| b.load_constant(Type::I64, range.plus(offset));
+    let size = field(offset_of!(AddressRange, size));
     let offset = (address & ((1_u64 << OFFSET_BITS) - 1)).min(size);
     Region {
-        base: field(offset_of!(Window, address)) + offset,
+        base: field(offset_of!(AddressRange, address)) + offset,
         size: (size - offset).min(u32::MAX).low(),
     }
 }
@@ -92,12 +94,12 @@ impl<'b> Located<'b> {
         self.0.builder().field(ty, self.0, offset)
     }
 
-    /// Whether the resource's lease is in force.
+    /// Whether the resource's handle is live.
     fn is_live(self) -> Val<'b> {
-        let (b, stamp) = (self.0.builder(), self.field(Type::I64, offset_of!(Descriptor, stamp)));
+        let (b, handle) = (self.0.builder(), self.field(Type::I64, offset_of!(Descriptor, handle)));
         let slot =
-            Address::new(b.u64(slots_address()), (stamp.low() & SLOT_MASK) * size_of::<u64>());
-        b.load_constant(Type::I64, slot).eq(stamp | MARK)
+            Address::new(b.u64(slots_address()), (handle.low() & SLOT_MASK) * size_of::<u64>());
+        b.load_constant(Type::I64, slot).eq(handle | MARK)
     }
 
     /// The key of the view, or that of no view if it is gone.

@@ -88,6 +88,9 @@ impl<'a> Execution<'a> {
         let result = self.progress.blocked(|| self.device.wait_for(awaited, is_ready));
         self.progress.resume();
         result?;
+        // Freeing imported host memory does not wait for a queue that is blocked.
+        self.graphics.check_attachments()?;
+        self.descriptors.forget_withdrawn_sets();
         self.charge_to(|_| TRANSFERS)?;
         self.refresh_images()
     }

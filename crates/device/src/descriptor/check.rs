@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_binding::{Checker, Lease, Robustness, Subject};
+use tuff_binding::{Checker, Robustness, Subject};
 use tuff_host::Reports;
+use tuff_memory::GenerationalHandle;
 
 use crate::capability::{Feature, FeatureSet};
 use crate::image::{BufferView, ImageView};
@@ -33,8 +34,8 @@ impl Device {
 }
 
 impl Subject for Buffer {
-    fn lease(&self) -> &Lease {
-        &self.lease
+    fn handle(&self) -> &GenerationalHandle {
+        &self.handle
     }
 
     fn name(&self) -> String {
@@ -43,8 +44,8 @@ impl Subject for Buffer {
 }
 
 impl Subject for BufferView {
-    fn lease(&self) -> &Lease {
-        &self.lease
+    fn handle(&self) -> &GenerationalHandle {
+        &self.handle
     }
 
     fn name(&self) -> String {
@@ -53,8 +54,8 @@ impl Subject for BufferView {
 }
 
 impl Subject for ImageView {
-    fn lease(&self) -> &Lease {
-        &self.lease
+    fn handle(&self) -> &GenerationalHandle {
+        &self.handle
     }
 
     fn name(&self) -> String {

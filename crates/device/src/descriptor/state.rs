@@ -54,6 +54,12 @@ impl DescriptorState {
         self.at(points).for_each(|bindings| bindings.bind(number, set.clone()));
     }
 
+    /// Unbinds the sets that lie in host memory which the application has taken back.
+    pub fn forget_withdrawn_sets(&mut self) {
+        self.at(BindPoints { graphics: true, compute: true })
+            .for_each(Bindings::forget_withdrawn_sets);
+    }
+
     /// Sets push constants.
     pub fn push_constants(&mut self, points: BindPoints, offset: u32, bytes: &[u8]) {
         self.at(points).for_each(|bindings| bindings.push_constants(offset, bytes));

@@ -12,7 +12,7 @@ use crate::image::{BufferView, ImageView};
 /// A uniform or storage buffer. The range is cut where the buffer ends.
 pub fn buffer_descriptor(buffer: &Buffer, offset: u64, range: u64) -> Descriptor {
     let available = buffer.span().clamp(offset, vk::WHOLE_SIZE);
-    Descriptor::buffer(&buffer.lease, available, range, ViewKey::NULL)
+    Descriptor::buffer(&buffer.handle, available, range, ViewKey::NULL)
 }
 
 /// An image view, as a descriptor of type `ty` sees it.
@@ -21,7 +21,7 @@ pub fn image_descriptor(
     ty: vk::DescriptorType,
     layout: vk::ImageLayout,
 ) -> Descriptor {
-    Descriptor::image(&view.lease, &view.view, ty, layout)
+    Descriptor::image(&view.handle, &view.view, ty, layout)
 }
 
 /// A uniform or storage texel buffer.
@@ -29,7 +29,7 @@ pub fn texel_buffer_descriptor(view: &BufferView) -> Descriptor {
     let (ViewPlane { format, table }, bytes) = (&view.plane, view.buffer.span());
     let available = bytes.clamp(table.base.wrapping_sub(bytes.address()), vk::WHOLE_SIZE);
     let range = u64::from(table.levels[0].width) * u64::from(format.block_size);
-    Descriptor::buffer(&view.lease, available, range, ViewState::buffer(format).into())
+    Descriptor::buffer(&view.handle, available, range, ViewState::buffer(format).into())
 }
 
 /// A texel buffer at a device address.

@@ -66,7 +66,13 @@ impl RenderingAttachment {
         Self { view, aspect, load, store, resolve_mode, resolve_view: None }
     }
 
+    /// Its view, and the one that it is resolved to.
+    pub fn views(&self) -> impl Iterator<Item = &Arc<ImageView>> {
+        std::iter::once(&self.view).chain(&self.resolve_view)
+    }
+
     fn surface(&self, view: &ImageView) -> Result<Surface> {
+        view.image.bound()?;
         // The rasterizer relies on the padding that such images have.
         require!(
             view.image.layout.info().is_attachment(),
@@ -110,15 +116,20 @@ impl RenderingInfo {
         }
     }
 
+    /// The colour, depth and stencil attachments.
+    pub fn attachments(&self) -> impl Iterator<Item = &RenderingAttachment> {
+        self.colors.iter().chain([&self.depth, &self.stencil]).flatten()
+    }
+
     /// Makes the contents of the chosen attachments undefined, for checked mode.
     pub(super) fn discard(
         &self,
         device: &Device,
         is_chosen: impl Fn(&RenderingAttachment) -> bool,
     ) -> Result {
-        let all = self.colors.iter().chain([&self.depth, &self.stencil]).flatten();
         let layers = if self.view_mask == 0 { self.layers } else { self.view_mask.trailing_ones() };
-        all.filter(|it| is_chosen(it))
+        self.attachments()
+            .filter(|it| is_chosen(it))
             .try_for_each(|it| it.view.discard(device, it.aspect, self.area, layers))
     }
 

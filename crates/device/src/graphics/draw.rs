@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_geometry::{DrawArguments, IndexBuffer};
-use tuff_host::Span;
+use tuff_memory::SharedSpan;
 
 use super::GraphicsState;
 use super::rendering::no_rendering;
@@ -31,9 +31,11 @@ pub struct BufferRange {
 
 impl BufferRange {
     /// As much of the part as the buffer has.
-    pub(super) fn span(&self) -> Span {
-        let whole = self.buffer.as_ref().map_or(Span::EMPTY, |buffer| buffer.span());
-        whole.clamp(self.offset, self.size)
+    pub(super) fn bytes(&self) -> SharedSpan {
+        self.buffer
+            .as_ref()
+            .map(|buffer| buffer.shared_span(self.offset, self.size))
+            .unwrap_or_default()
     }
 }
 
@@ -55,14 +57,14 @@ impl Execution<'_> {
     /// Binds a vertex buffer.
     pub fn bind_vertex_buffer(&mut self, binding: usize, range: &BufferRange) -> Result {
         let slot = self.graphics.state.geometry.vertex_buffers.get_mut(binding);
-        *slot.ok_or_else(|| invalid!("there is no vertex binding {binding}"))? = range.span();
+        *slot.ok_or_else(|| invalid!("there is no vertex binding {binding}"))? = range.bytes();
         self.graphics.prepared.forget_setups();
         Ok(())
     }
 
     /// Binds the index buffer.
     pub fn bind_index_buffer(&mut self, range: &BufferRange, index_type: vk::IndexType) -> Result {
-        self.graphics.index_buffer = IndexBuffer { span: range.span(), index_type };
+        self.graphics.index_buffer = IndexBuffer { bytes: range.bytes(), index_type };
         Ok(())
     }
 
@@ -75,11 +77,11 @@ impl Execution<'_> {
         self.prepare()?;
         let GraphicsState { rendering, prepared, index_buffer, .. } = &mut self.graphics;
         let batch = &mut rendering.as_mut().ok_or_else(no_rendering)?.batch;
-        let index_buffer = (kind == DrawKind::Indexed).then_some(*index_buffer);
+        let index_buffer = (kind == DrawKind::Indexed).then_some(&*index_buffer);
         Ok(prepared
             .setups
             .iter()
-            .try_for_each(|setup| batch.draw(setup, index_buffer, *arguments))?)
+            .try_for_each(|setup| batch.draw(setup, index_buffer.cloned(), *arguments))?)
     }
 
     /// Draws with arguments from a buffer. It stops at the first draw that lies outside.

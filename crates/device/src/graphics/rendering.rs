@@ -44,6 +44,17 @@ impl From<OutOfMemory> for Error {
 }
 
 impl GraphicsState {
+    /// Fails if the rendering that has begun would go on in memory that is gone.
+    pub(crate) fn check_attachments(&self) -> Result {
+        let renderings = self.subpasses.renderings.iter().flatten();
+        let mut views = renderings.flat_map(RenderingInfo::attachments).flat_map(|it| it.views());
+        if self.rendering.is_some() && views.any(|view| view.image.bound().is_err()) {
+            let cause = "an attachment was destroyed during its render pass instance";
+            return Err(Error::new(vk::Result::ERROR_DEVICE_LOST, cause));
+        }
+        Ok(())
+    }
+
     pub(super) fn rendering(&mut self) -> Result<&mut ActiveRendering> {
         self.rendering.as_mut().ok_or_else(no_rendering)
     }

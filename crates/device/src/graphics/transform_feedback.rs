@@ -11,16 +11,16 @@ impl Execution<'_> {
         let slot = self.graphics.feedback_buffers.get_mut(binding);
         let slot =
             slot.ok_or_else(|| invalid!("there is no transform feedback binding {binding}"))?;
-        *slot = FeedbackBuffer { span: range.span(), position: 0 };
+        *slot = FeedbackBuffer { bytes: range.bytes(), position: 0 };
         Ok(())
     }
 
     /// Begins to capture: where its counter says for each binding that has one, else at the start.
     pub fn begin_transform_feedback(&mut self, counters: &[(usize, BufferRange)]) -> Result {
-        let mut buffers = self.graphics.feedback_buffers;
+        let mut buffers = self.graphics.feedback_buffers.clone();
         for (binding, counter) in counters {
             if let Some(buffer) = buffers.get_mut(*binding) {
-                buffer.position = counter.span().read::<u32>(0).unwrap_or(0).into();
+                buffer.position = counter.bytes().span().read::<u32>(0).unwrap_or(0).into();
             }
         }
         let batch = &mut self.graphics.rendering()?.batch;
@@ -38,7 +38,7 @@ impl Execution<'_> {
             buffers.ok_or_else(|| invalid!("transform feedback ends, but is not active"))?;
         for (binding, counter) in counters {
             if let Some(buffer) = buffers.get(*binding) {
-                counter.span().write(0, &(buffer.position as u32).to_ne_bytes());
+                counter.bytes().span().write(0, &(buffer.position as u32).to_ne_bytes());
             }
         }
         Ok(())

@@ -38,7 +38,7 @@ impl Decoded {
         for format in std::iter::once(info.format).chain(others) {
             let layout = layout.decoded(format)?;
             let memory = Memory::allocate(device, layout.size())?;
-            decoded.copies.push(DecodedCopy::new(format, layout, memory.span()));
+            decoded.copies.push(DecodedCopy::new(format, layout, memory.shared_span()));
             decoded.memory.push(memory);
         }
         Ok(decoded)

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use tuff_binding::bytes_at;
-use tuff_host::Span;
+
+use tuff_memory::{SharedSpan, handle};
 use tuff_transfer::BufferImageCopy;
 
 use super::Image;
@@ -38,7 +38,11 @@ impl CommandRange {
     pub fn copy_memory(&self, device: &Device, index: u32) -> Result {
         let [source, target, size] = self.command::<[u64; 3]>(index)?;
         if size > 0 {
-            tuff_transfer::copy_buffer(&device.workers, bytes(source, size)?, bytes(target, size)?);
+            tuff_transfer::copy_buffer(
+                &device.workers,
+                bytes(source, size)?.span(),
+                bytes(target, size)?.span(),
+            );
         }
         Ok(())
     }
@@ -70,17 +74,18 @@ impl CommandRange {
         image.expect_layout((&copy).into(), layout);
         let image = image.bound()?;
         let source = bytes(source, copy.buffer_size(&image)?)?;
-        Ok(tuff_transfer::copy_buffer_to_image(&device.workers, source, &image, &copy)?)
+        Ok(tuff_transfer::copy_buffer_to_image(&device.workers, source.span(), &image, &copy)?)
     }
 
     fn command<T: Pod>(&self, index: u32) -> Result<T> {
         let command =
-            bytes(self.address, self.size)?.read(self.stride.saturating_mul(index.into()));
+            bytes(self.address, self.size)?.span().read(self.stride.saturating_mul(index.into()));
         command.ok_or_else(|| invalid!("copy {index} is outside its range of {} bytes", self.size))
     }
 }
 
-fn bytes(address: u64, size: u64) -> Result<Span> {
-    let bytes = bytes_at(address).get(0, size);
+fn bytes(address: u64, size: u64) -> Result<SharedSpan> {
+    let bytes = handle::resolve(address).map(|(_, bytes)| bytes).unwrap_or_default();
+    let bytes = (bytes.span().size() >= size).then(|| bytes.clamp(0, size));
     bytes.ok_or_else(|| invalid!("no buffer has {size} bytes at device address {address:#x}"))
 }

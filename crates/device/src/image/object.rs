@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_host::Span;
 use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
+use tuff_memory::Span;
 use tuff_transfer::BoundImage;
 
 use super::decoded::Decoded;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_binding::Lease;
+
 use tuff_format::Format;
-use tuff_host::Span;
 use tuff_image::{Placement, View, ViewFeatures, ViewInfo, ViewPlane};
+use tuff_memory::{GenerationalHandle, Span};
 
 use super::Image;
 use crate::capability::Feature;
@@ -19,18 +19,18 @@ pub const MAX_TEXEL_BUFFER_ELEMENTS: u32 = 1 << 27;
 #[derive(Debug)]
 pub struct ImageView {
     /// Its tables.
-    pub view: View,
+    pub view: Arc<View>,
     /// Its image, which keeps the memory behind the tables accessible.
     pub image: Arc<Image>,
     /// What keeps its descriptors live.
-    pub lease: Lease,
+    pub handle: GenerationalHandle,
     /// Its name in messages.
     pub name: DebugName,
 }
 
 impl Object for ImageView {
     fn destroy(&self) {
-        self.lease.revoke();
+        self.handle.revoke();
     }
 
     fn debug_name(&self) -> Option<&DebugName> {
@@ -49,7 +49,12 @@ impl ImageView {
         if view.usage.intersects(writers) && !view.format.is_compressed() {
             device.watched_images.watch(&image);
         }
-        Ok(Self { view, lease: image.memory[0].lease()?, image, name: DebugName::default() })
+        let (view, handle) = (Arc::new(view), image.memory[0].view_handle()?);
+        image.memory[1..image.layout.planes().len()]
+            .iter()
+            .for_each(|it| it.add_dependent(&handle));
+        handle.own((Arc::clone(&view), Arc::clone(&image)));
+        Ok(Self { view, handle, image, name: DebugName::default() })
     }
 }
 
@@ -71,12 +76,12 @@ pub struct BufferView {
     /// Its buffer, which keeps the memory behind the table accessible.
     pub buffer: Arc<Buffer>,
     /// What keeps its descriptors live.
-    pub lease: Lease,
+    pub handle: GenerationalHandle,
 }
 
 impl Object for BufferView {
     fn destroy(&self) {
-        self.lease.revoke();
+        self.handle.revoke();
     }
 }
 
@@ -93,6 +98,8 @@ impl BufferView {
         let texels =
             (bytes.size() / u64::from(format.block_size)).min(MAX_TEXEL_BUFFER_ELEMENTS.into());
         let plane = ViewPlane::texel_buffer(format, bytes.address(), texels as u32);
-        Ok(Self { plane, lease: buffer.memory.lease()?, buffer })
+        let handle = buffer.memory.view_handle()?;
+        handle.own(buffer.shared_span(offset, range));
+        Ok(Self { plane, handle, buffer })
     }
 }

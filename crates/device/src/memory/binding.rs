@@ -4,39 +4,51 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use ash::vk;
-use tuff_binding::{Lease, Subleases};
-use tuff_host::Span;
+use tuff_memory::{Dependents, GenerationalHandle, SharedSpan, Span};
 
 use crate::{Memory, Result, invalid};
 
 /// The memory of a resource. It keeps that memory accessible as long as it exists.
 #[derive(Debug, Default)]
 pub struct MemoryBinding {
-    bound: OnceLock<(Arc<Memory>, Span)>,
+    bound: OnceLock<(Arc<Memory>, SharedSpan)>,
     released: AtomicBool,
-    views: Subleases,
+    handles: Dependents,
 }
 
 impl MemoryBinding {
     /// Binds `size` bytes of `memory`, from `offset` on.
     pub fn bind(&self, memory: &Arc<Memory>, offset: u64, size: u64) -> Result {
         let whole = memory.span();
-        let span = whole.get(offset, size).ok_or_else(|| {
+        whole.get(offset, size).ok_or_else(|| {
             invalid!("{size} bytes at offset {offset} do not fit in memory of {}", whole.size())
         })?;
-        let bound = self.bound.set((Arc::clone(memory), span));
+        let bound = self.bound.set((Arc::clone(memory), memory.shared_span().clamp(offset, size)));
         bound.map_err(|_| invalid!("the resource is already bound to memory"))
     }
 
     /// Makes the resource act as a null one from now on. Call it when the resource is destroyed.
     pub fn release(&self) {
         self.released.store(true, Ordering::Relaxed);
-        self.views.revoke();
+        self.handles.revoke();
     }
 
-    /// A lease for a view of the resource, which [`release`](Self::release) revokes.
-    pub fn lease(&self) -> Result<Lease> {
-        Ok(self.views.issue().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
+    /// Revokes `handle` when the resource is destroyed, or its host memory is taken back.
+    pub fn add_dependent(&self, handle: &GenerationalHandle) {
+        self.handles.add(handle);
+        if let Some(loan) = self.memory().and_then(|memory| memory.loan.as_ref()) {
+            loan.handles.add(handle);
+        }
+        if self.bytes().is_none() {
+            handle.revoke();
+        }
+    }
+
+    /// A [dependent](Self::add_dependent) handle for a view of the resource.
+    pub fn view_handle(&self) -> Result<GenerationalHandle> {
+        let handle = GenerationalHandle::new().ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?;
+        self.add_dependent(&handle);
+        Ok(handle)
     }
 
     /// The memory that it is bound to: for a sparse resource, its range of addresses.
@@ -45,8 +57,14 @@ impl MemoryBinding {
     }
 
     /// The resource's bytes, unless it is unbound or destroyed.
-    pub fn span(&self) -> Option<Span> {
-        let (_, span) = self.bound.get()?;
-        (!self.released.load(Ordering::Relaxed)).then_some(*span)
+    pub fn bytes(&self) -> Option<&SharedSpan> {
+        let (memory, bytes) = self.bound.get()?;
+        let is_gone = self.released.load(Ordering::Relaxed) || memory.allocation.is_withdrawn();
+        (!is_gone).then_some(bytes)
+    }
+
+    /// The same bytes, for use at once.
+    pub fn span(&self) -> Option<Span<'_>> {
+        self.bytes().map(SharedSpan::span)
     }
 }

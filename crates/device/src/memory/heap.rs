@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
-use tuff_host::{MemoryLimit, Settings};
+use tuff_host::Settings;
+use tuff_os::{MemoryLimit, physical_memory};
 
 use crate::Result;
 
@@ -20,10 +21,7 @@ pub struct Heap {
 impl Heap {
     /// A heap of the size of `TUFF_MEMORY`, or else of the container's or the machine's memory.
     pub fn new(settings: &Settings) -> Self {
-        // SAFETY: `sysconf` has no preconditions.
-        let [pages, page_size] =
-            [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
-        let machine = pages as u64 * page_size as u64;
+        let machine = physical_memory();
         let mut limits = MemoryLimit::all();
         limits.retain(|limit| limit.size < machine);
         let usable = limits.iter().map(|limit| limit.size).min().unwrap_or(machine);

@@ -4,24 +4,24 @@ mod binding;
 mod capture;
 mod heap;
 mod sparse;
-mod storage;
 
 use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
+use std::os::unix::fs::MetadataExt;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
 
 use ash::vk;
 use parking_lot::Mutex;
-use tuff_host::{POISON, Span};
+use tuff_host::POISON;
+use tuff_memory::{Allocation, Dependents, SharedSpan, Span};
 
 pub use binding::MemoryBinding;
 use capture::CaptureAddress;
 pub use heap::{Heap, Reservation};
-pub use sparse::SparseBind;
-pub(crate) use storage::Storage;
 
 use crate::capability::limits::MAX_ALLOCATION_SIZE;
-use crate::{Device, Error, Object, Result};
+use crate::{Device, Error, Object, Result, invalid};
 
 /// An allocation of device memory. Unless it is imported, it starts out as zeros.
 #[derive(Debug)]
@@ -30,16 +30,30 @@ pub struct Memory {
     pub id: u64,
     /// Whether its bytes existed before it.
     pub is_imported: bool,
-    storage: Storage,
-    size: u64,
+    allocation: Arc<Allocation>,
+    loan: Option<Loan>,
     reservation: Reservation,
     capture_address: Mutex<Option<CaptureAddress>>,
+}
+
+/// What it takes to give imported host memory back to the application.
+#[derive(Debug)]
+struct Loan {
+    device: Weak<Device>,
+    /// The handles of the buffers and views in that memory.
+    handles: Dependents,
 }
 
 impl Object for Memory {
     /// Resources that are still bound keep the addresses valid, but need not keep the pages.
     fn destroy(&self) {
-        self.storage.discard();
+        if let Some(Loan { device, handles }) = &self.loan {
+            // The application may unmap its bytes as soon as the call returns, so no owner can help.
+            self.allocation.withdraw();
+            handles.revoke();
+            device.upgrade().inspect(|device| device.wait_for_running_commands());
+        }
+        self.allocation.discard();
         self.reservation.release();
         *self.capture_address.lock() = None;
     }
@@ -47,7 +61,7 @@ impl Object for Memory {
 
 impl Memory {
     /// The alignment of every allocation, and the one that resources ask for: a cache line.
-    pub const ALIGNMENT: u64 = 64;
+    pub const ALIGNMENT: u64 = Allocation::ALIGNMENT;
     /// The alignment of imported host memory.
     pub const HOST_POINTER_ALIGNMENT: u64 = 4096;
     /// The `memoryTypeBits` of every resource that is not sparse.
@@ -55,50 +69,57 @@ impl Memory {
 
     /// Allocates `size` bytes.
     pub fn allocate(device: &Device, size: u64) -> Result<Self> {
-        Self::new(device, size, |size| Storage::private(size).map_err(out_of_memory))
+        Self::new(device, size, |size| Allocation::private(size).map_err(out_of_memory))
     }
 
     /// Allocates `size` bytes that can be [exported](Self::export).
     pub fn allocate_shareable(device: &Device, size: u64) -> Result<Self> {
-        Self::new(device, size, |size| Storage::shareable(size).map_err(out_of_memory))
+        Self::new(device, size, |size| Allocation::exportable(size).map_err(out_of_memory))
     }
 
     /// Shares the memory that `descriptor` was exported from.
     pub fn import(device: &Device, size: u64, descriptor: BorrowedFd<'_>) -> Result<Self> {
         let memory = Self::new(device, size, |size| {
             let copy = descriptor.try_clone_to_owned();
-            copy.and_then(|copy| Storage::import(copy.into(), size)).map_err(Error::bad_import)
+            copy.and_then(|copy| Allocation::import(copy.into(), size)).map_err(Error::bad_import)
         })?;
         Ok(Self { is_imported: true, ..memory })
     }
 
-    /// Uses the application's own `bytes`.
-    pub fn borrow(device: &Device, bytes: Span) -> Result<Self> {
-        let memory = Self::new(device, bytes.size(), |_| Ok(Storage::Borrowed(bytes.as_ptr())))?;
-        Ok(Self { is_imported: true, ..memory })
+    /// Uses the application's own `size` bytes at `start`.
+    ///
+    /// # Safety
+    /// They must stay accessible until the memory is destroyed.
+    pub unsafe fn borrow(device: &Arc<Device>, start: *mut u8, size: u64) -> Result<Self> {
+        // SAFETY: `destroy` withdraws the bytes, and waits for the commands that may have found them.
+        let memory =
+            Self::new(device, size, |size| Ok(unsafe { Allocation::borrow(start, size) }))?;
+        let loan = Some(Loan { device: Arc::downgrade(device), handles: Dependents::default() });
+        Ok(Self { is_imported: true, loan, ..memory })
     }
 
     fn new(
         device: &Device,
         size: u64,
-        make: impl FnOnce(usize) -> Result<Storage>,
+        make: impl FnOnce(u64) -> Result<Allocation>,
     ) -> Result<Self> {
         if size > MAX_ALLOCATION_SIZE {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
         let reservation = device.heap.reserve(size)?;
-        Ok(Self::with_storage(make(size as usize)?, size, reservation))
+        Ok(Self::with_allocation(make(size)?, reservation))
     }
 
-    fn with_storage(storage: Storage, size: u64, reservation: Reservation) -> Self {
+    fn with_allocation(allocation: Allocation, reservation: Reservation) -> Self {
         // Far above the numbers of inodes.
         static NEXT_ID: AtomicU64 = AtomicU64::new(1 << 63);
-        let id = storage.inode().unwrap_or_else(|| NEXT_ID.fetch_add(1, Ordering::Relaxed));
+        let inode = allocation.file().and_then(|file| Some(file.metadata().ok()?.ino()));
+        let id = inode.unwrap_or_else(|| NEXT_ID.fetch_add(1, Ordering::Relaxed));
         Self {
             id,
             is_imported: false,
-            storage,
-            size,
+            allocation: Arc::new(allocation),
+            loan: None,
             reservation,
             capture_address: Mutex::default(),
         }
@@ -114,16 +135,25 @@ impl Memory {
         self.capture_address.lock().as_ref().map_or(0, CaptureAddress::get)
     }
 
-    /// All its bytes. They stay accessible as long as this object exists.
-    pub fn span(&self) -> Span {
-        // SAFETY: the storage has this size, and lives as long as `self`.
-        unsafe { Span::new(self.storage.start(), self.size) }
+    /// All its bytes.
+    pub fn span(&self) -> Span<'_> {
+        self.allocation.span()
+    }
+
+    /// All its bytes, to be kept.
+    pub fn shared_span(&self) -> SharedSpan {
+        Arc::clone(&self.allocation).into()
+    }
+
+    /// The owner of its bytes.
+    pub fn allocation(&self) -> &Arc<Allocation> {
+        &self.allocation
     }
 
     /// Marks all its contents as undefined, for checked mode.
     pub fn poison(&self) {
         let (bytes, page) = (self.span(), [POISON; 1024]);
-        for offset in (0..self.size).step_by(size_of_val(&page)) {
+        for offset in (0..bytes.size()).step_by(size_of_val(&page)) {
             let part = bytes.clamp(offset, size_of_val(&page) as u64);
             part.write(0, &bytemuck::cast_slice(&page)[..part.size() as usize]);
         }
@@ -131,7 +161,7 @@ impl Memory {
 
     /// A new file descriptor that another device or process can import.
     pub fn export(&self) -> Result<OwnedFd> {
-        self.storage.export()
+        export(&self.allocation)
     }
 
     /// What buffers and images can do with external memory of `handle_type`, if anything.
@@ -150,6 +180,13 @@ impl Memory {
             compatible_handle_types: handle_type,
         })
     }
+}
+
+/// A new file descriptor for an exportable allocation.
+pub(crate) fn export(allocation: &Allocation) -> Result<OwnedFd> {
+    let file =
+        allocation.file().ok_or_else(|| invalid!("the memory was not allocated for export"))?;
+    Ok(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into())
 }
 
 fn out_of_memory(_cause: io::Error) -> Error {

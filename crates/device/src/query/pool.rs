@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 use smallvec::{SmallVec, smallvec};
-use tuff_host::Span;
+use tuff_memory::Span;
 
 use crate::queue::Awaited;
 use crate::{Counters, Device, Object, Result, invalid};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use tuff_host::{describe_panic, log};
+use tuff_memory::InFlight;
 
 use super::Progress;
 use crate::{Commands, Device, Execution, Point, Result};
@@ -42,6 +43,7 @@ impl Batch {
         if self.commands.is_empty() {
             return Ok(());
         }
+        let _in_flight = InFlight::begin();
         let mut execution = Execution::new(device, progress);
         let result = self.commands.iter().try_for_each(|commands| execution.run(commands));
         let result = result.and_then(|()| execution.finish_drawing());

@@ -11,7 +11,7 @@ use std::thread::JoinHandle;
 
 use ash::vk;
 use parking_lot::Mutex;
-use tuff_host::{spawn_thread, spin_until};
+use tuff_os::{spawn_thread, spin_until};
 
 pub use batch::Batch;
 pub(crate) use standstill::{Awaited, Standstill};

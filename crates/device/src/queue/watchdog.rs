@@ -15,6 +15,7 @@ use parking_lot::Mutex;
 pub struct Progress {
     steps: AtomicU64,
     is_busy: AtomicBool,
+    pauses: AtomicU64,
     is_blocked: AtomicBool,
     is_overdue: AtomicBool,
 }
@@ -33,6 +34,7 @@ impl Progress {
 
     /// Notes that the queue runs no command.
     pub fn pause(&self) {
+        self.pauses.store(self.pauses.load(Ordering::Relaxed) + 1, Ordering::Release);
         self.is_busy.store(false, Ordering::SeqCst);
     }
 
@@ -89,6 +91,21 @@ impl Watchdog {
     /// Whether no queue runs a command.
     pub fn is_quiet(&self) -> bool {
         self.watches.lock().iter().all(|watch| !watch.progress.is_busy.load(Ordering::SeqCst))
+    }
+
+    /// A test of whether each queue that runs commands now has since ended its batch or blocked.
+    pub fn pause_test(&self) -> impl Fn() -> bool + use<> {
+        let note = |Watch { progress, .. }: &Watch| {
+            let pauses = progress.pauses.load(Ordering::Acquire);
+            progress.is_busy.load(Ordering::SeqCst).then(|| (Arc::clone(progress), pauses))
+        };
+        let busy: Vec<_> = self.watches.lock().iter().filter_map(note).collect();
+        move || {
+            busy.iter().all(|(progress, pauses)| {
+                progress.pauses.load(Ordering::Acquire) != *pauses
+                    || !progress.is_busy.load(Ordering::SeqCst)
+            })
+        }
     }
 
     /// Whether a queue waits for a semaphore, an event or a query.

@@ -1,13 +1,15 @@
 //! The payload of a fence or a semaphore: its state, which other devices and processes may share.
 
-use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
+use tuff_memory::Allocation;
+use tuff_os::is_readable;
 
 use super::SyncFiles;
-use crate::memory::Storage;
+use crate::memory::export;
 use crate::{Device, Error, Result, invalid};
 
 /// Whether a new payload can be exported.
@@ -59,7 +61,7 @@ pub(super) struct Counters {
 #[derive(Debug)]
 pub(super) enum Payload {
     Private(Counters),
-    Shared(Storage),
+    Shared(Allocation),
     /// Its value goes from 0 to 1 when the file becomes readable.
     SyncFile(Counters, OwnedFd),
 }
@@ -70,7 +72,7 @@ impl Payload {
         match (handle_type, descriptor.map(|it| it.try_clone_to_owned()).transpose()?) {
             (SyncHandleType::Opaque, None) => Err(std::io::ErrorKind::InvalidInput.into()),
             (SyncHandleType::Opaque, Some(file)) => {
-                Storage::import(file.into(), size_of::<Counters>()).map(Self::Shared)
+                Allocation::import(file.into(), size_of::<Counters>() as u64).map(Self::Shared)
             }
             (SyncHandleType::SyncFile, None) => Ok(Self::Private(one_signal(1))),
             (SyncHandleType::SyncFile, Some(file)) => Ok(Self::SyncFile(one_signal(0), file)),
@@ -81,17 +83,15 @@ impl Payload {
         match self {
             Self::Private(counters) | Self::SyncFile(counters, _) => counters,
             // SAFETY: the pages are aligned and large enough, and any bits make atomics.
-            Self::Shared(storage) => unsafe { &*storage.start().cast() },
+            Self::Shared(memory) => unsafe { &*memory.span().as_ptr().cast() },
         }
     }
 
     pub fn value(&self) -> u64 {
-        if let Self::SyncFile(counters, file) = self {
-            let mut poll = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-            // SAFETY: the call gets one record, of an open descriptor.
-            if unsafe { libc::poll(&mut poll, 1, 0) } > 0 {
-                counters.value.fetch_max(1, Ordering::Release);
-            }
+        if let Self::SyncFile(counters, file) = self
+            && is_readable(file.as_fd(), 0)
+        {
+            counters.value.fetch_max(1, Ordering::Release);
         }
         self.counters().value.load(Ordering::Acquire)
     }
@@ -131,8 +131,8 @@ impl Payloads {
             Sharing::Private => Payload::Private(Counters::default()),
             Sharing::Exportable => {
                 device.expect_outside_signals();
-                let storage = Storage::shareable(size_of::<Counters>());
-                Payload::Shared(storage.map_err(|_| vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
+                let memory = Allocation::exportable(size_of::<Counters>() as u64);
+                Payload::Shared(memory.map_err(|_| vk::Result::ERROR_OUT_OF_HOST_MEMORY)?)
             }
         };
         payload.counters().value.store(value, Ordering::Relaxed);
@@ -176,7 +176,7 @@ impl Payloads {
     /// A new opaque descriptor for the current payload.
     pub fn export(&self) -> Result<OwnedFd> {
         match &**self.current() {
-            Payload::Shared(storage) => storage.export(),
+            Payload::Shared(memory) => export(memory),
             _ => Err(invalid!("the fence or semaphore was not created for export")),
         }
     }

@@ -5,7 +5,7 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::os::fd::{FromRawFd, OwnedFd};
+use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use ash::vk;
 use parking_lot::Mutex;
-use tuff_host::spawn_thread;
+use tuff_os::{event_file, spawn_thread};
 
 use super::Monitor;
 use crate::device::WATCHDOG_PERIOD;
@@ -46,12 +46,7 @@ impl SyncFiles {
     /// A new descriptor that becomes ready when `point` is reached.
     pub(super) fn export(device: &Arc<Device>, point: Point) -> Result<OwnedFd> {
         Self::start_sentry(device)?;
-        let flags = libc::EFD_CLOEXEC | libc::EFD_NONBLOCK | libc::EFD_SEMAPHORE;
-        // SAFETY: the call takes plain numbers.
-        let descriptor = unsafe { libc::eventfd(0, flags) };
-        // SAFETY: a descriptor that comes back is new.
-        let exported = (descriptor >= 0).then(|| unsafe { OwnedFd::from_raw_fd(descriptor) });
-        let exported = exported.ok_or(vk::Result::ERROR_TOO_MANY_OBJECTS)?;
+        let exported = event_file().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?;
         let file = exported.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into();
         device.sync_files.pending.lock().push(Pending { point, file });
         // The signal may have come meanwhile.

@@ -1,8 +1,47 @@
 //! The elements of a draw, and their division into runs at restart indices.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
+use bytemuck::Pod;
+use tuff_memory::Span;
+
 use super::Topology;
+
+/// Indices in device memory. Each is read by value, since a faulty program may write it meanwhile.
+#[derive(Clone, Copy, Debug)]
+pub struct IndexList<'a, T>(Span<'a>, PhantomData<T>);
+
+impl<'a, T: Pod + Eq> IndexList<'a, T> {
+    const SIZE: u64 = size_of::<T>() as u64;
+
+    /// The indices of a buffer from `first` on.
+    pub fn new(bytes: Span<'a>, first: u32) -> Self {
+        Self(bytes.clamp(u64::from(first) * Self::SIZE, u64::MAX), PhantomData)
+    }
+
+    /// One index, unless the buffer ends before it.
+    pub fn get(self, element: u32) -> Option<T> {
+        self.0.read(u64::from(element) * Self::SIZE)
+    }
+
+    /// Those of `elements` that the buffer has.
+    pub fn range(self, elements: Range<u32>) -> impl ExactSizeIterator<Item = T> {
+        let size = elements.len() as u64 * Self::SIZE;
+        self.0.clamp(u64::from(elements.start) * Self::SIZE, size).values()
+    }
+
+    fn find(self, elements: Range<u32>, marker: T) -> Option<u32> {
+        const BLOCK: u32 = 32;
+        let end = u64::from(elements.end).min(self.0.size() / Self::SIZE) as u32;
+        let block = |start: u32| self.range(start..end.min(start.saturating_add(BLOCK)));
+        // A test of a whole block, with no early exit, compiles to vector code.
+        let has_marker =
+            |&start: &u32| block(start).fold(false, |any, index| any | (index == marker));
+        let start = (elements.start..end).step_by(BLOCK as usize).find(has_marker)?;
+        Some(start + block(start).position(|index| index == marker)? as u32)
+    }
+}
 
 /// The part of an index buffer that a draw covers. It may end before the draw does.
 #[derive(Clone, Copy, Debug)]
@@ -10,11 +49,11 @@ pub enum Indices<'a> {
     /// The draw has no index buffer: each element is its own index.
     Sequential,
     /// 8-bit indices.
-    U8(&'a [u8]),
+    U8(IndexList<'a, u8>),
     /// 16-bit indices.
-    U16(&'a [u16]),
+    U16(IndexList<'a, u16>),
     /// 32-bit indices.
-    U32(&'a [u32]),
+    U32(IndexList<'a, u32>),
 }
 
 /// The elements of one instance of a draw.
@@ -89,19 +128,9 @@ impl Elements<'_> {
         match self.indices {
             _ if !self.restart => None,
             Indices::Sequential => None,
-            Indices::U8(indices) => find(indices, range, u8::MAX),
-            Indices::U16(indices) => find(indices, range, u16::MAX),
-            Indices::U32(indices) => find(indices, range, u32::MAX),
+            Indices::U8(indices) => indices.find(range, u8::MAX),
+            Indices::U16(indices) => indices.find(range, u16::MAX),
+            Indices::U32(indices) => indices.find(range, u32::MAX),
         }
     }
-}
-
-fn find<T: Copy + Eq>(indices: &[T], range: Range<u32>, marker: T) -> Option<u32> {
-    const BLOCK: usize = 32;
-    let searched = indices.get(range.start as usize..indices.len().min(range.end as usize))?;
-    // A test of a whole block, with no early exit, compiles to vector code.
-    let has_marker = |block: &[T]| block.iter().fold(false, |any, &index| any | (index == marker));
-    let skipped = searched.chunks(BLOCK).position(has_marker)? * BLOCK;
-    let position = searched[skipped..].iter().position(|&index| index == marker)?;
-    Some(range.start + (skipped + position) as u32)
 }

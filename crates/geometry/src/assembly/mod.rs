@@ -4,7 +4,7 @@ mod elements;
 mod primitives;
 mod topology;
 
-pub use elements::{Cursor, Elements, Indices};
+pub use elements::{Cursor, Elements, IndexList, Indices};
 pub use primitives::Primitives;
 pub use topology::{MAX_PATCH_SIZE, Topology};
 
@@ -61,14 +61,19 @@ impl Assembler {
         }
     }
 
-    fn add_indexed_run<T: Copy + Into<u32>>(&mut self, topology: &Topology, run: Run, all: &[T]) {
+    fn add_indexed_run<T: bytemuck::Pod + Eq + Into<u32>>(
+        &mut self,
+        topology: &Topology,
+        run: Run,
+        all: IndexList<'_, T>,
+    ) {
         let [from, to] = [run.primitives.start, run.primitives.end]
-            .map(|primitive| (run.start + topology.first_element(primitive)) as usize);
-        match all.get(from..to).filter(|_| topology.is_plain_list()) {
-            Some(list) => self.primitives.corners.extend(list.iter().map(|&index| index.into())),
-            None => self.add_run(topology, run, |element| {
-                all.get(element as usize).map_or(0, |&index| index.into())
-            }),
+            .map(|primitive| run.start + topology.first_element(primitive));
+        let list = all.range(from..to);
+        if topology.is_plain_list() && list.len() == (from..to).len() {
+            self.primitives.corners.extend(list.map(T::into));
+        } else {
+            self.add_run(topology, run, |element| all.get(element).map_or(0, T::into));
         }
     }
 
@@ -140,11 +145,12 @@ fn dense_range(indices: &[u32]) -> Option<RangeInclusive<u32>> {
 mod tests {
     use ash::vk::{PrimitiveTopology as T, ProvokingVertexModeEXT};
 
-    use super::{Assembler, Cursor, Elements, Indices, Topology};
+    use super::{Assembler, Cursor, Elements, IndexList, Indices, Topology};
 
-    fn elements(topology: T, indices: &[u8], count: u32) -> Elements<'_> {
+    fn elements(topology: T, indices: &mut [u8], count: u32) -> Elements<'_> {
         let topology = Topology::new(topology, 5, ProvokingVertexModeEXT::FIRST_VERTEX);
-        Elements { indices: Indices::U8(indices), count, restart: true, topology }
+        let indices = Indices::U8(IndexList::new(indices.into(), 0));
+        Elements { indices, count, restart: true, topology }
     }
 
     /// The vertex indices of all primitives, assembled `limit` at a time.
@@ -162,8 +168,8 @@ mod tests {
 
     #[test]
     fn a_restart_index_begins_a_new_strip_or_fan() {
-        let indices = [1, 2, 3, 4, 255, 9, 255, 255, 5, 6, 7, 255];
-        let assembled = |topology| assemble(&elements(topology, &indices, 12), 99);
+        let mut indices = [1, 2, 3, 4, 255, 9, 255, 255, 5, 6, 7, 255];
+        let mut assembled = |topology| assemble(&elements(topology, &mut indices, 12), 99);
         assert_eq!(assembled(T::TRIANGLE_STRIP), [1, 2, 3, 2, 4, 3, 5, 6, 7]);
         assert_eq!(assembled(T::TRIANGLE_FAN), [2, 3, 1, 3, 4, 1, 6, 7, 5]);
         assert_eq!(assembled(T::LINE_LIST), [1, 2, 3, 4, 5, 6]);
@@ -171,13 +177,14 @@ mod tests {
 
     #[test]
     fn indices_past_the_buffer_are_zero() {
-        assert_eq!(assemble(&elements(T::LINE_LIST, &[7, 8, 9], 6), 99), [7, 8, 9, 0, 0, 0]);
+        assert_eq!(assemble(&elements(T::LINE_LIST, &mut [7, 8, 9], 6), 99), [7, 8, 9, 0, 0, 0]);
     }
 
     #[test]
     fn a_repeated_index_is_shaded_once() {
         let mut assembler = Assembler::default();
-        let quad = elements(T::TRIANGLE_LIST, &[4, 5, 6, 6, 5, 7], 6);
+        let mut indices = [4, 5, 6, 6, 5, 7];
+        let quad = elements(T::TRIANGLE_LIST, &mut indices, 6);
         assembler.assemble(&quad, Cursor::default(), 99);
         assert_eq!(assembler.vertices, [4, 5, 6, 7]);
     }
@@ -185,9 +192,9 @@ mod tests {
     #[test]
     fn the_size_of_pieces_changes_no_primitive() {
         let index = |n: u32| if n * n % 47 < 3 { 255 } else { (n * 7 % 200) as u8 };
-        let indices: Vec<_> = (0..300).map(index).collect();
+        let mut indices: Vec<_> = (0..300).map(index).collect();
         for topology in (0..=10).map(T::from_raw) {
-            let elements = elements(topology, &indices, 300);
+            let elements = elements(topology, &mut indices, 300);
             let whole = assemble(&elements, u32::MAX);
             assert!(!whole.is_empty());
             (1..8).for_each(|limit| assert_eq!(assemble(&elements, limit), whole, "{topology:?}"));

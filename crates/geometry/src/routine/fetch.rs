@@ -41,7 +41,8 @@ pub struct ElementIndices<'b> {
 
 impl AttributeSource {
     pub fn new(attribute: &VertexAttribute, state: &State) -> Self {
-        let span = state.vertex_buffers[attribute.binding].clamp(attribute.offset.into(), 1 << 32);
+        let span =
+            state.vertex_buffers[attribute.binding].span().clamp(attribute.offset.into(), 1 << 32);
         let stride = state.strides[attribute.binding];
         let spare = span.size().checked_sub(attribute.format.block_size.into());
         let count =

@@ -91,11 +91,11 @@ impl Transfers {
 }
 
 /// The window between two corners, and its two ends on each axis, which may be in either order.
-fn corners(
-    image: &BoundImage<'_>,
+fn corners<'a>(
+    image: &BoundImage<'a>,
     subresource: &vk::ImageSubresourceLayers,
     [first, second]: [vk::Offset3D; 2],
-) -> Result<(Window, [[i64; 2]; 3])> {
+) -> Result<(Window<'a>, [[i64; 2]; 3])> {
     let info = image.layout.info();
     let layer = subresource.base_array_layer;
     let layers = remaining(layer, subresource.layer_count, info.layers);

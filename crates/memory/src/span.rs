@@ -1,37 +1,46 @@
-//! A bounds-checked window on device memory.
+//! Bounds-checked access to device memory.
+
+use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
-/// A range of device memory. It borrows nothing: whoever made it keeps the memory alive.
+/// A range of device memory that stays mapped for `'a`.
 ///
 /// Shaders and the application write the same bytes concurrently, so it hands out no references.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Span {
+pub struct Span<'a> {
     start: *mut u8,
     size: u64,
+    owner: PhantomData<&'a ()>,
 }
 
 // SAFETY: device memory belongs to no thread, and Vulkan's own rules order the accesses.
-unsafe impl Send for Span {}
+unsafe impl Send for Span<'_> {}
 // SAFETY: as for `Send`.
-unsafe impl Sync for Span {}
+unsafe impl Sync for Span<'_> {}
 
-impl Default for Span {
+impl Default for Span<'_> {
     fn default() -> Self {
         Self::EMPTY
     }
 }
 
-impl Span {
+impl<'a> From<&'a mut [u8]> for Span<'a> {
+    fn from(bytes: &'a mut [u8]) -> Self {
+        Self { start: bytes.as_mut_ptr(), size: bytes.len() as u64, owner: PhantomData }
+    }
+}
+
+impl Span<'_> {
     /// The span of no bytes, which stands for a null, destroyed or unbound resource.
-    pub const EMPTY: Self = Self { start: std::ptr::dangling_mut(), size: 0 };
+    pub const EMPTY: Self = Self { start: std::ptr::dangling_mut(), size: 0, owner: PhantomData };
 
     /// The `size` bytes at `start`.
     ///
     /// # Safety
-    /// They must stay readable and writable while the span, or any part of it, is in use.
+    /// They must stay readable and writable for the span's lifetime.
     pub unsafe fn new(start: *mut u8, size: u64) -> Self {
-        Self { start, size }
+        Self { start, size, owner: PhantomData }
     }
 
     /// The first byte.
@@ -39,7 +48,8 @@ impl Span {
         self.start
     }
 
-    /// The address of the first byte, which is also its device address.
+    /// The host address of the first byte, for generated code.
+    #[inline]
     pub fn address(self) -> u64 {
         self.start.expose_provenance() as u64
     }
@@ -50,29 +60,56 @@ impl Span {
     }
 
     /// The `size` bytes at `offset`, if all of them are inside.
+    #[inline]
     pub fn get(self, offset: u64, size: u64) -> Option<Self> {
         (offset.checked_add(size)? <= self.size).then(|| self.clamp(offset, size))
     }
 
     /// As many of the `size` bytes at `offset` as are inside. `VK_WHOLE_SIZE` thus gives the rest.
+    #[inline]
     pub fn clamp(self, offset: u64, size: u64) -> Self {
         let offset = offset.min(self.size);
-        Self { start: self.start.wrapping_add(offset as usize), size: size.min(self.size - offset) }
+        let start = self.start.wrapping_add(offset as usize);
+        Self { start, size: size.min(self.size - offset), ..self }
     }
 
     /// The value at `offset`, if it is inside.
+    #[inline]
     pub fn read<T: Pod>(self, offset: u64) -> Option<T> {
         let place = self.get(offset, size_of::<T>() as u64)?;
         // SAFETY: the bytes are inside the span, and any bits make a `Pod`.
         Some(unsafe { place.start.cast::<T>().read_unaligned() })
     }
 
+    /// The whole values in the span, each of which is read once, when its turn comes.
+    #[inline]
+    pub fn values<T: Pod>(self) -> impl ExactSizeIterator<Item = T> {
+        // SAFETY: each index is that of a whole value inside the span, and any bits make a `Pod`.
+        let read = move |index| unsafe { self.as_ptr().cast::<T>().add(index).read_unaligned() };
+        (0..self.size as usize / size_of::<T>()).map(read)
+    }
+
     /// Stores `bytes` at `offset`, if all of them fit.
+    #[inline]
     pub fn write(self, offset: u64, bytes: &[u8]) -> Option<()> {
         let place = self.get(offset, bytes.len() as u64)?;
         // SAFETY: the destination is inside the span.
         unsafe { std::ptr::copy(bytes.as_ptr(), place.start, bytes.len()) };
         Some(())
+    }
+
+    /// Copies as many bytes as both spans have. They may overlap.
+    #[inline]
+    pub fn copy_from(self, source: Span<'_>) {
+        // SAFETY: both spans hold this many bytes.
+        unsafe { std::ptr::copy(source.start, self.start, self.size.min(source.size) as usize) };
+    }
+
+    /// Sets every byte.
+    #[inline]
+    pub fn fill(self, byte: u8) {
+        // SAFETY: the bytes are the span's own.
+        unsafe { self.start.write_bytes(byte, self.size as usize) };
     }
 }
 
@@ -83,13 +120,13 @@ mod tests {
     #[test]
     fn accesses_past_the_end_are_refused() {
         let mut bytes = [0_u8; 8];
-        // SAFETY: `bytes` outlives the span.
-        let span = unsafe { Span::new(bytes.as_mut_ptr(), 8) };
+        let span = Span::from(&mut bytes[..]);
         assert_eq!(span.write(4, &7_u32.to_ne_bytes()), Some(()));
         assert_eq!(span.read::<u32>(4), Some(7));
         assert_eq!(span.read::<u32>(5), None);
         assert_eq!(span.get(u64::MAX, 2), None);
         assert_eq!(span.clamp(6, u64::MAX).size(), 2);
         assert_eq!(span.clamp(9, 1).size(), 0);
+        assert_eq!(Vec::from_iter(span.clamp(4, 3).values::<u16>()), [7]);
     }
 }

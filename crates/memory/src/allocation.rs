@@ -1,0 +1,235 @@
+//! The owners of device memory's bytes.
+
+use std::alloc::Layout;
+use std::fs::File;
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tuff_os::{Mapping, keeps_its_size, memory_file};
+
+use crate::residency::Residency;
+use crate::slab::{Pages, Slot};
+use crate::{SPARSE_BLOCK_SIZE, Span};
+
+/// Spare bytes after each allocation, so that a vector read of its last bytes stays inside.
+const PADDING: usize = 256;
+
+/// From this size on, pages come straight from the kernel, which zeroes them only when touched.
+const MAPPED_SIZE: usize = 64 << 10;
+
+/// Bytes that stay accessible until this is dropped. Unless they are imported, they start as zeros.
+#[derive(Debug)]
+pub struct Allocation {
+    start: *mut u8,
+    size: u64,
+    is_withdrawn: AtomicBool,
+    storage: Storage,
+}
+
+#[derive(Debug)]
+enum Storage {
+    /// A block of the process's heap.
+    Block(Layout),
+    Slot(Pages, Slot),
+    /// A file that other devices and processes may map too.
+    File(Mapping, File),
+    /// The addresses of a sparse resource.
+    Sparse(Box<Residency>),
+    /// Memory that the application owns.
+    Borrowed,
+}
+
+// SAFETY: device memory belongs to no thread, and Vulkan's own rules order the accesses.
+unsafe impl Send for Allocation {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Allocation {}
+
+impl Allocation {
+    /// The alignment of every allocation: a cache line.
+    pub const ALIGNMENT: u64 = 64;
+
+    fn new(start: *mut u8, size: u64, storage: Storage) -> Self {
+        Self { start, size, is_withdrawn: AtomicBool::new(false), storage }
+    }
+
+    /// `size` bytes of this process alone.
+    pub fn private(size: u64) -> io::Result<Self> {
+        if padded(size)? >= MAPPED_SIZE {
+            return Self::in_slab(Pages::Private, size);
+        }
+        let layout = Layout::from_size_align(padded(size)?, Self::ALIGNMENT as usize);
+        let layout = layout.map_err(io::Error::other)?;
+        // SAFETY: the padding makes the size nonzero.
+        let start = unsafe { std::alloc::alloc_zeroed(layout) };
+        if start.is_null() {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        Ok(Self::new(start, size, Storage::Block(layout)))
+    }
+
+    /// `size` bytes whose whole blocks can be bound to sparse resources.
+    pub fn aliasable(size: u64) -> io::Result<Self> {
+        if size < SPARSE_BLOCK_SIZE {
+            Self::private(size)
+        } else {
+            Self::in_slab(Pages::Aliasable, size)
+        }
+    }
+
+    fn in_slab(pages: Pages, size: u64) -> io::Result<Self> {
+        let slot = Slot::new(pages, padded(size)?)?;
+        Ok(Self::new(slot.start(), size, Storage::Slot(pages, slot)))
+    }
+
+    /// `size` bytes in a [file](Self::file) of their own.
+    pub fn exportable(size: u64) -> io::Result<Self> {
+        Self::import(memory_file(c"tuff", padded(size)? as u64)?, size)
+    }
+
+    /// The first `size` bytes of the file of an [exportable](Self::exportable) allocation.
+    pub fn import(file: File, size: u64) -> io::Result<Self> {
+        if !keeps_its_size(&file) {
+            return Err(io::Error::other("it was not exported by Tuff"));
+        }
+        if file.metadata()?.len() < padded(size)? as u64 {
+            return Err(io::Error::other("it is smaller than the allocation"));
+        }
+        let mapping = Mapping::shared(&file, padded(size)?)?;
+        Ok(Self::new(mapping.start(), size, Storage::File(mapping, file)))
+    }
+
+    /// The addresses of a sparse resource, which cost nothing until they are written.
+    pub fn sparse(size: u64) -> io::Result<Self> {
+        let mapping = Mapping::unreserved(padded(size)?)?;
+        let start = mapping.start();
+        Ok(Self::new(start, size, Storage::Sparse(Box::new(Residency::new(mapping, size)))))
+    }
+
+    /// The application's own `size` bytes at `start`.
+    ///
+    /// # Safety
+    /// They must stay accessible until the allocation is dropped, or until it is
+    /// [withdrawn](Self::withdraw) and all that found its bytes before has ended.
+    pub unsafe fn borrow(start: *mut u8, size: u64) -> Self {
+        Self::new(start, size, Storage::Borrowed)
+    }
+
+    /// All its bytes, or none once it is withdrawn.
+    #[inline]
+    pub fn span(&self) -> Span<'_> {
+        let size = if self.is_withdrawn() { 0 } else { self.size };
+        // SAFETY: the storage has this size, and lives as long as `self`.
+        unsafe { Span::new(self.start, size) }
+    }
+
+    /// Makes it act as an allocation of no bytes from now on.
+    pub fn withdraw(&self) {
+        self.is_withdrawn.store(true, Ordering::SeqCst);
+    }
+
+    /// Whether it has been [withdrawn](Self::withdraw).
+    #[inline]
+    pub fn is_withdrawn(&self) -> bool {
+        self.is_withdrawn.load(Ordering::SeqCst)
+    }
+
+    /// The file that holds it, if it is exportable or imported.
+    pub fn file(&self) -> Option<&File> {
+        let Storage::File(_, file) = &self.storage else { return None };
+        Some(file)
+    }
+
+    /// Gives back to the kernel the pages that no other process can see. They stay accessible.
+    pub fn discard(&self) {
+        if let Storage::Slot(_, slot) = &self.storage {
+            // Pages that the kernel will not take now go when the allocation is dropped.
+            let _ = slot.discard();
+        }
+    }
+
+    /// The mapping of its pages and their offset there, if they can be mapped a second time.
+    pub(crate) fn as_source(&self) -> Option<(&Mapping, usize)> {
+        match &self.storage {
+            Storage::Slot(Pages::Aliasable, slot) => Some(slot.place()),
+            Storage::File(mapping, _) => Some((mapping, 0)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn residency(&self) -> Option<&Residency> {
+        let Storage::Sparse(residency) = &self.storage else { return None };
+        Some(residency)
+    }
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        if let Storage::Block(layout) = self.storage {
+            // SAFETY: the block was allocated with this layout.
+            unsafe { std::alloc::dealloc(self.start, layout) };
+        }
+    }
+}
+
+fn padded(size: u64) -> io::Result<usize> {
+    let size = usize::try_from(size).ok().and_then(|size| size.checked_add(PADDING));
+    size.ok_or_else(|| io::ErrorKind::OutOfMemory.into())
+}
+
+/// A range of an allocation, which it keeps mapped. The default one has no bytes.
+#[derive(Clone, Debug, Default)]
+pub struct SharedSpan {
+    allocation: Option<Arc<Allocation>>,
+    offset: u64,
+    size: u64,
+}
+
+impl From<Arc<Allocation>> for SharedSpan {
+    fn from(allocation: Arc<Allocation>) -> Self {
+        Self { offset: 0, size: allocation.size, allocation: Some(allocation) }
+    }
+}
+
+impl SharedSpan {
+    /// The bytes.
+    #[inline]
+    pub fn span(&self) -> Span<'_> {
+        let whole = self.allocation.as_deref().map_or(Span::EMPTY, Allocation::span);
+        whole.clamp(self.offset, self.size)
+    }
+
+    /// As many of the `size` bytes at `offset` as are inside.
+    #[inline]
+    #[must_use]
+    pub fn clamp(&self, offset: u64, size: u64) -> Self {
+        let offset = offset.min(self.size);
+        let size = size.min(self.size - offset);
+        Self { allocation: self.allocation.clone(), offset: self.offset + offset, size }
+    }
+
+    /// The allocation, unless it has none.
+    pub fn allocation(&self) -> Option<&Arc<Allocation>> {
+        self.allocation.as_ref()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Allocation;
+
+    #[test]
+    fn a_slot_that_is_taken_again_holds_zeros() {
+        for allocate in [Allocation::private, Allocation::aliasable] {
+            let [kept, freed] = [(); 2].map(|()| allocate(100_000).unwrap());
+            kept.span().fill(7);
+            freed.span().fill(7);
+            let address = freed.span().address();
+            drop(freed);
+            let again = allocate(100_000).unwrap();
+            assert_eq!(again.span().address(), address);
+            assert!(again.span().values::<u8>().all(|byte| byte == 0));
+            assert!(kept.span().values::<u8>().all(|byte| byte == 7));
+        }
+    }
+}
