@@ -1,6 +1,7 @@
 //! Buffers.
 
 use ash::vk;
+use tuff_device::command::Command;
 use tuff_device::{Buffer, Result};
 
 use crate::abi::{Allocator, Chain, ChainMut, Handle, Out, entry_points, record, slice};
@@ -111,16 +112,12 @@ entry_points!(
     #[from(AMD_buffer_marker)]
     unsafe fn vkCmdWriteBufferMarker2AMD(
         command_buffer: vk::CommandBuffer,
-        _stage: vk::PipelineStageFlags2,
+        stages: vk::PipelineStageFlags2,
         buffer: vk::Buffer,
         offset: u64,
         marker: u32,
     ) {
         let buffer = buffer.shared();
-        record(command_buffer, move |execution| {
-            execution.finish_drawing()?;
-            buffer.range(offset, 4)?.write(0, &marker.to_ne_bytes());
-            Ok(())
-        });
+        record(command_buffer, Command::WriteBufferMarker { stages, buffer, offset, marker });
     }
 );

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_device::{CommandBuffer, Object, Result};
+use tuff_device::command::{Command, CommandBuffer};
+use tuff_device::{Object, Result};
 
 use crate::abi::{Allocator, Children, Handle, Out, entry_points, record, slice, slice_mut};
 
@@ -107,9 +108,10 @@ entry_points!(
     ) {
         for secondary in slice(secondaries, count) {
             let commands = secondary.object().commands();
-            record(command_buffer, move |execution| {
-                execution.run(commands.as_ref().map_err(Clone::clone)?)
-            });
+            record(
+                command_buffer,
+                commands.map_or_else(Command::Invalid, Command::ExecuteCommands),
+            );
         }
     }
 
@@ -118,17 +120,13 @@ entry_points!(
         command_buffer: vk::CommandBuffer,
         info: &vk::ConditionalRenderingBeginInfoEXT<'_>,
     ) {
-        let (buffer, offset, flags) = (info.buffer.shared(), info.offset, info.flags);
-        record(command_buffer, move |execution| {
-            execution.begin_conditional_rendering(&buffer, offset, flags)
-        });
+        let (buffer, offset) = (info.buffer.shared(), info.offset);
+        let is_inverted = info.flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
+        record(command_buffer, Command::BeginConditionalRendering { buffer, offset, is_inverted });
     }
 
     #[from(EXT_conditional_rendering)]
     unsafe fn vkCmdEndConditionalRenderingEXT(command_buffer: vk::CommandBuffer) {
-        record(command_buffer, |execution| {
-            execution.discarding = false;
-            Ok(())
-        });
+        record(command_buffer, Command::EndConditionalRendering);
     }
 );

@@ -1,9 +1,10 @@
 //! Which object each handle names. The folders declare their own.
 
 use ash::vk;
+use tuff_device::command::CommandBuffer;
 use tuff_device::{
-    Buffer, CommandBuffer, Event, Fence, Instance, Memory, Pipeline, PipelineCache, QueryPool,
-    Queue, Semaphore, ShaderModule,
+    Buffer, Event, Fence, Instance, Memory, Pipeline, PipelineCache, QueryPool, Queue, Semaphore,
+    ShaderModule,
 };
 
 use crate::abi::handles;

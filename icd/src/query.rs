@@ -3,6 +3,7 @@
 use std::ffi::c_void;
 
 use ash::vk;
+use tuff_device::command::Command;
 use tuff_device::{
     QueryKind, QueryPool, QueryResults, Result, TIME_DOMAINS, calibrated_timestamps,
 };
@@ -61,7 +62,7 @@ entry_points!(
         count: u32,
     ) {
         let pool = pool.shared();
-        record(command_buffer, move |_| pool.reset(first, count));
+        record(command_buffer, Command::ResetQueries { pool, first, count });
     }
 
     unsafe fn vkCmdBeginQuery(
@@ -83,12 +84,12 @@ entry_points!(
         stream: u32,
     ) {
         let pool = pool.shared();
-        record(command_buffer, move |execution| execution.begin_query(&pool, query, stream));
+        record(command_buffer, Command::BeginQuery { pool, query, stream });
     }
 
     unsafe fn vkCmdEndQuery(command_buffer: vk::CommandBuffer, pool: vk::QueryPool, query: u32) {
         let pool = pool.shared();
-        record(command_buffer, move |execution| execution.end_query(&pool, query));
+        record(command_buffer, Command::EndQuery { pool, query });
     }
 
     #[from(EXT_transform_feedback)]
@@ -114,12 +115,12 @@ entry_points!(
     #[from(V1_3, KHR_synchronization2)]
     unsafe fn vkCmdWriteTimestamp2(
         command_buffer: vk::CommandBuffer,
-        _stage: vk::PipelineStageFlags2,
+        stages: vk::PipelineStageFlags2,
         pool: vk::QueryPool,
         query: u32,
     ) {
         let pool = pool.shared();
-        record(command_buffer, move |execution| execution.write_timestamp(&pool, query));
+        record(command_buffer, Command::WriteTimestamp { stages, pool, query });
     }
 
     unsafe fn vkCmdCopyQueryPoolResults(
@@ -134,9 +135,7 @@ entry_points!(
     ) {
         let (pool, buffer) = (pool.shared(), buffer.shared());
         let results = QueryResults { first, count, stride, flags };
-        record(command_buffer, move |execution| {
-            execution.copy_query_results(&pool, results, &buffer, offset)
-        });
+        record(command_buffer, Command::CopyQueryResults { pool, results, buffer, offset });
     }
 
     #[from(KHR_calibrated_timestamps, EXT_calibrated_timestamps)]

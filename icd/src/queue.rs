@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_device::{Batch, Commands, MemoryBinding, Point, Result, Semaphore, invalid, require};
+use tuff_device::command::{Command, Commands};
+use tuff_device::{Batch, MemoryBinding, Point, Result, Semaphore, invalid, require};
 use tuff_memory::{SparseBind, SparseBinds};
 
 use crate::abi::{Chain, Handle, entry_points, slice};
@@ -71,7 +72,7 @@ unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>) -> Result<Batch> {
     let waits = slice(info.p_wait_semaphores, info.wait_semaphore_count);
     let signals = slice(info.p_signal_semaphores, info.signal_semaphore_count);
     let mut batch = semaphore_batch(info, waits, signals);
-    batch.commands.push(Commands::single(move |_| Ok(binds.apply()?)));
+    batch.commands.push(Commands::single(Command::BindSparse(binds)));
     Ok(batch)
 }
 

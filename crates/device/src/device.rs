@@ -14,7 +14,7 @@ use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
 use crate::descriptor::checker;
-use crate::graphics::IdleBatches;
+use crate::exec::IdleBatches;
 use crate::image::WatchedImages;
 use crate::memory::Heap;
 use crate::queue::{Awaited, Standstill, Watchdog};

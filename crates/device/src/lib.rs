@@ -4,15 +4,17 @@
 //! dangles. This crate knows no handles and no `pNext` chains: `icd` converts them.
 
 pub mod capability;
+pub mod command;
 pub mod descriptor;
 pub mod graphics;
 pub mod image;
 pub mod wsi;
 
 mod buffer;
-mod command;
+
 mod device;
 mod error;
+mod exec;
 mod instance;
 mod memory;
 mod object;
@@ -22,7 +24,7 @@ mod queue;
 mod sync;
 
 pub use buffer::Buffer;
-pub use command::{CommandBuffer, Commands, Counters, Execution, Statistic};
+
 pub use device::Device;
 pub use error::{Error, Result};
 pub use instance::{Instance, Interface};
@@ -32,6 +34,8 @@ pub use pipeline::{
     EntryPoint, Executable, Grid, Kernel, ModuleIdentifier, Pipeline, PipelineCache, PipelineKind,
     PipelineShaders, ShaderModule,
 };
-pub use query::{QueryKind, QueryPool, QueryResults, TIME_DOMAINS, calibrated_timestamps};
+pub use query::{
+    Counters, QueryKind, QueryPool, QueryResults, Statistic, TIME_DOMAINS, calibrated_timestamps,
+};
 pub use queue::{Batch, QUEUE_FAMILIES, Queue};
 pub use sync::{Event, Fence, Import, Permanence, Point, Semaphore, Sharing, SyncHandleType};

@@ -20,7 +20,7 @@ pub enum EngineChoice {
     Interpreter,
 }
 
-/// Switches for looking at the compiler's work (`TUFF_DEBUG`).
+/// Switches for looking at the driver's work (`TUFF_DEBUG`).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DebugFlags {
     /// Print the IR of each routine.
@@ -31,6 +31,8 @@ pub struct DebugFlags {
     pub hot: bool,
     /// Panic in the compiler, as an internal error would.
     pub panic: bool,
+    /// Print each command as it starts to run.
+    pub commands: bool,
 }
 
 /// The kind of device that applications are told of (`TUFF_DEVICE_TYPE`). The values are Vulkan's.
@@ -56,7 +58,7 @@ pub struct Settings {
     pub engine: EngineChoice,
     /// How many threads share a piece of work, at least 1.
     pub threads: usize,
-    /// What the compiler prints.
+    /// What the driver prints of its work.
     pub debug: DebugFlags,
     /// How long one command may run before the device is lost.
     pub timeout: Option<Duration>,
@@ -118,7 +120,7 @@ const VARIABLES: &[Variable] = &[
     Variable { name: "TUFF_THREADS", expected: "auto or 1 to 1024", apply: apply_threads },
     Variable {
         name: "TUFF_DEBUG",
-        expected: "a list of ir, asm, hot and panic",
+        expected: "a list of ir, asm, commands, hot and panic",
         apply: apply_debug,
     },
     Variable { name: "TUFF_CHECK", expected: "0 or 1", apply: apply_check },
@@ -175,6 +177,7 @@ fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
         match word {
             "ir" => flags.ir = true,
             "asm" => flags.asm = true,
+            "commands" => flags.commands = true,
             "hot" => flags.hot = true,
             "panic" => flags.panic = true,
             _ => return None,

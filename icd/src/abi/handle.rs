@@ -7,7 +7,8 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
-use tuff_device::{DebugName, Execution, Object, Result, invalid};
+use tuff_device::command::Command;
+use tuff_device::{DebugName, Object, Result, invalid};
 
 use super::allocator::{Allocator, Heap};
 
@@ -128,11 +129,9 @@ macro_rules! handles {
 pub(crate) use handles;
 
 /// Appends a command to a command buffer.
-pub unsafe fn record(
-    command_buffer: vk::CommandBuffer,
-    command: impl Fn(&mut Execution<'_>) -> Result + Send + Sync + 'static,
-) {
-    command_buffer.object().record(command);
+#[inline]
+pub unsafe fn record(command_buffer: vk::CommandBuffer, command: impl Into<Command>) {
+    command_buffer.object().record(command.into());
 }
 
 /// The handles that a pool or another parent owns, and that end with it.

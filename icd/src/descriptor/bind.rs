@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use ash::vk;
 use smallvec::SmallVec;
 use tuff_binding::{BoundSet, PipelineLayout};
+use tuff_device::command::Command;
 use tuff_device::descriptor::BindPoints;
 
 use super::layout::{layout_of_set, named_layout};
@@ -22,10 +23,7 @@ unsafe fn bind_sets(
     for (number, set) in (first..).zip(sets) {
         let Some(set) = set.optional() else { continue };
         let set = BoundSet::new(set.clone(), &mut offsets);
-        record(command_buffer, move |execution| {
-            execution.descriptors.bind(points, number, &set);
-            Ok(())
-        });
+        record(command_buffer, Command::BindDescriptorSet { points, number, set });
     }
 }
 
@@ -39,11 +37,9 @@ unsafe fn push_descriptors(
     match layout_of_set(layout, number) {
         Ok(layout) => {
             let writes: Vec<_> = sources.map(|source| source.read(&layout)).collect();
-            record(command_buffer, move |execution| {
-                execution.descriptors.push_descriptors(points, number, &layout, &writes)
-            });
+            record(command_buffer, Command::PushDescriptorSet { points, number, layout, writes });
         }
-        Err(error) => record(command_buffer, move |_| Err(error.clone())),
+        Err(error) => record(command_buffer, Command::Invalid(error)),
     }
 }
 
@@ -80,11 +76,8 @@ entry_points!(
         size: u32,
         values: *const c_void,
     ) {
-        let bytes = SmallVec::<[u8; 64]>::from_slice(slice(values.cast(), size));
-        record(command_buffer, move |execution| {
-            execution.descriptors.push_constants(stages.into(), offset, &bytes);
-            Ok(())
-        });
+        let bytes = SmallVec::from_slice(slice(values.cast(), size));
+        record(command_buffer, Command::PushConstants { points: stages.into(), offset, bytes });
     }
 
     #[from(V1_4, KHR_maintenance6)]

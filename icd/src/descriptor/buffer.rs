@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ash::vk::{self, DescriptorType as Type};
 use tuff_binding::{BoundSet, Descriptor, DescriptorSet, PipelineLayout};
 use tuff_device::capability::Feature;
+use tuff_device::command::Command;
 use tuff_device::descriptor::{BindPoints, texel_buffer_at};
 use tuff_device::{Device, Result, invalid};
 
@@ -47,13 +48,10 @@ unsafe fn set_offsets(
     let buffers = slice(info.p_buffer_indices, info.set_count);
     let places = buffers.iter().zip(slice(info.p_offsets, info.set_count));
     for (number, (&buffer, &offset)) in (info.first_set..).zip(places) {
-        let layout = layout_of_set(layout, number);
-        record(command_buffer, move |execution| {
-            let layout = layout.as_ref().map_err(Clone::clone)?;
-            let set = execution.descriptors.set_in_buffer(buffer, offset, layout);
-            execution.descriptors.bind(points, number, &set);
-            Ok(())
+        let command = layout_of_set(layout, number).map(|layout| {
+            Command::SetDescriptorBufferOffset { points, number, layout, buffer, offset }
         });
+        record(command_buffer, command.unwrap_or_else(Command::Invalid));
     }
 }
 
@@ -68,10 +66,8 @@ unsafe fn bind_embedded(
         let set = DescriptorSet::new(layout, 0).ok_or(vk::Result::ERROR_OUT_OF_HOST_MEMORY)?;
         Ok(BoundSet::new(Arc::new(set), &mut std::iter::empty()))
     });
-    record(command_buffer, move |execution| {
-        execution.descriptors.bind(points, number, set.as_ref().map_err(Clone::clone)?);
-        Ok(())
-    });
+    let bind = |set| Command::BindDescriptorSet { points, number, set };
+    record(command_buffer, set.map_or_else(Command::Invalid, bind));
 }
 
 fn no_capture() -> Result {
@@ -117,10 +113,7 @@ entry_points!(
         infos: *const vk::DescriptorBufferBindingInfoEXT<'_>,
     ) {
         let addresses: Vec<_> = slice(infos, count).iter().map(|info| info.address).collect();
-        record(command_buffer, move |execution| {
-            execution.descriptors.bind_buffers(&addresses);
-            Ok(())
-        });
+        record(command_buffer, Command::BindDescriptorBuffers(addresses));
     }
 
     #[from(EXT_descriptor_buffer)]

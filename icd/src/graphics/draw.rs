@@ -1,7 +1,8 @@
 //! Vertex and index buffers, and the draw commands.
 
 use ash::vk;
-use tuff_device::graphics::{BufferRange, DrawArguments, DrawKind, IndirectDraws, Setting};
+use tuff_device::command::{BufferRange, Command, DrawKind, IndirectDraws};
+use tuff_device::graphics::{DrawArguments, Setting};
 
 use super::dynamic_state::set;
 use crate::abi::{Handle, entry_points, record, slice, strided};
@@ -29,7 +30,7 @@ entry_points!(
         strides: *const u64,
     ) {
         for (binding, range) in (first as usize..).zip(ranges(count, buffers, offsets, sizes)) {
-            record(commands, move |execution| execution.bind_vertex_buffer(binding, &range));
+            record(commands, Command::BindVertexBuffer { binding, range });
         }
         for (binding, &stride) in (first as usize..).zip(slice(strides, count)) {
             set(commands, Setting::VertexStride(binding, stride as u32));
@@ -54,7 +55,7 @@ entry_points!(
         index_type: vk::IndexType,
     ) {
         let range = range(buffer, offset, size);
-        record(commands, move |execution| execution.bind_index_buffer(&range, index_type));
+        record(commands, Command::BindIndexBuffer { range, index_type });
     }
 
     unsafe fn vkCmdDraw(
@@ -169,7 +170,7 @@ entry_points!(
         stride: u32,
     ) {
         let draws = indirect((buffer, offset), (count_buffer, count_offset), max_count, stride);
-        record(commands, move |execution| execution.draw_indirect(DrawKind::Sequential, &draws));
+        record(commands, Command::DrawIndirect { kind: DrawKind::Sequential, draws });
     }
 
     #[from(V1_2, KHR_draw_indirect_count, AMD_draw_indirect_count)]
@@ -183,12 +184,12 @@ entry_points!(
         stride: u32,
     ) {
         let draws = indirect((buffer, offset), (count_buffer, count_offset), max_count, stride);
-        record(commands, move |execution| execution.draw_indirect(DrawKind::Indexed, &draws));
+        record(commands, Command::DrawIndirect { kind: DrawKind::Indexed, draws });
     }
 );
 
 unsafe fn draw(commands: vk::CommandBuffer, kind: DrawKind, arguments: DrawArguments) {
-    record(commands, move |execution| execution.draw(kind, &arguments));
+    record(commands, Command::Draw { kind, arguments });
 }
 
 unsafe fn indirect(

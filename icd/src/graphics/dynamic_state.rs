@@ -1,6 +1,7 @@
 //! The commands that set dynamic state.
 
 use ash::vk;
+use tuff_device::command::Command;
 use tuff_device::graphics::{Setting, Slots};
 
 use super::static_state::{advanced_blend, depth_bias, depth_clamp_range, sample_locations};
@@ -8,10 +9,7 @@ use super::vertex_input::dynamic_vertex_input;
 use crate::abi::{Chain, entry_points, record, slice};
 
 pub(super) unsafe fn set(commands: vk::CommandBuffer, setting: Setting) {
-    record(commands, move |execution| {
-        execution.apply_setting(&setting);
-        Ok(())
-    });
+    record(commands, Command::Set(setting));
 }
 
 unsafe fn slots<T: Copy>(first: u32, count: u32, values: *const T) -> Slots<T> {

@@ -2,12 +2,14 @@
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
 use tuff_device::Result;
+use tuff_device::command::{Scope, SubpassDependency};
 use tuff_device::graphics::{AttachmentDescription, Framebuffer, RenderPass, Subpass, Target};
 use tuff_format::Format;
 
 use super::rendering::implicit_samples;
 use super::static_state::chained;
 use crate::abi::{Allocator, Chain, Handle, Out, entry_points, slice};
+use crate::sync::scopes;
 
 entry_points!(
     unsafe fn vkCreateRenderPass(
@@ -38,7 +40,11 @@ entry_points!(
             references.into_subpass(view_masks.next().copied().unwrap_or(0), &attachments)
         });
         let subpasses = subpasses.collect();
-        out.write(Handle::create(RenderPass::new(attachments, subpasses)?, allocator)?);
+        let view_offsets = slice(multiview.p_view_offsets, multiview.dependency_count);
+        let dependencies =
+            dependencies(slice(info.p_dependencies, info.dependency_count), view_offsets);
+        let pass = RenderPass::new(attachments, subpasses, dependencies)?;
+        out.write(Handle::create(pass, allocator)?);
         Ok(())
     }
 
@@ -75,7 +81,10 @@ entry_points!(
             Subpass { implicit_samples: implicit_samples(from), ..subpass }
         });
         let subpasses = subpasses.collect();
-        out.write(Handle::create(RenderPass::new(attachments, subpasses)?, allocator)?);
+        let dependencies = slice(info.p_dependencies, info.dependency_count).iter();
+        let dependencies = dependencies.map(|from| dependency2(from)).collect();
+        let pass = RenderPass::new(attachments, subpasses, dependencies)?;
+        out.write(Handle::create(pass, allocator)?);
         Ok(())
     }
 
@@ -128,6 +137,33 @@ entry_points!(
 
 /// No render area is slower than another.
 const GRANULARITY: vk::Extent2D = vk::Extent2D { width: 1, height: 1 };
+
+fn dependencies(all: &[vk::SubpassDependency], view_offsets: &[i32]) -> Vec<SubpassDependency> {
+    let convert = |(index, from): (usize, &vk::SubpassDependency)| SubpassDependency {
+        subpasses: [from.src_subpass, from.dst_subpass],
+        scopes: [
+            Scope::widen(from.src_stage_mask, from.src_access_mask),
+            Scope::widen(from.dst_stage_mask, from.dst_access_mask),
+        ],
+        flags: from.dependency_flags,
+        view_offset: view_offsets.get(index).copied().unwrap_or(0),
+    };
+    all.iter().enumerate().map(convert).collect()
+}
+
+/// A `VkMemoryBarrier2` in the chain takes the place of the structure's own masks.
+unsafe fn dependency2(from: &vk::SubpassDependency2<'_>) -> SubpassDependency {
+    let own = [
+        Scope::widen(from.src_stage_mask, from.src_access_mask),
+        Scope::widen(from.dst_stage_mask, from.dst_access_mask),
+    ];
+    SubpassDependency {
+        subpasses: [from.src_subpass, from.dst_subpass],
+        scopes: from.find::<vk::MemoryBarrier2<'_>>().map_or(own, |barrier| scopes!(barrier)),
+        flags: from.dependency_flags,
+        view_offset: from.view_offset,
+    }
+}
 
 fn description(
     format: vk::Format,

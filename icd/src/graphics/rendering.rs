@@ -4,6 +4,7 @@ use std::ffi::c_void;
 use std::sync::Arc;
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
+use tuff_device::command::{Command, RenderPassInstance};
 use tuff_device::graphics::{RenderPassBegin, RenderingAttachment, RenderingInfo};
 
 use crate::abi::{Chain, Handle, entry_points, record, slice};
@@ -25,18 +26,19 @@ entry_points!(
         };
         layouts::record_rendering(commands, info);
         let resolves = rendering.split_custom_resolves();
-        let parts: Arc<[_]> = [vec![rendering], vec![resolves]].into();
-        record(commands, move |execution| execution.begin_render_pass(Arc::clone(&parts)));
+        let subpasses = vec![vec![rendering], vec![resolves]];
+        let instance = RenderPassInstance { subpasses, dependencies: Vec::new() };
+        record(commands, Command::BeginRenderPass(Arc::new(instance)));
     }
 
     #[from(EXT_custom_resolve)]
     unsafe fn vkCmdBeginCustomResolveEXT(commands: vk::CommandBuffer, _info: *const c_void) {
-        record(commands, |execution| execution.begin_custom_resolve());
+        record(commands, Command::BeginCustomResolve);
     }
 
     #[from(V1_3, KHR_dynamic_rendering)]
     unsafe fn vkCmdEndRendering(commands: vk::CommandBuffer) {
-        record(commands, |execution| execution.end_rendering().map(|()| execution.leave_layouts()));
+        record(commands, Command::EndRenderPass);
     }
 
     unsafe fn vkCmdBeginRenderPass(
@@ -50,18 +52,20 @@ entry_points!(
         let given: Vec<_> = given.into_iter().flatten().map(|view| view.shared()).collect();
         let views = if given.is_empty() { &framebuffer.attachments } else { &given };
         layouts::record_render_pass(commands, info.render_pass.object(), views);
-        let renderings = info.render_pass.object().renderings(&RenderPassBegin {
+        let instance = info.render_pass.object().instance(&RenderPassBegin {
             views,
             clear_values: slice(info.p_clear_values.cast(), info.clear_value_count),
             area: info.render_area,
             layers: framebuffer.layers,
         });
-        let renderings = renderings.map(Arc::from);
-        record(commands, move |execution| execution.begin_render_pass(renderings.clone()?));
+        record(
+            commands,
+            instance.map(Arc::new).map_or_else(Command::Invalid, Command::BeginRenderPass),
+        );
     }
 
     unsafe fn vkCmdNextSubpass(commands: vk::CommandBuffer, _contents: vk::SubpassContents) {
-        record(commands, |execution| execution.next_subpass());
+        record(commands, Command::NextSubpass);
     }
 
     unsafe fn vkCmdEndRenderPass(commands: vk::CommandBuffer) {
@@ -97,11 +101,7 @@ entry_points!(
         info: &vk::RenderingAttachmentLocationInfoKHR<'_>,
     ) {
         let locations = slice(info.p_color_attachment_locations, info.color_attachment_count);
-        let locations = locations.to_vec();
-        record(commands, move |execution| {
-            execution.set_attachment_locations(&locations);
-            Ok(())
-        });
+        record(commands, Command::SetAttachmentLocations(locations.to_vec()));
     }
 
     /// Shaders read input attachments through their descriptors, so the indices do not matter.
@@ -121,11 +121,12 @@ entry_points!(
     ) {
         let rects: Arc<[_]> = slice(rects, rect_count).into();
         for clear in slice(attachments, attachment_count) {
-            let vk::ClearAttachment { aspect_mask, color_attachment, .. } = *clear;
-            let (value, rects) = (clear.clear_value.color.uint32, Arc::clone(&rects));
-            record(commands, move |execution| {
-                execution.clear_attachment(aspect_mask, color_attachment, value, &rects)
-            });
+            let vk::ClearAttachment { aspect_mask: aspects, color_attachment, .. } = *clear;
+            let (value, regions) = (clear.clear_value.color.uint32, Arc::clone(&rects));
+            record(
+                commands,
+                Command::ClearAttachment { aspects, color_attachment, value, regions },
+            );
         }
     }
 );

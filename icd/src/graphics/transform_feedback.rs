@@ -1,7 +1,8 @@
 //! The commands of transform feedback. Its queries are with the others.
 
 use ash::vk;
-use tuff_device::graphics::{BufferRange, DrawArguments};
+use tuff_device::command::{BufferRange, Command};
+use tuff_device::graphics::DrawArguments;
 
 use super::draw::ranges;
 use crate::abi::{Handle, entry_points, record};
@@ -17,7 +18,7 @@ entry_points!(
         sizes: *const u64,
     ) {
         for (binding, range) in (first as usize..).zip(ranges(count, buffers, offsets, sizes)) {
-            record(commands, move |execution| execution.bind_feedback_buffer(binding, &range));
+            record(commands, Command::BindTransformFeedbackBuffer { binding, range });
         }
     }
 
@@ -30,7 +31,7 @@ entry_points!(
         offsets: *const u64,
     ) {
         let counters = counters(first, count, buffers, offsets);
-        record(commands, move |execution| execution.begin_transform_feedback(&counters));
+        record(commands, Command::BeginTransformFeedback(counters));
     }
 
     #[from(EXT_transform_feedback)]
@@ -42,7 +43,7 @@ entry_points!(
         offsets: *const u64,
     ) {
         let counters = counters(first, count, buffers, offsets);
-        record(commands, move |execution| execution.end_transform_feedback(&counters));
+        record(commands, Command::EndTransformFeedback(counters));
     }
 
     #[from(EXT_transform_feedback)]
@@ -56,10 +57,11 @@ entry_points!(
         stride: u32,
     ) {
         let arguments = DrawArguments { instance_count, first_instance, ..Default::default() };
-        let buffer = buffer.shared();
-        record(commands, move |execution| {
-            execution.draw_byte_count((&buffer, offset), skipped_bytes, stride, &arguments)
-        });
+        let counter = buffer.shared();
+        record(
+            commands,
+            Command::DrawByteCount { counter, offset, skipped_bytes, stride, arguments },
+        );
     }
 );
 

@@ -1,9 +1,8 @@
 //! Clears of images, and fills and updates of buffers.
 
 use ash::vk;
-use tuff_device::image::transfer;
+use tuff_device::command::{ImageInLayout, Transfer};
 
-use super::layouts::record_check;
 use crate::abi::{Handle, bytes, entry_points, record, slice};
 
 entry_points!(
@@ -14,8 +13,7 @@ entry_points!(
         size: u64,
         word: u32,
     ) {
-        let buffer = buffer.shared();
-        record(commands, move |it| transfer::fill_buffer(it.device, &buffer, offset, size, word));
+        record(commands, Transfer::FillBuffer { target: buffer.shared(), offset, size, word });
     }
 
     unsafe fn vkCmdUpdateBuffer(
@@ -25,8 +23,8 @@ entry_points!(
         size: u64,
         data: *const u8,
     ) {
-        let (buffer, bytes) = (buffer.shared(), bytes(data, size as usize).to_vec());
-        record(commands, move |_| transfer::update_buffer(&buffer, offset, &bytes));
+        let (target, bytes) = (buffer.shared(), bytes(data, size as usize).to_vec());
+        record(commands, Transfer::UpdateBuffer { target, offset, bytes });
     }
 
     unsafe fn vkCmdClearColorImage(
@@ -38,11 +36,8 @@ entry_points!(
         ranges: *const vk::ImageSubresourceRange,
     ) {
         for &range in slice(ranges, count) {
-            record_check(commands, image.object().tracked_by_clear(&range), layout, "the clear");
-            let (image, color) = (image.shared(), color.uint32);
-            record(commands, move |it| {
-                transfer::clear_color_image(it.device, &image, color, &range)
-            });
+            let target = ImageInLayout { image: image.shared(), layout };
+            record(commands, Transfer::ClearColorImage { target, range, color: color.uint32 });
         }
     }
 
@@ -55,11 +50,8 @@ entry_points!(
         ranges: *const vk::ImageSubresourceRange,
     ) {
         for &range in slice(ranges, count) {
-            record_check(commands, image.object().tracked_by_clear(&range), layout, "the clear");
-            let (image, value) = (image.shared(), *value);
-            record(commands, move |it| {
-                transfer::clear_depth_stencil_image(it.device, &image, value, &range)
-            });
+            let target = ImageInLayout { image: image.shared(), layout };
+            record(commands, Transfer::ClearDepthStencilImage { target, range, value: *value });
         }
     }
 );

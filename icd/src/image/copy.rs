@@ -1,10 +1,9 @@
 //! Copies, blits and resolves. Each region is a command of its own.
 
 use ash::vk;
-use tuff_device::image::{Image, transfer};
-use tuff_device::{Device, Result};
+use tuff_device::command::{Transfer, TransferRegion};
 
-use super::region::{Region, Side, Touches};
+use super::region::{Region, Side};
 use crate::abi::{entry_points, record, slice};
 
 entry_points!(
@@ -16,14 +15,14 @@ entry_points!(
         regions: *const vk::BufferCopy,
     ) {
         let sides = (source, target);
-        record_each(commands, sides, slice(regions, count), transfer::copy_buffer);
+        record_each(commands, sides, slice(regions, count), Transfer::CopyBuffer);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
     unsafe fn vkCmdCopyBuffer2(commands: vk::CommandBuffer, info: &vk::CopyBufferInfo2<'_>) {
         let sides = (info.src_buffer, info.dst_buffer);
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, sides, regions, transfer::copy_buffer);
+        record_each(commands, sides, regions, Transfer::CopyBuffer);
     }
 
     unsafe fn vkCmdCopyImage(
@@ -36,7 +35,7 @@ entry_points!(
         regions: *const vk::ImageCopy,
     ) {
         let sides = ((source, source_layout), (target, target_layout));
-        record_each(commands, sides, slice(regions, count), transfer::copy_image);
+        record_each(commands, sides, slice(regions, count), Transfer::CopyImage);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -44,7 +43,7 @@ entry_points!(
         let sides =
             ((info.src_image, info.src_image_layout), (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, sides, regions, transfer::copy_image);
+        record_each(commands, sides, regions, Transfer::CopyImage);
     }
 
     unsafe fn vkCmdCopyBufferToImage(
@@ -56,7 +55,7 @@ entry_points!(
         regions: *const vk::BufferImageCopy,
     ) {
         let sides = (source, (target, target_layout));
-        record_each(commands, sides, slice(regions, count), transfer::copy_buffer_to_image);
+        record_each(commands, sides, slice(regions, count), Transfer::CopyBufferToImage);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -66,7 +65,7 @@ entry_points!(
     ) {
         let sides = (info.src_buffer, (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, sides, regions, transfer::copy_buffer_to_image);
+        record_each(commands, sides, regions, Transfer::CopyBufferToImage);
     }
 
     unsafe fn vkCmdCopyImageToBuffer(
@@ -78,7 +77,7 @@ entry_points!(
         regions: *const vk::BufferImageCopy,
     ) {
         let sides = ((source, source_layout), target);
-        record_each(commands, sides, slice(regions, count), transfer::copy_image_to_buffer);
+        record_each(commands, sides, slice(regions, count), Transfer::CopyImageToBuffer);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -88,7 +87,7 @@ entry_points!(
     ) {
         let sides = ((info.src_image, info.src_image_layout), info.dst_buffer);
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, sides, regions, transfer::copy_image_to_buffer);
+        record_each(commands, sides, regions, Transfer::CopyImageToBuffer);
     }
 
     unsafe fn vkCmdBlitImage(
@@ -102,7 +101,7 @@ entry_points!(
         filter: vk::Filter,
     ) {
         let sides = ((source, source_layout), (target, target_layout));
-        record_each(commands, sides, slice(regions, count), blit(filter));
+        record_each(commands, sides, slice(regions, count), |it| Transfer::BlitImage(it, filter));
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -110,7 +109,7 @@ entry_points!(
         let sides =
             ((info.src_image, info.src_image_layout), (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, sides, regions, blit(info.filter));
+        record_each(commands, sides, regions, |it| Transfer::BlitImage(it, info.filter));
     }
 
     unsafe fn vkCmdResolveImage(
@@ -123,7 +122,7 @@ entry_points!(
         regions: *const vk::ImageResolve,
     ) {
         let sides = ((source, source_layout), (target, target_layout));
-        record_each(commands, sides, slice(regions, count), transfer::resolve_image);
+        record_each(commands, sides, slice(regions, count), Transfer::ResolveImage);
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -131,25 +130,18 @@ entry_points!(
         let sides =
             ((info.src_image, info.src_image_layout), (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, sides, regions, transfer::resolve_image);
+        record_each(commands, sides, regions, Transfer::ResolveImage);
     }
 );
 
-unsafe fn record_each<S: Side, T: Side, R: Touches + Send + Sync + 'static>(
+unsafe fn record_each<S: Side, T: Side, R>(
     commands: vk::CommandBuffer,
     (source, target): (S, T),
     regions: &[impl Region<R>],
-    run: impl Fn(&Device, &S::Object, &T::Object, &R) -> Result + Copy + Send + Sync + 'static,
+    transfer: impl Fn(TransferRegion<S::Resource, T::Resource, R>) -> Transfer,
 ) {
     for region in regions.iter().map(Region::region) {
-        let [read, written] = region.subresources();
-        let (source, target) = (source.prepare(commands, read), target.prepare(commands, written));
-        record(commands, move |execution| run(execution.device, &source, &target, &region));
-    }
-}
-
-fn blit(filter: vk::Filter) -> impl Fn(&Device, &Image, &Image, &vk::ImageBlit) -> Result + Copy {
-    move |device, source, target, region| {
-        transfer::blit_image(device, source, target, region, filter)
+        let (source, target) = (source.resource(), target.resource());
+        record(commands, transfer(TransferRegion { source, target, region }));
     }
 }

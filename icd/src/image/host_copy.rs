@@ -5,10 +5,10 @@
 use ash::vk::{self, ImageLayout as Layout};
 use tuff_device::Result;
 use tuff_device::capability::newer::PhysicalDeviceVulkan14Properties;
-use tuff_device::image::transfer;
+use tuff_device::image::Touched;
 use tuff_memory::Span;
 
-use super::region::{Region, Touches};
+use super::region::Region;
 use crate::abi::{ChainMut, Handle, entry_points, enumerate, slice};
 
 /// The layouts in which the host can copy: all of them.
@@ -99,11 +99,11 @@ entry_points!(
     ) -> Result {
         let (source, target) = (info.src_image.object(), info.dst_image.object());
         for copy in slice(info.p_regions, info.region_count).iter().map(Region::region) {
-            if let [Some(read), Some(written)] = copy.subresources() {
-                source.expect_layout(read, info.src_image_layout);
-                target.expect_layout(written, info.dst_image_layout);
-            }
-            transfer::copy_image(device.object(), source, target, &copy)?;
+            let [read, written] = Touched::by_copy(&copy);
+            source.expect_layout(read, info.src_image_layout);
+            target.expect_layout(written, info.dst_image_layout);
+            let workers = &device.object().workers;
+            tuff_transfer::copy_image(workers, &source.bound()?, &target.bound()?, &copy)?;
         }
         Ok(())
     }

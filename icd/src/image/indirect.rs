@@ -1,7 +1,7 @@
 //! Copies whose regions are in device memory (VK_KHR_copy_memory_indirect).
 
 use ash::vk;
-use tuff_device::image::CommandRange;
+use tuff_device::command::{CommandRange, ImageInLayout, Transfer};
 
 use crate::abi::{Handle, entry_points, record, slice};
 
@@ -29,19 +29,18 @@ pub struct ImageCopies {
 entry_points!(
     #[from(KHR_copy_memory_indirect)]
     unsafe fn vkCmdCopyMemoryIndirectKHR(commands: vk::CommandBuffer, info: &MemoryCopies) {
-        let MemoryCopies { count, range, .. } = *info;
-        record(commands, move |it| {
-            (0..count).try_for_each(|index| range.copy_memory(it.device, index))
-        });
+        record(commands, Transfer::CopyMemoryIndirect { copies: info.range, count: info.count });
     }
 
     #[from(KHR_copy_memory_indirect)]
     unsafe fn vkCmdCopyMemoryToImageIndirectKHR(commands: vk::CommandBuffer, info: &ImageCopies) {
         for (index, &subresource) in (0..).zip(slice(info.subresources, info.count)) {
-            let (range, image, layout) = (info.range, info.image.shared(), info.layout);
-            record(commands, move |it| {
-                range.copy_to_image(it.device, index, (&image, layout), subresource)
-            });
+            let target = ImageInLayout { image: info.image.shared(), layout: info.layout };
+            let copies = info.range;
+            record(
+                commands,
+                Transfer::CopyMemoryToImageIndirect { copies, index, target, subresource },
+            );
         }
     }
 );

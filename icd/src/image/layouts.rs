@@ -1,79 +1,23 @@
-//! The layouts that commands name. They record something only for images in checked mode.
+//! The layouts of attachments. They record something only for images in checked mode.
 
 use std::sync::Arc;
 
 use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
+use tuff_device::command::Command;
 use tuff_device::graphics::RenderPass;
 use tuff_device::image::{ImageView, Subresources};
 
 use crate::abi::{Handle, record, slice};
 
-/// Records the layout transitions of `vkCmdPipelineBarrier` or `vkCmdWaitEvents`.
-pub unsafe fn record_barriers(
-    commands: vk::CommandBuffer,
-    barriers: &[vk::ImageMemoryBarrier<'_>],
-) {
-    for it in barriers {
-        let families = [it.src_queue_family_index, it.dst_queue_family_index];
-        record_transition(
-            commands,
-            it.image,
-            &it.subresource_range,
-            [it.old_layout, it.new_layout],
-            families,
-        );
-    }
-}
-
-/// Records the layout transitions of their second forms.
-pub unsafe fn record_dependency(commands: vk::CommandBuffer, info: &vk::DependencyInfo<'_>) {
-    for it in slice(info.p_image_memory_barriers, info.image_memory_barrier_count) {
-        let families = [it.src_queue_family_index, it.dst_queue_family_index];
-        record_transition(
-            commands,
-            it.image,
-            &it.subresource_range,
-            [it.old_layout, it.new_layout],
-            families,
-        );
-    }
-}
-
-unsafe fn record_transition(
-    commands: vk::CommandBuffer,
-    image: vk::Image,
-    range: &vk::ImageSubresourceRange,
-    [from, to]: [Layout; 2],
-    [giver, taker]: [u32; 2],
-) {
-    let Some(subresources) =
-        image.optional().and_then(|image| image.tracked(range)).filter(|_| from != to)
-    else {
-        return;
-    };
-    record(commands, move |execution| {
-        // A transfer of ownership states its transition twice, once on each queue.
-        match giver != taker && subresources.other_layout(to).is_none() {
-            true => Ok(()),
-            false => {
-                subresources.transition(execution.device, from, Some(to), "the barrier's oldLayout")
-            }
-        }
-    });
-}
-
 /// Records a check that a command finds subresources in the layout that it names.
-pub(super) unsafe fn record_check(
+unsafe fn record_check(
     commands: vk::CommandBuffer,
     subresources: Option<Subresources>,
     layout: Layout,
     user: &'static str,
 ) {
     if let Some(subresources) = subresources {
-        record(commands, move |_| {
-            subresources.expect(layout, user);
-            Ok(())
-        });
+        record(commands, Command::ExpectLayout { subresources, layout, user });
     }
 }
 
@@ -99,7 +43,7 @@ pub unsafe fn record_rendering(commands: vk::CommandBuffer, info: &vk::Rendering
     }
 }
 
-/// Records the start of a render pass's transitions. `Execution::leave_layouts` completes them.
+/// Records the start of a render pass's transitions. Its end completes them.
 pub unsafe fn record_render_pass(
     commands: vk::CommandBuffer,
     pass: &RenderPass,
@@ -115,6 +59,6 @@ pub unsafe fn record_render_pass(
     });
     let layouts: Vec<_> = layouts.collect();
     if !layouts.is_empty() {
-        record(commands, move |execution| execution.enter_layouts(&layouts));
+        record(commands, Command::EnterLayouts(layouts));
     }
 }

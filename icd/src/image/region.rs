@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_device::image::{Image, Touched};
-use tuff_device::{Buffer, Object};
+use tuff_device::Buffer;
+use tuff_device::command::ImageInLayout;
 use tuff_transfer::BufferImageCopy;
 
-use super::layouts::record_check;
 use crate::abi::Handle;
 
 /// A structure that describes a region of the kind `R`.
@@ -66,75 +65,27 @@ buffer_image_copies! {
     vk::ImageToMemoryCopyEXT<'_>: p_host_pointer as *mut u8, memory_row_length, memory_image_height;
 }
 
-/// A kind of region.
-pub trait Touches {
-    /// What it reads and what it writes, where those are images.
-    fn subresources(&self) -> [Option<Touched>; 2];
-}
-
-impl Touches for vk::BufferCopy {
-    fn subresources(&self) -> [Option<Touched>; 2] {
-        [None; 2]
-    }
-}
-
-impl Touches for (u64, BufferImageCopy) {
-    fn subresources(&self) -> [Option<Touched>; 2] {
-        [Some(Touched::from(&self.1)); 2]
-    }
-}
-
-impl Touches for vk::ImageCopy {
-    fn subresources(&self) -> [Option<Touched>; 2] {
-        let sides =
-            [(self.src_subresource, self.src_offset), (self.dst_subresource, self.dst_offset)];
-        sides
-            .map(|(layers, offset)| Some(Touched { layers, z: offset.z, depth: self.extent.depth }))
-    }
-}
-
-impl Touches for vk::ImageBlit {
-    fn subresources(&self) -> [Option<Touched>; 2] {
-        let sides =
-            [(self.src_subresource, self.src_offsets), (self.dst_subresource, self.dst_offsets)];
-        sides.map(|(layers, [first, second])| {
-            Some(Touched { layers, z: first.z.min(second.z), depth: first.z.abs_diff(second.z) })
-        })
-    }
-}
-
 /// The source or the target of a command: a buffer, or an image and its layout.
 pub trait Side: Copy {
-    /// The buffer or the image.
-    type Object: Object;
+    /// What the command keeps of it.
+    type Resource;
 
-    /// The object. In checked mode, this first records a check of the layout.
-    unsafe fn prepare(
-        self,
-        commands: vk::CommandBuffer,
-        touched: Option<Touched>,
-    ) -> Arc<Self::Object>;
+    /// The resource, to be kept.
+    unsafe fn resource(self) -> Self::Resource;
 }
 
 impl Side for vk::Buffer {
-    type Object = Buffer;
+    type Resource = Arc<Buffer>;
 
-    unsafe fn prepare(
-        self,
-        _commands: vk::CommandBuffer,
-        _touched: Option<Touched>,
-    ) -> Arc<Buffer> {
+    unsafe fn resource(self) -> Arc<Buffer> {
         self.shared()
     }
 }
 
 impl Side for (vk::Image, vk::ImageLayout) {
-    type Object = Image;
+    type Resource = ImageInLayout;
 
-    unsafe fn prepare(self, commands: vk::CommandBuffer, touched: Option<Touched>) -> Arc<Image> {
-        let image = self.0.shared();
-        let subresources = touched.and_then(|touched| image.tracked_by_transfer(touched));
-        record_check(commands, subresources, self.1, "the transfer");
-        image
+    unsafe fn resource(self) -> ImageInLayout {
+        ImageInLayout { image: self.0.shared(), layout: self.1 }
     }
 }

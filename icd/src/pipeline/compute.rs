@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
+use tuff_device::command::Command;
 use tuff_device::{Grid, Kernel, PipelineKind, Result};
 
 use super::{create_pipelines, shader_stage};
@@ -38,7 +39,7 @@ entry_points!(
         z: u32,
     ) {
         let grid = Grid { base: [base_x, base_y, base_z], count: [x, y, z] };
-        record(command_buffer, move |execution| execution.dispatch(grid));
+        record(command_buffer, Command::Dispatch(grid));
     }
 
     unsafe fn vkCmdDispatchIndirect(
@@ -47,6 +48,6 @@ entry_points!(
         offset: u64,
     ) {
         let buffer = buffer.shared();
-        record(command_buffer, move |execution| execution.dispatch_indirect(&buffer, offset));
+        record(command_buffer, Command::DispatchIndirect { buffer, offset });
     }
 );

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ash::vk;
+use tuff_device::command::Command;
 use tuff_device::{Error, Executable, Pipeline, PipelineKind, PipelineShaders, Result};
 use tuff_host::Event;
 
@@ -111,10 +112,6 @@ entry_points!(
         _bind_point: vk::PipelineBindPoint,
         pipeline: vk::Pipeline,
     ) {
-        let pipeline = pipeline.shared();
-        record(command_buffer, move |execution| {
-            execution.bind_pipeline(&pipeline);
-            Ok(())
-        });
+        record(command_buffer, Command::BindPipeline(pipeline.shared()));
     }
 );

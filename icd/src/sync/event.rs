@@ -1,27 +1,11 @@
-//! Events. As with barriers, their scopes need no attention.
+//! Events.
 
 use ash::vk;
+use tuff_device::command::Command;
 use tuff_device::{Event, Result};
 
+use super::dependency::{dependency, dependency2};
 use crate::abi::{Allocator, Handle, Out, entry_points, record, slice};
-use crate::image::layouts;
-
-unsafe fn record_set(command_buffer: vk::CommandBuffer, event: vk::Event) {
-    let event = event.shared();
-    record(command_buffer, move |execution| {
-        execution.finish_drawing().map(|()| event.signal(execution.device))
-    });
-}
-
-unsafe fn record_reset(command_buffer: vk::CommandBuffer, event: vk::Event) {
-    let event = event.shared();
-    record(command_buffer, move |execution| execution.finish_drawing().map(|()| event.reset()));
-}
-
-unsafe fn record_wait(command_buffer: vk::CommandBuffer, events: &[vk::Event]) {
-    let events: Vec<_> = events.iter().map(|event| event.shared()).collect();
-    record(command_buffer, move |execution| execution.wait_for_events(&events));
-}
 
 entry_points!(
     unsafe fn vkCreateEvent(
@@ -56,52 +40,63 @@ entry_points!(
     unsafe fn vkCmdSetEvent(
         command_buffer: vk::CommandBuffer,
         event: vk::Event,
-        _stages: vk::PipelineStageFlags,
+        stages: vk::PipelineStageFlags,
     ) {
-        record_set(command_buffer, event);
+        let stages = [stages, vk::PipelineStageFlags::NONE];
+        let dependency = dependency(stages, vk::DependencyFlags::empty(), &[], &[], &[]);
+        record(command_buffer, Command::SetEvent { event: event.shared(), dependency });
     }
 
     #[from(V1_3, KHR_synchronization2)]
     unsafe fn vkCmdSetEvent2(
         command_buffer: vk::CommandBuffer,
         event: vk::Event,
-        _dependency: &vk::DependencyInfo<'_>,
+        info: &vk::DependencyInfo<'_>,
     ) {
-        record_set(command_buffer, event);
+        let dependency = dependency2(info);
+        record(command_buffer, Command::SetEvent { event: event.shared(), dependency });
     }
 
     unsafe fn vkCmdResetEvent(
         command_buffer: vk::CommandBuffer,
         event: vk::Event,
-        _stages: vk::PipelineStageFlags,
+        stages: vk::PipelineStageFlags,
     ) {
-        record_reset(command_buffer, event);
+        let stages = vk::PipelineStageFlags2::from_raw(stages.as_raw().into());
+        vkCmdResetEvent2(command_buffer, event, stages);
     }
 
     #[from(V1_3, KHR_synchronization2)]
     unsafe fn vkCmdResetEvent2(
         command_buffer: vk::CommandBuffer,
         event: vk::Event,
-        _stages: vk::PipelineStageFlags2,
+        stages: vk::PipelineStageFlags2,
     ) {
-        record_reset(command_buffer, event);
+        record(command_buffer, Command::ResetEvent { event: event.shared(), stages });
     }
 
     unsafe fn vkCmdWaitEvents(
         command_buffer: vk::CommandBuffer,
         count: u32,
         events: *const vk::Event,
-        _source_stages: vk::PipelineStageFlags,
-        _destination_stages: vk::PipelineStageFlags,
-        _memory_barrier_count: u32,
-        _memory_barriers: *const vk::MemoryBarrier<'_>,
-        _buffer_barrier_count: u32,
-        _buffer_barriers: *const vk::BufferMemoryBarrier<'_>,
+        source_stages: vk::PipelineStageFlags,
+        destination_stages: vk::PipelineStageFlags,
+        memory_barrier_count: u32,
+        memory_barriers: *const vk::MemoryBarrier<'_>,
+        buffer_barrier_count: u32,
+        buffer_barriers: *const vk::BufferMemoryBarrier<'_>,
         image_barrier_count: u32,
         image_barriers: *const vk::ImageMemoryBarrier<'_>,
     ) {
-        record_wait(command_buffer, slice(events, count));
-        layouts::record_barriers(command_buffer, slice(image_barriers, image_barrier_count));
+        let dependencies = vec![dependency(
+            [source_stages, destination_stages],
+            vk::DependencyFlags::empty(),
+            slice(memory_barriers, memory_barrier_count),
+            slice(buffer_barriers, buffer_barrier_count),
+            slice(image_barriers, image_barrier_count),
+        )];
+        let events = slice(events, count).iter().map(|event| event.shared()).collect();
+        record(command_buffer, Command::WaitEvents { events, dependencies });
     }
 
     #[from(V1_3, KHR_synchronization2)]
@@ -111,9 +106,8 @@ entry_points!(
         events: *const vk::Event,
         dependencies: *const vk::DependencyInfo<'_>,
     ) {
-        record_wait(command_buffer, slice(events, count));
-        for dependency in slice(dependencies, count) {
-            layouts::record_dependency(command_buffer, dependency);
-        }
+        let dependencies = slice(dependencies, count).iter().map(|it| dependency2(it)).collect();
+        let events = slice(events, count).iter().map(|event| event.shared()).collect();
+        record(command_buffer, Command::WaitEvents { events, dependencies });
     }
 );

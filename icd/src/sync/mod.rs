@@ -1,12 +1,14 @@
 //! Fences, semaphores, events and barriers.
 
 mod barrier;
+mod dependency;
 mod event;
 mod external;
 mod fence;
 mod semaphore;
 
 use ash::vk;
+pub(crate) use dependency::scopes;
 use tuff_device::{Result, Sharing};
 
 use crate::abi::{Entry, Handle};

@@ -1,11 +1,20 @@
-//! `VK_EXT_debug_utils`. Names appear in messages. Tags and labels are for tools above the driver.
+//! `VK_EXT_debug_utils`. Names appear in messages. So do the labels of commands, if those
+//! are printed. Tags and the labels of queues are for tools above the driver.
 
 use ash::vk;
 use tuff_device::Result;
+use tuff_device::command::Command;
 
-use crate::abi::{Header, entry_points, text};
+use crate::abi::{Handle, Header, entry_points, record, text};
 
 type Label<'a> = &'a vk::DebugUtilsLabelEXT<'a>;
+
+/// Engines label every pass, so labels cost nothing unless someone will read them.
+unsafe fn record_label(commands: vk::CommandBuffer, command: impl FnOnce() -> Command) {
+    if commands.object().device.settings.debug.commands {
+        record(commands, command());
+    }
+}
 
 entry_points!(
     #[from(EXT_debug_utils)]
@@ -38,12 +47,17 @@ entry_points!(
     unsafe fn vkQueueEndDebugUtilsLabelEXT(_queue: vk::Queue) {}
 
     #[from(EXT_debug_utils)]
-    unsafe fn vkCmdBeginDebugUtilsLabelEXT(_command_buffer: vk::CommandBuffer, _label: Label<'_>) {}
-
-    #[from(EXT_debug_utils)]
-    unsafe fn vkCmdInsertDebugUtilsLabelEXT(_command_buffer: vk::CommandBuffer, _label: Label<'_>) {
+    unsafe fn vkCmdBeginDebugUtilsLabelEXT(commands: vk::CommandBuffer, label: Label<'_>) {
+        record_label(commands, || Command::BeginLabel(text(label.p_label_name).into()));
     }
 
     #[from(EXT_debug_utils)]
-    unsafe fn vkCmdEndDebugUtilsLabelEXT(_command_buffer: vk::CommandBuffer) {}
+    unsafe fn vkCmdInsertDebugUtilsLabelEXT(commands: vk::CommandBuffer, label: Label<'_>) {
+        record_label(commands, || Command::InsertLabel(text(label.p_label_name).into()));
+    }
+
+    #[from(EXT_debug_utils)]
+    unsafe fn vkCmdEndDebugUtilsLabelEXT(commands: vk::CommandBuffer) {
+        record_label(commands, || Command::EndLabel);
+    }
 );

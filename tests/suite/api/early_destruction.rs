@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
 use ash::vk::{self, DescriptorType as Type, Format as F};
 use harness::{
-    Binding, Buffer, Commands, Gpu, GraphicsInfo, ImageInfo, Pass, Random, Setup, Shader,
+    Binding, Buffer, Commands, Gpu, GraphicsInfo, ImageInfo, Pass, Random, Setup, Shader, messages,
 };
 
 use super::{PATIENCE, query_pool, submit, timeline, wait};
@@ -120,35 +120,38 @@ fn record_work(gpu: &Gpu, spin: &Spin<'_>, random: &mut Random) -> vk::CommandBu
 
 #[test]
 fn destroying_objects_at_random_while_work_runs_damages_no_other_memory() {
-    Setup::new().unvalidated().run(|gpu| {
-        for seed in 0..4 {
-            let (mut random, spin) = (Random::new(seed), Spin::new(gpu));
-            let kept = gpu.owned_count();
-            let commands = [record_work(gpu, &spin, &mut random)];
-            submit(gpu, &[], &commands, &[(timeline(gpu, 0), 1)]);
-            spin.let_it_turn();
-
-            // Guards take the place of what is freed: in the heap, and in the driver's own slabs.
-            let (mut heap, mut slabs) = (Vec::new(), Vec::new());
-            let mut doomed = gpu.owned_count() - kept;
-            let after_the_spin = random.below(doomed as u32 / 2) as usize;
-            while doomed > 0 {
-                gpu.destroy_nth(kept + random.below(doomed as u32) as usize);
-                doomed -= 1;
-                heap.extend(SIZES.map(|size| vec![0_u8; size + 256]));
-                slabs.push(gpu.zeroed_buffer(SIZES[1]));
-                if doomed > after_the_spin {
-                    spin.let_it_turn();
-                } else {
-                    spin.stop.store(1, SeqCst);
-                }
-            }
-            unsafe { gpu.device.queue_wait_idle(gpu.queue) }.unwrap();
-            let zeros = vec![0_u8; SIZES[2] + 256];
-            let mut guards = heap.into_iter().chain(slabs.into_iter().map(|it| gpu.read(it)));
-            assert!(guards.all(|guard| zeros.starts_with(&guard)), "seed {seed}");
-        }
+    Setup::new().unvalidated().alone().run(|gpu| {
+        let ((), lines) = messages(|| (0..4).for_each(|seed| destroy_at_random(gpu, seed)));
+        assert!(lines.iter().all(|line| line.starts_with("skipping a command")), "{lines:?}");
     });
+}
+
+fn destroy_at_random(gpu: &Gpu, seed: u64) {
+    let (mut random, spin) = (Random::new(seed), Spin::new(gpu));
+    let kept = gpu.owned_count();
+    let commands = [record_work(gpu, &spin, &mut random)];
+    submit(gpu, &[], &commands, &[(timeline(gpu, 0), 1)]);
+    spin.let_it_turn();
+
+    // Guards take the place of what is freed: in the heap, and in the driver's own slabs.
+    let (mut heap, mut slabs) = (Vec::new(), Vec::new());
+    let mut doomed = gpu.owned_count() - kept;
+    let after_the_spin = random.below(doomed as u32 / 2) as usize;
+    while doomed > 0 {
+        gpu.destroy_nth(kept + random.below(doomed as u32) as usize);
+        doomed -= 1;
+        heap.extend(SIZES.map(|size| vec![0_u8; size + 256]));
+        slabs.push(gpu.zeroed_buffer(SIZES[1]));
+        if doomed > after_the_spin {
+            spin.let_it_turn();
+        } else {
+            spin.stop.store(1, SeqCst);
+        }
+    }
+    unsafe { gpu.device.queue_wait_idle(gpu.queue) }.unwrap();
+    let zeros = vec![0_u8; SIZES[2] + 256];
+    let mut guards = heap.into_iter().chain(slabs.into_iter().map(|it| gpu.read(it)));
+    assert!(guards.all(|guard| zeros.starts_with(&guard)), "seed {seed}");
 }
 
 #[repr(C, align(4096))]

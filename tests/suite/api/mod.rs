@@ -3,6 +3,7 @@
 mod allocation;
 mod capabilities;
 mod capture;
+mod command_trace;
 mod commands;
 mod early_destruction;
 mod endless_waits;

@@ -1,110 +1,19 @@
-//! Command buffers. A command is a closure, which a queue calls with the state of its execution.
+//! Commands, as plain data. Recording only lists them; `exec` gives them effect.
+//!
+//! Older forms of a call become the newest one before they get here, and a call with several
+//! regions, sets or bindings becomes one command for each.
 
-mod counters;
-mod execution;
-mod stopwatch;
+mod access;
+mod barrier;
+mod buffer;
+mod display;
+mod draw;
+mod list;
+mod transfer;
 
-use std::sync::Arc;
-
-use ash::vk;
-use parking_lot::Mutex;
-
-pub use counters::{Counters, Statistic};
-pub use execution::Execution;
-pub(crate) use stopwatch::TRANSFERS;
-
-use crate::{DebugName, Device, Object, Result, invalid};
-
-type Command = Box<dyn Fn(&mut Execution<'_>) -> Result + Send + Sync>;
-
-/// A finished recording. It stays as it is, whatever becomes of its command buffer.
-#[derive(Clone)]
-pub struct Commands(Arc<Vec<Command>>);
-
-impl Commands {
-    /// A recording of one command.
-    pub fn single(command: impl Fn(&mut Execution<'_>) -> Result + Send + Sync + 'static) -> Self {
-        Self(Arc::new(vec![Box::new(command)]))
-    }
-}
-
-#[derive(Default)]
-enum State {
-    #[default]
-    Initial,
-    Recording(Vec<Command>),
-    /// A recording that has lost commands for want of memory.
-    Incomplete,
-    Executable(Commands),
-}
-
-/// A primary or secondary command buffer.
-pub struct CommandBuffer {
-    /// Its device.
-    pub device: Arc<Device>,
-    state: Mutex<State>,
-    name: DebugName,
-}
-
-impl Object for CommandBuffer {
-    fn debug_name(&self) -> Option<&DebugName> {
-        Some(&self.name)
-    }
-}
-
-impl CommandBuffer {
-    /// A command buffer in the initial state.
-    pub fn new(device: Arc<Device>) -> Self {
-        Self { device, state: Mutex::default(), name: DebugName::default() }
-    }
-
-    /// Drops the recorded commands.
-    pub fn reset(&self) {
-        *self.state.lock() = State::Initial;
-    }
-
-    /// Starts a new recording.
-    pub fn begin(&self) {
-        *self.state.lock() = State::Recording(Vec::new());
-    }
-
-    /// Appends a command. If it fails with [`Error::invalid`](crate::Error::invalid), that is
-    /// reported and the next command runs; any other error loses the device.
-    pub fn record(&self, command: impl Fn(&mut Execution<'_>) -> Result + Send + Sync + 'static) {
-        self.push(Box::new(command));
-    }
-
-    fn push(&self, command: Command) {
-        let mut state = self.state.lock();
-        match &mut *state {
-            State::Recording(commands) => match commands.try_reserve(1) {
-                Ok(()) => commands.push(command),
-                Err(_) => *state = State::Incomplete,
-            },
-            State::Incomplete => {}
-            _ => {
-                tuff_host::log!("ignoring a command: command buffer {} is not recording", self.name)
-            }
-        }
-    }
-
-    /// Finishes the recording.
-    pub fn end(&self) -> Result {
-        let mut state = self.state.lock();
-        let commands = match &mut *state {
-            State::Recording(commands) => commands,
-            State::Incomplete => return Err(vk::Result::ERROR_OUT_OF_HOST_MEMORY.into()),
-            _ => return Err(invalid!("command buffer {} is not recording", self.name)),
-        };
-        *state = State::Executable(Commands(Arc::new(std::mem::take(commands))));
-        Ok(())
-    }
-
-    /// The finished recording.
-    pub fn commands(&self) -> Result<Commands> {
-        match &*self.state.lock() {
-            State::Executable(commands) => Ok(commands.clone()),
-            _ => Err(invalid!("command buffer {} has no finished recording", self.name)),
-        }
-    }
-}
+pub use access::{Access, Resource};
+pub use barrier::{Barrier, Covered, Dependency, Scope, SubpassDependency};
+pub use buffer::CommandBuffer;
+pub use draw::{BufferRange, DrawKind, IndirectDraws};
+pub use list::{Command, Commands, RenderPassInstance};
+pub use transfer::{CommandRange, ImageInLayout, Transfer, TransferRegion};

@@ -6,7 +6,7 @@ use tuff_binding::{Descriptor, MAX_SETS};
 use crate::capability::limits::{MAX_ALLOCATION_SIZE, MAX_DESCRIPTORS};
 
 /// `maxDescriptorBufferBindings`.
-pub(super) const MAX_DESCRIPTOR_BUFFERS: usize = MAX_SETS;
+pub(crate) const MAX_DESCRIPTOR_BUFFERS: usize = MAX_SETS;
 
 /// Every descriptor has the same size, and any buffer can hold any type.
 pub(crate) fn buffer_properties() -> vk::PhysicalDeviceDescriptorBufferPropertiesEXT<'static> {

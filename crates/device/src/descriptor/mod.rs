@@ -1,17 +1,18 @@
-//! Descriptor sets, their layouts and pools, samplers, and what is bound while commands execute.
+//! Descriptor sets, their layouts and pools, and samplers.
 //!
 //! Sets and layouts themselves are `tuff-binding`'s. This module ties them to the other objects.
 
+mod bind_points;
 mod buffer;
 mod check;
 mod pool;
-mod state;
+
 mod write;
 
-pub(crate) use buffer::buffer_properties;
+pub use bind_points::BindPoints;
+pub(crate) use buffer::{MAX_DESCRIPTOR_BUFFERS, buffer_properties};
 pub(crate) use check::checker;
 pub use pool::DescriptorPool;
-pub use state::{BindPoints, DescriptorState};
 pub use tuff_texture::{Sampler, YcbcrConversion};
 pub use write::{buffer_descriptor, image_descriptor, texel_buffer_at, texel_buffer_descriptor};
 

@@ -1,76 +1,20 @@
-//! Graphics pipelines, render passes and draws.
+//! Graphics pipelines, their state, and render passes.
 //!
 //! Render passes become dynamic renderings, and static state becomes dynamic state, so drawing
 //! knows only the newer form of each.
 
 mod attachment;
-mod draw;
-mod implicit_samples;
 mod pipeline;
-mod prepared;
 mod render_pass;
-mod rendering;
 mod setting;
-mod transform_feedback;
 
-use std::sync::Arc;
-
+pub(crate) use attachment::aspect_value;
 pub use attachment::{RenderingAttachment, RenderingInfo};
-pub use draw::{BufferRange, DrawKind, IndirectDraws};
 pub use pipeline::GraphicsPipeline;
 pub use render_pass::{
     AttachmentDescription, Framebuffer, RenderPass, RenderPassBegin, Subpass, Target,
 };
-pub(crate) use rendering::IdleBatches;
+pub(crate) use setting::DrawState;
 pub use setting::{Setting, Slots};
 pub use tuff_geometry::{DrawArguments, InputRate, MAX_VERTEX_BINDINGS, VertexAttribute};
-use tuff_geometry::{FeedbackBuffers, IndexBuffer};
 pub use tuff_raster::{AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS};
-
-use self::prepared::Prepared;
-use self::rendering::{ActiveRendering, Subpasses};
-use self::setting::DrawState;
-use crate::Execution;
-
-/// The graphics state that is bound while commands execute.
-#[derive(Default)]
-pub struct GraphicsState {
-    state: DrawState,
-    pipeline: Option<Arc<GraphicsPipeline>>,
-    /// Whether no setting has changed since the pipeline was bound.
-    is_as_bound: bool,
-    index_buffer: IndexBuffer,
-    feedback_buffers: FeedbackBuffers,
-    rendering: Option<ActiveRendering>,
-    subpasses: Subpasses,
-    prepared: Prepared,
-}
-
-impl Execution<'_> {
-    /// Binds a graphics pipeline.
-    pub fn bind_graphics_pipeline(&mut self, pipeline: &Arc<GraphicsPipeline>) {
-        let GraphicsState { state, prepared, pipeline: bound, is_as_bound, .. } =
-            &mut self.graphics;
-        let is_same = bound.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, pipeline));
-        if std::mem::replace(is_as_bound, true) && is_same {
-            return;
-        }
-        // No command sets it, and a pipeline has the setting only if it is on.
-        Setting::SampleShading(None).apply(state);
-        pipeline.settings.iter().for_each(|setting| setting.apply(state));
-        prepared.forget_setups();
-        *bound = Some(Arc::clone(pipeline));
-    }
-
-    /// Sets a piece of dynamic state.
-    pub fn apply_setting(&mut self, setting: &Setting) {
-        setting.apply(&mut self.graphics.state);
-        self.graphics.is_as_bound = false;
-        match setting {
-            Setting::VertexAttributes(..) | Setting::VertexStride(..) => {
-                self.graphics.prepared.forget_setups();
-            }
-            _ => self.graphics.prepared.forget_all(),
-        }
-    }
-}

@@ -6,6 +6,7 @@ use ash::vk::{self, ImageAspectFlags as Aspects};
 use tuff_raster::{ClearValue, Load, Store};
 
 use super::{RenderingAttachment, RenderingInfo};
+use crate::command::{RenderPassInstance, SubpassDependency};
 use crate::image::ImageView;
 use crate::{Object, Result, require};
 
@@ -52,11 +53,12 @@ pub struct Subpass {
     pub stencil: Option<Target>,
 }
 
-/// A render pass. It keeps no dependencies, since each subpass completes before the next.
+/// A render pass.
 #[derive(Debug)]
 pub struct RenderPass {
     attachments: Vec<AttachmentDescription>,
     subpasses: Vec<Subpass>,
+    dependencies: Vec<SubpassDependency>,
 }
 
 impl Object for RenderPass {}
@@ -85,12 +87,16 @@ pub struct RenderPassBegin<'a> {
 
 impl RenderPass {
     /// A render pass whose subpasses name only attachments that it has.
-    pub fn new(attachments: Vec<AttachmentDescription>, subpasses: Vec<Subpass>) -> Result<Self> {
+    pub fn new(
+        attachments: Vec<AttachmentDescription>,
+        subpasses: Vec<Subpass>,
+        dependencies: Vec<SubpassDependency>,
+    ) -> Result<Self> {
         let count = attachments.len();
         for &index in subpasses.iter().flat_map(|subpass| &subpass.used) {
             require!(index < count, "a subpass uses attachment {index} of {count}");
         }
-        Ok(Self { attachments, subpasses })
+        Ok(Self { attachments, subpasses, dependencies })
     }
 
     /// The attachments.
@@ -103,25 +109,26 @@ impl RenderPass {
         self.subpasses.get(index as usize)
     }
 
-    /// The renderings of each subpass. The last is the subpass itself; any before it only clear.
-    pub fn renderings(&self, begin: &RenderPassBegin<'_>) -> Result<Vec<Vec<RenderingInfo>>> {
+    /// An instance of it, as dynamic renderings.
+    pub fn instance(&self, begin: &RenderPassBegin<'_>) -> Result<RenderPassInstance> {
         let (given, needed) = (begin.views.len(), self.attachments.len());
         require!(given >= needed, "the render pass needs {needed} attachments, not {given}");
         let loaded_views = vec![0; needed];
-        let mut instance = Instance { pass: self, begin, loaded_views };
-        Ok((0..self.subpasses.len()).map(|index| instance.subpass(index)).collect())
+        let mut walk = SubpassWalk { pass: self, begin, loaded_views };
+        let subpasses = (0..self.subpasses.len()).map(|index| walk.subpass(index)).collect();
+        Ok(RenderPassInstance { subpasses, dependencies: self.dependencies.clone() })
     }
 }
 
 /// Walks the subpasses of one render pass instance.
-struct Instance<'a> {
+struct SubpassWalk<'a> {
     pass: &'a RenderPass,
     begin: &'a RenderPassBegin<'a>,
     /// For each attachment, the views whose load operation is behind. Without multiview, bit 0.
     loaded_views: Vec<u32>,
 }
 
-impl Instance<'_> {
+impl SubpassWalk<'_> {
     fn subpass(&mut self, index: usize) -> Vec<RenderingInfo> {
         let subpass = &self.pass.subpasses[index];
         let views = subpass.view_mask.max(1);

@@ -9,7 +9,7 @@ use tuff_raster::{AdvancedBlend, DepthBias};
 
 /// All state that settings change.
 #[derive(Debug, Default)]
-pub(super) struct DrawState {
+pub(crate) struct DrawState {
     pub geometry: tuff_geometry::State,
     pub raster: tuff_raster::State,
 }
@@ -58,7 +58,7 @@ macro_rules! settings {
                 }
             }
 
-            pub(super) fn apply(&self, DrawState { geometry: $geometry, raster }: &mut DrawState) {
+            pub(crate) fn apply(&self, DrawState { geometry: $geometry, raster }: &mut DrawState) {
                 let tuff_raster::State {
                     viewport: $viewport,
                     rasterization: $raster,

@@ -12,7 +12,8 @@ use tuff_image::ImageLayout;
 use tuff_transfer::DecodedCopy;
 
 use super::Image;
-use crate::{Device, Execution, Memory, Result};
+use crate::exec::Execution;
+use crate::{Device, Memory, Result};
 
 /// An image's decoded copies, its own format's first, and the memory that holds them.
 #[derive(Debug, Default)]

@@ -11,11 +11,10 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use tuff_host::{POISON, Report, ReportKind, Reports};
 use tuff_image::ImageInfo;
-use tuff_transfer::BufferImageCopy;
 
-use super::{Image, ImageView};
+use super::{Image, ImageView, Touched};
 use crate::capability::Feature;
-use crate::{Device, Execution, Result};
+use crate::{Device, Result};
 
 /// A plane, a mip level, and a slice or layer.
 type Slice = (usize, u32, u32);
@@ -54,23 +53,6 @@ pub struct Subresources {
     slices: Range<u32>,
 }
 
-/// The part of an image that a transfer's region names.
-#[derive(Clone, Copy, Debug)]
-pub struct Touched {
-    /// The aspects, the mip level, and the layers unless the image is 3D.
-    pub layers: vk::ImageSubresourceLayers,
-    /// The first slice of a 3D image.
-    pub z: i32,
-    /// The number of its slices.
-    pub depth: u32,
-}
-
-impl From<&BufferImageCopy> for Touched {
-    fn from(copy: &BufferImageCopy) -> Self {
-        Self { layers: copy.subresource, z: copy.offset.z, depth: copy.extent.depth }
-    }
-}
-
 impl Image {
     /// The subresources in a barrier's range, if the image's layouts are tracked.
     pub fn tracked(self: &Arc<Self>, range: &vk::ImageSubresourceRange) -> Option<Subresources> {
@@ -84,34 +66,9 @@ impl Image {
         })
     }
 
-    /// The subresources that a clear writes. Of a 3D image, that is every slice of its mip levels.
-    pub fn tracked_by_clear(
-        self: &Arc<Self>,
-        range: &vk::ImageSubresourceRange,
-    ) -> Option<Subresources> {
-        let every_slice = range.base_array_layer(0).layer_count(vk::REMAINING_ARRAY_LAYERS);
-        self.tracked(if self.layout.info().is_3d() { &every_slice } else { range })
-    }
-
-    /// The subresources that a region of a copy, a blit or a resolve touches.
-    pub fn tracked_by_transfer(self: &Arc<Self>, touched: Touched) -> Option<Subresources> {
-        let Touched { layers, z, depth } = touched;
-        let (first, count) = match self.layout.info().is_3d() {
-            true => (z.try_into().ok()?, depth),
-            false => (layers.base_array_layer, layers.layer_count),
-        };
-        self.tracked(&vk::ImageSubresourceRange {
-            aspect_mask: layers.aspect_mask,
-            base_mip_level: layers.mip_level,
-            level_count: 1,
-            base_array_layer: first,
-            layer_count: count,
-        })
-    }
-
     /// Reports if a slice that a transfer touches is not in the layout that it names.
     pub fn expect_layout(self: &Arc<Self>, touched: Touched, layout: Layout) {
-        if let Some(subresources) = self.tracked_by_transfer(touched) {
+        if let Some(subresources) = self.tracked(&self.touched_range(touched)) {
             subresources.expect(layout, "the transfer");
         }
     }
@@ -200,7 +157,8 @@ impl Subresources {
         Ok(())
     }
 
-    fn set(&self, layout: Option<Layout>) {
+    /// Notes the layout, with no check of the one before.
+    pub(crate) fn set(&self, layout: Option<Layout>) {
         if let Some(tracker) = &self.image.tracker {
             tracker.current.lock().extend(self.each().map(|slice| (slice, layout)));
         }
@@ -259,20 +217,3 @@ fn meaning(layout: Layout, aspect: Aspects) -> Layout {
 
 /// One aspect of an attachment, with its layouts before and after a render pass.
 pub type PassLayouts = (Subresources, [Layout; 2]);
-
-impl Execution<'_> {
-    /// Takes attachments out of their initial layouts.
-    pub fn enter_layouts(&mut self, attachments: &[PassLayouts]) -> Result {
-        self.pass_layouts = attachments.to_vec();
-        attachments.iter().try_for_each(|(subresources, [initial, _])| {
-            subresources.transition(self.device, *initial, None, "the render pass's initialLayout")
-        })
-    }
-
-    /// Puts the attachments of the render pass that has ended in their final layouts.
-    pub fn leave_layouts(&mut self) {
-        self.pass_layouts
-            .drain(..)
-            .for_each(|(subresources, [_, last])| subresources.set(Some(last)));
-    }
-}

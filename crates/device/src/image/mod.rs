@@ -1,18 +1,19 @@
-//! Images, their views, and transfer commands.
+//! Images and their views.
 
 mod decoded;
-mod indirect;
+
 mod layouts;
 mod object;
 mod support;
-pub mod transfer;
+mod touched;
 mod view;
 
 pub(crate) use decoded::WatchedImages;
-pub use indirect::CommandRange;
-pub use layouts::{PassLayouts, Subresources, Touched};
+
+pub use layouts::{PassLayouts, Subresources};
 pub use object::{Image, ImageOptions, memory_requirements};
 pub use support::{FormatQuery, format_properties};
+pub use touched::Touched;
 pub use view::{BufferView, ImageView, MAX_TEXEL_BUFFER_ELEMENTS};
 
 use ash::vk;

@@ -1,7 +1,7 @@
 //! Pipelines, and what compute and graphics pipelines share.
 
 mod cache;
-mod dispatch;
+
 mod shader;
 mod stages;
 
@@ -14,7 +14,7 @@ pub use stages::{Executable, PipelineShaders};
 pub use tuff_compute::{Grid, Kernel};
 
 use crate::graphics::GraphicsPipeline;
-use crate::{DebugName, Execution, Object};
+use crate::{DebugName, Object};
 
 /// A pipeline of any kind.
 pub struct Pipeline {
@@ -25,7 +25,7 @@ pub struct Pipeline {
     /// Its name in messages.
     pub name: DebugName,
     /// Counts the pipelines of the process, from 1. Unlike an address, it is never used again.
-    number: u64,
+    pub(crate) number: u64,
 }
 
 impl Pipeline {
@@ -48,50 +48,5 @@ pub enum PipelineKind {
 impl Object for Pipeline {
     fn debug_name(&self) -> Option<&DebugName> {
         Some(&self.name)
-    }
-}
-
-/// The pipeline of each bind point.
-#[derive(Default)]
-pub(crate) struct BoundPipelines {
-    compute: Option<Arc<Pipeline>>,
-    graphics: Option<Arc<Pipeline>>,
-    /// Whether a dispatch has started and not completed.
-    is_dispatching: bool,
-}
-
-impl Execution<'_> {
-    /// Binds a pipeline to the bind point of its kind.
-    pub fn bind_pipeline(&mut self, pipeline: &Arc<Pipeline>) {
-        match &pipeline.kind {
-            PipelineKind::Compute(_) => self.pipelines.compute = Some(Arc::clone(pipeline)),
-            PipelineKind::Graphics(graphics) => {
-                self.bind_graphics_pipeline(graphics);
-                self.pipelines.graphics = Some(Arc::clone(pipeline));
-            }
-        }
-    }
-
-    /// What statistics call a bound pipeline. No other in any process has the same label.
-    pub(crate) fn pipeline_label(&self, point: ash::vk::PipelineBindPoint) -> String {
-        let (kind, pipeline) = match point {
-            ash::vk::PipelineBindPoint::COMPUTE => ("compute", &self.pipelines.compute),
-            _ => ("graphics", &self.pipelines.graphics),
-        };
-        let Some(Pipeline { name, number, .. }) = pipeline.as_deref() else { return String::new() };
-        format!("{kind} pipeline {name}, number {number} of process {}", std::process::id())
-    }
-
-    /// The pipeline that was running when execution stopped, for a message.
-    pub(crate) fn describe_pipeline(&self) -> String {
-        match &self.pipelines {
-            BoundPipelines { is_dispatching: true, compute: Some(pipeline), .. } => {
-                format!("compute pipeline {}", pipeline.name)
-            }
-            BoundPipelines { graphics: Some(pipeline), .. } => {
-                format!("graphics pipeline {}", pipeline.name)
-            }
-            _ => "a command".to_owned(),
-        }
     }
 }

@@ -1,9 +1,10 @@
 //! Queries.
 
 mod clock;
-mod commands;
+mod counters;
 mod pool;
 
 pub use clock::{TIME_DOMAINS, calibrated_timestamps};
-pub(crate) use commands::ActiveQuery;
+pub use counters::{Counters, Statistic};
+pub(crate) use pool::Values;
 pub use pool::{QueryKind, QueryPool, QueryResults};

@@ -10,7 +10,7 @@ use tuff_memory::Span;
 use crate::queue::Awaited;
 use crate::{Counters, Device, Object, Result, invalid};
 
-pub(super) type Values = SmallVec<[u64; 12]>;
+pub(crate) type Values = SmallVec<[u64; 12]>;
 
 /// What the queries of a pool measure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl QueryKind {
     }
 
     /// The present values of what such a query measures.
-    pub(super) fn sample(self, counters: &Counters, stream: u32) -> Values {
+    pub(crate) fn sample(self, counters: &Counters, stream: u32) -> Values {
         let stream = counters.streams.get(stream as usize).copied().unwrap_or_default();
         match self {
             Self::Occlusion => smallvec![counters.samples_passed],
@@ -71,7 +71,7 @@ pub struct QueryResults {
 /// A query pool.
 #[derive(Debug)]
 pub struct QueryPool {
-    pub(super) kind: QueryKind,
+    pub(crate) kind: QueryKind,
     /// The words of one query: its values, and then its availability.
     width: usize,
     words: Vec<AtomicU64>,
@@ -112,7 +112,7 @@ impl QueryPool {
     }
 
     /// Makes one query for each view available. The first gets `result`, and the others zeros.
-    pub(super) fn finish(&self, first: u32, views: u32, result: &[u64]) -> Result {
+    pub(crate) fn finish(&self, first: u32, views: u32, result: &[u64]) -> Result {
         let mut result = result.iter().copied();
         for (availability, values) in self.queries(first, views)? {
             for value in values {
@@ -139,10 +139,20 @@ impl QueryPool {
         self.write(results, target)
     }
 
+    /// The bytes from the start of `results` to their end.
+    pub fn results_size(&self, QueryResults { count, stride, flags, .. }: QueryResults) -> u64 {
+        let words =
+            self.width - usize::from(!flags.contains(vk::QueryResultFlags::WITH_AVAILABILITY));
+        let one = (words * word_size(flags)) as u64;
+        count
+            .checked_sub(1)
+            .map_or(0, |last| stride.saturating_mul(last.into()).saturating_add(one))
+    }
+
     /// Writes `results` to `target`, and tells whether all were available.
     pub fn write(&self, results: QueryResults, target: Span) -> Result<bool> {
         let QueryResults { first, count, stride, flags } = results;
-        let size = if flags.contains(vk::QueryResultFlags::TYPE_64) { 8 } else { 4 };
+        let size = word_size(flags);
         let mut are_all_available = true;
         for (query, (availability, values)) in (0_u64..).zip(self.queries(first, count)?) {
             let put = |index: usize, value: u64| {
@@ -163,4 +173,8 @@ impl QueryPool {
         }
         Ok(are_all_available)
     }
+}
+
+fn word_size(flags: vk::QueryResultFlags) -> usize {
+    if flags.contains(vk::QueryResultFlags::TYPE_64) { 8 } else { 4 }
 }

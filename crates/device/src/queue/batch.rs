@@ -8,7 +8,9 @@ use tuff_host::{describe_panic, log};
 use tuff_memory::InFlight;
 
 use super::Progress;
-use crate::{Commands, Device, Execution, Point, Result};
+use crate::command::Commands;
+use crate::exec::Execution;
+use crate::{Device, Point, Result};
 
 /// What a queue runs as a unit, in the order of these members.
 #[derive(Default)]

@@ -11,10 +11,9 @@ use tuff_wsi::{ChannelOrder, Frame, Pacing, Scaling, Screen};
 
 use super::surface::MAX_IMAGES;
 use super::{FORMATS, Surface, recorder};
+use crate::command::{Command, Commands};
 use crate::image::{Image, ImageOptions};
-use crate::{
-    Batch, Commands, Device, Memory, Point, Queue, Result, Semaphore, Sharing, invalid, require,
-};
+use crate::{Batch, Device, Memory, Point, Queue, Result, Semaphore, Sharing, invalid, require};
 
 /// How many nanoseconds a swapchain's destruction waits for a queue that may be stuck.
 const CLOSING_TIMEOUT: u64 = 10_000_000_000;
@@ -176,11 +175,7 @@ impl Swapchain {
         let Present { image, waits, mode, id, fence } = present;
         self.take_back(image)?;
         let swapchain = Arc::clone(self);
-        let show = Commands::single(move |execution| {
-            execution.charge_to(|_| "presenting")?;
-            swapchain.show(image, mode, id);
-            Ok(())
-        });
+        let show = Commands::single(Command::Present { swapchain, image, mode, id });
         let end = Semaphore::new(&self.device, vk::SemaphoreType::BINARY, 0, Sharing::Private)?;
         let end = end.signal_point(0);
         let (commands, signals) = (smallvec![show], smallvec![end.clone()]);
@@ -197,7 +192,7 @@ impl Swapchain {
         self.device.wait(timeout, || self.state.lock().shown_id >= id)
     }
 
-    fn show(&self, index: u32, mode: Option<vk::PresentModeKHR>, id: u64) {
+    pub(crate) fn show(&self, index: u32, mode: Option<vk::PresentModeKHR>, id: u64) {
         let mode = mode.unwrap_or_else(|| self.state.lock().mode);
         let pacing = match mode {
             vk::PresentModeKHR::IMMEDIATE | vk::PresentModeKHR::MAILBOX => Pacing::Immediate,

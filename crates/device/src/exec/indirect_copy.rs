@@ -1,24 +1,13 @@
 //! Copies whose regions are in device memory (VK_KHR_copy_memory_indirect).
 
-use std::sync::Arc;
-
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 
 use tuff_memory::{SharedSpan, handle};
 use tuff_transfer::BufferImageCopy;
 
-use super::Image;
+use crate::command::{CommandRange, ImageInLayout};
 use crate::{Device, Result, invalid};
-
-/// `VkStridedDeviceAddressRangeKHR`: where the commands are.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default)]
-pub struct CommandRange {
-    address: u64,
-    size: u64,
-    stride: u64,
-}
 
 /// `VkCopyMemoryToImageIndirectCommandKHR`.
 #[repr(C)]
@@ -35,7 +24,7 @@ struct ImageCommand {
 
 impl CommandRange {
     /// Command `index` of `vkCmdCopyMemoryIndirectKHR`.
-    pub fn copy_memory(&self, device: &Device, index: u32) -> Result {
+    pub(super) fn copy_memory(&self, device: &Device, index: u32) -> Result {
         let [source, target, size] = self.command::<[u64; 3]>(index)?;
         if size > 0 {
             tuff_transfer::copy_buffer(
@@ -48,11 +37,11 @@ impl CommandRange {
     }
 
     /// Command `index` of `vkCmdCopyMemoryToImageIndirectKHR`.
-    pub fn copy_to_image(
+    pub(super) fn copy_to_image(
         &self,
         device: &Device,
         index: u32,
-        (image, layout): (&Arc<Image>, vk::ImageLayout),
+        ImageInLayout { image, layout }: &ImageInLayout,
         subresource: vk::ImageSubresourceLayers,
     ) -> Result {
         let ImageCommand {
@@ -71,7 +60,7 @@ impl CommandRange {
             extent.depth = depth.max(subresource.layer_count);
         }
         let copy = BufferImageCopy { row_length, image_height, subresource, offset, extent };
-        image.expect_layout((&copy).into(), layout);
+        image.expect_layout((&copy).into(), *layout);
         let image = image.bound()?;
         let source = bytes(source, copy.buffer_size(&image)?)?;
         Ok(tuff_transfer::copy_buffer_to_image(&device.workers, source.span(), &image, &copy)?)

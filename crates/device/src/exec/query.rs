@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::pool::Values;
+use super::Execution;
+use crate::query::Values;
 use crate::queue::Awaited;
-use crate::{Buffer, Execution, QueryKind, QueryPool, QueryResults, Result, invalid};
+use crate::{Buffer, QueryKind, QueryPool, QueryResults, Result, invalid};
 
 /// A query that has begun, with the totals of that moment.
 pub struct ActiveQuery {

@@ -5,7 +5,7 @@ use ash::vk;
 use tuff_image::{ImageInfo, ImageLayout};
 use tuff_raster::{Attachment, Load, Store, Surface};
 
-use super::RenderingInfo;
+use crate::graphics::RenderingInfo;
 use crate::{Device, Memory, Result};
 
 /// Makes the multisampled surfaces of one rendering.

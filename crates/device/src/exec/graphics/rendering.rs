@@ -8,10 +8,12 @@ use parking_lot::Mutex;
 use tuff_geometry::{Batch, Totals};
 use tuff_raster::{ClearValue, Load, OutOfMemory, Rasterizer, Slot, Store};
 
-use super::attachment::aspect_value;
+use super::GraphicsState;
 use super::implicit_samples::ImplicitSamples;
-use super::{GraphicsState, RenderingInfo};
-use crate::{Counters, Error, Execution, Memory, Result, Statistic, invalid};
+use crate::command::RenderPassInstance;
+use crate::exec::{Execution, TRANSFERS};
+use crate::graphics::{RenderingInfo, aspect_value};
+use crate::{Counters, Error, Memory, Result, Statistic, invalid};
 
 /// Batches that no rendering uses just now. They keep their bins and their scratch memory.
 #[derive(Default)]
@@ -30,10 +32,10 @@ pub(super) struct ActiveRendering {
     _implicit_samples: Vec<Memory>,
 }
 
-/// The renderings of each subpass of a render pass instance, and the next subpass.
+/// The latest render pass instance, and its next subpass.
 #[derive(Default)]
 pub(super) struct Subpasses {
-    renderings: Arc<[Vec<RenderingInfo>]>,
+    instance: Option<Arc<RenderPassInstance>>,
     next: usize,
 }
 
@@ -46,7 +48,7 @@ impl From<OutOfMemory> for Error {
 impl GraphicsState {
     /// Fails if the rendering that has begun would go on in memory that is gone.
     pub(crate) fn check_attachments(&self) -> Result {
-        let renderings = self.subpasses.renderings.iter().flatten();
+        let renderings = self.subpasses.instance.iter().flat_map(|it| &it.subpasses).flatten();
         let mut views = renderings.flat_map(RenderingInfo::attachments).flat_map(|it| it.views());
         if self.rendering.is_some() && views.any(|view| view.image.bound().is_err()) {
             let cause = "an attachment was destroyed during its render pass instance";
@@ -111,21 +113,21 @@ impl Execution<'_> {
                 info.discard(self.device, |it| matches!(it.store, Store::DontCare))
             })?;
         }
-        self.charge_to(|_| crate::command::TRANSFERS)
+        self.charge_to(|_| TRANSFERS)
     }
 
     /// Begins the first subpass of a render pass instance.
-    pub fn begin_render_pass(&mut self, renderings: Arc<[Vec<RenderingInfo>]>) -> Result {
-        self.graphics.subpasses = Subpasses { renderings, next: 0 };
+    pub fn begin_render_pass(&mut self, instance: Arc<RenderPassInstance>) -> Result {
+        self.graphics.subpasses = Subpasses { instance: Some(instance), next: 0 };
         self.next_subpass()
     }
 
     /// Ends one subpass and begins the next.
     pub fn next_subpass(&mut self) -> Result {
-        let Subpasses { renderings, next } = &mut self.graphics.subpasses;
-        let (renderings, index) = (Arc::clone(renderings), std::mem::replace(next, *next + 1));
-        let subpass =
-            renderings.get(index).ok_or_else(|| invalid!("there is no subpass {index}"))?;
+        let Subpasses { instance, next } = &mut self.graphics.subpasses;
+        let (instance, index) = (instance.clone(), std::mem::replace(next, *next + 1));
+        let subpass = instance.as_ref().and_then(|instance| instance.subpasses.get(index));
+        let subpass = subpass.ok_or_else(|| invalid!("there is no subpass {index}"))?;
         subpass.iter().try_for_each(|rendering| self.begin_rendering(rendering))
     }
 

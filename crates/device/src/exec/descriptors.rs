@@ -5,33 +5,8 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_binding::{Bindings, BoundSet, Contents, Element, SetLayout};
 
-use super::buffer::MAX_DESCRIPTOR_BUFFERS;
 use crate::Result;
-
-/// The bind points that a command affects.
-#[derive(Clone, Copy, Debug)]
-pub struct BindPoints {
-    graphics: bool,
-    compute: bool,
-}
-
-impl From<vk::ShaderStageFlags> for BindPoints {
-    fn from(stages: vk::ShaderStageFlags) -> Self {
-        Self {
-            graphics: stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS),
-            compute: stages.contains(vk::ShaderStageFlags::COMPUTE),
-        }
-    }
-}
-
-impl From<vk::PipelineBindPoint> for BindPoints {
-    fn from(point: vk::PipelineBindPoint) -> Self {
-        Self {
-            graphics: point == vk::PipelineBindPoint::GRAPHICS,
-            compute: point == vk::PipelineBindPoint::COMPUTE,
-        }
-    }
-}
+use crate::descriptor::{BindPoints, MAX_DESCRIPTOR_BUFFERS};
 
 /// What is bound. A clone of a bind point's `Arc` is a snapshot, since changes copy on write.
 #[derive(Default)]

@@ -1,36 +1,49 @@
-//! The state that commands share while a queue executes them.
+//! Executes commands: the state that they bind, and the work that they start.
+
+mod command;
+mod descriptors;
+mod dispatch;
+mod graphics;
+mod indirect_copy;
+mod layouts;
+mod pipelines;
+mod query;
+mod stopwatch;
+mod transfer;
 
 use std::sync::Arc;
 
 use ash::vk;
 use tuff_host::log;
 
-use super::stopwatch::{Lap, TRANSFERS};
+use self::descriptors::DescriptorState;
+use self::graphics::GraphicsState;
+pub(crate) use self::graphics::IdleBatches;
+use self::pipelines::BoundPipelines;
+use self::query::ActiveQuery;
+use self::stopwatch::{Lap, TRANSFERS};
 use crate::capability::limits::MAX_COMMAND_BUFFER_NESTING;
-use crate::descriptor::DescriptorState;
-use crate::graphics::GraphicsState;
+use crate::command::Commands;
 use crate::image::PassLayouts;
-use crate::pipeline::BoundPipelines;
-use crate::query::ActiveQuery;
 use crate::queue::{Awaited, Progress};
-use crate::{Buffer, Commands, Counters, Device, Event, Result, require};
+use crate::{Counters, Device, Result, require};
 
 /// The state of one batch of command buffers, secondary ones included.
-pub struct Execution<'a> {
+pub(crate) struct Execution<'a> {
     /// The device, with its engine and workers.
     pub device: &'a Arc<Device>,
     /// The bound descriptor sets and push constants.
-    pub descriptors: DescriptorState,
+    descriptors: DescriptorState,
     /// The bound graphics state, and the render pass instance.
-    pub graphics: GraphicsState,
+    graphics: GraphicsState,
     /// The running totals that queries read.
-    pub counters: Counters,
+    counters: Counters,
     /// Whether conditional rendering discards draws, dispatches and attachment clears just now.
-    pub discarding: bool,
-    pub(crate) pipelines: BoundPipelines,
-    pub(crate) pass_layouts: Vec<PassLayouts>,
-    pub(crate) queries: Vec<ActiveQuery>,
-    pub(super) lap: Option<Lap>,
+    discarding: bool,
+    pipelines: BoundPipelines,
+    pass_layouts: Vec<PassLayouts>,
+    queries: Vec<ActiveQuery>,
+    lap: Option<Lap>,
     progress: &'a Progress,
     depth: u32,
 }
@@ -61,10 +74,13 @@ impl<'a> Execution<'a> {
             self.charge_to(|_| TRANSFERS)?;
             self.refresh_images()?;
         }
-        for command in commands.0.iter() {
+        for command in commands.as_slice() {
             self.device.check()?;
             self.progress.step();
-            match command(self) {
+            if self.device.settings.debug.commands {
+                log!("{:indent$}{command}", "", indent = 2 * (self.depth as usize - 1));
+            }
+            match self.execute(command) {
                 Err(error) if error.code == vk::Result::ERROR_VALIDATION_FAILED_EXT => {
                     log!("skipping a command: {}", error.message);
                 }
@@ -73,11 +89,6 @@ impl<'a> Execution<'a> {
         }
         self.depth -= 1;
         Ok(())
-    }
-
-    /// `vkCmdWaitEvents`.
-    pub fn wait_for_events(&mut self, events: &[Arc<Event>]) -> Result {
-        self.wait(Awaited::Events, || events.iter().all(|event| event.is_signaled()))
     }
 
     /// Completes all earlier commands, and then blocks the queue until `is_ready`.
@@ -93,17 +104,5 @@ impl<'a> Execution<'a> {
         self.descriptors.forget_withdrawn_sets();
         self.charge_to(|_| TRANSFERS)?;
         self.refresh_images()
-    }
-
-    /// Starts conditional rendering on the 32-bit value at `offset` in `buffer`.
-    pub fn begin_conditional_rendering(
-        &mut self,
-        buffer: &Buffer,
-        offset: u64,
-        flags: vk::ConditionalRenderingFlagsEXT,
-    ) -> Result {
-        let is_inverted = flags.contains(vk::ConditionalRenderingFlagsEXT::INVERTED);
-        self.discarding = (buffer.read::<u32>(offset)? == 0) != is_inverted;
-        Ok(())
     }
 }

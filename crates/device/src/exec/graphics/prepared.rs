@@ -7,9 +7,11 @@ use smallvec::SmallVec;
 use tuff_geometry::Setup;
 use tuff_raster::Configuration;
 
+use super::GraphicsState;
 use super::rendering::no_rendering;
-use super::{GraphicsPipeline, GraphicsState};
-use crate::{Execution, Result, invalid};
+use crate::exec::Execution;
+use crate::graphics::GraphicsPipeline;
+use crate::{Result, invalid};
 
 /// How many pipelines a rendering can switch among without configuring the rasterizer anew.
 const REMEMBERED_PIPELINES: usize = 16;

@@ -2,9 +2,9 @@
 
 use ash::vk;
 
+use super::{Execution, TRANSFERS};
 use crate::capability::limits::MAX_WORKGROUP_COUNT;
-use crate::command::TRANSFERS;
-use crate::{Buffer, Execution, Grid, PipelineKind, Result, Statistic, invalid, require};
+use crate::{Buffer, Grid, PipelineKind, Result, Statistic, invalid, require};
 
 impl Execution<'_> {
     /// Runs the bound compute pipeline on the workgroups of `grid`.

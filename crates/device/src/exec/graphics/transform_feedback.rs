@@ -2,8 +2,9 @@
 
 use tuff_geometry::{DrawArguments, FeedbackBuffer};
 
-use super::{BufferRange, DrawKind};
-use crate::{Buffer, Execution, Result, invalid};
+use crate::command::{BufferRange, DrawKind};
+use crate::exec::Execution;
+use crate::{Buffer, Result, invalid};
 
 impl Execution<'_> {
     /// Binds a transform feedback buffer.

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use tuff_host::{Event, take_compile_time};
 
-use crate::{Execution, Result};
+use super::Execution;
+use crate::Result;
 
 /// What a queue does when it neither draws, dispatches, presents nor waits.
 pub(crate) const TRANSFERS: &str = "copies, clears and other commands";

@@ -1,0 +1,28 @@
+//! Pipeline bind points.
+
+use ash::vk;
+
+/// The bind points that a command affects.
+#[derive(Clone, Copy, Debug)]
+pub struct BindPoints {
+    pub(crate) graphics: bool,
+    pub(crate) compute: bool,
+}
+
+impl From<vk::ShaderStageFlags> for BindPoints {
+    fn from(stages: vk::ShaderStageFlags) -> Self {
+        Self {
+            graphics: stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS),
+            compute: stages.contains(vk::ShaderStageFlags::COMPUTE),
+        }
+    }
+}
+
+impl From<vk::PipelineBindPoint> for BindPoints {
+    fn from(point: vk::PipelineBindPoint) -> Self {
+        Self {
+            graphics: point == vk::PipelineBindPoint::GRAPHICS,
+            compute: point == vk::PipelineBindPoint::COMPUTE,
+        }
+    }
+}
