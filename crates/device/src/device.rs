@@ -14,7 +14,7 @@ use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};
 use crate::descriptor::checker;
-use crate::exec::IdleBatches;
+use crate::exec::IdleRenderers;
 use crate::image::WatchedImages;
 use crate::memory::Heap;
 use crate::queue::{Awaited, Standstill, Watchdog};
@@ -49,7 +49,7 @@ pub struct Device {
     pub transfers: Arc<Transfers>,
     /// What `tuff run` is told.
     pub journal: Journal,
-    pub(crate) idle_batches: IdleBatches,
+    pub(crate) idle_renderers: IdleRenderers,
     pub(crate) watched_images: WatchedImages,
     pub(crate) watchdog: Watchdog,
     pub(crate) sync_files: SyncFiles,
@@ -78,7 +78,7 @@ impl Device {
             interface,
             runtime: Arc::new(Runtime::new(Arc::clone(&engine), Arc::clone(&lost), checker)),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
-            idle_batches: IdleBatches::default(),
+            idle_renderers: IdleRenderers::default(),
             watched_images: WatchedImages::default(),
             workers: Arc::new(Workers::new(settings.threads)),
             reports: instance.reports.clone(),

@@ -6,7 +6,7 @@ use tuff_raster::{MAX_VARYINGS, VertexLayout};
 use tuff_spirv::{Outputs, Reflection, Slot, Varying};
 
 /// The slot that each 32-bit word of a vertex or a patch holds.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Layout {
     slots: Vec<Slot>,
 }

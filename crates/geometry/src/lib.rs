@@ -1,15 +1,16 @@
 //! From vertices to primitives: the stages before rasterization.
 //!
-//! A pipeline holds [`Stages`]. When a draw executes, they meet the bound [`State`] in a [`Setup`],
-//! which compiles their routines if it must. A [`Batch`] cuts draws into pieces and gathers those
+//! A pipeline holds [`Stages`]. When a draw executes, they meet the bound [`State`] in a [`Snapshot`],
+//! which compiles their routines if it must. [`PendingDraws`] are cut into pieces, which are gathered
 //! into chunks. Workers take each piece from its indices to the rasterizer's bins.
 
 mod assembly;
-mod batch;
 mod feedback;
 mod layout;
+mod pending;
 mod routine;
-mod setup;
+mod snapshot;
+mod stage;
 mod stages;
 mod state;
 mod tessellator;
@@ -17,9 +18,9 @@ mod totals;
 mod worker;
 
 pub use assembly::MAX_PATCH_SIZE;
-pub use batch::{Batch, DrawArguments, IndexBuffer};
 pub use feedback::{FeedbackBuffer, FeedbackBuffers, MAX_FEEDBACK_BUFFERS, MAX_STREAMS};
-pub use setup::Setup;
+pub use pending::{DrawArguments, IndexBuffer, PendingDraws};
+pub use snapshot::Snapshot;
 pub use stages::{MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, Stages, StagesError};
 pub use state::{InputRate, MAX_VERTEX_ATTRIBUTES, MAX_VERTEX_BINDINGS, State, VertexAttribute};
 pub use tessellator::MAX_TESSELLATION_LEVEL;

@@ -1,13 +1,11 @@
-//! The pre-rasterization shaders of a pipeline, and the cache of their compiled variants.
+//! The pre-rasterization shaders of a pipeline, and how each feeds the next.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ash::vk;
 use smallvec::SmallVec;
-use tuff_binding::{
-    Bindings, CompileError, DescriptorKey, Interface, PipelineLayout, Runtime, Variants,
-};
+use tuff_binding::{Bindings, CompileError, PipelineLayout, Runtime};
 use tuff_raster::{PrimitiveClass, VertexLayout};
 use tuff_spirv::{
     InputPrimitive, Modes, OutputPrimitive, Reflection, Shader, ShaderStage, Slot, VertexOrder,
@@ -15,11 +13,12 @@ use tuff_spirv::{
 
 use crate::assembly::Topology;
 use crate::feedback::FeedbackLayout;
-use crate::layout::{Layout, written_layout};
+use crate::layout::written_layout;
 use crate::routine::{
-    AttributeFormat, ControlRoutine, EvaluationRoutine, GeometryModes, GeometryRoutine, Source,
-    VertexRoutine,
+    AttributeFormat, ControlRoutine, EvaluationRoutine, GeometryModes, GeometryRoutine,
+    PatchLayout, VertexRoutine,
 };
+use crate::stage::{Consumer, Stage};
 use crate::tessellator::{Domain, Orientation, Tessellator};
 use crate::{MAX_PATCH_SIZE, VertexAttribute};
 
@@ -42,10 +41,8 @@ pub enum StagesError {
     PastLimit(&'static str, u32, u32),
 }
 
-struct Stage {
-    shader: Arc<Shader>,
-    interface: Interface,
-}
+/// The formats of the attributes that a vertex shader reads.
+type Attributes = SmallVec<[AttributeFormat; 8]>;
 
 /// The modes of the two tessellation shaders together.
 #[derive(Clone, Copy)]
@@ -59,31 +56,24 @@ pub(crate) struct TessellationModes {
 pub struct Stages {
     /// Whether `ViewIndex` reads as `DeviceIndex`, which is 0.
     pub hides_view: bool,
-    /// In the order in which they run.
-    stages: Vec<Stage>,
+    vertex_stage: Stage<(Attributes, Consumer), VertexRoutine>,
+    control_stage: Option<Stage<u32, ControlRoutine>>,
+    evaluation_stage: Option<Stage<(Domain, Arc<PatchLayout>, Consumer), EvaluationRoutine>>,
+    geometry_stage: Option<Stage<Consumer, GeometryRoutine>>,
     pub(crate) tessellation: Option<TessellationModes>,
     pub(crate) geometry: Option<GeometryModes>,
     pub(crate) feedback: FeedbackLayout,
     written: VertexLayout,
     /// A bit for each location that the vertex shader reads.
     read_locations: u64,
-    variants: Variants<Key, Program>,
     is_used: AtomicBool,
 }
 
-/// The state that the routines are specialized for.
-#[derive(Clone, PartialEq)]
-struct Key {
-    attributes: SmallVec<[AttributeFormat; 8]>,
-    output: VertexLayout,
-    descriptors: SmallVec<[DescriptorKey; 1]>,
-}
-
-/// The routines of one variant.
-pub(crate) struct Program {
-    pub vertex: VertexRoutine,
-    pub tessellation: Option<(ControlRoutine, EvaluationRoutine)>,
-    pub geometry: Option<GeometryRoutine>,
+/// A routine of each stage, for one state.
+pub(crate) struct Routines {
+    pub vertex: Arc<VertexRoutine>,
+    pub tessellation: Option<(Arc<ControlRoutine>, Arc<EvaluationRoutine>)>,
+    pub geometry: Option<Arc<GeometryRoutine>>,
     /// The words of a vertex of the last stage.
     pub output_words: usize,
     /// How many of them the rasterizer takes. The rest are for transform feedback.
@@ -108,10 +98,6 @@ impl Stages {
             _ => return Err(StagesError::HalfOfTessellation),
         };
         let last = shaders.last().unwrap_or(vertex).reflection();
-        let stage = |shader: &Arc<Shader>| Stage {
-            shader: Arc::clone(shader),
-            interface: Interface::new(shader.reflection(), layout),
-        };
         Ok(Self {
             hides_view: false,
             tessellation,
@@ -119,8 +105,11 @@ impl Stages {
             feedback: FeedbackLayout::new(last),
             written: written_layout(last),
             read_locations: read_locations(vertex.reflection()),
-            stages: shaders.iter().map(stage).collect(),
-            variants: Variants::default(),
+            vertex_stage: Stage::new(vertex, layout),
+            control_stage: find(ShaderStage::TessellationControl).map(|it| Stage::new(it, layout)),
+            evaluation_stage: find(ShaderStage::TessellationEvaluation)
+                .map(|it| Stage::new(it, layout)),
+            geometry_stage: find(ShaderStage::Geometry).map(|it| Stage::new(it, layout)),
             is_used: AtomicBool::new(false),
         })
     }
@@ -158,50 +147,47 @@ impl Stages {
     }
 
     /// The routines for the given state, which are compiled if it is new.
-    pub(crate) fn program(
+    pub(crate) fn routines(
         &self,
-        runtime: &Runtime,
-        bindings: &Bindings,
-        attributes: SmallVec<[AttributeFormat; 8]>,
+        bound: (&Runtime, &Bindings),
+        attributes: Attributes,
         output: VertexLayout,
-    ) -> Result<Arc<Program>, CompileError> {
-        let descriptors = self.stages.iter().map(|stage| stage.interface.key(bindings)).collect();
-        let key = Key { attributes, output, descriptors };
+    ) -> Result<Routines, CompileError> {
         self.is_used.store(true, Ordering::Relaxed);
-        self.variants.get_or_generalize(
-            key,
-            |key| key.descriptors.iter_mut().for_each(DescriptorKey::generalize),
-            |key| runtime.compile(|| self.compile(runtime, key)),
-        )
-    }
-
-    fn compile(&self, runtime: &Runtime, key: &Key) -> Result<Program, CompileError> {
-        let source = |index: usize| {
-            let Stage { shader, interface } = &self.stages[index];
-            Source { shader, interface, descriptors: &key.descriptors[index], runtime }
+        // A stage stores only what the next one reads, so they are visited from the last.
+        let mut next = Consumer::Rasterizer(output);
+        let mut geometry = None;
+        if let (Some(stage), Some(modes)) = (&self.geometry_stage, self.geometry) {
+            geometry = Some(stage.routine(bound, next, |source, next| {
+                GeometryRoutine::new(source, modes, &stage.output(next))
+            })?);
+            next = stage.as_consumer();
+        }
+        let mut tessellation = None;
+        if let (Some(first), Some(second), Some(modes)) =
+            (&self.control_stage, &self.evaluation_stage, self.tessellation)
+        {
+            let control = first.routine(bound, modes.output_vertices, |source, &vertices| {
+                ControlRoutine::new(source, vertices)
+            })?;
+            let key = (modes.tessellator.domain, Arc::clone(&control.output), next);
+            let evaluation = second.routine(bound, key, |source, (domain, patch, next)| {
+                EvaluationRoutine::new(source, *domain, patch, &second.output(next))
+            })?;
+            tessellation = Some((control, evaluation));
+            next = first.as_consumer();
+        }
+        let stage = &self.vertex_stage;
+        let vertex = stage.routine(bound, (attributes, next), |source, (attributes, next)| {
+            VertexRoutine::new(source, attributes, &stage.output(next))
+        })?;
+        let output_words = match (&geometry, &tessellation) {
+            (Some(geometry), _) => geometry.words,
+            (None, Some((_, evaluation))) => evaluation.words,
+            (None, None) => vertex.words,
         };
-        let output = Layout::output(&key.output, self.feedback.slots.iter().copied());
-        let layout_after = |index: usize| match self.stages.get(index + 1) {
-            Some(next) => Layout::per_vertex(&next.shader.reflection().inputs),
-            None => output.clone(),
-        };
-        let tessellation = self.tessellation.map(|modes| {
-            let control = ControlRoutine::new(&source(1), modes.output_vertices)?;
-            let domain = modes.tessellator.domain;
-            let evaluation =
-                EvaluationRoutine::new(&source(2), domain, &control, &layout_after(2))?;
-            Ok::<_, CompileError>((control, evaluation))
-        });
-        let last = self.stages.len() - 1;
-        let geometry =
-            self.geometry.map(|modes| GeometryRoutine::new(&source(last), modes, &output));
-        Ok(Program {
-            vertex: VertexRoutine::new(&source(0), &key.attributes, &layout_after(0))?,
-            tessellation: tessellation.transpose()?,
-            geometry: geometry.transpose()?,
-            output_words: output.words(),
-            raster_words: key.output.stride() as usize,
-        })
+        let raster_words = output.stride() as usize;
+        Ok(Routines { vertex, tessellation, geometry, output_words, raster_words })
     }
 }
 

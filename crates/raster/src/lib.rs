@@ -1,7 +1,7 @@
 //! From primitives to pixels: setup, binning, tiles and fragments.
 //!
-//! The [`Rasterizer`] is sort-middle. Workers hand shaded vertices and primitives to [`Sink`]s, a
-//! chunk each, where `setup` clips and culls them and makes a `shape` of what is left. Shapes wait
+//! The [`Rasterizer`] is sort-middle. A [`PrimitiveSource`] hands shaded vertices and primitives to
+//! [`Sink`]s, where `setup` clips and culls them and makes a `shape` of what is left. Shapes wait
 //! in `bins` until a flush. Each `tile` then replays its own in API order: `coverage` scans them
 //! into spans, and a compiled `fragment` routine shades those and writes the attachments.
 
@@ -36,7 +36,7 @@ pub use setup::{
     MAX_DISTANCES, MAX_EXTRA_OVERESTIMATION, MAX_LINE_WIDTH, MAX_POINT_SIZE, OVERESTIMATION,
 };
 pub use shader::FragmentShader;
-pub use sink::Sink;
+pub use sink::{PrimitiveSource, Sink};
 pub use state::{
     AdvancedBlend, AttachmentMapping, BlendState, DepthBias, DepthStencilState, DiscardRectangles,
     LineState, MAX_COLOR_ATTACHMENTS, MAX_DISCARD_RECTANGLES, MAX_SAMPLES, MAX_VIEWPORTS,

@@ -18,8 +18,8 @@ use crate::sink::Store;
 use crate::target::Targets;
 use crate::tile::{Painter, Sweep};
 use crate::{
-    ClearValue, Configuration, Counters, Draw, FragmentShader, PrimitiveClass, Rendering, Sink,
-    Slot, State, VertexLayout,
+    ClearValue, Configuration, Counters, Draw, FragmentShader, PrimitiveClass, PrimitiveSource,
+    Rendering, Sink, Slot, State, VertexLayout,
 };
 
 /// The bytes of shapes and vertices that may wait in the bins before the tiles are swept.
@@ -114,16 +114,12 @@ impl Rasterizer {
         Draw::new(&self.runtime, configuration, bindings, view_index, counters).map(Arc::new)
     }
 
-    /// Calls `work(chunk, worker, sink)` for each chunk, in parallel. The chunks are drawn in the
-    /// order of their indices. Tiles are swept whenever the bins are full.
-    pub fn bin(
-        &mut self,
-        chunks: usize,
-        work: impl Fn(usize, usize, &mut Sink<'_>) + Sync,
-    ) -> Result<(), OutOfMemory> {
-        let mut first = 0;
+    /// Sets up and bins all chunks of a source, in parallel. They are drawn in the order of their
+    /// indices. Tiles are swept whenever the bins are full.
+    pub fn bin(&mut self, source: &dyn PrimitiveSource) -> Result<(), OutOfMemory> {
+        let (mut first, chunks) = (0, source.chunks());
         while first < chunks {
-            first = self.bin_within_budget(first..chunks, &work);
+            first = self.bin_within_budget(first..chunks, source);
             if self.used >= BUDGET {
                 self.flush();
             }
@@ -139,7 +135,7 @@ impl Rasterizer {
     fn bin_within_budget(
         &mut self,
         chunks: std::ops::Range<usize>,
-        work: &(dyn Fn(usize, usize, &mut Sink<'_>) + Sync),
+        source: &dyn PrimitiveSource,
     ) -> usize {
         /// Each chunk costs this much besides its output, so that `order` cannot overflow.
         const CHUNK_COST: usize = 16;
@@ -152,7 +148,7 @@ impl Rasterizer {
                     break;
                 }
                 let (before, order) = (store.size(), self.order + (chunk - chunks.start) as u32);
-                work(chunk, worker, &mut Sink::new(store, &self.grid, self.serial, order));
+                source.emit(chunk, worker, &mut Sink::new(store, &self.grid, self.serial, order));
                 used.fetch_add(store.size().saturating_sub(before) + CHUNK_COST, Ordering::Relaxed);
             }
         });

@@ -1,4 +1,4 @@
-//! Where a chunk of geometry work puts its vertices and primitives.
+//! Where a source of primitives puts its vertices and primitives.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -10,6 +10,15 @@ use crate::bins::{Bins, Command};
 use crate::grid::Grid;
 use crate::setup::{Block, Projected, Setup, VertexMaker};
 use crate::{Draw, Primitive};
+
+/// Where primitives come from, such as the vertex stages of some draws.
+pub trait PrimitiveSource: Sync {
+    /// The number of chunks, each a fair share of work with bounded output.
+    fn chunks(&self) -> usize;
+
+    /// Makes the primitives of one chunk. Workers call this in parallel, each with its own index.
+    fn emit(&self, chunk: usize, worker: usize, sink: &mut Sink<'_>);
+}
 
 /// All that one worker holds between flushes.
 #[derive(Default)]

@@ -18,7 +18,7 @@ use tuff_host::log;
 
 use self::descriptors::DescriptorState;
 use self::graphics::GraphicsState;
-pub(crate) use self::graphics::IdleBatches;
+pub(crate) use self::graphics::IdleRenderers;
 use self::pipelines::BoundPipelines;
 use self::query::ActiveQuery;
 use self::stopwatch::{Lap, TRANSFERS};

@@ -1,6 +1,7 @@
 //! The tessellation control routine.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use spirv::BuiltIn;
 use tuff_binding::CompileError;
@@ -13,6 +14,7 @@ use crate::assembly::Primitives;
 use crate::layout::Layout;
 
 /// An output patch in memory: its own words, and then each vertex.
+#[derive(PartialEq, Eq)]
 pub struct PatchLayout {
     patch: Layout,
     vertex: Layout,
@@ -43,7 +45,7 @@ pub struct ControlRoutine {
     routine: Routine,
     input_words: usize,
     patches_per_call: usize,
-    pub output: PatchLayout,
+    pub output: Arc<PatchLayout>,
 }
 
 #[repr(C)]
@@ -75,7 +77,12 @@ impl ControlRoutine {
         b.when(exists, || result = source.translate(b, &mut stage).map(drop));
         result?;
         let (input_words, patches_per_call) = (layout.words(), patches_per_call as usize);
-        Ok(Self { routine: source.compile(b)?, input_words, patches_per_call, output })
+        Ok(Self {
+            routine: source.compile(b)?,
+            input_words,
+            patches_per_call,
+            output: Arc::new(output),
+        })
     }
 
     /// Replaces `output` by the output patch of each of `patches`.

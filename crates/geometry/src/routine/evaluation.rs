@@ -7,7 +7,7 @@ use tuff_ir::{Address, Builder, Memory, Type, Val};
 use tuff_spirv::{Stage, Varying};
 
 use super::control::PatchLayout;
-use super::{Context, ControlRoutine, Source, built_in, job_field, padded, view_index};
+use super::{Context, Source, built_in, job_field, padded, view_index};
 use crate::layout::Layout;
 use crate::tessellator::Domain;
 
@@ -32,10 +32,10 @@ impl EvaluationRoutine {
     pub fn new(
         source: &Source<'_>,
         domain: Domain,
-        control: &ControlRoutine,
+        patch: &PatchLayout,
         layout: &Layout,
     ) -> Result<Self, CompileError> {
-        let (b, patch) = (&source.builder("tessellation evaluation"), &control.output);
+        let b = &source.builder("tessellation evaluation");
         let output = (job_field!(b, I64, Job.output), layout);
         source.shade_vertices(job_field!(b, I32, Job.count), output, |position| {
             let address = Address::new(job_field!(b, I64, Job.coordinates), position * 8);

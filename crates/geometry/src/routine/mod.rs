@@ -8,7 +8,7 @@ mod fetch;
 mod geometry;
 mod vertex;
 
-pub use control::ControlRoutine;
+pub use control::{ControlRoutine, PatchLayout};
 pub use evaluation::EvaluationRoutine;
 pub use fetch::{AttributeFormat, AttributeSource};
 pub use geometry::{GeometryModes, GeometryRoutine, Tag};

@@ -12,8 +12,8 @@ use self::output::{Output, OutputMemory};
 use self::tessellation::TessellationStage;
 use crate::Totals;
 use crate::assembly::Assembler;
-use crate::batch::Piece;
 use crate::feedback::Capture;
+use crate::pending::Piece;
 use crate::routine::{VertexRoutine, grown};
 
 /// The memory of one thread, which is kept from piece to piece.
@@ -30,7 +30,7 @@ impl Worker {
     /// Runs a piece. If transform feedback is active, `capture` is the piece's place in API order.
     pub fn process(&mut self, piece: &Piece, capture: Option<usize>, sink: &mut Sink<'_>) {
         let Self { assembler, vertices, tessellation, geometry, output: memory } = self;
-        let (setup, program) = (&*piece.setup, &*piece.setup.program);
+        let (snapshot, routines) = (&*piece.snapshot, &piece.snapshot.routines);
         assembler.assemble(&piece.elements(), piece.start, piece.primitives);
         let Assembler { vertices: indices, primitives, .. } = assembler;
         if indices.is_empty() {
@@ -43,11 +43,11 @@ impl Worker {
         memory.totals.vertex_invocations += count as u64;
         let shade = |output: &mut [u32]| {
             let draw = (&piece.arguments, piece.instances.clone());
-            program.vertex.run(setup.context(), &setup.sources, draw, indices, output);
+            routines.vertex.run(snapshot.context(), &snapshot.sources, draw, indices, output);
         };
 
-        let mut output = Output { setup, capture, sink, memory };
-        let is_last = program.tessellation.is_none() && program.geometry.is_none();
+        let mut output = Output { snapshot, capture, sink, memory };
+        let is_last = routines.tessellation.is_none() && routines.geometry.is_none();
         if is_last && output.only_rasterizes() {
             return output.shade_in_place(
                 if instances == 1 { count } else { room },
@@ -55,10 +55,10 @@ impl Worker {
                 shade,
             );
         }
-        let vertices = grown(vertices, room * program.vertex.words);
+        let vertices = grown(vertices, room * routines.vertex.words);
         shade(vertices);
-        let vertices = &vertices[..count * program.vertex.words];
-        match &program.tessellation {
+        let vertices = &vertices[..count * routines.vertex.words];
+        match &routines.tessellation {
             None => geometry.process(vertices, primitives, &mut output),
             Some(routines) => {
                 tessellation.process(routines, vertices, primitives, geometry, &mut output);

@@ -5,7 +5,7 @@ use tuff_raster::{Primitive, Sink};
 
 use crate::assembly::Primitives;
 use crate::feedback::Capture;
-use crate::{Setup, Totals};
+use crate::{Snapshot, Totals};
 
 #[derive(Default)]
 pub struct OutputMemory {
@@ -16,7 +16,7 @@ pub struct OutputMemory {
 
 /// Where the primitives of one piece go.
 pub struct Output<'a, 'sink> {
-    pub setup: &'a Setup,
+    pub snapshot: &'a Snapshot,
     /// The piece's place in API order, if transform feedback is active.
     pub capture: Option<usize>,
     pub sink: &'a mut Sink<'sink>,
@@ -26,8 +26,9 @@ pub struct Output<'a, 'sink> {
 impl Output<'_, '_> {
     /// Whether the rasterizer takes stream 0 and whole vertices, and nothing else takes any.
     pub fn only_rasterizes(&self) -> bool {
-        let Setup { program, target, rasterization_stream, .. } = self.setup;
-        let takes_all = program.output_words == program.raster_words && *rasterization_stream == 0;
+        let Snapshot { routines, target, rasterization_stream, .. } = self.snapshot;
+        let takes_all =
+            routines.output_words == routines.raster_words && *rasterization_stream == 0;
         takes_all && target.is_some() && self.capture.is_none()
     }
 
@@ -48,7 +49,7 @@ impl Output<'_, '_> {
             return;
         }
         let (words, raster_words) =
-            (self.setup.program.output_words, self.setup.program.raster_words);
+            (self.snapshot.routines.output_words, self.snapshot.routines.raster_words);
         self.memory.totals.streams[stream].generated += primitives.count() as u64;
         if let Some(piece) = self.capture {
             let captured =
@@ -57,7 +58,7 @@ impl Output<'_, '_> {
             let (corners, primitives) = (primitives.size, primitives.count());
             self.memory.captures.push((piece, Capture { stream, primitives, corners, words }));
         }
-        if stream == self.setup.rasterization_stream {
+        if stream == self.snapshot.rasterization_stream {
             self.rasterize(vertices.len() / words, primitives, |block| {
                 match words == raster_words {
                     true => block[..vertices.len()].copy_from_slice(vertices),
@@ -71,11 +72,12 @@ impl Output<'_, '_> {
     }
 
     fn rasterize(&mut self, count: usize, primitives: &Primitives, fill: impl FnOnce(&mut [u32])) {
-        let Some(target) = &self.setup.target else { return };
+        let Some(target) = &self.snapshot.target else { return };
         let Some(block) = self.sink.vertices(target, count) else { return };
         fill(block);
         let list = &mut self.memory.primitives;
-        let provokes_last = self.setup.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX;
+        let provokes_last =
+            self.snapshot.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX;
         match primitives.size {
             1 => convert(primitives, list, |[a]| [a, a, a]),
             2 => convert(primitives, list, |[a, b]| [a, b, b]),

@@ -1,5 +1,7 @@
 //! From input patches to tessellated primitives.
 
+use std::sync::Arc;
+
 use super::{GeometryStage, Output};
 use crate::assembly::Primitives;
 use crate::routine::{ControlRoutine, EvaluationRoutine, grown, padded};
@@ -21,14 +23,14 @@ pub struct TessellationStage {
 impl TessellationStage {
     pub fn process(
         &mut self,
-        (control, evaluation): &(ControlRoutine, EvaluationRoutine),
+        (control, evaluation): &(Arc<ControlRoutine>, Arc<EvaluationRoutine>),
         control_points: &[u32],
         input: &Primitives,
         next: &mut GeometryStage,
         output: &mut Output<'_, '_>,
     ) {
         let Self { patches, mesh, mesh_key, vertices, primitives } = self;
-        let (context, tessellator) = (output.setup.context(), output.setup.tessellator);
+        let (context, tessellator) = (output.snapshot.context(), output.snapshot.tessellator);
         control.run(context, control_points, input, patches);
         output.memory.totals.patches += input.count() as u64;
         primitives.reset(tessellator.corners());

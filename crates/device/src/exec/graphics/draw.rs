@@ -4,6 +4,7 @@ use ash::vk;
 use tuff_geometry::{DrawArguments, IndexBuffer};
 
 use super::GraphicsState;
+use super::renderer::Renderer;
 use super::rendering::no_rendering;
 use crate::command::{BufferRange, DrawKind, IndirectDraws};
 use crate::exec::Execution;
@@ -14,7 +15,7 @@ impl Execution<'_> {
     pub fn bind_vertex_buffer(&mut self, binding: usize, range: &BufferRange) -> Result {
         let slot = self.graphics.state.geometry.vertex_buffers.get_mut(binding);
         *slot.ok_or_else(|| invalid!("there is no vertex binding {binding}"))? = range.bytes();
-        self.graphics.prepared.forget_setups();
+        self.graphics.prepared.forget_snapshots();
         Ok(())
     }
 
@@ -31,12 +32,13 @@ impl Execution<'_> {
         self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::GRAPHICS))?;
         self.prepare()?;
         let GraphicsState { rendering, prepared, index_buffer, .. } = &mut self.graphics;
-        let batch = &mut rendering.as_mut().ok_or_else(no_rendering)?.batch;
+        let Renderer { draws, rasterizer } =
+            &mut rendering.as_mut().ok_or_else(no_rendering)?.renderer;
         let index_buffer = (kind == DrawKind::Indexed).then_some(&*index_buffer);
-        Ok(prepared
-            .setups
-            .iter()
-            .try_for_each(|setup| batch.draw(setup, index_buffer.cloned(), *arguments))?)
+        for snapshot in &prepared.snapshots {
+            draws.draw(rasterizer, snapshot, index_buffer.cloned(), *arguments)?;
+        }
+        Ok(())
     }
 
     /// Draws with arguments from a buffer. It stops at the first draw that lies outside.

@@ -3,6 +3,7 @@
 mod draw;
 mod implicit_samples;
 mod prepared;
+mod renderer;
 mod rendering;
 mod surfaces;
 mod transform_feedback;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 use tuff_geometry::{FeedbackBuffers, IndexBuffer};
 
 use self::prepared::Prepared;
-pub(crate) use self::rendering::IdleBatches;
+pub(crate) use self::renderer::IdleRenderers;
 use self::rendering::{ActiveRendering, Subpasses};
 use super::Execution;
 use crate::graphics::{DrawState, GraphicsPipeline, Setting};
@@ -43,7 +44,7 @@ impl Execution<'_> {
         // No command sets it, and a pipeline has the setting only if it is on.
         Setting::SampleShading(None).apply(state);
         pipeline.settings.iter().for_each(|setting| setting.apply(state));
-        prepared.forget_setups();
+        prepared.forget_snapshots();
         *bound = Some(Arc::clone(pipeline));
     }
 
@@ -53,7 +54,7 @@ impl Execution<'_> {
         self.graphics.is_as_bound = false;
         match setting {
             Setting::VertexAttributes(..) | Setting::VertexStride(..) => {
-                self.graphics.prepared.forget_setups();
+                self.graphics.prepared.forget_snapshots();
             }
             _ => self.graphics.prepared.forget_all(),
         }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tuff_geometry::Setup;
+use tuff_geometry::Snapshot;
 use tuff_raster::Configuration;
 
 use super::GraphicsState;
@@ -21,17 +21,17 @@ pub(super) struct Prepared {
     /// The rasterizer's configuration for each recent pipeline, under the present dynamic state.
     configurations: Vec<(Arc<GraphicsPipeline>, Arc<Configuration>)>,
     /// One for each view, if they are up to date but perhaps for their bindings.
-    pub setups: SmallVec<[Arc<Setup>; 1]>,
+    pub snapshots: SmallVec<[Arc<Snapshot>; 1]>,
 }
 
 impl Prepared {
     /// For a change that does not concern the rasterizer's configurations.
-    pub fn forget_setups(&mut self) {
-        self.setups.clear();
+    pub fn forget_snapshots(&mut self) {
+        self.snapshots.clear();
     }
 
     pub fn forget_all(&mut self) {
-        self.forget_setups();
+        self.forget_snapshots();
         self.configurations.clear();
     }
 
@@ -56,12 +56,18 @@ impl Execution<'_> {
     /// compiles what is new in it.
     pub(super) fn prepare(&mut self) -> Result {
         let (runtime, bindings) = (&self.device.runtime, &self.descriptors.graphics);
-        if self.graphics.prepared.setups.first().is_some_and(|setup| setup.has_bindings(bindings)) {
+        if self
+            .graphics
+            .prepared
+            .snapshots
+            .first()
+            .is_some_and(|snapshot| snapshot.has_bindings(bindings))
+        {
             return Ok(());
         }
         let is_counted = self.active_queries().next().is_some();
         let GraphicsState { state, pipeline, rendering, prepared, .. } = &mut self.graphics;
-        prepared.forget_setups();
+        prepared.forget_snapshots();
         let rendering = rendering.as_mut().ok_or_else(no_rendering)?;
         let pipeline =
             pipeline.as_ref().ok_or_else(|| invalid!("no graphics pipeline is bound"))?;
@@ -74,30 +80,30 @@ impl Execution<'_> {
             let unused = rendering.color_attachments & !pipeline.color_attachments;
             let class = stages.primitive_class(state.geometry.topology);
             let raster = without_attachments(&state.raster, unused);
-            rendering.batch.rasterizer.configure(&raster, shader, layout, class)
+            rendering.renderer.rasterizer.configure(&raster, shader, layout, class)
         };
         let is_rasterized = !state.geometry.rasterizer_discard;
         let configuration = is_rasterized.then(|| prepared.configuration(pipeline, configure));
         let counters = is_counted.then(|| &*rendering.counters.get_or_insert_default());
-        let rasterizer = &rendering.batch.rasterizer;
+        let rasterizer = &rendering.renderer.rasterizer;
         let target = |view| {
             configuration
                 .map(|it| rasterizer.draw(it, bindings, view, counters.cloned()))
                 .transpose()
         };
         let state = (&state.geometry, &state.raster.rasterization);
-        let setup = || Setup::new(runtime, stages, state, bindings, layout);
+        let snapshot = || Snapshot::new(runtime, stages, state, bindings, layout);
         if is_rasterized && stages.is_unused() {
             // Fill both caches at once. An error will come again below.
             self.device.workers.for_each(2, |task, _| match task {
                 0 => drop(target(0)),
-                _ => drop(setup()),
+                _ => drop(snapshot()),
             });
         }
         let views = rendering.view_mask.max(1);
         let views = (0..=views.ilog2()).filter(|view| views >> view & 1 != 0);
-        let setups = views.map(|view| Ok(Arc::new(setup()?.for_view(view, target(view)?))));
-        prepared.setups = setups.collect::<Result<_>>()?;
+        let snapshots = views.map(|view| Ok(Arc::new(snapshot()?.for_view(view, target(view)?))));
+        prepared.snapshots = snapshots.collect::<Result<_>>()?;
         Ok(())
     }
 }

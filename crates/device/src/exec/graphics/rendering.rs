@@ -4,24 +4,20 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
-use parking_lot::Mutex;
-use tuff_geometry::{Batch, Totals};
+use tuff_geometry::Totals;
 use tuff_raster::{ClearValue, Load, OutOfMemory, Rasterizer, Slot, Store};
 
 use super::GraphicsState;
 use super::implicit_samples::ImplicitSamples;
+use super::renderer::Renderer;
 use crate::command::RenderPassInstance;
 use crate::exec::{Execution, TRANSFERS};
 use crate::graphics::{RenderingInfo, aspect_value};
 use crate::{Counters, Error, Memory, Result, Statistic, invalid};
 
-/// Batches that no rendering uses just now. They keep their bins and their scratch memory.
-#[derive(Default)]
-pub(crate) struct IdleBatches(Mutex<Vec<Batch>>);
-
 /// The rendering that has begun.
 pub(super) struct ActiveRendering {
-    pub batch: Batch,
+    pub renderer: Renderer,
     pub view_mask: u32,
     /// A bit for each colour attachment.
     pub color_attachments: u32,
@@ -78,18 +74,14 @@ impl Execution<'_> {
             .try_for_each(|info| info.discard(device, |it| matches!(it.load, Load::DontCare)))?;
         let mut implicit = ImplicitSamples { device, info, memory: Vec::new() };
         let rendering = info.prepare(&mut implicit)?;
-        let mut batch = device.idle_batches.0.lock().pop().unwrap_or_else(|| {
-            let rasterizer =
-                Rasterizer::new(Arc::clone(&device.workers), Arc::clone(&device.runtime));
-            Batch::new(rasterizer, Arc::clone(&device.runtime), device.workers.count())
-        });
+        let mut renderer = device.idle_renderers.take(device);
         // SAFETY: the commands hold the views and so their memory, and `active` holds the rest.
-        unsafe { batch.rasterizer.begin(&rendering, &device.transfers) }?;
+        unsafe { renderer.rasterizer.begin(&rendering, &device.transfers) }?;
         let present = rendering.colors.iter().rev().map(Option::is_some);
         let color_attachments =
             present.fold(0, |bits, is_present| bits << 1 | u32::from(is_present));
         let active = ActiveRendering {
-            batch,
+            renderer,
             view_mask: info.view_mask,
             color_attachments,
             counters: None,
@@ -106,9 +98,8 @@ impl Execution<'_> {
     /// Ends the rendering or the subpass, with its stores and resolves.
     pub fn end_rendering(&mut self) -> Result {
         self.complete(Rasterizer::end)?;
-        if let Some(ActiveRendering { mut batch, checked, .. }) = self.graphics.rendering.take() {
-            batch.feedback = None;
-            self.device.idle_batches.0.lock().push(batch);
+        if let Some(ActiveRendering { renderer, checked, .. }) = self.graphics.rendering.take() {
+            self.device.idle_renderers.put_back(renderer);
             checked.iter().try_for_each(|info| {
                 info.discard(self.device, |it| matches!(it.store, Store::DontCare))
             })?;
@@ -157,14 +148,14 @@ impl Execution<'_> {
         if self.discarding {
             return Ok(());
         }
-        let batch = &mut self.graphics.rendering()?.batch;
-        batch.run()?;
+        let renderer = &mut self.graphics.rendering()?.renderer;
+        renderer.bin_draws()?;
         let color = (Aspects::COLOR, Slot::Color(color_attachment as usize));
         for (aspect, slot) in
             [color, (Aspects::DEPTH, Slot::Depth), (Aspects::STENCIL, Slot::Stencil)]
         {
             for region in regions.iter().filter(|_| aspects.contains(aspect)) {
-                batch.rasterizer.clear(slot, aspect_value(value, aspect), region);
+                renderer.rasterizer.clear(slot, aspect_value(value, aspect), region);
             }
         }
         Ok(())
@@ -183,14 +174,14 @@ impl Execution<'_> {
     }
 
     fn complete(&mut self, sweep: fn(&mut Rasterizer)) -> Result {
-        let Some(ActiveRendering { batch, counters, .. }) = &mut self.graphics.rendering else {
+        let Some(ActiveRendering { renderer, counters, .. }) = &mut self.graphics.rendering else {
             return Ok(());
         };
         // The next draw may be inside other queries.
-        self.graphics.prepared.forget_setups();
-        batch.run()?;
-        sweep(&mut batch.rasterizer);
-        batch.take_totals().for_each(|totals| self.counters.add_geometry(&totals));
+        self.graphics.prepared.forget_snapshots();
+        renderer.bin_draws()?;
+        sweep(&mut renderer.rasterizer);
+        renderer.draws.take_totals().for_each(|totals| self.counters.add_geometry(&totals));
         counters.iter().for_each(|counters| self.counters.take_raster(counters));
         Ok(())
     }

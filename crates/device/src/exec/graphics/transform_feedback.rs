@@ -24,17 +24,17 @@ impl Execution<'_> {
                 buffer.position = counter.bytes().span().read::<u32>(0).unwrap_or(0).into();
             }
         }
-        let batch = &mut self.graphics.rendering()?.batch;
-        batch.run()?;
-        batch.feedback = Some(buffers);
+        let renderer = &mut self.graphics.rendering()?.renderer;
+        renderer.bin_draws()?;
+        renderer.draws.feedback = Some(buffers);
         Ok(())
     }
 
     /// Ends capturing, and stores the position of each binding that has a counter.
     pub fn end_transform_feedback(&mut self, counters: &[(usize, BufferRange)]) -> Result {
-        let batch = &mut self.graphics.rendering()?.batch;
-        batch.run()?;
-        let buffers = batch.feedback.take();
+        let renderer = &mut self.graphics.rendering()?.renderer;
+        renderer.bin_draws()?;
+        let buffers = renderer.draws.feedback.take();
         let buffers =
             buffers.ok_or_else(|| invalid!("transform feedback ends, but is not active"))?;
         for (binding, counter) in counters {

@@ -1,4 +1,4 @@
-//! Draws that wait to be run together.
+//! Draws that wait to be run together. They are the rasterizer's source of primitives.
 //!
 //! A large draw is cut into pieces, and small ones are gathered, so that every chunk is a fair
 //! share of work with bounded output. The cuts do not depend on the number of threads.
@@ -10,11 +10,11 @@ use ash::vk;
 use tuff_binding::Runtime;
 use tuff_host::PerWorker;
 use tuff_memory::SharedSpan;
-use tuff_raster::{OutOfMemory, Rasterizer};
+use tuff_raster::{OutOfMemory, PrimitiveSource, Rasterizer, Sink};
 
 use crate::assembly::{Cursor, Elements, IndexList, Indices};
 use crate::worker::Worker;
-use crate::{FeedbackBuffers, Setup, Totals};
+use crate::{FeedbackBuffers, Snapshot, Totals};
 
 /// The weight at which a chunk is closed, in plain primitives.
 const CHUNK_WEIGHT: u32 = 512;
@@ -74,7 +74,7 @@ impl IndexBuffer {
 /// Some consecutive primitives of one instance of a draw, or all of several instances.
 #[derive(Clone)]
 pub(crate) struct Piece {
-    pub setup: Arc<Setup>,
+    pub snapshot: Arc<Snapshot>,
     index_buffer: Option<IndexBuffer>,
     pub arguments: DrawArguments,
     /// Counted from the draw's first.
@@ -85,35 +85,33 @@ pub(crate) struct Piece {
 
 impl Piece {
     pub fn elements(&self) -> Elements<'_> {
-        let Self { setup, index_buffer, arguments, .. } = self;
+        let Self { snapshot, index_buffer, arguments, .. } = self;
         let indices = index_buffer.as_ref().map(|buffer| buffer.indices(arguments.first_index));
         Elements {
             indices: indices.unwrap_or(Indices::Sequential),
             count: arguments.count,
-            restart: setup.primitive_restart,
-            topology: setup.topology,
+            restart: snapshot.primitive_restart,
+            topology: snapshot.topology,
         }
     }
 
     /// The most primitives in a piece of this draw.
     fn limit(&self) -> u32 {
-        let Self { setup, arguments, .. } = self;
-        if setup.is_stippled && setup.topology.is_connected() && setup.weight() == 1 {
+        let Self { snapshot, arguments, .. } = self;
+        if snapshot.is_stippled && snapshot.topology.is_connected() && snapshot.weight() == 1 {
             return STIPPLED_PIECE;
         }
-        let primitives = u64::from(setup.topology.primitive_count(arguments.count));
+        let primitives = u64::from(snapshot.topology.primitive_count(arguments.count));
         let all = (primitives * u64::from(arguments.instance_count))
-            .saturating_mul(setup.weight().into());
+            .saturating_mul(snapshot.weight().into());
         let share = (all / PIECES_PER_DRAW).clamp(CHUNK_WEIGHT.into(), PIECE_WEIGHT.into());
         // An even number keeps together the pairs of triangles that the rasterizer may join.
-        (share as u32).div_ceil(setup.weight()).max(SHORTEST_PIECE).next_multiple_of(2)
+        (share as u32).div_ceil(snapshot.weight()).max(SHORTEST_PIECE).next_multiple_of(2)
     }
 }
 
-/// The waiting draws of a rendering, and the rasterizer that they feed.
-pub struct Batch {
-    /// What takes the primitives. [`Self::run`] the draws before giving it anything else.
-    pub rasterizer: Rasterizer,
+/// The waiting draws of a rendering. [`Self::run`] them before giving the rasterizer anything else.
+pub struct PendingDraws {
     /// The transform feedback buffers, while it is active. Run the draws before changing them.
     pub feedback: Option<FeedbackBuffers>,
     runtime: Arc<Runtime>,
@@ -126,11 +124,10 @@ pub struct Batch {
     totals: Totals,
 }
 
-impl Batch {
-    /// An empty batch, for a rasterizer that has `workers` threads.
-    pub fn new(rasterizer: Rasterizer, runtime: Arc<Runtime>, workers: usize) -> Self {
+impl PendingDraws {
+    /// No draws yet, for a rasterizer that has `workers` threads.
+    pub fn new(runtime: Arc<Runtime>, workers: usize) -> Self {
         Self {
-            rasterizer,
             feedback: None,
             runtime,
             pieces: Vec::new(),
@@ -141,15 +138,17 @@ impl Batch {
         }
     }
 
-    /// Adds a draw, and runs the batch as often as it fills.
+    /// Adds a draw, and runs all that wait as often as they are too many.
     pub fn draw(
         &mut self,
-        setup: &Arc<Setup>,
+        rasterizer: &mut Rasterizer,
+        snapshot: &Arc<Snapshot>,
         index_buffer: Option<IndexBuffer>,
         arguments: DrawArguments,
     ) -> Result<(), OutOfMemory> {
-        let (setup, start) = (Arc::clone(setup), Cursor::default());
-        let draw = Piece { setup, index_buffer, arguments, instances: 0..0, start, primitives: 0 };
+        let (snapshot, start) = (Arc::clone(snapshot), Cursor::default());
+        let draw =
+            Piece { snapshot, index_buffer, arguments, instances: 0..0, start, primitives: 0 };
         let (elements, limit) = (draw.elements(), draw.limit());
         let (mut instance, mut cursor, mut restarts) = (0, start, 0);
         while instance < arguments.instance_count && !self.runtime.is_cancelled() {
@@ -166,40 +165,31 @@ impl Batch {
                 (instance, cursor, restarts) = (instances.end, Cursor::default(), 0);
             }
             if primitives > 0 {
-                self.push(Piece { instances, start, primitives, ..draw.clone() })?;
+                self.push(rasterizer, Piece { instances, start, primitives, ..draw.clone() })?;
             }
         }
         Ok(())
     }
 
-    fn push(&mut self, piece: Piece) -> Result<(), OutOfMemory> {
+    fn push(&mut self, rasterizer: &mut Rasterizer, piece: Piece) -> Result<(), OutOfMemory> {
         if self.chunks.is_empty() || self.weight >= CHUNK_WEIGHT {
             self.chunks.push(self.pieces.len());
             self.weight = 0;
         }
         let primitives = piece.primitives * piece.instances.len() as u32;
         self.totals.input_primitives += u64::from(primitives);
-        self.weight += primitives * piece.setup.weight() + PIECE_OVERHEAD;
+        self.weight += primitives * piece.snapshot.weight() + PIECE_OVERHEAD;
         self.pieces.push(piece);
         let capacity = if self.feedback.is_some() { MAX_CAPTURED_PIECES } else { MAX_PIECES };
-        if self.pieces.len() >= capacity { self.run() } else { Ok(()) }
+        if self.pieces.len() >= capacity { self.run(rasterizer) } else { Ok(()) }
     }
 
     /// Takes all waiting draws to the rasterizer's bins and the transform feedback buffers.
-    pub fn run(&mut self) -> Result<(), OutOfMemory> {
+    pub fn run(&mut self, rasterizer: &mut Rasterizer) -> Result<(), OutOfMemory> {
         if self.pieces.is_empty() {
             return Ok(());
         }
-        self.chunks.push(self.pieces.len());
-        let is_capturing = self.feedback.is_some();
-        let result = self.rasterizer.bin(self.chunks.len() - 1, |chunk, worker, sink| {
-            let mut worker = self.workers.of(worker);
-            for index in self.chunks[chunk]..self.chunks[chunk + 1] {
-                if !self.runtime.is_cancelled() {
-                    worker.process(&self.pieces[index], is_capturing.then_some(index), sink);
-                }
-            }
-        });
+        let result = rasterizer.bin(self);
         self.append_captures();
         self.pieces.clear();
         self.chunks.clear();
@@ -213,7 +203,7 @@ impl Batch {
         captures.sort_by_key(|&(piece, _)| piece);
         for (piece, capture) in captures {
             let totals = &mut self.totals.streams[capture.stream];
-            self.pieces[piece].setup.stages.feedback.append(&capture, buffers, totals);
+            self.pieces[piece].snapshot.stages.feedback.append(&capture, buffers, totals);
         }
     }
 
@@ -221,5 +211,19 @@ impl Batch {
     pub fn take_totals(&mut self) -> impl Iterator<Item = Totals> {
         let workers = self.workers.iter_mut().map(Worker::take_totals);
         workers.chain([std::mem::take(&mut self.totals)])
+    }
+}
+
+impl PrimitiveSource for PendingDraws {
+    fn chunks(&self) -> usize {
+        self.chunks.len()
+    }
+
+    fn emit(&self, chunk: usize, worker: usize, sink: &mut Sink<'_>) {
+        let mut worker = self.workers.of(worker);
+        let end = self.chunks.get(chunk + 1).copied().unwrap_or(self.pieces.len());
+        for index in (self.chunks[chunk]..end).take_while(|_| !self.runtime.is_cancelled()) {
+            worker.process(&self.pieces[index], self.feedback.is_some().then_some(index), sink);
+        }
     }
 }

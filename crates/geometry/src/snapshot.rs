@@ -9,7 +9,7 @@ use tuff_raster::{RasterizationState, VertexLayout};
 
 use crate::assembly::Topology;
 use crate::routine::{AttributeSource, Context};
-use crate::stages::Program;
+use crate::stages::Routines;
 use crate::tessellator::Tessellator;
 use crate::{Stages, State};
 
@@ -17,9 +17,9 @@ use crate::{Stages, State};
 const PATCH_WEIGHT: u32 = 128;
 
 /// The state of one view of some draws.
-pub struct Setup {
+pub struct Snapshot {
     pub(crate) stages: Arc<Stages>,
-    pub(crate) program: Arc<Program>,
+    pub(crate) routines: Routines,
     bindings: Arc<Bindings>,
     pub(crate) sources: SmallVec<[AttributeSource; 4]>,
     pub(crate) topology: Topology,
@@ -33,8 +33,8 @@ pub struct Setup {
     pub(crate) target: Option<Arc<tuff_raster::Draw>>,
 }
 
-impl Setup {
-    /// A setup for view 0, with no target yet.
+impl Snapshot {
+    /// A snapshot for view 0, with no target yet.
     pub fn new(
         runtime: &Runtime,
         stages: &Arc<Stages>,
@@ -49,9 +49,8 @@ impl Setup {
         let tessellator = stages.tessellation.map(|modes| modes.tessellator).unwrap_or_default();
         Ok(Self {
             stages: Arc::clone(stages),
-            program: stages.program(
-                runtime,
-                bindings,
+            routines: stages.routines(
+                (runtime, bindings),
                 attributes().map(Into::into).collect(),
                 layout,
             )?,
@@ -69,7 +68,7 @@ impl Setup {
     }
 
     /// Sets the view, and where its primitives go unless they are discarded. The target must take
-    /// the setup's vertex layout.
+    /// the snapshot's vertex layout.
     pub fn for_view(self, view_index: u32, target: Option<Arc<tuff_raster::Draw>>) -> Self {
         Self { view_index, target, ..self }
     }

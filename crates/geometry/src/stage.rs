@@ -1,0 +1,72 @@
+//! One pre-rasterization shader, with its own descriptors and its own compiled variants.
+
+use std::sync::Arc;
+
+use tuff_binding::{
+    Bindings, CompileError, DescriptorKey, Interface, PipelineLayout, Runtime, Variants,
+};
+use tuff_raster::VertexLayout;
+use tuff_spirv::Shader;
+
+use crate::feedback::FeedbackLayout;
+use crate::layout::Layout;
+use crate::routine::Source;
+
+/// What takes a stage's vertices, which decides the words that it stores.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Consumer {
+    Stage(Arc<Layout>),
+    Rasterizer(VertexLayout),
+}
+
+/// A shader whose routines, of type `R`, are specialized for its descriptors and for a key `K`.
+pub(crate) struct Stage<K, R> {
+    pub shader: Arc<Shader>,
+    interface: Interface,
+    inputs: Arc<Layout>,
+    variants: Variants<(K, DescriptorKey), R>,
+}
+
+impl<K: Clone + PartialEq, R> Stage<K, R> {
+    pub fn new(shader: &Arc<Shader>, layout: &PipelineLayout) -> Self {
+        Self {
+            shader: Arc::clone(shader),
+            interface: Interface::new(shader.reflection(), layout),
+            inputs: Arc::new(Layout::per_vertex(&shader.reflection().inputs)),
+            variants: Variants::default(),
+        }
+    }
+
+    /// What the stage before this one must give it.
+    pub fn as_consumer(&self) -> Consumer {
+        Consumer::Stage(Arc::clone(&self.inputs))
+    }
+
+    /// The words of this stage's vertices.
+    pub fn output(&self, consumer: &Consumer) -> Layout {
+        match consumer {
+            Consumer::Stage(inputs) => Layout::clone(inputs),
+            Consumer::Rasterizer(vertex) => {
+                let feedback = FeedbackLayout::new(self.shader.reflection());
+                Layout::output(vertex, feedback.slots.iter().copied())
+            }
+        }
+    }
+
+    /// The routine for a key and the bound descriptors, which `build` compiles if it is new.
+    pub fn routine(
+        &self,
+        (runtime, bindings): (&Runtime, &Bindings),
+        key: K,
+        build: impl FnOnce(&Source<'_>, &K) -> Result<R, CompileError>,
+    ) -> Result<Arc<R>, CompileError> {
+        let Self { shader, interface, variants, .. } = self;
+        variants.get_or_generalize(
+            (key, interface.key(bindings)),
+            |(_, descriptors)| descriptors.generalize(),
+            |(key, descriptors)| {
+                runtime.compile(|| build(&Source { shader, interface, descriptors, runtime }, key))
+            },
+        )
+    }
+}
