@@ -15,7 +15,6 @@ use tuff_transfer::Transfers;
 use crate::capability::{Feature, FeatureSet};
 use crate::descriptor::checker;
 use crate::exec::IdleRenderers;
-use crate::image::WatchedImages;
 use crate::memory::Heap;
 use crate::queue::{Awaited, Standstill, Watchdog};
 use crate::sync::{Monitor, SyncFiles};
@@ -50,7 +49,6 @@ pub struct Device {
     /// What `tuff run` is told.
     pub journal: Journal,
     pub(crate) idle_renderers: IdleRenderers,
-    pub(crate) watched_images: WatchedImages,
     pub(crate) watchdog: Watchdog,
     pub(crate) sync_files: SyncFiles,
     features: FeatureSet,
@@ -79,7 +77,6 @@ impl Device {
             runtime: Arc::new(Runtime::new(Arc::clone(&engine), Arc::clone(&lost), checker)),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
             idle_renderers: IdleRenderers::default(),
-            watched_images: WatchedImages::default(),
             workers: Arc::new(Workers::new(settings.threads)),
             reports: instance.reports.clone(),
             heap: Arc::clone(&instance.heap),

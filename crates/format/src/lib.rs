@@ -11,7 +11,7 @@ mod pack;
 pub mod srgb;
 mod table;
 
-pub use block::MAX_DECODED_BLOCK_SIZE;
+pub use block::{MAX_DECODED_BLOCK_SIZE, RecentBlocks};
 pub use decode_mode::DecodeMode;
 pub use description::{Channel, Encoding, Format, Numeric, Scheme, Source, Ycbcr};
 pub use pack::Texel;

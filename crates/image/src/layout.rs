@@ -83,6 +83,15 @@ impl ImageLayout {
         Self::new(ImageInfo { format, usage, tiling: vk::ImageTiling::OPTIMAL, ..self.info })
     }
 
+    /// The table of a compressed image's blocks, with its extents in texels.
+    pub fn texel_table(&self) -> ViewTable {
+        let mut table = self.planes[0].table;
+        for (index, level) in (0..self.info.levels).zip(&mut table.levels) {
+            [level.width, level.height, _] = self.info.level_extent(index);
+        }
+        table
+    }
+
     /// The image's parameters.
     pub fn info(&self) -> &ImageInfo {
         &self.info

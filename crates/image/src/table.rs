@@ -89,7 +89,8 @@ pub struct ViewTable {
 /// A table, and the format of the texels that it addresses.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ViewPlane {
-    /// An uncompressed format of one plane, which the texture codec can read.
+    /// A format of one plane. If it is compressed, the extents count texels, but the pitches are
+    /// those between blocks.
     pub format: &'static Format,
     /// Where the texels are.
     pub table: ViewTable,

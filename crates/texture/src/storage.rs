@@ -3,7 +3,8 @@
 //! Bounds are those of the view's table, so a sliced view needs no code of its own. Outside them a
 //! load gives zeros, with an alpha of one if the format has none, and a store does nothing.
 
-use tuff_ir::{Address, Val};
+use tuff_format::Format;
+use tuff_ir::{Address, Val, Words};
 use tuff_spirv::{Texel, TexelPosition};
 
 use crate::texture::reinterpret;
@@ -31,12 +32,27 @@ impl<'b> Texture<'b> {
 
     /// Reads a texel.
     pub fn read(&self, position: &TexelPosition<'b>) -> Texel<'b> {
-        let words = codec::load(self.b, self.format, self.address(position));
+        let words = match self.blocks {
+            Some(format) => self.read_from_block(format, position),
+            None => codec::load(self.b, self.format, self.address(position)),
+        };
         self.present(self.decode(&words))
+    }
+
+    fn read_from_block(&self, format: &'static Format, position: &TexelPosition<'b>) -> Words<'b> {
+        let TexelPosition { coordinates: [x, y, slice], layer, level, .. } = *position;
+        let (row, is_inside) = (self.level(level), self.address(position).enabled);
+        let [offset, index] = row.locate_in_blocks(format, [x, y, slice + layer]);
+        let block = Address::new(row.base, row.offset + offset).when(is_inside);
+        let words = codec::blocks::texel(format, &codec::load(self.b, format, block), index);
+        words.into_iter().map(|word| is_inside.select(word, 0)).collect()
     }
 
     /// Writes a texel in the lanes where `enabled` holds.
     pub fn write(&self, position: &TexelPosition<'b>, texel: Texel<'b>, enabled: Val<'b>) {
+        if self.blocks.is_some() {
+            return;
+        }
         let texel = texel.map(|value| reinterpret(value, codec::component_type(self.format)));
         let words = codec::encode(self.b, self.format, texel);
         codec::store(self.b, self.format, self.address(position).when(enabled), &words);
@@ -44,7 +60,8 @@ impl<'b> Texture<'b> {
 
     /// The address of a texel for an atomic. It is disabled if the format has another size.
     pub fn atomic_address(&self, position: &TexelPosition<'b>) -> Address<'b> {
-        let fits = self.format.block_size * 8 == texel_type(self.ty).bits();
+        let fits =
+            self.blocks.is_none() && self.format.block_size * 8 == texel_type(self.ty).bits();
         self.address(position).when(self.b.bool(fits))
     }
 }

@@ -30,6 +30,8 @@ pub struct Texture<'b> {
     pub(crate) b: &'b Builder,
     /// The format in memory; of the first plane, if there are several.
     pub(crate) format: &'static Format,
+    /// The format of the blocks that `format` is decoded from, if there is no decoded copy.
+    pub(crate) blocks: Option<&'static Format>,
     pub(crate) state: ViewState,
     pub(crate) ty: ImageType,
     pub(crate) texels: Texels<'b>,
@@ -44,6 +46,17 @@ pub(crate) struct LevelValues<'b> {
     pub pitches: [Val<'b>; 3],
     pub sample_pitch: Val<'b>,
     pub extent: [Val<'b>; 3],
+}
+
+impl<'b> LevelValues<'b> {
+    /// The offset in the level of the block that holds a texel, and the texel's index in it.
+    pub fn locate_in_blocks(&self, format: &Format, position: [Val<'b>; 3]) -> [Val<'b>; 2] {
+        let pitches =
+            [self.base.builder().u32(format.block_size), self.pitches[1], self.pitches[2]];
+        let [x, y, z] =
+            [0, 1, 2].map(|axis| codec::blocks::split(format, axis, position[axis], pitches[axis]));
+        [x[0] + y[0] + z[0], x[1] + y[1]]
+    }
 }
 
 /// The type of the components that a shader reads from an image.
@@ -79,11 +92,14 @@ impl<'b> Texture<'b> {
     ) -> Option<Self> {
         let format = Format::of(state.format)?;
         let format = format.ycbcr().map_or(Some(format), |ycbcr| ycbcr.planes().next())?;
+        let blocks = format.is_compressed().then_some(format);
+        let format = blocks.map_or(format, Format::decoded);
         // A 64-bit image type takes any texel of that size as one integer.
         let is_wide = ty.wide && format.block_size == 8;
         let format = if is_wide { Format::of(vk::Format::R64_UINT)? } else { format };
-        let is_usable = !format.is_compressed() && state.is_buffer == (ty.dim == Dim::DimBuffer);
-        is_usable.then_some(Self { b, format, state, ty, texels })
+        let is_usable =
+            state.is_buffer == (ty.dim == Dim::DimBuffer) && !(state.is_buffer && blocks.is_some());
+        is_usable.then_some(Self { b, format, blocks, state, ty, texels })
     }
 
     /// A field of the table, or `for_buffer`.

@@ -1,9 +1,10 @@
 //! The decoded copy of a compressed image.
 //!
-//! Blocks are decoded once, when they are written, and samplers then read plain texels.
+//! Blocks are decoded once, when they are written, and samplers then read plain texels. Only an
+//! image whose blocks nothing but transfers can write has a copy, so it is never stale.
 
 use ash::vk::ImageAspectFlags as Aspects;
-use parking_lot::Mutex;
+
 use tuff_format::{Format, MAX_DECODED_BLOCK_SIZE};
 use tuff_host::Workers;
 use tuff_image::ImageLayout;
@@ -23,15 +24,12 @@ pub struct DecodedCopy {
     format: &'static Format,
     layout: ImageLayout,
     memory: SharedSpan,
-    /// For each mip level, a hash of each row of blocks as [`DecodedCopy::refresh`] last saw it.
-    hashes: Mutex<Vec<Vec<Option<u64>>>>,
 }
 
 impl DecodedCopy {
     /// A copy in `memory`, with the [`ImageLayout::decoded`] layout, for blocks of `format`.
     pub fn new(format: &'static Format, layout: ImageLayout, memory: SharedSpan) -> Self {
-        let hashes = Mutex::new(vec![Vec::new(); layout.info().levels as usize]);
-        Self { format, layout, memory, hashes }
+        Self { format, layout, memory }
     }
 
     /// The compressed format.
@@ -55,39 +53,13 @@ impl DecodedCopy {
 
     /// Decodes a window that a transfer has written.
     pub(crate) fn update(&self, workers: &Workers, blocks: &Window) -> Result {
-        self.hashes.lock()[blocks.mip as usize].clear();
-        self.decode_rows(workers, blocks, |_, _| true)
-    }
-
-    /// Finds and decodes the blocks of `image` that something other than a transfer has written.
-    pub fn refresh(&self, workers: &Workers, image: &BoundImage<'_>) -> Result {
-        for (mip, hashes) in (0..).zip(self.hashes.lock().iter_mut()) {
-            let blocks = image.level(Aspects::COLOR, mip)?;
-            hashes.resize((blocks.extent[1] * blocks.extent[2]) as usize, None);
-            let hashes = Mutex::new(hashes);
-            self.decode_rows(workers, &blocks, |row, bytes| {
-                let hash = Some(hash(bytes));
-                std::mem::replace(&mut hashes.lock()[row], hash) != hash
-            })?;
-        }
-        Ok(())
-    }
-
-    fn decode_rows(
-        &self,
-        workers: &Workers,
-        blocks: &Window,
-        is_stale: impl Fn(usize, Span) -> bool + Sync,
-    ) -> Result {
         let (rows, texels) = (blocks.region()?, self.image().level(Aspects::COLOR, blocks.mip)?);
         let ([x, y, z], [width, height, depth]) = (blocks.origin, blocks.extent);
         let grain = GRAIN.div_ceil(width.max(1));
         workers.for_each_range((height * depth) as usize, grain as usize, |range, _| {
             for index in range {
                 let (bytes, row) = (rows.row(index as u64), index as u32);
-                if is_stale(index, bytes) {
-                    self.decode_row(bytes, [x, y + row % height, z + row / height], &texels);
-                }
+                self.decode_row(bytes, [x, y + row % height, z + row / height], &texels);
             }
         });
         Ok(())
@@ -115,13 +87,4 @@ impl DecodedCopy {
             }
         }
     }
-}
-
-/// Each step is a bijection of the state, so a change to one word always shows.
-fn hash(bytes: Span) -> u64 {
-    let words = (0..bytes.size()).step_by(8).filter_map(|offset| bytes.read::<u64>(offset));
-    words.fold(0, |state: u64, word| {
-        let mixed = (state ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        mixed ^ mixed >> 32
-    })
 }

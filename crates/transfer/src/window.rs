@@ -56,6 +56,16 @@ impl<'a> BoundImage<'a> {
         })
     }
 
+    /// As [`level`](Self::level), but a compressed level counts texels. Only a blit can read that.
+    pub(crate) fn texel_level(&self, aspect: vk::ImageAspectFlags, mip: u32) -> Result<Window<'a>> {
+        let blocks = self.level(aspect, mip)?;
+        if !blocks.format.is_compressed() {
+            return Ok(blocks);
+        }
+        let level = self.layout.texel_table().levels[mip as usize];
+        Ok(Window { level, extent: level.extent(), ..blocks })
+    }
+
     /// The `extent` texel blocks of one aspect that start at an offset in texels.
     pub(crate) fn window(
         &self,
@@ -87,7 +97,7 @@ impl<'a> BoundImage<'a> {
         [extent.width.div_ceil(block_width), extent.height.div_ceil(block_height), depth]
     }
 
-    /// The image itself, or if it is compressed, its decoded copy.
+    /// The decoded copy of a compressed image, or else the image itself.
     pub(crate) fn texels(&self) -> Self {
         self.decoded.first().map_or(*self, DecodedCopy::image)
     }

@@ -47,7 +47,7 @@ fn judge_format(ty: ImageType, format: &Format) -> Verdict {
 /// The address of a texel, or a finding that spells out the view's own range.
 fn locate(
     table: &ViewTable,
-    size: u32,
+    format: &Format,
     ty: ImageType,
     kind: AccessKind,
     at: [u32; 5],
@@ -75,7 +75,10 @@ fn locate(
         "{verb} at {axis} = {}, but this view has {depth} {unit} ({range:?} of mip {mip})",
         z as i32
     );
-    let offset = row.texel_offset([x, y, z], size).ok_or_else(|| {
+    // The table of a compressed view counts texels, and the address is that of their block.
+    let [across, down] = if format.is_compressed() { format.block_extent } else { [1, 1] };
+    let offset = row.texel_offset([x / across, y / down, z], format.block_size);
+    let offset = offset.filter(|_| x < row.width && y < row.height).ok_or_else(|| {
         let (x, y, width, height) = (x as i32, y as i32, row.width, row.height);
         let message =
             format!("{verb} at x = {x}, y = {y}, but this view is {width}×{height} (mip {mip})");
@@ -128,7 +131,7 @@ impl Lane<'_> {
         };
         let Robustness { buffers, images, .. } = self.checker.robustness;
         let is_robust = if state.is_buffer { buffers } else { images };
-        match locate(table, format.block_size, ty, kind, at) {
+        match locate(table, format, ty, kind, at) {
             Ok(address) => self.judge_texel(table, address, format.block_size, ty, kind, at),
             Err(_) if is_robust => Ok(()),
             Err(finding) => Err(finding),

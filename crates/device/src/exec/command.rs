@@ -75,7 +75,6 @@ impl Execution<'_> {
             // Only drawing is deferred, so finishing it satisfies every dependency.
             Command::PipelineBarrier(dependency) => {
                 self.finish_drawing()?;
-                self.refresh_images()?;
                 self.transition(dependency)?;
             }
             Command::SetEvent { event, .. } => {

@@ -72,7 +72,6 @@ impl<'a> Execution<'a> {
         self.depth += 1;
         if self.depth == 1 {
             self.charge_to(|_| TRANSFERS)?;
-            self.refresh_images()?;
         }
         for command in commands.as_slice() {
             self.device.check()?;
@@ -102,7 +101,6 @@ impl<'a> Execution<'a> {
         // Freeing imported host memory does not wait for a queue that is blocked.
         self.graphics.check_attachments()?;
         self.descriptors.forget_withdrawn_sets();
-        self.charge_to(|_| TRANSFERS)?;
-        self.refresh_images()
+        self.charge_to(|_| TRANSFERS)
     }
 }

@@ -1,75 +1,63 @@
-//! Which compressed images have decoded copies, and how those stay true.
+//! Which compressed images have decoded copies.
 //!
-//! Transfers update a copy as they write. Blocks can also change through a block-texel view, an
-//! alias or the host; an image where that can happen is watched, and compared at each barrier.
+//! A copy only makes sampling faster: without one, samplers decode the blocks as they read them.
+//! Transfers update a copy as they write, so an image has one only if nothing else can change its
+//! blocks, and if there is room to spare.
 
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
-use ash::vk;
-use parking_lot::Mutex;
+use ash::vk::{self, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
 use tuff_format::Format;
-use tuff_image::ImageLayout;
+use tuff_image::{ImageInfo, ImageLayout};
+use tuff_memory::Allocation;
 use tuff_transfer::DecodedCopy;
 
-use super::Image;
-use crate::exec::Execution;
-use crate::{Device, Memory, Result};
+use crate::{Device, Reservation};
 
 /// An image's decoded copies, its own format's first, and the memory that holds them.
 #[derive(Debug, Default)]
 pub(super) struct Decoded {
     pub copies: Vec<DecodedCopy>,
-    pub memory: Vec<Memory>,
+    memory: Vec<(Arc<Allocation>, Reservation)>,
 }
 
 impl Decoded {
-    /// One copy for each way in which the image's blocks may be decoded.
-    pub fn new(device: &Device, layout: &ImageLayout, view_formats: &[vk::Format]) -> Result<Self> {
+    /// One copy for each way in which the blocks may be decoded, unless the image can have none.
+    /// It must have no aliases.
+    pub fn new(device: &Device, layout: &ImageLayout, view_formats: &[vk::Format]) -> Option<Self> {
         let (info, mut decoded) = (layout.info(), Self::default());
-        let readers = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC;
-        if !info.format.is_compressed() || !info.usage.intersects(readers) {
-            return Ok(decoded);
+        let is_sampled = info.format.is_compressed() && info.usage.contains(Usage::SAMPLED);
+        if !is_sampled || !only_transfers_write(info) {
+            return None;
         }
         let is_viewable = |format: &&Format| {
-            info.flags.contains(vk::ImageCreateFlags::MUTABLE_FORMAT)
+            info.flags.contains(Flags::MUTABLE_FORMAT)
                 && (view_formats.is_empty() || view_formats.contains(&format.id))
                 && info.format.is_compatible(format)
         };
         let others = Format::all().filter(is_viewable).filter(|it| !it.decodes_like(info.format));
         for format in std::iter::once(info.format).chain(others) {
-            let layout = layout.decoded(format)?;
-            let memory = Memory::allocate(device, layout.size())?;
-            decoded.copies.push(DecodedCopy::new(format, layout, memory.shared_span()));
-            decoded.memory.push(memory);
+            let layout = layout.decoded(format).ok()?;
+            let reservation = device.heap.reserve_hidden(layout.size())?;
+            let allocation = Arc::new(Allocation::private(layout.size()).ok()?);
+            decoded.copies.push(DecodedCopy::new(format, layout, Arc::clone(&allocation).into()));
+            decoded.memory.push((allocation, reservation));
         }
-        Ok(decoded)
+        Some(decoded)
     }
-}
 
-/// The compressed images whose blocks may change without a transfer command.
-#[derive(Debug, Default)]
-pub(crate) struct WatchedImages(Mutex<Vec<Weak<Image>>>);
-
-impl WatchedImages {
-    /// Watches an image for the rest of its life, if it has a decoded copy.
-    pub(super) fn watch(&self, image: &Arc<Image>) {
-        if !image.decoded.copies.is_empty() {
-            let (mut images, image) = (self.0.lock(), Arc::downgrade(image));
-            images.retain(|other| other.strong_count() > 0 && !other.ptr_eq(&image));
-            images.push(image);
+    /// Gives the pages back, once the image is destroyed. Their addresses stay valid.
+    pub fn discard(&self) {
+        for (allocation, reservation) in &self.memory {
+            allocation.discard();
+            reservation.release();
         }
     }
 }
 
-impl Execution<'_> {
-    /// Makes all writes so far visible to samplers. Call it wherever a memory dependency can end.
-    pub fn refresh_images(&mut self) -> Result {
-        let watched = &self.device.watched_images.0;
-        let images: Vec<_> = watched.lock().iter().filter_map(Weak::upgrade).collect();
-        for image in images.iter().filter_map(|image| image.bound().ok()) {
-            self.finish_drawing()?;
-            image.decoded.iter().try_for_each(|copy| copy.refresh(&self.device.workers, &image))?;
-        }
-        Ok(())
-    }
+/// The host and buffers can write a linear image, and shaders can write through views of blocks.
+fn only_transfers_write(info: &ImageInfo) -> bool {
+    let has_writable_views = info.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE)
+        && info.usage.intersects(Usage::STORAGE | Usage::COLOR_ATTACHMENT);
+    info.tiling == vk::ImageTiling::OPTIMAL && !has_writable_views
 }

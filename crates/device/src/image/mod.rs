@@ -8,8 +8,6 @@ mod support;
 mod touched;
 mod view;
 
-pub(crate) use decoded::WatchedImages;
-
 pub use layouts::{PassLayouts, Subresources};
 pub use object::{Image, ImageOptions, memory_requirements};
 pub use support::{FormatQuery, format_properties};

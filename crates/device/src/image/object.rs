@@ -41,7 +41,7 @@ pub struct Image {
 impl Object for Image {
     fn destroy(&self) {
         self.memory.iter().for_each(MemoryBinding::release);
-        self.decoded.memory.iter().for_each(Memory::destroy);
+        self.decoded.discard();
     }
 
     fn debug_name(&self) -> Option<&DebugName> {
@@ -53,12 +53,15 @@ impl Image {
     /// An image with no memory yet.
     pub fn new(device: &Device, info: ImageInfo, options: ImageOptions<'_>) -> Result<Arc<Self>> {
         let layout = ImageLayout::new(info)?;
-        let decoded = Decoded::new(device, &layout, options.view_formats)?;
+        // "Memory Aliasing": only these optimal images may see what an alias writes.
+        let sharing_flags = vk::ImageCreateFlags::ALIAS | vk::ImageCreateFlags::SPARSE_BINDING;
+        let is_shared = info.flags.intersects(sharing_flags) || !options.external.is_empty();
+        let decoded =
+            if is_shared { None } else { Decoded::new(device, &layout, options.view_formats) };
+        let decoded = decoded.unwrap_or_default();
         if options.initial_layout == ZERO_INITIALIZED {
             decoded.copies.iter().for_each(|copy| copy.decode_zeros(&device.workers));
         }
-        let sharing_flags = vk::ImageCreateFlags::ALIAS | vk::ImageCreateFlags::SPARSE_BINDING;
-        let is_shared = info.flags.intersects(sharing_flags) || !options.external.is_empty();
         let tracker = Tracker::new(device, &info, options.initial_layout).filter(|_| !is_shared);
         let (name, memory) = Default::default();
         let image = Arc::new(Self { layout, name, memory, decoded, tracker });
@@ -66,9 +69,7 @@ impl Image {
             let range = Memory::sparse_range(device, image.layout.size())?;
             image.bind(&range, 0, vk::ImageAspectFlags::NONE)?;
         }
-        if is_shared || info.tiling == vk::ImageTiling::LINEAR {
-            device.watched_images.watch(&image);
-        }
+
         Ok(image)
     }
 

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use ash::vk;
-
 use tuff_format::Format;
 use tuff_image::{Placement, View, ViewFeatures, ViewInfo, ViewPlane};
 use tuff_memory::{GenerationalHandle, Span};
@@ -45,10 +43,6 @@ impl ImageView {
             ViewFeatures { sliced_view_of_3d: device.has(Feature::image_sliced_view_of3_d) };
         let view = View::resolve(&image.layout, placement(&image, info.format)?, info, features)?;
 
-        let writers = vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::COLOR_ATTACHMENT;
-        if view.usage.intersects(writers) && !view.format.is_compressed() {
-            device.watched_images.watch(&image);
-        }
         let (view, handle) = (Arc::new(view), image.memory[0].view_handle()?);
         image.memory[1..image.layout.planes().len()]
             .iter()

@@ -9,11 +9,22 @@ use tuff_os::{MemoryLimit, physical_memory};
 
 use crate::Result;
 
+/// Decoded copies together take at most one part in this many of the heap's size.
+const HIDDEN_SHARE: u64 = 4;
+
+#[derive(Clone, Copy, Debug)]
+enum Account {
+    Allocations,
+    /// What the driver could do without. It never makes an allocation fail.
+    Hidden,
+}
+
 /// Accounts for device memory.
 #[derive(Debug)]
 pub struct Heap {
     size: u64,
-    used: AtomicU64,
+    /// The bytes in use, of each [`Account`].
+    used: [AtomicU64; 2],
     /// The limits of the container, if any is below the machine's memory.
     limits: Vec<MemoryLimit>,
 }
@@ -25,7 +36,7 @@ impl Heap {
         let mut limits = MemoryLimit::all();
         limits.retain(|limit| limit.size < machine);
         let usable = limits.iter().map(|limit| limit.size).min().unwrap_or(machine);
-        Self { size: settings.memory_limit.unwrap_or(usable), used: AtomicU64::new(0), limits }
+        Self { size: settings.memory_limit.unwrap_or(usable), used: Default::default(), limits }
     }
 
     /// How many bytes can be in use before the heap or the container is full.
@@ -37,7 +48,7 @@ impl Heap {
 
     /// The bytes in use.
     pub fn used(&self) -> u64 {
-        self.used.load(Ordering::Relaxed)
+        self.used[Account::Allocations as usize].load(Ordering::Relaxed)
     }
 
     /// The heap and its two memory types, which both have every desirable property.
@@ -53,10 +64,23 @@ impl Heap {
 
     /// Takes `size` bytes, if there is room.
     pub fn reserve(self: &Arc<Self>, size: u64) -> Result<Reservation> {
-        let grow = |used: u64| used.checked_add(size).filter(|&total| total <= self.size);
-        let grown = self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grow);
-        grown.map_err(|_| vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)?;
-        Ok(Reservation { heap: Arc::clone(self), size: size.into() })
+        Ok(self
+            .take(Account::Allocations, size, self.size)
+            .ok_or(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)?)
+    }
+
+    /// Takes `size` bytes for a decoded copy, if there is room to spare.
+    pub fn reserve_hidden(self: &Arc<Self>, size: u64) -> Option<Reservation> {
+        let spare = self.size.saturating_sub(self.used());
+        self.take(Account::Hidden, size, spare.min(self.size / HIDDEN_SHARE))
+    }
+
+    fn take(self: &Arc<Self>, account: Account, size: u64, limit: u64) -> Option<Reservation> {
+        let grow = |used: u64| used.checked_add(size).filter(|&total| total <= limit);
+        self.used[account as usize]
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, grow)
+            .ok()?;
+        Some(Reservation { heap: Arc::clone(self), account, size: size.into() })
     }
 }
 
@@ -64,13 +88,15 @@ impl Heap {
 #[derive(Debug)]
 pub struct Reservation {
     heap: Arc<Heap>,
+    account: Account,
     size: AtomicU64,
 }
 
 impl Reservation {
     /// Gives the share back early.
     pub fn release(&self) {
-        self.heap.used.fetch_sub(self.size.swap(0, Ordering::Relaxed), Ordering::Relaxed);
+        let size = self.size.swap(0, Ordering::Relaxed);
+        self.heap.used[self.account as usize].fetch_sub(size, Ordering::Relaxed);
     }
 }
 

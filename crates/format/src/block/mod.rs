@@ -2,8 +2,10 @@
 
 mod astc;
 mod etc;
+mod recent;
 
 use bytemuck::cast_slice;
+pub use recent::RecentBlocks;
 
 use crate::{Encoding, Format, Numeric, Scheme};
 

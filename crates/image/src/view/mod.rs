@@ -7,7 +7,7 @@
 //! | 2D or 2D array, of a 3D image | The same, since layers and slices are both z |
 //! | Sliced | The same, but only in the table that storage descriptors use |
 //! | Block-texel | Nothing: a compressed image's table already counts blocks |
-//! | Compressed | Takes the table of the image's decoded copy |
+//! | Compressed | Takes the table of the image's decoded copy, or else counts texels in the image's own |
 
 mod info;
 mod resolve;

@@ -63,7 +63,7 @@ fn whole_planes(
         ViewPlane { format, table }
     };
     match info.format.encoding {
-        Encoding::Compressed(_) => smallvec![decoded_plane(image, placement, info.format)],
+        Encoding::Compressed(_) => smallvec![compressed_plane(image, placement, info.format)],
         Encoding::Interleaved(ycbcr) => {
             let mut planes: SmallVec<[_; 1]> = ycbcr.planes().map(|it| plane(0, it)).collect();
             // A block holds two lumas.
@@ -81,10 +81,19 @@ fn whole_planes(
     }
 }
 
-fn decoded_plane(image: &ImageLayout, placement: Placement, format: &Format) -> ViewPlane {
-    let table = match (placement.decoded, image.decoded(format)) {
-        (Some(base), Ok(decoded)) => ViewTable { base, ..decoded.planes()[0].table },
-        _ => ViewTable::default(),
-    };
-    ViewPlane { format: format.decoded(), table }
+fn compressed_plane(
+    image: &ImageLayout,
+    placement: Placement,
+    format: &'static Format,
+) -> ViewPlane {
+    match (placement.decoded, image.decoded(format)) {
+        (Some(base), Ok(decoded)) => ViewPlane {
+            format: format.decoded(),
+            table: ViewTable { base, ..decoded.planes()[0].table },
+        },
+        _ => ViewPlane {
+            format,
+            table: ViewTable { base: placement.planes[0], ..image.texel_table() },
+        },
+    }
 }

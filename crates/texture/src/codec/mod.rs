@@ -4,6 +4,7 @@
 //! image, an attachment, a texel buffer or a vertex buffer. Depth and stencil are R.
 
 mod astc;
+pub mod blocks;
 pub mod bytes;
 mod field;
 mod small_float;

@@ -1,6 +1,7 @@
 //! Loading the texels that a filter reads on one level.
 
 use smallvec::{SmallVec, smallvec};
+use tuff_format::Format;
 use tuff_ir::{Address, Memory, Val, Words};
 
 use super::axis::{Filtering, Taps};
@@ -47,6 +48,9 @@ impl<'b> Sampling<'b> {
             inside = spread(&inside, &taps.inside[..count], |corner, step| corner & step);
         }
         let mut texels = match lookup.face {
+            _ if let Some(format) = self.texture.blocks => {
+                self.load_from_blocks(format, &level, lookup, &taps, count)
+            }
             _ if filtering.is_nearest() => smallvec![self.load(&level, offsets[0])],
             Some(face) if !self.state.non_seamless => {
                 self.load_seamless(&level, lookup.layer, face, &taps, &offsets)
@@ -123,6 +127,41 @@ impl<'b> Sampling<'b> {
         };
         let within_face = || std::array::from_fn(|corner| offsets[corner]);
         self.load_pairs(level, &self.texture.b.choose(at_edge, across_edges, within_face), at_edge)
+    }
+
+    /// Decodes the `count` texels along each axis, for a compressed image with no decoded copy.
+    fn load_from_blocks(
+        &self,
+        format: &'static Format,
+        level: &LevelValues<'b>,
+        lookup: &Lookup<'b>,
+        taps: &[Taps<'b>],
+        count: usize,
+    ) -> Corners<Words<'b>> {
+        let b = self.texture.b;
+        let position = |corner: usize| {
+            let step = |axis: usize| corner >> axis & 1;
+            let index = |axis: usize| taps.get(axis).map_or(b.u32(0), |it| it.indices[step(axis)]);
+            match lookup.face {
+                Some(face) if count == 2 && !self.state.non_seamless => {
+                    let last = level.extent[0].min(level.extent[1]) - 1;
+                    cube::across_edge(
+                        face,
+                        [0, 1].map(|axis| taps[axis].unwrapped + step(axis)),
+                        last,
+                    )
+                }
+                face => [index(0), index(1), face.unwrap_or_else(|| index(2))],
+            }
+        };
+        let decode = |[x, y, z]: [Val<'b>; 3]| {
+            let z = (lookup.layer + z).min(level.extent[2] - 1);
+            let [offset, index] = level.locate_in_blocks(format, [x, y, z]);
+            let block =
+                b.load_words(Memory::Clamped, texel_address(level, offset), format.block_size / 4);
+            codec::blocks::texel(format, &block, index)
+        };
+        (0..count.pow(taps.len() as u32)).map(position).map(decode).collect()
     }
 
     /// The border colour goes through the format, which clamps it and drops missing components.

@@ -10,7 +10,8 @@ use super::packing::{Field, packed};
 packed! {
     /// The part of an image view or buffer view that shapes code.
     pub struct ViewState {
-        /// The format of the texels that shaders read: a plain one, or one for Y′CbCr conversion.
+        /// The format of the texels that shaders read: a plain one, one for Y′CbCr conversion, or
+    /// that of a compressed view with no decoded copy.
         pub format: vk::Format,
         /// The component mapping.
         pub swizzle: [Swizzle; 4],

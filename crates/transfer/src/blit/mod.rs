@@ -76,8 +76,8 @@ impl Transfers {
         let build = || self.engine.compile(routine::build(key, self.engine.lanes()));
         let routine = self.blits.get_or_build(&key, build)?;
 
-        let level = from.part([0; 3], from.level.extent())?;
-        let job = Job { source: level.address()?, target: to.address()?, axes };
+        let source = from.plane.clamp(from.level.offset.into(), u64::MAX).address();
+        let job = Job { source, target: to.address()?, axes };
         let [width, height, depth] = to.extent;
         let grain = GRAIN.div_ceil(width) as usize;
         workers.for_each_range((height * depth) as usize, grain, |rows, _| {
@@ -105,7 +105,7 @@ fn corners<'a>(
         z = [layer.into(), i64::from(layer) + i64::from(layers)];
     }
     let ends = [x, y, z];
-    let level = image.level(subresource.aspect_mask, subresource.mip_level)?;
+    let level = image.texel_level(subresource.aspect_mask, subresource.mip_level)?;
     let window =
         level.part(ends.map(|[a, b]| a.min(b)), ends.map(|[a, b]| a.abs_diff(b) as u32))?;
     Ok((window, ends))
@@ -113,7 +113,7 @@ fn corners<'a>(
 
 fn check(from: &Window, to: &Window) -> Result {
     let has_codec = |format: &Format| format.block_extent == [1, 1] && format.channel_bits() < 64;
-    match [from.format, to.format].into_iter().find(|format| !has_codec(format)) {
+    match [from.format.decoded(), to.format].into_iter().find(|format| !has_codec(format)) {
         Some(format) => Err(TransferError::Unsupported(format)),
         None if from.samples * to.samples > 1 => {
             Err(TransferError::Samples(from.samples, to.samples))

@@ -2,18 +2,43 @@
 
 use std::mem::offset_of;
 
-use tuff_format::Format;
 use tuff_ir::{Address, Builder, Function, Type, Val, Words};
 use tuff_texture::codec;
 
 use super::{Axis, BlitKey, Job, Taps};
 
-/// The one or two source texels along an axis, as byte offsets.
+/// A source texel along one axis: a byte offset, and its share of the index in a compressed block.
+type Tap<'b> = [Val<'b>; 2];
+
+/// The one or two source texels along an axis.
 #[derive(Clone, Copy)]
 struct Footprint<'b> {
-    first: Val<'b>,
-    /// The second texel's offset and weight.
-    second: Option<(Val<'b>, Val<'b>)>,
+    first: Tap<'b>,
+    /// The second texel and its weight.
+    second: Option<(Tap<'b>, Val<'b>)>,
+}
+
+/// A source texel.
+#[derive(Clone, Copy)]
+struct Source<'b> {
+    block: Address<'b>,
+    index: Val<'b>,
+}
+
+impl<'b> Source<'b> {
+    fn plus(self, [offset, index]: Tap<'b>) -> Self {
+        Self { block: self.block.plus(offset), index: self.index + index }
+    }
+
+    /// Its words, after any decompression.
+    fn load(self, b: &'b Builder, key: BlitKey) -> Words<'b> {
+        let words = codec::load(b, key.source, self.block);
+        if key.source.is_compressed() {
+            codec::blocks::texel(key.source, &words, self.index)
+        } else {
+            words
+        }
+    }
 }
 
 /// The arguments are a [`Job`] and a range of target rows, counted through all slices.
@@ -31,7 +56,8 @@ pub(super) fn build(key: BlitKey, lanes: u32) -> Function {
         b.for_range(b.u32(0), width, lanes, |first| {
             let x = first + b.lane();
             let footprints = [deep, down, footprint(key, 0, x)];
-            let origin = Address::new(source, 0).when(x.lt(width));
+            let origin =
+                Source { block: Address::new(source, 0).when(x.lt(width)), index: b.u32(0) };
             let words = convert(b, key, origin, &footprints);
             let texel = Address::new(target, target_row + x * key.target.block_size);
             codec::store(b, key.target, texel.when(x.lt(width)), &words);
@@ -56,12 +82,19 @@ fn footprint(key: BlitKey, axis: usize, index: Val<'_>) -> Footprint<'_> {
     };
     let centre = (index.signed_to_float(Type::F32) + 0.5).mul_add(scale, start);
     let (start, below) = (start.float_to_signed(Type::I32), (centre - 0.5).floor());
-    let clamped = |at| Val::float_to_signed(at, Type::I32).clamp_signed(0, last) * pitch;
+    let tap = |at| match key.source.is_compressed() {
+        true => codec::blocks::split(key.source, axis, at, pitch),
+        false => [at * pitch, b.u32(0)],
+    };
+    let clamped = |at| tap(Val::float_to_signed(at, Type::I32).clamp_signed(0, last));
     let (first, second) = match key.taps[axis] {
-        Taps::Same => ((start + index) * pitch, None),
+        Taps::Same => (tap(start + index), None),
+        Taps::Pair if key.source.is_compressed() => {
+            (tap(start + index * 2), Some((tap(start + index * 2 + 1), b.f32(0.5))))
+        }
         Taps::Pair => {
-            let first = (start + index * 2) * pitch;
-            (first, Some((first + pitch, b.f32(0.5))))
+            let [first, none] = tap(start + index * 2);
+            ([first, none], Some(([first + pitch, none], b.f32(0.5))))
         }
         Taps::Nearest => (clamped(centre), None),
         Taps::Linear => (clamped(below), Some((clamped(below + 1.0), centre - 0.5 - below))),
@@ -73,28 +106,28 @@ fn footprint(key: BlitKey, axis: usize, index: Val<'_>) -> Footprint<'_> {
 fn convert<'b>(
     b: &'b Builder,
     key: BlitKey,
-    origin: Address<'b>,
+    origin: Source<'b>,
     footprints: &[Footprint<'b>],
 ) -> Words<'b> {
-    if key.source == key.target && footprints.iter().all(|it| it.second.is_none()) {
+    if key.source.decoded() == key.target && footprints.iter().all(|it| it.second.is_none()) {
         let texel = footprints.iter().fold(origin, |at, footprint| at.plus(footprint.first));
-        return codec::load(b, key.source, texel);
+        return texel.load(b, key);
     }
-    codec::encode(b, key.target, filter(b, key.source, origin, footprints))
+    codec::encode(b, key.target, filter(b, key, origin, footprints))
 }
 
 /// Interpolates along each footprint in turn, starting with the last.
 fn filter<'b>(
     b: &'b Builder,
-    format: &Format,
-    at: Address<'b>,
+    key: BlitKey,
+    at: Source<'b>,
     footprints: &[Footprint<'b>],
 ) -> [Val<'b>; 4] {
     let Some((footprint, rest)) = footprints.split_first() else {
-        return codec::decode(b, format, &codec::load(b, format, at));
+        return codec::decode(b, key.source.decoded(), &at.load(b, key));
     };
-    let first = filter(b, format, at.plus(footprint.first), rest);
-    let Some((offset, weight)) = footprint.second else { return first };
-    let second = filter(b, format, at.plus(offset), rest);
+    let first = filter(b, key, at.plus(footprint.first), rest);
+    let Some((tap, weight)) = footprint.second else { return first };
+    let second = filter(b, key, at.plus(tap), rest);
     std::array::from_fn(|index| second[index].mul_add(weight, first[index] * (1.0 - weight)))
 }

@@ -66,7 +66,6 @@ impl Execution<'_> {
     /// Begins a rendering, and ends any that is still open.
     fn begin_rendering(&mut self, info: &RenderingInfo) -> Result {
         self.end_rendering()?;
-        self.refresh_images()?;
         let device = self.device;
         let checked = device.reports.is_some().then(|| info.clone());
         checked

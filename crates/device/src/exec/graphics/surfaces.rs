@@ -17,6 +17,7 @@ impl RenderingAttachment {
             "the image of attachment {} has no attachment usage",
             view.name
         );
+        require!(!view.view.format.is_compressed(), "attachment {} is compressed", view.name);
         let plane = view.view.attachment(self.aspect).map(Surface::from);
         plane.ok_or_else(|| invalid!("attachment {} has no {:?} aspect", view.name, self.aspect))
     }

@@ -1,5 +1,8 @@
 //! Compressed images: samplers see the blocks that were last written, however that happened.
 
+mod without_copy;
+mod writers;
+
 use ash::vk::{self, Format as F, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
 use harness::{Gpu, ImageInfo, Setup, Shader, View, each_engine};
 
