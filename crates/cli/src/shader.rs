@@ -10,10 +10,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use tuff_binding::{Interface, Runtime};
+use tuff_descriptor::Interface;
 use tuff_engine::Engine;
 use tuff_host::{DebugFlags, Settings};
 use tuff_ir::{Address, Builder, Function, Type, Val};
+use tuff_runtime::{Runtime, ShaderResources};
 use tuff_spirv::{Module, NumericKind, Outputs, Shader, Stage, Varying};
 
 use crate::failure::{Context, Result};
@@ -67,7 +68,7 @@ fn translate(
 ) -> std::result::Result<Function, tuff_spirv::Error> {
     let b = &Builder::new(name, 8);
     let (interface, key) = Interface::typical(shader.reflection());
-    let mut resources = interface.resources(b, &key, b.argument(0), runtime);
+    let mut resources = ShaderResources::new(b, &interface, &key, b.argument(0), runtime);
     let mut stage = Arrays { b, inputs: 0, outputs: 0 };
     let outputs = shader.translate(b, &mut resources, &mut stage)?;
     stage.emit_vertex(0, &outputs);

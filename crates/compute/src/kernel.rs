@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use tuff_binding::{
-    Bindings, CompileError, DescriptorKey, Interface, PipelineLayout, Runtime, Variants,
-};
+use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
 use tuff_engine::Routine;
+use tuff_host::Variants;
 use tuff_host::Workers;
 use tuff_ir::{Builder, Type, Val};
+use tuff_runtime::{CompileError, Runtime, ShaderResources};
 use tuff_spirv::{BuiltIn, Reflection, Shader};
 
 use crate::{rows, workgroups};
@@ -177,7 +177,7 @@ impl Kernel {
             task: b.argument(2),
             shared_memory: b.argument(3),
         };
-        let mut resources = self.interface.resources(b, key, b.argument(0), runtime);
+        let mut resources = ShaderResources::new(b, &self.interface, key, b.argument(0), runtime);
         let mut outcome = Ok(());
         let invoke = |mut invocation| {
             outcome = self.shader.translate(b, &mut resources, &mut invocation).map(drop);

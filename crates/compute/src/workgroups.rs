@@ -3,7 +3,7 @@
 //! One call runs one workgroup, as vectors of consecutive local invocation indices. Workers claim
 //! workgroups in rising order and run each to its end, so the first unfinished one is always running.
 
-use tuff_binding::Watch;
+use tuff_check::Watch;
 use tuff_ir::{Builder, Val};
 use tuff_spirv::{DerivativeGroup, Reflection};
 

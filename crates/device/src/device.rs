@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
 use std::time::{Duration, Instant};
 
 use ash::vk;
-use tuff_binding::Runtime;
 use tuff_engine::Engine;
 use tuff_host::{Journal, Reports, Settings, Workers, log};
 use tuff_os::spin_until;
+use tuff_runtime::Runtime;
 use tuff_transfer::Transfers;
 
 use crate::capability::{Feature, FeatureSet};

@@ -7,10 +7,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_binding::Runtime;
 use tuff_host::PerWorker;
 use tuff_memory::SharedSpan;
 use tuff_raster::{OutOfMemory, PrimitiveSource, Rasterizer, Sink};
+use tuff_runtime::Runtime;
 
 use crate::assembly::{Cursor, Elements, IndexList, Indices};
 use crate::worker::Worker;

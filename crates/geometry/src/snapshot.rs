@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ash::vk;
 use smallvec::SmallVec;
-use tuff_binding::{Bindings, CompileError, Runtime};
+use tuff_descriptor::Bindings;
 use tuff_raster::{RasterizationState, VertexLayout};
+use tuff_runtime::{CompileError, Runtime};
 
 use crate::assembly::Topology;
 use crate::routine::{AttributeSource, Context};

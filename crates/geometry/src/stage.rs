@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use tuff_binding::{
-    Bindings, CompileError, DescriptorKey, Interface, PipelineLayout, Runtime, Variants,
-};
+use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
+use tuff_host::Variants;
 use tuff_raster::VertexLayout;
+use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::Shader;
 
 use crate::feedback::FeedbackLayout;

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use ash::vk;
 use smallvec::SmallVec;
-use tuff_binding::{Bindings, CompileError, PipelineLayout, Runtime};
+use tuff_descriptor::{Bindings, PipelineLayout};
 use tuff_raster::{PrimitiveClass, VertexLayout};
+use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::{
     InputPrimitive, Modes, OutputPrimitive, Reflection, Shader, ShaderStage, Slot, VertexOrder,
 };

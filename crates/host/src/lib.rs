@@ -1,5 +1,6 @@
 //! Settings, messages and worker threads: Tuff as a guest in another process.
 
+mod interner;
 mod journal;
 mod log;
 mod memory;
@@ -9,6 +10,7 @@ mod settings;
 mod variants;
 mod workers;
 
+pub use interner::Interner;
 pub use journal::{Event, Journal, take_compile_time};
 pub use log::{Printable, describe_panic, log_line, log_listing};
 pub use memory::{OutOfMemory, filled, make_room};

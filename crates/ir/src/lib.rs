@@ -24,6 +24,7 @@
 mod builder;
 mod emit;
 pub mod eval;
+pub mod frame;
 mod function;
 pub mod interrupt;
 mod op;

@@ -5,7 +5,8 @@ use std::sync::atomic::AtomicU64;
 
 use ash::vk;
 use spirv::BuiltIn;
-use tuff_binding::{Bindings, CompileError, Runtime};
+use tuff_descriptor::Bindings;
+use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::Varying;
 
 use crate::fragment::{Arguments, Key, Parameters};

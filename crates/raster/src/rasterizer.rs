@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ash::vk;
-use tuff_binding::{Bindings, CompileError, Runtime};
+use tuff_descriptor::Bindings;
 use tuff_host::{PerWorker, Workers};
+use tuff_runtime::{CompileError, Runtime};
 use tuff_transfer::{TransferError, Transfers};
 
 use crate::bins::Command;

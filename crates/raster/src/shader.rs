@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use tuff_binding::{
-    Bindings, CompileError, DescriptorKey, Interface, PipelineLayout, Runtime, Variants,
-};
+use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
 use tuff_engine::Routine;
+use tuff_host::Variants;
 use tuff_ir::Builder;
+use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::{Error, Reflection, Shader, Slot};
 
 use crate::fragment::{

@@ -4,8 +4,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use tuff_binding::{CompileError, Runtime};
 use tuff_engine::{Engine, Routine};
+use tuff_runtime::{CompileError, Runtime};
 
 use crate::FragmentShader;
 use crate::fragment::{Arguments, QUEUE_BLOCKS};

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use ash::vk;
 use smallvec::SmallVec;
-use tuff_binding::{BoundSet, PipelineLayout};
+use tuff_descriptor::{BoundSet, PipelineLayout};
 use tuff_device::command::Command;
 use tuff_device::descriptor::BindPoints;
 

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 use std::sync::Arc;
 
 use ash::vk::{self, DescriptorType as Type};
-use tuff_binding::{BoundSet, Descriptor, DescriptorSet, PipelineLayout};
+use tuff_descriptor::{BoundSet, Descriptor, DescriptorSet, PipelineLayout};
 use tuff_device::capability::Feature;
 use tuff_device::command::Command;
 use tuff_device::descriptor::{BindPoints, texel_buffer_at};

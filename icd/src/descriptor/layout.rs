@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_binding::{BindingInfo, MAX_SET_SIZE, MAX_SETS, PipelineLayout, SetLayout};
+use tuff_descriptor::{BindingInfo, MAX_SET_SIZE, MAX_SETS, PipelineLayout, SetLayout};
 use tuff_device::{Error, Result, invalid, require};
 
 use crate::abi::{Allocator, Chain, ChainMut, Handle, Out, entry_points, slice};

@@ -9,7 +9,7 @@ mod template;
 mod update;
 
 use ash::vk;
-use tuff_binding::{DescriptorSet, PipelineLayout, SetLayout};
+use tuff_descriptor::{DescriptorSet, PipelineLayout, SetLayout};
 use tuff_device::descriptor::{Sampler, YcbcrConversion};
 
 use crate::abi::{Entry, handles};

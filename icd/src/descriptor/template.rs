@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 
 use ash::vk;
-use tuff_binding::Element;
+use tuff_descriptor::Element;
 use tuff_device::descriptor::BindPoints;
 use tuff_device::{Object, Result};
 

@@ -1,7 +1,7 @@
 //! Descriptor writes and copies. Templates and push descriptors read their sources here too.
 
 use ash::vk::{self, DescriptorType as Type};
-use tuff_binding::{Contents, Descriptor, Element, SetLayout};
+use tuff_descriptor::{Contents, Descriptor, Element, SetLayout};
 use tuff_device::descriptor::{buffer_descriptor, image_descriptor, texel_buffer_descriptor};
 
 use crate::abi::{Chain, Handle, entry_points, slice, strided};

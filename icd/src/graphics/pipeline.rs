@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
-use tuff_binding::PipelineLayout;
+use tuff_descriptor::PipelineLayout;
 use tuff_device::capability::newer::CustomResolveCreateInfoEXT;
 use tuff_device::graphics::GraphicsPipeline;
 use tuff_device::{PipelineKind, PipelineShaders, Result, invalid};

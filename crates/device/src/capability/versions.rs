@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use ash::vk;
-use tuff_binding::MAX_INLINE_BLOCK_SIZE;
+use tuff_descriptor::MAX_INLINE_BLOCK_SIZE;
 use tuff_host::Settings;
 
 use super::limits::{

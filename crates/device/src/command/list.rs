@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use smallvec::SmallVec;
-use tuff_binding::{BoundSet, Contents, Element, SetLayout};
+use tuff_descriptor::{BoundSet, Contents, Element, SetLayout};
 use tuff_memory::SparseBinds;
 use tuff_raster::ClearValue;
 

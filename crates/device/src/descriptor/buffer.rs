@@ -1,7 +1,7 @@
 //! The limits of descriptor buffers.
 
 use ash::vk;
-use tuff_binding::{Descriptor, MAX_SETS};
+use tuff_descriptor::{Descriptor, MAX_SETS};
 
 use crate::capability::limits::{MAX_ALLOCATION_SIZE, MAX_DESCRIPTORS};
 

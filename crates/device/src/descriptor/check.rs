@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_binding::{Checker, Robustness, Subject};
+use tuff_check::{Checker, Robustness, Subject};
 use tuff_host::Reports;
 use tuff_memory::GenerationalHandle;
 

@@ -1,6 +1,6 @@
 //! Descriptor sets, their layouts and pools, and samplers.
 //!
-//! Sets and layouts themselves are `tuff-binding`'s. This module ties them to the other objects.
+//! Sets and layouts themselves are `tuff-descriptor`'s. This module ties them to the other objects.
 
 mod bind_points;
 mod buffer;
@@ -17,7 +17,8 @@ pub use tuff_texture::{Sampler, YcbcrConversion};
 pub use write::{buffer_descriptor, image_descriptor, texel_buffer_at, texel_buffer_descriptor};
 
 use ash::vk;
-use tuff_binding::{CompileError, DescriptorSet, PipelineLayout, SetLayout};
+use tuff_descriptor::{DescriptorSet, PipelineLayout, SetLayout};
+use tuff_runtime::CompileError;
 
 use crate::{Error, Object};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use ash::vk;
-use tuff_binding::{DescriptorSet, SetLayout};
+use tuff_descriptor::{DescriptorSet, SetLayout};
 
 use crate::Result;
 

@@ -1,7 +1,7 @@
 //! The descriptors of buffers and views.
 
 use ash::vk;
-use tuff_binding::Descriptor;
+use tuff_descriptor::Descriptor;
 use tuff_format::Format;
 use tuff_image::ViewPlane;
 use tuff_texture::{ViewKey, ViewState};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_binding::{Bindings, BoundSet, Contents, Element, SetLayout};
+use tuff_descriptor::{Bindings, BoundSet, Contents, Element, SetLayout};
 
 use crate::Result;
 use crate::descriptor::{BindPoints, MAX_DESCRIPTOR_BUFFERS};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_binding::PipelineLayout;
+use tuff_descriptor::PipelineLayout;
 use tuff_geometry::Stages;
 use tuff_raster::FragmentShader;
 use tuff_spirv::{Shader, ShaderStage};

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use spirv::BuiltIn;
-use tuff_binding::CompileError;
 use tuff_engine::Routine;
 use tuff_ir::{Address, Builder, Type, Val};
+use tuff_runtime::CompileError;
 use tuff_spirv::{Stage, Varying};
 
 use super::{Context, PrimitiveInputs, PrimitiveJob, Source, built_in, job_field, view_index};

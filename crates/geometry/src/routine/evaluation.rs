@@ -1,9 +1,9 @@
 //! The tessellation evaluation routine.
 
 use spirv::BuiltIn;
-use tuff_binding::CompileError;
 use tuff_engine::Routine;
 use tuff_ir::{Address, Builder, Memory, Type, Val};
+use tuff_runtime::CompileError;
 use tuff_spirv::{Stage, Varying};
 
 use super::control::PatchLayout;

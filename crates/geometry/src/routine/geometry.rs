@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use ash::vk;
 use spirv::BuiltIn;
-use tuff_binding::CompileError;
 use tuff_engine::Routine;
 use tuff_ir::{Address, Builder, Val, Var};
+use tuff_runtime::CompileError;
 use tuff_spirv::{OutputPrimitive, Outputs, Stage, Varying};
 
 use super::{

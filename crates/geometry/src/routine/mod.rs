@@ -17,9 +17,10 @@ pub use vertex::VertexRoutine;
 use std::ops::Range;
 
 use spirv::BuiltIn;
-use tuff_binding::{Bindings, CompileError, DescriptorKey, Interface, Runtime};
+use tuff_descriptor::{Bindings, DescriptorKey, Interface};
 use tuff_engine::Routine;
 use tuff_ir::{Address, Builder, MAX_LANES, Memory, Type, Val};
+use tuff_runtime::{CompileError, Runtime, ShaderResources};
 use tuff_spirv::{Outputs, Shader, Slot, Stage, Varying};
 
 use crate::assembly::Primitives;
@@ -64,7 +65,8 @@ impl Source<'_> {
         stage: &mut dyn Stage<'b>,
     ) -> Result<Outputs<'b>, CompileError> {
         let bindings = b.argument(1);
-        let mut resources = self.interface.resources(b, self.descriptors, bindings, self.runtime);
+        let mut resources =
+            ShaderResources::new(b, &self.interface, self.descriptors, bindings, self.runtime);
         Ok(self.shader.translate(b, &mut resources, stage)?)
     }
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use spirv::BuiltIn;
-use tuff_binding::CompileError;
 use tuff_engine::Routine;
 use tuff_ir::{Address, Builder, Type, Val};
+use tuff_runtime::CompileError;
 use tuff_spirv::{NumericKind, Slot, Stage, Varying};
 
 use super::fetch::ElementIndices;

@@ -1,12 +1,13 @@
 //! Calls from one function of the IR to another.
 //!
-//! Values pass through the caller's private memory, each word as a row with a place for every lane.
-//! The callee gets the address of those rows, and a bit for each lane that calls.
+//! Values pass through a [frame](crate::frame) in the caller's private memory. The callee gets its
+//! address, and a bit for each lane that calls.
 
 use std::sync::Arc;
 
-use super::{Address, Builder, Val};
+use super::{Builder, Val};
 use crate::emit::PRIVATE;
+use crate::frame::{frame_size, load_slot, store_slot};
 use crate::{Function, Label, Op, Type};
 
 /// A function that others can call. It has their number of lanes.
@@ -18,22 +19,22 @@ pub struct Callee {
 
 /// A function that will be a [`Callee`], while its body is built.
 pub struct CalleeBody<'b> {
-    rows: Rows<'b>,
+    frame: Val<'b>,
     end: Label,
 }
 
 impl<'b> CalleeBody<'b> {
     /// Starts a function in a new builder, and gives its parameters, which have these types.
     pub fn begin(b: &'b Builder, parameters: &[Type]) -> (Self, Vec<Val<'b>>) {
-        let (rows, callers, end) = (Rows(b.argument(0)), b.argument(1).low(), b.label());
+        let (frame, callers, end) = (b.argument(0), b.argument(1).low(), b.label());
         b.jump_if((callers >> b.lane() & 1).eq(0), end);
-        (Self { rows, end }, rows.load(parameters))
+        (Self { frame, end }, load_all(frame, parameters))
     }
 
     /// Ends the function, which returns these values.
     pub fn finish(self, results: &[Val<'b>]) -> Callee {
-        let b = self.rows.0.builder;
-        self.rows.store(results);
+        let b = self.frame.builder;
+        store_all(self.frame, results);
         b.place(self.end);
         let results = results.iter().map(|result| result.ty).collect();
         Callee { function: Arc::new(b.finish()), results }
@@ -44,50 +45,21 @@ impl Builder {
     /// Calls a function in the active lanes.
     pub fn call_function<'b>(&'b self, callee: &Callee, arguments: &[Val<'b>]) -> Vec<Val<'b>> {
         assert_eq!(callee.function.lanes, self.lanes(), "the callee has other lanes");
-        let size = arguments.len().max(callee.results.len()) as u32 * Rows::value_size(self);
+        let size = frame_size(arguments.len().max(callee.results.len()));
         let offset = self.emitter().call_memory(size);
-        let rows = Rows(self.val(PRIVATE) + offset);
-        rows.store(arguments);
+        let frame = self.val(PRIVATE) + offset;
+        store_all(frame, arguments);
         let index = self.emitter().function.callee_index(&callee.function);
         let callers = self.bool(true).ballot().zero_extend();
-        self.emit(Op::CallFunction(index), Type::Void, &[rows.0, callers]);
-        rows.load(&callee.results)
+        self.emit(Op::CallFunction(index), Type::Void, &[frame, callers]);
+        load_all(frame, &callee.results)
     }
 }
 
-/// The address of the memory through which values pass. Each has two rows, for its two words.
-#[derive(Clone, Copy)]
-struct Rows<'b>(Val<'b>);
+fn store_all<'b>(frame: Val<'b>, values: &[Val<'b>]) {
+    values.iter().enumerate().for_each(|(slot, &value)| store_slot(frame, slot, value));
+}
 
-impl<'b> Rows<'b> {
-    fn value_size(b: &Builder) -> u32 {
-        2 * 4 * b.lanes()
-    }
-
-    fn word(self, value: u32, word: u32) -> Address<'b> {
-        let b = self.0.builder;
-        Address::new(self.0, b.lane() * 4 + (value * Self::value_size(b) + word * 4 * b.lanes()))
-    }
-
-    fn store(self, values: &[Val<'b>]) {
-        let b = self.0.builder;
-        for (bits, index) in values.iter().map(|value| value.to_bits()).zip(0..) {
-            if bits.ty.is_wide() {
-                b.store(self.word(index, 0), bits.low());
-                b.store(self.word(index, 1), bits.high());
-            } else {
-                b.store(self.word(index, 0), bits);
-            }
-        }
-    }
-
-    fn load(self, types: &[Type]) -> Vec<Val<'b>> {
-        let word = |value, word| self.0.builder.load(Type::I32, self.word(value, word));
-        let value = |(&ty, index): (&Type, u32)| match ty {
-            Type::Bool => word(index, 0).ne(0),
-            Type::I64 | Type::F64 => word(index, 0).pack(word(index, 1)).bitcast(ty),
-            _ => word(index, 0).bitcast(ty),
-        };
-        types.iter().zip(0..).map(value).collect()
-    }
+fn load_all<'b>(frame: Val<'b>, types: &[Type]) -> Vec<Val<'b>> {
+    types.iter().enumerate().map(|(slot, &ty)| load_slot(frame, slot, ty)).collect()
 }

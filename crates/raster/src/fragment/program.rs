@@ -2,8 +2,9 @@
 
 use std::mem::offset_of;
 
-use tuff_binding::{DescriptorKey, Interface, Runtime, ShaderResources};
+use tuff_descriptor::{DescriptorKey, Interface};
 use tuff_ir::{Builder, Type, Val};
+use tuff_runtime::{Runtime, ShaderResources};
 use tuff_spirv::{Error, Outputs, Shader, Stage};
 
 use super::{Arguments, LaneOrder};
@@ -22,7 +23,10 @@ impl<'b> Program<'b> {
         runtime: &'b Runtime,
     ) -> Self {
         let bindings = b.field(Type::I64, b.argument(3), offset_of!(Arguments, bindings));
-        Self { shader, resources: interface.resources(b, descriptors, bindings, runtime) }
+        Self {
+            shader,
+            resources: ShaderResources::new(b, interface, descriptors, bindings, runtime),
+        }
     }
 
     /// Runs the shader. Lanes without a fragment run along as helpers, unless that could show

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use tuff_binding::Runtime;
+use tuff_runtime::Runtime;
 
 use super::coarse::CoarseDepth;
 use super::{DepthUse, Window};

@@ -5,7 +5,7 @@ use tuff_ir::{Builder, Type, Val};
 use tuff_spirv::{ImageType, Lod, Sample, Texel, TexelPosition};
 use tuff_texture::{SamplerKey, Sampling, Texture, ViewKey, texel_type};
 
-use super::locate::{Bounds, Located};
+use tuff_descriptor::{Bounds, Located};
 
 /// The most operands that an instruction has.
 pub(super) const OPERANDS: usize = 17;

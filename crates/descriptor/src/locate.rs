@@ -15,7 +15,7 @@ use tuff_texture::{Sampler, Texels, ViewKey, ViewState};
 
 use crate::bindings::{self, NULL_DESCRIPTOR};
 use crate::interface::{Place, Storage};
-use crate::{Bindings, BoundSet, Descriptor};
+use crate::{Bindings, BoundSet, Descriptor, MAX_PUSH_CONSTANTS};
 
 /// Stands in for a dead view where accesses are checked: it has no texels.
 static NO_TEXELS: LazyLock<ViewTable> = LazyLock::new(ViewTable::default);
@@ -35,8 +35,10 @@ static BLACK: LazyLock<[ViewPlane; 3]> = LazyLock::new(|| {
 
 /// How an operation keeps inside a view.
 #[derive(Clone, Copy)]
-pub(super) enum Bounds {
+pub enum Bounds {
+    /// It tests coordinates against the extent.
     Checked,
+    /// It clamps or wraps them, so it needs at least one texel.
     Clamped,
 }
 
@@ -54,15 +56,21 @@ fn region<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
     }
 }
 
+/// The push constants.
+pub fn push_constants(bindings: Val<'_>) -> Region<'_> {
+    let size = bindings.builder().u32(MAX_PUSH_CONSTANTS as u32);
+    Region { base: bindings + offset_of!(Bindings, push_constants), size }
+}
+
 /// The bytes of an inline uniform block.
-pub(super) fn inline_block<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
+pub fn inline_block<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
     let set = region(bindings, place);
     let start = set.size.min(place.offset);
     Region { base: set.base + start.zero_extend(), size: (set.size - start).min(place.count) }
 }
 
 /// The bytes from a device address to the end of its buffer.
-pub(super) fn device_memory(address: Val<'_>) -> Region<'_> {
+pub fn device_memory(address: Val<'_>) -> Region<'_> {
     let b = address.builder();
     let slot = address.high() >> (OFFSET_BITS - 32);
     let slot = slot.le(SLOT_MASK).select(slot, 0);
@@ -78,7 +86,7 @@ pub(super) fn device_memory(address: Val<'_>) -> Region<'_> {
 
 /// The address of a [`Descriptor`].
 #[derive(Clone, Copy)]
-pub(super) struct Located<'b>(pub Val<'b>);
+pub struct Located<'b>(pub Val<'b>);
 
 impl<'b> Located<'b> {
     /// An element of a variable, or the null descriptor if the binding or the set ends before it.
@@ -112,6 +120,7 @@ impl<'b> Located<'b> {
         self.0 + offset_of!(Descriptor, sampler)
     }
 
+    /// The key of the sampler.
     pub fn sampler_key(self) -> Val<'b> {
         self.field(Type::I64, offset_of!(Descriptor, sampler) + offset_of!(Sampler, key))
     }

@@ -1,16 +1,13 @@
 //! What all generated code of one device shares.
 
-use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use parking_lot::Mutex;
-use rustc_hash::FxHashSet;
 use tuff_engine::Engine;
 use tuff_ir::interrupt::{self, Interrupted};
 
-use crate::Checker;
 use crate::resources::Routines;
+use tuff_check::Checker;
 
 /// Why a variant could not be built.
 #[derive(Debug, thiserror::Error)]
@@ -24,14 +21,6 @@ pub enum CompileError {
     /// The device was lost meanwhile.
     #[error(transparent)]
     Interrupted(#[from] Interrupted),
-}
-
-/// An address for `value` that lasts as long as `all`, and is the same for equal values.
-pub(crate) fn intern<T: Eq + Hash>(all: &Mutex<FxHashSet<Arc<T>>>, value: T) -> *const T {
-    let mut all = all.lock();
-    let value = all.get(&value).cloned().unwrap_or_else(|| Arc::new(value));
-    all.insert(Arc::clone(&value));
-    Arc::as_ptr(&value)
 }
 
 /// A device's engine, and what its routines point into. It must outlive every run of them.

@@ -5,15 +5,14 @@ use tuff_spirv::{
     AccessKind, Image, MemoryAccess, Observer, Origin, Space, Synchronization, TexelPosition,
 };
 
-use super::Checker;
-use super::event::{Event, FRAME_SLOTS, ImageUse, Site, Target, Variable, arrive};
-use crate::Interface;
-use crate::frame::{frame_size, store_slot};
-use crate::interface::Place;
-use crate::runtime::intern;
+use crate::Checker;
+use crate::event::{Event, FRAME_SLOTS, ImageUse, Site, Target, Variable, arrive};
+use tuff_descriptor::Interface;
+use tuff_descriptor::Place;
+use tuff_ir::frame::{frame_size, store_slot};
 
 /// Emits the calls of one shader.
-pub(crate) struct Watcher<'a, 'b> {
+pub struct Watcher<'a, 'b> {
     checker: &'a Checker,
     interface: &'a Interface,
     bindings: Val<'b>,
@@ -56,7 +55,7 @@ impl<'a, 'b> Watcher<'a, 'b> {
             (word, ..) => format!("SPIR-V word {word}"),
         };
         let site = Site { event, source: source.into(), lanes: b.lanes() as usize };
-        let site = b.pointer(intern(&self.checker.sites, site));
+        let site = b.pointer(self.checker.sites.intern(site));
         b.call(
             b.pointer(arrive as *const ()),
             &[b.pointer(self.checker), site, self.bindings, self.frame],

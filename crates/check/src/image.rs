@@ -6,12 +6,12 @@ use tuff_image::{ViewPlane, ViewTable};
 use tuff_spirv::{AccessKind, Dim, ImageType, NumericKind};
 use tuff_texture::ViewState;
 
-use super::event::{ImageUse, Lane, Variable};
-use super::memory::{is_poisoned, verb};
-use super::races::Scope;
-use super::{Finding, Robustness, Verdict, ensure};
-use crate::Descriptor;
-use crate::declared::declared_format;
+use crate::event::{ImageUse, Lane, Variable};
+use crate::memory::{is_poisoned, verb};
+use crate::races::Scope;
+use crate::{Finding, Robustness, Verdict, ensure};
+use tuff_descriptor::Descriptor;
+use tuff_descriptor::declared_format;
 
 /// The view type that a shader's image type needs. An input attachment takes several.
 fn needed_view_type(ty: ImageType) -> Option<ImageViewType> {

@@ -5,11 +5,8 @@
 //! is as the key guessed, and otherwise through a call.
 
 mod indirect;
-mod locate;
 mod request;
 mod trie;
-
-use std::mem::offset_of;
 
 use tuff_ir::{Address, Builder, Val};
 use tuff_spirv::{
@@ -19,11 +16,12 @@ use tuff_spirv::{
 use tuff_texture::{SamplerKey, ViewKey};
 
 pub(crate) use self::indirect::Routines;
-use self::locate::Located;
 use self::request::{Keys, Operation, Request};
-use crate::check::Watcher;
-use crate::interface::{Expectation, Part, Storage};
-use crate::{Bindings, DescriptorKey, Interface, MAX_PUSH_CONSTANTS, Runtime};
+use crate::Runtime;
+use tuff_check::Watcher;
+use tuff_descriptor::Located;
+use tuff_descriptor::{DescriptorKey, Interface, device_memory, inline_block, push_constants};
+use tuff_descriptor::{Expectation, Part, Storage};
 
 /// What [`Shader::translate`](tuff_spirv::Shader::translate) needs to reach a shader's resources.
 pub struct ShaderResources<'a, 'b> {
@@ -31,29 +29,28 @@ pub struct ShaderResources<'a, 'b> {
     interface: &'a Interface,
     key: &'a DescriptorKey,
     runtime: &'a Runtime,
-    /// The address of the [`Bindings`].
+    /// The address of the [`Bindings`](tuff_descriptor::Bindings).
     bindings: Val<'b>,
     /// The frame that all calls share, if any are foreseen.
     frame: Option<Val<'b>>,
     watcher: Option<Watcher<'a, 'b>>,
 }
 
-impl Interface {
-    /// The resources of a variant for `key`. `bindings` is a uniform [`Bindings::address`].
-    pub fn resources<'a, 'b>(
-        &'a self,
+impl<'a, 'b> ShaderResources<'a, 'b> {
+    /// The resources of a variant for `key`. `bindings` is a uniform [`Bindings::address`](tuff_descriptor::Bindings::address).
+    pub fn new(
         b: &'b Builder,
+        interface: &'a Interface,
         key: &'a DescriptorKey,
         bindings: Val<'b>,
         runtime: &'a Runtime,
-    ) -> ShaderResources<'a, 'b> {
-        let frame = self.guesses(key).then(|| b.private(indirect::FRAME_SIZE));
-        let watcher = runtime.checker().map(|checker| Watcher::new(b, checker, self, bindings));
-        ShaderResources { b, interface: self, key, runtime, bindings, frame, watcher }
+    ) -> Self {
+        let frame = interface.guesses(key).then(|| b.private(indirect::FRAME_SIZE));
+        let watcher =
+            runtime.checker().map(|checker| Watcher::new(b, checker, interface, bindings));
+        Self { b, interface, key, runtime, bindings, frame, watcher }
     }
-}
 
-impl<'b> ShaderResources<'_, 'b> {
     fn locate(&self, descriptor: Descriptor<'b>) -> Located<'b> {
         Located::new(self.bindings, self.interface.place(descriptor.variable), descriptor.element)
     }
@@ -129,18 +126,17 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
 
     fn buffer(&mut self, descriptor: Descriptor<'b>) -> Region<'b> {
         match self.interface.place(descriptor.variable) {
-            place if place.storage == Storage::Inline => locate::inline_block(self.bindings, place),
+            place if place.storage == Storage::Inline => inline_block(self.bindings, place),
             _ => self.locate(descriptor).buffer(),
         }
     }
 
     fn push_constants(&mut self) -> Region<'b> {
-        let base = self.bindings + offset_of!(Bindings, push_constants);
-        Region { base, size: self.b.u32(MAX_PUSH_CONSTANTS as u32) }
+        push_constants(self.bindings)
     }
 
     fn device_memory(&mut self, address: Val<'b>) -> Region<'b> {
-        locate::device_memory(address)
+        device_memory(address)
     }
 
     fn cancel_flag(&mut self) -> Val<'b> {

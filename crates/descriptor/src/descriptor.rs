@@ -12,17 +12,18 @@ use tuff_texture::{Sampler, ViewKey, ViewState};
 #[repr(C)]
 pub struct Descriptor {
     /// The resource's generational handle. `address` means nothing once that is revoked.
-    pub(crate) handle: u64,
+    pub handle: u64,
     /// The first byte of a buffer range, or the table of an image view.
-    pub(crate) address: u64,
+    pub address: u64,
     /// The length of a buffer range in bytes.
-    pub(crate) size: u32,
+    pub size: u32,
     /// For a buffer, how many bytes follow the range, and so how far a dynamic offset may move it.
     /// For an image, its layout.
-    pub(crate) extra: u32,
+    pub extra: u32,
     /// What code for an image or texel buffer is specialized on.
-    pub(crate) view: ViewKey,
-    pub(crate) sampler: Sampler,
+    pub view: ViewKey,
+    /// The sampler, if it has one.
+    pub sampler: Sampler,
 }
 
 impl Descriptor {
@@ -98,7 +99,7 @@ impl Descriptor {
     }
 
     /// The state of the view, or that of no view if it is gone.
-    pub(crate) fn live_view(&self) -> ViewKey {
+    pub fn live_view(&self) -> ViewKey {
         if is_live(self.handle) { self.view } else { ViewKey::NULL }
     }
 }

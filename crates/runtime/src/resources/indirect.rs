@@ -8,20 +8,18 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use parking_lot::Mutex;
-use rustc_hash::FxHashSet;
 use tuff_engine::{Engine, Routine};
 use tuff_host::{describe_panic, log};
 use tuff_ir::{Builder, Type, Val};
 use tuff_spirv::ImageType;
 use tuff_texture::SamplerKey;
 
-use super::locate::Located;
 use super::request::{Keys, OPERANDS, Operation, Request};
 use super::trie::Trie;
-use crate::Descriptor;
-use crate::frame::{frame_size, load_slot, store_slot};
-use crate::runtime::intern;
+use tuff_descriptor::Descriptor;
+use tuff_descriptor::Located;
+use tuff_host::Interner;
+use tuff_ir::frame::{frame_size, load_slot, store_slot};
 
 /// The size of a frame. Results replace the first operands.
 pub(super) const FRAME_SIZE: u32 = frame_size(OPERANDS);
@@ -50,14 +48,14 @@ struct Site {
 pub(crate) struct Routines {
     pub engine: Arc<Engine>,
     cancel: Arc<AtomicU32>,
-    sites: Mutex<FxHashSet<Arc<Site>>>,
+    sites: Interner<Site>,
     /// By the address of their site, and their keys.
     table: Trie<(usize, Keys), Routine>,
 }
 
 impl Routines {
     pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>) -> Self {
-        Self { engine, cancel, sites: Mutex::default(), table: Trie::default() }
+        Self { engine, cancel, sites: Interner::default(), table: Trie::default() }
     }
 
     /// Emits a call that performs `request`. Both descriptors must be uniform.
@@ -79,7 +77,7 @@ impl Routines {
         });
         let Request { operation, ty, .. } = request;
         let owner = std::ptr::from_ref(self).expose_provenance();
-        let site = intern(&self.sites, Site { owner, operation, ty, operands, lanes: b.lanes() });
+        let site = self.sites.intern(Site { owner, operation, ty, operands, lanes: b.lanes() });
         let performed =
             b.call(b.pointer(dispatch as *const ()), &[b.pointer(site), image.0, sampler.0, frame]);
         let zeros = request.zeros(b);

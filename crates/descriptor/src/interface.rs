@@ -23,7 +23,7 @@ impl DescriptorKey {
 
 /// Where the elements of one variable are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Place {
+pub struct Place {
     pub set: u32,
     pub storage: Storage,
     /// The offset of element 0.
@@ -33,7 +33,7 @@ pub(crate) struct Place {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Storage {
+pub enum Storage {
     /// Descriptors in the set's memory.
     #[default]
     Set,
@@ -67,7 +67,7 @@ impl Place {
 
 /// The half of a descriptor that a word of the key describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Part {
+pub enum Part {
     View,
     Sampler,
 }
@@ -99,7 +99,7 @@ impl Probe {
 
 /// What the key says of a descriptor.
 #[derive(Clone, Copy)]
-pub(crate) struct Expectation {
+pub struct Expectation {
     pub key: u64,
     /// Whether the key was read from this very descriptor, and is no guess.
     pub is_certain: bool,
@@ -162,17 +162,18 @@ impl Interface {
         }
     }
 
-    pub(crate) fn place(&self, variable: usize) -> Place {
+    /// Where a variable of the reflection is.
+    pub fn place(&self, variable: usize) -> Place {
         self.places.get(variable).copied().unwrap_or_default()
     }
 
     /// Whether a variant for `key` may meet a descriptor that the key does not describe.
-    pub(crate) fn guesses(&self, key: &DescriptorKey) -> bool {
+    pub fn guesses(&self, key: &DescriptorKey) -> bool {
         key.0.len() < self.probes.len() || self.probes.iter().any(|probe| probe.element.is_none())
     }
 
     /// What `key` holds for a constant element, or else its guess for the array.
-    pub(crate) fn expect(
+    pub fn expect(
         &self,
         key: &DescriptorKey,
         variable: usize,

@@ -15,13 +15,13 @@ use std::sync::{Arc, Weak};
 
 use ash::vk;
 use parking_lot::Mutex;
-use rustc_hash::{FxHashMap, FxHashSet};
-use tuff_host::{Report, ReportKind, Reports};
+use rustc_hash::FxHashMap;
+use tuff_host::{Interner, Report, ReportKind, Reports};
 
 use self::event::{Site, Variable};
 use self::races::Session;
-pub(crate) use self::watcher::Watcher;
-use crate::{Bindings, Descriptor};
+pub use self::watcher::Watcher;
+use tuff_descriptor::{Bindings, Descriptor};
 
 /// A buffer or a view, as reports describe it.
 pub trait Subject: Send + Sync {
@@ -79,7 +79,7 @@ pub struct Checker {
     robustness: Robustness,
     /// By their handles.
     subjects: Mutex<FxHashMap<u64, Weak<dyn Subject>>>,
-    sites: Mutex<FxHashSet<Arc<Site>>>,
+    sites: Interner<Site>,
     /// The running dispatches, by the address of their bindings.
     sessions: Mutex<FxHashMap<u64, Session>>,
 }

@@ -30,7 +30,7 @@ const DECLARED_FORMATS: [(I, F); 41] = [
 ];
 
 /// The format that an image type names, unless that is `Unknown`.
-pub(crate) fn declared_format(ty: ImageType) -> Option<&'static Format> {
+pub fn declared_format(ty: ImageType) -> Option<&'static Format> {
     Format::of(DECLARED_FORMATS.iter().find(|row| row.0 == ty.format)?.1)
 }
 

@@ -105,7 +105,7 @@ pub(super) fn format(
 
 #[cfg(test)]
 mod tests {
-    use super::format;
+    use crate::format;
 
     #[test]
     fn conversions_follow_c() {

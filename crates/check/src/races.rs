@@ -9,9 +9,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tuff_spirv::{AccessKind, Synchronization};
 
-use super::event::Lane;
-use super::memory::verb;
-use super::{Finding, Verdict, ensure};
+use crate::event::Lane;
+use crate::memory::verb;
+use crate::{Finding, Verdict, ensure};
 
 const SUBGROUP_SIZE: usize = 8;
 

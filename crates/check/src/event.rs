@@ -7,10 +7,10 @@ use tuff_host::ReportKind;
 use tuff_memory::handle::{OFFSET_BITS, resolve};
 use tuff_spirv::{AccessKind, ImageType, Synchronization};
 
-use super::{Checker, Finding, Verdict, ensure, printf};
-use crate::Bindings;
-use crate::frame::Slot;
-use crate::interface::Place;
+use crate::{Checker, Finding, Verdict, ensure, printf};
+use tuff_descriptor::Bindings;
+use tuff_descriptor::Place;
+use tuff_ir::frame::Slot;
 
 /// Every frame starts with whether the lane takes part, and the three words of its invocation.
 const HEADER_SLOTS: usize = 4;

@@ -1,12 +1,12 @@
 //! Frames: private memory through which generated code passes vectors to a function, and back.
 
-use tuff_ir::{Address, MAX_LANES, Type, Val, Width};
+use crate::{Address, MAX_LANES, Type, Val, Width};
 
 /// One value in every lane: the low words, and then the high words of a 64-bit value.
-pub(crate) type Slot = [[u32; MAX_LANES]; 2];
+pub type Slot = [[u32; MAX_LANES]; 2];
 
 /// The size of a frame in bytes.
-pub(crate) const fn frame_size(slots: usize) -> u32 {
+pub const fn frame_size(slots: usize) -> u32 {
     (slots * size_of::<Slot>()) as u32
 }
 
@@ -15,7 +15,7 @@ fn word_offset(slot: usize, word: usize) -> u32 {
 }
 
 /// Stores a value from all lanes, since derivatives read those that are not active.
-pub(crate) fn store_slot<'b>(frame: Val<'b>, slot: usize, value: Val<'b>) {
+pub fn store_slot<'b>(frame: Val<'b>, slot: usize, value: Val<'b>) {
     let (b, bits) = (frame.builder(), value.to_bits());
     let store =
         |index, word| b.store_runs(Width::Word, frame, &[b.u32(word_offset(slot, index))], word);
@@ -27,7 +27,8 @@ pub(crate) fn store_slot<'b>(frame: Val<'b>, slot: usize, value: Val<'b>) {
     }
 }
 
-pub(crate) fn load_slot(frame: Val<'_>, slot: usize, ty: Type) -> Val<'_> {
+/// Loads what [`store_slot`] stored.
+pub fn load_slot(frame: Val<'_>, slot: usize, ty: Type) -> Val<'_> {
     let b = frame.builder();
     let word =
         |index| b.load(Type::I32, Address::new(frame, b.lane() * 4 + word_offset(slot, index)));

@@ -3,10 +3,10 @@
 use tuff_host::POISON;
 use tuff_spirv::AccessKind;
 
-use super::event::{Lane, Target};
-use super::races::Scope;
-use super::{Finding, Verdict, ensure};
-use crate::interface::Storage;
+use crate::event::{Lane, Target};
+use crate::races::Scope;
+use crate::{Finding, Verdict, ensure};
+use tuff_descriptor::Storage;
 
 /// What a report calls an access.
 pub(super) fn verb(kind: AccessKind) -> &'static str {
