@@ -105,7 +105,7 @@ pub(super) fn format(
 
 #[cfg(test)]
 mod tests {
-    use crate::format;
+    use super::format;
 
     #[test]
     fn conversions_follow_c() {

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub use preparation::Preparation;
 pub use routine::Routine;
 use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
-use tuff_interp::Program;
+use tuff_interp::Interpreter;
 use tuff_ir::pass::vectorize;
 use tuff_ir::{Form, Function, verify};
 use tuff_jit::{Code, InstructionSet};
@@ -119,7 +119,7 @@ impl Engine {
     fn body(&self, function: &Function) -> Body {
         let code = self.isa.and_then(|isa| self.generate(function, isa));
         code.map(Body::Compiled).unwrap_or_else(|| {
-            let program = Program::new(function);
+            let program = Interpreter::new(function);
             self.show_ir(program.function());
             Body::Interpreted(Box::new(program))
         })

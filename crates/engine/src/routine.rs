@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
-use tuff_interp::Program;
+use tuff_interp::Interpreter;
 use tuff_ir::{ARGUMENT_COUNT, Function};
 use tuff_jit::Code;
 
@@ -27,7 +27,7 @@ pub struct Routine {
 #[derive(Debug)]
 pub(crate) enum Body {
     Compiled(Code),
-    Interpreted(Box<Program>),
+    Interpreted(Box<Interpreter>),
 }
 
 impl Routine {

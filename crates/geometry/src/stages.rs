@@ -45,6 +45,9 @@ pub enum StagesError {
 /// The formats of the attributes that a vertex shader reads.
 type Attributes = SmallVec<[AttributeFormat; 8]>;
 
+/// The domain, the patches that come in, and who takes the vertices.
+type EvaluationKey = (Domain, Arc<PatchLayout>, Consumer);
+
 /// The modes of the two tessellation shaders together.
 #[derive(Clone, Copy)]
 pub(crate) struct TessellationModes {
@@ -59,7 +62,7 @@ pub struct Stages {
     pub hides_view: bool,
     vertex_stage: Stage<(Attributes, Consumer), VertexRoutine>,
     control_stage: Option<Stage<u32, ControlRoutine>>,
-    evaluation_stage: Option<Stage<(Domain, Arc<PatchLayout>, Consumer), EvaluationRoutine>>,
+    evaluation_stage: Option<Stage<EvaluationKey, EvaluationRoutine>>,
     geometry_stage: Option<Stage<Consumer, GeometryRoutine>>,
     pub(crate) tessellation: Option<TessellationModes>,
     pub(crate) geometry: Option<GeometryModes>,

@@ -15,14 +15,14 @@ use crate::vector::{Stop, Vector};
 
 /// A function that is ready to be interpreted.
 #[derive(Debug)]
-pub struct Program {
+pub struct Interpreter {
     function: Function,
     shape: Shape,
     /// The vectors of calls that have ended, for later calls to reuse.
     spare: Mutex<Vec<Vec<Vector>>>,
 }
 
-impl Program {
+impl Interpreter {
     /// Prepares a function.
     pub fn new(function: &Function) -> Self {
         let function = PROMOTE.run(function);

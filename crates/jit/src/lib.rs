@@ -15,8 +15,8 @@ mod target;
 use std::io;
 use std::ops::Range;
 
-use memmap2::{Mmap, MmapMut};
 use tuff_ir::{ARGUMENT_COUNT, Function};
+use tuff_os::ExecutablePages;
 
 use crate::frame::{Entrances, Frames};
 pub use crate::isa::InstructionSet;
@@ -28,7 +28,7 @@ type Entry = unsafe extern "C" fn(*const [u64; ARGUMENT_COUNT], *mut u8);
 /// A function's machine code, in pages of its own that are never writable and executable at once.
 #[derive(Debug)]
 pub struct Code {
-    pages: Mmap,
+    pages: ExecutablePages,
     entry_points: EntryPoints,
     frames: Frames,
 }
@@ -37,14 +37,13 @@ impl Code {
     /// Compiles a vectorized function. It fails only if the system refuses executable memory.
     pub fn new(function: &Function, isa: InstructionSet) -> io::Result<Self> {
         let (Image { bytes, entry_points }, frames) = isa.compile(function);
-        let mut pages = MmapMut::map_anon(bytes.len())?;
-        pages.copy_from_slice(&bytes);
-        Ok(Self { pages: pages.make_exec()?, entry_points, frames })
+        Ok(Self { pages: ExecutablePages::new(&bytes)?, entry_points, frames })
     }
 
     /// The addresses of its constants and instructions.
     pub fn addresses(&self) -> Range<usize> {
-        self.pages.as_ptr().addr()..self.pages.as_ptr().addr() + self.pages.len()
+        let Range { start, end } = self.pages.bytes().as_ptr_range();
+        start.addr()..end.addr()
     }
 
     /// Runs the code.
@@ -56,7 +55,7 @@ impl Code {
     pub unsafe fn run(&self, arguments: [u64; ARGUMENT_COUNT]) {
         let EntryPoints { prologue, start, wrap } = self.entry_points;
         let [entry, start, wrap] =
-            [prologue, start, wrap].map(|offset| self.pages.as_ptr().wrapping_add(offset));
+            [prologue, start, wrap].map(|offset| self.pages.bytes().as_ptr().wrapping_add(offset));
         // SAFETY: `encode` put a function of this signature there.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(entry) };
         // SAFETY: the frames have the size that the code expects, and the caller vouches for the rest.

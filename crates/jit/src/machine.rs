@@ -155,7 +155,7 @@ pub fn operand_array<Size: Copy>(operands: &[Operand<Size>]) -> [Operand<Size>; 
 pub type Constant = [u32; 16];
 
 #[derive(Debug)]
-pub struct Program<T: Target> {
+pub struct MachineFunction<T: Target> {
     pub target: T,
     pub registers: RegisterFile,
     pub instructions: Vec<Instruction<T>>,
@@ -165,7 +165,7 @@ pub struct Program<T: Target> {
     pub constants: Vec<Constant>,
 }
 
-impl<T: Target> Program<T> {
+impl<T: Target> MachineFunction<T> {
     /// A program without instructions, which has room for about `size` of them.
     pub fn new(target: T, size: usize, places: usize) -> Self {
         let registers = target.registers();

@@ -6,7 +6,7 @@ use tuff_ir::Function;
 
 use crate::allocate::{Allocation, allocate};
 use crate::frame::Frames;
-use crate::machine::Program;
+use crate::machine::MachineFunction;
 use crate::registers::RegisterFile;
 
 /// An instruction set, with its calling convention.
@@ -21,10 +21,14 @@ pub trait Target: Copy + Debug {
     fn registers(self) -> RegisterFile;
 
     /// Picks the instructions for a vectorized function.
-    fn select(self, function: &Function) -> Program<Self>;
+    fn select(self, function: &Function) -> MachineFunction<Self>;
 
     /// Writes the bytes of a function that the C calling convention can call as an `Entry`.
-    fn encode(program: &Program<Self>, allocation: &Allocation<Self>, frames: &Frames) -> Image;
+    fn encode(
+        program: &MachineFunction<Self>,
+        allocation: &Allocation<Self>,
+        frames: &Frames,
+    ) -> Image;
 }
 
 /// A routine's bytes, which hold no address of their own.

@@ -4,37 +4,16 @@ use std::io;
 
 use memmap2::{Mmap, MmapMut};
 
-/// Pages that are being filled with code.
-#[derive(Debug)]
-pub struct WritablePages(MmapMut);
-
 /// Pages of code, which no longer change.
 #[derive(Debug)]
 pub struct ExecutablePages(Mmap);
 
-impl WritablePages {
-    /// `size` zero bytes.
-    pub fn new(size: usize) -> io::Result<Self> {
-        MmapMut::map_anon(size).map(Self)
-    }
-
-    /// The bytes. They keep their address when they become executable.
-    pub fn bytes_mut(&mut self) -> &mut [u8] {
-        &mut self.0
-    }
-
-    /// Ends writing. A hardened system may refuse.
-    pub fn make_executable(self) -> io::Result<ExecutablePages> {
-        self.0.make_exec().map(ExecutablePages)
-    }
-}
-
 impl ExecutablePages {
-    /// Pages that hold a copy of `code`.
+    /// Pages that hold a copy of `code`. A hardened system may refuse.
     pub fn new(code: &[u8]) -> io::Result<Self> {
-        let mut pages = WritablePages::new(code.len())?;
-        pages.bytes_mut().copy_from_slice(code);
-        pages.make_executable()
+        let mut pages = MmapMut::map_anon(code.len())?;
+        pages.copy_from_slice(code);
+        pages.make_exec().map(Self)
     }
 
     /// The code.

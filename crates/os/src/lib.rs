@@ -12,9 +12,9 @@ mod thread;
 
 pub use cgroup::MemoryLimit;
 pub use clock::Clock;
-pub use code::{ExecutablePages, WritablePages};
+pub use code::ExecutablePages;
 pub use file::{event_file, is_readable, is_unix_socket, keeps_its_size, memory_file};
 pub use float_mode::DefaultFloatMode;
 pub use mapping::{Mapping, page_size, physical_memory};
 pub use quota::MappingQuota;
-pub use thread::{spawn_thread, spin_until, with_large_stack};
+pub use thread::{spawn_thread, spin_until};

@@ -22,19 +22,6 @@ pub fn spawn_thread(
     })
 }
 
-/// Runs `action` on a thread with a large stack, and waits for it: the application's own threads
-/// may have very little. A panic in `action` resumes on the calling thread.
-pub fn with_large_stack<T: Send>(action: impl FnOnce() -> T + Send) -> io::Result<T> {
-    std::thread::scope(|scope| {
-        let builder = Builder::new().name("tuff-stack".to_owned()).stack_size(STACK_SIZE);
-        let thread = builder.spawn_scoped(scope, || {
-            block_asynchronous_signals();
-            action()
-        })?;
-        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
-}
-
 fn block_asynchronous_signals() {
     // Faults and profiling concern the thread itself, so the application's handlers still run.
     let kept =
@@ -64,18 +51,4 @@ pub fn spin_until(mut is_ready: impl FnMut() -> bool) -> bool {
         }
     }
     false
-}
-
-#[cfg(test)]
-mod tests {
-    use std::hint::black_box;
-
-    use super::with_large_stack;
-
-    #[test]
-    fn a_large_stack_holds_megabytes_and_may_borrow() {
-        let last = 5_u8;
-        let read = with_large_stack(|| black_box(&[last; 4 << 20])[(4 << 20) - 1]);
-        assert_eq!(read.unwrap(), last);
-    }
 }

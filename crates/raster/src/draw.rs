@@ -167,7 +167,7 @@ impl Draw {
     ///
     /// # Safety
     ///
-    /// There must be at least one span. All must be of this draw's shapes and lie in the windows
+    /// There must be at least one span. All must be of this draw's shapes and lie in the tile views
     /// of `context`, which must be valid and of this draw's rendering.
     pub(crate) unsafe fn shade(
         &self,
@@ -178,7 +178,7 @@ impl Draw {
     ) {
         let shader = &self.configuration.shader;
         self.variant.warm(spans, shader, runtime);
-        // SAFETY: the caller vouches for the spans and windows, and `self` owns the rest.
+        // SAFETY: the caller vouches for the spans and tile views, and `self` owns the rest.
         unsafe { self.variant.run((spans, height), shader, context, &self.arguments) };
     }
 }

@@ -17,7 +17,7 @@ use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Source};
 use crate::sink::Store;
 use crate::target::Targets;
-use crate::tile::{Painter, Sweep};
+use crate::tile::{Replayer, Sweep};
 use crate::{
     ClearValue, Configuration, Counters, Draw, FragmentShader, PrimitiveClass, PrimitiveSource,
     Rendering, Sink, Slot, State, VertexLayout,
@@ -36,7 +36,7 @@ pub struct Rasterizer {
     workers: Arc<Workers>,
     runtime: Arc<Runtime>,
     stores: PerWorker<Store>,
-    painters: PerWorker<Painter>,
+    replayers: PerWorker<Replayer>,
     /// The draws that have no shader share these variants.
     no_shader: Arc<FragmentShader>,
     targets: Targets,
@@ -58,7 +58,7 @@ impl Rasterizer {
     pub fn new(workers: Arc<Workers>, runtime: Arc<Runtime>) -> Self {
         Self {
             stores: PerWorker::new(workers.count(), Store::default),
-            painters: PerWorker::new(workers.count(), || Painter::new(Arc::clone(&runtime))),
+            replayers: PerWorker::new(workers.count(), || Replayer::new(Arc::clone(&runtime))),
             workers,
             runtime,
             no_shader: Arc::default(),
@@ -225,7 +225,7 @@ impl Rasterizer {
                 return;
             }
             // SAFETY: the caller of `begin` keeps the surfaces valid, and no bin is listed twice.
-            unsafe { sweep.run(busy[index], &mut self.painters.of(worker)) };
+            unsafe { sweep.run(busy[index], &mut self.replayers.of(worker)) };
         });
         self.empty_bins();
     }

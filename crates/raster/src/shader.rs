@@ -10,7 +10,7 @@ use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::{Error, Reflection, Shader, Slot};
 
 use crate::fragment::{
-    BLOCK_LANES, Key, LaneOrder, Program, Recipe, Style, can_pack, is_worth_packing,
+    BLOCK_LANES, BoundShader, Key, LaneOrder, RoutineBuilder, Style, can_pack, is_worth_packing,
 };
 use crate::variant::{Packed, Upgrade, Variant};
 
@@ -74,7 +74,7 @@ impl FragmentShader {
             let shader = self.reflection();
             let style = Style { lanes: BLOCK_LANES, order: LaneOrder::of(shader), unrolls: false };
             let (first, size) =
-                self.compile(runtime, key, style, |recipe, program| recipe.whole(program))?;
+                self.compile(runtime, key, style, |builder, program| builder.whole(program))?;
             let can_widen = runtime.engine().wide_lanes() > BLOCK_LANES && !shader.uses.subgroups;
             let packs = can_widen && is_worth_packing(shader, size) && can_pack(state, shader);
             Ok(Variant {
@@ -94,7 +94,7 @@ impl FragmentShader {
     ) -> Result<Routine, CompileError> {
         let (lanes, order) = (runtime.engine().wide_lanes(), LaneOrder::of(self.reflection()));
         let style = Style { lanes, order, unrolls: true };
-        Ok(self.compile(runtime, key, style, |recipe, program| recipe.whole(program))?.0)
+        Ok(self.compile(runtime, key, style, |builder, program| builder.whole(program))?.0)
     }
 
     /// Compiles the routine in three parts.
@@ -104,20 +104,20 @@ impl FragmentShader {
         key: &VariantKey,
     ) -> Result<Packed, CompileError> {
         let ends = Style { lanes: BLOCK_LANES, order: LaneOrder::Quads, unrolls: true };
-        let end = |emit: fn(&Recipe<'_>)| {
-            self.compile(runtime, key, ends, |recipe, _| {
-                emit(recipe);
+        let end = |emit: fn(&RoutineBuilder<'_>)| {
+            self.compile(runtime, key, ends, |builder, _| {
+                emit(builder);
                 Ok(())
             })
         };
         let wide = Style { lanes: runtime.engine().wide_lanes(), ..ends };
-        let (middle, ()) = self.compile(runtime, key, wide, |recipe, program| {
-            program.map_or(Ok(()), |program| recipe.middle(program))
+        let (middle, ()) = self.compile(runtime, key, wide, |builder, program| {
+            program.map_or(Ok(()), |program| builder.middle(program))
         })?;
         Ok(Packed {
-            front: end(|recipe| recipe.front())?.0,
+            front: end(|builder| builder.front())?.0,
             middle,
-            back: end(|recipe| recipe.back())?.0,
+            back: end(|builder| builder.back())?.0,
         })
     }
 
@@ -127,15 +127,15 @@ impl FragmentShader {
         runtime: &Runtime,
         key: &VariantKey,
         style: Style,
-        emit: impl for<'b> FnOnce(&Recipe<'b>, Option<&mut Program<'b>>) -> Result<T, Error>,
+        emit: impl for<'b> FnOnce(&RoutineBuilder<'b>, Option<&mut BoundShader<'b>>) -> Result<T, Error>,
     ) -> Result<(Routine, T), CompileError> {
         runtime.compile(|| {
             let b = &Builder::new("fragment", style.lanes);
             let shader = self.shader.as_ref().map(|(shader, interface)| (&**shader, interface));
             let mut program =
-                shader.map(|shader| Program::new(b, shader, &key.descriptors, runtime));
-            let recipe = Recipe::new(b, &key.state, self.reflection(), style, key.counts);
-            let result = emit(&recipe, program.as_mut())?;
+                shader.map(|shader| BoundShader::new(b, shader, &key.descriptors, runtime));
+            let builder = RoutineBuilder::new(b, &key.state, self.reflection(), style, key.counts);
+            let result = emit(&builder, program.as_mut())?;
             Ok((runtime.engine().compile(b.finish())?, result))
         })
     }

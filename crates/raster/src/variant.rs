@@ -99,7 +99,7 @@ impl Variant {
     ///
     /// # Safety
     ///
-    /// There must be at least one span, and all must lie in the windows of `context`. Those, the
+    /// There must be at least one span, and all must lie in the tile views of `context`. Those, the
     /// spans' shapes and `arguments` must be valid, and be of a draw that has this variant.
     pub unsafe fn run(
         &self,

@@ -62,7 +62,8 @@ fn a_mode_holds_for_its_own_width_alone() {
 #[test]
 fn arithmetic_rounds_toward_zero() {
     let (mode, b) = ("RoundingModeRTZ 32", -0.7f32);
-    let exact: [(&str, fn(f64, f64) -> f64); 4] = [
+    type Exact = fn(f64, f64) -> f64;
+    let exact: [(&str, Exact); 4] = [
         ("OpFAdd", |a, b| a + b),
         ("OpFSub", |a, b| a - b),
         ("OpFMul", |a, b| a * b),

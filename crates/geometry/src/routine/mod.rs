@@ -66,7 +66,7 @@ impl Source<'_> {
     ) -> Result<Outputs<'b>, CompileError> {
         let bindings = b.argument(1);
         let mut resources =
-            ShaderResources::new(b, &self.interface, self.descriptors, bindings, self.runtime);
+            ShaderResources::new(b, self.interface, self.descriptors, bindings, self.runtime);
         Ok(self.shader.translate(b, &mut resources, stage)?)
     }
 

@@ -9,11 +9,11 @@ pub struct Shape {
     enclosing: Vec<Option<Value>>,
     /// At the top of each loop, its `Repeat`.
     ends: Vec<Value>,
-    spans: Vec<Span>,
+    ranges: Vec<LabelRange>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Span {
+struct LabelRange {
     opening: Option<Value>,
     place: Value,
 }
@@ -24,7 +24,7 @@ impl Shape {
         let mut shape = Self {
             enclosing: Vec::with_capacity(function.size()),
             ends: vec![Value::default(); function.size()],
-            spans: vec![Span::default(); function.label_count()],
+            ranges: vec![LabelRange::default(); function.label_count()],
         };
         let mut current = None;
         for value in function.values() {
@@ -36,7 +36,7 @@ impl Shape {
                     shape.ends[top.index()] = value;
                     current = shape.enclosing_loop(top);
                 }
-                Op::Jump(label) => _ = shape.spans[label.index()].opening.get_or_insert(value),
+                Op::Jump(label) => _ = shape.ranges[label.index()].opening.get_or_insert(value),
                 Op::Label(label) => {
                     let mut opening = shape.opening(label);
                     while let Some(top) =
@@ -44,7 +44,8 @@ impl Shape {
                     {
                         opening = top;
                     }
-                    shape.spans[label.index()] = Span { opening: Some(opening), place: value };
+                    shape.ranges[label.index()] =
+                        LabelRange { opening: Some(opening), place: value };
                 }
                 _ => {}
             }
@@ -64,17 +65,17 @@ impl Shape {
 
     /// From where lanes may be waiting at a label: its first jump, or the outermost loop that it leaves.
     pub fn opening(&self, label: Label) -> Value {
-        self.spans[label.index()].opening.unwrap_or_default()
+        self.ranges[label.index()].opening.unwrap_or_default()
     }
 
     /// The `Label` instructions, in no particular order.
     pub fn labels(&self) -> impl Iterator<Item = Value> + '_ {
-        self.spans.iter().filter(|span| span.opening.is_some()).map(|span| span.place)
+        self.ranges.iter().filter(|range| range.opening.is_some()).map(|range| range.place)
     }
 
     /// The `Label` instruction of a label.
     pub fn place(&self, label: Label) -> Value {
-        self.spans[label.index()].place
+        self.ranges[label.index()].place
     }
 
     /// The instruction whose parameters a `Jump`, `Loop` or `Repeat` sets.

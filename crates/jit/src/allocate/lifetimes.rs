@@ -3,7 +3,7 @@
 //! A temporary lives from its definition to its last use, or to the end of a loop that uses it and
 //! does not define it. Uses in cold code keep it alive, but do not compete for a register.
 
-use crate::machine::{Instruction, PlaceId, Program};
+use crate::machine::{Instruction, MachineFunction, PlaceId};
 use crate::registers::{Class, Temp};
 use crate::target::Target;
 
@@ -48,7 +48,7 @@ struct OpenLoop {
 }
 
 impl Lifetimes {
-    pub fn of(program: &Program<impl Target>) -> Self {
+    pub fn of(program: &MachineFunction<impl Target>) -> Self {
         let (temps, places) = (program.classes.len(), program.places.len());
         let mut lifetimes = Self {
             starts: vec![0; temps],
@@ -75,7 +75,7 @@ impl Lifetimes {
         self.uses[*cursor as usize].0
     }
 
-    fn find_uses(&mut self, program: &Program<impl Target>) {
+    fn find_uses(&mut self, program: &MachineFunction<impl Target>) {
         let mut open: Vec<OpenLoop> = Vec::new();
         let mut is_hot = true;
         for (position, instruction) in (0..).zip(&program.instructions) {
@@ -144,7 +144,7 @@ impl Lifetimes {
         }
     }
 
-    fn measure_loops(&mut self, program: &Program<impl Target>) {
+    fn measure_loops(&mut self, program: &MachineFunction<impl Target>) {
         let mut changes = vec![ByClass::default(); program.instructions.len() + 1];
         for (temp, &class) in program.classes.iter().enumerate() {
             changes[self.starts[temp] as usize][class as usize] += 1;

@@ -12,7 +12,9 @@ mod slots;
 use self::contents::{Contents, EMPTY, Registers};
 use self::lifetimes::{Lifetimes, Position};
 pub use self::slots::{Slot, Slots};
-use crate::machine::{Address, Instruction, Operand, PlaceId, Program, Resumptions, Source};
+use crate::machine::{
+    Address, Instruction, MachineFunction, Operand, PlaceId, Resumptions, Source,
+};
 use crate::registers::{Class, RegisterSet, Temp, members};
 use crate::target::Target;
 
@@ -57,7 +59,7 @@ pub struct Allocation<T: Target> {
 }
 
 struct Allocator<'a, T: Target> {
-    program: &'a Program<T>,
+    program: &'a MachineFunction<T>,
     lifetimes: Lifetimes,
     allocatable: [RegisterSet; Class::ALL.len()],
     registers: Registers,
@@ -70,7 +72,7 @@ struct Allocator<'a, T: Target> {
     section: Section,
 }
 
-pub fn allocate<T: Target>(program: &Program<T>) -> Allocation<T> {
+pub fn allocate<T: Target>(program: &MachineFunction<T>) -> Allocation<T> {
     let mut allocator = Allocator {
         program,
         lifetimes: Lifetimes::of(program),

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::lifetimes::Lifetimes;
 use crate::frame;
-use crate::machine::Program;
+use crate::machine::MachineFunction;
 use crate::registers::{Class, Temp};
 use crate::target::Target;
 
@@ -30,7 +30,7 @@ pub struct Slots {
 
 impl Slots {
     pub(super) fn assign(
-        program: &Program<impl Target>,
+        program: &MachineFunction<impl Target>,
         lifetimes: &Lifetimes,
         needs_slot: &[bool],
     ) -> Self {

@@ -12,7 +12,7 @@ use crate::MAX_SAMPLES;
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
 use crate::span::BLOCK_WIDTH;
-use crate::tile::{TileContext, Window};
+use crate::tile::{TileContext, TileView};
 
 /// The number of pixels in a row of a block.
 const ROW: u32 = BLOCK_WIDTH as u32;
@@ -162,14 +162,14 @@ impl<'b> Block<'b> {
 
     /// The block's texels in one sample of a target.
     pub fn texels(&self, target: usize, format: &'static Format, sample: Val<'b>) -> Texels<'b> {
-        let window = offset_of!(TileContext, windows) + target * size_of::<Window>();
-        let field = |ty, offset| self.b.field(ty, self.context, window + offset);
-        let row_pitch = field(Type::I32, offset_of!(Window, row_pitch));
-        let sample_pitch = field(Type::I32, offset_of!(Window, sample_pitch));
+        let tile_view = offset_of!(TileContext, tile_views) + target * size_of::<TileView>();
+        let field = |ty, offset| self.b.field(ty, self.context, tile_view + offset);
+        let row_pitch = field(Type::I32, offset_of!(TileView, row_pitch));
+        let sample_pitch = field(Type::I32, offset_of!(TileView, sample_pitch));
         Texels {
             format,
             lanes: self.lanes,
-            base: field(Type::I64, offset_of!(Window, address)),
+            base: field(Type::I64, offset_of!(TileView, address)),
             first: self.y * row_pitch + self.x * format.block_size + sample * sample_pitch,
             row_pitch,
         }

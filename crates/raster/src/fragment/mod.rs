@@ -13,12 +13,12 @@ mod key;
 mod mask;
 mod packed;
 mod parameters;
-mod program;
 mod routine;
+mod shader;
 
 pub(crate) use self::block::LaneOrder;
 pub(crate) use self::key::{Key, reads_attachments};
 pub(crate) use self::packed::{BLOCK_LANES, QUEUE_BLOCKS, Queue, can_pack, is_worth_packing};
 pub(crate) use self::parameters::{Arguments, Parameters};
-pub(crate) use self::program::Program;
-pub(crate) use self::routine::{Recipe, Style};
+pub(crate) use self::routine::{RoutineBuilder, Style};
+pub(crate) use self::shader::BoundShader;

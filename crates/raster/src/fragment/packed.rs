@@ -17,7 +17,7 @@ use super::inputs::view_index;
 use super::key::{Shading, TestOrder, reads_attachments};
 use super::mask::Mask;
 use super::routine::loop_at_least_once;
-use super::{Key, Program, Recipe};
+use super::{BoundShader, Key, RoutineBuilder};
 use crate::tile::{DepthUse, TileContext};
 
 /// The lanes of the front and the back: two quads.
@@ -125,7 +125,7 @@ fn columns(b: &Builder) -> Val<'_> {
     b.load_constant(Type::I64, queue_field(b, offset_of!(Queue, columns)))
 }
 
-impl<'b> Recipe<'b> {
+impl<'b> RoutineBuilder<'b> {
     /// Fills the queue from the spans, which must have at most [`QUEUE_BLOCKS`] blocks.
     pub fn front(&self) {
         let b = self.b;
@@ -164,7 +164,7 @@ impl<'b> Recipe<'b> {
     }
 
     /// Shades the queue. Discarded fragments lose their masks.
-    pub fn middle(&self, program: &mut Program<'b>) -> Result<(), Error> {
+    pub fn middle(&self, program: &mut BoundShader<'b>) -> Result<(), Error> {
         let b = self.b;
         let end = b.load_constant(Type::I32, queue_field(b, offset_of!(Queue, end)));
         let mut result = Ok(());

@@ -12,7 +12,7 @@ use super::depth_stencil::Tests;
 use super::inputs::Inputs;
 use super::key::{Shading, TestOrder};
 use super::mask::Mask;
-use super::program::Program;
+use super::shader::BoundShader;
 use super::{Arguments, Key};
 use crate::span::{BLOCK_WIDTH, Span};
 use crate::tile::TileContext;
@@ -28,7 +28,7 @@ pub(crate) struct Style {
 
 /// Builds the fixed-function parts of a routine, whose arguments are the addresses of the first
 /// [`Span`], of the end of the spans, of the [`TileContext`] and of the [`Arguments`].
-pub(crate) struct Recipe<'b> {
+pub(crate) struct RoutineBuilder<'b> {
     pub(super) b: &'b Builder,
     pub(super) key: &'b Key,
     pub(super) reflection: &'b Reflection,
@@ -38,7 +38,7 @@ pub(crate) struct Recipe<'b> {
     counts: bool,
 }
 
-impl<'b> Recipe<'b> {
+impl<'b> RoutineBuilder<'b> {
     pub fn new(
         b: &'b Builder,
         key: &'b Key,
@@ -54,7 +54,7 @@ impl<'b> Recipe<'b> {
     /// The whole routine: each block goes from coverage to blending before the next begins.
     ///
     /// Returns the number of instructions that the shader took, without its inputs.
-    pub fn whole(&self, mut program: Option<&mut Program<'b>>) -> Result<usize, Error> {
+    pub fn whole(&self, mut program: Option<&mut BoundShader<'b>>) -> Result<usize, Error> {
         let mut size = Ok(0);
         let mut fragment = |block, pixel_coverage, mask| {
             self.before_shader(block, pixel_coverage, mask, |mut inputs, mask| {

@@ -25,7 +25,7 @@ pub(super) struct Culled {
     /// A bit for each triangle that a plane rejects or cuts.
     pub crossing: u32,
     /// A bit for each even triangle with the same area as the next, if both are just `whole`.
-    pub twins: u32,
+    pub equal_pairs: u32,
 }
 
 impl Culled {
@@ -89,7 +89,7 @@ impl<D: Doubles> Culler<D> {
             bounds: [left.integers(), top.integers(), right.integers(), bottom.integers()],
             whole,
             crossing: crossing & present,
-            twins: equal & uncut & uncut >> 1,
+            equal_pairs: equal & uncut & uncut >> 1,
         }
     }
 }

@@ -51,7 +51,7 @@ impl Kernel for Filled<'_, '_> {
                     ];
                     let (area, mut bounds) = (culled.area[lane], culled.bounds(lane));
                     let mut outline = outline(&corners, area);
-                    if culled.twins >> lane & 1 != 0
+                    if culled.equal_pairs >> lane & 1 != 0
                         && setup.joins
                         && let pair = [triangle.vertices, triangles[lane + 1].vertices]
                         && let Some(joined) = join(&setup.block, pair, area)

@@ -5,7 +5,7 @@
 
 use tuff_format::{Format, Numeric};
 
-use super::{TILE_HEIGHT, TILE_WIDTH, Window};
+use super::{TILE_HEIGHT, TILE_WIDTH, TileView};
 use crate::rect::Rect;
 use crate::samples::PIXEL;
 use crate::shape::Shape;
@@ -111,8 +111,14 @@ impl CoarseDepth {
     ///
     /// # Safety
     ///
-    /// `area` must lie in the window's memory, whose texels are of `format`.
-    pub unsafe fn measure(&mut self, window: &Window, area: Rect, nearer: Nearer, format: &Format) {
+    /// `area` must lie in the tile view's memory, whose texels are of `format`.
+    pub unsafe fn measure(
+        &mut self,
+        tile_view: &TileView,
+        area: Rect,
+        nearer: Nearer,
+        format: &Format,
+    ) {
         (self.nearer, self.drawn) = (Some(nearer), 0);
         let sign = nearer.sign();
         let largest = u32::MAX >> (32 - format.channel_bits());
@@ -122,16 +128,16 @@ impl CoarseDepth {
         // SAFETY: passed on from the caller; each arm reads texels of the format's size.
         unsafe {
             match (format.numeric, format.block_size) {
-                (Numeric::Sfloat, _) => self.measure_as(window, area, |depth: f32| depth * sign),
-                (_, 2) => self.measure_as(window, area, |bits: u16| fixed(bits.into())),
-                _ => self.measure_as(window, area, fixed),
+                (Numeric::Sfloat, _) => self.measure_as(tile_view, area, |depth: f32| depth * sign),
+                (_, 2) => self.measure_as(tile_view, area, |bits: u16| fixed(bits.into())),
+                _ => self.measure_as(tile_view, area, fixed),
             }
         }
     }
 
     unsafe fn measure_as<T: Copy>(
         &mut self,
-        window: &Window,
+        tile_view: &TileView,
         area: Rect,
         distance: impl Fn(T) -> f32,
     ) {
@@ -141,10 +147,10 @@ impl CoarseDepth {
             || {
                 for (cells, top) in self.farthest.iter_mut().zip((0..).step_by(CELL)) {
                     let mut columns = [f32::NEG_INFINITY; TILE_WIDTH as usize];
-                    for sample in 0..window.samples {
+                    for sample in 0..tile_view.samples {
                         for y in area.top.max(top)..area.bottom.min(top + CELL as i32) {
                             // SAFETY: this is one row of one sample of the area.
-                            let row = unsafe { window.row::<T>(area, y, sample) };
+                            let row = unsafe { tile_view.row::<T>(area, y, sample) };
                             for (column, &texel) in
                                 columns[area.left as usize..].iter_mut().zip(row)
                             {

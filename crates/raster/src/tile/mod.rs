@@ -1,14 +1,14 @@
 //! Tiles: each is cleared, drawn and resolved by one worker while it is in the cache.
 
 mod coarse;
-mod painter;
-mod window;
+mod replay;
+mod view;
 
 use smallvec::SmallVec;
 
 pub(crate) use self::coarse::{DepthUse, Nearer};
-pub(crate) use self::painter::{Painter, TileContext};
-pub(crate) use self::window::Window;
+pub(crate) use self::replay::{Replayer, TileContext};
+pub(crate) use self::view::TileView;
 use crate::bins::{Bins, Command};
 use crate::grid::Grid;
 use crate::rect::Rect;
@@ -52,30 +52,30 @@ impl Sweep<'_> {
     /// # Safety
     ///
     /// The targets' memory must be valid, and no other thread may have the same bin.
-    pub unsafe fn run(&self, bin: usize, painter: &mut Painter) {
+    pub unsafe fn run(&self, bin: usize, replayer: &mut Replayer) {
         let (tile, layers) = self.grid.place(bin);
         let area = self.grid.area.intersect(tile).relative_to(tile);
         for layer in layers.filter(|&layer| self.targets.renders_to(layer)) {
-            painter.move_to(tile, area, layer, self.targets, self.uses_scratch);
+            replayer.move_to(tile, area, layer, self.targets, self.uses_scratch);
             // SAFETY: the area is within the grid, which is within every surface, and this
             // thread alone has the tile.
             unsafe {
                 self.prefetch_shapes(bin);
                 if self.loads {
-                    self.load(painter, area);
+                    self.load(replayer, area);
                 }
                 for (bins, shapes) in self.runs(bin) {
-                    painter.paint(bins, shapes);
+                    replayer.replay(bins, shapes);
                 }
                 if self.resolves {
-                    self.resolve(painter, tile, area, layer);
+                    self.resolve(replayer, tile, area, layer);
                 }
             }
         }
     }
 
     /// Asks for the first shapes of each list, and for their draws. Within a long run of one draw,
-    /// the painter stays ahead by itself.
+    /// the replayer stays ahead by itself.
     fn prefetch_shapes(&self, bin: usize) {
         for bins in self.bins {
             let shapes = bins.list(bin).iter().take(FIRST_SHAPES);
@@ -112,24 +112,24 @@ impl Sweep<'_> {
         })
     }
 
-    unsafe fn load(&self, painter: &Painter, area: Rect) {
+    unsafe fn load(&self, replayer: &Replayer, area: Rect) {
         for (index, target) in self.targets.iter() {
             if let Some(texel) = &target.clear {
                 // SAFETY: passed on from `run`.
-                unsafe { painter.window(index).fill(area, texel) };
+                unsafe { replayer.tile_view(index).fill(area, texel) };
             }
         }
     }
 
-    unsafe fn resolve(&self, painter: &Painter, tile: Rect, area: Rect, layer: u32) {
+    unsafe fn resolve(&self, replayer: &Replayer, tile: Rect, area: Rect, layer: u32) {
         for (index, target) in self.targets.iter() {
             let Some((surface, resolver)) = &target.resolve else { continue };
-            let (from, to) = (painter.window(index), Window::of(surface, tile, layer));
-            let first = |window: &Window| {
-                window.texel(area.left, area.top, surface.format.block_size as usize)
+            let (from, to) = (replayer.tile_view(index), TileView::of(surface, tile, layer));
+            let first = |tile_view: &TileView| {
+                tile_view.texel(area.left, area.top, surface.format.block_size as usize)
             };
             let [width, height] = [area.width(), area.height()].map(i32::cast_unsigned);
-            // SAFETY: passed on from `run`. Both windows have texels of the resolver's size.
+            // SAFETY: passed on from `run`. Both tile views have texels of the resolver's size.
             unsafe {
                 resolver.run(
                     first(from),

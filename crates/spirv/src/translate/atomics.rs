@@ -58,12 +58,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         let pointer = self.pointer(pointer)?;
         let site = match pointer.target {
             Target::Memory(memory) => {
-                let window = self.window(memory.source, AccessKind::Atomic)?;
-                let sharing = match window.space {
+                let open = self.open_region(memory.source, AccessKind::Atomic)?;
+                let sharing = match open.space {
                     Space::Shared => Sharing::Exclusive,
                     _ => Sharing::Shared,
                 };
-                Site { address: self.address(&window, memory.offset, scalar.bytes()), sharing }
+                Site { address: self.address(&open, memory.offset, scalar.bytes()), sharing }
             }
             Target::Texel { address, bytes } => {
                 require(bytes == scalar.bytes(), "the texel has another size")?;

@@ -142,11 +142,11 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible<Scalars<'b>> {
         let mut runs = Runs::new();
         self.gather_runs(&mut runs, ty, 0, pointer.layout)?;
-        let window = self.window(pointer.source, AccessKind::Load)?;
-        let (b, memory) = (self.b, window.memory);
+        let open = self.open_region(pointer.source, AccessKind::Load)?;
+        let (b, memory) = (self.b, open.memory);
         let mut scalars = Scalars::new();
         for run in runs {
-            let address = self.address(&window, pointer.offset.plus(run.offset), run.bytes());
+            let address = self.address(&open, pointer.offset.plus(run.offset), run.bytes());
             let mut words = b.load_words(memory, address, run.bytes() / 4);
             let tail = run
                 .tail()
@@ -167,10 +167,10 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible {
         let mut runs = Runs::new();
         self.gather_runs(&mut runs, ty, 0, pointer.layout)?;
-        let window = self.window(pointer.source, AccessKind::Store)?;
+        let open = self.open_region(pointer.source, AccessKind::Store)?;
         let mut values = scalars.iter();
         for run in runs {
-            let address = self.address(&window, pointer.offset.plus(run.offset), run.bytes());
+            let address = self.address(&open, pointer.offset.plus(run.offset), run.bytes());
             let words =
                 self.pack_exactly(run.scalars.iter().copied().zip(values.by_ref().copied()));
             self.b.store_words(address, &words[..run.bytes() as usize / 4]);
@@ -210,8 +210,8 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn copy_memory_sized(&mut self, [target, source, size]: [Id; 3]) -> Fallible {
         let (b, size) = (self.b, self.word(size, Sign::Unsigned)?);
         let (target, source) = (self.memory_pointer(target)?, self.memory_pointer(source)?);
-        let from = self.window(source.source, AccessKind::Load)?;
-        let to = self.window(target.source, AccessKind::Store)?;
+        let from = self.open_region(source.source, AccessKind::Load)?;
+        let to = self.open_region(target.source, AccessKind::Store)?;
         b.for_range(b.u32(0), size.min(to.region.size), 1, |at| {
             let [source, target] = [source, target].map(|it| it.offset.plus_elements(at, 1, None));
             let byte = b.load_width(from.memory, Width::Byte, self.address(&from, source, 1));
@@ -238,7 +238,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             return Err(NO_ARRAY);
         };
         let array = self.memory_pointer(pointer)?.member(member);
-        let size = self.window(array.source, AccessKind::Load)?.region.size;
+        let size = self.open_region(array.source, AccessKind::Load)?.region.size;
         let start = array.offset.saturated();
         let length = (size.max(start) - start) / stride;
         let result = operation.result(Class::Int)?;

@@ -6,7 +6,7 @@ use tuff_ir::{Address, Memory, Val};
 use super::Translator;
 use super::locals::LocalPointer;
 use super::memory::MemoryPointer;
-use super::regions::{Source, Window};
+use super::regions::{OpenRegion, Source};
 use super::values::{Content, Operation, Scalars, Value};
 use crate::error::{Fallible, Fault, within};
 use crate::limits::MAX_SCALARS;
@@ -143,8 +143,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         if let Source::Buffer { variable, element } = memory.source {
             self.written_descriptor(variable, element)?;
         }
-        let Window { region, memory: Memory::Mutable, .. } =
-            self.window(memory.source, AccessKind::Load)?
+        let OpenRegion { region, memory: Memory::Mutable, .. } =
+            self.open_region(memory.source, AccessKind::Load)?
         else {
             return Err(Fault::Malformed("a variable pointer cannot lead to uniform memory"));
         };

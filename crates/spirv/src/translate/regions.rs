@@ -33,7 +33,7 @@ pub enum Source<'b> {
 }
 
 /// A region, ready for accesses of one kind.
-pub struct Window<'b> {
+pub struct OpenRegion<'b> {
     pub space: Space<'b>,
     pub region: Region<'b>,
     pub memory: Memory,
@@ -76,7 +76,11 @@ impl<'b> Translator<'_, 'b> {
     }
 
     /// Finds the memory behind a pointer, for accesses of one kind.
-    pub(super) fn window(&mut self, source: Source<'b>, kind: AccessKind) -> Fallible<Window<'b>> {
+    pub(super) fn open_region(
+        &mut self,
+        source: Source<'b>,
+        kind: AccessKind,
+    ) -> Fallible<OpenRegion<'b>> {
         let mut memory = Memory::Mutable;
         let (space, region) = match source {
             Source::Buffer { variable, element } => {
@@ -111,17 +115,17 @@ impl<'b> Translator<'_, 'b> {
             (AccessKind::Load, _) | (_, Space::Shared) => self.b.bool(true),
             _ => self.side_effect(),
         };
-        Ok(Window { space, region, memory, kind, enabled })
+        Ok(OpenRegion { space, region, memory, kind, enabled })
     }
 
-    /// The address of `bytes` bytes, enabled where all of them are inside the window.
+    /// The address of `bytes` bytes, enabled where all of them are inside the region.
     pub(super) fn address(
         &mut self,
-        window: &Window<'b>,
+        open: &OpenRegion<'b>,
         offset: Offset<'b>,
         bytes: u32,
     ) -> Address<'b> {
-        let &Window { space, region, kind, enabled, .. } = window;
+        let &OpenRegion { space, region, kind, enabled, .. } = open;
         if let Some(observer) = self.resources.observer() {
             let offset = offset.wide();
             observer.access(&MemoryAccess { space, region, offset, bytes, kind, enabled });

@@ -6,7 +6,7 @@ pub use crate::registers::{Class, Temp};
 
 pub type Operand = crate::machine::Operand<Size>;
 pub type Instruction = crate::machine::Instruction<X64>;
-pub type Program = crate::machine::Program<X64>;
+pub type MachineFunction = crate::machine::MachineFunction<X64>;
 
 /// The scratch register of instruction sequences and moves.
 pub const RAX: Temp = Temp(0);

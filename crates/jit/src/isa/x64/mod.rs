@@ -19,7 +19,7 @@ pub use self::listing::disassemble;
 use self::machine::{FIRST_VECTOR, FRAME, MASK_SCRATCH, R11, RAX, RSP, VECTOR_SCRATCH};
 use crate::allocate::Allocation;
 use crate::frame::Frames;
-use crate::machine::Program;
+use crate::machine::MachineFunction;
 use crate::registers::{RegisterFile, Temp};
 use crate::target::{Image, Target};
 
@@ -58,11 +58,15 @@ impl Target for X64 {
         }
     }
 
-    fn select(self, function: &Function) -> Program<Self> {
+    fn select(self, function: &Function) -> MachineFunction<Self> {
         select::select(function, self)
     }
 
-    fn encode(program: &Program<Self>, allocation: &Allocation<Self>, frames: &Frames) -> Image {
+    fn encode(
+        program: &MachineFunction<Self>,
+        allocation: &Allocation<Self>,
+        frames: &Frames,
+    ) -> Image {
         encode::encode(program, allocation, frames)
     }
 }

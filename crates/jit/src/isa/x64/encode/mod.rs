@@ -11,13 +11,13 @@ use crate::frame::Frames;
 use crate::isa::x64::X64;
 use crate::isa::x64::flags::Flags;
 use crate::isa::x64::machine::{
-    Class, MASK_SCRATCH, Operand, PlaceId, Program, R11, RAX, Size, Source, Temp, VECTOR_SCRATCH,
-    mask_bits,
+    Class, MASK_SCRATCH, MachineFunction, Operand, PlaceId, R11, RAX, Size, Source, Temp,
+    VECTOR_SCRATCH, mask_bits,
 };
 use crate::target::{EntryPoints, Image};
 
 struct Writer<'a> {
-    program: &'a Program,
+    program: &'a MachineFunction,
     slots: &'a Slots,
     frames: &'a Frames,
     entry_points: EntryPoints,
@@ -30,7 +30,7 @@ struct Writer<'a> {
     exit: PlaceId,
 }
 
-pub fn encode(program: &Program, allocation: &Allocation<X64>, frames: &Frames) -> Image {
+pub fn encode(program: &MachineFunction, allocation: &Allocation<X64>, frames: &Frames) -> Image {
     let mut bytes =
         Vec::with_capacity(size_of_val(&program.constants[..]) + 4 * allocation.steps.len());
     let words = program.constants.iter().flat_map(|words| &words[..program.target.isa.lanes()]);

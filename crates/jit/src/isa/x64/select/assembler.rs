@@ -7,24 +7,24 @@ use rustc_hash::FxHashMap;
 use tuff_ir::Function;
 
 use crate::isa::x64::machine::{
-    Address, Class, Constant, Instruction, Operand, Program, Purpose, Size, Source, Temp,
+    Address, Class, Constant, Instruction, MachineFunction, Operand, Purpose, Size, Source, Temp,
 };
 use crate::isa::x64::{Extension, X64};
 use crate::machine::operand_array;
 
 pub struct Assembler {
     pub isa: Extension,
-    pub program: Program,
+    pub program: MachineFunction,
     constant_indices: FxHashMap<Constant, u32>,
 }
 
 impl Assembler {
     pub fn new(function: &Function, target: X64, places: usize) -> Self {
-        let program = Program::new(target, 2 * function.size(), places);
+        let program = MachineFunction::new(target, 2 * function.size(), places);
         Self { isa: target.isa, program, constant_indices: FxHashMap::default() }
     }
 
-    pub fn finish(self) -> Program {
+    pub fn finish(self) -> MachineFunction {
         self.program
     }
 

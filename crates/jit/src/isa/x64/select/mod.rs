@@ -25,7 +25,7 @@ use self::assembler::Assembler;
 use self::scattered::Extracted;
 use crate::forms::{Forms, Piece};
 use crate::isa::x64::X64;
-use crate::isa::x64::machine::{Address, FRAME, Operand, Program, RSP, Size, Source};
+use crate::isa::x64::machine::{Address, FRAME, MachineFunction, Operand, RSP, Size, Source};
 
 struct Selector<'a> {
     function: &'a Function,
@@ -44,7 +44,7 @@ struct Selector<'a> {
     asm: Assembler,
 }
 
-pub fn select(function: &Function, target: X64) -> Program {
+pub fn select(function: &Function, target: X64) -> MachineFunction {
     let parts = function.lanes as usize / target.isa.lanes();
     let shape = Shape::of(function);
     let mut last_users = vec![Value::default(); function.size()];

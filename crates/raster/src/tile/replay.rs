@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use tuff_runtime::Runtime;
 
 use super::coarse::CoarseDepth;
-use super::{DepthUse, Window};
+use super::{DepthUse, TileView};
 use crate::Draw;
 use crate::bins::{Bins, Command};
 use crate::coverage::{Edges, SMALL, Sides};
@@ -23,7 +23,7 @@ use crate::variant::BlockHeight;
 #[derive(Debug, Default)]
 #[repr(C)]
 pub(crate) struct TileContext {
-    pub windows: [Window; TARGETS],
+    pub tile_views: [TileView; TARGETS],
     /// The framebuffer coordinates of the tile's upper left pixel.
     pub origin: [i32; 2],
     pub layer: u32,
@@ -48,7 +48,7 @@ struct Visible {
 }
 
 /// One worker's means of drawing tiles.
-pub(crate) struct Painter {
+pub(crate) struct Replayer {
     runtime: Arc<Runtime>,
     context: TileContext,
     tile: Rect,
@@ -62,7 +62,7 @@ pub(crate) struct Painter {
     scratch: [Vec<u8>; TARGETS],
 }
 
-impl Painter {
+impl Replayer {
     pub fn new(runtime: Arc<Runtime>) -> Self {
         Self {
             runtime,
@@ -91,40 +91,40 @@ impl Painter {
         self.coarse.forget();
         (self.context.origin, self.context.layer) = ([tile.left, tile.top], layer);
         for (index, target) in targets.iter() {
-            self.context.windows[index] = match uses_scratch && target.is_transient {
-                true => Window::scratch(&target.surface, &mut self.scratch[index]),
-                false => Window::of(&target.surface, tile, layer),
+            self.context.tile_views[index] = match uses_scratch && target.is_transient {
+                true => TileView::scratch(&target.surface, &mut self.scratch[index]),
+                false => TileView::of(&target.surface, tile, layer),
             };
         }
     }
 
-    pub fn window(&self, target: usize) -> &Window {
-        &self.context.windows[target]
+    pub fn tile_view(&self, target: usize) -> &TileView {
+        &self.context.tile_views[target]
     }
 
     /// Draws those of the shapes with these indices that are on the current layer.
     ///
     /// # Safety
     ///
-    /// The windows must be valid and this thread's alone, and the shapes from the same rendering.
-    pub unsafe fn paint(&mut self, bins: &Bins, mut indices: &[u32]) {
+    /// The tile views must be valid and this thread's alone, and the shapes from the same rendering.
+    pub unsafe fn replay(&mut self, bins: &Bins, mut indices: &[u32]) {
         while let Some(&first) = indices.first() {
             let (shapes, shape) = (&bins.shapes[..], &bins.shapes[first as usize]);
-            // SAFETY: the caller vouches for the windows, and a shape's bounds lie within them.
+            // SAFETY: the caller vouches for the tile views, and a shape's bounds lie within them.
             let count = unsafe {
                 match &bins.commands[shape.command as usize] {
                     Command::Draw(draw)
                         if draw.is_wide() && suits_four_rows(shape, self.height) =>
                     {
                         self.height = BlockHeight::Four;
-                        vectorized(Run::<4> { painter: self, draw, shapes, indices })
+                        vectorized(Run::<4> { replayer: self, draw, shapes, indices })
                     }
                     Command::Draw(draw) => {
                         self.height = BlockHeight::Two;
-                        vectorized(Run::<2> { painter: self, draw, shapes, indices })
+                        vectorized(Run::<2> { replayer: self, draw, shapes, indices })
                     }
                     Command::Clear(target, texel) => {
-                        self.window(*target).fill(self.bounds(shape), texel);
+                        self.tile_view(*target).fill(self.bounds(shape), texel);
                         self.coarse.forget();
                         1
                     }
@@ -154,10 +154,10 @@ impl Painter {
     ) -> bool {
         let DepthUse::Hides { nearer, format } = depth_use else { return false };
         if self.coarse.is_due() {
-            // SAFETY: passed on from `paint`; a draw tests depth only if there is a window.
+            // SAFETY: passed on from `replay`; a draw tests depth only if there is a tile view.
             unsafe {
                 self.shade(draw);
-                self.coarse.measure(&self.context.windows[DEPTH], self.area, nearer, format);
+                self.coarse.measure(&self.context.tile_views[DEPTH], self.area, nearer, format);
             }
         }
         let is_hidden = self.coarse.hides(
@@ -189,7 +189,7 @@ impl Painter {
         if bounds.is_empty() {
             return;
         }
-        // SAFETY: passed on from `paint`.
+        // SAFETY: passed on from `replay`.
         unsafe {
             if is_plain
                 && is_small
@@ -218,7 +218,7 @@ impl Painter {
             let Visible { shape, bounds, ref edges } = self.group[index];
             self.spans.scan::<D, HEIGHT>(shape, edges, &draw.rules().coverage, bounds);
             if self.spans.is_full() {
-                // SAFETY: passed on from `paint`.
+                // SAFETY: passed on from `replay`.
                 unsafe { self.shade(draw) };
             }
         }
@@ -232,7 +232,7 @@ impl Painter {
         if spans.is_empty() {
             return;
         }
-        // SAFETY: the spans are within the windows, whose formats the routine was made for.
+        // SAFETY: the spans are within the tile views, whose formats the routine was made for.
         unsafe { draw.shade(spans, self.height, &mut self.context, &self.runtime) };
         if let Some(counters) = draw.counters() {
             let total =
@@ -257,9 +257,9 @@ fn suits_four_rows(shape: &Shape, current: BlockHeight) -> bool {
 
 /// Draws the leading shapes of a list that share a draw and a block height, and gives their number.
 ///
-/// Only [`Painter::paint`] makes one, so its caller vouches for the windows.
+/// Only [`Replayer::replay`] makes one, so its caller vouches for the tile views.
 struct Run<'a, const HEIGHT: usize> {
-    painter: &'a mut Painter,
+    replayer: &'a mut Replayer,
     draw: &'a Draw,
     shapes: &'a [Shape],
     indices: &'a [u32],
@@ -270,32 +270,32 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
 
     #[inline(always)]
     fn run<D: Doubles>(self) -> usize {
-        let Self { painter, draw, shapes, indices } = self;
+        let Self { replayer, draw, shapes, indices } = self;
         let depth_use = draw.depth_use();
         let (command, is_wide) = (shapes[indices[0] as usize].command, draw.is_wide());
-        painter.coarse.expect(depth_use);
+        replayer.coarse.expect(depth_use);
         let mut count = 0;
         while let Some(&index) = indices.get(count) {
             let shape = &shapes[index as usize];
             let changes_height =
-                is_wide && count > 0 && suits_four_rows(shape, painter.height) != (HEIGHT == 4);
+                is_wide && count > 0 && suits_four_rows(shape, replayer.height) != (HEIGHT == 4);
             if shape.command != command || changes_height {
                 break;
             }
             indices.get(count + SHAPES_AHEAD).inspect(|&&later| shapes[later as usize].prefetch());
             count += 1;
-            let bounds = painter.bounds(shape);
+            let bounds = replayer.bounds(shape);
             // SAFETY: see the type.
             unsafe {
-                if !painter.is_hidden(draw, depth_use, shape, bounds) {
-                    painter.take::<D, HEIGHT>(draw, shape, bounds);
+                if !replayer.is_hidden(draw, depth_use, shape, bounds) {
+                    replayer.take::<D, HEIGHT>(draw, shape, bounds);
                 }
             }
         }
         // SAFETY: see the type.
         unsafe {
-            painter.scan::<D, HEIGHT>(draw);
-            painter.shade(draw);
+            replayer.scan::<D, HEIGHT>(draw);
+            replayer.shade(draw);
         }
         count
     }

@@ -8,7 +8,7 @@ use super::{TILE_HEIGHT, TILE_WIDTH};
 /// The place of a tile in a surface or in scratch memory. The fragment routine reads it.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-pub(crate) struct Window {
+pub(crate) struct TileView {
     /// The address of the first sample of the tile's upper left pixel.
     pub address: u64,
     pub row_pitch: u32,
@@ -16,7 +16,7 @@ pub(crate) struct Window {
     pub samples: u32,
 }
 
-impl Window {
+impl TileView {
     /// The tile whose pixels are `tile`, in one layer of a surface.
     pub fn of(surface: &Surface, tile: Rect, layer: u32) -> Self {
         let Surface { format, samples, base, level } = *surface;
@@ -47,7 +47,7 @@ impl Window {
     ///
     /// # Safety
     ///
-    /// They must lie in the window's memory, be `T`s, and not change while they are borrowed.
+    /// They must lie in the tile view's memory, be `T`s, and not change while they are borrowed.
     #[inline(always)]
     pub unsafe fn row<T>(&self, area: Rect, y: i32, sample: u32) -> &[T] {
         let first = self
@@ -61,7 +61,7 @@ impl Window {
     ///
     /// # Safety
     ///
-    /// `pixels` must lie in the window's memory, and no other thread may use them.
+    /// `pixels` must lie in the tile view's memory, and no other thread may use them.
     pub unsafe fn fill(&self, pixels: Rect, texel: &[u8]) {
         if pixels.is_empty() {
             return;

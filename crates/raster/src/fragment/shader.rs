@@ -10,12 +10,12 @@ use tuff_spirv::{Error, Outputs, Shader, Stage};
 use super::{Arguments, LaneOrder};
 
 /// A shader with its resources, ready to be translated into one routine.
-pub(crate) struct Program<'b> {
+pub(crate) struct BoundShader<'b> {
     shader: &'b Shader,
     resources: ShaderResources<'b, 'b>,
 }
 
-impl<'b> Program<'b> {
+impl<'b> BoundShader<'b> {
     pub fn new(
         b: &'b Builder,
         (shader, interface): (&'b Shader, &'b Interface),
