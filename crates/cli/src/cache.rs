@@ -44,7 +44,7 @@ fn in_cache(fill: impl Fn(&Path) -> io::Result<PathBuf>) -> Result<PathBuf> {
     };
     let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let cache = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
-    let temporary = env::temp_dir().join(format!("tuff-{}", user()));
+    let temporary = env::temp_dir().join(format!("tuff-{}", tuff_os::process::effective_user()));
     let in_cache = cache.and_then(|cache| attempt(&cache.join("tuff")).ok());
     let stored = in_cache.map_or_else(|| attempt(&temporary), Ok);
     stored.context(format_args!("cannot write to XDG_CACHE_HOME or to {}", temporary.display()))
@@ -54,7 +54,7 @@ fn in_cache(fill: impl Fn(&Path) -> io::Result<PathBuf>) -> Result<PathBuf> {
 fn create_private(folder: &Path) -> io::Result<()> {
     DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
     let metadata = fs::symlink_metadata(folder)?;
-    if metadata.uid() != user() || metadata.mode() & 0o022 != 0 {
+    if metadata.uid() != tuff_os::process::effective_user() || metadata.mode() & 0o022 != 0 {
         return Err(io::Error::other("others can write to it"));
     }
     Ok(())
@@ -68,9 +68,4 @@ fn store(folder: &Path, name: &str, contents: &[u8]) -> io::Result<PathBuf> {
         draft.persist(&path)?;
     }
     Ok(path)
-}
-
-fn user() -> u32 {
-    // SAFETY: the call has no preconditions.
-    unsafe { libc::geteuid() }
 }

@@ -9,7 +9,6 @@ mod explain;
 mod failure;
 mod info;
 mod options;
-mod process;
 mod python;
 mod run;
 mod shader;

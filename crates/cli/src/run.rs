@@ -7,11 +7,12 @@ use std::io;
 use std::path;
 use std::process::{Command, ExitCode};
 
-use tuff_host::{Event, Journal, Settings, log};
+use tuff_host::{Journal, JournalEntry, Settings, log};
+use tuff_os::process;
 
 use crate::failure::{Context, Failure, Result};
 use crate::options::{Options, inherited_settings};
-use crate::{environment, process, stats};
+use crate::{environment, stats};
 
 const EXIT_STATUS: &str = "\
 The exit status is the program's. It is 1 if --check reported an error in a program that
@@ -54,19 +55,19 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let status = process::run(&mut command).map_err(|error| not_started(program, &error))?;
 
     let journal = fs::read_to_string(journal).unwrap_or_default();
-    let events: Vec<_> = journal.lines().filter_map(Event::parse).collect();
+    let events: Vec<_> = journal.lines().filter_map(JournalEntry::parse).collect();
     // This command may itself run under another, which then wants to know too.
     let inherited = Settings::from_environment();
     let outer = Journal::open(&inherited);
     events.iter().for_each(|&event| outer.note(event));
-    if !events.contains(&Event::Opened) {
-        let advice = advice(&command, events.contains(&Event::Loaded));
+    if !events.contains(&JournalEntry::Opened) {
+        let advice = advice(&command, events.contains(&JournalEntry::Loaded));
         log!("warning: {} never opened Tuff's device{advice}", program.display());
     }
     if args.stats || inherited.stats {
         stats::print(&events);
     }
-    let errors = events.iter().filter(|&&event| event == Event::Reported).count();
+    let errors = events.iter().filter(|&&event| event == JournalEntry::Reported).count();
     drop(folder);
     match errors > 0 && status.success() {
         true => Err(Failure::new(format!("checked mode reported {errors} error(s)"))),

@@ -5,7 +5,7 @@
 
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, AsRawFd};
+use std::os::fd::AsFd;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -14,6 +14,7 @@ use tuff_descriptor::Interface;
 use tuff_engine::Engine;
 use tuff_host::{DebugFlags, Settings};
 use tuff_ir::{Address, Builder, Function, Type, Val};
+use tuff_os::process::RedirectedStderr;
 use tuff_runtime::{Runtime, ShaderResources};
 use tuff_spirv::{Module, NumericKind, Outputs, Shader, Stage, Varying};
 
@@ -52,13 +53,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
 /// The engine logs its listings, and here they are the output.
 fn with_stderr_on_stdout<T>(action: impl FnOnce() -> T) -> io::Result<T> {
-    let stderr = io::stderr().as_fd().try_clone_to_owned()?;
-    // SAFETY: both descriptors are open, and stderr is never left closed.
-    let redirect = |to| unsafe { libc::dup2(to, libc::STDERR_FILENO) };
-    redirect(libc::STDOUT_FILENO);
-    let result = action();
-    redirect(stderr.as_raw_fd());
-    Ok(result)
+    let _redirected = RedirectedStderr::to(io::stdout().as_fd())?;
+    Ok(action())
 }
 
 fn translate(

@@ -4,22 +4,22 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use tuff_host::{Event, log_listing};
+use tuff_host::{JournalEntry, log_listing};
 
 const MAX_ROWS: usize = 25;
 
 /// Prints where the time went, if the journal tells.
-pub fn print(events: &[Event<'_>]) {
+pub fn print(events: &[JournalEntry<'_>]) {
     let table = table(events);
     if !table.is_empty() {
         log_listing("where the device's time went", &table);
     }
 }
 
-fn table(events: &[Event<'_>]) -> String {
+fn table(events: &[JournalEntry<'_>]) -> String {
     let mut totals = BTreeMap::<&str, Duration>::new();
     for event in events {
-        if let Event::Spent(time, activity) = *event {
+        if let JournalEntry::Spent(time, activity) = *event {
             *totals.entry(activity).or_default() += time;
         }
     }
@@ -39,13 +39,14 @@ fn table(events: &[Event<'_>]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{Duration, Event, table};
+    use super::{Duration, JournalEntry, table};
 
     #[test]
     fn times_add_up_and_the_longest_comes_first() {
-        let spent =
-            |milliseconds, activity| Event::Spent(Duration::from_millis(milliseconds), activity);
-        let events = [Event::Opened, spent(1, "a"), spent(2, "b"), spent(1, "b")];
+        let spent = |milliseconds, activity| {
+            JournalEntry::Spent(Duration::from_millis(milliseconds), activity)
+        };
+        let events = [JournalEntry::Opened, spent(1, "a"), spent(2, "b"), spent(1, "b")];
         assert_eq!(table(&events), "       3.0 ms  75.0%  b\n       1.0 ms  25.0%  a\n");
     }
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
 use tuff_engine::Routine;
 use tuff_host::Variants;
-use tuff_host::Workers;
 use tuff_ir::{Builder, Type, Val};
 use tuff_runtime::{CompileError, Runtime, ShaderResources};
 use tuff_spirv::{BuiltIn, Reflection, Shader};
+use tuff_workers::Workers;
 
 use crate::{rows, workgroups};
 

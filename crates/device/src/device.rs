@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 
 use ash::vk;
 use tuff_engine::Engine;
-use tuff_host::{Journal, Reports, Settings, Workers, log};
+use tuff_host::{Journal, Reports, Settings, log};
 use tuff_os::spin_until;
 use tuff_runtime::Runtime;
 use tuff_transfer::Transfers;
+use tuff_workers::Workers;
 
 use crate::capability::{Feature, FeatureSet};
 use crate::descriptor::checker;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_engine::Preparation;
 use tuff_format::Format;
-use tuff_host::{Event, Journal, Reports, Settings, log};
+use tuff_host::{Journal, JournalEntry, Reports, Settings, log};
 
 use crate::capability::{self, DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
 use crate::{Error, Heap, Object, Result};
@@ -55,7 +55,7 @@ impl Instance {
     /// An instance for an application that uses `api_version` and the named `extensions`.
     pub fn new(api_version: u32, extensions: &[String]) -> Result<Self> {
         let settings = Settings::from_environment();
-        Journal::open(&settings).note(Event::Loaded);
+        Journal::open(&settings).note(JournalEntry::Loaded);
         for hidden in &settings.hidden_extensions {
             if !DEVICE_EXTENSIONS.iter().any(|known| known.name.eq_ignore_ascii_case(hidden)) {
                 log!("TUFF_HIDE_EXTENSIONS: {hidden} is not one of Tuff's device extensions");

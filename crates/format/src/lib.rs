@@ -3,6 +3,8 @@
 //! [`Format::of`] looks a format up in the one table. The rest of the driver derives its behaviour
 //! from that description and never matches on format names.
 
+#![forbid(unsafe_code)]
+
 mod block;
 mod decode_mode;
 mod description;

@@ -7,10 +7,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_host::PerWorker;
 use tuff_memory::SharedSpan;
 use tuff_raster::{OutOfMemory, PrimitiveSource, Rasterizer, Sink};
 use tuff_runtime::Runtime;
+use tuff_workers::PerWorker;
 
 use crate::assembly::{Cursor, Elements, IndexList, Indices};
 use crate::worker::Worker;
@@ -72,7 +72,6 @@ impl IndexBuffer {
 }
 
 /// Some consecutive primitives of one instance of a draw, or all of several instances.
-#[derive(Clone)]
 pub(crate) struct Piece {
     pub snapshot: Arc<Snapshot>,
     index_buffer: Option<IndexBuffer>,
@@ -85,29 +84,35 @@ pub(crate) struct Piece {
 
 impl Piece {
     pub fn elements(&self) -> Elements<'_> {
-        let Self { snapshot, index_buffer, arguments, .. } = self;
-        let indices = index_buffer.as_ref().map(|buffer| buffer.indices(arguments.first_index));
-        Elements {
-            indices: indices.unwrap_or(Indices::Sequential),
-            count: arguments.count,
-            restart: snapshot.primitive_restart,
-            topology: snapshot.topology,
-        }
+        elements(&self.snapshot, self.index_buffer.as_ref(), &self.arguments)
     }
+}
 
-    /// The most primitives in a piece of this draw.
-    fn limit(&self) -> u32 {
-        let Self { snapshot, arguments, .. } = self;
-        if snapshot.is_stippled && snapshot.topology.is_connected() && snapshot.weight() == 1 {
-            return STIPPLED_PIECE;
-        }
-        let primitives = u64::from(snapshot.topology.primitive_count(arguments.count));
-        let all = (primitives * u64::from(arguments.instance_count))
-            .saturating_mul(snapshot.weight().into());
-        let share = (all / PIECES_PER_DRAW).clamp(CHUNK_WEIGHT.into(), PIECE_WEIGHT.into());
-        // An even number keeps together the pairs of triangles that the rasterizer may join.
-        (share as u32).div_ceil(snapshot.weight()).max(SHORTEST_PIECE).next_multiple_of(2)
+fn elements<'a>(
+    snapshot: &Snapshot,
+    index_buffer: Option<&'a IndexBuffer>,
+    arguments: &DrawArguments,
+) -> Elements<'a> {
+    let indices = index_buffer.map(|buffer| buffer.indices(arguments.first_index));
+    Elements {
+        indices: indices.unwrap_or(Indices::Sequential),
+        count: arguments.count,
+        restart: snapshot.primitive_restart,
+        topology: snapshot.topology,
     }
+}
+
+/// The most primitives in a piece of a draw.
+fn piece_limit(snapshot: &Snapshot, arguments: &DrawArguments) -> u32 {
+    if snapshot.is_stippled && snapshot.topology.is_connected() && snapshot.weight() == 1 {
+        return STIPPLED_PIECE;
+    }
+    let primitives = u64::from(snapshot.topology.primitive_count(arguments.count));
+    let all =
+        (primitives * u64::from(arguments.instance_count)).saturating_mul(snapshot.weight().into());
+    let share = (all / PIECES_PER_DRAW).clamp(CHUNK_WEIGHT.into(), PIECE_WEIGHT.into());
+    // An even number keeps together the pairs of triangles that the rasterizer may join.
+    (share as u32).div_ceil(snapshot.weight()).max(SHORTEST_PIECE).next_multiple_of(2)
 }
 
 /// The waiting draws of a rendering. [`Self::run`] them before giving the rasterizer anything else.
@@ -143,14 +148,12 @@ impl PendingDraws {
         &mut self,
         rasterizer: &mut Rasterizer,
         snapshot: &Arc<Snapshot>,
-        index_buffer: Option<IndexBuffer>,
+        index_buffer: Option<&IndexBuffer>,
         arguments: DrawArguments,
     ) -> Result<(), OutOfMemory> {
-        let (snapshot, start) = (Arc::clone(snapshot), Cursor::default());
-        let draw =
-            Piece { snapshot, index_buffer, arguments, instances: 0..0, start, primitives: 0 };
-        let (elements, limit) = (draw.elements(), draw.limit());
-        let (mut instance, mut cursor, mut restarts) = (0, start, 0);
+        let elements = elements(snapshot, index_buffer, &arguments);
+        let limit = piece_limit(snapshot, &arguments);
+        let (mut instance, mut cursor, mut restarts) = (0, Cursor::default(), 0);
         while instance < arguments.instance_count && !self.runtime.is_cancelled() {
             let start = cursor;
             restarts += elements.walk(&mut cursor, limit, |_| ());
@@ -165,7 +168,10 @@ impl PendingDraws {
                 (instance, cursor, restarts) = (instances.end, Cursor::default(), 0);
             }
             if primitives > 0 {
-                self.push(rasterizer, Piece { instances, start, primitives, ..draw.clone() })?;
+                let (snapshot, index_buffer) = (Arc::clone(snapshot), index_buffer.cloned());
+                let piece =
+                    Piece { snapshot, index_buffer, arguments, instances, start, primitives };
+                self.push(rasterizer, piece)?;
             }
         }
         Ok(())

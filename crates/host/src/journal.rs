@@ -13,7 +13,7 @@ use crate::{Printable, Settings};
 
 /// One line of the journal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event<'a> {
+pub enum JournalEntry<'a> {
     /// An instance was created.
     Loaded,
     /// A device was created.
@@ -24,18 +24,18 @@ pub enum Event<'a> {
     Spent(Duration, &'a str),
 }
 
-impl<'a> Event<'a> {
+impl<'a> JournalEntry<'a> {
     /// Reads a line.
     pub fn parse(line: &'a str) -> Option<Self> {
         let Some((nanoseconds, activity)) = line.split_once(' ') else {
             let words = [Self::Loaded, Self::Opened, Self::Reported];
-            return words.into_iter().find(|event| event.to_string() == line);
+            return words.into_iter().find(|entry| entry.to_string() == line);
         };
         Some(Self::Spent(Duration::from_nanos(nanoseconds.parse().ok()?), activity))
     }
 }
 
-impl fmt::Display for Event<'_> {
+impl fmt::Display for JournalEntry<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Loaded => f.write_str("loaded"),
@@ -62,7 +62,7 @@ impl Journal {
     /// Notes that a device was created, and stays open only if times are wanted.
     pub fn for_device(settings: &Settings) -> Self {
         let journal = Self::open(settings);
-        journal.note(Event::Opened);
+        journal.note(JournalEntry::Opened);
         Self { file: journal.file.filter(|_| settings.stats) }
     }
 
@@ -72,10 +72,10 @@ impl Journal {
     }
 
     /// Appends a line, in one piece.
-    pub fn note(&self, event: Event<'_>) {
+    pub fn note(&self, entry: JournalEntry<'_>) {
         if let Some(mut file) = self.file.as_ref() {
             // A full disk is no reason to disturb the application.
-            let _ = file.write_all(format!("{event}\n").as_bytes());
+            let _ = file.write_all(format!("{entry}\n").as_bytes());
         }
     }
 }
@@ -99,13 +99,13 @@ pub fn take_compile_time() -> Duration {
 
 #[cfg(test)]
 mod tests {
-    use super::{Duration, Event};
+    use super::{Duration, JournalEntry};
 
     #[test]
-    fn events_survive_the_file() {
-        let spent = Event::Spent(Duration::from_micros(3), "a \"b\" c");
-        for event in [Event::Loaded, Event::Opened, Event::Reported, spent] {
-            assert_eq!(Event::parse(&event.to_string()), Some(event));
+    fn entries_survive_the_file() {
+        let spent = JournalEntry::Spent(Duration::from_micros(3), "a \"b\" c");
+        for entry in [JournalEntry::Loaded, JournalEntry::Opened, JournalEntry::Reported, spent] {
+            assert_eq!(JournalEntry::parse(&entry.to_string()), Some(entry));
         }
     }
 }

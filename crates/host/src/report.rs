@@ -9,7 +9,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use crate::{Event, Journal, Settings, log};
+use crate::{Journal, JournalEntry, Settings, log};
 
 /// The word that stands for undefined contents in checked mode. As a float it is a NaN.
 pub const POISON: u32 = 0xffba_dbad;
@@ -120,7 +120,7 @@ impl Reports {
             if !state.seen.insert(identity()) {
                 return;
             }
-            self.journal.note(Event::Reported);
+            self.journal.note(JournalEntry::Reported);
         }
         log!("{report}");
         if let Some(Err(error)) =

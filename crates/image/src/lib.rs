@@ -4,6 +4,8 @@
 //! [`View`], which holds a [`ViewTable`] for each way of using it. Shaders, attachments and copies
 //! then need nothing but a table. Nothing here touches memory or needs a device.
 
+#![forbid(unsafe_code)]
+
 mod info;
 mod layout;
 mod table;

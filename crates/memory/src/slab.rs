@@ -16,8 +16,11 @@ const HUGE_SIZE: usize = 4 << 20;
 /// Each slab of a size has twice the slots of the one before, until it is this large.
 const MAX_SLAB_SIZE: usize = 256 << 20;
 
-/// The slabs of each kind and slot size. A slab is unmapped with its last allocation.
-static SLABS: Mutex<BTreeMap<(Pages, usize), Vec<Weak<Slab>>>> = Mutex::new(BTreeMap::new());
+/// A kind of pages, and the size of a slot.
+type Class = (Pages, usize);
+
+/// The slabs of each class. A slab is unmapped with its last allocation.
+static SLABS: Mutex<BTreeMap<Class, Vec<Weak<Slab>>>> = Mutex::new(BTreeMap::new());
 
 /// A kind of pages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

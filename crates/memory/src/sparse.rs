@@ -132,7 +132,7 @@ impl SparseBinds {
         binds.retain(|bind| bind.size > 0);
         binds.iter().try_for_each(SparseBind::check)?;
         let steps = binds.iter().map(SparseBind::plan).collect::<Result<Vec<_>, _>>()?;
-        let taken = MappingQuota::take(steps.iter().map(Step::growth).sum());
+        let taken = MappingQuota::take_sparingly(steps.iter().map(Step::growth).sum());
         let mut taken = taken.inspect_err(|_| steps.iter().rev().for_each(Step::undo))?;
         let mut released = MappingQuota::default();
         for step in steps {

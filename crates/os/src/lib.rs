@@ -7,6 +7,7 @@ mod code;
 mod file;
 mod float_mode;
 mod mapping;
+pub mod process;
 mod quota;
 mod thread;
 

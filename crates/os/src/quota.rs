@@ -23,7 +23,16 @@ pub struct MappingQuota(usize);
 impl MappingQuota {
     /// Takes `count` mappings, if the share has that many left.
     pub fn take(count: usize) -> io::Result<Self> {
-        let grow = |taken: usize| taken.checked_add(count).filter(|total| *total <= *LIMIT);
+        Self::take_up_to(count, *LIMIT)
+    }
+
+    /// As [`take`](Self::take), for a user that can want any number, and must not starve the others.
+    pub fn take_sparingly(count: usize) -> io::Result<Self> {
+        if count == 0 { Ok(Self(0)) } else { Self::take_up_to(count, *LIMIT - *LIMIT / 16) }
+    }
+
+    fn take_up_to(count: usize, limit: usize) -> io::Result<Self> {
+        let grow = |taken: usize| taken.checked_add(count).filter(|&total| total <= limit);
         match TAKEN.fetch_update(Ordering::Relaxed, Ordering::Relaxed, grow) {
             Ok(_) => Ok(Self(count)),
             Err(_) => Err(io::Error::other("too few of vm.max_map_count would be left")),

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ash::vk;
 use tuff_descriptor::Bindings;
-use tuff_host::{PerWorker, Workers};
 use tuff_runtime::{CompileError, Runtime};
 use tuff_transfer::{TransferError, Transfers};
+use tuff_workers::{PerWorker, Workers};
 
 use crate::bins::Command;
 use crate::coverage::EdgeRule;

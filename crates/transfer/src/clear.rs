@@ -1,12 +1,12 @@
 //! Fills of buffers, and clears of images outside a render pass.
 
 use ash::vk;
-use tuff_host::Workers;
 use tuff_memory::Span;
+use tuff_workers::Workers;
 
 use crate::error::Result;
 use crate::region::Region;
-use crate::window::{each_aspect, remaining};
+use crate::subresources::{each_aspect, remaining};
 use crate::{BoundImage, TransferError};
 
 /// Repeats a word through the whole words of `bytes`.
@@ -36,13 +36,13 @@ pub fn clear_image(
         };
         // From the last level, so that a range past the end is refused before anything changes.
         for level in (0..level_count).rev() {
-            let mut window = image.level(aspect, range.base_mip_level.saturating_add(level))?;
+            let mut area = image.level(aspect, range.base_mip_level.saturating_add(level))?;
             if !info.is_3d() {
-                let [width, height, _] = window.extent;
+                let [width, height, _] = area.extent;
                 let origin = [0, 0, range.base_array_layer.into()];
-                window = window.part(origin, [width, height, layer_count])?;
+                area = area.part(origin, [width, height, layer_count])?;
             }
-            window.region()?.fill(workers, &window.format.pack(value));
+            area.region()?.fill(workers, &area.format.pack(value));
         }
     }
     Ok(())

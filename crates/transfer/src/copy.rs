@@ -1,12 +1,13 @@
 //! Copies, which move texel blocks without looking at them.
 
 use ash::vk;
-use tuff_host::Workers;
 use tuff_memory::Span;
+use tuff_workers::Workers;
 
 use crate::error::Result;
 use crate::region::Region;
-use crate::window::{Window, aspect_pairs};
+use crate::subresources::aspect_pairs;
+use crate::texel_box::TexelBox;
 use crate::{BoundImage, TransferError};
 
 /// One region of a copy between an image and a buffer or host memory.
@@ -27,31 +28,35 @@ pub struct BufferImageCopy {
 impl BufferImageCopy {
     /// The bytes from the region's start in the buffer to its end.
     pub fn buffer_size(&self, image: &BoundImage<'_>) -> Result<u64> {
-        let window = self.window(image)?;
-        Ok(Region::reach(window.region()?.shape(), self.pitches(&window)))
+        let area = self.texel_box(image)?;
+        Ok(Region::reach(area.region()?.shape(), self.pitches(&area)))
     }
 
-    fn window<'a>(&self, image: &BoundImage<'a>) -> Result<Window<'a>> {
-        image.window(&self.subresource, self.offset, image.blocks(&self.subresource, self.extent))
+    fn texel_box<'a>(&self, image: &BoundImage<'a>) -> Result<TexelBox<'a>> {
+        image.texel_box(
+            &self.subresource,
+            self.offset,
+            image.blocks(&self.subresource, self.extent),
+        )
     }
 
     /// "Buffer and Image Addressing".
-    fn pitches(&self, window: &Window) -> [u64; 2] {
-        let [block_width, block_height] = window.format.block_extent;
+    fn pitches(&self, area: &TexelBox) -> [u64; 2] {
+        let [block_width, block_height] = area.format.block_extent;
         let columns = self.row_length.max(self.extent.width).div_ceil(block_width);
         let rows = self.image_height.max(self.extent.height).div_ceil(block_height);
-        let row_pitch = u64::from(columns) * u64::from(window.format.block_size);
+        let row_pitch = u64::from(columns) * u64::from(area.format.block_size);
         [row_pitch, row_pitch.saturating_mul(rows.into())]
     }
 
     /// The region's bytes in the image, and in the buffer.
     fn regions<'a>(
         &self,
-        window: &Window<'a>,
+        area: &TexelBox<'a>,
         buffer: Span<'a>,
     ) -> Result<(Region<'a>, Region<'a>)> {
-        let texels = window.region()?;
-        Ok((texels, Region::new(buffer, texels.shape(), self.pitches(window))?))
+        let texels = area.region()?;
+        Ok((texels, Region::new(buffer, texels.shape(), self.pitches(area))?))
     }
 }
 
@@ -68,10 +73,10 @@ pub fn copy_buffer_to_image(
     image: &BoundImage<'_>,
     copy: &BufferImageCopy,
 ) -> Result {
-    let window = copy.window(image)?;
-    let (target, source) = copy.regions(&window, buffer)?;
+    let area = copy.texel_box(image)?;
+    let (target, source) = copy.regions(&area, buffer)?;
     target.copy_from(workers, source);
-    image.written(workers, &window)
+    image.written(workers, &area)
 }
 
 /// Copies from an image to the start of `buffer`.
@@ -81,7 +86,7 @@ pub fn copy_image_to_buffer(
     buffer: Span,
     copy: &BufferImageCopy,
 ) -> Result {
-    let (source, target) = copy.regions(&copy.window(image)?, buffer)?;
+    let (source, target) = copy.regions(&copy.texel_box(image)?, buffer)?;
     target.copy_from(workers, source);
     Ok(())
 }
@@ -96,16 +101,16 @@ pub fn copy_image(
 ) -> Result {
     let extent = source.blocks(&copy.src_subresource, copy.extent);
     for [from, to] in aspect_pairs(copy.src_subresource, copy.dst_subresource) {
-        let from = source.window(&from, copy.src_offset, extent)?;
-        let to = target.window(&to, copy.dst_offset, extent)?;
-        copy_window(workers, &from, &to)?;
+        let from = source.texel_box(&from, copy.src_offset, extent)?;
+        let to = target.texel_box(&to, copy.dst_offset, extent)?;
+        copy_box(workers, &from, &to)?;
         target.written(workers, &to)?;
     }
     Ok(())
 }
 
-/// Copies between windows of the same extent.
-pub(crate) fn copy_window(workers: &Workers, from: &Window, to: &Window) -> Result {
+/// Copies between boxes of the same extent.
+pub(crate) fn copy_box(workers: &Workers, from: &TexelBox, to: &TexelBox) -> Result {
     if from.format.block_size != to.format.block_size {
         return Err(TransferError::BlockSize(from.format, to.format));
     }

@@ -6,14 +6,13 @@
 use ash::vk::ImageAspectFlags as Aspects;
 
 use tuff_format::{Format, MAX_DECODED_BLOCK_SIZE};
-use tuff_host::Workers;
 use tuff_image::ImageLayout;
 use tuff_memory::{SharedSpan, Span};
+use tuff_workers::Workers;
 
-use crate::BoundImage;
 use crate::error::Result;
 use crate::region::Region;
-use crate::window::Window;
+use crate::texel_box::TexelBox;
 
 /// The blocks that are worth handing to another thread.
 const GRAIN: u32 = 512;
@@ -22,7 +21,7 @@ const GRAIN: u32 = 512;
 #[derive(Debug)]
 pub struct DecodedCopy {
     format: &'static Format,
-    layout: ImageLayout,
+    pub(crate) layout: ImageLayout,
     memory: SharedSpan,
 }
 
@@ -37,10 +36,8 @@ impl DecodedCopy {
         self.format
     }
 
-    /// The copy as an image of its own.
-    pub fn image(&self) -> BoundImage<'_> {
-        let planes = [self.memory.span(), Span::EMPTY, Span::EMPTY];
-        BoundImage { layout: &self.layout, planes, decoded: &[] }
+    pub(crate) fn planes(&self) -> [Span<'_>; 3] {
+        [self.memory.span(), Span::EMPTY, Span::EMPTY]
     }
 
     /// Decodes an image whose memory is all zeros. In every format, that is one colour.
@@ -51,9 +48,12 @@ impl DecodedCopy {
             .fill(workers, &texels[..self.format.decoded().block_size as usize]);
     }
 
-    /// Decodes a window that a transfer has written.
-    pub(crate) fn update(&self, workers: &Workers, blocks: &Window) -> Result {
-        let (rows, texels) = (blocks.region()?, self.image().level(Aspects::COLOR, blocks.mip)?);
+    /// Decodes a box that a transfer has written.
+    pub(crate) fn update(&self, workers: &Workers, blocks: &TexelBox) -> Result {
+        let (rows, texels) = (
+            blocks.region()?,
+            TexelBox::level(&self.layout, self.planes(), Aspects::COLOR, blocks.mip)?,
+        );
         let ([x, y, z], [width, height, depth]) = (blocks.origin, blocks.extent);
         let grain = GRAIN.div_ceil(width.max(1));
         workers.for_each_range((height * depth) as usize, grain as usize, |range, _| {
@@ -66,7 +66,7 @@ impl DecodedCopy {
     }
 
     /// Decodes consecutive blocks, of which the first has the given block coordinates.
-    fn decode_row(&self, blocks: Span, [first, row, z]: [u32; 3], texels: &Window) {
+    fn decode_row(&self, blocks: Span, [first, row, z]: [u32; 3], texels: &TexelBox) {
         let ([block_width, block_height], size) =
             (self.format.block_extent, texels.format.block_size);
         let mut decoded = [0; MAX_DECODED_BLOCK_SIZE];

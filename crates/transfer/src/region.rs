@@ -1,7 +1,7 @@
 //! Boxes of bytes, and the two loops that move most of them: copy and fill.
 
-use tuff_host::Workers;
 use tuff_memory::Span;
+use tuff_workers::Workers;
 
 use crate::TransferError;
 use crate::error::Result;
@@ -115,8 +115,8 @@ fn for_each_run<const N: usize>(
 
 #[cfg(test)]
 mod tests {
-    use tuff_host::Workers;
     use tuff_memory::Span;
+    use tuff_workers::Workers;
 
     use super::Region;
 

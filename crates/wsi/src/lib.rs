@@ -16,7 +16,7 @@ pub use frame::{ChannelOrder, Frame};
 pub use scaling::Scaling;
 pub use surface::{Pacing, Screen, Surface};
 pub use wayland::WaylandSurface;
-pub use x11::{Connection, Window};
+pub use x11::{Connection, X11Window};
 
 /// Why a surface cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

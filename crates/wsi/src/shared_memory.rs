@@ -1,9 +1,9 @@
 //! Pixels that a server can map.
 
 use std::fs::File;
-use std::os::fd::{AsFd, BorrowedFd, FromRawFd};
+use std::os::fd::{AsFd, BorrowedFd};
 
-use memmap2::MmapMut;
+use tuff_os::{Mapping, memory_file};
 
 use crate::{Error, Result};
 
@@ -11,25 +11,18 @@ use crate::{Error, Result};
 pub struct SharedPixels {
     pub size: [u32; 2],
     file: File,
-    mapping: MmapMut,
+    mapping: Mapping,
+    length: usize,
 }
 
 impl SharedPixels {
     pub fn new(size: [u32; 2]) -> Result<Self> {
         // Both protocols count bytes in an `i32`.
         let length = i32::try_from(4 * u64::from(size[0]) * u64::from(size[1]));
-        let length = length.map_err(|_| Error::OutOfMemory)?;
-        // SAFETY: the name is a C string.
-        let descriptor = unsafe { libc::memfd_create(c"tuff-frame".as_ptr(), libc::MFD_CLOEXEC) };
-        if descriptor < 0 {
-            return Err(Error::OutOfMemory);
-        }
-        // SAFETY: the descriptor is new, and nothing else owns it.
-        let file = unsafe { File::from_raw_fd(descriptor) };
-        file.set_len(length as u64).map_err(|_| Error::OutOfMemory)?;
-        // SAFETY: the server only reads the file.
-        let mapping = unsafe { MmapMut::map_mut(&file) }.map_err(|_| Error::OutOfMemory)?;
-        Ok(Self { size, file, mapping })
+        let length = length.map_err(|_| Error::OutOfMemory)? as usize;
+        let file = memory_file(c"tuff-frame", length as u64).map_err(|_| Error::OutOfMemory)?;
+        let mapping = Mapping::shared(&file, length).map_err(|_| Error::OutOfMemory)?;
+        Ok(Self { size, file, mapping, length })
     }
 
     pub fn descriptor(&self) -> BorrowedFd<'_> {
@@ -37,10 +30,12 @@ impl SharedPixels {
     }
 
     pub fn bytes(&self) -> &[u8] {
-        &self.mapping
+        // SAFETY: the mapping has this length, and the server only reads it.
+        unsafe { std::slice::from_raw_parts(self.mapping.start(), self.length) }
     }
 
     pub fn pixels_mut(&mut self) -> &mut [u32] {
-        bytemuck::cast_slice_mut(&mut self.mapping)
+        // SAFETY: as in `bytes`, and pages are aligned.
+        unsafe { std::slice::from_raw_parts_mut(self.mapping.start().cast(), self.length / 4) }
     }
 }

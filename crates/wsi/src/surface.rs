@@ -1,6 +1,6 @@
 //! What all kinds of surface have in common.
 
-use crate::{Error, Frame, Result, WaylandSurface, Window};
+use crate::{Error, Frame, Result, WaylandSurface, X11Window};
 
 /// Where frames go.
 #[derive(Clone, Copy)]
@@ -8,7 +8,7 @@ pub enum Surface {
     /// Nowhere.
     Headless,
     /// To an X11 window, from xcb or Xlib.
-    X11(Window),
+    X11(X11Window),
     /// To a Wayland surface.
     Wayland(WaylandSurface),
 }

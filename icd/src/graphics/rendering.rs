@@ -4,8 +4,10 @@ use std::ffi::c_void;
 use std::sync::Arc;
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
-use tuff_device::command::{Command, RenderPassInstance};
-use tuff_device::graphics::{RenderPassBegin, RenderingAttachment, RenderingInfo};
+use tuff_device::command::Command;
+use tuff_device::graphics::{
+    RenderPassBegin, RenderPassInstance, RenderingAttachment, RenderingInfo,
+};
 
 use crate::abi::{Chain, Handle, entry_points, record, slice};
 use crate::image::layouts;

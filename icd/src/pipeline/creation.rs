@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use tuff_device::command::Command;
 use tuff_device::{Error, Executable, Pipeline, PipelineKind, PipelineShaders, Result};
-use tuff_host::Event;
+use tuff_host::JournalEntry;
 
 use crate::abi::{Allocator, Chain, Handle, entry_points, record, slice, slice_mut};
 
@@ -69,7 +69,7 @@ unsafe fn create<I: PipelineInfo>(
 ) -> Result<Pipeline> {
     let start = Instant::now();
     let kind = build(info, &mut stages)?;
-    stages.device.journal.note(Event::Spent(start.elapsed(), "creating pipelines"));
+    stages.device.journal.note(JournalEntry::Spent(start.elapsed(), "creating pipelines"));
     let mut executables = stages.executables;
     if let Some(request) = info.find() {
         give_feedback(request, start.elapsed(), &executables);

@@ -8,9 +8,9 @@ use tuff_descriptor::{BoundSet, Contents, Element, SetLayout};
 use tuff_memory::SparseBinds;
 use tuff_raster::ClearValue;
 
-use super::{BufferRange, Dependency, DrawKind, IndirectDraws, SubpassDependency, Transfer};
+use super::{BufferRange, Dependency, DrawKind, IndirectDraws, Transfer};
 use crate::descriptor::BindPoints;
-use crate::graphics::{DrawArguments, RenderingInfo, Setting};
+use crate::graphics::{DrawArguments, RenderPassInstance, Setting};
 use crate::image::{PassLayouts, Subresources};
 use crate::wsi::Swapchain;
 use crate::{Buffer, Error, Event, Grid, Pipeline, QueryPool, QueryResults};
@@ -154,14 +154,6 @@ impl From<Transfer> for Command {
     fn from(transfer: Transfer) -> Self {
         Self::Transfer(Box::new(transfer))
     }
-}
-
-/// A render pass instance of either kind.
-pub struct RenderPassInstance {
-    /// The renderings of each subpass. The last is the subpass itself; any before it only clear.
-    pub subpasses: Vec<Vec<RenderingInfo>>,
-    /// The dependencies of its render pass object, if it has one.
-    pub dependencies: Vec<SubpassDependency>,
 }
 
 /// A finished recording. It stays as it is, whatever becomes of its command buffer.

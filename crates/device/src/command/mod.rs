@@ -15,5 +15,5 @@ pub use access::{Access, Resource};
 pub use barrier::{Barrier, Covered, Dependency, Scope, SubpassDependency};
 pub use buffer::CommandBuffer;
 pub use draw::{BufferRange, DrawKind, IndirectDraws};
-pub use list::{Command, Commands, RenderPassInstance};
+pub use list::{Command, Commands};
 pub use transfer::{CommandRange, ImageInLayout, Transfer, TransferRegion};

@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_host::log;
+use tuff_memory::InFlight;
 
 use self::descriptors::DescriptorState;
 use self::graphics::GraphicsState;
@@ -46,6 +47,8 @@ pub(crate) struct Execution<'a> {
     lap: Option<Lap>,
     progress: &'a Progress,
     depth: u32,
+    /// Keeps mapped what shaders find through descriptors and device addresses.
+    in_flight: Option<InFlight>,
 }
 
 impl<'a> Execution<'a> {
@@ -62,6 +65,7 @@ impl<'a> Execution<'a> {
             lap: None,
             progress,
             depth: 0,
+            in_flight: Some(InFlight::begin()),
         }
     }
 
@@ -94,9 +98,12 @@ impl<'a> Execution<'a> {
     pub(crate) fn wait(&mut self, awaited: Awaited, is_ready: impl Fn() -> bool) -> Result {
         self.finish_drawing()?;
         self.end_lap();
+        // A wait may be long, and no routine is running that could still hold an address.
+        self.in_flight = None;
         self.progress.pause();
         let result = self.progress.blocked(|| self.device.wait_for(awaited, is_ready));
         self.progress.resume();
+        self.in_flight = Some(InFlight::begin());
         result?;
         // Freeing imported host memory does not wait for a queue that is blocked.
         self.graphics.check_attachments()?;

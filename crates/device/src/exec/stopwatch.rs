@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use tuff_host::{Event, take_compile_time};
+use tuff_host::{JournalEntry, take_compile_time};
 
 use super::Execution;
 use crate::Result;
@@ -41,9 +41,9 @@ impl Execution<'_> {
     pub(crate) fn end_lap(&mut self) {
         let Some(Lap { activity, start }) = self.lap.take() else { return };
         let (journal, compiling) = (&self.device.journal, take_compile_time());
-        journal.note(Event::Spent(start.elapsed().saturating_sub(compiling), &activity));
+        journal.note(JournalEntry::Spent(start.elapsed().saturating_sub(compiling), &activity));
         if !compiling.is_zero() {
-            journal.note(Event::Spent(compiling, "compiling"));
+            journal.note(JournalEntry::Spent(compiling, "compiling"));
         }
     }
 }

@@ -12,7 +12,8 @@ pub(crate) use attachment::aspect_value;
 pub use attachment::{RenderingAttachment, RenderingInfo};
 pub use pipeline::GraphicsPipeline;
 pub use render_pass::{
-    AttachmentDescription, Framebuffer, RenderPass, RenderPassBegin, Subpass, Target,
+    AttachmentDescription, Framebuffer, RenderPass, RenderPassBegin, RenderPassInstance, Subpass,
+    Target,
 };
 pub(crate) use setting::DrawState;
 pub use setting::{Setting, Slots};

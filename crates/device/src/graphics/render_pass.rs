@@ -6,7 +6,7 @@ use ash::vk::{self, ImageAspectFlags as Aspects};
 use tuff_raster::{ClearValue, Load, Store};
 
 use super::{RenderingAttachment, RenderingInfo};
-use crate::command::{RenderPassInstance, SubpassDependency};
+use crate::command::SubpassDependency;
 use crate::image::ImageView;
 use crate::{Object, Result, require};
 
@@ -62,6 +62,14 @@ pub struct RenderPass {
 }
 
 impl Object for RenderPass {}
+
+/// A render pass instance of either kind.
+pub struct RenderPassInstance {
+    /// The renderings of each subpass. The last is the subpass itself; any before it only clear.
+    pub subpasses: Vec<Vec<RenderingInfo>>,
+    /// The dependencies of its render pass object, if it has one.
+    pub dependencies: Vec<SubpassDependency>,
+}
 
 /// A framebuffer.
 pub struct Framebuffer {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use tuff_host::{describe_panic, log};
-use tuff_memory::InFlight;
 
 use super::Progress;
 use crate::command::Commands;
@@ -45,7 +44,7 @@ impl Batch {
         if self.commands.is_empty() {
             return Ok(());
         }
-        let _in_flight = InFlight::begin();
+
         let mut execution = Execution::new(device, progress);
         let result = self.commands.iter().try_for_each(|commands| execution.run(commands));
         let result = result.and_then(|()| execution.finish_drawing());

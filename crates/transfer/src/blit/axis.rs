@@ -2,11 +2,11 @@
 
 use ash::vk;
 
-use crate::window::Window;
+use crate::texel_box::TexelBox;
 
 /// One axis of a blit. Generated code reads it.
 ///
-/// The centre of the target window's texel i is at `start + (i + ½) · scale` in the source.
+/// The centre of the target box's texel i is at `start + (i + ½) · scale` in the source.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Axis {
@@ -14,7 +14,7 @@ pub(super) struct Axis {
     pub scale: f32,
     /// The source level's last texel, to which coordinates are clamped.
     pub last: u32,
-    /// The number of texels in the target window.
+    /// The number of texels in the target box.
     pub count: u32,
     pub source_pitch: u32,
     pub target_pitch: u32,
@@ -34,19 +34,19 @@ pub(super) enum Taps {
 }
 
 impl Axis {
-    /// Axis 0, 1 or 2 of a blit between windows that are not empty, given their two ends.
+    /// Axis 0, 1 or 2 of a blit between boxes that are not empty, given their two ends.
     pub fn new(
         index: usize,
-        from: &Window,
+        from: &TexelBox,
         mut from_ends: [i64; 2],
-        to: &Window,
+        to: &TexelBox,
         to_ends: [i64; 2],
     ) -> Self {
         if to_ends[0] > to_ends[1] {
             from_ends.reverse();
         }
         let pitch =
-            |it: &Window| [it.format.block_size, it.level.row_pitch, it.level.slice_pitch][index];
+            |it: &TexelBox| [it.format.block_size, it.level.row_pitch, it.level.slice_pitch][index];
         Self {
             start: from_ends[0] as f32,
             scale: (from_ends[1] - from_ends[0]) as f32 / to.extent[index] as f32,

@@ -6,12 +6,13 @@ mod routine;
 use ash::vk;
 use axis::{Axis, Taps};
 use tuff_format::Format;
-use tuff_host::Workers;
+use tuff_workers::Workers;
 
-use crate::copy::copy_window;
+use crate::copy::copy_box;
 use crate::error::Result;
+use crate::subresources::{aspect_pairs, remaining};
+use crate::texel_box::TexelBox;
 use crate::transfers::GRAIN;
-use crate::window::{Window, aspect_pairs, remaining};
 use crate::{BoundImage, TransferError, Transfers};
 
 /// What a blit routine is specialized for.
@@ -27,7 +28,7 @@ pub(crate) struct BlitKey {
 struct Job {
     /// The address of the source's mip level.
     source: u64,
-    /// The address of the target window's first texel.
+    /// The address of the target box's first texel.
     target: u64,
     axes: [Axis; 3],
 }
@@ -55,22 +56,22 @@ impl Transfers {
                 let axis = Axis::new(index, &from, from_ends[index], &to, to_ends[index]);
                 (axis, axis.taps(filter))
             });
-            self.blit_window(workers, &from, &to, axes.map(|it| it.0), axes.map(|it| it.1))?;
+            self.blit_box(workers, &from, &to, axes.map(|it| it.0), axes.map(|it| it.1))?;
         }
         Ok(())
     }
 
-    fn blit_window(
+    fn blit_box(
         &self,
         workers: &Workers,
-        from: &Window,
-        to: &Window,
+        from: &TexelBox,
+        to: &TexelBox,
         axes: [Axis; 3],
         taps: [Taps; 3],
     ) -> Result {
         check(from, to)?;
         if from.format == to.format && taps == [Taps::Same; 3] {
-            return copy_window(workers, from, to);
+            return copy_box(workers, from, to);
         }
         let key = BlitKey { source: from.format, target: to.format, taps };
         let build = || self.engine.compile(routine::build(key, self.engine.lanes()));
@@ -83,19 +84,19 @@ impl Transfers {
         workers.for_each_range((height * depth) as usize, grain, |rows, _| {
             let arguments =
                 [std::ptr::from_ref(&job) as u64, rows.start as u64, rows.end as u64, 0];
-            // SAFETY: the routine reads inside the source's level and writes inside the window.
+            // SAFETY: the routine reads inside the source's level and writes inside the box.
             unsafe { routine.run(arguments) };
         });
         Ok(())
     }
 }
 
-/// The window between two corners, and its two ends on each axis, which may be in either order.
+/// The box between two corners, and its two ends on each axis, which may be in either order.
 fn corners<'a>(
     image: &BoundImage<'a>,
     subresource: &vk::ImageSubresourceLayers,
     [first, second]: [vk::Offset3D; 2],
-) -> Result<(Window<'a>, [[i64; 2]; 3])> {
+) -> Result<(TexelBox<'a>, [[i64; 2]; 3])> {
     let info = image.layout.info();
     let layer = subresource.base_array_layer;
     let layers = remaining(layer, subresource.layer_count, info.layers);
@@ -106,12 +107,11 @@ fn corners<'a>(
     }
     let ends = [x, y, z];
     let level = image.texel_level(subresource.aspect_mask, subresource.mip_level)?;
-    let window =
-        level.part(ends.map(|[a, b]| a.min(b)), ends.map(|[a, b]| a.abs_diff(b) as u32))?;
-    Ok((window, ends))
+    let area = level.part(ends.map(|[a, b]| a.min(b)), ends.map(|[a, b]| a.abs_diff(b) as u32))?;
+    Ok((area, ends))
 }
 
-fn check(from: &Window, to: &Window) -> Result {
+fn check(from: &TexelBox, to: &TexelBox) -> Result {
     let has_codec = |format: &Format| format.block_extent == [1, 1] && format.channel_bits() < 64;
     match [from.format.decoded(), to.format].into_iter().find(|format| !has_codec(format)) {
         Some(format) => Err(TransferError::Unsupported(format)),

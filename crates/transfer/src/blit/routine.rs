@@ -70,7 +70,7 @@ fn field(b: &Builder, ty: Type, axis: usize, offset: usize) -> Val<'_> {
     b.field(ty, b.argument(0), offset_of!(Job, axes) + axis * size_of::<Axis>() + offset)
 }
 
-/// The source texels for the target window's texel `index` along an axis.
+/// The source texels for the target box's texel `index` along an axis.
 fn footprint(key: BlitKey, axis: usize, index: Val<'_>) -> Footprint<'_> {
     let b = index.builder();
     let start = field(b, Type::F32, axis, offset_of!(Axis, start));

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_engine::Routine;
 use tuff_format::Format;
-use tuff_host::Workers;
+use tuff_workers::Workers;
 
 use crate::error::Result;
+use crate::subresources::aspect_pairs;
+use crate::texel_box::TexelBox;
 use crate::transfers::GRAIN;
-use crate::window::{Window, aspect_pairs};
 use crate::{BoundImage, TransferError, Transfers};
 
 /// What a resolve routine is specialized for.
@@ -94,12 +95,12 @@ impl Transfers {
     ) -> Result {
         let extent = source.blocks(&region.src_subresource, region.extent);
         aspect_pairs(region.src_subresource, region.dst_subresource).try_for_each(|[from, to]| {
-            let from = source.window(&from, region.src_offset, extent)?;
-            self.resolve_window(workers, &from, &target.window(&to, region.dst_offset, extent)?)
+            let from = source.texel_box(&from, region.src_offset, extent)?;
+            self.resolve_box(workers, &from, &target.texel_box(&to, region.dst_offset, extent)?)
         })
     }
 
-    fn resolve_window(&self, workers: &Workers, from: &Window, to: &Window) -> Result {
+    fn resolve_box(&self, workers: &Workers, from: &TexelBox, to: &TexelBox) -> Result {
         if from.format.block_size != to.format.block_size {
             return Err(TransferError::BlockSize(from.format, to.format));
         }
@@ -121,7 +122,7 @@ impl Transfers {
             let source = sources.row((layer * from.samples * height + top).into()).as_ptr();
             let target = targets.row((layer * height + top).into()).as_ptr();
             let (from, to, rows) = (from.level, to.level, band.min(height - top));
-            // SAFETY: the band is inside both windows, which are inside their memory.
+            // SAFETY: the band is inside both boxes, which are inside their memory.
             unsafe {
                 resolver.run(
                     source,

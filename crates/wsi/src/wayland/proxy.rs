@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_int, c_void};
+use std::os::fd::BorrowedFd;
 use std::ptr;
 use std::time::Instant;
 
@@ -97,9 +98,8 @@ impl Queue {
             if (client.wl_display_prepare_read_queue)(display, raw) != 0 {
                 return Ok(());
             }
-            let fd = (client.wl_display_get_fd)(display);
-            let mut socket = libc::pollfd { fd, events: libc::POLLIN, revents: 0 };
-            if libc::poll(&raw mut socket, 1, milliseconds) > 0 {
+            let socket = BorrowedFd::borrow_raw((client.wl_display_get_fd)(display));
+            if tuff_os::is_readable(socket, milliseconds) {
                 return check((client.wl_display_read_events)(display));
             }
             (client.wl_display_cancel_read)(display);

@@ -47,8 +47,8 @@ impl Connection {
     }
 
     /// The window with this ID.
-    pub fn window(self, id: u32) -> Window {
-        Window { connection: self, id }
+    pub fn window(self, id: u32) -> X11Window {
+        X11Window { connection: self, id }
     }
 
     /// Whether a visual has 8 bits of red, green and blue, in the usual places.
@@ -108,7 +108,7 @@ const DEPTHS: [u8; 2] = [24, 32];
 
 /// An X11 window.
 #[derive(Clone, Copy)]
-pub struct Window {
+pub struct X11Window {
     connection: Connection,
     id: u32,
 }
@@ -124,7 +124,7 @@ impl Geometry {
     }
 }
 
-impl Window {
+impl X11Window {
     /// Asks the server what the window is like now.
     pub(crate) fn geometry(self) -> Result<Geometry> {
         let Connection { raw, xcb } = self.connection;

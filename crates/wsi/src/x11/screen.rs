@@ -1,10 +1,11 @@
 //! Shows frames in an X11 window: through MIT-SHM where the server has it, or else over the socket.
 
+use std::os::fd::BorrowedFd;
 use std::os::fd::IntoRawFd;
 use std::ptr;
 
 use super::ffi::{XcbShm, Z_PIXMAP};
-use super::{Connection, Window};
+use super::{Connection, X11Window};
 use crate::shared_memory::SharedPixels;
 use crate::{Frame, Pacing, Result, Screen};
 
@@ -12,13 +13,13 @@ use crate::{Frame, Pacing, Result, Screen};
 const REQUEST_HEADER: usize = 28;
 
 pub(crate) struct X11Screen {
-    window: Window,
+    window: X11Window,
     context: u32,
     /// The window's pixels, and their segment if the server has mapped them.
     canvas: Option<(SharedPixels, Option<Segment>)>,
 }
 
-impl Window {
+impl X11Window {
     pub(crate) fn open(self) -> Result<X11Screen> {
         self.geometry()?.check_depth()?;
         let (Connection { raw, xcb }, context) = (self.connection, self.connection.new_id());
@@ -53,7 +54,7 @@ impl Screen for X11Screen {
 
 impl X11Screen {
     fn put_shared(&self, segment: &Segment, size: [u32; 2], depth: u8) -> Result {
-        let (Window { connection, id }, gc) = (self.window, self.context);
+        let (X11Window { connection, id }, gc) = (self.window, self.context);
         let (put, [w, h]) = (segment.shm.xcb_shm_put_image_checked, size.map(|size| size as u16));
         // SAFETY: the connection is valid, and the rest are plain numbers.
         connection.check(unsafe {
@@ -62,7 +63,7 @@ impl X11Screen {
     }
 
     fn put_in_strips(&self, pixels: &SharedPixels, depth: u8) -> Result {
-        let (Window { connection, id }, gc) = (self.window, self.context);
+        let (X11Window { connection, id }, gc) = (self.window, self.context);
         let Connection { raw, xcb } = connection;
         // SAFETY: the connection is valid.
         let limit = 4 * unsafe { (xcb.xcb_get_maximum_request_length)(raw) } as usize;
@@ -126,11 +127,8 @@ impl Drop for Segment {
 
 /// Whether the connection is a Unix socket, the only kind that can carry a file descriptor.
 fn is_local(Connection { raw, xcb }: Connection) -> bool {
-    let (mut family, mut length) = (0, size_of::<libc::c_int>() as libc::socklen_t);
-    // SAFETY: the connection is valid, and the option is an integer.
-    unsafe {
-        let (socket, value) = ((xcb.xcb_get_file_descriptor)(raw), (&raw mut family).cast());
-        libc::getsockopt(socket, libc::SOL_SOCKET, libc::SO_DOMAIN, value, &raw mut length);
-    }
-    family == libc::AF_UNIX
+    // SAFETY: the connection is valid.
+    let socket = unsafe { (xcb.xcb_get_file_descriptor)(raw) };
+    // SAFETY: a connection keeps its socket open, and one that has failed gives -1.
+    socket >= 0 && tuff_os::is_unix_socket(unsafe { BorrowedFd::borrow_raw(socket) })
 }

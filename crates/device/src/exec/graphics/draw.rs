@@ -36,7 +36,7 @@ impl Execution<'_> {
             &mut rendering.as_mut().ok_or_else(no_rendering)?.renderer;
         let index_buffer = (kind == DrawKind::Indexed).then_some(&*index_buffer);
         for snapshot in &prepared.snapshots {
-            draws.draw(rasterizer, snapshot, index_buffer.cloned(), *arguments)?;
+            draws.draw(rasterizer, snapshot, index_buffer, *arguments)?;
         }
         Ok(())
     }

@@ -10,9 +10,9 @@ use tuff_raster::{ClearValue, Load, OutOfMemory, Rasterizer, Slot, Store};
 use super::GraphicsState;
 use super::implicit_samples::ImplicitSamples;
 use super::renderer::Renderer;
-use crate::command::RenderPassInstance;
+
 use crate::exec::{Execution, TRANSFERS};
-use crate::graphics::{RenderingInfo, aspect_value};
+use crate::graphics::{RenderPassInstance, RenderingInfo, aspect_value};
 use crate::{Counters, Error, Memory, Result, Statistic, invalid};
 
 /// The rendering that has begun.

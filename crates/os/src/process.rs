@@ -1,7 +1,9 @@
-//! Runs a child so that signals and the exit status pass through as if nothing were in between.
+//! What the `tuff` command asks of the system. It changes the whole process, so the driver must
+//! never use it.
 
 use std::io;
 use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitCode, ExitStatus};
 use std::ptr;
@@ -31,7 +33,7 @@ fn forwarded_signals() -> libc::sigset_t {
     }
 }
 
-/// Runs the command to its end, forwarding signals meanwhile.
+/// Runs the command to its end, and forwards signals as if nothing were in between.
 pub fn run(command: &mut Command) -> io::Result<ExitStatus> {
     let signals = forwarded_signals();
     let mut mask = signals;
@@ -84,4 +86,34 @@ pub fn pass_on(status: ExitStatus) -> ExitCode {
     }
     // A container's first process is immune to its own signals.
     ExitCode::from(128 + signal as u8)
+}
+
+/// The user that the process acts as.
+pub fn effective_user() -> u32 {
+    // SAFETY: the call has no preconditions.
+    unsafe { libc::geteuid() }
+}
+
+/// Sends stderr to another file, until it is dropped.
+#[derive(Debug)]
+pub struct RedirectedStderr(OwnedFd);
+
+impl RedirectedStderr {
+    /// Sends stderr to `file`.
+    pub fn to(file: BorrowedFd<'_>) -> io::Result<Self> {
+        let original = io::stderr().as_fd().try_clone_to_owned()?;
+        replace_stderr(file);
+        Ok(Self(original))
+    }
+}
+
+impl Drop for RedirectedStderr {
+    fn drop(&mut self) {
+        replace_stderr(self.0.as_fd());
+    }
+}
+
+fn replace_stderr(file: BorrowedFd<'_>) {
+    // SAFETY: both descriptors are open, and stderr is never left closed.
+    unsafe { libc::dup2(file.as_raw_fd(), libc::STDERR_FILENO) };
 }

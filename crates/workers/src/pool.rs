@@ -9,9 +9,8 @@ use std::thread::{JoinHandle, Thread};
 
 use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use tuff_host::log;
 use tuff_os::{spawn_thread, spin_until};
-
-use crate::log;
 
 /// A private thread pool. It starts on first use, and its threads are joined on drop.
 ///

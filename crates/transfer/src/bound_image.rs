@@ -1,0 +1,92 @@
+//! Images as transfers see them.
+
+use ash::vk;
+
+use tuff_image::ImageLayout;
+use tuff_memory::Span;
+use tuff_workers::Workers;
+
+use crate::DecodedCopy;
+use crate::error::Result;
+use crate::subresources::remaining;
+use crate::texel_box::TexelBox;
+
+/// An image and its memory.
+#[derive(Clone, Copy, Debug)]
+pub struct BoundImage<'a> {
+    /// The image's layout.
+    pub layout: &'a ImageLayout,
+    /// The bytes of each plane.
+    pub planes: [Span<'a>; 3],
+    /// The decoded copies of a compressed image, its own format first. Writes keep them up to date.
+    pub decoded: &'a [DecodedCopy],
+}
+
+impl<'a> BoundImage<'a> {
+    /// A whole mip level of one aspect, with all its slices or layers.
+    pub(crate) fn level(&self, aspect: vk::ImageAspectFlags, mip: u32) -> Result<TexelBox<'a>> {
+        TexelBox::level(self.layout, self.planes, aspect, mip)
+    }
+
+    /// As [`level`](Self::level), but a compressed level counts texels. Only a blit can read that.
+    pub(crate) fn texel_level(
+        &self,
+        aspect: vk::ImageAspectFlags,
+        mip: u32,
+    ) -> Result<TexelBox<'a>> {
+        let blocks = self.level(aspect, mip)?;
+        if !blocks.format.is_compressed() {
+            return Ok(blocks);
+        }
+        let level = self.layout.texel_table().levels[mip as usize];
+        Ok(TexelBox { level, extent: level.extent(), ..blocks })
+    }
+
+    /// The `extent` texel blocks of one aspect that start at an offset in texels.
+    pub(crate) fn texel_box(
+        &self,
+        subresource: &vk::ImageSubresourceLayers,
+        offset: vk::Offset3D,
+        extent: [u32; 3],
+    ) -> Result<TexelBox<'a>> {
+        let level = self.level(subresource.aspect_mask, subresource.mip_level)?;
+        let [block_width, block_height] = level.format.block_extent.map(i64::from);
+        let z = match self.layout.info().is_3d() {
+            true => offset.z.into(),
+            false => subresource.base_array_layer.into(),
+        };
+        let [x, y] = [offset.x, offset.y].map(i64::from);
+        level.part([x.div_euclid(block_width), y.div_euclid(block_height), z], extent)
+    }
+
+    /// An extent in texels as texel blocks, with the number of layers as its depth unless the
+    /// image is 3D.
+    pub(crate) fn blocks(
+        &self,
+        subresource: &vk::ImageSubresourceLayers,
+        extent: vk::Extent3D,
+    ) -> [u32; 3] {
+        let info = self.layout.info();
+        let [block_width, block_height] = info.format.block_extent;
+        let layers = remaining(subresource.base_array_layer, subresource.layer_count, info.layers);
+        let depth = if info.is_3d() { extent.depth } else { layers };
+        [extent.width.div_ceil(block_width), extent.height.div_ceil(block_height), depth]
+    }
+
+    /// The decoded copy of a compressed image, or else the image itself.
+    pub(crate) fn texels(&self) -> Self {
+        self.decoded.first().map_or(*self, DecodedCopy::image)
+    }
+
+    /// Follows a write to one of the image's boxes.
+    pub(crate) fn written(&self, workers: &Workers, area: &TexelBox) -> Result {
+        self.decoded.iter().try_for_each(|copy| copy.update(workers, area))
+    }
+}
+
+impl DecodedCopy {
+    /// The copy as an image of its own.
+    pub fn image(&self) -> BoundImage<'_> {
+        BoundImage { layout: &self.layout, planes: self.planes(), decoded: &[] }
+    }
+}

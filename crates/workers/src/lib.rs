@@ -1,0 +1,7 @@
+//! The threads that share the work of a command, and the state that each keeps.
+
+mod per_worker;
+mod pool;
+
+pub use per_worker::PerWorker;
+pub use pool::Workers;
