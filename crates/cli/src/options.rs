@@ -43,7 +43,8 @@ pub struct Options {
     /// How many threads share the work [default: the usable cores]
     #[arg(long, value_name = "N", value_parser = setting("TUFF_THREADS"))]
     threads: Option<String>,
-    /// A list of ir and asm (print them), hot (optimize even short work) and panic
+    /// A list of ir, asm and commands (print them), perf (name code for profilers), hot (optimize
+    /// even short work) and panic
     #[arg(long, value_name = "LIST", value_parser = setting("TUFF_DEBUG"))]
     debug: Option<String>,
     /// Lose the device when one command runs longer; 0 for never

@@ -13,6 +13,7 @@ use tuff_interp::Interpreter;
 use tuff_ir::pass::vectorize;
 use tuff_ir::{Form, Function, verify};
 use tuff_jit::{Code, InstructionSet};
+use tuff_os::name_code;
 
 use crate::routine::Body;
 
@@ -134,6 +135,11 @@ impl Engine {
             }
         });
         let code = code.ok()?;
+        if self.debug.perf
+            && let Err(error) = name_code(code.addresses(), &format!("tuff {}", function.name))
+        {
+            log!("cannot write the map for TUFF_DEBUG=perf: {error}");
+        }
         if self.debug.asm {
             let title = format!("machine code of {}", function.name);
             let start = code.addresses().start;

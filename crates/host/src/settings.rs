@@ -27,6 +27,8 @@ pub struct DebugFlags {
     pub ir: bool,
     /// Print the machine code of each routine.
     pub asm: bool,
+    /// Name each routine for profilers.
+    pub perf: bool,
     /// Give all work the code that is otherwise compiled only for long work.
     pub hot: bool,
     /// Panic in the compiler, as an internal error would.
@@ -120,7 +122,7 @@ const VARIABLES: &[Variable] = &[
     Variable { name: "TUFF_THREADS", expected: "auto or 1 to 1024", apply: apply_threads },
     Variable {
         name: "TUFF_DEBUG",
-        expected: "a list of ir, asm, commands, hot and panic",
+        expected: "a list of ir, asm, commands, perf, hot and panic",
         apply: apply_debug,
     },
     Variable { name: "TUFF_CHECK", expected: "0 or 1", apply: apply_check },
@@ -178,6 +180,7 @@ fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
             "ir" => flags.ir = true,
             "asm" => flags.asm = true,
             "commands" => flags.commands = true,
+            "perf" => flags.perf = true,
             "hot" => flags.hot = true,
             "panic" => flags.panic = true,
             _ => return None,

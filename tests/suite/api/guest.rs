@@ -107,3 +107,19 @@ fn a_child_process_inherits_no_descriptor_and_disturbs_nothing() {
         work(gpu);
     });
 }
+
+#[test]
+fn generated_code_is_named_for_profilers_only_on_request() {
+    let path = format!("/tmp/perf-{}.map", std::process::id());
+    let _ = std::fs::remove_file(&path);
+    Setup::new().alone().once(work);
+    assert!(!std::fs::exists(&path).unwrap());
+    if harness::has_avx2() {
+        Setup::new().alone().setting("TUFF_DEBUG", "perf").once(work);
+        let map = std::fs::read_to_string(&path).unwrap();
+        std::fs::remove_file(path).unwrap();
+        let mut names: Vec<_> = map.lines().filter_map(|line| line.splitn(3, ' ').nth(2)).collect();
+        names.sort_unstable();
+        assert_eq!(names, ["tuff compute", "tuff fragment", "tuff vertex"]);
+    }
+}
