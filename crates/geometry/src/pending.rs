@@ -111,8 +111,7 @@ fn piece_limit(snapshot: &Snapshot, arguments: &DrawArguments) -> u32 {
     let all =
         (primitives * u64::from(arguments.instance_count)).saturating_mul(snapshot.weight().into());
     let share = (all / PIECES_PER_DRAW).clamp(CHUNK_WEIGHT.into(), PIECE_WEIGHT.into());
-    // An even number keeps together the pairs of triangles that the rasterizer may join.
-    (share as u32).div_ceil(snapshot.weight()).max(SHORTEST_PIECE).next_multiple_of(2)
+    (share as u32).div_ceil(snapshot.weight()).max(SHORTEST_PIECE)
 }
 
 /// The waiting draws of a rendering. [`Self::run`] them before giving the rasterizer anything else.

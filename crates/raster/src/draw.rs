@@ -10,7 +10,7 @@ use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::Varying;
 
 use crate::fragment::{Arguments, Key, Parameters};
-use crate::setup::{Rules, can_join};
+use crate::setup::Rules;
 use crate::simd::prefetch;
 use crate::span::Span;
 use crate::target::{DEPTH, Targets};
@@ -34,7 +34,6 @@ pub struct Counters {
 pub struct Configuration {
     shader: Arc<FragmentShader>,
     rules: Rules,
-    joins: bool,
     key: Arc<Key>,
     parameters: Parameters,
     depth_use: DepthUse,
@@ -60,7 +59,6 @@ impl Configuration {
         let reads_built_ins = in_vertices.into_iter().any(|built_in| reflection.reads(built_in));
         let key = Key::new(state, &rules, layout, targets, reflection);
         Self {
-            joins: can_join(&rules, reflection),
             depth_use: key.depth_use(reflection),
             key: Arc::new(key),
             parameters: Parameters::new(state, depth_format),
@@ -117,10 +115,6 @@ impl Draw {
     /// The inputs of the fragment shader.
     pub(crate) fn inputs(&self) -> &[Varying] {
         &self.configuration.shader.reflection().inputs
-    }
-
-    pub(crate) fn joins(&self) -> bool {
-        self.configuration.joins
     }
 
     pub(crate) fn depth_use(&self) -> DepthUse {

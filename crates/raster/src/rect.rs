@@ -39,17 +39,6 @@ impl Rect {
         }
     }
 
-    /// The smallest rectangle around both.
-    #[inline(always)]
-    pub fn union(self, other: Self) -> Self {
-        Self {
-            left: self.left.min(other.left),
-            top: self.top.min(other.top),
-            right: self.right.max(other.right),
-            bottom: self.bottom.max(other.bottom),
-        }
-    }
-
     /// The same pixels, counted from the upper left corner of `frame`.
     #[inline(always)]
     pub fn relative_to(self, frame: Self) -> Self {

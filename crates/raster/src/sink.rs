@@ -103,7 +103,6 @@ impl<'a> Sink<'a> {
         }
         let mut setup = Setup {
             rules,
-            joins: draw.joins(),
             block: Block { rules, words, projected },
             binner: bins.binner(self.grid, self.order, rules.edges),
             maker: VertexMaker { arena: rebased, layout: draw.layout(), inputs: draw.inputs() },

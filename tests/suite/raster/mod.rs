@@ -6,7 +6,6 @@ mod fragments;
 mod lines_and_points;
 mod multisampling;
 mod order;
-mod pairs;
 
 use ash::vk;
 use harness::{Gpu, GraphicsInfo, Image, ImageInfo, Pass};

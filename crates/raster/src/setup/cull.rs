@@ -24,8 +24,6 @@ pub(super) struct Culled {
     pub whole: u32,
     /// A bit for each triangle that a plane rejects or cuts.
     pub crossing: u32,
-    /// A bit for each even triangle with the same area as the next, if both are just `whole`.
-    pub equal_pairs: u32,
 }
 
 impl Culled {
@@ -82,14 +80,11 @@ impl<D: Doubles> Culler<D> {
         let has_pixels = (half - (right - left).min(bottom - top)).sign_bits();
         let present = (1 << triangles.len()) - 1;
         let (area, whole) = (area.lanes(), faces & has_pixels & present);
-        let equal = u32::from(area[0] == area[1]) | u32::from(area[2] == area[3]) << 2;
-        let uncut = whole & !crossing;
         Culled {
             area,
             bounds: [left.integers(), top.integers(), right.integers(), bottom.integers()],
             whole,
             crossing: crossing & present,
-            equal_pairs: equal & uncut & uncut >> 1,
         }
     }
 }

@@ -3,7 +3,6 @@
 mod block;
 mod clip;
 mod cull;
-mod join;
 mod line;
 mod point;
 mod rebase;
@@ -15,7 +14,6 @@ use glam::{Vec2, Vec4, vec4};
 
 pub(crate) use self::block::Block;
 pub use self::clip::MAX_DISTANCES;
-pub(crate) use self::join::can_join;
 pub use self::line::MAX_LINE_WIDTH;
 pub use self::point::MAX_POINT_SIZE;
 pub(crate) use self::rebase::VertexMaker;
@@ -56,8 +54,6 @@ impl Corner {
 /// Sets up the primitives of one block of vertices.
 pub(crate) struct Setup<'a> {
     pub rules: &'a Rules,
-    /// Whether pairs of triangles may become one shape.
-    pub joins: bool,
     pub block: Block<'a>,
     pub binner: Binner<'a>,
     pub maker: VertexMaker<'a>,

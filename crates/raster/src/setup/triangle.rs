@@ -6,7 +6,6 @@ use smallvec::SmallVec;
 
 use super::clip::clip_triangle;
 use super::cull::{Culler, WIDTH};
-use super::join::join;
 use super::{Corner, Point, Projected, Rules, Setup, VERTEX_WEIGHTS, Visible, starts_far_away};
 use crate::Primitive;
 use crate::rect::Rect;
@@ -49,17 +48,7 @@ impl Kernel for Filled<'_, '_> {
                         Corner::new(b, VERTEX_WEIGHTS[1]),
                         Corner::new(c, VERTEX_WEIGHTS[2]),
                     ];
-                    let (area, mut bounds) = (culled.area[lane], culled.bounds(lane));
-                    let mut outline = outline(&corners, area);
-                    if culled.equal_pairs >> lane & 1 != 0
-                        && setup.joins
-                        && let pair = [triangle.vertices, triangles[lane + 1].vertices]
-                        && let Some(joined) = join(&setup.block, pair, area)
-                    {
-                        (outline, bounds) = (joined, bounds.union(culled.bounds(lane | 1)));
-                        remaining &= remaining - 1;
-                    }
-                    setup.fill(&corners, area, outline, source, bounds);
+                    setup.fill(&corners, culled.area[lane], source, culled.bounds(lane));
                 }
             }
         }
@@ -135,22 +124,15 @@ impl Setup<'_> {
         self.binner.add(planes, outline, source, self.bounds(&outline, triangle));
     }
 
-    /// Bins an outline with the planes of a whole triangle, whose signed `area` is not zero.
+    /// Bins a whole triangle, whose signed `area` is not zero.
     #[inline(always)]
-    fn fill(
-        &mut self,
-        corners: &[Corner; 3],
-        area: f64,
-        outline: Outline,
-        mut source: Source,
-        bounds: Rect,
-    ) {
+    fn fill(&mut self, corners: &[Corner; 3], area: f64, mut source: Source, bounds: Rect) {
         let mut planes = planes(corners, area);
         if self.rules.state.depth_bias.enable {
             planes.origin.x += depth_bias(self.rules, &planes, *corners);
         }
         source.back_facing = self.rules.is_back_facing(area);
-        self.binner.add(planes, outline, source, bounds);
+        self.binner.add(planes, outline(corners, area), source, bounds);
     }
 }
 
