@@ -113,12 +113,21 @@ fn an_update_after_recording_may_change_the_format() {
 fn a_pipeline_stops_compiling_however_many_mixes_of_formats_it_meets() {
     let shader = Shader::compute(
         "layout(binding = 0) uniform sampler2D images[4];
-        layout(binding = 1) buffer Out { vec4 reds; };
+        layout(binding = 1) buffer Out { vec4 reds; float factor, sum; };
         #define RED(i) textureLod(images[i], vec2(0.5), 0).r
-        void main() { reds = vec4(RED(0), RED(1), RED(2), RED(3)); }",
+        void main() {
+            reds = vec4(RED(0), RED(1), RED(2), RED(3));
+            sum = factor * factor + RED(0);
+        }",
     );
     Setup::new().alone().setting("TUFF_DEBUG", "ir").once(|gpu| {
-        let (sampler, reds) = (gpu.sampler(Filter::LINEAR, Mode::REPEAT), gpu.zeroed_buffer(16));
+        let sampler = gpu.sampler(Filter::LINEAR, Mode::REPEAT);
+        // Its square plus 1 tells whether the sum is fused, which must not depend on the variant.
+        let factor = (1..1000)
+            .map(|it| 1.0 + it as f32 / 1000.0)
+            .find(|it| it.mul_add(*it, 1.0) != it * it + 1.0)
+            .unwrap();
+        let reds = gpu.buffer(&[factor; 6]);
         let views = [
             (one_texel(gpu, Format::R8_UNORM, 255_u8), 1.0),
             (one_texel(gpu, Format::R32_SFLOAT, 7.0_f32), 7.0),
@@ -134,7 +143,8 @@ fn a_pipeline_stops_compiling_however_many_mixes_of_formats_it_meets() {
             for number in 0..256 {
                 gpu.update(pipeline.descriptors.set, &bindings(number));
                 gpu.run(pipeline, [1; 3]);
-                assert_eq!(gpu.read::<f32>(reds), mix(number).map(|(_, red)| red));
+                let [a, b, c, d] = mix(number).map(|(_, red)| red);
+                assert_eq!(gpu.read::<f32>(reds), [a, b, c, d, factor, factor.mul_add(factor, a)]);
             }
         };
         let compiled = || messages(run_all).1.iter().filter(|it| it.ends_with("IR")).count();

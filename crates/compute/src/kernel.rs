@@ -91,7 +91,7 @@ pub struct Kernel {
     shader: Arc<Shader>,
     interface: Interface,
     observes_workgroup: bool,
-    variants: Variants<(DescriptorKey, Schedule, u32), Variant>,
+    variants: Variants<(Schedule, u32), Variant, DescriptorKey>,
 }
 
 impl Kernel {
@@ -130,11 +130,9 @@ impl Kernel {
         let row_end = rows::row_end(reflection, grid, lanes);
         let row_end = row_end.filter(|_| !self.observes_workgroup && runtime.checker().is_none());
         let schedule = row_end.map_or(Schedule::Workgroups, Schedule::Rows);
-        let variant = self.variants.get_or_generalize(
-            (self.interface.key(bindings), schedule, lanes),
-            |(descriptors, ..)| descriptors.generalize(),
-            |(key, ..)| runtime.compile(|| self.build(runtime, key, schedule, lanes)),
-        )?;
+        let build = |key: &_| runtime.compile(|| self.build(runtime, key, schedule, lanes));
+        let variant =
+            self.variants.specialized(&(schedule, lanes), self.interface.key(bindings), build)?;
         let Variant { ref routine, lanes, grain } = *variant;
         let launch = Launch { reflection, runtime, workers, grid, lanes, grain, routine, bindings };
         match schedule {

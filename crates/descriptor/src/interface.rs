@@ -11,15 +11,10 @@ use crate::{Binding, Bindings, Descriptor, PipelineLayout};
 const GUESSED_ELEMENTS: u32 = 16;
 
 /// The view and sampler keys that a variant is built for. Buffers and slicing play no part.
+///
+/// The default names none, and is the key of a variant that serves any, by calls.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct DescriptorKey(SmallVec<[u64; 8]>);
-
-impl DescriptorKey {
-    /// Makes this the key of a variant that serves any views and samplers, by calls.
-    pub fn generalize(&mut self) {
-        self.0.clear();
-    }
-}
 
 /// Where the elements of one variable are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

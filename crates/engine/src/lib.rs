@@ -120,9 +120,9 @@ impl Engine {
     fn body(&self, function: &Function) -> Body {
         let code = self.isa.and_then(|isa| self.generate(function, isa));
         code.map(Body::Compiled).unwrap_or_else(|| {
-            let program = Interpreter::new(function);
-            self.show_ir(program.function());
-            Body::Interpreted(Box::new(program))
+            let interpreter = Interpreter::new(function);
+            self.show_ir(interpreter.function());
+            Body::Interpreted(Box::new(interpreter))
         })
     }
 

@@ -45,7 +45,7 @@ impl Routine {
         unsafe {
             match &self.body {
                 Body::Compiled(code) => code.run(arguments),
-                Body::Interpreted(program) => program.run(arguments),
+                Body::Interpreted(interpreter) => interpreter.run(arguments),
             }
         }
         if !self.callees.is_empty()

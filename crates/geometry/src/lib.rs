@@ -8,6 +8,7 @@ mod assembly;
 mod feedback;
 mod layout;
 mod pending;
+mod piece;
 mod routine;
 mod snapshot;
 mod stage;
@@ -19,7 +20,8 @@ mod worker;
 
 pub use assembly::MAX_PATCH_SIZE;
 pub use feedback::{FeedbackBuffer, FeedbackBuffers, MAX_FEEDBACK_BUFFERS, MAX_STREAMS};
-pub use pending::{DrawArguments, IndexBuffer, PendingDraws};
+pub use pending::PendingDraws;
+pub use piece::{DrawArguments, IndexBuffer};
 pub use snapshot::Snapshot;
 pub use stages::{MAX_GEOMETRY_INVOCATIONS, MAX_GEOMETRY_VERTICES, Stages, StagesError};
 pub use state::{InputRate, MAX_VERTEX_ATTRIBUTES, MAX_VERTEX_BINDINGS, State, VertexAttribute};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use smallvec::SmallVec;
 use tuff_descriptor::Bindings;
+use tuff_memory::SharedSpan;
 use tuff_raster::{RasterizationState, VertexLayout};
 use tuff_runtime::{CompileError, Runtime};
 
@@ -23,6 +24,8 @@ pub struct Snapshot {
     pub(crate) routines: Routines,
     bindings: Arc<Bindings>,
     pub(crate) sources: SmallVec<[AttributeSource; 4]>,
+    /// Keeps alive what `sources` point to.
+    _vertex_buffers: SmallVec<[SharedSpan; 2]>,
     pub(crate) topology: Topology,
     pub(crate) primitive_restart: bool,
     pub(crate) tessellator: Tessellator,
@@ -48,6 +51,8 @@ impl Snapshot {
         let topology = Topology::new(state.topology, state.patch_control_points, provoking_vertex);
         let sees_adjacency = stages.tessellation.is_some() || stages.geometry.is_some();
         let tessellator = stages.tessellation.map(|modes| modes.tessellator).unwrap_or_default();
+        let mut read: SmallVec<[_; 8]> = attributes().map(|attribute| attribute.binding).collect();
+        read.dedup();
         Ok(Self {
             stages: Arc::clone(stages),
             routines: stages.routines(
@@ -57,6 +62,7 @@ impl Snapshot {
             )?,
             bindings: Arc::clone(bindings),
             sources: attributes().map(|attribute| AttributeSource::new(attribute, state)).collect(),
+            _vertex_buffers: read.iter().map(|&it| state.vertex_buffers[it].clone()).collect(),
             topology: if sees_adjacency { topology } else { topology.without_adjacency() },
             primitive_restart: state.primitive_restart,
             tessellator: tessellator.with_origin(state.domain_origin),

@@ -24,7 +24,7 @@ pub(crate) struct Stage<K, R> {
     pub shader: Arc<Shader>,
     interface: Interface,
     inputs: Arc<Layout>,
-    variants: Variants<(K, DescriptorKey), R>,
+    variants: Variants<K, R, DescriptorKey>,
 }
 
 impl<K: Clone + PartialEq, R> Stage<K, R> {
@@ -61,12 +61,8 @@ impl<K: Clone + PartialEq, R> Stage<K, R> {
         build: impl FnOnce(&Source<'_>, &K) -> Result<R, CompileError>,
     ) -> Result<Arc<R>, CompileError> {
         let Self { shader, interface, variants, .. } = self;
-        variants.get_or_generalize(
-            (key, interface.key(bindings)),
-            |(_, descriptors)| descriptors.generalize(),
-            |(key, descriptors)| {
-                runtime.compile(|| build(&Source { shader, interface, descriptors, runtime }, key))
-            },
-        )
+        variants.specialized(&key, interface.key(bindings), |descriptors| {
+            runtime.compile(|| build(&Source { shader, interface, descriptors, runtime }, &key))
+        })
     }
 }

@@ -6,77 +6,96 @@ use parking_lot::Mutex;
 
 use crate::journal::compiling;
 
-/// The number of variants from which new ones are made more general.
-const MAX_SPECIALIZED: usize = 64;
+/// The most details that one state is specialized for.
+const MAX_DETAILS: usize = 64;
 
-/// Variants by key. None is dropped, so that nothing is ever compiled twice.
+/// Variants by their state `S`, and by a detail `D` that only makes them faster.
+///
+/// None is dropped, so a workload stops compiling. Once a state has many details, further ones
+/// share the variant of `D::default()`, which must serve them all.
 #[derive(Debug)]
-pub struct Variants<K, V> {
-    /// The most recently used come first, so a run of similar draws makes one comparison each.
-    entries: Mutex<Vec<(K, Arc<V>)>>,
+pub struct Variants<S, V, D = ()>(Mutex<Recent<S, Recent<D, Arc<V>>>>);
+
+/// A short map. The most recently used come first, so a run of like draws compares one key each.
+type Recent<K, V> = Vec<(K, V)>;
+
+fn find<'a, K: PartialEq, V>(map: &'a mut Recent<K, V>, key: &K) -> Option<&'a mut V> {
+    let position = map.iter().position(|(candidate, _)| candidate == key)?;
+    map[..=position].rotate_right(1);
+    Some(&mut map[0].1)
 }
 
-impl<K, V> Default for Variants<K, V> {
+fn find_or_insert<'a, K: Clone + PartialEq, V>(
+    map: &'a mut Recent<K, V>,
+    key: &K,
+    value: V,
+) -> &'a mut V {
+    if find(map, key).is_none() {
+        map.insert(0, (key.clone(), value));
+    }
+    &mut map[0].1
+}
+
+impl<S, V, D> Default for Variants<S, V, D> {
     fn default() -> Self {
-        Self { entries: Mutex::default() }
+        Self(Mutex::default())
     }
 }
 
-impl<K: Clone + PartialEq, V> Variants<K, V> {
-    /// The variant for `key`, which `build` makes if it is missing. No lock is held meanwhile.
+impl<S: Clone + PartialEq, V> Variants<S, V> {
+    /// The variant for a state, which `build` makes if it is missing.
     pub fn get_or_build<E>(
         &self,
-        key: &K,
+        state: &S,
         build: impl FnOnce() -> Result<V, E>,
     ) -> Result<Arc<V>, E> {
-        if let Some(variant) = self.get(key) {
-            return Ok(variant);
-        }
-        let variant = Arc::new(compiling(build)?);
-        self.entries.lock().insert(0, (key.clone(), Arc::clone(&variant)));
-        Ok(variant)
+        self.specialized(state, (), |()| build())
     }
+}
 
-    /// The same, but once there are many variants, a new key shares one with others like it.
-    pub fn get_or_generalize<E>(
+impl<S: Clone + PartialEq, V, D: Clone + Default + PartialEq> Variants<S, V, D> {
+    /// A variant that serves a state and a detail. If there is none, `build` makes one for the
+    /// detail that it is given. No lock is held meanwhile.
+    pub fn specialized<E>(
         &self,
-        mut key: K,
-        generalize: impl FnOnce(&mut K),
-        build: impl FnOnce(&K) -> Result<V, E>,
+        state: &S,
+        mut detail: D,
+        build: impl FnOnce(&D) -> Result<V, E>,
     ) -> Result<Arc<V>, E> {
-        if let Some(variant) = self.get(&key) {
-            return Ok(variant);
+        if let Some(details) = find(&mut self.0.lock(), state) {
+            if details.len() >= MAX_DETAILS && find(details, &detail).is_none() {
+                detail = D::default();
+            }
+            if let Some(variant) = find(details, &detail) {
+                return Ok(Arc::clone(variant));
+            }
         }
-        if self.entries.lock().len() >= MAX_SPECIALIZED {
-            generalize(&mut key);
-        }
-        self.get_or_build(&key, || build(&key))
-    }
-
-    fn get(&self, key: &K) -> Option<Arc<V>> {
-        let mut entries = self.entries.lock();
-        let position = entries.iter().position(|(candidate, _)| candidate == key)?;
-        entries[..=position].rotate_right(1);
-        Some(Arc::clone(&entries[0].1))
+        let variant = Arc::new(compiling(|| build(&detail))?);
+        let mut states = self.0.lock();
+        Ok(Arc::clone(find_or_insert(
+            find_or_insert(&mut states, state, Vec::new()),
+            &detail,
+            variant,
+        )))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{MAX_SPECIALIZED, Variants};
+    use super::{MAX_DETAILS, Variants};
 
     #[test]
-    fn keys_past_the_first_many_share_a_variant_and_nothing_is_built_twice() {
-        let (variants, mut built) = (Variants::default(), Vec::new());
-        for key in (1..=1000).chain(1..=1000) {
-            let build = |&key: &usize| {
-                built.push(key);
-                Ok::<_, ()>(key)
+    fn details_past_the_first_many_of_each_state_share_a_variant() {
+        let (variants, mut built) = (Variants::default(), 0);
+        for (state, detail) in (0..6000).map(|step| (step % 3, step / 3 % 1000 + 1)) {
+            let build = |&detail: &usize| {
+                built += 1;
+                Ok::<_, ()>((state, detail))
             };
-            let variant = variants.get_or_generalize(key, |key| *key = 0, build).unwrap();
-            assert_eq!(*variant, if key <= MAX_SPECIALIZED { key } else { 0 });
+            let variant = variants.specialized(&state, detail, build).unwrap();
+            assert_eq!(*variant, (state, if detail <= MAX_DETAILS { detail } else { 0 }));
         }
-        assert_eq!(built, Vec::from_iter((1..=MAX_SPECIALIZED).chain([0])));
+        assert_eq!(built, 3 * (MAX_DETAILS + 1));
     }
 
     #[test]

@@ -88,10 +88,10 @@ impl Vector {
             element.fill(0);
             for (lane, address) in addresses.clone() {
                 let address = address + 4 * index as u64;
-                // SAFETY: the caller vouches for the address, which atomics need aligned.
+                // SAFETY: the caller vouches for the address.
                 element[lane] = unsafe {
                     match memory {
-                        Memory::Atomic => {
+                        Memory::Atomic if address.is_multiple_of(4) => {
                             AtomicU32::from_ptr(pointer(address)).load(Relaxed).into()
                         }
                         _ => read(address, access.width),

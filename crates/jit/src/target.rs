@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use tuff_ir::Function;
 
-use crate::allocate::{Allocation, allocate};
+use crate::allocate::Allocation;
 use crate::frame::Frames;
 use crate::machine::MachineFunction;
 use crate::registers::RegisterFile;
@@ -47,13 +47,4 @@ pub struct EntryPoints {
     pub start: usize,
     /// The code that leads from the last vector's frame back to the first.
     pub wrap: usize,
-}
-
-/// The whole way from IR to bytes.
-pub fn compile<T: Target>(target: T, function: &Function) -> (Image, Frames) {
-    let mut program = target.select(function);
-    program.remove_unread();
-    let allocation = allocate(&program);
-    let frames = Frames::new(allocation.slots.frame_size, function.private_size, function.vectors);
-    (T::encode(&program, &allocation, &frames), frames)
 }

@@ -3,6 +3,8 @@
 //! They use only exactly defined instructions, so every engine gives the same bits. Each is as
 //! short as Vulkan's table of precisions allows. Unless it says otherwise, a function takes `F32`.
 
+#![forbid(unsafe_code)]
+
 mod exponential;
 mod float;
 mod quad;

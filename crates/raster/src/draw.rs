@@ -171,8 +171,8 @@ impl Draw {
         runtime: &Runtime,
     ) {
         let shader = &self.configuration.shader;
-        self.variant.warm(spans, shader, runtime);
+        shader.warm(&self.variant, spans, runtime);
         // SAFETY: the caller vouches for the spans and tile views, and `self` owns the rest.
-        unsafe { self.variant.run((spans, height), shader, context, &self.arguments) };
+        unsafe { self.variant.run((spans, height), shader.reflection(), context, &self.arguments) };
     }
 }

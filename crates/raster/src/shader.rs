@@ -12,7 +12,11 @@ use tuff_spirv::{Error, Reflection, Shader, Slot};
 use crate::fragment::{
     BLOCK_LANES, BoundShader, Key, LaneOrder, RoutineBuilder, Style, can_pack, is_worth_packing,
 };
-use crate::variant::{Packed, Upgrade, Variant};
+use crate::span::Span;
+use crate::variant::{Packed, Upgrade, Variant, VariantKey};
+
+/// The least blocks in an average span for which taller blocks waste few lanes.
+const LONG_SPAN: usize = 3;
 
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
 #[derive(Debug, Default)]
@@ -22,16 +26,8 @@ pub struct FragmentShader {
     shader: Option<(Arc<Shader>, Interface)>,
     /// The reflection of no shader.
     nothing: Reflection,
-    variants: Variants<VariantKey, Variant>,
-}
-
-/// All that tells the variants of one shader apart.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct VariantKey {
-    state: Arc<Key>,
-    descriptors: DescriptorKey,
-    /// Whether samples and invocations are counted.
-    counts: bool,
+    /// By their state, whether they count, and their descriptors.
+    variants: Variants<(Arc<Key>, bool), Variant, DescriptorKey>,
 }
 
 impl FragmentShader {
@@ -64,21 +60,19 @@ impl FragmentShader {
         counts: bool,
     ) -> Result<Arc<Variant>, CompileError> {
         let descriptors = self.shader.as_ref().map(|(_, interface)| interface.key(bindings));
-        let key = VariantKey {
-            state: Arc::clone(state),
-            descriptors: descriptors.unwrap_or_default(),
-            counts,
-        };
-        let generalize = |key: &mut VariantKey| key.descriptors.generalize();
-        self.variants.get_or_generalize(key, generalize, |key| {
+        let (state_key, descriptors) =
+            ((Arc::clone(state), counts), descriptors.unwrap_or_default());
+        self.variants.specialized(&state_key, descriptors, |descriptors| {
+            let key =
+                VariantKey { state: Arc::clone(state), descriptors: descriptors.clone(), counts };
             let shader = self.reflection();
             let style = Style { lanes: BLOCK_LANES, order: LaneOrder::of(shader), unrolls: false };
             let (first, size) =
-                self.compile(runtime, key, style, |builder, program| builder.whole(program))?;
+                self.compile(runtime, &key, style, |builder, bound| builder.whole(bound))?;
             let can_widen = runtime.engine().wide_lanes() > BLOCK_LANES && !shader.uses.subgroups;
             let packs = can_widen && is_worth_packing(shader, size) && can_pack(state, shader);
             Ok(Variant {
-                key: key.clone(),
+                key,
                 first,
                 wide: Upgrade::new(can_widen, runtime.engine()),
                 packed: Upgrade::new(packs, runtime.engine()),
@@ -86,23 +80,28 @@ impl FragmentShader {
         })
     }
 
+    /// Notes that a variant is about to draw `spans`, and compiles what that makes worthwhile.
+    pub(crate) fn warm(&self, variant: &Variant, spans: &[Span], runtime: &Runtime) {
+        let Variant { key, wide, packed, .. } = variant;
+        if wide.is_pending() || packed.is_pending() {
+            match spans.iter().map(Span::blocks).sum() {
+                blocks if blocks >= LONG_SPAN * spans.len() => {
+                    wide.call_for(blocks, || self.wide(runtime, key));
+                }
+                blocks => packed.call_for(blocks, || self.packed(runtime, key)),
+            }
+        }
+    }
+
     /// Compiles the whole routine with wide vectors.
-    pub(crate) fn wide(
-        &self,
-        runtime: &Runtime,
-        key: &VariantKey,
-    ) -> Result<Routine, CompileError> {
+    fn wide(&self, runtime: &Runtime, key: &VariantKey) -> Result<Routine, CompileError> {
         let (lanes, order) = (runtime.engine().wide_lanes(), LaneOrder::of(self.reflection()));
         let style = Style { lanes, order, unrolls: true };
-        Ok(self.compile(runtime, key, style, |builder, program| builder.whole(program))?.0)
+        Ok(self.compile(runtime, key, style, |builder, bound| builder.whole(bound))?.0)
     }
 
     /// Compiles the routine in three parts.
-    pub(crate) fn packed(
-        &self,
-        runtime: &Runtime,
-        key: &VariantKey,
-    ) -> Result<Packed, CompileError> {
+    fn packed(&self, runtime: &Runtime, key: &VariantKey) -> Result<Packed, CompileError> {
         let ends = Style { lanes: BLOCK_LANES, order: LaneOrder::Quads, unrolls: true };
         let end = |emit: fn(&RoutineBuilder<'_>)| {
             self.compile(runtime, key, ends, |builder, _| {
@@ -111,8 +110,8 @@ impl FragmentShader {
             })
         };
         let wide = Style { lanes: runtime.engine().wide_lanes(), ..ends };
-        let (middle, ()) = self.compile(runtime, key, wide, |builder, program| {
-            program.map_or(Ok(()), |program| builder.middle(program))
+        let (middle, ()) = self.compile(runtime, key, wide, |builder, bound| {
+            bound.map_or(Ok(()), |bound| builder.middle(bound))
         })?;
         Ok(Packed {
             front: end(|builder| builder.front())?.0,
@@ -132,10 +131,10 @@ impl FragmentShader {
         runtime.compile(|| {
             let b = &Builder::new("fragment", style.lanes);
             let shader = self.shader.as_ref().map(|(shader, interface)| (&**shader, interface));
-            let mut program =
+            let mut bound =
                 shader.map(|shader| BoundShader::new(b, shader, &key.descriptors, runtime));
             let builder = RoutineBuilder::new(b, &key.state, self.reflection(), style, key.counts);
-            let result = emit(&builder, program.as_mut())?;
+            let result = emit(&builder, bound.as_mut())?;
             Ok((runtime.engine().compile(b.finish())?, result))
         })
     }

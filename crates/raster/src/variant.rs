@@ -1,22 +1,20 @@
 //! The routines of one shader and state: a first that compiles quickly, and faster ones that are
 //! compiled once the variant has drawn enough to pay for them. All give the same pixels.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
+use tuff_descriptor::DescriptorKey;
 use tuff_engine::{Engine, Routine};
-use tuff_runtime::{CompileError, Runtime};
+use tuff_runtime::CompileError;
+use tuff_spirv::Reflection;
 
-use crate::FragmentShader;
-use crate::fragment::{Arguments, QUEUE_BLOCKS};
-use crate::shader::VariantKey;
+use crate::fragment::{Arguments, Key, QUEUE_BLOCKS};
 use crate::span::Span;
 use crate::tile::TileContext;
 
 /// The number of blocks after which a faster routine saves more time than it takes to compile.
 const WORTH_COMPILING: usize = 1 << 15;
-/// The least blocks in an average span for which taller blocks waste few lanes.
-const LONG_SPAN: usize = 3;
 
 /// The rows of the blocks in a list of spans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,13 +47,13 @@ impl<T> Upgrade<T> {
         Self { blocks: AtomicUsize::new(blocks), code: OnceLock::new() }
     }
 
-    fn is_pending(&self) -> bool {
+    pub fn is_pending(&self) -> bool {
         self.blocks.load(Ordering::Relaxed) < WORTH_COMPILING
     }
 
     /// The worker that reaches the threshold compiles while the others carry on. If that fails,
     /// the first routine simply stays.
-    fn call_for(&self, blocks: usize, compile: impl FnOnce() -> Result<T, CompileError>) {
+    pub fn call_for(&self, blocks: usize, compile: impl FnOnce() -> Result<T, CompileError>) {
         if !self.is_pending() {
             return;
         }
@@ -66,6 +64,15 @@ impl<T> Upgrade<T> {
             self.code.get_or_init(|| code);
         }
     }
+}
+
+/// All that tells the variants of one shader apart.
+#[derive(Debug)]
+pub(crate) struct VariantKey {
+    pub state: Arc<Key>,
+    pub descriptors: DescriptorKey,
+    /// Whether samples and invocations are counted.
+    pub counts: bool,
 }
 
 #[derive(Debug)]
@@ -83,18 +90,6 @@ impl Variant {
         self.wide.code.get().is_some()
     }
 
-    /// Notes that `spans` are about to be drawn, and compiles what that makes worthwhile.
-    pub fn warm(&self, spans: &[Span], shader: &FragmentShader, runtime: &Runtime) {
-        if self.wide.is_pending() || self.packed.is_pending() {
-            match spans.iter().map(Span::blocks).sum() {
-                blocks if blocks >= LONG_SPAN * spans.len() => {
-                    self.wide.call_for(blocks, || shader.wide(runtime, &self.key));
-                }
-                blocks => self.packed.call_for(blocks, || shader.packed(runtime, &self.key)),
-            }
-        }
-    }
-
     /// Draws spans.
     ///
     /// # Safety
@@ -104,7 +99,7 @@ impl Variant {
     pub unsafe fn run(
         &self,
         (mut spans, height): (&[Span], BlockHeight),
-        shader: &FragmentShader,
+        shader: &Reflection,
         context: &mut TileContext,
         arguments: &Arguments,
     ) {
@@ -117,7 +112,7 @@ impl Variant {
         match (height, self.wide.code.get(), self.packed.code.get()) {
             (BlockHeight::Four, Some(wide), _) => run(wide, spans, context),
             (_, _, Some(Packed { front, middle, back })) => {
-                context.queue.fit(shader.reflection());
+                context.queue.fit(shader);
                 while !spans.is_empty() {
                     let batch;
                     (batch, spans) = spans.split_at(spans_that_fit(spans));

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use tuff_engine::Engine;
 use tuff_ir::interrupt::{self, Interrupted};
 
-use crate::resources::Routines;
+use crate::resources::ImageRoutines;
 use tuff_check::Checker;
 
 /// Why a variant could not be built.
@@ -28,15 +28,15 @@ pub enum CompileError {
 pub struct Runtime {
     cancel: Arc<AtomicU32>,
     // These two are boxed, since generated code holds their addresses.
-    pub(crate) routines: Box<Routines>,
+    pub(crate) image_routines: Box<ImageRoutines>,
     checker: Option<Box<Checker>>,
 }
 
 impl Runtime {
     /// Loops in shaders end once `cancel` is not zero. With a checker, they run in checked mode.
     pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>, checker: Option<Checker>) -> Self {
-        let routines = Box::new(Routines::new(engine, Arc::clone(&cancel)));
-        Self { cancel, routines, checker: checker.map(Box::new) }
+        let image_routines = Box::new(ImageRoutines::new(engine, Arc::clone(&cancel)));
+        Self { cancel, image_routines, checker: checker.map(Box::new) }
     }
 
     /// The checker, in checked mode.
@@ -46,7 +46,7 @@ impl Runtime {
 
     /// The engine.
     pub fn engine(&self) -> &Engine {
-        &self.routines.engine
+        &self.image_routines.engine
     }
 
     /// The flag that loops poll.

@@ -8,7 +8,7 @@ use tuff_memory::Span;
 
 use super::Topology;
 
-/// Indices in device memory. Each is read by value, since a faulty routines may write it meanwhile.
+/// Indices in device memory. Each is read by value, since a faulty program may write it meanwhile.
 #[derive(Clone, Copy, Debug)]
 pub struct IndexList<'a, T>(Span<'a>, PhantomData<T>);
 

@@ -13,7 +13,7 @@ use self::tessellation::TessellationStage;
 use crate::Totals;
 use crate::assembly::Assembler;
 use crate::feedback::Capture;
-use crate::pending::Piece;
+use crate::piece::Piece;
 use crate::routine::{VertexRoutine, grown};
 
 /// The memory of one thread, which is kept from piece to piece.

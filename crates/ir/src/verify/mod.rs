@@ -12,6 +12,10 @@
 mod structure;
 mod types;
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
 use crate::emit::Scope;
 use crate::pass::{Shape, Uniformity};
 use crate::{Function, Op, Value};
@@ -43,8 +47,20 @@ fn require(holds: bool, value: Value, reason: &'static str) -> Result<(), Fault>
     if holds { Ok(()) } else { Err((value, reason)) }
 }
 
-/// Checks that a function has a form. Its callees are checked when they are compiled.
+/// Checks that a function has a form. Passes leave callees alone, so those are checked as built.
 pub fn verify(function: &Function, form: Form) -> Result<(), Violation> {
+    verify_alone(function, form)?;
+    let (mut pending, mut seen) = (vec![function], FxHashSet::default());
+    while let Some(caller) = pending.pop().filter(|_| form == Form::Built) {
+        for callee in caller.callees.iter().filter(|&callee| seen.insert(Arc::as_ptr(callee))) {
+            verify_alone(callee, form)?;
+            pending.push(callee);
+        }
+    }
+    Ok(())
+}
+
+fn verify_alone(function: &Function, form: Form) -> Result<(), Violation> {
     check(function, form).map_err(|(value, reason)| Violation {
         function: function.name.clone(),
         instruction: function.line(value),

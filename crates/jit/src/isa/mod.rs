@@ -5,8 +5,9 @@ mod x64;
 use tuff_ir::Function;
 
 use self::x64::{Extension, X64};
+use crate::allocate::allocate;
 use crate::frame::Frames;
-use crate::target::{self, Image};
+use crate::target::{Image, Target};
 
 /// The vector instructions that generated code uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +47,15 @@ impl InstructionSet {
     }
 
     pub(crate) fn compile(self, function: &Function) -> (Image, Frames) {
-        target::compile(X64::for_lanes(self.extension(), function.lanes), function)
+        compile(X64::for_lanes(self.extension(), function.lanes), function)
     }
+}
+
+/// The whole way from IR to bytes.
+fn compile<T: Target>(target: T, function: &Function) -> (Image, Frames) {
+    let mut program = target.select(function);
+    program.remove_unread();
+    let allocation = allocate(&program);
+    let frames = Frames::new(allocation.slots.frame_size, function.private_size, function.vectors);
+    (T::encode(&program, &allocation, &frames), frames)
 }

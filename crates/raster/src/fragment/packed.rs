@@ -164,7 +164,7 @@ impl<'b> RoutineBuilder<'b> {
     }
 
     /// Shades the queue. Discarded fragments lose their masks.
-    pub fn middle(&self, program: &mut BoundShader<'b>) -> Result<(), Error> {
+    pub fn middle(&self, shader: &mut BoundShader<'b>) -> Result<(), Error> {
         let b = self.b;
         let end = b.load_constant(Type::I32, queue_field(b, offset_of!(Queue, end)));
         let mut result = Ok(());
@@ -173,7 +173,7 @@ impl<'b> RoutineBuilder<'b> {
             let mask = b.load(Type::I32, place);
             let is_live = mask.ne(0) & place.offset.lt_signed(end);
             let mut inputs = Queued { shader: self.reflection, place, is_live };
-            result = program.run(is_live, &mut inputs).map(|Outputs { words, discarded }| {
+            result = shader.run(is_live, &mut inputs).map(|Outputs { words, discarded }| {
                 for (index, (_, word)) in words.into_iter().enumerate() {
                     b.store(place.plus(output_column(self.reflection, index)), word);
                 }

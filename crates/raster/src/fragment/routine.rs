@@ -54,12 +54,11 @@ impl<'b> RoutineBuilder<'b> {
     /// The whole routine: each block goes from coverage to blending before the next begins.
     ///
     /// Returns the number of instructions that the shader took, without its inputs.
-    pub fn whole(&self, mut program: Option<&mut BoundShader<'b>>) -> Result<usize, Error> {
+    pub fn whole(&self, mut shader: Option<&mut BoundShader<'b>>) -> Result<usize, Error> {
         let mut size = Ok(0);
         let mut fragment = |block, pixel_coverage, mask| {
             self.before_shader(block, pixel_coverage, mask, |mut inputs, mask| {
-                let outputs =
-                    program.as_mut().map(|program| program.run(inputs.is_live, &mut inputs));
+                let outputs = shader.as_mut().map(|shader| shader.run(inputs.is_live, &mut inputs));
                 size = outputs.transpose().map(|outputs| {
                     let size = self.b.size() - inputs.end;
                     self.after_shader(block, mask, &outputs.unwrap_or_default());

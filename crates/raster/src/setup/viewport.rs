@@ -93,15 +93,15 @@ impl Viewport {
     #[inline(always)]
     pub fn project(&self, position: Vec4) -> Projected {
         let w = Vec4::splat(position.w);
-        let tile_view = position.with_w(1.0) / w * self.scale + self.offset;
+        let framebuffer = position.with_w(1.0) / w * self.scale + self.offset;
         let above = position.cmpgt(self.upper * w).bitmask();
         let below = position.cmplt((self.lower * w).with_w(f32::MIN_POSITIVE)).bitmask();
         let invalid = if position.is_finite() { 0 } else { outcode::INVALID };
         Projected {
-            x: nearest(tile_view.x.into()),
-            y: nearest(tile_view.y.into()),
-            depth: tile_view.z,
-            inverse_w: tile_view.w,
+            x: nearest(framebuffer.x.into()),
+            y: nearest(framebuffer.y.into()),
+            depth: framebuffer.z,
+            inverse_w: framebuffer.w,
             outcode: above << outcode::ABOVE | below << outcode::BELOW | invalid,
         }
     }

@@ -35,7 +35,7 @@ enum Operand {
 /// The form of an instruction.
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct Site {
-    /// The address of the [`Routines`] that own it.
+    /// The address of the [`ImageRoutines`] that own it.
     owner: usize,
     operation: Operation,
     ty: ImageType,
@@ -45,7 +45,7 @@ struct Site {
 
 /// The routines of one device.
 #[derive(Debug)]
-pub(crate) struct Routines {
+pub(crate) struct ImageRoutines {
     pub engine: Arc<Engine>,
     cancel: Arc<AtomicU32>,
     sites: Interner<Site>,
@@ -53,7 +53,7 @@ pub(crate) struct Routines {
     table: Trie<(usize, Keys), Routine>,
 }
 
-impl Routines {
+impl ImageRoutines {
     pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>) -> Self {
         Self { engine, cancel, sites: Interner::default(), table: Trie::default() }
     }
@@ -111,7 +111,7 @@ impl Routines {
 ///
 /// # Safety
 ///
-/// The arguments must be as [`Routines::call`] passes them.
+/// The arguments must be as [`ImageRoutines::call`] passes them.
 unsafe extern "C" fn dispatch(
     site: &Site,
     image: *const Descriptor,
@@ -120,7 +120,7 @@ unsafe extern "C" fn dispatch(
 ) -> u64 {
     // SAFETY: a site's owner is boxed and outlives the code, and located descriptors are readable.
     let (routines, view, sampler_key) = unsafe {
-        let routines = &*std::ptr::with_exposed_provenance::<Routines>(site.owner);
+        let routines = &*std::ptr::with_exposed_provenance::<ImageRoutines>(site.owner);
         (routines, image.read_unaligned().live_view(), sampler.read_unaligned().sampler.key)
     };
     let samples = matches!(site.operation, Operation::Sample { .. } | Operation::QueryLod);

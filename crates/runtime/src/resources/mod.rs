@@ -15,7 +15,7 @@ use tuff_spirv::{
 };
 use tuff_texture::{SamplerKey, ViewKey};
 
-pub(crate) use self::indirect::Routines;
+pub(crate) use self::indirect::ImageRoutines;
 use self::request::{Keys, Operation, Request};
 use crate::Runtime;
 use tuff_check::Watcher;
@@ -92,7 +92,7 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
             self.b.choose(
                 image.view_key().eq(view.key) & is_sampler_right,
                 || request.perform(keys, image, sampler),
-                || self.runtime.routines.call(request, located, frame),
+                || self.runtime.image_routines.call(request, located, frame),
             )
         })
     }

@@ -20,6 +20,8 @@ pub struct Function {
     pub loops: Vec<Loop>,
     /// Whether calls of it are real ones.
     pub is_outlined: bool,
+    /// The most real calls that nest in a call of it.
+    pub call_depth: u32,
 }
 
 #[derive(Clone, Debug, Default)]

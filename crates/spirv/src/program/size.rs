@@ -11,6 +11,9 @@ use crate::module::{Id, Instruction};
 /// The size of a call that is not inlined.
 const CALL_SIZE: u32 = 50;
 
+/// The most real calls that nest, each with a frame on a worker's stack. Callers past it are inlined.
+const MAX_CALL_DEPTH: u32 = 16;
+
 pub fn total_size(blocks: &[Block]) -> u32 {
     blocks.iter().fold(0, |total, block| total.saturating_add(block.size))
 }
@@ -64,8 +67,12 @@ impl Program {
             }
         }
         let size = total_size(&self.functions[index].blocks);
-        let is_outlined = outlining.pays(self, function, size);
+        let callees = self.functions[index].blocks.iter().flat_map(|block| &block.calls);
+        let depths = callees.filter_map(|&callee| Some(self.function(callee).ok()?.call_depth));
+        let below = depths.max().unwrap_or(0);
+        let is_outlined = below < MAX_CALL_DEPTH && outlining.pays(self, function, size);
         self.functions[index].is_outlined = is_outlined;
+        self.functions[index].call_depth = below + u32::from(is_outlined);
         *known[index].insert(if is_outlined { CALL_SIZE } else { size })
     }
 }

@@ -129,7 +129,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             _ => return b.atomic(AtomicOp::Combine(op), sharing, at, value),
         };
         // These are no single operation of the IR.
-        let seen = b.var(b.load(value.ty(), at).to_bits());
+        let seen = b.var(b.load_from(Memory::Atomic, value.ty(), at).to_bits());
         b.repeat(|done| {
             let expected = b.get(seen);
             let new = combine(expected.as_float(), value).to_bits();

@@ -125,7 +125,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             ..Translator::new(self.program, function, pass, b, &mut resources, &mut stage)
         };
         let given = callee.outlined_body(function, &passed[1..])?;
-        (self.callees, self.spent) = (callee.callees, callee.spent);
+        (self.callees, self.spent) = (callee.callees, callee.spent + b.size());
         Ok(body.finish(&given))
     }
 

@@ -20,11 +20,6 @@ pub fn is_float_arithmetic(op: Op) -> bool {
         || matches!(op, Op::FConvert | Op::FmaKHR)
 }
 
-/// Whether a term is written with a minus sign, in itself or in a factor.
-fn is_subtracted(term: Val<'_>) -> bool {
-    term.is_negation() || term.factors().is_some_and(|(a, b)| a.is_negation() || b.is_negation())
-}
-
 impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn float_mode(&self, scalar: Scalar) -> FloatMode {
         self.program.entry.floats.mode(scalar)
@@ -84,12 +79,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (mode, left, right) = self.float_pair(operation.first()?)?;
         let pairs = left.iter().zip(right.iter().cycle());
         let products: Scalars = pairs.map(|(&a, &b)| mode.round(mode.rounding.mul(a, b))).collect();
-        if self.may_contract(operation, mode) {
-            self.contractible.extend(products.iter().map(|product| product.value()));
-        } else {
-            // An equal product that was contractible is the same value, and no longer is.
-            products.iter().for_each(|product| _ = self.contractible.remove(&product.value()));
-        }
+        // An equal product is the same value, so the latest instruction decides.
+        let may_contract = self.may_contract(operation, mode);
+        self.products.extend(products.iter().map(|product| (product.value(), may_contract)));
         Ok(products)
     }
 
@@ -108,10 +100,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     ///
     /// Fused terms that should cancel leave the product's rounding error in place of zero. So no
     /// difference is fused, and no sum of two products, whose signs are known only at run time.
+    /// Only the shader's own products count: how an input or a texel is made differs between
+    /// variants, whose bits must not.
     fn fuse(&self, product: Val<'b>, addend: Val<'b>) -> Option<Val<'b>> {
-        let (a, b) = product.factors().filter(|_| self.contractible.contains(&product.value()))?;
-        let may_cancel =
-            addend.factors().is_some() || is_subtracted(product) || is_subtracted(addend);
-        (!may_cancel).then(|| a.mul_add(b, addend))
+        let own = |term: Val<'b>| term.factors().zip(self.products.get(&term.value()).copied());
+        let ((a, b), true) = own(product)? else { return None };
+        let is_subtracted = [a, b, addend].iter().any(|value| value.is_negation());
+        (own(addend).is_none() && !is_subtracted).then(|| a.mul_add(b, addend))
     }
 }

@@ -80,8 +80,8 @@ struct Translator<'a, 'b> {
     arrays: FxHashMap<Id, Backing<'a, 'b>>,
     /// The value of each of the reflection's inputs, unless it is per vertex.
     inputs: Vec<Option<Val<'b>>>,
-    /// The products that an addition may absorb.
-    contractible: FxHashSet<tuff_ir::Value>,
+    /// The shader's own products, and whether an addition may absorb each.
+    products: FxHashMap<tuff_ir::Value, bool>,
     /// The floats that are known to be no denormals, under `DenormFlushToZero`.
     flushed: FxHashSet<tuff_ir::Value>,
     /// The bits of each half that was made from bits.
@@ -145,7 +145,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             cells: Vec::new(),
             arrays: FxHashMap::default(),
             inputs: Vec::new(),
-            contractible: FxHashSet::default(),
+            products: FxHashMap::default(),
             flushed: FxHashSet::default(),
             half_bits: FxHashMap::default(),
             callees: FxHashMap::default(),
