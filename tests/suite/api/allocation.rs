@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use ash::prelude::VkResult;
 use ash::vk;
-use harness::{Gpu, Setup};
+use harness::{Gpu, ImageInfo, Setup};
 
 use super::{counter, counter_shader};
 
@@ -25,6 +25,33 @@ fn memory_past_the_cap_is_refused_until_some_is_freed() {
         let (word, pipeline) = counter(gpu);
         gpu.run(pipeline, [1, 1, 1]);
         assert_eq!(gpu.read::<u32>(word), [1]);
+    });
+}
+
+fn heap_usage(gpu: &Gpu) -> u64 {
+    let mut budget = vk::PhysicalDeviceMemoryBudgetPropertiesEXT::default();
+    let mut all = vk::PhysicalDeviceMemoryProperties2::default().push_next(&mut budget);
+    unsafe { gpu.instance.get_physical_device_memory_properties2(gpu.physical, &mut all) };
+    budget.heap_usage[0]
+}
+
+#[test]
+fn decoded_copies_show_in_the_usage_and_take_no_room_from_allocations() {
+    Setup::new().unvalidated().setting("TUFF_MEMORY", "16M").once(|gpu| unsafe {
+        // The blocks take 128 KiB, and their texels 1 MiB.
+        let usage_of_an_image = || {
+            let before = heap_usage(gpu);
+            gpu.image(ImageInfo::flat(vk::Format::BC1_RGB_UNORM_BLOCK, [512; 2]));
+            heap_usage(gpu) - before
+        };
+        let allocate = |size| {
+            let info = vk::MemoryAllocateInfo::default().allocation_size(size);
+            gpu.own(gpu.device.allocate_memory(&info, None).unwrap());
+        };
+        assert!(usage_of_an_image() > 1 << 20);
+        allocate(8 << 20);
+        assert!(usage_of_an_image() < 1 << 20);
+        allocate(15 << 19);
     });
 }
 

@@ -12,6 +12,7 @@ use tuff_image::{ImageInfo, ImageLayout};
 use tuff_memory::Allocation;
 use tuff_transfer::DecodedCopy;
 
+use super::ImageOptions;
 use crate::{Device, Reservation};
 
 /// An image's decoded copies, its own format's first, and the memory that holds them.
@@ -23,16 +24,15 @@ pub(super) struct Decoded {
 
 impl Decoded {
     /// One copy for each way in which the blocks may be decoded, unless the image can have none.
-    /// It must have no aliases.
-    pub fn new(device: &Device, layout: &ImageLayout, view_formats: &[vk::Format]) -> Option<Self> {
+    pub fn new(device: &Device, layout: &ImageLayout, options: &ImageOptions<'_>) -> Option<Self> {
         let (info, mut decoded) = (layout.info(), Self::default());
         let is_sampled = info.format.is_compressed() && info.usage.contains(Usage::SAMPLED);
-        if !is_sampled || !only_transfers_write(info) {
+        if !is_sampled || !only_transfers_write(info, options) {
             return None;
         }
         let is_viewable = |format: &&Format| {
             info.flags.contains(Flags::MUTABLE_FORMAT)
-                && (view_formats.is_empty() || view_formats.contains(&format.id))
+                && (options.view_formats.is_empty() || options.view_formats.contains(&format.id))
                 && info.format.is_compatible(format)
         };
         let others = Format::all().filter(is_viewable).filter(|it| !it.decodes_like(info.format));
@@ -55,9 +55,10 @@ impl Decoded {
     }
 }
 
-/// The host and buffers can write a linear image, and shaders can write through views of blocks.
-fn only_transfers_write(info: &ImageInfo) -> bool {
+/// The host and buffers can write a linear image, other images an aliased one, and shaders can
+/// write through views of blocks.
+fn only_transfers_write(info: &ImageInfo, options: &ImageOptions<'_>) -> bool {
     let has_writable_views = info.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE)
         && info.usage.intersects(Usage::STORAGE | Usage::COLOR_ATTACHMENT);
-    info.tiling == vk::ImageTiling::OPTIMAL && !has_writable_views
+    info.tiling == vk::ImageTiling::OPTIMAL && !has_writable_views && !options.allows_aliases(info)
 }

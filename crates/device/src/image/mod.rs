@@ -1,15 +1,16 @@
 //! Images and their views.
 
 mod decoded;
-
 mod layouts;
 mod object;
+mod options;
 mod support;
 mod touched;
 mod view;
 
 pub use layouts::{PassLayouts, Subresources};
-pub use object::{Image, ImageOptions, memory_requirements};
+pub use object::{Image, memory_requirements};
+pub use options::ImageOptions;
 pub use support::{FormatQuery, format_properties};
 pub use touched::Touched;
 pub use view::{BufferView, ImageView, MAX_TEXEL_BUFFER_ELEMENTS};

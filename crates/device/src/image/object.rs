@@ -7,23 +7,13 @@ use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
 use tuff_memory::Span;
 use tuff_transfer::BoundImage;
 
+use super::ImageOptions;
 use super::decoded::Decoded;
 use super::layouts::Tracker;
 use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid, require};
 
 /// `VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT`, which is newer than `ash`.
 const ZERO_INITIALIZED: vk::ImageLayout = vk::ImageLayout::from_raw(1_000_620_000);
-
-/// The parts of `VkImageCreateInfo` and its chain that do not affect where texels are.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ImageOptions<'a> {
-    /// The formats that views will have; empty for any compatible one.
-    pub view_formats: &'a [vk::Format],
-    /// The handle types of external memory that the image may be bound to.
-    pub external: vk::ExternalMemoryHandleTypeFlags,
-    /// The layout that the image starts in.
-    pub initial_layout: vk::ImageLayout,
-}
 
 /// An image.
 #[derive(Debug)]
@@ -53,16 +43,12 @@ impl Image {
     /// An image with no memory yet.
     pub fn new(device: &Device, info: ImageInfo, options: ImageOptions<'_>) -> Result<Arc<Self>> {
         let layout = ImageLayout::new(info)?;
-        // "Memory Aliasing": only these optimal images may see what an alias writes.
-        let sharing_flags = vk::ImageCreateFlags::ALIAS | vk::ImageCreateFlags::SPARSE_BINDING;
-        let is_shared = info.flags.intersects(sharing_flags) || !options.external.is_empty();
-        let decoded =
-            if is_shared { None } else { Decoded::new(device, &layout, options.view_formats) };
-        let decoded = decoded.unwrap_or_default();
+        let decoded = Decoded::new(device, &layout, &options).unwrap_or_default();
         if options.initial_layout == ZERO_INITIALIZED {
             decoded.copies.iter().for_each(|copy| copy.decode_zeros(&device.workers));
         }
-        let tracker = Tracker::new(device, &info, options.initial_layout).filter(|_| !is_shared);
+        let tracker = Tracker::new(device, &info, options.initial_layout)
+            .filter(|_| !options.allows_aliases(&info));
         let (name, memory) = Default::default();
         let image = Arc::new(Self { layout, name, memory, decoded, tracker });
         if info.flags.contains(vk::ImageCreateFlags::SPARSE_BINDING) {

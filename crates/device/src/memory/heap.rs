@@ -12,6 +12,9 @@ use crate::Result;
 /// Decoded copies together take at most one part in this many of the heap's size.
 const HIDDEN_SHARE: u64 = 4;
 
+/// A decoded copy cannot be given up later, so it must leave one part in this many free.
+const FREE_SHARE: u64 = 2;
+
 #[derive(Clone, Copy, Debug)]
 enum Account {
     Allocations,
@@ -46,9 +49,13 @@ impl Heap {
         self.limits.iter().map(reach).fold(self.size, u64::min).max(1)
     }
 
-    /// The bytes in use.
+    /// The bytes in use, decoded copies included.
     pub fn used(&self) -> u64 {
-        self.used[Account::Allocations as usize].load(Ordering::Relaxed)
+        self.used_by(Account::Allocations).saturating_add(self.used_by(Account::Hidden))
+    }
+
+    fn used_by(&self, account: Account) -> u64 {
+        self.used[account as usize].load(Ordering::Relaxed)
     }
 
     /// The heap and its two memory types, which both have every desirable property.
@@ -71,7 +78,8 @@ impl Heap {
 
     /// Takes `size` bytes for a decoded copy, if there is room to spare.
     pub fn reserve_hidden(self: &Arc<Self>, size: u64) -> Option<Reservation> {
-        let spare = self.size.saturating_sub(self.used());
+        let usable = self.size - self.size / FREE_SHARE;
+        let spare = usable.saturating_sub(self.used_by(Account::Allocations));
         self.take(Account::Hidden, size, spare.min(self.size / HIDDEN_SHARE))
     }
 
