@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tuff_memory::{Allocation, handle};
+use tuff_memory::{Allocation, SharedSpan};
 
 use crate::{Descriptor, DescriptorSet, MAX_PUSH_CONSTANTS, MAX_SETS, SetLayout};
 
@@ -79,10 +79,12 @@ impl BoundSet {
         bound
     }
 
-    /// A set that lies in a descriptor buffer. At a wild address it has only null descriptors.
-    pub fn at_address(address: u64, layout: &SetLayout) -> Self {
-        let Some((_, bytes)) = handle::resolve(address) else { return Self::default() };
-        let span = bytes.span().clamp(0, layout.size() as u64);
+    /// A set that lies in a descriptor buffer. Past the buffer's end it has only null descriptors.
+    pub fn in_buffer(bytes: &SharedSpan, offset: u64, layout: &SetLayout) -> Self {
+        let span = bytes.span().clamp(offset, layout.size() as u64);
+        if span.size() == 0 {
+            return Self::default();
+        }
         let descriptors = Region { address: span.address(), size: span.size() as u32 };
         Self { descriptors, buffer: bytes.allocation().cloned(), ..Self::default() }
     }

@@ -4,7 +4,7 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use tuff_image::View;
 use tuff_memory::Span;
-use tuff_memory::handle::{GenerationalHandle, is_live, resolve};
+use tuff_memory::handle::{GenerationalHandle, Target, is_live, look_up};
 use tuff_texture::{Sampler, ViewKey, ViewState};
 
 /// A reference to a resource, a sampler, or both. All zeros are the null descriptor.
@@ -46,20 +46,20 @@ impl Descriptor {
     /// The first `range` of the bytes `available` up to a buffer's end, which `handle`
     /// must own. `view` is null unless it is a texel buffer.
     pub fn buffer(handle: &GenerationalHandle, available: Span, range: u64, view: ViewKey) -> Self {
-        Self::buffer_with_handle(handle.bits(), available, range, view)
+        let (address, size) = (available.address(), available.size());
+        Self::buffer_at(Target { handle: handle.bits(), address, size }, range, view)
     }
 
     /// As [`buffer`](Self::buffer), from a device address. A wild one gives a null descriptor.
     pub fn at_address(address: u64, range: u64, view: ViewKey) -> Self {
-        let Some((handle, available)) = resolve(address) else { return Self::NULL };
-        Self::buffer_with_handle(handle, available.span(), range, view)
+        look_up(address).map_or(Self::NULL, |target| Self::buffer_at(target, range, view))
     }
 
-    fn buffer_with_handle(handle: u64, available: Span, range: u64, view: ViewKey) -> Self {
+    fn buffer_at(target: Target, range: u64, view: ViewKey) -> Self {
         let saturate = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
-        let size = saturate(range.min(available.size()));
-        let extra = saturate(available.size() - u64::from(size));
-        Self { handle, address: available.address(), size, extra, view, ..Self::NULL }
+        let size = saturate(range.min(target.size));
+        let extra = saturate(target.size - u64::from(size));
+        Self { handle: target.handle, address: target.address, size, extra, view, ..Self::NULL }
     }
 
     /// An image view, which `handle` must own. Only a storage image

@@ -150,15 +150,22 @@ impl GenerationalHandle {
 
     /// Gives a device address to the [bytes that it owns](Self::own_bytes).
     pub fn device_address(&self) -> u64 {
-        let (table, index) = (TABLE.lock(), self.0 & SLOT_MASK);
+        let index = self.0 & SLOT_MASK;
+        if ADDRESS_RANGES[index as usize].size.load(Ordering::Acquire) == 0 {
+            self.publish_range(index);
+        }
+        index << OFFSET_BITS
+    }
+
+    fn publish_range(&self, index: u64) {
+        let table = TABLE.lock();
         if is_live(self.0)
             && let Some(Referent::Bytes(bytes)) = table.referents.get(&index)
         {
             let (range, bytes) = (&ADDRESS_RANGES[index as usize], bytes.span());
-            range.address.store(bytes.address(), Ordering::Relaxed);
+            range.address.store(bytes.address(), Ordering::Release);
             range.size.store(bytes.size(), Ordering::Release);
         }
-        index << OFFSET_BITS
     }
 
     /// Turns the resource's descriptors into null descriptors, and its addresses into wild ones.
@@ -250,7 +257,31 @@ pub fn ranges_address() -> u64 {
     ADDRESS_RANGES.as_ptr() as u64
 }
 
-/// The handle of the buffer that a device address lies in, and its bytes from there on.
+/// Where a device address leads. It owns nothing, so it holds only while its handle is live.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    /// The bits of the buffer's handle.
+    pub handle: u64,
+    /// The host address.
+    pub address: u64,
+    /// The bytes from there to the buffer's end.
+    pub size: u64,
+}
+
+/// Where a device address leads, unless it is wild. This takes no lock.
+pub fn look_up(address: u64) -> Option<Target> {
+    let index = address >> OFFSET_BITS;
+    let offset = address - (index << OFFSET_BITS);
+    let range = ADDRESS_RANGES.get(index as usize)?;
+    let handle = slot(index).load(Ordering::Acquire);
+    let size = range.size.load(Ordering::Acquire);
+    let start = range.address.load(Ordering::Acquire);
+    // No bits are issued twice, so a handle that is still live has had the slot all along.
+    let is_valid = handle & MARK != 0 && is_live(handle) && offset < size;
+    is_valid.then(|| Target { handle, address: start + offset, size: size - offset })
+}
+
+/// The handle of the buffer that a device address lies in, and an owner of its bytes from there on.
 pub fn resolve(address: u64) -> Option<(u64, SharedSpan)> {
     let (table, index) = (TABLE.lock(), address >> OFFSET_BITS);
     let offset = address - (index << OFFSET_BITS);
@@ -261,7 +292,24 @@ pub fn resolve(address: u64) -> Option<(u64, SharedSpan)> {
 
 #[cfg(test)]
 mod tests {
-    use super::{GenerationalHandle, is_live};
+    use std::sync::Arc;
+
+    use super::{GenerationalHandle, is_live, look_up};
+    use crate::Allocation;
+
+    #[test]
+    fn an_address_leads_into_its_buffer_until_that_is_gone() {
+        let handle = GenerationalHandle::capture(64).unwrap();
+        let allocation = Arc::new(Allocation::private(64).unwrap());
+        handle.own_bytes(Arc::clone(&allocation).into());
+        let address = handle.device_address();
+        let target = look_up(address + 24).unwrap();
+        let expected = (handle.bits(), allocation.span().address() + 24, 40);
+        assert_eq!((target.handle, target.address, target.size), expected);
+        assert!([0, address + 64, u64::MAX].iter().all(|&wild| look_up(wild).is_none()));
+        handle.revoke();
+        assert!(look_up(address).is_none());
+    }
 
     #[test]
     fn a_handle_stays_dead_when_its_slot_is_taken_again() {

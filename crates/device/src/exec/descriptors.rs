@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_descriptor::{Bindings, BoundSet, Contents, Element, SetLayout};
+use tuff_memory::{SharedSpan, handle};
 
 use crate::Result;
 use crate::descriptor::{BindPoints, MAX_DESCRIPTOR_BUFFERS};
@@ -15,7 +16,8 @@ pub struct DescriptorState {
     pub graphics: Arc<Bindings>,
     /// For dispatches.
     pub compute: Arc<Bindings>,
-    buffer_addresses: [u64; MAX_DESCRIPTOR_BUFFERS],
+    /// The handle and the bytes of each descriptor buffer.
+    buffers: [Option<(u64, SharedSpan)>; MAX_DESCRIPTOR_BUFFERS],
 }
 
 impl DescriptorState {
@@ -58,15 +60,18 @@ impl DescriptorState {
 
     /// Binds descriptor buffers by their device addresses.
     pub fn bind_buffers(&mut self, addresses: &[u64]) {
-        self.buffer_addresses
-            .iter_mut()
-            .zip(addresses)
-            .for_each(|(slot, address)| *slot = *address);
+        for (buffer, &address) in self.buffers.iter_mut().zip(addresses) {
+            *buffer = handle::resolve(address);
+        }
     }
 
     /// The set at an offset into a bound descriptor buffer.
     pub fn set_in_buffer(&self, buffer: u32, offset: u64, layout: &SetLayout) -> BoundSet {
-        let at = |start: &u64| BoundSet::at_address(start.wrapping_add(offset), layout);
-        self.buffer_addresses.get(buffer as usize).map(at).unwrap_or_default()
+        match self.buffers.get(buffer as usize) {
+            Some(Some((bits, bytes))) if handle::is_live(*bits) => {
+                BoundSet::in_buffer(bytes, offset, layout)
+            }
+            _ => BoundSet::default(),
+        }
     }
 }
