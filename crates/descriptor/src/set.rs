@@ -1,7 +1,7 @@
 //! The memory of a descriptor set, and updates of it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering, fence};
 
 use smallvec::SmallVec;
 
@@ -9,6 +9,10 @@ use crate::{Binding, Descriptor, SetLayout};
 
 const WORD: usize = size_of::<u32>();
 const DESCRIPTOR_WORDS: usize = Descriptor::SIZE / WORD;
+
+/// A descriptor starts with this many words of its handle.
+const HANDLE_WORDS: usize = size_of::<u64>() / WORD;
+const _: () = assert!(std::mem::offset_of!(Descriptor, handle) == 0);
 
 /// Where an update begins.
 #[derive(Clone, Copy, Debug)]
@@ -116,11 +120,16 @@ impl DescriptorSet {
         (self.words.as_ptr() as u64, (self.words.len() * WORD) as u32)
     }
 
+    /// A shader may read meanwhile, and must never find the new handle beside the old address.
     fn store(&self, offset: usize, descriptor: &Descriptor) {
+        let Some(words) = self.descriptor_words(offset) else { return };
         let values: &[u32; DESCRIPTOR_WORDS] = bytemuck::cast_ref(descriptor);
-        for (word, &value) in self.descriptor_words(offset).into_iter().flatten().zip(values) {
-            word.store(value, Ordering::Relaxed);
-        }
+        let store = |index: usize| words[index].store(values[index], Ordering::Relaxed);
+        words[..HANDLE_WORDS].iter().for_each(|word| word.store(0, Ordering::Relaxed));
+        fence(Ordering::Release);
+        (HANDLE_WORDS..DESCRIPTOR_WORDS).for_each(store);
+        fence(Ordering::Release);
+        (0..HANDLE_WORDS).for_each(store);
     }
 
     fn descriptor_words(&self, offset: usize) -> Option<&[AtomicU32; DESCRIPTOR_WORDS]> {
