@@ -150,13 +150,14 @@ impl Device {
         Ok(())
     }
 
-    /// Waits until the commands that run now have ended. It does not wait for a queue that is
-    /// blocked, since the calling thread may be the one to unblock it.
-    pub(crate) fn wait_for_running_commands(&self) {
+    /// Waits until the commands that run now have ended, or that `is_needless`. It does not wait
+    /// for a queue that is blocked, since the calling thread may be the one to unblock it.
+    pub(crate) fn wait_for_running_commands(&self, is_needless: impl Fn() -> bool) {
         // Pairs with `Progress::resume`: we see the queue busy, or it sees the caller's changes.
         fence(Ordering::SeqCst);
+        let have_paused = self.watchdog.pause_test();
         // On a lost device, this fails only once all commands have stopped.
-        let _ = self.wait(u64::MAX, self.watchdog.pause_test());
+        let _ = self.wait(u64::MAX, || is_needless() || have_paused());
     }
 
     /// Stops all work and ends all waits. Only the first cause is reported.

@@ -6,6 +6,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use tuff_os::{Mapping, keeps_its_size, memory_file};
 
 use crate::residency::Residency;
@@ -32,8 +33,8 @@ enum Storage {
     /// A block of the process's heap.
     Block(Layout),
     Slot(Pages, Slot),
-    /// A file that other devices and processes may map too.
-    File(Mapping, File),
+    /// A file that other devices and processes may map too. The mapping outlasts its closing.
+    File(Mapping, Mutex<Option<File>>),
     /// The addresses of a sparse resource.
     Sparse(Box<Residency>),
     /// Memory that the application owns.
@@ -96,7 +97,7 @@ impl Allocation {
             return Err(io::Error::other("it is smaller than the allocation"));
         }
         let mapping = Mapping::shared(&file, padded(size)?)?;
-        Ok(Self::new(mapping.start(), size, Storage::File(mapping, file)))
+        Ok(Self::new(mapping.start(), size, Storage::File(mapping, Mutex::new(Some(file)))))
     }
 
     /// The addresses of a sparse resource, which cost nothing until they are written.
@@ -134,17 +135,19 @@ impl Allocation {
         self.is_withdrawn.load(Ordering::SeqCst)
     }
 
-    /// The file that holds it, if it is exportable or imported.
-    pub fn file(&self) -> Option<&File> {
+    /// The file that holds it, if it is exportable or imported, and not [discarded](Self::discard).
+    pub fn file(&self) -> Option<MappedMutexGuard<'_, File>> {
         let Storage::File(_, file) = &self.storage else { return None };
-        Some(file)
+        MutexGuard::try_map(file.lock(), Option::as_mut).ok()
     }
 
-    /// Gives back to the kernel the pages that no other process can see. They stay accessible.
+    /// Closes its file, or gives back the pages that no other process can see. They stay accessible.
     pub fn discard(&self) {
-        if let Storage::Slot(_, slot) = &self.storage {
+        match &self.storage {
             // Pages that the kernel will not take now go when the allocation is dropped.
-            let _ = slot.discard();
+            Storage::Slot(_, slot) => drop(slot.discard()),
+            Storage::File(_, file) => *file.lock() = None,
+            _ => {}
         }
     }
 

@@ -4,12 +4,16 @@
 //! leave nothing behind, so here the last piece of work to end frees at once.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 
 /// It is the process's, as the table of handles is.
 static EPOCHS: Mutex<Epochs> =
     Mutex::new(Epochs { next: 0, running: Vec::new(), retired: VecDeque::new() });
+
+/// The first epoch that cannot have seen anything that was retired. It is read without the lock.
+static FIRST_CLEAN: AtomicU64 = AtomicU64::new(0);
 
 struct Epochs {
     next: u64,
@@ -32,6 +36,12 @@ impl InFlight {
         epochs.next += 1;
         epochs.running.push(epoch);
         Self(epoch)
+    }
+
+    /// Whether something has been retired since it began, which now waits for its end.
+    #[inline]
+    pub fn delays_reclamation(&self) -> bool {
+        self.0 < FIRST_CLEAN.load(Ordering::Relaxed)
     }
 }
 
@@ -56,6 +66,7 @@ pub(crate) fn retire(owner: impl Send + 'static) {
         drop(owner);
     } else {
         let unseen_from = epochs.next;
+        FIRST_CLEAN.store(unseen_from, Ordering::Relaxed);
         epochs.retired.push_back((unseen_from, Box::new(owner)));
     }
 }
@@ -70,6 +81,7 @@ mod tests {
     fn what_is_retired_waits_for_earlier_work_alone() {
         let (owner, earlier) = (Arc::new(()), InFlight::begin());
         retire(Arc::clone(&owner));
+        assert!(earlier.delays_reclamation());
         let _later = InFlight::begin();
         assert_eq!(Arc::strong_count(&owner), 2);
         drop(earlier);

@@ -225,3 +225,26 @@ fn freeing_imported_memory_does_not_wait_for_a_queue_that_waits_for_the_host() {
         assert!(page.0.iter().all(|word| word.load(SeqCst) == 1));
     });
 }
+
+/// A pipeline that spins, and touches nothing else.
+fn spinning(gpu: &Gpu, spin: &Spin<'_>) -> harness::Pipeline {
+    let main = "void main() { do { atomicAdd(turns, 1); } while (stop == 0); }";
+    gpu.compute(&Shader::compute(&(Spin::DECLARATION.to_owned() + main)), &[spin.buffer.storage()])
+}
+
+#[test]
+fn freeing_imported_memory_waits_for_no_command_that_began_after_its_buffer_was_destroyed() {
+    importing().alone().once(|gpu| {
+        let page = Box::new(Page([const { AtomicU32::new(0) }; _]));
+        let (imported, spins) = (import(gpu, &page), [Spin::new(gpu), Spin::new(gpu)]);
+        let pipelines = spins.each_ref().map(|spin| spinning(gpu, spin));
+        let commands = gpu.record(|it| pipelines.iter().for_each(|&one| it.dispatch(one, [1; 3])));
+        let done = submit(gpu, &[], &[commands], &[]);
+        spins[0].let_it_turn();
+        gpu.destroy(imported.handle);
+        spins[0].stop.store(1, SeqCst);
+        unsafe { gpu.device.free_memory(imported.memory, None) };
+        spins[1].stop.store(1, SeqCst);
+        wait(gpu, done, PATIENCE).unwrap();
+    });
+}

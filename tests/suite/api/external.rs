@@ -76,3 +76,18 @@ fn a_signal_on_one_device_releases_a_batch_on_another() {
         assert_eq!(wait(importer, done, PATIENCE), Ok(()));
     });
 }
+
+#[test]
+fn freeing_exportable_memory_closes_its_file_while_a_buffer_is_still_bound() {
+    setup().unvalidated().alone().once(|gpu| unsafe {
+        let open_files = || std::fs::read_dir("/proc/self/fd").unwrap().count();
+        let before = open_files();
+        let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(MEMORY);
+        let memory = allocate(gpu, &mut export).unwrap().memory;
+        let info = vk::BufferCreateInfo::default().size(8);
+        let buffer = gpu.own(gpu.device.create_buffer(&info, None).unwrap());
+        gpu.device.bind_buffer_memory(buffer, memory, 0).unwrap();
+        gpu.destroy(memory);
+        assert_eq!(open_files(), before);
+    });
+}

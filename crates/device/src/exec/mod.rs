@@ -80,6 +80,7 @@ impl<'a> Execution<'a> {
         for command in commands.as_slice() {
             self.device.check()?;
             self.progress.step();
+            self.allow_reclamation();
             if self.device.settings.debug.commands {
                 log!("{:indent$}{command}", "", indent = 2 * (self.depth as usize - 1));
             }
@@ -94,6 +95,17 @@ impl<'a> Execution<'a> {
         Ok(())
     }
 
+    /// Lets go of what has been destroyed during earlier commands. Outside a rendering these are
+    /// complete, and later routines test their handles anew.
+    fn allow_reclamation(&mut self) {
+        let is_in_the_way = self.in_flight.as_ref().is_some_and(InFlight::delays_reclamation);
+        if is_in_the_way && !self.graphics.is_rendering() {
+            self.in_flight = Some(InFlight::begin());
+            // Freeing imported host memory may be waiting for this.
+            self.device.notify();
+        }
+    }
+
     /// Completes all earlier commands, and then blocks the queue until `is_ready`.
     pub(crate) fn wait(&mut self, awaited: Awaited, is_ready: impl Fn() -> bool) -> Result {
         self.finish_drawing()?;
@@ -101,6 +113,7 @@ impl<'a> Execution<'a> {
         // A wait may be long, and no routine is running that could still hold an address.
         self.in_flight = None;
         self.progress.pause();
+        self.device.notify();
         let result = self.progress.blocked(|| self.device.wait_for(awaited, is_ready));
         self.progress.resume();
         self.in_flight = Some(InFlight::begin());

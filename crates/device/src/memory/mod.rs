@@ -8,7 +8,7 @@ mod sparse;
 use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering, fence};
 use std::sync::{Arc, Weak};
 
 use ash::vk;
@@ -51,7 +51,11 @@ impl Object for Memory {
             // The application may unmap its bytes as soon as the call returns, so no owner can help.
             self.allocation.withdraw();
             handles.revoke();
-            device.upgrade().inspect(|device| device.wait_for_running_commands());
+            // Commands reach the bytes only through a resource, a handle or bound state that owns them.
+            let is_unreachable = || Arc::strong_count(&self.allocation) == 1;
+            device.upgrade().inspect(|device| device.wait_for_running_commands(is_unreachable));
+            // Pairs with the other owners' drops.
+            fence(Ordering::Acquire);
         }
         self.allocation.discard();
         self.reservation.release();

@@ -53,6 +53,11 @@ impl GraphicsState {
         Ok(())
     }
 
+    /// Whether a rendering has begun, and so may have deferred draws.
+    pub(crate) fn is_rendering(&self) -> bool {
+        self.rendering.is_some()
+    }
+
     pub(super) fn rendering(&mut self) -> Result<&mut ActiveRendering> {
         self.rendering.as_mut().ok_or_else(no_rendering)
     }
