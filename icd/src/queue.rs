@@ -59,7 +59,7 @@ unsafe fn batch2(info: &vk::SubmitInfo2<'_>) -> Result<Batch> {
     })
 }
 
-unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>) -> Result<Batch> {
+unsafe fn sparse_binds(info: &vk::BindSparseInfo<'_>) -> Result<Vec<SparseBind>> {
     require!(info.image_bind_count == 0, "sparse images can only be bound by bytes");
     let buffers = slice(info.p_buffer_binds, info.buffer_bind_count).iter();
     let buffers = buffers.map(|it| (&it.buffer.object().memory, slice(it.p_binds, it.bind_count)));
@@ -68,12 +68,15 @@ unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>) -> Result<Batch> {
     let binds = buffers
         .chain(images)
         .flat_map(|(resource, binds)| binds.iter().map(|bind| sparse_bind(resource, bind)));
-    let binds = SparseBinds::plan(binds.collect::<Result<_>>()?)?;
+    binds.collect()
+}
+
+unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>, binds: SparseBinds) -> Batch {
     let waits = slice(info.p_wait_semaphores, info.wait_semaphore_count);
     let signals = slice(info.p_signal_semaphores, info.signal_semaphore_count);
     let mut batch = semaphore_batch(info, waits, signals);
     batch.commands.push(Commands::single(Command::BindSparse(binds)));
-    Ok(batch)
+    batch
 }
 
 unsafe fn sparse_bind(resource: &MemoryBinding, bind: &vk::SparseMemoryBind) -> Result<SparseBind> {
@@ -90,20 +93,14 @@ unsafe fn sparse_bind(resource: &MemoryBinding, bind: &vk::SparseMemoryBind) -> 
 }
 
 /// Submits the batches. The last one, or an empty one if there are none, signals the fence.
-unsafe fn submit<I>(
+unsafe fn submit(
     queue: vk::Queue,
-    infos: &[I],
+    mut batches: impl ExactSizeIterator<Item = Result<Batch>>,
     fence: vk::Fence,
-    convert: unsafe fn(&I) -> Result<Batch>,
 ) -> Result {
-    let queue = queue.object();
-    let last = match infos {
-        [] => Batch::default(),
-        [earlier @ .., last] => {
-            earlier.iter().try_for_each(|info| queue.submit(convert(info)?))?;
-            convert(last)?
-        }
-    };
+    let (queue, earlier) = (queue.object(), batches.len().saturating_sub(1));
+    batches.by_ref().take(earlier).try_for_each(|batch| queue.submit(batch?))?;
+    let last = batches.next().transpose()?.unwrap_or_default();
     queue.submit(Batch { fence: fence.optional().map(|fence| fence.signal_point()), ..last })
 }
 
@@ -114,7 +111,7 @@ entry_points!(
         infos: *const vk::SubmitInfo<'_>,
         fence: vk::Fence,
     ) -> Result {
-        submit(queue, slice(infos, count), fence, batch)
+        submit(queue, slice(infos, count).iter().map(|info| batch(info)), fence)
     }
 
     #[from(V1_3, KHR_synchronization2)]
@@ -124,7 +121,7 @@ entry_points!(
         infos: *const vk::SubmitInfo2<'_>,
         fence: vk::Fence,
     ) -> Result {
-        submit(queue, slice(infos, count), fence, batch2)
+        submit(queue, slice(infos, count).iter().map(|info| batch2(info)), fence)
     }
 
     unsafe fn vkQueueBindSparse(
@@ -133,7 +130,11 @@ entry_points!(
         infos: *const vk::BindSparseInfo<'_>,
         fence: vk::Fence,
     ) -> Result {
-        submit(queue, slice(infos, count), fence, sparse_batch)
+        // A refused call must change nothing, so no semaphore is touched until all is planned.
+        let infos = slice(infos, count);
+        let binds = infos.iter().map(|info| sparse_binds(info)).collect::<Result<_>>()?;
+        let planned = infos.iter().zip(SparseBinds::plan(binds)?);
+        submit(queue, planned.map(|(info, binds)| Ok(sparse_batch(info, binds))), fence)
     }
 
     unsafe fn vkQueueWaitIdle(queue: vk::Queue) -> Result {

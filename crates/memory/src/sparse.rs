@@ -127,20 +127,27 @@ pub struct SparseBinds {
 }
 
 impl SparseBinds {
-    /// Checks the binds, and sets their mappings aside.
-    pub fn plan(mut binds: Vec<SparseBind>) -> Result<Self, SparseError> {
-        binds.retain(|bind| bind.size > 0);
-        binds.iter().try_for_each(SparseBind::check)?;
-        let steps = binds.iter().map(SparseBind::plan).collect::<Result<Vec<_>, _>>()?;
+    /// Checks the binds of some batches, and sets their mappings aside: for all, or for none.
+    pub fn plan(mut batches: Vec<Vec<SparseBind>>) -> Result<Vec<Self>, SparseError> {
+        batches.iter_mut().for_each(|binds| binds.retain(|bind| bind.size > 0));
+        let all = || batches.iter().flatten();
+        all().try_for_each(SparseBind::check)?;
+        let steps = all().map(SparseBind::plan).collect::<Result<Vec<_>, _>>()?;
         let taken = MappingQuota::take_sparingly(steps.iter().map(Step::growth).sum());
         let mut taken = taken.inspect_err(|_| steps.iter().rev().for_each(Step::undo))?;
-        let mut released = MappingQuota::default();
-        for step in steps {
-            let quota = &mut step.residency.plan.lock().quota;
-            taken.give(step.growth(), quota);
-            quota.give(step.seams_before.saturating_sub(step.seams_after), &mut released);
+        let mut steps = steps.into_iter();
+        let mut released = Vec::new();
+        for binds in &batches {
+            let mut of_batch = MappingQuota::default();
+            for step in steps.by_ref().take(binds.len()) {
+                let quota = &mut step.residency.plan.lock().quota;
+                taken.give(step.growth(), quota);
+                quota.give(step.seams_before.saturating_sub(step.seams_after), &mut of_batch);
+            }
+            released.push(of_batch);
         }
-        Ok(Self { binds, _released: released })
+        let planned = batches.into_iter().zip(released);
+        Ok(planned.map(|(binds, _released)| Self { binds, _released }).collect())
     }
 
     /// The binds, in their order.

@@ -3,6 +3,8 @@
 use ash::vk::{self, BufferCreateFlags as Flags};
 use harness::{Buffer, Gpu, Setup};
 
+use super::timeline;
+
 const BLOCK: u64 = 64 << 10;
 
 fn mapping_count() -> usize {
@@ -61,6 +63,23 @@ fn binds_that_would_use_up_the_mappings_are_refused_and_change_nothing() {
         let (backing, refusal) = too_many.unwrap();
         assert_eq!(refusal, vk::Result::ERROR_OUT_OF_DEVICE_MEMORY);
         assert!((mapping_count() as u64) < limit / 5 * 4);
+
+        // Nor does a batch run that comes before the refused one in its call.
+        let part = |block| vk::SparseMemoryBind::default().resource_offset(block * BLOCK);
+        let parts = (2..65536).step_by(2).map(|it| part(it).size(BLOCK).memory(backing.memory));
+        let parts = Vec::from_iter(parts);
+        let buffer = vk::SparseBufferMemoryBindInfo::default().buffer(backing.handle);
+        let [few, many] = [[buffer.binds(&parts[..1])], [buffer.binds(&parts)]];
+        let (info, signals) = (vk::BindSparseInfo::default(), [timeline(gpu, 0)]);
+        let mut values = vk::TimelineSemaphoreSubmitInfo::default().signal_semaphore_values(&[1]);
+        let first = info.buffer_binds(&few).signal_semaphores(&signals).push_next(&mut values);
+        unsafe {
+            let infos = [first, info.buffer_binds(&many)];
+            let result = gpu.device.queue_bind_sparse(gpu.queue, &infos, vk::Fence::null());
+            assert_eq!(result, Err(refusal));
+            gpu.device.queue_wait_idle(gpu.queue).unwrap();
+            assert_eq!(gpu.device.get_semaphore_counter_value(signals[0]), Ok(0));
+        }
 
         let fill = |block, word| {
             gpu.submit(|it| unsafe {
