@@ -39,9 +39,13 @@ entry_points!(
     unsafe fn vkResetCommandPool(
         _device: vk::Device,
         pool: vk::CommandPool,
-        _flags: vk::CommandPoolResetFlags,
+        flags: vk::CommandPoolResetFlags,
     ) -> Result {
-        pool.object().0.for_each(CommandBuffer::reset);
+        if flags.contains(vk::CommandPoolResetFlags::RELEASE_RESOURCES) {
+            pool.object().0.for_each(CommandBuffer::release_resources);
+        } else {
+            pool.object().0.for_each(CommandBuffer::reset);
+        }
         Ok(())
     }
 
@@ -95,9 +99,13 @@ entry_points!(
 
     unsafe fn vkResetCommandBuffer(
         command_buffer: vk::CommandBuffer,
-        _flags: vk::CommandBufferResetFlags,
+        flags: vk::CommandBufferResetFlags,
     ) -> Result {
-        command_buffer.object().reset();
+        if flags.contains(vk::CommandBufferResetFlags::RELEASE_RESOURCES) {
+            command_buffer.object().release_resources();
+        } else {
+            command_buffer.object().reset();
+        }
         Ok(())
     }
 

@@ -8,14 +8,32 @@ use parking_lot::Mutex;
 use super::{Command, Commands};
 use crate::{DebugName, Device, Object, Result, invalid};
 
-#[derive(Default)]
 enum State {
-    #[default]
-    Initial,
+    /// With an empty list, which may have the memory of an earlier recording.
+    Initial(Vec<Command>),
     Recording(Vec<Command>),
     /// A recording that has lost commands for want of memory.
     Incomplete,
     Executable(Commands),
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self::Initial(Vec::new())
+    }
+}
+
+impl State {
+    /// Drops the commands and gives their empty list, unless a queue or a primary still has it.
+    fn take_empty_list(&mut self) -> Vec<Command> {
+        let mut commands = match std::mem::take(self) {
+            Self::Initial(commands) | Self::Recording(commands) => commands,
+            Self::Executable(Commands(shared)) => Arc::into_inner(shared).unwrap_or_default(),
+            Self::Incomplete => Vec::new(),
+        };
+        commands.clear();
+        commands
+    }
 }
 
 /// A primary or secondary command buffer.
@@ -38,25 +56,24 @@ impl CommandBuffer {
         Self { device, state: Mutex::default(), name: DebugName::default() }
     }
 
-    /// Drops the recorded commands.
+    /// Drops the recorded commands, and keeps their memory for the next recording.
     pub fn reset(&self) {
-        *self.state.lock() = State::Initial;
+        let mut state = self.state.lock();
+        *state = State::Initial(state.take_empty_list());
+    }
+
+    /// Drops the recorded commands and their memory.
+    pub fn release_resources(&self) {
+        *self.state.lock() = State::default();
     }
 
     /// Starts a new recording.
     pub fn begin(&self) {
         let mut state = self.state.lock();
-        // A buffer that is recorded anew for each frame keeps its memory, unless a queue still has it.
-        let mut commands = match std::mem::take(&mut *state) {
-            State::Executable(Commands(earlier)) => Arc::into_inner(earlier).unwrap_or_default(),
-            _ => Vec::new(),
-        };
-        commands.clear();
-        *state = State::Recording(commands);
+        *state = State::Recording(state.take_empty_list());
     }
 
-    /// Appends a command. If it fails with [`Error::invalid`](crate::Error::invalid), that is
-    /// reported and the next command runs; any other error loses the device.
+    /// Appends a command. If there is no memory for it, [`end`](Self::end) fails.
     pub fn record(&self, command: Command) {
         let mut state = self.state.lock();
         match &mut *state {

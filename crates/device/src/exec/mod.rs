@@ -69,7 +69,8 @@ impl<'a> Execution<'a> {
         }
     }
 
-    /// Runs the contents of a primary or secondary command buffer.
+    /// Runs the contents of a primary or secondary command buffer. A command that fails with
+    /// [`Error::invalid`](crate::Error::invalid) is reported and skipped; other errors end the batch.
     pub fn run(&mut self, commands: &Commands) -> Result {
         let limit = MAX_COMMAND_BUFFER_NESTING;
         require!(self.depth <= limit, "command buffers are nested more than {limit} deep");

@@ -115,8 +115,10 @@ impl Queue {
         let progress = self.device.watchdog.watch();
         let has_news = || !self.is_idle() || self.is_closed.load(Ordering::Acquire);
         while spin_until(has_news) || self.arrivals.sleep(None, has_news) {
-            let Some(batch) = self.pending.lock().pop_front() else { return };
+            let Some(mut batch) = self.pending.lock().pop_front() else { return };
             batch.run(&self.device, &progress);
+            // Whoever sees the signals may record anew, and can then reuse the commands' memory.
+            batch.commands.clear();
             // Under the lock, so that `destroy` finds the queue idle once its signals are seen.
             let _signaling = self.pending.lock();
             batch.signal(&self.device);
