@@ -2,7 +2,7 @@
 
 use ash::ext::debug_utils;
 use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stage};
-use harness::{Commands, Gpu, ImageInfo, Setup, messages};
+use harness::{Commands, Gpu, ImageInfo, Pass, Setup, messages};
 
 fn traced(test: impl FnOnce(&Gpu)) {
     let setup = Setup::new().unvalidated().alone().instance_extension(debug_utils::NAME);
@@ -81,5 +81,22 @@ fn a_render_pass_keeps_its_dependencies() {
         let dependency = "FRAGMENT_SHADER (SHADER_WRITE) in subpass 0 -> COMPUTE_SHADER outside";
         assert_eq!(lines[0], format!("BeginRenderPass; {dependency}"));
         assert_eq!(lines.last().unwrap(), "EndRenderPass");
+    });
+}
+
+#[test]
+fn load_and_store_operations_of_none_access_nothing() {
+    traced(|gpu| {
+        let image = gpu.image(ImageInfo::flat(vk::Format::R8_UNORM, [4, 4]));
+        let mut pass = Pass::new().color(gpu.view(image.whole()));
+        let accesses = |pass: &Pass| {
+            let line = trace(gpu, |it| it.render(pass, || ())).remove(0);
+            ["COLOR_ATTACHMENT_READ", "COLOR_ATTACHMENT_WRITE"].map(|access| line.contains(access))
+        };
+        assert_eq!(accesses(&pass), [true, true]);
+        pass.colors[0].store_op = vk::AttachmentStoreOp::NONE;
+        assert_eq!(accesses(&pass), [true, false]);
+        pass.colors[0].load_op = vk::AttachmentLoadOp::NONE_KHR;
+        assert_eq!(accesses(&pass), [false, false]);
     });
 }

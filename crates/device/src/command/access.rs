@@ -105,12 +105,25 @@ impl Command {
             Self::CopyQueryResults { pool, results, buffer, offset } => {
                 vec![bytes(buffer, *offset, pool.results_size(*results)).by(COPY_WRITE)]
             }
+            Self::Present { swapchain, image, .. } => {
+                swapchain.images().nth(*image as usize).map(presented).into_iter().collect()
+            }
             Self::ExecuteCommands(commands) => {
                 commands.as_slice().iter().flat_map(Self::accesses).collect()
             }
             _ => Vec::new(),
         }
     }
+}
+
+/// The presentation engine has no stage or access type of its own.
+fn presented(image: &Arc<Image>) -> Access<'_> {
+    let range = vk::ImageSubresourceRange::default()
+        .aspect_mask(vk::ImageAspectFlags::COLOR)
+        .level_count(1)
+        .layer_count(1);
+    Resource::Image { image, range, layout: vk::ImageLayout::PRESENT_SRC_KHR }
+        .by(Scope::new(Stage::ALL_COMMANDS, Type::MEMORY_READ))
 }
 
 fn fragment_tests() -> Stage {
@@ -171,7 +184,8 @@ fn attachment_write(aspect: vk::ImageAspectFlags, tests: Stage) -> Scope {
 
 /// "Render Pass Load Operations", and those of stores and of multisample resolves.
 fn attachment(attachment: &RenderingAttachment) -> Accesses<'_> {
-    let RenderingAttachment { view, aspect, load, resolve_view, .. } = attachment;
+    let RenderingAttachment { view, aspect, load, resolve_mode, resolve_view, .. } = attachment;
+    let (load_op, store_op) = attachment.operations;
     let (aspect, color_read) =
         (*aspect, Scope::new(COLOR_WRITE.stages, Type::COLOR_ATTACHMENT_READ));
     let load = match load {
@@ -180,9 +194,16 @@ fn attachment(attachment: &RenderingAttachment) -> Accesses<'_> {
         _ => attachment_write(aspect, Stage::EARLY_FRAGMENT_TESTS),
     };
     let own = Resource::Attachment { view, aspect };
-    let mut accesses =
-        vec![own.by(load), own.by(attachment_write(aspect, Stage::LATE_FRAGMENT_TESTS))];
-    if let Some(view) = resolve_view {
+    let mut accesses = Vec::new();
+    if load_op != vk::AttachmentLoadOp::NONE_KHR {
+        accesses.push(own.by(load));
+    }
+    if store_op != vk::AttachmentStoreOp::NONE {
+        accesses.push(own.by(attachment_write(aspect, Stage::LATE_FRAGMENT_TESTS)));
+    }
+    if let Some(view) = resolve_view
+        && !resolve_mode.is_empty()
+    {
         accesses
             .extend([own.by(color_read), Resource::Attachment { view, aspect }.by(COLOR_WRITE)]);
     }
@@ -218,14 +239,27 @@ impl Transfer {
             | Self::ClearDepthStencilImage { target, range, .. } => {
                 vec![target.subresources(target.image.cleared_range(*range)).by(CLEAR)]
             }
-            Self::CopyMemoryIndirect { copies, .. }
-            | Self::CopyMemoryToImageIndirect { copies, .. } => {
-                let CommandRange { address, size, .. } = *copies;
-                let arguments = Resource::Address { address, size }
-                    .by(Scope::new(COPY_INDIRECT, Type::INDIRECT_COMMAND_READ));
-                vec![arguments, Resource::Reached.by(COPY_READ), Resource::Reached.by(COPY_WRITE)]
+            Self::CopyMemoryIndirect { copies, .. } => {
+                let [arguments, sources] = copies.reads();
+                vec![arguments, sources, Resource::Reached.by(COPY_WRITE)]
+            }
+            Self::CopyMemoryToImageIndirect { copies, target, subresource, .. } => {
+                // The slices of a 3D image are among the arguments, so any may be written.
+                let touched =
+                    Touched { layers: *subresource, z: 0, depth: vk::REMAINING_ARRAY_LAYERS };
+                let [arguments, sources] = copies.reads();
+                vec![arguments, sources, target.touched(touched).by(COPY_WRITE)]
             }
         }
+    }
+}
+
+impl CommandRange {
+    /// The reads of the copies' arguments, and of the sources that those name.
+    fn reads<'a>(&self) -> [Access<'a>; 2] {
+        let arguments = Resource::Address { address: self.address, size: self.size };
+        let scope = Scope::new(COPY_INDIRECT, Type::INDIRECT_COMMAND_READ);
+        [arguments.by(scope), Resource::Reached.by(COPY_READ)]
     }
 }
 

@@ -15,6 +15,8 @@ pub struct RenderingAttachment {
     pub(crate) aspect: Aspects,
     pub(crate) load: Load,
     pub(crate) store: Store,
+    /// The operations as they were given. `NONE` keeps the contents too, but accesses nothing.
+    pub(crate) operations: (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
     /// How its samples are resolved, if they are.
     pub resolve_mode: vk::ResolveModeFlags,
     /// Where they are resolved to.
@@ -50,9 +52,10 @@ impl RenderingAttachment {
     pub fn new(
         view: Arc<ImageView>,
         aspect: Aspects,
-        (load, store): (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
+        operations: (vk::AttachmentLoadOp, vk::AttachmentStoreOp),
         clear_value: ClearValue,
     ) -> Self {
+        let (load, store) = operations;
         let load = match load {
             vk::AttachmentLoadOp::CLEAR => Load::Clear(aspect_value(clear_value, aspect)),
             vk::AttachmentLoadOp::DONT_CARE => Load::DontCare,
@@ -61,7 +64,7 @@ impl RenderingAttachment {
         let is_dropped = store == vk::AttachmentStoreOp::DONT_CARE;
         let store = if is_dropped { Store::DontCare } else { Store::Keep };
         let resolve_mode = vk::ResolveModeFlags::NONE;
-        Self { view, aspect, load, store, resolve_mode, resolve_view: None }
+        Self { view, aspect, load, store, operations, resolve_mode, resolve_view: None }
     }
 
     /// Its view, and the one that it is resolved to.
@@ -78,7 +81,8 @@ impl RenderingInfo {
             // The shader is yet to read the samples.
             source.store = Store::Keep;
             let view = source.resolve_view.take()?;
-            Some(RenderingAttachment { view, load: Load::Keep, ..source.clone() })
+            let operations = (vk::AttachmentLoadOp::LOAD, vk::AttachmentStoreOp::STORE);
+            Some(RenderingAttachment { view, load: Load::Keep, operations, ..source.clone() })
         };
         Self {
             colors: self.colors.iter_mut().map(split).collect(),
