@@ -10,7 +10,7 @@ use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use tuff_os::{Mapping, keeps_its_size, memory_file};
 
 use crate::residency::Residency;
-use crate::slab::{Pages, Slot};
+use crate::slab::{Pages, SlabEntry};
 use crate::{SPARSE_BLOCK_SIZE, Span};
 
 /// Spare bytes after each allocation, so that a vector read of its last bytes stays inside.
@@ -32,7 +32,7 @@ pub struct Allocation {
 enum Storage {
     /// A block of the process's heap.
     Block(Layout),
-    Slot(Pages, Slot),
+    Slab(Pages, SlabEntry),
     /// A file that other devices and processes may map too. The mapping outlasts its closing.
     File(Mapping, Mutex<Option<File>>),
     /// The addresses of a sparse resource.
@@ -79,8 +79,8 @@ impl Allocation {
     }
 
     fn in_slab(pages: Pages, size: u64) -> io::Result<Self> {
-        let slot = Slot::new(pages, padded(size)?)?;
-        Ok(Self::new(slot.start(), size, Storage::Slot(pages, slot)))
+        let entry = SlabEntry::new(pages, padded(size)?)?;
+        Ok(Self::new(entry.start(), size, Storage::Slab(pages, entry)))
     }
 
     /// `size` bytes in a [file](Self::file) of their own.
@@ -145,7 +145,7 @@ impl Allocation {
     pub fn discard(&self) {
         match &self.storage {
             // Pages that the kernel will not take now go when the allocation is dropped.
-            Storage::Slot(_, slot) => drop(slot.discard()),
+            Storage::Slab(_, entry) => drop(entry.discard()),
             Storage::File(_, file) => *file.lock() = None,
             _ => {}
         }
@@ -154,7 +154,7 @@ impl Allocation {
     /// The mapping of its pages and their offset there, if they can be mapped a second time.
     pub(crate) fn as_source(&self) -> Option<(&Mapping, usize)> {
         match &self.storage {
-            Storage::Slot(Pages::Aliasable, slot) => Some(slot.place()),
+            Storage::Slab(Pages::Aliasable, entry) => Some(entry.place()),
             Storage::File(mapping, _) => Some((mapping, 0)),
             _ => None,
         }
@@ -222,7 +222,7 @@ mod tests {
     use super::Allocation;
 
     #[test]
-    fn a_slot_that_is_taken_again_holds_zeros() {
+    fn an_entry_that_is_taken_again_holds_zeros() {
         for allocate in [Allocation::private, Allocation::aliasable] {
             let [kept, freed] = [(); 2].map(|()| allocate(100_000).unwrap());
             kept.span().fill(7);

@@ -13,10 +13,10 @@ use crate::Span;
 /// and address translation than they can waste.
 const HUGE_SIZE: usize = 4 << 20;
 
-/// Each slab of a size has twice the slots of the one before, until it is this large.
+/// Each slab of a size has twice the entries of the one before, until it is this large.
 const MAX_SLAB_SIZE: usize = 256 << 20;
 
-/// A kind of pages, and the size of a slot.
+/// A kind of pages, and the size of an entry.
 type Class = (Pages, usize);
 
 /// The slabs of each class. A slab is unmapped with its last allocation.
@@ -33,36 +33,36 @@ pub(crate) enum Pages {
 #[derive(Debug)]
 struct Slab {
     mapping: Mapping,
-    /// The offsets of the free slots, which hold zeros.
+    /// The offsets of the free entries, which hold zeros.
     free: Mutex<Vec<usize>>,
 }
 
 impl Slab {
-    fn new(pages: Pages, slot_size: usize, slots: usize) -> io::Result<Arc<Self>> {
-        let size = slot_size * slots;
+    fn new(pages: Pages, entry_size: usize, entries: usize) -> io::Result<Arc<Self>> {
+        let size = entry_size * entries;
         let mapping = match pages {
             Pages::Private => Mapping::private(size)?,
             Pages::Aliasable => Mapping::shared(&memory_file(c"tuff", size as u64)?, size)?,
         };
-        let free = (0..slots).rev().map(|slot| slot * slot_size).collect();
+        let free = (0..entries).rev().map(|entry| entry * entry_size).collect();
         Ok(Arc::new(Self { mapping, free: Mutex::new(free) }))
     }
 
-    fn take(self: Arc<Self>, size: usize) -> Option<Slot> {
+    fn take(self: Arc<Self>, size: usize) -> Option<SlabEntry> {
         let offset = self.free.lock().pop()?;
-        Some(Slot { slab: self, offset, size })
+        Some(SlabEntry { slab: self, offset, size })
     }
 }
 
 /// Whole pages of a slab.
 #[derive(Debug)]
-pub(crate) struct Slot {
+pub(crate) struct SlabEntry {
     slab: Arc<Slab>,
     offset: usize,
     size: usize,
 }
 
-impl Slot {
+impl SlabEntry {
     /// At least `size` zero bytes.
     pub fn new(pages: Pages, size: usize) -> io::Result<Self> {
         let full = || io::Error::from(io::ErrorKind::OutOfMemory);
@@ -78,16 +78,16 @@ impl Slot {
         let mut all = SLABS.lock();
         let slabs = all.entry((pages, size)).or_default();
         slabs.retain(|slab| slab.strong_count() > 0);
-        if let Some(slot) = slabs.iter().rev().find_map(|slab| slab.upgrade()?.take(size)) {
-            return Ok(slot);
+        if let Some(entry) = slabs.iter().rev().find_map(|slab| slab.upgrade()?.take(size)) {
+            return Ok(entry);
         }
-        let slots = (2 << slabs.len().min(16)).min(MAX_SLAB_SIZE / size);
-        let slab = Slab::new(pages, size, slots).or_else(|_| Slab::new(pages, size, 1))?;
+        let entries = (2 << slabs.len().min(16)).min(MAX_SLAB_SIZE / size);
+        let slab = Slab::new(pages, size, entries).or_else(|_| Slab::new(pages, size, 1))?;
         slabs.push(Arc::downgrade(&slab));
         slab.take(size).ok_or_else(full)
     }
 
-    /// The slab's mapping, and the slot's offset in it.
+    /// The slab's mapping, and the entry's offset in it.
     pub fn place(&self) -> (&Mapping, usize) {
         (&self.slab.mapping, self.offset)
     }
@@ -102,14 +102,14 @@ impl Slot {
     }
 }
 
-impl Drop for Slot {
+impl Drop for SlabEntry {
     fn drop(&mut self) {
         // Nobody else can come by a slab that is not listed, so it is about to be unmapped.
         if Arc::weak_count(&self.slab) == 0 {
             return;
         }
         if self.discard().is_err() {
-            // SAFETY: the bytes are the slot's own.
+            // SAFETY: the bytes are the entry's own.
             unsafe { Span::new(self.start(), self.size as u64) }.fill(0);
         }
         self.slab.free.lock().push(self.offset);

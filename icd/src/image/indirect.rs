@@ -1,7 +1,7 @@
 //! Copies whose regions are in device memory (VK_KHR_copy_memory_indirect).
 
 use ash::vk;
-use tuff_device::command::{CommandRange, ImageInLayout, Transfer};
+use tuff_device::command::{ImageInLayout, IndirectCopies, Transfer};
 
 use crate::abi::{Handle, entry_points, record, slice};
 
@@ -11,7 +11,7 @@ pub struct MemoryCopies {
     header: vk::BaseInStructure<'static>,
     flags: [u32; 2],
     count: u32,
-    range: CommandRange,
+    range: IndirectCopies,
 }
 
 /// `VkCopyMemoryToImageIndirectInfoKHR`.
@@ -20,7 +20,7 @@ pub struct ImageCopies {
     header: vk::BaseInStructure<'static>,
     flags: u32,
     count: u32,
-    range: CommandRange,
+    range: IndirectCopies,
     image: vk::Image,
     layout: vk::ImageLayout,
     subresources: *const vk::ImageSubresourceLayers,

@@ -7,7 +7,7 @@ use tuff_raster::Load;
 use tuff_transfer::BufferImageCopy;
 
 use super::{
-    BufferRange, Command, CommandRange, DrawKind, ImageInLayout, IndirectDraws, Scope, Transfer,
+    BufferRange, Command, DrawKind, ImageInLayout, IndirectCopies, IndirectDraws, Scope, Transfer,
     TransferRegion,
 };
 use crate::Buffer;
@@ -254,7 +254,7 @@ impl Transfer {
     }
 }
 
-impl CommandRange {
+impl IndirectCopies {
     /// The reads of the copies' arguments, and of the sources that those name.
     fn reads<'a>(&self) -> [Access<'a>; 2] {
         let arguments = Resource::Address { address: self.address, size: self.size };

@@ -16,4 +16,4 @@ pub use barrier::{Barrier, Covered, Dependency, Scope, SubpassDependency};
 pub use buffer::CommandBuffer;
 pub use draw::{BufferRange, DrawKind, IndirectDraws};
 pub use list::{Command, Commands};
-pub use transfer::{CommandRange, ImageInLayout, Transfer, TransferRegion};
+pub use transfer::{ImageInLayout, IndirectCopies, Transfer, TransferRegion};

@@ -35,10 +35,10 @@ pub enum Transfer {
         value: vk::ClearDepthStencilValue,
     },
     /// `vkCmdCopyMemoryIndirectKHR`.
-    CopyMemoryIndirect { copies: CommandRange, count: u32 },
+    CopyMemoryIndirect { copies: IndirectCopies, count: u32 },
     /// One copy of `vkCmdCopyMemoryToImageIndirectKHR`.
     CopyMemoryToImageIndirect {
-        copies: CommandRange,
+        copies: IndirectCopies,
         index: u32,
         target: ImageInLayout,
         subresource: vk::ImageSubresourceLayers,
@@ -63,10 +63,10 @@ pub struct ImageInLayout {
     pub layout: vk::ImageLayout,
 }
 
-/// `VkStridedDeviceAddressRangeKHR`: where the commands are.
+/// `VkStridedDeviceAddressRangeKHR`: where the arguments of indirect copies are.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
-pub struct CommandRange {
+pub struct IndirectCopies {
     /// The device address of the first.
     pub address: u64,
     /// The bytes of all.

@@ -45,9 +45,9 @@ impl Execution<'_> {
                 self.leave_layouts();
             }
             Command::BeginConditionalRendering { buffer, offset, is_inverted } => {
-                self.discarding = (buffer.read::<u32>(*offset)? == 0) != *is_inverted;
+                self.is_condition_false = (buffer.read::<u32>(*offset)? == 0) != *is_inverted;
             }
-            Command::EndConditionalRendering => self.discarding = false,
+            Command::EndConditionalRendering => self.is_condition_false = false,
             Command::BeginTransformFeedback(counters) => self.begin_transform_feedback(counters)?,
             Command::EndTransformFeedback(counters) => self.end_transform_feedback(counters)?,
 

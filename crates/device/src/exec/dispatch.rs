@@ -10,7 +10,7 @@ impl Execution<'_> {
     /// Runs the bound compute pipeline on the workgroups of `grid`.
     pub fn dispatch(&mut self, grid: Grid) -> Result {
         let Grid { base, count } = grid;
-        if self.discarding || count.contains(&0) {
+        if self.is_condition_false || count.contains(&0) {
             return Ok(());
         }
         let fits =

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use tuff_memory::{SharedSpan, handle};
 use tuff_transfer::BufferImageCopy;
 
-use crate::command::{CommandRange, ImageInLayout};
+use crate::command::{ImageInLayout, IndirectCopies};
 use crate::{Device, Result, invalid};
 
 /// `VkCopyMemoryToImageIndirectCommandKHR`.
@@ -22,7 +22,7 @@ struct ImageCommand {
     extent: [u32; 3],
 }
 
-impl CommandRange {
+impl IndirectCopies {
     /// Command `index` of `vkCmdCopyMemoryIndirectKHR`.
     pub(super) fn copy_memory(&self, device: &Device, index: u32) -> Result {
         let [source, target, size] = self.command::<[u64; 3]>(index)?;

@@ -39,8 +39,8 @@ pub(crate) struct Execution<'a> {
     graphics: GraphicsState,
     /// The running totals that queries read.
     counters: Counters,
-    /// Whether conditional rendering discards draws, dispatches and attachment clears just now.
-    discarding: bool,
+    /// Whether conditional rendering skips draws, dispatches and attachment clears just now.
+    is_condition_false: bool,
     pipelines: BoundPipelines,
     pass_layouts: Vec<PassLayouts>,
     queries: Vec<ActiveQuery>,
@@ -58,7 +58,7 @@ impl<'a> Execution<'a> {
             descriptors: DescriptorState::default(),
             graphics: GraphicsState::default(),
             counters: Counters::default(),
-            discarding: false,
+            is_condition_false: false,
             pipelines: BoundPipelines::default(),
             pass_layouts: Vec::new(),
             queries: Vec::new(),

@@ -26,7 +26,7 @@ impl Execution<'_> {
 
     /// Draws. The work may wait until [`Self::finish_drawing`].
     pub fn draw(&mut self, kind: DrawKind, arguments: &DrawArguments) -> Result {
-        if self.discarding || arguments.count == 0 || arguments.instance_count == 0 {
+        if self.is_condition_false || arguments.count == 0 || arguments.instance_count == 0 {
             return Ok(());
         }
         self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::GRAPHICS))?;

@@ -149,7 +149,7 @@ impl Execution<'_> {
         value: ClearValue,
         regions: &[vk::ClearRect],
     ) -> Result {
-        if self.discarding {
+        if self.is_condition_false {
             return Ok(());
         }
         let renderer = &mut self.graphics.rendering()?.renderer;
