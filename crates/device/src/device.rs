@@ -17,13 +17,11 @@ use crate::capability::{Feature, FeatureSet};
 use crate::descriptor::checker;
 use crate::exec::IdleRenderers;
 use crate::memory::Heap;
-use crate::queue::{Awaited, Standstill, Watchdog};
 use crate::sync::{Monitor, SyncFiles};
+use crate::watch::{Activity, Awaited, Standstill, WATCHDOG_PERIOD, Watchdog};
 use crate::{Error, Instance, Interface, Result};
 
-/// How often a sleeping thread looks for commands that never end.
-pub(crate) const WATCHDOG_PERIOD: Duration = Duration::from_millis(100);
-/// How often it looks for signals of other devices and processes, which cannot wake it.
+/// How often a sleeping thread looks for signals of other devices and processes, which cannot wake it.
 const OUTSIDE_PERIOD: Duration = Duration::from_micros(250);
 
 /// From this timeout on, in nanoseconds, the application means to wait for ever.
@@ -50,6 +48,7 @@ pub struct Device {
     /// What `tuff run` is told.
     pub journal: Journal,
     pub(crate) idle_renderers: IdleRenderers,
+    pub(crate) activity: Activity,
     pub(crate) watchdog: Watchdog,
     pub(crate) sync_files: SyncFiles,
     features: FeatureSet,
@@ -82,6 +81,7 @@ impl Device {
             reports: instance.reports.clone(),
             heap: Arc::clone(&instance.heap),
             journal: Journal::for_device(&settings),
+            activity: Activity::default(),
             watchdog: Watchdog::new(settings.timeout),
             sync_files: SyncFiles::default(),
             features,
@@ -142,7 +142,7 @@ impl Device {
         let period = timeout.min(WATCHDOG_PERIOD).as_nanos() as u64;
         let mut standstill = Standstill::default();
         while !self.wait(period, &is_ready)? {
-            if standstill.measure(&self.watchdog, awaited) > timeout {
+            if standstill.measure(&self.activity, &self.watchdog, awaited) > timeout {
                 let seconds = timeout.as_secs_f64();
                 self.lose(format_args!("{awaited} for more than TUFF_TIMEOUT={seconds} seconds"));
             }
@@ -155,7 +155,7 @@ impl Device {
     pub(crate) fn wait_for_running_commands(&self, is_needless: impl Fn() -> bool) {
         // Pairs with `Progress::resume`: we see the queue busy, or it sees the caller's changes.
         fence(Ordering::SeqCst);
-        let have_paused = self.watchdog.pause_test();
+        let have_paused = self.activity.pause_test();
         // On a lost device, this fails only once all commands have stopped.
         let _ = self.wait(u64::MAX, || is_needless() || have_paused());
     }
@@ -189,7 +189,7 @@ impl Device {
     /// It fails if the device is lost, but not before all commands have stopped, since the
     /// application will go on to free what they use.
     pub fn wait(&self, timeout: u64, is_ready: impl Fn() -> bool) -> Result<bool> {
-        let is_over = || if self.is_lost() { self.watchdog.is_quiet() } else { is_ready() };
+        let is_over = || if self.is_lost() { self.activity.is_quiet() } else { is_ready() };
         let mut is_done = if timeout == 0 { is_over() } else { spin_until(is_over) };
         let mut start = None;
         while !is_done {

@@ -11,7 +11,6 @@ pub mod image;
 pub mod wsi;
 
 mod buffer;
-
 mod device;
 mod error;
 mod exec;
@@ -22,9 +21,9 @@ mod pipeline;
 mod query;
 mod queue;
 mod sync;
+mod watch;
 
 pub use buffer::Buffer;
-
 pub use device::Device;
 pub use error::{Error, Result};
 pub use instance::{Instance, Interface};
@@ -37,5 +36,5 @@ pub use pipeline::{
 pub use query::{
     Counters, QueryKind, QueryPool, QueryResults, Statistic, TIME_DOMAINS, calibrated_timestamps,
 };
-pub use queue::{Batch, QUEUE_FAMILIES, Queue};
+pub use queue::{Batch, Present, QUEUE_FAMILIES, Queue};
 pub use sync::{Event, Fence, Import, Permanence, Point, Semaphore, Sharing, SyncHandleType};

@@ -1,8 +1,7 @@
 //! Acquiring and presenting images.
 
 use ash::vk;
-use tuff_device::wsi::Present;
-use tuff_device::{Error, Result};
+use tuff_device::{Error, Present, Result};
 
 use crate::abi::{Chain, Handle, Out, entry_points, slice, slice_mut};
 
@@ -77,7 +76,7 @@ entry_points!(
         let mut overall = Ok(vk::Result::SUCCESS);
         for (index, swapchain) in slice(info.p_swapchains, info.swapchain_count).iter().enumerate()
         {
-            let result = swapchain.object().swapchain.present(queue.object(), part(info, index));
+            let result = queue.object().present(&swapchain.object().swapchain, part(info, index));
             if let Some(place) = codes.get_mut(index) {
                 *place = result.clone().unwrap_or_else(|Error { code, .. }| code);
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Execution, transfer};
 use crate::Result;
 use crate::command::Command;
-use crate::queue::Awaited;
+use crate::watch::Awaited;
 
 impl Execution<'_> {
     pub(super) fn execute(&mut self, command: &Command) -> Result {

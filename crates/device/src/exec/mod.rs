@@ -26,7 +26,7 @@ use self::stopwatch::{Lap, TRANSFERS};
 use crate::capability::limits::MAX_COMMAND_BUFFER_NESTING;
 use crate::command::Commands;
 use crate::image::PassLayouts;
-use crate::queue::{Awaited, Progress};
+use crate::watch::{Awaited, Progress};
 use crate::{Counters, Device, Result, require};
 
 /// The state of one batch of command buffers, secondary ones included.

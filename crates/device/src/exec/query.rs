@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::Execution;
 use crate::query::Values;
-use crate::queue::Awaited;
+use crate::watch::Awaited;
 use crate::{Buffer, QueryKind, QueryPool, QueryResults, Result, invalid};
 
 /// A query that has begun, with the totals of that moment.

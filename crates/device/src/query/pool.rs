@@ -7,7 +7,7 @@ use ash::vk;
 use smallvec::{SmallVec, smallvec};
 use tuff_memory::Span;
 
-use crate::queue::Awaited;
+use crate::watch::Awaited;
 use crate::{Counters, Device, Object, Result, invalid};
 
 pub(crate) type Values = SmallVec<[u64; 12]>;

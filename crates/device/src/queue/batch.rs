@@ -6,9 +6,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use tuff_host::{describe_panic, log};
 
-use super::Progress;
 use crate::command::Commands;
 use crate::exec::Execution;
+use crate::watch::Progress;
 use crate::{Device, Point, Result};
 
 /// What a queue runs as a unit, in the order of these members.

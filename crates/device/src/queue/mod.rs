@@ -1,8 +1,7 @@
 //! Queues. Each has a thread, started by its first submission, that runs batches in order.
 
 mod batch;
-mod standstill;
-mod watchdog;
+mod present;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -14,8 +13,7 @@ use parking_lot::Mutex;
 use tuff_os::{spawn_thread, spin_until};
 
 pub use batch::Batch;
-pub(crate) use standstill::{Awaited, Standstill};
-pub(crate) use watchdog::{Progress, Watchdog};
+pub use present::Present;
 
 use crate::sync::Monitor;
 use crate::{Device, Error, Object, Result};
@@ -112,7 +110,8 @@ impl Queue {
     }
 
     fn serve(&self) {
-        let progress = self.device.watchdog.watch();
+        let progress = self.device.activity.add_queue();
+        self.device.watchdog.watch(&progress);
         let has_news = || !self.is_idle() || self.is_closed.load(Ordering::Acquire);
         while spin_until(has_news) || self.arrivals.sleep(None, has_news) {
             let Some(mut batch) = self.pending.lock().pop_front() else { return };

@@ -8,7 +8,6 @@ use ash::vk;
 use tuff_memory::Allocation;
 use tuff_os::is_readable;
 
-use super::SyncFiles;
 use crate::memory::export;
 use crate::{Device, Error, Result, invalid};
 
@@ -153,24 +152,6 @@ impl Payloads {
             Permanence::Permanent => *self = Self { permanent: payload, temporary: None },
         }
         Ok(())
-    }
-
-    /// A new sync file descriptor for the moment at which the current payload reaches `value`, or
-    /// none if that is past. The signal moves to the descriptor, and the payload stays unsignaled.
-    pub fn export_signal(&mut self, device: &Arc<Device>, value: u64) -> Result<Option<OwnedFd>> {
-        let point = Point { payload: Arc::clone(self.current()), value };
-        let descriptor = match &**self.current() {
-            _ if point.is_reached() => None,
-            Payload::SyncFile(_, file) => {
-                Some(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?)
-            }
-            _ => Some(SyncFiles::export(device, point)?),
-        };
-        // The queue keeps the old payload, so the pending signal and later ones cannot mix.
-        if self.temporary.take().is_none() && !matches!(*self.permanent, Payload::Shared(_)) {
-            self.permanent = Arc::new(Payload::Private(Counters::default()));
-        }
-        Ok(descriptor)
     }
 
     /// A new opaque descriptor for the current payload.

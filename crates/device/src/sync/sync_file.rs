@@ -16,7 +16,8 @@ use parking_lot::Mutex;
 use tuff_os::{event_file, spawn_thread};
 
 use super::Monitor;
-use crate::device::WATCHDOG_PERIOD;
+use super::payload::{Counters, Payload, Payloads};
+use crate::watch::WATCHDOG_PERIOD;
 use crate::{Device, Error, Point, Result};
 
 /// Our end of an exported descriptor, which becomes ready when this is dropped.
@@ -44,7 +45,7 @@ pub struct SyncFiles {
 
 impl SyncFiles {
     /// A new descriptor that becomes ready when `point` is reached.
-    pub(super) fn export(device: &Arc<Device>, point: Point) -> Result<OwnedFd> {
+    fn export(device: &Arc<Device>, point: Point) -> Result<OwnedFd> {
         Self::start_sentry(device)?;
         let exported = event_file().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?;
         let file = exported.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into();
@@ -93,5 +94,25 @@ impl SyncFiles {
                 self.pending.lock().clear();
             }
         }
+    }
+}
+
+impl Payloads {
+    /// A new sync file descriptor for the moment at which the current payload reaches `value`, or
+    /// none if that is past. The signal moves to the descriptor, and the payload stays unsignaled.
+    pub fn export_signal(&mut self, device: &Arc<Device>, value: u64) -> Result<Option<OwnedFd>> {
+        let point = Point { payload: Arc::clone(self.current()), value };
+        let descriptor = match &**self.current() {
+            _ if point.is_reached() => None,
+            Payload::SyncFile(_, file) => {
+                Some(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?)
+            }
+            _ => Some(SyncFiles::export(device, point)?),
+        };
+        // The queue keeps the old payload, so the pending signal and later ones cannot mix.
+        if self.temporary.take().is_none() && !matches!(*self.permanent, Payload::Shared(_)) {
+            self.permanent = Arc::new(Payload::Private(Counters::default()));
+        }
+        Ok(descriptor)
     }
 }

@@ -5,7 +5,7 @@ mod surface;
 mod swapchain;
 
 pub use surface::{FORMATS, PRESENT_MODES, Surface};
-pub use swapchain::{Present, Swapchain, SwapchainInfo};
+pub use swapchain::{Swapchain, SwapchainInfo};
 
 use ash::vk;
 

@@ -5,15 +5,13 @@ use std::sync::Arc;
 
 use ash::vk;
 use parking_lot::Mutex;
-use smallvec::smallvec;
 use tuff_image::ImageInfo;
 use tuff_wsi::{ChannelOrder, Frame, Pacing, Scaling, Screen};
 
 use super::surface::MAX_IMAGES;
 use super::{FORMATS, Surface, recorder};
-use crate::command::{Command, Commands};
 use crate::image::{Image, ImageOptions};
-use crate::{Batch, Device, Memory, Point, Queue, Result, Semaphore, Sharing, invalid, require};
+use crate::{Device, Memory, Point, Result, invalid, require};
 
 /// How many nanoseconds a swapchain's destruction waits for a queue that may be stuck.
 const CLOSING_TIMEOUT: u64 = 10_000_000_000;
@@ -58,20 +56,6 @@ struct State {
     failure: Option<vk::Result>,
     /// The end of the latest present.
     latest: Option<Point>,
-}
-
-/// One swapchain's part of `VkPresentInfoKHR`.
-pub struct Present {
-    /// The index of the image.
-    pub image: u32,
-    /// The semaphores to wait for.
-    pub waits: Vec<Point>,
-    /// The present mode from now on.
-    pub mode: Option<vk::PresentModeKHR>,
-    /// The present ID, or 0.
-    pub id: u64,
-    /// The fence to signal once the image has been shown.
-    pub fence: Option<Point>,
 }
 
 impl Swapchain {
@@ -163,23 +147,16 @@ impl Swapchain {
         self.take_back(index).map(|()| self.state.lock().free.push_back(index))
     }
 
-    fn take_back(&self, index: u32) -> Result {
+    /// Takes an acquired image from the application.
+    pub(crate) fn take_back(&self, index: u32) -> Result {
         let (mut state, bit) = (self.state.lock(), 1u64.checked_shl(index).unwrap_or(0));
         require!(state.acquired & bit != 0, "swapchain image {index} is not acquired");
         state.acquired &= !bit;
         Ok(())
     }
 
-    /// Has `queue` show an image after its earlier work, and returns the [status](Self::status).
-    pub fn present(self: &Arc<Self>, queue: &Arc<Queue>, present: Present) -> Result<vk::Result> {
-        let Present { image, waits, mode, id, fence } = present;
-        self.take_back(image)?;
-        let swapchain = Arc::clone(self);
-        let show = Commands::single(Command::Present { swapchain, image, mode, id });
-        let end = Semaphore::new(&self.device, vk::SemaphoreType::BINARY, 0, Sharing::Private)?;
-        let end = end.signal_point(0);
-        let (commands, signals) = (smallvec![show], smallvec![end.clone()]);
-        queue.submit(Batch { waits: waits.into(), commands, signals, fence })?;
+    /// Notes the `end` of a present that has been queued, and returns the [status](Self::status).
+    pub(crate) fn note_present(&self, end: Point) -> Result<vk::Result> {
         self.state.lock().latest = Some(end);
         if self.surface.presents_in_call() {
             self.finish(u64::MAX)?;

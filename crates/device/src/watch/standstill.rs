@@ -6,7 +6,7 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use super::Watchdog;
+use super::{Activity, Watchdog};
 
 /// A wait that only a mistake can make endless.
 #[derive(Clone, Copy, Debug)]
@@ -37,19 +37,24 @@ pub struct Standstill(Option<(u64, Instant)>);
 
 impl Standstill {
     /// For how long no command has run, and nothing else has promised to end the wait.
-    pub fn measure(&mut self, watchdog: &Watchdog, awaited: Awaited) -> Duration {
+    pub fn measure(
+        &mut self,
+        activity: &Activity,
+        watchdog: &Watchdog,
+        awaited: Awaited,
+    ) -> Duration {
         let has_hope = match awaited {
             // The query may be in a batch that has yet to get its semaphore.
-            Awaited::QueriesOnHost => watchdog.has_blocked_queue(),
+            Awaited::QueriesOnHost => activity.has_blocked_queue(),
             Awaited::QueriesOnQueue => false,
             // The application may set the event, unless it waits for ever itself.
             Awaited::Events => !watchdog.has_endless_wait(),
         };
-        if has_hope || !watchdog.is_quiet() {
+        if has_hope || !activity.is_quiet() {
             self.0 = None;
             return Duration::ZERO;
         }
-        let steps = watchdog.steps();
+        let steps = activity.steps();
         self.0.take_if(|(earlier, _)| *earlier != steps);
         self.0.get_or_insert_with(|| (steps, Instant::now())).1.elapsed()
     }
