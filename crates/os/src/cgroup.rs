@@ -1,6 +1,7 @@
 //! The memory limits of the process's control groups, of either version.
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// What a version of control groups calls things.
@@ -59,18 +60,20 @@ impl MemoryLimit {
             for Mount { top, place } in version.mounts(&mounts) {
                 let Ok(below) = group.strip_prefix(top) else { continue };
                 let place = root.join(place.trim_start_matches('/'));
-                let folders = below.ancestors().map(|ancestor| place.join(ancestor));
-                limits.extend(folders.filter_map(|folder| Self::of(folder, version)));
+                let limit =
+                    |group: &Path| Self::of(place.join(group), version, group.parent().is_none());
+                limits.extend(below.ancestors().filter_map(limit));
             }
         }
         limits
     }
 
-    fn of(folder: PathBuf, version: &'static Version) -> Option<Self> {
-        let own = number(&folder.join(version.limit));
-        // Version 1 also tells of the groups above, which a container cannot see.
-        let inherited = statistics(&folder, &["hierarchical_memory_limit"]).pop();
-        Some(Self { size: own.into_iter().chain(inherited).min()?, folder, version })
+    fn of(folder: PathBuf, version: &'static Version, is_top: bool) -> Option<Self> {
+        let own = number(&folder.join(version.limit))?;
+        // Version 1 also tells of the groups above the top one, which a container cannot see. The
+        // kernel is slow to gather statistics, so the others are not asked.
+        let above = is_top.then(|| statistics(&folder, &["hierarchical_memory_limit"]));
+        Some(Self { size: above.into_iter().flatten().fold(own, u64::min), folder, version })
     }
 
     /// The bytes that the group can still take.
@@ -121,7 +124,10 @@ impl Version {
 
 /// A file that cannot be read counts as empty.
 fn read(path: &Path) -> String {
-    String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
+    // These files claim to be empty, so without room the reads would start tiny.
+    let mut bytes = Vec::with_capacity(4096);
+    let _ = fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes));
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 fn number(path: &Path) -> Option<u64> {
