@@ -89,7 +89,7 @@ fn formula(function: Glsl) -> Option<(Domain, Formula)> {
         Glsl::SMin => (Signed, Binary(|x, y| x.min_signed(y))),
         Glsl::SMax => (Signed, Binary(|x, y| x.max_signed(y))),
         Glsl::SClamp => (Signed, Ternary(|x, low, high| x.clamp_signed(low, high))),
-        Glsl::FMix => (Floats, Ternary(|x, y, a| x * (1.0 - a) + y * a)),
+        Glsl::FMix => (Floats, Ternary(|x, y, a| y.mul_add(a, x * (1.0 - a)))),
         Glsl::Step => (ExactFloats, Binary(|edge, x| x.lt(edge).select(x.like(0.0), 1.0))),
         Glsl::SmoothStep => (Floats, Ternary(smooth_step)),
         _ => return None,
