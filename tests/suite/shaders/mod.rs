@@ -2,8 +2,8 @@
 
 mod arithmetic;
 mod bad_input;
-mod calls;
 mod control_flow;
+mod costly;
 mod float_controls;
 mod intuition;
 mod memory;

@@ -1,4 +1,4 @@
-//! Calls that are not inlined, and those that nest deeply.
+//! Shaders that are costly to compile: with many calls, deep nesting or sheer size.
 
 use std::thread;
 
@@ -53,6 +53,24 @@ fn calls_without_end_lose_the_device() {
         let pipeline = gpu.compute(&shader, &[gpu.zeroed_buffer(1024).storage()]);
         let (result, _) = messages(|| gpu.try_submit(|it| it.dispatch(pipeline, [1; 3])));
         assert_eq!(result, Err(vk::Result::ERROR_DEVICE_LOST));
+    });
+}
+
+#[test]
+fn the_timeout_ends_compiling() {
+    let shader = program(
+        "struct Large { uint words[50000]; };
+        layout(binding = 1) buffer Copies { Large from, to; };
+        uint test(uint i) { Large copy = from; copy.words[i] = 5; to = copy; return i; }",
+    );
+    let setup = Setup::new().alone().unvalidated().setting("TUFF_DEBUG", "ir");
+    setup.setting("TUFF_TIMEOUT", 0.01).once(|gpu| {
+        let buffer = gpu.zeroed_buffer(400_000).storage();
+        let pipeline = gpu.compute(&shader, &[buffer.clone(), buffer]);
+        let (result, lines) = messages(|| gpu.try_submit(|it| it.dispatch(pipeline, [1; 3])));
+        assert_eq!(result, Err(vk::Result::ERROR_DEVICE_LOST));
+        // A routine that was finished would have been printed.
+        assert!(matches!(&lines[..], [line] if line.contains("TUFF_TIMEOUT")), "{lines:?}");
     });
 }
 
