@@ -10,7 +10,8 @@ use tuff_spirv::{Module, Shader};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let words: Vec<_> = bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
     let Ok(module) = Module::new(&words) else { return };
-    for stage in [Vertex, TessellationControl, TessellationEvaluation, Geometry, Fragment, Compute] {
+    let stages = [Vertex, TessellationControl, TessellationEvaluation, Geometry, Fragment, Compute];
+    for stage in stages {
         drop(Shader::new(&module, stage, "main", &[]));
     }
 });
