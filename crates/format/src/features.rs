@@ -41,7 +41,15 @@ impl Format {
             (self.channel_bits() < 64 || self.has_atomics(), Features::UNIFORM_TEXEL_BUFFER),
             (self.is_storable(), Features::STORAGE_TEXEL_BUFFER | without_format()),
             (self.has_atomics(), Features::STORAGE_TEXEL_BUFFER_ATOMIC),
+            (self.holds_positions(), Features::ACCELERATION_STRUCTURE_VERTEX_BUFFER_KHR),
         ])
+    }
+
+    /// Whether the vertices of an acceleration structure may have the format.
+    pub fn holds_positions(&self) -> bool {
+        let is_real = matches!(self.numeric, Numeric::Unorm | Numeric::Snorm | Numeric::Sfloat);
+        let has_plane = self.channels()[1].is_some_and(|y| (8..=32).contains(&y.bits));
+        self.is_plain_color() && !self.needs_conversion() && is_real && has_plane
     }
 
     fn color_features(&self) -> Features {

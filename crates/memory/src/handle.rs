@@ -269,6 +269,7 @@ pub struct Target {
 }
 
 /// Where a device address leads, unless it is wild. This takes no lock.
+#[inline]
 pub fn look_up(address: u64) -> Option<Target> {
     let index = address >> OFFSET_BITS;
     let offset = address - (index << OFFSET_BITS);

@@ -8,6 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 
+use crate::Span;
+use crate::handle::look_up;
+
 /// It is the process's, as the table of handles is.
 static EPOCHS: Mutex<Epochs> =
     Mutex::new(Epochs { next: 0, running: Vec::new(), retired: VecDeque::new() });
@@ -36,6 +39,15 @@ impl InFlight {
         epochs.next += 1;
         epochs.running.push(epoch);
         Self(epoch)
+    }
+
+    /// The bytes from a device address to the end of its buffer, unless the address is wild.
+    #[inline]
+    pub fn reach(&self, address: u64) -> Option<Span<'_>> {
+        let target = look_up(address)?;
+        let start = std::ptr::with_exposed_provenance_mut(target.address as usize);
+        // SAFETY: the handle was live after this work began, so its bytes outlast the work.
+        Some(unsafe { Span::new(start, target.size) })
     }
 
     /// Whether something has been retired since it began, which now waits for its end.

@@ -46,6 +46,13 @@ impl Workers {
         });
     }
 
+    /// The results of `work` on each item, in their order. Items are shared as by [`Self::for_each`].
+    pub fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+        let results: Vec<_> = items.iter().map(|_| Mutex::new(None)).collect();
+        self.for_each(items.len(), |index, _| *results[index].lock() = Some(work(&items[index])));
+        results.into_iter().filter_map(Mutex::into_inner).collect()
+    }
+
     /// Calls `work(range, worker)` for ranges that together cover `0..count`.
     ///
     /// Each range but the last is a multiple of `grain` long, and they shrink as the end nears so
