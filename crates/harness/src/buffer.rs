@@ -47,6 +47,13 @@ impl Gpu {
         if self.has(ash::ext::descriptor_buffer::NAME) {
             usage |= Usage::RESOURCE_DESCRIPTOR_BUFFER_EXT;
         }
+        if self.has(ash::khr::acceleration_structure::NAME) {
+            usage |= Usage::ACCELERATION_STRUCTURE_STORAGE_KHR;
+            usage |= Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR;
+        }
+        if self.has(ash::khr::ray_tracing_pipeline::NAME) {
+            usage |= Usage::SHADER_BINDING_TABLE_KHR;
+        }
         let info = vk::BufferCreateInfo::default().size(size as u64).usage(usage);
         let handle = self.own(unsafe { self.device.create_buffer(&info, None) }.unwrap());
         let memory = self.memory(unsafe { self.device.get_buffer_memory_requirements(handle) });

@@ -15,6 +15,32 @@ pub struct Binding {
     pub buffers: Vec<vk::DescriptorBufferInfo>,
     /// The elements, if they are texel buffers.
     pub texels: Vec<vk::BufferView>,
+    structures: Structures,
+}
+
+/// The elements, if they are acceleration structures, with the link that chains them to a write.
+#[derive(Debug, Default)]
+struct Structures {
+    handles: Vec<vk::AccelerationStructureKHR>,
+    /// Points into `handles`, which never changes.
+    link: vk::WriteDescriptorSetAccelerationStructureKHR<'static>,
+}
+
+impl Structures {
+    fn new(handles: Vec<vk::AccelerationStructureKHR>) -> Self {
+        let link = vk::WriteDescriptorSetAccelerationStructureKHR {
+            acceleration_structure_count: handles.len() as u32,
+            p_acceleration_structures: handles.as_ptr(),
+            ..Default::default()
+        };
+        Self { handles, link }
+    }
+}
+
+impl Clone for Structures {
+    fn clone(&self) -> Self {
+        Self::new(self.handles.clone())
+    }
 }
 
 impl Binding {
@@ -41,6 +67,12 @@ impl Binding {
         Self { kind, texels: vec![view], ..Self::default() }
     }
 
+    /// A top-level acceleration structure.
+    pub fn structure(handle: vk::AccelerationStructureKHR) -> Self {
+        let structures = Structures::new(vec![handle]);
+        Self { kind: Type::ACCELERATION_STRUCTURE_KHR, structures, ..Self::default() }
+    }
+
     /// An array of descriptors of one type.
     pub fn array(elements: impl IntoIterator<Item = Self>) -> Self {
         elements.into_iter().fold(Self::default(), |array, element| Self {
@@ -48,6 +80,9 @@ impl Binding {
             images: [array.images, element.images].concat(),
             buffers: [array.buffers, element.buffers].concat(),
             texels: [array.texels, element.texels].concat(),
+            structures: Structures::new(
+                [array.structures.handles, element.structures.handles].concat(),
+            ),
         })
     }
 
@@ -60,7 +95,10 @@ impl Binding {
     /// The write that stores these descriptors.
     pub fn write(&self, set: vk::DescriptorSet, binding: u32) -> vk::WriteDescriptorSet<'_> {
         let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding);
-        let write = write.image_info(&self.images).buffer_info(&self.buffers);
+        let mut write = write.image_info(&self.images).buffer_info(&self.buffers);
+        if self.kind == Type::ACCELERATION_STRUCTURE_KHR {
+            write.p_next = std::ptr::from_ref(&self.structures.link).cast();
+        }
         write
             .texel_buffer_view(&self.texels)
             .descriptor_type(self.kind)
@@ -78,7 +116,8 @@ impl Binding {
     }
 
     fn count(&self) -> u32 {
-        (self.images.len() + self.buffers.len() + self.texels.len()) as u32
+        let Self { images, buffers, texels, structures, .. } = self;
+        (images.len() + buffers.len() + texels.len() + structures.handles.len()) as u32
     }
 }
 

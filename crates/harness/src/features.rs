@@ -40,10 +40,16 @@ const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
     ext::transform_feedback => PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT,
     ext::vertex_attribute_divisor => PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_FEATURES_EXT,
     ext::vertex_input_dynamic_state => PHYSICAL_DEVICE_VERTEX_INPUT_DYNAMIC_STATE_FEATURES_EXT,
+    khr::acceleration_structure => PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR,
+    khr::deferred_host_operations,
     khr::maintenance5 => PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES_KHR,
     khr::maintenance6 => PHYSICAL_DEVICE_MAINTENANCE_6_FEATURES_KHR,
     khr::pipeline_library,
     khr::push_descriptor,
+    khr::ray_query => PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR,
+    khr::ray_tracing_maintenance1 => PHYSICAL_DEVICE_RAY_TRACING_MAINTENANCE_1_FEATURES_KHR,
+    khr::ray_tracing_pipeline => PHYSICAL_DEVICE_RAY_TRACING_PIPELINE_FEATURES_KHR,
+    khr::ray_tracing_position_fetch => PHYSICAL_DEVICE_RAY_TRACING_POSITION_FETCH_FEATURES_KHR,
 };
 
 /// Extensions with features that are enabled only if a test [asks](Setup::extension) for them.

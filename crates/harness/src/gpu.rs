@@ -5,6 +5,7 @@ use std::ffi::CStr;
 use std::sync::LazyLock;
 
 use ash::ext::debug_utils;
+use ash::khr::{acceleration_structure, ray_tracing_pipeline};
 use ash::vk::{self, Handle};
 
 use crate::setup::lock_loader;
@@ -21,6 +22,10 @@ pub struct Gpu {
     pub physical: vk::PhysicalDevice,
     /// The device.
     pub device: ash::Device,
+    /// Its commands for acceleration structures, which panic if it has none.
+    pub structures: acceleration_structure::Device,
+    /// Its commands for ray tracing pipelines, likewise.
+    pub rays: ray_tracing_pipeline::Device,
     /// The queue.
     pub queue: vk::Queue,
     pub(crate) command_pool: vk::CommandPool,
@@ -58,6 +63,8 @@ impl Gpu {
         Self {
             queue: unsafe { device.get_device_queue(0, 0) },
             command_pool: unsafe { device.create_command_pool(&pool, None) }.unwrap(),
+            structures: acceleration_structure::Device::new(&instance, &device),
+            rays: ray_tracing_pipeline::Device::new(&instance, &device),
             objects: RefCell::default(),
             entry,
             instance,
@@ -99,7 +106,7 @@ impl Gpu {
 
     /// Destroys one of the owned objects, which are counted from the oldest.
     pub fn destroy_nth(&self, index: usize) {
-        destroy(&self.device, self.objects.borrow_mut().remove(index));
+        destroy(self, self.objects.borrow_mut().remove(index));
     }
 
     /// Runs `action`, then destroys the objects that it made.
@@ -112,7 +119,7 @@ impl Gpu {
 
     fn destroy_from(&self, first: usize) {
         let mut objects = self.objects.borrow_mut();
-        objects.drain(first..).rev().for_each(|object| destroy(&self.device, object));
+        objects.drain(first..).rev().for_each(|object| destroy(self, object));
     }
 
     /// Allocates host-visible, coherent memory.
@@ -173,11 +180,14 @@ fn create_instance(entry: &ash::Entry, setup: &Setup) -> ash::Instance {
     unsafe { entry.create_instance(&info, None) }.expect("vkCreateInstance")
 }
 
-fn destroy(device: &ash::Device, (kind, raw): (vk::ObjectType, u64)) {
+fn destroy(Gpu { device, structures, .. }: &Gpu, (kind, raw): (vk::ObjectType, u64)) {
     macro_rules! destructors {
         ($($kind:ident => $destroy:ident,)*) => {
             match kind {
                 $(vk::ObjectType::$kind => unsafe { device.$destroy(Handle::from_raw(raw), None) },)*
+                vk::ObjectType::ACCELERATION_STRUCTURE_KHR => unsafe {
+                    structures.destroy_acceleration_structure(Handle::from_raw(raw), None)
+                },
                 _ => panic!("cannot own a {kind:?}"),
             }
         };

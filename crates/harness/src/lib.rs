@@ -1,4 +1,4 @@
-//! A small Vulkan client for the tests, the benchmarks and the example. It goes through the real
+//! A small Vulkan client for the tests, the benchmarks and the examples. It goes through the real
 //! loader, and so works on any driver.
 //!
 //! ```text
@@ -29,6 +29,7 @@ mod messages;
 mod pass;
 mod pipeline;
 mod random;
+mod rays;
 mod setup;
 mod shader;
 mod validation;
@@ -46,6 +47,10 @@ pub use messages::messages;
 pub use pass::Pass;
 pub use pipeline::Pipeline;
 pub use random::Random;
+pub use rays::{
+    BindingTable, Build, BuildInfo, Geometry, HitGroup, Instance, RayPipeline, RayPipelineInfo,
+    Structure,
+};
 pub use setup::{Setup, each_engine, has_avx2};
 pub use shader::Shader;
 pub use view::{View, ViewInfo};

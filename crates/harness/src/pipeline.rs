@@ -10,7 +10,7 @@ use crate::{Binding, Descriptors, Gpu, Shader};
 pub struct Pipeline {
     /// The handle.
     pub handle: vk::Pipeline,
-    /// Compute or graphics.
+    /// Compute, graphics or ray tracing.
     pub bind_point: vk::PipelineBindPoint,
     /// Its layout and descriptor set.
     pub descriptors: Descriptors,

@@ -1,6 +1,6 @@
 //! Shaders, compiled when they are first used by `glslangValidator` or `spirv-as`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{self, Command};
 use std::{fs, thread};
 
@@ -8,13 +8,19 @@ use ash::vk::{self, ShaderStageFlags as Stage};
 
 use crate::driver::cached;
 
-const STAGES: [(Stage, &str); 6] = [
+const STAGES: [(Stage, &str); 12] = [
     (Stage::VERTEX, "vert"),
     (Stage::TESSELLATION_CONTROL, "tesc"),
     (Stage::TESSELLATION_EVALUATION, "tese"),
     (Stage::GEOMETRY, "geom"),
     (Stage::FRAGMENT, "frag"),
     (Stage::COMPUTE, "comp"),
+    (Stage::RAYGEN_KHR, "rgen"),
+    (Stage::INTERSECTION_KHR, "rint"),
+    (Stage::ANY_HIT_KHR, "rahit"),
+    (Stage::CLOSEST_HIT_KHR, "rchit"),
+    (Stage::MISS_KHR, "rmiss"),
+    (Stage::CALLABLE_KHR, "rcall"),
 ];
 
 /// SPIR-V for one stage, whose entry point is `main`.
@@ -29,12 +35,27 @@ pub struct Shader {
 }
 
 impl Shader {
-    /// Compiles GLSL. A source without a `#version` line gets version 460.
+    /// Compiles GLSL. A source without a `#version` line gets version 460, and in a ray tracing
+    /// stage also `GL_EXT_ray_tracing`.
     pub fn glsl(stage: Stage, source: &str) -> Self {
         let (_, extension) = STAGES.iter().find(|(known, _)| *known == stage).expect("one stage");
-        let version = if source.contains("#version") { "" } else { "#version 460\n#line 1\n" };
+        let version = match source.contains("#version") {
+            true => "",
+            false if (Stage::ALL_GRAPHICS | Stage::COMPUTE).contains(stage) => {
+                "#version 460\n#line 1\n"
+            }
+            false => "#version 460\n#extension GL_EXT_ray_tracing : require\n#line 1\n",
+        };
         let command = ["glslangValidator", "--target-env", "vulkan1.2"];
         Self::compile(stage, &command, &format!("{version}{source}"), extension)
+    }
+
+    /// Compiles a GLSL file, whose extension names the stage. It may `#include "other files"`.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        let known =
+            STAGES.iter().find(|(_, known)| path.extension().is_some_and(|it| it == *known));
+        Self::glsl(known.expect("a stage's extension").0, &with_includes(path, &mut Vec::new()))
     }
 
     /// Compiles a GLSL compute shader.
@@ -70,6 +91,21 @@ impl Shader {
         let entry = |id| vk::SpecializationMapEntry { constant_id: id, offset: 4 * id, size: 4 };
         (0..self.constants.len() as u32).map(entry).collect()
     }
+}
+
+/// A file's text, with each file that it includes pasted in once. The compiler is not left to do
+/// that, since the cache must notice a change to any of them.
+fn with_includes(path: &Path, seen: &mut Vec<PathBuf>) -> String {
+    let path = path.canonicalize().unwrap_or_else(|e| panic!("{}: {e}", path.display()));
+    if seen.contains(&path) {
+        return String::new();
+    }
+    seen.push(path.clone());
+    let expand = |line: &str| match line.strip_prefix("#include ") {
+        Some(name) => with_includes(&path.with_file_name(name.trim_matches('"')), seen),
+        None => format!("{line}\n"),
+    };
+    fs::read_to_string(&path).unwrap().lines().map(expand).collect()
 }
 
 fn run_compiler(command: &[&str], source: &Path) -> Vec<u8> {
