@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use harness::{Driver, scratch_folder};
+use ash::vk;
+use harness::{Driver, Setup, scratch_folder};
+use workloads::rays::embree;
 
-use crate::measure::{Measurement, NATIVE, OUTPUT_VARIABLE};
+use crate::measure::{Measurement, NATIVE, OUTPUT_VARIABLE, STRUCTURE_SIZE};
 
 const PEERS: [(&str, &[&str]); 2] = [
     (
@@ -14,6 +16,11 @@ const PEERS: [(&str, &[&str]); 2] = [
     ),
     ("SwiftShader", &["/usr/lib/chromium/vk_swiftshader_icd.json"]),
 ];
+
+const EMBREE: &str = "Embree";
+
+/// Earlier versions of lavapipe trace rays too slowly to be worth beating.
+const LAVAPIPE_FOR_RAYS: u32 = 26;
 
 /// A measurement, and the workload's output.
 pub type Run = (Measurement, Vec<u32>);
@@ -25,7 +32,7 @@ pub struct Contender {
 
 impl Contender {
     /// Tuff, then each peer that is installed; or only the one that is named.
-    pub fn installed(tuff: Option<&str>, only: Option<&str>) -> Vec<Self> {
+    pub fn installed(tuff: Option<&str>, lavapipe: Option<&str>, only: Option<&str>) -> Vec<Self> {
         let wanted = |name: &str| only.is_none_or(|only| only.eq_ignore_ascii_case(name));
         let tuff = wanted("Tuff").then(|| Self {
             name: "Tuff",
@@ -33,7 +40,9 @@ impl Contender {
         });
         let peers =
             PEERS.iter().filter(|(name, _)| wanted(name)).filter_map(|(name, manifests)| {
-                let manifest = manifests.iter().map(Path::new).find(|path| path.exists())?;
+                let given = lavapipe.filter(|_| *name == "lavapipe").map(Path::new);
+                let installed = manifests.iter().map(Path::new).find(|path| path.exists());
+                let manifest = given.or(installed)?;
                 Some(Self { name, driver: Driver::at(manifest) })
             });
         tuff.into_iter().chain(peers).collect()
@@ -44,6 +53,27 @@ impl Contender {
         Self { name: NATIVE, driver: Driver { manifest: NATIVE.into() } }
     }
 
+    /// Embree, which is the yardstick for rays and no peer.
+    pub fn embree(library: &str) -> Result<Self, String> {
+        embree::check(library.as_ref())?;
+        Ok(Self { name: EMBREE, driver: Driver { manifest: library.into() } })
+    }
+
+    /// Whether it belongs in the ray tracing section. If not, it says why.
+    pub fn competes_in_rays(&self) -> bool {
+        let gpu = Setup::on(&self.driver).unvalidated().open();
+        let version = vk::api_version_major(gpu.properties().driver_version);
+        let reason = match self.name {
+            _ if !gpu.traces_rays() => "it lacks the extensions".to_owned(),
+            "lavapipe" if version < LAVAPIPE_FOR_RAYS => {
+                format!("name version {LAVAPIPE_FOR_RAYS} or later with --lavapipe")
+            }
+            _ => return true,
+        };
+        eprintln!("{} is left out of ray tracing: {reason}.", self.name);
+        false
+    }
+
     /// Whether it can run a workload: SwiftShader lacks sliced views and the optional stages.
     pub fn supports(&self, workload: &str) -> bool {
         match self.name {
@@ -51,6 +81,7 @@ impl Contender {
                 !matches!(workload, "stencil-sliced" | "tessellation" | "geometry-shader")
             }
             NATIVE => workloads::native(workload).is_some(),
+            EMBREE => workload == STRUCTURE_SIZE || embree::has(workload),
             _ => true,
         }
     }

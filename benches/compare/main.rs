@@ -17,18 +17,24 @@ use report::Report;
 const USAGE: &str = "\
 Usage: cargo bench -- [OPTIONS] [FILTER...]
 
-A filter is a part of a workload's name, or one of the sections: compute, drawing, latency, scaling.
+A filter is a part of a workload's name, or one of the sections: compute, drawing, latency, scaling,
+rays. The last has the parts tracing and building.
 
   --tuff PATH    Measure this build of libtuff.so, and do not build one
+  --lavapipe MANIFEST
+                 Measure this lavapipe, and not the system's; rays need version 26
+  --embree PATH  Take this libembree4.so as the yardstick for rays, and not the system's
   --chart FILE   Draw the speed-ups in an SVG file
   --only NAME    Measure one driver: tuff, lavapipe or swiftshader
   --measure WORKLOAD DRIVER
                  Run one workload in this process, for a profiler; DRIVER is a library, a
-                 manifest or `native`";
+                 manifest, Embree's library or `native`";
 
 #[derive(Default)]
 struct Options {
     tuff: Option<String>,
+    lavapipe: Option<String>,
+    embree: Option<String>,
     only: Option<String>,
     chart: Option<String>,
     measure: Option<(String, String)>,
@@ -41,6 +47,8 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Option<Options> {
         match argument.as_str() {
             "--bench" => {}
             "--tuff" => options.tuff = Some(arguments.next()?),
+            "--lavapipe" => options.lavapipe = Some(arguments.next()?),
+            "--embree" => options.embree = Some(arguments.next()?),
             "--only" => options.only = Some(arguments.next()?),
             "--chart" => options.chart = Some(arguments.next()?),
             "--measure" => options.measure = Some((arguments.next()?, arguments.next()?)),
@@ -62,12 +70,23 @@ fn main() -> ExitCode {
         println!("{}", measure::in_this_process(&workload, driver.as_ref()));
         return ExitCode::SUCCESS;
     }
-    let contenders = Contender::installed(options.tuff.as_deref(), options.only.as_deref());
+    let [tuff, lavapipe, only] =
+        [&options.tuff, &options.lavapipe, &options.only].map(Option::as_deref);
+    let contenders = Contender::installed(tuff, lavapipe, only);
     if contenders.is_empty() {
         eprintln!("That driver is not installed.\n\n{USAGE}");
         return ExitCode::from(2);
     }
-    let (speed_ups, mut faults) = Report::new(contenders, options.filters).print();
+    let embree = match options.embree.as_deref().map(Contender::embree) {
+        Some(Ok(embree)) => Some(embree),
+        Some(Err(error)) => {
+            eprintln!("Cannot load Embree: {error}");
+            return ExitCode::from(2);
+        }
+        None if only.is_some() => None,
+        None => Contender::embree("libembree4.so.4").ok(),
+    };
+    let (speed_ups, mut faults) = Report::new(contenders, options.filters).print(embree.as_ref());
     if let Some(path) = options.chart
         && let Err(error) = std::fs::write(&path, chart::svg(&speed_ups))
     {

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use std::{env, fmt, fs};
 
 use harness::{Driver, Setup};
-use workloads::latency::TRIALS;
+use workloads::latency::{RAY_TRIALS, TRIALS};
+use workloads::rays::{self, BUILDS, TRACES, embree};
 use workloads::{KERNELS, Native, SCENES, Scale, TEN_MILLION_TRIANGLES, Workload, native};
 
 /// Names the file that receives the workload's output.
@@ -13,6 +14,9 @@ pub const OUTPUT_VARIABLE: &str = "BENCH_OUTPUT";
 
 /// Stands for the native kernels, in place of a driver.
 pub const NATIVE: &str = "native";
+
+/// Stands for a workload whose output is the bytes for each triangle of a compacted structure.
+pub const STRUCTURE_SIZE: &str = "compacted-250k";
 
 /// A workload is repeated until this much time has passed, and at least twice.
 const BUDGET: Duration = Duration::from_millis(500);
@@ -48,11 +52,18 @@ pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
     if driver == Path::new(NATIVE) {
         return measure_native(native(name).expect("no such native kernel")());
     }
+    if driver.file_name().is_some_and(|file| file.to_string_lossy().starts_with("libembree")) {
+        return measure_embree(name, driver);
+    }
     let setup = Setup::on(&Driver::at(driver)).unvalidated();
-    if let Some(trial) = TRIALS.iter().find(|trial| trial.name == name) {
+    if name == STRUCTURE_SIZE {
+        return untimed(rays::compacted_bytes_per_triangle(&setup.open()));
+    }
+    if let Some(trial) = TRIALS.iter().chain(RAY_TRIALS).find(|trial| trial.name == name) {
         return Measurement { time: milliseconds((trial.run)(&setup)), ..Measurement::default() };
     }
-    let mut workloads = KERNELS.iter().chain(SCENES).chain([&TEN_MILLION_TRIANGLES]);
+    let mut workloads =
+        [KERNELS, SCENES, &[TEN_MILLION_TRIANGLES], TRACES, BUILDS].into_iter().flatten();
     measure(workloads.find(|workload| workload.name == name).expect("no such workload"), &setup)
 }
 
@@ -73,6 +84,21 @@ fn measure_native(Native { mut output, run }: Native) -> Measurement {
     run(&mut output);
     save_output(&output);
     best_times(|| run(&mut output))
+}
+
+fn measure_embree(name: &str, library: &Path) -> Measurement {
+    if name == STRUCTURE_SIZE {
+        return untimed(embree::bytes_per_triangle(library));
+    }
+    let mut task = embree::Task::new(library, name).expect("no such workload for Embree");
+    let measurement = best_times(|| task.run());
+    save_output(&task.output());
+    measurement
+}
+
+fn untimed(output: f32) -> Measurement {
+    save_output(&[output.to_bits()]);
+    Measurement::default()
 }
 
 fn save_output(words: &[u32]) {

@@ -69,6 +69,18 @@ pub(crate) fn density_volume(gpu: &Gpu, size: u32) -> Binding {
     clamped(gpu, image)
 }
 
+/// A texture whose alpha is the shape of a lobed leaf, filtered linearly.
+pub(crate) fn leaf(gpu: &Gpu) -> Binding {
+    const SIZE: u32 = 64;
+    let texel = |index: u32| {
+        let [x, y] = [index % SIZE, index / SIZE].map(|it| (2 * it + 1) as f32 / SIZE as f32 - 1.0);
+        let width = (1.0 - y * y) * (0.65 + 0.15 * (3.0 * TAU * y).sin());
+        [60, 140, 40, (128.0 + 1024.0 * (width - x.abs())) as u8]
+    };
+    let texels: Vec<_> = (0..SIZE * SIZE).map(texel).collect();
+    clamped(gpu, gpu.image_with(ImageInfo::flat(RGBA8, [SIZE; 2]), &texels))
+}
+
 /// Binds an image for linear filtering, clamped to its edges.
 pub(crate) fn clamped(gpu: &Gpu, image: Image) -> Binding {
     let sampler = gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::CLAMP_TO_EDGE);

@@ -3,9 +3,14 @@
 use std::time::{Duration, Instant};
 
 use ash::vk;
-use harness::{Binding, Buffer, Gpu, GraphicsInfo, ImageInfo, Pass, Setup, Shader};
+use harness::{
+    Binding, Buffer, Gpu, GraphicsInfo, ImageInfo, Pass, RayPipeline, RayPipelineInfo, Setup,
+    Shader,
+};
 
+use crate::Scale;
 use crate::assets::{self, RGBA8};
+use crate::rays::{Resources, Scene, path_tracer};
 
 /// A measurement that opens its own device, and checks its own results.
 #[derive(Clone, Copy)]
@@ -16,7 +21,7 @@ pub struct Trial {
     pub run: fn(&Setup) -> Duration,
 }
 
-/// Every trial.
+/// The trials for any driver.
 pub const TRIALS: &[Trial] = &[
     Trial { name: "compute-pipeline", run: |setup| compute_pipeline(setup, &filter(), 15) },
     Trial { name: "graphics-pipeline", run: graphics_pipeline },
@@ -25,6 +30,9 @@ pub const TRIALS: &[Trial] = &[
     Trial { name: "first-result", run: first_result },
     Trial { name: "submit-and-wait", run: submit_and_wait },
 ];
+
+/// The trials for a driver that traces rays.
+pub const RAY_TRIALS: &[Trial] = &[Trial { name: "ray-pipeline", run: ray_pipeline }];
 
 /// The constant that the shaders here call `SEED`.
 const SEED: u32 = 0x5eed_0000;
@@ -107,6 +115,28 @@ fn graphics_pipeline(setup: &Setup) -> Duration {
             });
         });
         assert!(gpu.download::<[u8; 4]>(color, 0).iter().all(|pixel| pixel[3] == 255));
+        time
+    })
+}
+
+/// The path tracer, with its two miss shaders and four hit groups, on 8×8 pixels.
+fn ray_pipeline(setup: &Setup) -> Duration {
+    let gpu = setup.open();
+    let resources = Resources::new(&gpu, &Scene::materials(Scale::Small), [8, 8]);
+    let (descriptors, original) = (gpu.descriptors(&resources.bindings), path_tracer());
+    median(7, |round| {
+        let shaders = original.shaders.iter().map(|shader| reseeded(shader, round)).collect();
+        let info = RayPipelineInfo { shaders, ..original.clone() };
+        gpu.submit(|commands| commands.clear(resources.picture, [0.0f32; 4]));
+        let time = timed(|| {
+            let pipeline = gpu.try_ray_pipeline(&info, descriptors).unwrap();
+            let pipeline = RayPipeline { pipeline, table: gpu.binding_table(pipeline, &info) };
+            gpu.submit(|commands| resources.trace(&gpu, commands, pipeline));
+        });
+        let pixels = gpu.download::<[u8; 4]>(resources.picture, 0);
+        assert!(
+            pixels.iter().all(|pixel| pixel[3] == 255) && pixels.iter().any(|it| *it != pixels[0])
+        );
         time
     })
 }

@@ -1,5 +1,5 @@
-//! What the benchmark runs: kernels, scenes and latency trials, written as an application would
-//! write them. The tests run small versions of the same kernels and scenes.
+//! What the benchmark runs: kernels, scenes, rays and latency trials, written as an application
+//! would write them. The tests run small versions of all but the trials.
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
 
@@ -15,6 +15,7 @@ mod kernels;
 pub mod latency;
 mod native;
 mod output;
+pub mod rays;
 mod scenes;
 
 use ash::vk;
@@ -25,7 +26,7 @@ pub use native::{Native, native};
 pub use output::{Output, Tolerance};
 pub use scenes::{SCENES, TEN_MILLION_TRIANGLES};
 
-/// A kernel or a scene.
+/// A kernel, a scene, a trace or a build.
 #[derive(Clone, Copy)]
 pub struct Workload {
     /// Its name in tables and filters.

@@ -1,5 +1,6 @@
 //! The results of workloads, and when two drivers agree on them.
 
+use ash::vk;
 use harness::{Buffer, Gpu, Image};
 
 /// Where a result is.
@@ -9,6 +10,8 @@ pub enum Output {
     Buffer(Buffer),
     /// The first mip level of an image with 32-bit texels.
     Image(Image),
+    /// Such an image, which these further commands draw from a result that cannot be read.
+    Drawn(vk::CommandBuffer, Image),
 }
 
 impl Output {
@@ -17,6 +20,10 @@ impl Output {
         match self {
             Self::Buffer(buffer) => gpu.read(buffer),
             Self::Image(image) => gpu.download(image, 0),
+            Self::Drawn(commands, image) => {
+                gpu.execute(commands).expect("the commands ran");
+                gpu.download(image, 0)
+            }
         }
     }
 }

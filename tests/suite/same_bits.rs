@@ -5,6 +5,7 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use harness::{Gpu, Setup};
+use workloads::rays::{BUILDS, TRACES};
 use workloads::{KERNELS, SCENES, Scale, Workload};
 
 fn check(workloads: &[Workload]) {
@@ -32,6 +33,16 @@ fn kernels_give_the_same_bits_everywhere() {
 #[test]
 fn scenes_give_the_same_bits_everywhere() {
     check(SCENES);
+}
+
+#[test]
+fn traces_give_the_same_bits_everywhere() {
+    check(TRACES);
+}
+
+#[test]
+fn builds_give_the_same_bits_everywhere() {
+    check(BUILDS);
 }
 
 /// Runs `action` while this thread, and so any that it starts, flushes denormals and rounds down.

@@ -1,6 +1,8 @@
 //! Runs each section of the benchmark, checks the outputs, and prints the tables.
 
-use workloads::latency::TRIALS;
+mod rays;
+
+use workloads::latency::{TRIALS, Trial};
 use workloads::{KERNELS, SCENES, Workload};
 
 use crate::chart::Section;
@@ -37,16 +39,17 @@ impl Report {
     }
 
     /// Prints every table, and returns the speed-ups and what went wrong.
-    pub fn print(mut self) -> (Vec<Section>, Vec<String>) {
-        let speed_ups = vec![
+    pub fn print(mut self, embree: Option<&Contender>) -> (Vec<Section>, Vec<String>) {
+        let mut speed_ups = vec![
             self.throughput("Compute", KERNELS),
             self.throughput("Drawing", SCENES),
-            self.latency(),
+            self.latency("Latency", "latency", TRIALS),
         ];
         if self.contenders[0].name == "Tuff" && self.selected("scaling", "") {
             self.threads();
             self.pairs();
         }
+        speed_ups.extend(self.rays(embree));
         (speed_ups, self.faults)
     }
 
@@ -68,22 +71,22 @@ impl Report {
         let columns =
             [self.columns("ms"), vec!["Speed-up".to_owned(), cpu], self.columns("MB"), ceiling];
         let mut table = Table::new(section, columns.concat());
+        // An unoptimized native kernel is no ceiling.
+        let native = (self.contenders.len() > 1 && !cfg!(debug_assertions)).then(Contender::native);
         let mut speed_ups = Vec::new();
         for workload in workloads {
             if !self.selected(section, workload.name) {
                 continue;
             }
-            let (row, native) = self.run(workload);
+            let (row, native) = self.run(workload, native.as_ref());
             let extra = [ratio(speed_up(&row)), number(row[0].map(|first| first.cpu_time))];
-            let peaks =
-                row.iter().map(|cell| cell.map_or("-".into(), |cell| cell.peak.to_string()));
             let native = number(native.map(|native| native.time));
-            table.row(workload.name, times(&row).chain(extra).chain(peaks).chain([native]));
+            table.row(workload.name, times(&row).chain(extra).chain(peaks(&row)).chain([native]));
             speed_ups.extend(speed_up(&row).map(|speed_up| (workload.name, speed_up)));
         }
-        if speed_ups.len() > 1 {
-            let logarithms = speed_ups.iter().map(|(_, speed_up)| speed_up.ln());
-            let mean = (logarithms.sum::<f64>() / speed_ups.len() as f64).exp();
+        if speed_ups.len() > 1
+            && let Some(mean) = geometric_mean(&speed_ups)
+        {
             let blanks = self.contenders.iter().map(|_| String::new());
             table.row("Geometric mean", blanks.chain([ratio(Some(mean))]));
             speed_ups.push(("geometric mean", mean));
@@ -91,11 +94,13 @@ impl Report {
         (section, speed_ups)
     }
 
-    /// Runs a workload on every contender and natively, and compares each output with the first.
-    fn run(&mut self, workload: &Workload) -> (Row, Option<Measurement>) {
-        // An unoptimized native kernel is no ceiling.
-        let native = (self.contenders.len() > 1 && !cfg!(debug_assertions)).then(Contender::native);
-        let all = || self.contenders.iter().chain(&native);
+    /// Runs a workload on the contenders and a yardstick, and compares each output with the first.
+    fn run(
+        &mut self,
+        workload: &Workload,
+        yardstick: Option<&Contender>,
+    ) -> (Row, Option<Measurement>) {
+        let all = || self.contenders.iter().chain(yardstick);
         let runs: Vec<_> =
             all().map(|it| measure(it, workload.name, &[], &mut self.faults)).collect();
         for (run, other) in runs.iter().zip(all()).skip(1) {
@@ -106,9 +111,9 @@ impl Report {
             }
         }
         let mut row: Row = runs.into_iter().map(|run| Some(run?.0)).collect();
-        let native = native.and_then(|_| row.pop()?);
+        let yardstick = yardstick.and_then(|_| row.pop()?);
         self.rematch(workload.name, &mut row);
-        (row, native)
+        (row, yardstick)
     }
 
     /// Lets the first contender and the fastest of the others take more turns, since machines drift.
@@ -126,12 +131,12 @@ impl Report {
         measure(&self.contenders[contender], name, settings, &mut self.faults)
     }
 
-    fn latency(&mut self) -> Section {
+    fn latency(&mut self, title: &'static str, section: &str, trials: &[Trial]) -> Section {
         let mut speed_ups = Vec::new();
         let mut table =
-            Table::new("Latency", self.columns("ms").into_iter().chain(["Speed-up".into()]));
-        for trial in TRIALS {
-            if !self.selected("latency", trial.name) {
+            Table::new(title, self.columns("ms").into_iter().chain(["Speed-up".into()]));
+        for trial in trials {
+            if !self.selected(section, trial.name) {
                 continue;
             }
             // A process has only one first result, so that trial needs several.
@@ -146,7 +151,7 @@ impl Report {
             table.row(trial.name, times(&row).chain([ratio(speed_up(&row))]));
             speed_ups.extend(speed_up(&row).map(|speed_up| (trial.name, speed_up)));
         }
-        ("Latency", speed_ups)
+        (title, speed_ups)
     }
 
     /// One thread against two, and the serial share that Amdahl's law makes of it.
@@ -210,6 +215,15 @@ fn measure(
 
 fn times(row: &Row) -> impl Iterator<Item = String> {
     row.iter().map(|cell| number(cell.map(|cell| cell.time)))
+}
+
+fn peaks(row: &Row) -> impl Iterator<Item = String> {
+    row.iter().map(|cell| cell.map_or("-".into(), |cell| cell.peak.to_string()))
+}
+
+fn geometric_mean(ratios: &[(&str, f64)]) -> Option<f64> {
+    let logarithms = ratios.iter().map(|(_, ratio)| ratio.ln());
+    (!ratios.is_empty()).then(|| (logarithms.sum::<f64>() / ratios.len() as f64).exp())
 }
 
 /// How many times as fast the first contender is as the fastest of the others.

@@ -1,0 +1,7 @@
+#include "../scene.glsl"
+
+layout(location = 0) rayPayloadInEXT Hit found;
+
+void main() {
+    found = MISS;
+}

@@ -1,0 +1,5 @@
+#include "../camera.glsl"
+
+void main() {
+    expose(gl_LaunchIDEXT.xy, gl_LaunchSizeEXT.xy);
+}

@@ -1,0 +1,4 @@
+#define LEAVES
+#include "trace.glsl"
+#include "../sunlit.glsl"
+#include "main.glsl"

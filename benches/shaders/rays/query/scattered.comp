@@ -1,0 +1,3 @@
+#include "trace.glsl"
+#include "../scattered.glsl"
+#include "main.glsl"

@@ -1,0 +1,4 @@
+#define SPHERES
+#include "trace.glsl"
+#include "../sunlit.glsl"
+#include "main.glsl"

@@ -1,0 +1,3 @@
+#include "trace.glsl"
+#include "../sunlit.glsl"
+#include "main.glsl"
