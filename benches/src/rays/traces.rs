@@ -47,7 +47,7 @@ const TRIANGLES: &[&str] = &["triangle.rchit"];
 /// 1.7 million camera and shadow rays.
 pub(super) const CAMERA: Trace = Trace {
     scene: Scene::rings,
-    size: [1280, 720],
+    size: [1312, 736],
     query: "sunlit",
     pipeline: || finder("sunlit.rgen", &[TRIANGLES]),
 };
