@@ -6,16 +6,17 @@
 
 #![allow(clippy::print_stdout, reason = "the example reports its steps")]
 
-use std::error::Error;
-use std::fs::File;
-use std::io::BufWriter;
+#[path = "../output.rs"]
+mod output;
+
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Instant;
 
 use ash::vk;
 use harness::{ALPHA_BLEND, FULL_SCREEN, Gpu, GraphicsInfo, Image, ImageInfo, Pass, Setup, Shader};
+
+use output::{save, step};
 
 const SIDE: u32 = 256;
 const ROCK: Range<u32> = 0..112;
@@ -91,24 +92,6 @@ fn ray_march(gpu: &Gpu, volume: Image) -> Vec<[u8; 4]> {
     gpu.download(picture, 0)
 }
 
-fn save(path: &Path, pixels: &[[u8; 4]]) -> Result<(), Box<dyn Error>> {
-    let mut encoder =
-        png::Encoder::new(BufWriter::new(File::create(path)?), PICTURE[0], PICTURE[1]);
-    encoder.set_color(png::ColorType::Rgb);
-    let bytes: Vec<u8> =
-        pixels.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect();
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(&bytes)?;
-    Ok(writer.finish()?)
-}
-
-fn step<T>(description: &str, action: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = action();
-    println!("{:6} ms  {description}", start.elapsed().as_millis());
-    result
-}
-
 fn main() -> ExitCode {
     let path = PathBuf::from(std::env::args_os().nth(1).unwrap_or("volume.png".into()));
     let gpu = Setup::new().unvalidated().open();
@@ -119,11 +102,5 @@ fn main() -> ExitCode {
     step("wrote each stratum through a sliced view", || lay_strata(&gpu, volume));
     step("drew into each slice through a 2D view", || draw_eruption(&gpu, volume));
     let pixels = step("ray-marched the volume", || ray_march(&gpu, volume));
-
-    if let Err(error) = save(&path, &pixels) {
-        eprintln!("Cannot write {}: {error}", path.display());
-        return ExitCode::FAILURE;
-    }
-    println!("Wrote {}", path.display());
-    ExitCode::SUCCESS
+    save(&path, PICTURE, &pixels)
 }

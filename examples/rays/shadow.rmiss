@@ -1,0 +1,5 @@
+layout(location = 1) rayPayloadInEXT bool blocked;
+
+void main() {
+    blocked = false;
+}
