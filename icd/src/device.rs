@@ -10,6 +10,7 @@ use tuff_device::{Device, Object, QUEUE_FAMILIES, Queue, Result, require};
 
 use crate::abi::{Allocator, Children, Handle, Out, entry_points, slice, texts};
 use crate::physical_device::feature_members;
+use crate::ray::LiveStructures;
 use crate::tools::MemoryReporters;
 
 /// How an application names a queue.
@@ -25,6 +26,8 @@ pub struct DeviceWithQueues {
     device: Arc<Device>,
     /// Who hears of its allocations.
     pub memory_reporters: MemoryReporters,
+    /// The acceleration structures that builds on the host may name.
+    pub structures: LiveStructures,
     queues: Vec<(QueuePlace, vk::Queue)>,
     children: Children<vk::Queue>,
 }
@@ -82,6 +85,7 @@ entry_points!(
         let mut owner = DeviceWithQueues {
             device: Arc::new(device),
             memory_reporters: MemoryReporters::new(info),
+            structures: LiveStructures::default(),
             queues: Vec::new(),
             children,
         };

@@ -24,6 +24,7 @@ mod physical_device;
 mod pipeline;
 mod query;
 mod queue;
+mod ray;
 mod registry;
 mod sync;
 mod tools;

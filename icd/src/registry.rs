@@ -6,7 +6,7 @@ use tuff_device::Interface;
 use crate::abi::{Entry, Level};
 use crate::{
     buffer, command_buffer, descriptor, device, graphics, image, instance, loader, memory,
-    physical_device, pipeline, query, queue, sync, tools, wsi,
+    physical_device, pipeline, query, queue, ray, sync, tools, wsi,
 };
 
 const FILES: &[&[Entry]] = &[
@@ -27,6 +27,7 @@ const FOLDERS: &[&[&[Entry]]] = &[
     graphics::TABLES,
     image::TABLES,
     pipeline::TABLES,
+    ray::TABLES,
     sync::TABLES,
     tools::TABLES,
     wsi::TABLES,

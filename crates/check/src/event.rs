@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use tuff_host::ReportKind;
 use tuff_memory::handle::{OFFSET_BITS, resolve};
+use tuff_ray::Query;
 use tuff_spirv::{AccessKind, ImageType, Synchronization};
 
 use crate::{Checker, Finding, Verdict, ensure, printf};
@@ -63,6 +64,10 @@ pub(super) enum Event {
     Index {
         length: u32,
     },
+    /// The use of an acceleration structure's descriptor.
+    Structure(Variable),
+    /// The value is the address of the lane's [`Query`].
+    Walked,
     Synchronize(Synchronization),
     /// The values are the components of the arguments.
     Print {
@@ -117,6 +122,16 @@ impl Lane<'_> {
                     "index {index}, but the length is {length}"
                 );
             }
+            Event::Structure(variable) => {
+                self.checker.usable(self.bindings, &variable, self.word(0))?;
+            }
+            Event::Walked => {
+                let query = std::ptr::with_exposed_provenance_mut::<Query>(self.wide(0) as usize);
+                // SAFETY: it belongs to the routine that waits for this call.
+                if let Some(fault) = unsafe { (*query).take_fault() } {
+                    return Err(Finding { rule: fault.rule(), message: fault.to_string() });
+                }
+            }
             Event::Synchronize(how) => self.synchronize(how),
             Event::Print { ref format, ref arguments } => {
                 let message =
@@ -132,7 +147,8 @@ impl Lane<'_> {
         let name = |handle| self.checker.subject(handle).map(|subject| subject.name());
         match *event {
             Event::Memory { target: Target::Buffer(variable), .. }
-            | Event::Image { variable, .. } => {
+            | Event::Image { variable, .. }
+            | Event::Structure(variable) => {
                 let (Variable { place, binding }, element) = (variable, self.word(0));
                 let name = name(place.descriptor(self.bindings, element).handle);
                 let name = name.unwrap_or_else(|| "descriptor".into());

@@ -23,7 +23,7 @@ use self::races::Session;
 pub use self::watcher::Watcher;
 use tuff_descriptor::{Bindings, Descriptor};
 
-/// A buffer or a view, as reports describe it.
+/// A resource, as reports describe it.
 pub trait Subject: Send + Sync {
     /// What keeps its descriptors live.
     fn handle(&self) -> &GenerationalHandle;
@@ -97,7 +97,7 @@ impl Checker {
         Self { reports, robustness, subjects, sites, sessions }
     }
 
-    /// Lets reports describe a buffer or a view.
+    /// Lets reports describe a resource.
     pub fn register(&self, subject: &Arc<dyn Subject>) {
         let mut subjects = self.subjects.lock();
         if subjects.len() == subjects.capacity() {

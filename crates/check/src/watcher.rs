@@ -1,6 +1,7 @@
 //! The calls that checked code makes.
 
 use tuff_ir::{Builder, Val};
+use tuff_ray::QueryRef;
 use tuff_spirv::{
     AccessKind, Image, MemoryAccess, Observer, Origin, Space, Synchronization, TexelPosition,
 };
@@ -78,6 +79,10 @@ impl<'a, 'b> Watcher<'a, 'b> {
         self.emit(event, enabled, &[&[image.descriptor.element], values].concat());
     }
 
+    pub fn structure(&self, descriptor: tuff_spirv::Descriptor<'b>) {
+        self.emit(Event::Structure(self.variable(descriptor)), None, &[descriptor.element]);
+    }
+
     pub fn query(&self, image: Image<'b>) {
         self.image(image, ImageUse::Query, None, &[]);
     }
@@ -136,6 +141,11 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
 
     fn synchronize(&mut self, how: Synchronization) {
         self.emit(Event::Synchronize(how), None, &[]);
+    }
+
+    fn walked(&mut self, query: QueryRef<'b>) {
+        let tell = || self.emit(Event::Walked, None, &[query.address()]);
+        self.frame.builder().when(query.has_fault(), tell);
     }
 
     fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]) {

@@ -16,7 +16,8 @@ use tuff_host::{DebugFlags, Settings};
 use tuff_ir::{Address, Builder, Function, Type, Val};
 use tuff_os::process::RedirectedStderr;
 use tuff_runtime::{Runtime, ShaderResources};
-use tuff_spirv::{Module, NumericKind, Outputs, Shader, Stage, Varying};
+use tuff_spirv::{Module, NumericKind, Outputs, Shader, ShaderStage, Stage, Varying};
+use tuff_trace::Invocation;
 
 use crate::failure::{Context, Result};
 
@@ -65,9 +66,14 @@ fn translate(
     let b = &Builder::new(name, 8);
     let (interface, key) = Interface::typical(shader.reflection());
     let mut resources = ShaderResources::new(b, &interface, &key, b.argument(0), runtime);
-    let mut stage = Arrays { b, inputs: 0, outputs: 0 };
-    let outputs = shader.translate(b, &mut resources, &mut stage)?;
-    stage.emit_vertex(0, &outputs);
+    if ShaderStage::RAYS.contains(&shader.stage()) {
+        let mut stage = Invocation::new(shader.stage(), b.argument(1), b.argument(2));
+        shader.translate(b, &mut resources, &mut stage)?;
+    } else {
+        let mut stage = Arrays { b, inputs: 0, outputs: 0 };
+        let outputs = shader.translate(b, &mut resources, &mut stage)?;
+        stage.emit_vertex(0, &outputs);
+    }
     Ok(b.finish())
 }
 

@@ -7,7 +7,7 @@ use tuff_engine::Routine;
 use tuff_host::Variants;
 use tuff_ir::{Builder, Type, Val};
 use tuff_runtime::{CompileError, Runtime, ShaderResources};
-use tuff_spirv::{BuiltIn, Reflection, Shader};
+use tuff_spirv::{Reflection, Shader};
 use tuff_workers::Workers;
 
 use crate::{rows, workgroups};
@@ -104,7 +104,7 @@ impl Kernel {
             || uses.derivatives
             // Lanes run in step, so one that waits would hold up the workgroups that share its vector.
             || uses.spin_loops
-            || observes_subgroups(reflection);
+            || reflection.observes_subgroups();
         let interface = Interface::new(reflection, layout);
         Self { shader, interface, observes_workgroup, variants: Variants::default() }
     }
@@ -190,10 +190,4 @@ impl Kernel {
         let grain = if reflection.uses.loops { 1 } else { INSTRUCTIONS_IN_A_GRAIN / b.size() };
         Ok(Variant { routine: engine.compile(b.finish())?, lanes, grain })
     }
-}
-
-/// Whether a shader can tell which invocations share its vector.
-pub(crate) fn observes_subgroups(reflection: &Reflection) -> bool {
-    let reads = |built_in| reflection.reads(built_in);
-    reflection.uses.subgroups || reads(BuiltIn::SubgroupId) || reads(BuiltIn::NumSubgroups)
 }

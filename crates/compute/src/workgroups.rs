@@ -8,7 +8,7 @@ use tuff_ir::{Builder, Val};
 use tuff_spirv::{DerivativeGroup, Reflection};
 
 use crate::invocation::{Invocation, Team, flatten, split_lanes};
-use crate::kernel::{Arguments, Launch, observes_subgroups, read_array};
+use crate::kernel::{Arguments, Launch, read_array};
 
 /// The subgroup size, and the fewest lanes that an engine runs.
 const NARROW: u32 = 8;
@@ -29,7 +29,7 @@ pub(crate) fn lanes(reflection: &Reflection, preferred: u32) -> u32 {
     let width = reflection.modes.workgroup_size[0];
     let fits_narrow_only = width.is_multiple_of(NARROW) && !width.is_multiple_of(preferred);
     let is_small = invocations(reflection) <= NARROW;
-    if observes_subgroups(reflection) || fits_narrow_only || is_small { NARROW } else { preferred }
+    if reflection.observes_subgroups() || fits_narrow_only || is_small { NARROW } else { preferred }
 }
 
 /// Vectors that meet at barriers are the engine's to interleave. Others run in a plain loop.

@@ -13,7 +13,8 @@ use tuff_texture::{Sampler, ViewKey, ViewState};
 pub struct Descriptor {
     /// The resource's generational handle. `address` means nothing once that is revoked.
     pub handle: u64,
-    /// The first byte of a buffer range, or the table of an image view.
+    /// The first byte of a buffer range, the table of an image view, or the device address of an
+    /// acceleration structure.
     pub address: u64,
     /// The length of a buffer range in bytes.
     pub size: u32,
@@ -84,6 +85,16 @@ impl Descriptor {
             view: state.into(),
             ..Self::NULL
         }
+    }
+
+    /// The acceleration structure at a device address, for as long as `handle` is live.
+    pub fn structure(handle: &GenerationalHandle, address: u64) -> Self {
+        Self { handle: handle.bits(), address, ..Self::NULL }
+    }
+
+    /// As [`structure`](Self::structure), for as long as its buffer is live.
+    pub fn structure_at(address: u64) -> Self {
+        look_up(address).map_or(Self::NULL, |it| Self { handle: it.handle, address, ..Self::NULL })
     }
 
     /// The same resource with a sampler.

@@ -82,7 +82,9 @@ impl Probe {
             DescriptorKind::Sampler => &[Part::Sampler],
             DescriptorKind::Image(_) => &[Part::View],
             DescriptorKind::CombinedImageSampler(_) => &[Part::View, Part::Sampler],
-            DescriptorKind::UniformBuffer | DescriptorKind::StorageBuffer => &[],
+            DescriptorKind::UniformBuffer
+            | DescriptorKind::StorageBuffer
+            | DescriptorKind::AccelerationStructure => &[],
         };
         let elements = used.elements.iter().copied().map(Some);
         let elements = elements.chain(used.dynamically_indexed.then_some(None));

@@ -135,6 +135,11 @@ impl<'b> Located<'b> {
         self.bytes(self.is_live())
     }
 
+    /// The device address of an acceleration structure, or 0 if it is gone.
+    pub fn structure(self) -> Val<'b> {
+        self.is_live().select(self.field(Type::I64, offset_of!(Descriptor, address)), 0)
+    }
+
     /// The texels of the view if it still has the given key, or else a harmless stand-in.
     pub fn texels(self, key: ViewKey, bounds: Bounds) -> Texels<'b> {
         let (b, is_valid) = (self.0.builder(), self.view_key().eq(key.0));

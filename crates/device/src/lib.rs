@@ -8,6 +8,7 @@ pub mod command;
 pub mod descriptor;
 pub mod graphics;
 pub mod image;
+pub mod ray;
 pub mod wsi;
 
 mod buffer;

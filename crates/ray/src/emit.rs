@@ -102,6 +102,12 @@ impl<'b> QueryRef<'b> {
         self.array + self.field(0).offset.zero_extend()
     }
 
+    /// Whether [`Query::take_fault`] would give one (`Bool`).
+    pub fn has_fault(self) -> Val<'b> {
+        let flag = self.field(offset_of!(Query, status) + offset_of!(Status, has_fault));
+        self.array.builder().load(Type::I32, flag).ne(0)
+    }
+
     fn reset(self, progress: Progress) {
         let b = self.array.builder();
         let status = [progress as u32, Found::Nothing as u32, Found::Nothing as u32, 0];

@@ -6,6 +6,9 @@ pub enum Fault {
     /// An address leads nowhere, or too near to the end of its buffer.
     #[error("the {what} at address {address:#x} is outside any buffer")]
     WildAddress { what: &'static str, address: u64 },
+    /// A command names a structure that is gone.
+    #[error("it has been destroyed, or its buffer is destroyed or has no memory")]
+    Destroyed,
     /// No structure starts at an address.
     #[error("the structure at address {0:#x} was never built, or has been overwritten")]
     Unbuilt(u64),
@@ -61,6 +64,7 @@ impl Fault {
     pub fn rule(&self) -> &'static str {
         match self {
             Self::WildAddress { .. } => "wild-address",
+            Self::Destroyed => "destroyed-resource",
             Self::Unbuilt(_) => "unbuilt-structure",
             Self::Damaged(_) => "damaged-structure",
             Self::Level { .. } | Self::GeometryType(_) => "structure-type",

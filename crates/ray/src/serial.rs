@@ -68,12 +68,12 @@ impl<'a> Structure<'a> {
     /// `reach` gives at least as many serialized bytes as it is asked for, if there are so many.
     pub fn deserialize<'s>(
         version: Version,
-        reach: impl Fn(u64) -> Span<'s>,
+        reach: impl Fn(u64) -> Result<Span<'s>, Fault>,
         target: Span<'a>,
     ) -> Result<Self, Fault> {
         const CUT_SHORT: Fault = Fault::Serialized("is cut short");
         const DAMAGED: Fault = Fault::Serialized("is damaged");
-        let header: SerialHeader = reach(reference_offset(0)).read(0).ok_or(CUT_SHORT)?;
+        let header: SerialHeader = reach(reference_offset(0))?.read(0).ok_or(CUT_SHORT)?;
         if header.version != version {
             return Err(Fault::Serialized("is from another driver or version"));
         }
@@ -86,7 +86,7 @@ impl<'a> Structure<'a> {
         if header.references > header.size / size_of::<Instance>() as u64 {
             return Err(DAMAGED);
         }
-        let source = reach(header.serialized_size);
+        let source = reach(header.serialized_size)?;
         let bytes = source.get(start, header.size).ok_or(CUT_SHORT)?;
         let is_sound = |it: &Structure| {
             it.references() == header.references

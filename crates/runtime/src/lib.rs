@@ -7,4 +7,4 @@ mod resources;
 mod runtime;
 
 pub use resources::ShaderResources;
-pub use runtime::{CompileError, Runtime};
+pub use runtime::{CompileError, Runtime, contain};

@@ -1,13 +1,17 @@
 //! What all generated code of one device shares.
 
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use tuff_check::Checker;
 use tuff_engine::Engine;
+use tuff_host::{describe_panic, log};
 use tuff_ir::interrupt::{self, Interrupted};
+use tuff_ray::Tracer;
 
 use crate::resources::ImageRoutines;
-use tuff_check::Checker;
 
 /// Why a variant could not be built.
 #[derive(Debug, thiserror::Error)]
@@ -27,16 +31,24 @@ pub enum CompileError {
 #[derive(Debug)]
 pub struct Runtime {
     cancel: Arc<AtomicU32>,
-    // These two are boxed, since generated code holds their addresses.
+    // These are boxed, since generated code holds their addresses.
     pub(crate) image_routines: Box<ImageRoutines>,
     checker: Option<Box<Checker>>,
+    tracer: Box<Tracer>,
 }
 
 impl Runtime {
     /// Loops in shaders end once `cancel` is not zero. With a checker, they run in checked mode.
     pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>, checker: Option<Checker>) -> Self {
         let image_routines = Box::new(ImageRoutines::new(engine, Arc::clone(&cancel)));
-        Self { cancel, image_routines, checker: checker.map(Box::new) }
+        let tracer = Tracer::new(Arc::clone(&cancel));
+        let tracer = Box::new(if checker.is_some() { tracer.checking_seals() } else { tracer });
+        Self { cancel, image_routines, checker: checker.map(Box::new), tracer }
+    }
+
+    /// What walks rays through acceleration structures.
+    pub fn tracer(&self) -> &Tracer {
+        &self.tracer
     }
 
     /// The checker, in checked mode.
@@ -66,4 +78,22 @@ impl Runtime {
     pub fn is_cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed) != 0
     }
+}
+
+/// Does `work` on behalf of generated code, which can neither fail nor unwind. If it does either,
+/// `cancel` stops all work, and the user reads what the device cannot do.
+pub fn contain<T, E: Display>(
+    cancel: &AtomicU32,
+    what: &str,
+    work: impl FnOnce() -> Result<T, E>,
+) -> Option<T> {
+    let cause = match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(Ok(result)) => return Some(result),
+        Ok(Err(error)) => error.to_string(),
+        Err(payload) => describe_panic(&*payload),
+    };
+    if cancel.swap(1, Ordering::AcqRel) == 0 {
+        log!("the device is lost: cannot {what}: {cause}");
+    }
+    None
 }

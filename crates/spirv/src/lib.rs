@@ -11,16 +11,19 @@ mod module;
 mod observer;
 pub mod printf;
 mod program;
+mod ray_stage;
 mod reflection;
 mod resources;
 mod shader;
 mod stage;
 mod survey;
 mod translate;
+mod unknown;
 
 pub use error::{Error, Fault, Place};
 pub use module::Module;
 pub use observer::{AccessKind, MemoryAccess, Observer, Origin, Space, Synchronization};
+pub use ray_stage::{Passed, RayStage, Reported, ShaderCall, Verdict};
 pub use reflection::{
     DerivativeGroup, DescriptorKind, DescriptorUse, Feedback, ImageType, InputPrimitive,
     Interpolation, Modes, NumericKind, OutputPrimitive, Reflection, Sampling, ShaderStage, Slot,

@@ -31,4 +31,10 @@ pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1 << 12;
 pub const MAX_LOCATIONS: u32 = 64;
 
 /// The most words in a built-in variable.
-pub const MAX_BUILT_IN_WORDS: u32 = 8;
+pub const MAX_BUILT_IN_WORDS: u32 = 12;
+
+/// The most words in a ray's payload, or in a callable shader's data. Each scalar takes one or two.
+pub const MAX_PAYLOAD_WORDS: u32 = 1 << 14;
+
+/// The most words in a hit's attributes.
+pub const MAX_ATTRIBUTE_WORDS: u32 = 32;

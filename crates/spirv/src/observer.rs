@@ -1,14 +1,15 @@
 //! What translated code shows to checked mode.
 
 use tuff_ir::Val;
+use tuff_ray::QueryRef;
 
 use crate::resources::{Descriptor, Region};
 
 /// Is told what a shader does, and may emit IR at the builder's position to watch it.
 pub trait Observer<'b> {
-    /// Comes first, with three `I32`s that tell invocations apart: `GlobalInvocationId`; the pixel
-    /// and layer; the vertex and instance index; or the primitive and invocation ID. Lanes
-    /// that start as helpers (`Bool`) are not observed.
+    /// Comes first, with three `I32`s that tell invocations apart: `GlobalInvocationId` or
+    /// `LaunchIdKHR`; the pixel and layer; the vertex and instance index; or the primitive and
+    /// invocation ID. Lanes that start as helpers (`Bool`) are not observed.
     fn begin(&mut self, invocation: [Val<'b>; 3], is_helper: Val<'b>);
 
     /// Comes before each instruction.
@@ -22,6 +23,9 @@ pub trait Observer<'b> {
 
     /// Comes before a control barrier, and before anything that orders memory across workgroups.
     fn synchronize(&mut self, how: Synchronization);
+
+    /// Comes after a ray has walked or a shader was called, either of which may have noted a fault.
+    fn walked(&mut self, query: QueryRef<'b>);
 
     /// `debugPrintfEXT`. Each argument is a scalar or the components of a vector,
     /// widened to `I64` or `F64` as [`printf::format`](crate::printf::format) takes them.
@@ -59,7 +63,7 @@ pub struct MemoryAccess<'b> {
 pub enum Space<'b> {
     /// A uniform or storage buffer.
     Buffer(Descriptor<'b>),
-    /// A storage buffer, through a variable pointer.
+    /// A storage buffer through a variable pointer, or a shader record.
     SomeBuffer,
     /// A buffer device address (`I64`).
     Device(Val<'b>),

@@ -17,6 +17,30 @@ pub enum ShaderStage {
     Fragment,
     /// The compute stage.
     Compute,
+    /// The ray generation stage.
+    RayGeneration,
+    /// The intersection stage.
+    Intersection,
+    /// The any-hit stage.
+    AnyHit,
+    /// The closest-hit stage.
+    ClosestHit,
+    /// The miss stage.
+    Miss,
+    /// The callable stage.
+    Callable,
+}
+
+impl ShaderStage {
+    /// The stages of a ray tracing pipeline.
+    pub const RAYS: [Self; 6] = [
+        Self::RayGeneration,
+        Self::Intersection,
+        Self::AnyHit,
+        Self::ClosestHit,
+        Self::Miss,
+        Self::Callable,
+    ];
 }
 
 /// The interface and behaviour of a specialized entry point.
@@ -36,6 +60,10 @@ pub struct Reflection {
     pub modes: Modes,
     /// Bytes of shared memory that a workgroup needs.
     pub shared_size: u32,
+    /// The words of the largest payload or callable data, incoming or outgoing.
+    pub payload_words: u32,
+    /// The words of the hit's attributes.
+    pub attribute_words: u32,
     /// What the shader does beyond computing its outputs.
     pub uses: Uses,
 }
@@ -49,6 +77,11 @@ impl Reflection {
     /// Whether the shader may write any word of a built-in output.
     pub fn writes(&self, built_in: BuiltIn) -> bool {
         self.outputs.iter().any(|output| output.slot.is(built_in))
+    }
+
+    /// Whether the shader can tell which invocations share its vector.
+    pub fn observes_subgroups(&self) -> bool {
+        self.uses.subgroups || self.reads(BuiltIn::SubgroupId) || self.reads(BuiltIn::NumSubgroups)
     }
 }
 
@@ -65,7 +98,7 @@ pub struct Uses {
     pub discard: bool,
     /// Stores or atomics to buffers or images, or printing.
     pub side_effects: bool,
-    /// Loops that remain after unrolling.
+    /// Loops that remain after unrolling, or rays, which take as long.
     pub loops: bool,
     /// Loops that may wait for another workgroup: they have atomics, fences or coherent loads.
     pub spin_loops: bool,
@@ -81,6 +114,8 @@ pub struct Uses {
     pub tile_images: bool,
     /// The `InterpolateAt` functions.
     pub explicit_interpolation: bool,
+    /// Rays that are traced through shaders, or callable shaders.
+    pub shader_calls: bool,
 }
 
 /// Where one 32-bit word of a stage's interface lives.
@@ -104,7 +139,7 @@ pub enum Slot {
     BuiltIn {
         /// Which built-in.
         built_in: BuiltIn,
-        /// The vector component or array element, below 8.
+        /// The vector component or array element, below 12.
         index: u32,
     },
 }
@@ -223,6 +258,8 @@ pub enum DescriptorKind {
     Image(ImageType),
     /// An image together with its sampler.
     CombinedImageSampler(ImageType),
+    /// A top-level acceleration structure.
+    AccelerationStructure,
 }
 
 /// An `OpTypeImage`.

@@ -27,6 +27,12 @@ pub trait Resources<'b> {
     /// The address (`I64`) of the flag that loops poll.
     fn cancel_flag(&mut self) -> Val<'b>;
 
+    /// The device address (`I64`) of an acceleration structure; 0 if it is null or destroyed.
+    fn structure(&mut self, descriptor: Descriptor<'b>) -> Val<'b>;
+
+    /// The address (`I64`) of the device's [`Tracer`](tuff_ray::Tracer).
+    fn tracer(&mut self) -> Val<'b>;
+
     /// Samples or gathers. A depth comparison that is not a gather answers in component 0.
     fn sample(&mut self, image: Image<'b>, sampler: Descriptor<'b>, how: &Sample<'b>) -> Texel<'b>;
 

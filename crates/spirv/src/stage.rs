@@ -2,6 +2,7 @@
 
 use tuff_ir::Val;
 
+use crate::ray_stage::RayStage;
 use crate::reflection::{Slot, Varying};
 
 /// The stage around a shader: its inputs, and the instructions that only some stages have.
@@ -16,8 +17,9 @@ use crate::reflection::{Slot, Varying};
 pub trait Stage<'b> {
     /// An input word, or `None` if the stage has no such input: it then reads as zero.
     ///
-    /// `vertex` (`I32`, unchecked) is given for a [per-vertex](Varying::per_vertex) input. Other
-    /// inputs are requested once each, before the shader's first instruction.
+    /// `vertex` (`I32`, unchecked) is given for a [per-vertex](Varying::per_vertex) input. Such
+    /// inputs and `RayTmaxKHR` are requested at each use, and the others once, before the shader's
+    /// first instruction.
     fn input(&mut self, input: &Varying, vertex: Option<Val<'b>>) -> Option<Val<'b>>;
 
     /// Compute: the address (`I64`) of the workgroup's
@@ -64,6 +66,11 @@ pub trait Stage<'b> {
         _which: TileImage<'b>,
         _sample: Option<Val<'b>>,
     ) -> Option<[Val<'b>; 4]> {
+        None
+    }
+
+    /// The ray stages: the pipeline around the shader.
+    fn rays(&mut self) -> Option<&mut dyn RayStage<'b>> {
         None
     }
 }

@@ -6,18 +6,15 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tuff_ir::{Address, Builder, Form, Type, Val, verify};
+use tuff_ir::{Builder, Form, verify};
 use tuff_math::subgroup;
 
 use crate::error::Error;
 use crate::module::Id;
 use crate::program::Program;
-use crate::reflection::{NumericKind, Reflection, Varying};
-use crate::resources::{
-    Descriptor, Image, ImageSize, Region, Resources, Sample, Texel, TexelPosition,
-};
-use crate::stage::{InterpolateAt, Stage, TileImage};
+use crate::reflection::{Reflection, Varying};
 use crate::translate::{self, Pass};
+use crate::unknown::Unknown;
 
 /// What translation must know before it starts.
 #[derive(Debug, Default)]
@@ -31,6 +28,8 @@ pub struct Plan {
     pub in_memory: Vec<(Id, u32)>,
     /// The contents of those among them that only ever hold one constant in each scalar.
     pub tables: FxHashMap<Id, Arc<[u32]>>,
+    /// The variables that are ray queries, with how many each holds.
+    pub queries: Vec<(Id, u32)>,
 }
 
 /// A plan in the making.
@@ -80,107 +79,4 @@ fn finish(Survey { mut plan, contents, .. }: Survey, program: &Program) -> Plan 
     reflection.sampled_pairs.sort_unstable();
     reflection.sampled_pairs.dedup();
     plan
-}
-
-/// A stage and resources whose every answer is a new value that nothing is known about.
-pub struct Unknown<'b>(pub &'b Builder);
-
-impl<'b> Unknown<'b> {
-    fn value(&self, ty: Type) -> Val<'b> {
-        self.0.load(ty, Address::new(self.0.argument(0), 0))
-    }
-
-    fn values<const N: usize>(&self, ty: Type) -> [Val<'b>; N] {
-        std::array::from_fn(|_| self.value(ty))
-    }
-
-    fn region(&self) -> Region<'b> {
-        Region { base: self.0.argument(1), size: self.value(Type::I32) }
-    }
-
-    fn texel(&self, image: Image<'b>) -> Texel<'b> {
-        self.values(match image.ty.kind {
-            NumericKind::Float => Type::F32,
-            _ if image.ty.wide => Type::I64,
-            _ => Type::I32,
-        })
-    }
-}
-
-impl<'b> Resources<'b> for Unknown<'b> {
-    fn buffer(&mut self, _: Descriptor<'b>) -> Region<'b> {
-        Region { base: self.value(Type::I64), ..self.region() }
-    }
-
-    fn push_constants(&mut self) -> Region<'b> {
-        self.region()
-    }
-
-    fn device_memory(&mut self, address: Val<'b>) -> Region<'b> {
-        Region { base: address, ..self.region() }
-    }
-
-    fn cancel_flag(&mut self) -> Val<'b> {
-        self.0.argument(2)
-    }
-
-    fn sample(&mut self, image: Image<'b>, _: Descriptor<'b>, _: &Sample<'b>) -> Texel<'b> {
-        self.texel(image)
-    }
-
-    fn query_lod(&mut self, _: Image<'b>, _: Descriptor<'b>, _: [Val<'b>; 3]) -> [Val<'b>; 2] {
-        self.values(Type::F32)
-    }
-
-    fn read(&mut self, image: Image<'b>, _: &TexelPosition<'b>) -> Texel<'b> {
-        self.texel(image)
-    }
-
-    fn write(&mut self, _: Image<'b>, _: &TexelPosition<'b>, _: Texel<'b>, _: Val<'b>) {}
-
-    fn texel_address(&mut self, _: Image<'b>, _: &TexelPosition<'b>) -> Address<'b> {
-        Address::new(self.0.argument(1), 0)
-    }
-
-    fn size(&mut self, _: Image<'b>, _: Val<'b>) -> ImageSize<'b> {
-        ImageSize { extent: self.values(Type::I32), layers: self.value(Type::I32) }
-    }
-
-    fn levels(&mut self, _: Image<'b>) -> Val<'b> {
-        self.value(Type::I32)
-    }
-
-    fn samples(&mut self, _: Image<'b>) -> Val<'b> {
-        self.value(Type::I32)
-    }
-}
-
-impl<'b> Stage<'b> for Unknown<'b> {
-    fn input(&mut self, _: &Varying, _: Option<Val<'b>>) -> Option<Val<'b>> {
-        Some(self.value(Type::I32))
-    }
-
-    fn shared_memory(&mut self) -> Option<Val<'b>> {
-        Some(self.0.argument(3))
-    }
-
-    fn load_output(&mut self, _: &Varying, _: Option<Val<'b>>) -> Option<Val<'b>> {
-        Some(self.value(Type::I32))
-    }
-
-    fn is_helper(&mut self) -> Option<Val<'b>> {
-        Some(self.value(Type::I32).ne(0))
-    }
-
-    fn interpolate(&mut self, _: &Varying, _: InterpolateAt<'b>) -> Option<Val<'b>> {
-        Some(self.value(Type::F32))
-    }
-
-    fn tile_image(&mut self, _: TileImage<'b>, _: Option<Val<'b>>) -> Option<[Val<'b>; 4]> {
-        Some(self.values(Type::I32))
-    }
-
-    fn attachment_position(&mut self) -> Option<[Val<'b>; 3]> {
-        Some(self.values(Type::I32))
-    }
 }

@@ -15,7 +15,7 @@ use super::update::image;
 use crate::abi::{Handle, Out, entry_points, record, slice};
 
 unsafe fn descriptor(device: &Device, info: &vk::DescriptorGetInfoEXT<'_>) -> Option<Descriptor> {
-    // Every member of the union is a pointer, and the types of each group point to the same kind.
+    // The types of each arm share a kind of member in the union.
     Some(match info.ty {
         Type::SAMPLER => image(
             info.ty,
@@ -28,6 +28,9 @@ unsafe fn descriptor(device: &Device, info: &vk::DescriptorGetInfoEXT<'_>) -> Op
         Type::UNIFORM_BUFFER | Type::STORAGE_BUFFER => {
             let bytes = info.data.p_uniform_buffer.as_ref()?;
             Descriptor::at_address(bytes.address, bytes.range, Default::default())
+        }
+        Type::ACCELERATION_STRUCTURE_KHR => {
+            Descriptor::structure_at(info.data.acceleration_structure)
         }
         _ => {
             let mut view = *info.data.p_sampled_image.as_ref()?;
@@ -193,6 +196,15 @@ entry_points!(
 
     #[from(EXT_descriptor_buffer)]
     unsafe fn vkGetSamplerOpaqueCaptureDescriptorDataEXT(
+        _device: vk::Device,
+        _info: *const c_void,
+        _data: *mut c_void,
+    ) -> Result {
+        no_capture()
+    }
+
+    #[from(EXT_descriptor_buffer)]
+    unsafe fn vkGetAccelerationStructureOpaqueCaptureDescriptorDataEXT(
         _device: vk::Device,
         _info: *const c_void,
         _data: *mut c_void,

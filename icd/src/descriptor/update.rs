@@ -25,6 +25,10 @@ impl Source {
             Info::Image => array(write.p_image_info),
             Info::BufferView => array(write.p_texel_buffer_view),
             Info::Buffer => array(write.p_buffer_info),
+            Info::Structure => {
+                let info = write.find::<vk::WriteDescriptorSetAccelerationStructureKHR<'_>>();
+                array(info.map_or(std::ptr::null(), |info| info.p_acceleration_structures))
+            }
             Info::Bytes => {
                 let block = write.find::<vk::WriteDescriptorSetInlineUniformBlock<'_>>();
                 array(block.map_or(std::ptr::null(), |block| block.p_data.cast::<u8>()))
@@ -53,6 +57,9 @@ impl Source {
                 let buffer = buffer.optional();
                 buffer.map_or(Descriptor::NULL, |buffer| buffer_descriptor(buffer, offset, range))
             }),
+            Info::Structure => self.each(|structure: vk::AccelerationStructureKHR| {
+                structure.optional().map_or(Descriptor::NULL, |structure| structure.descriptor())
+            }),
             Info::Bytes => Contents::Bytes(slice(self.first, self.count).to_vec()),
         };
         (self.start, contents)
@@ -69,6 +76,7 @@ enum Info {
     Image,
     BufferView,
     Buffer,
+    Structure,
     Bytes,
 }
 
@@ -85,6 +93,7 @@ impl Info {
             | Type::STORAGE_BUFFER
             | Type::UNIFORM_BUFFER_DYNAMIC
             | Type::STORAGE_BUFFER_DYNAMIC => Self::Buffer,
+            Type::ACCELERATION_STRUCTURE_KHR => Self::Structure,
             _ => Self::Bytes,
         }
     }

@@ -50,7 +50,7 @@ unsafe fn create(
     for library in libraries {
         match &library.object().kind {
             PipelineKind::Graphics(library) => pipeline.link(library),
-            PipelineKind::Compute(_) => return Err(invalid!("a library is a compute pipeline")),
+            _ => return Err(invalid!("a library is not a graphics pipeline")),
         }
     }
     let is_whole = libraries.is_empty() && !flags.contains(vk::PipelineCreateFlags2KHR::LIBRARY);

@@ -1,4 +1,4 @@
-//! Creating, binding and destroying pipelines of either kind.
+//! Creating, binding and destroying pipelines of any kind.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -20,6 +20,11 @@ pub trait PipelineInfo: Chain {
         let plain = vk::PipelineCreateFlags2KHR::from_raw(self.plain_flags().as_raw().into());
         self.find::<vk::PipelineCreateFlags2CreateInfoKHR<'_>>().map_or(plain, |info| info.flags)
     }
+
+    /// The libraries that it links.
+    unsafe fn libraries(&self) -> &[vk::Pipeline] {
+        self.find().map_or(&[], |info| linked_libraries(info))
+    }
 }
 
 impl PipelineInfo for vk::ComputePipelineCreateInfo<'_> {
@@ -32,6 +37,20 @@ impl PipelineInfo for vk::GraphicsPipelineCreateInfo<'_> {
     fn plain_flags(&self) -> vk::PipelineCreateFlags {
         self.flags
     }
+}
+
+impl PipelineInfo for vk::RayTracingPipelineCreateInfoKHR<'_> {
+    fn plain_flags(&self) -> vk::PipelineCreateFlags {
+        self.flags
+    }
+
+    unsafe fn libraries(&self) -> &[vk::Pipeline] {
+        self.p_library_info.as_ref().map_or(&[], |info| linked_libraries(info))
+    }
+}
+
+unsafe fn linked_libraries<'a>(info: &vk::PipelineLibraryCreateInfoKHR<'a>) -> &'a [vk::Pipeline] {
+    slice(info.p_libraries, info.library_count)
 }
 
 /// Creates a pipeline from each of `infos` with `build`. One that fails gets a null handle.
@@ -74,10 +93,8 @@ unsafe fn create<I: PipelineInfo>(
     if let Some(request) = info.find() {
         give_feedback(request, start.elapsed(), &executables);
     }
-    if let Some(libraries) = info.find::<vk::PipelineLibraryCreateInfoKHR<'_>>() {
-        for library in slice(libraries.p_libraries, libraries.library_count) {
-            executables.extend_from_slice(&library.object().executables);
-        }
+    for library in info.libraries() {
+        executables.extend_from_slice(&library.object().executables);
     }
     Ok(Pipeline::new(kind, executables))
 }

@@ -252,6 +252,7 @@ features! {
     vk::PhysicalDeviceNonSeamlessCubeMapFeaturesEXT { non_seamless_cube_map }
     vk::PhysicalDevicePageableDeviceLocalMemoryFeaturesEXT { pageable_device_local_memory }
     vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR { pipeline_executable_info }
+    vk::PhysicalDevicePipelineLibraryGroupHandlesFeaturesEXT { pipeline_library_group_handles }
     vk::PhysicalDevicePresentIdFeaturesKHR { present_id }
     vk::PhysicalDevicePresentWaitFeaturesKHR { present_wait }
     vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
@@ -269,6 +270,21 @@ features! {
         rasterization_order_stencil_attachment_access,
     }
     vk::PhysicalDeviceRawAccessChainsFeaturesNV { shader_raw_access_chains }
+    vk::PhysicalDeviceAccelerationStructureFeaturesKHR {
+        acceleration_structure, acceleration_structure_capture_replay,
+        acceleration_structure_indirect_build, acceleration_structure_host_commands,
+        descriptor_binding_acceleration_structure_update_after_bind,
+    }
+    vk::PhysicalDeviceRayQueryFeaturesKHR { ray_query }
+    vk::PhysicalDeviceRayTracingMaintenance1FeaturesKHR {
+        ray_tracing_maintenance1, ray_tracing_pipeline_trace_rays_indirect2,
+    }
+    vk::PhysicalDeviceRayTracingPipelineFeaturesKHR {
+        ray_tracing_pipeline, ray_tracing_pipeline_shader_group_handle_capture_replay,
+        ray_tracing_pipeline_shader_group_handle_capture_replay_mixed = false,
+        ray_tracing_pipeline_trace_rays_indirect, ray_traversal_primitive_culling,
+    }
+    vk::PhysicalDeviceRayTracingPositionFetchFeaturesKHR { ray_tracing_position_fetch }
     vk::PhysicalDeviceRobustness2FeaturesEXT {
         robust_buffer_access2, robust_image_access2, null_descriptor,
     }

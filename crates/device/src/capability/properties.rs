@@ -248,6 +248,8 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         ..Default::default()
     });
     chain.answer(crate::descriptor::buffer_properties());
+    chain.answer(crate::ray::structure_properties());
+    chain.answer(crate::ray::pipeline_properties());
     chain.answer(vk::PhysicalDeviceExternalMemoryHostPropertiesEXT {
         min_imported_host_pointer_alignment: Memory::HOST_POINTER_ALIGNMENT,
         ..Default::default()

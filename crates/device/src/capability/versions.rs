@@ -60,7 +60,8 @@ pub(super) fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
         driver_uuid: BUILD_UUID,
         subgroup_size: SUBGROUP_SIZE,
         subgroup_supported_stages: vk::ShaderStageFlags::COMPUTE
-            | vk::ShaderStageFlags::ALL_GRAPHICS,
+            | vk::ShaderStageFlags::ALL_GRAPHICS
+            | crate::ray::RAY_STAGES,
         subgroup_quad_operations_in_all_stages: vk::TRUE,
         subgroup_supported_operations: Operations::BASIC
             | Operations::VOTE

@@ -17,7 +17,7 @@ use crate::image::{Image, ImageView, Touched};
 const COPY_READ: Scope = Scope::new(Stage::COPY, Type::TRANSFER_READ);
 const COPY_WRITE: Scope = Scope::new(Stage::COPY, Type::TRANSFER_WRITE);
 const CLEAR: Scope = Scope::new(Stage::CLEAR, Type::TRANSFER_WRITE);
-const INDIRECT: Scope = Scope::new(Stage::DRAW_INDIRECT, Type::INDIRECT_COMMAND_READ);
+pub(super) const INDIRECT: Scope = Scope::new(Stage::DRAW_INDIRECT, Type::INDIRECT_COMMAND_READ);
 const COLOR_WRITE: Scope = Scope::new(Stage::COLOR_ATTACHMENT_OUTPUT, Type::COLOR_ATTACHMENT_WRITE);
 
 /// `VK_PIPELINE_STAGE_2_COPY_INDIRECT_BIT_KHR`, which is newer than `ash`.
@@ -50,7 +50,7 @@ pub enum Resource<'a> {
 type Accesses<'a> = Vec<Access<'a>>;
 
 impl<'a> Resource<'a> {
-    fn by(self, scope: Scope) -> Access<'a> {
+    pub(super) fn by(self, scope: Scope) -> Access<'a> {
         Access { resource: self, scope }
     }
 }
@@ -65,6 +65,7 @@ impl Command {
     pub fn accesses(&self) -> Vec<Access<'_>> {
         match self {
             Self::Transfer(transfer) => transfer.accesses(),
+            Self::Ray(command) => command.accesses(),
             Self::Draw { kind, .. } => draw(*kind),
             Self::DrawIndirect { kind, draws } => [indirect(*kind, draws), draw(*kind)].concat(),
             Self::DrawByteCount { counter, offset, .. } => {
@@ -130,8 +131,11 @@ fn fragment_tests() -> Stage {
     Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS
 }
 
-fn shaders(stages: Stage) -> Access<'static> {
-    let access = Type::UNIFORM_READ | Type::SHADER_READ | Type::SHADER_WRITE;
+pub(super) fn shaders(stages: Stage) -> Access<'static> {
+    let access = Type::UNIFORM_READ
+        | Type::SHADER_READ
+        | Type::SHADER_WRITE
+        | Type::ACCELERATION_STRUCTURE_READ_KHR;
     Resource::Reached.by(Scope::new(stages, access))
 }
 

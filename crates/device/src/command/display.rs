@@ -72,6 +72,7 @@ impl Command {
             Self::ClearAttachment { aspects, .. } => write!(f, "ClearAttachment {aspects:?}"),
             Self::Dispatch(grid) => write!(f, "Dispatch {:?} from {:?}", grid.count, grid.base),
             Self::DispatchIndirect { .. } => f.write_str("DispatchIndirect"),
+            Self::Ray(command) => command.fmt(f),
             Self::Transfer(transfer) => f.write_str(transfer.name()),
             Self::WriteBufferMarker { marker, .. } => write!(f, "WriteBufferMarker {marker}"),
             Self::PipelineBarrier(dependency) => write!(f, "PipelineBarrier{dependency}"),

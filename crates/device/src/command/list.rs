@@ -8,7 +8,7 @@ use tuff_descriptor::{BoundSet, Contents, Element, SetLayout};
 use tuff_memory::SparseBinds;
 use tuff_raster::ClearValue;
 
-use super::{BufferRange, Dependency, DrawKind, IndirectDraws, Transfer};
+use super::{BufferRange, Dependency, DrawKind, IndirectDraws, RayCommand, Transfer};
 use crate::descriptor::BindPoints;
 use crate::graphics::{DrawArguments, RenderPassInstance, Setting};
 use crate::image::{PassLayouts, Subresources};
@@ -91,6 +91,8 @@ pub enum Command {
     Dispatch(Grid),
     /// `vkCmdDispatchIndirect`.
     DispatchIndirect { buffer: Arc<Buffer>, offset: u64 },
+    /// Work on acceleration structures, or a launch of rays.
+    Ray(Box<RayCommand>),
     /// A copy, a clear, a blit or a resolve. It is boxed, since its size would be every command's.
     Transfer(Box<Transfer>),
     /// `vkCmdWriteBufferMarker2AMD`.
@@ -153,6 +155,12 @@ const _: () = assert!(size_of::<Command>() <= 96);
 impl From<Transfer> for Command {
     fn from(transfer: Transfer) -> Self {
         Self::Transfer(Box::new(transfer))
+    }
+}
+
+impl From<RayCommand> for Command {
+    fn from(command: RayCommand) -> Self {
+        Self::Ray(Box::new(command))
     }
 }
 

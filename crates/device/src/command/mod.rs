@@ -9,6 +9,7 @@ mod buffer;
 mod display;
 mod draw;
 mod list;
+mod ray;
 mod transfer;
 
 pub use access::{Access, Resource};
@@ -16,4 +17,5 @@ pub use barrier::{Barrier, Covered, Dependency, Scope, SubpassDependency};
 pub use buffer::CommandBuffer;
 pub use draw::{BufferRange, DrawKind, IndirectDraws};
 pub use list::{Command, Commands};
+pub use ray::RayCommand;
 pub use transfer::{ImageInLayout, IndirectCopies, Transfer, TransferRegion};

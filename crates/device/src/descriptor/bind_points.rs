@@ -2,11 +2,14 @@
 
 use ash::vk;
 
+use crate::ray::RAY_STAGES;
+
 /// The bind points that a command affects.
 #[derive(Clone, Copy, Debug)]
 pub struct BindPoints {
     pub(crate) graphics: bool,
     pub(crate) compute: bool,
+    pub(crate) rays: bool,
 }
 
 impl From<vk::ShaderStageFlags> for BindPoints {
@@ -14,6 +17,7 @@ impl From<vk::ShaderStageFlags> for BindPoints {
         Self {
             graphics: stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS),
             compute: stages.contains(vk::ShaderStageFlags::COMPUTE),
+            rays: stages.intersects(RAY_STAGES),
         }
     }
 }
@@ -23,6 +27,7 @@ impl From<vk::PipelineBindPoint> for BindPoints {
         Self {
             graphics: point == vk::PipelineBindPoint::GRAPHICS,
             compute: point == vk::PipelineBindPoint::COMPUTE,
+            rays: point == vk::PipelineBindPoint::RAY_TRACING_KHR,
         }
     }
 }

@@ -63,6 +63,7 @@ impl Execution<'_> {
             Command::DispatchIndirect { buffer, offset } => {
                 self.dispatch_indirect(buffer, *offset)?
             }
+            Command::Ray(command) => self.execute_ray_command(command)?,
             Command::Transfer(transfer) => {
                 self.expect_layouts(transfer);
                 transfer::execute(self.device, transfer)?;
@@ -75,6 +76,7 @@ impl Execution<'_> {
             // Only drawing is deferred, so finishing it satisfies every dependency.
             Command::PipelineBarrier(dependency) => {
                 self.finish_drawing()?;
+                self.device.runtime.tracer().forget_verdicts();
                 self.transition(dependency)?;
             }
             Command::SetEvent { event, .. } => {

@@ -16,14 +16,20 @@ pub struct DescriptorState {
     pub graphics: Arc<Bindings>,
     /// For dispatches.
     pub compute: Arc<Bindings>,
+    /// For ray tracing pipelines.
+    pub rays: Arc<Bindings>,
     /// The handle and the bytes of each descriptor buffer.
     buffers: [Option<(u64, SharedSpan)>; MAX_DESCRIPTOR_BUFFERS],
 }
 
 impl DescriptorState {
     fn at(&mut self, points: BindPoints) -> impl Iterator<Item = &mut Bindings> {
-        let graphics = points.graphics.then_some(&mut self.graphics);
-        graphics.into_iter().chain(points.compute.then_some(&mut self.compute)).map(Arc::make_mut)
+        let all = [
+            points.graphics.then_some(&mut self.graphics),
+            points.compute.then_some(&mut self.compute),
+            points.rays.then_some(&mut self.rays),
+        ];
+        all.into_iter().flatten().map(Arc::make_mut)
     }
 
     /// Binds a set.
@@ -33,8 +39,7 @@ impl DescriptorState {
 
     /// Unbinds the sets that lie in host memory which the application has taken back.
     pub fn forget_withdrawn_sets(&mut self) {
-        self.at(BindPoints { graphics: true, compute: true })
-            .for_each(Bindings::forget_withdrawn_sets);
+        self.at(vk::ShaderStageFlags::ALL.into()).for_each(Bindings::forget_withdrawn_sets);
     }
 
     /// Sets push constants.

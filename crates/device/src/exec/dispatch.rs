@@ -25,10 +25,10 @@ impl Execution<'_> {
             return Err(invalid!("a dispatch needs a compute pipeline, and none is bound"));
         };
         let device = self.device;
-        self.pipelines.is_dispatching = true;
+        self.pipelines.running = vk::PipelineBindPoint::COMPUTE;
         kernel.dispatch(&device.runtime, &device.workers, &self.descriptors.compute, grid)?;
         device.check()?;
-        self.pipelines.is_dispatching = false;
+        self.pipelines.running = vk::PipelineBindPoint::GRAPHICS;
         let workgroups: u64 = count.map(u64::from).iter().product();
         self.counters[Statistic::ComputeShaderInvocations] +=
             workgroups * u64::from(kernel.workgroup_invocations());

@@ -8,6 +8,7 @@ mod indirect_copy;
 mod layouts;
 mod pipelines;
 mod query;
+mod ray;
 mod stopwatch;
 mod transfer;
 
@@ -53,6 +54,7 @@ pub(crate) struct Execution<'a> {
 
 impl<'a> Execution<'a> {
     pub(crate) fn new(device: &'a Arc<Device>, progress: &'a Progress) -> Self {
+        device.runtime.tracer().forget_verdicts();
         Self {
             device,
             descriptors: DescriptorState::default(),

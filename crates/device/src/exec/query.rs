@@ -64,7 +64,7 @@ impl Execution<'_> {
         Ok(pool.kind.sample(&self.counters, stream))
     }
 
-    fn publish(&self, pool: &QueryPool, query: u32, result: &[u64]) -> Result {
+    pub(super) fn publish(&self, pool: &QueryPool, query: u32, result: &[u64]) -> Result {
         pool.finish(query, self.view_count(), result)?;
         self.device.notify();
         Ok(())

@@ -1,4 +1,4 @@
-//! Pipelines, and what compute and graphics pipelines share.
+//! Pipelines, and what all kinds of them share.
 
 mod cache;
 
@@ -12,6 +12,7 @@ pub use cache::PipelineCache;
 pub use shader::{EntryPoint, ModuleIdentifier, ShaderModule};
 pub use stages::{Executable, PipelineShaders};
 pub use tuff_compute::{Grid, Kernel};
+use tuff_trace::RayPipeline;
 
 use crate::graphics::GraphicsPipeline;
 use crate::{DebugName, Object};
@@ -43,6 +44,8 @@ pub enum PipelineKind {
     Compute(Arc<Kernel>),
     /// The graphics stages, or some of them if the pipeline is a library.
     Graphics(Arc<GraphicsPipeline>),
+    /// The shaders and groups of a ray tracing pipeline, or of a library for one.
+    RayTracing(Box<RayPipeline>),
 }
 
 impl Object for Pipeline {

@@ -7,13 +7,19 @@ use tuff_spirv::{Module, Shader, ShaderStage, Specialization};
 
 use crate::{Error, Object, Result, invalid, require};
 
-const STAGES: [(vk::ShaderStageFlags, ShaderStage); 6] = [
+const STAGES: [(vk::ShaderStageFlags, ShaderStage); 12] = [
     (vk::ShaderStageFlags::VERTEX, ShaderStage::Vertex),
     (vk::ShaderStageFlags::TESSELLATION_CONTROL, ShaderStage::TessellationControl),
     (vk::ShaderStageFlags::TESSELLATION_EVALUATION, ShaderStage::TessellationEvaluation),
     (vk::ShaderStageFlags::GEOMETRY, ShaderStage::Geometry),
     (vk::ShaderStageFlags::FRAGMENT, ShaderStage::Fragment),
     (vk::ShaderStageFlags::COMPUTE, ShaderStage::Compute),
+    (vk::ShaderStageFlags::RAYGEN_KHR, ShaderStage::RayGeneration),
+    (vk::ShaderStageFlags::INTERSECTION_KHR, ShaderStage::Intersection),
+    (vk::ShaderStageFlags::ANY_HIT_KHR, ShaderStage::AnyHit),
+    (vk::ShaderStageFlags::CLOSEST_HIT_KHR, ShaderStage::ClosestHit),
+    (vk::ShaderStageFlags::MISS_KHR, ShaderStage::Miss),
+    (vk::ShaderStageFlags::CALLABLE_KHR, ShaderStage::Callable),
 ];
 
 /// A hash of a module's code.

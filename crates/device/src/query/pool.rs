@@ -7,6 +7,7 @@ use ash::vk;
 use smallvec::{SmallVec, smallvec};
 use tuff_memory::Span;
 
+use crate::ray::StructureProperty;
 use crate::watch::Awaited;
 use crate::{Counters, Device, Object, Result, invalid};
 
@@ -25,6 +26,8 @@ pub enum QueryKind {
     TransformFeedback,
     /// The primitives of a stream.
     PrimitivesGenerated,
+    /// A property of an acceleration structure.
+    Structure(StructureProperty),
 }
 
 impl QueryKind {
@@ -36,7 +39,7 @@ impl QueryKind {
             vk::QueryType::TIMESTAMP => Ok(Self::Timestamp),
             vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => Ok(Self::TransformFeedback),
             vk::QueryType::PRIMITIVES_GENERATED_EXT => Ok(Self::PrimitivesGenerated),
-            _ => Err(invalid!("queries of type {kind:?} are not supported")),
+            _ => StructureProperty::new(kind).map(Self::Structure),
         }
     }
 
@@ -51,6 +54,7 @@ impl QueryKind {
             Self::Timestamp => smallvec![super::clock::timestamp()],
             Self::TransformFeedback => smallvec![stream.written, stream.needed],
             Self::PrimitivesGenerated => smallvec![stream.generated],
+            Self::Structure(_) => smallvec![0],
         }
     }
 }

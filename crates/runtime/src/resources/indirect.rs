@@ -4,18 +4,17 @@
 //! that instruction, view key and sampler key. Such routines are compiled on first use, and shared
 //! by all pipelines of the device.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::AtomicU32;
 
 use tuff_engine::{Engine, Routine};
-use tuff_host::{describe_panic, log};
 use tuff_ir::{Builder, Type, Val};
 use tuff_spirv::ImageType;
 use tuff_texture::SamplerKey;
 
 use super::request::{Keys, OPERANDS, Operation, Request};
 use super::trie::Trie;
+use crate::contain;
 use tuff_descriptor::Descriptor;
 use tuff_descriptor::Located;
 use tuff_host::Interner;
@@ -127,13 +126,6 @@ unsafe extern "C" fn dispatch(
     let keys = Keys { view, sampler: if samples { sampler_key } else { SamplerKey::default() } };
     // SAFETY: the routine was built for this site's frame, and checks the descriptor itself.
     let run = |routine: &Routine| unsafe { routine.run([image as u64, sampler as u64, frame, 0]) };
-    let cause = match catch_unwind(AssertUnwindSafe(|| routines.routine(site, keys).map(run))) {
-        Ok(Ok(())) => return 1,
-        Ok(Err(error)) => error.to_string(),
-        Err(payload) => describe_panic(&*payload),
-    };
-    if routines.cancel.swap(1, Ordering::AcqRel) == 0 {
-        log!("the device is lost: cannot compile an image instruction: {cause}");
-    }
-    0
+    let perform = || routines.routine(site, keys).map(run);
+    contain(&routines.cancel, "compile an image instruction", perform).is_some().into()
 }

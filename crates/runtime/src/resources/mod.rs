@@ -143,6 +143,15 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         self.b.pointer(self.runtime.cancel_flag())
     }
 
+    fn structure(&mut self, descriptor: Descriptor<'b>) -> Val<'b> {
+        self.watch(|watcher| watcher.structure(descriptor));
+        self.locate(descriptor).structure()
+    }
+
+    fn tracer(&mut self) -> Val<'b> {
+        self.b.pointer(self.runtime.tracer())
+    }
+
     fn sample(&mut self, image: Image<'b>, sampler: Descriptor<'b>, how: &Sample<'b>) -> Texel<'b> {
         self.watch(|watcher| watcher.sample(image, how.coordinates, how.layer));
         self.access(image.descriptor, Some(sampler), &Request::sample(image.ty, how))

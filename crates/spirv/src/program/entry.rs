@@ -31,6 +31,12 @@ pub fn declared_entry_point(instruction: Instruction) -> Option<(ShaderStage, St
         ExecutionModel::Geometry => ShaderStage::Geometry,
         ExecutionModel::Fragment => ShaderStage::Fragment,
         ExecutionModel::GLCompute => ShaderStage::Compute,
+        ExecutionModel::RayGenerationKHR => ShaderStage::RayGeneration,
+        ExecutionModel::IntersectionKHR => ShaderStage::Intersection,
+        ExecutionModel::AnyHitKHR => ShaderStage::AnyHit,
+        ExecutionModel::ClosestHitKHR => ShaderStage::ClosestHit,
+        ExecutionModel::MissKHR => ShaderStage::Miss,
+        ExecutionModel::CallableKHR => ShaderStage::Callable,
         _ => return None,
     };
     Some((stage, instruction.string(2).0))

@@ -62,6 +62,14 @@ impl Function {
     }
 }
 
+/// Whether an instruction ends its invocation on purpose, and not just its function.
+pub fn ends_invocation(op: Op) -> bool {
+    matches!(
+        op,
+        Op::Kill | Op::TerminateInvocation | Op::IgnoreIntersectionKHR | Op::TerminateRayKHR
+    )
+}
+
 impl Program {
     /// Records a function, taking its instructions from `rest`.
     pub(super) fn declare_function<'m>(
@@ -136,9 +144,8 @@ impl Program {
                 block.successors.extend(self.switch_cases(instruction)?.map(|(_, label)| label));
                 block.successors.push(instruction.operand(1)?);
             }
-            Op::Return | Op::ReturnValue | Op::Kill | Op::TerminateInvocation | Op::Unreachable => {
-                return Ok(true);
-            }
+            Op::Return | Op::ReturnValue | Op::Unreachable => return Ok(true),
+            op if ends_invocation(op) => return Ok(true),
             Op::FunctionCall => block.calls.push(instruction.operand(2)?),
             _ => block.size = block.size.saturating_add(self.estimated_size(instruction)),
         }

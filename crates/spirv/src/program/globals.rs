@@ -7,6 +7,7 @@ use super::types::{Shape, Type, storage_class};
 use super::{Definition, Program};
 use crate::error::{Fallible, Fault, require};
 use crate::module::{Id, Instruction};
+use crate::ray_stage::Passed;
 use crate::reflection::{DescriptorKind, DescriptorUse};
 
 /// The operands of an `OpVariable` or `OpUntypedVariableKHR`.
@@ -35,7 +36,10 @@ pub enum Storage {
     Shared,
     Private,
     Interface(Interface),
-    /// An input or output of another entry point.
+    /// A variable that holds what a ray stage was given by another shader.
+    Passed(Passed),
+    ShaderRecord,
+    /// An input, output or passed variable of another entry point.
     Foreign,
 }
 
@@ -92,11 +96,26 @@ impl Program {
                 self.has_shared_blocks |= self.decorations.of(ty.id).block.is_some();
                 Storage::Shared
             }
-            StorageClass::Private => Storage::Private,
-            StorageClass::Input | StorageClass::Output if self.entry.interface.contains(&id) => {
+            StorageClass::Private | StorageClass::RayPayloadKHR | StorageClass::CallableDataKHR => {
+                Storage::Private
+            }
+            StorageClass::ShaderRecordBufferKHR => Storage::ShaderRecord,
+            StorageClass::Input
+            | StorageClass::Output
+            | StorageClass::IncomingRayPayloadKHR
+            | StorageClass::IncomingCallableDataKHR
+            | StorageClass::HitAttributeKHR
+                if !self.entry.interface.contains(&id) =>
+            {
+                Storage::Foreign
+            }
+            StorageClass::Input | StorageClass::Output => {
                 Storage::Interface(self.interface(id, class, ty)?)
             }
-            StorageClass::Input | StorageClass::Output => Storage::Foreign,
+            StorageClass::IncomingRayPayloadKHR | StorageClass::IncomingCallableDataKHR => {
+                Storage::Passed(Passed::Incoming)
+            }
+            StorageClass::HitAttributeKHR => Storage::Passed(Passed::Attributes),
             _ => return Err(Fault::unsupported(format_args!("storage class {class:?}"))),
         };
         self.define(id, Definition::Global(self.globals.len() as u32))?;
@@ -110,6 +129,7 @@ impl Program {
             Shape::Sampler => DescriptorKind::Sampler,
             Shape::Image(image) => DescriptorKind::Image(image),
             Shape::SampledImage(image) => DescriptorKind::CombinedImageSampler(image),
+            Shape::AccelerationStructure => DescriptorKind::AccelerationStructure,
             Shape::Struct(_) => match (class, self.decorations.of(ty.id).buffer_block) {
                 (StorageClass::Uniform, None) => DescriptorKind::UniformBuffer,
                 _ => DescriptorKind::StorageBuffer,

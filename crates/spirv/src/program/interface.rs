@@ -63,10 +63,7 @@ impl Program {
             }
             _ => false,
         };
-        let mut innermost = self.ty(element)?;
-        while let Shape::Array { element, .. } = innermost.shape {
-            innermost = self.ty(element)?;
-        }
+        let innermost = self.innermost(self.ty(element)?)?;
         let patch = own.patch.or(self.decorations.of_member(innermost.id, 0).patch).is_some()
             || matches!(own.built_in, Some(BuiltIn::TessLevelOuter | BuiltIn::TessLevelInner));
         Ok(has_vertices && !patch)

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use spirv::{Op, StorageClass};
 
-use super::functions::Function;
+use super::functions::{Function, ends_invocation};
 use super::types::{Shape, Type};
 use super::{Definition, InstructionSet, Program};
 use crate::limits::MAX_NESTING;
@@ -55,8 +55,9 @@ impl Outlining {
         let verdict = depth < MAX_NESTING
             && function.parameters.iter().all(|&[ty, _]| passed_type(program, ty).is_some())
             && function.blocks.iter().all(|block| {
+                let terminator = program.module.instruction_at(block.terminator);
                 program.body(block).all(|instruction| stays_inside(program, instruction))
-                    && !ends_invocation(program.module.instruction_at(block.terminator))
+                    && terminator.is_some_and(|it| !ends_invocation(it.op))
                     && block.calls.iter().all(|&id| self.is_self_contained(program, id, depth + 1))
             });
         self.self_contained.insert(id, verdict);
@@ -84,10 +85,6 @@ fn passes_little(program: &Program, function: &Function) -> bool {
     let scalars = |ty| passed_type(program, ty).map_or(u32::MAX, |ty| ty.scalars);
     let types = function.parameters.iter().map(|&[ty, _]| ty).chain([function.return_type]);
     types.map(scalars).fold(0, u32::saturating_add) <= MAX_PASSED
-}
-
-fn ends_invocation(terminator: Option<Instruction<'_>>) -> bool {
-    terminator.is_none_or(|it| matches!(it.op, Op::Kill | Op::TerminateInvocation))
 }
 
 /// Whether an instruction touches nothing but values and its function's variables.

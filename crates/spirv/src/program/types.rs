@@ -51,7 +51,7 @@ pub struct Type {
     pub size: u32,
     /// The size of its widest scalar.
     pub alignment: u32,
-    /// Whether it is or holds a logical pointer.
+    /// Whether it is or holds a logical pointer or a ray query, which cannot be copied as words.
     pub has_pointers: bool,
     /// The levels of types inside it.
     pub depth: u32,
@@ -86,6 +86,10 @@ pub enum Shape {
     Image(ImageType),
     Sampler,
     SampledImage(ImageType),
+    /// An acceleration structure, whose scalar is its device address.
+    AccelerationStructure,
+    /// A ray query. It counts as one scalar, but has no value.
+    RayQuery,
 }
 
 #[derive(Debug)]
@@ -199,6 +203,10 @@ impl Program {
                 Shape::Image(image) => handle(Shape::SampledImage(image), 2 * HANDLE_SCALARS),
                 _ => return Err(Fault::Malformed("the operand is not an image type")),
             },
+            Op::TypeAccelerationStructureKHR => {
+                Type::new(id, Shape::AccelerationStructure, 1, Some(Scalar::ADDRESS))
+            }
+            Op::TypeRayQueryKHR => Type { has_pointers: true, ..handle(Shape::RayQuery, 1) },
             _ => return Err(Fault::unsupported("this type")),
         })
     }
@@ -292,6 +300,14 @@ impl Program {
             kind: numeric_kind(component),
             wide: scalar.bits() == 64,
         })
+    }
+
+    /// A type without the arrays around it.
+    pub fn innermost<'p>(&'p self, ty: &'p Type) -> Fallible<&'p Type> {
+        match ty.shape {
+            Shape::Array { element, .. } => self.innermost(self.ty(element)?),
+            _ => Ok(ty),
+        }
     }
 
     /// The member or element of a composite type, and the index of its first scalar.

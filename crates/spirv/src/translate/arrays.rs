@@ -7,6 +7,7 @@
 use tuff_ir::{Address, Type as IrType, Val};
 
 use super::locals::{Backing, Local, LocalPointer};
+use super::scalar::split_words;
 use super::{Pass, Translator};
 use crate::error::{Fallible, within};
 use crate::limits::MAX_PRIVATE_BYTES;
@@ -19,15 +20,6 @@ const MAX_SELECTED: u32 = 4;
 /// The words that each scalar of an array takes.
 fn words_per_scalar(ty: &Type) -> u32 {
     if ty.alignment == 8 { 2 } else { 1 }
-}
-
-/// A scalar from the words that `load` gives by their index.
-fn from_words<'b>(scalar: Scalar, load: impl Fn(u32) -> Val<'b>) -> Val<'b> {
-    match scalar.ir_type() {
-        IrType::Bool => load(0).ne(0),
-        ty if ty.is_wide() => load(0).pack(load(1)).bitcast(ty),
-        ty => load(0).bitcast(ty),
-    }
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
@@ -123,9 +115,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         scalar: Scalar,
     ) -> Val<'b> {
         let first = self.word_index(pointer);
-        from_words(scalar, |word| {
-            self.b.load(IrType::I32, self.private_address(base, first + word))
-        })
+        scalar.join_words(|word| self.b.load(IrType::I32, self.private_address(base, first + word)))
     }
 
     pub(super) fn load_from_table(
@@ -135,19 +125,15 @@ impl<'a, 'b> Translator<'a, 'b> {
         scalar: Scalar,
     ) -> Val<'b> {
         let first = self.word_index(pointer);
-        from_words(scalar, |word| {
+        scalar.join_words(|word| {
             self.b.load_constant(IrType::I32, Address::new(base, (first + word) * 4))
         })
     }
 
     pub(super) fn store_private(&self, base: Val<'b>, pointer: LocalPointer<'b>, value: Val<'b>) {
-        let (first, bits) = (self.word_index(pointer), value.to_bits());
-        let store = |word: u32, bits| self.b.store(self.private_address(base, first + word), bits);
-        if bits.ty().is_wide() {
-            store(0, bits.low());
-            store(1, bits.high());
-        } else {
-            store(0, bits);
+        let first = self.word_index(pointer);
+        for (word, index) in split_words(value).into_iter().zip(0_u32..) {
+            self.b.store(self.private_address(base, first + index), word);
         }
     }
 }

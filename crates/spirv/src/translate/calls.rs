@@ -12,7 +12,7 @@ use crate::module::{Id, Instruction};
 use crate::program::functions::Function;
 use crate::program::outlining::passed_type;
 use crate::program::types::{Shape, Type};
-use crate::survey::Unknown;
+use crate::unknown::Unknown;
 
 impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn call(&mut self, instruction: Instruction<'a>) -> Result<(), Error> {

@@ -117,6 +117,10 @@ impl<'a, 'b> Translator<'a, 'b> {
                 };
                 self.descriptor_target(variable, element_type, element)?
             }
+            Target::Queries(first) => {
+                let last = count.ok_or(NO_PARTS)? - 1;
+                Target::Queries(first.plus(index.min(last) * element_type.scalars))
+            }
             Target::Texel { .. } => return Err(NO_PARTS),
         };
         Ok(Pointer { pointee: Some(element_type), target })

@@ -19,6 +19,7 @@ use crate::module::{Id, Instruction};
 use crate::program::constants::truncate;
 use crate::program::functions::Function;
 use crate::program::structure::Loop;
+use crate::ray_stage::Verdict;
 
 /// One call of a function.
 pub struct Frame<'a> {
@@ -160,6 +161,8 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.demote()?;
                 b.jump(self.exit);
             }
+            Op::IgnoreIntersectionKHR => self.decide(Verdict::Ignore)?,
+            Op::TerminateRayKHR => self.decide(Verdict::AcceptAndEnd)?,
             Op::ReturnValue => {
                 let ty = self.program.ty(self.frame.function.return_type)?;
                 let result = self.scalars_of_type(instruction.operand(0)?, ty)?;

@@ -6,6 +6,7 @@ use super::Translator;
 use super::atomics::is_atomic;
 use super::floats::is_float_arithmetic;
 use super::image::is_image_instruction;
+use super::queries::queried_property;
 use super::subgroup::is_subgroup_operation;
 use super::values::{Operation, Scalars, Value};
 use crate::error::{Fallible, Fault};
@@ -39,6 +40,12 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::EmitVertex | Op::EndPrimitive | Op::EmitStreamVertex | Op::EndStreamPrimitive => {
                 self.geometry_instruction(instruction)
             }
+            Op::TraceRayKHR => self.trace_ray(instruction.first()?),
+            Op::ExecuteCallableKHR => self.execute_callable(instruction.first()?),
+            Op::RayQueryInitializeKHR
+            | Op::RayQueryTerminateKHR
+            | Op::RayQueryGenerateIntersectionKHR
+            | Op::RayQueryConfirmIntersectionKHR => self.change_query(instruction),
             _ => {
                 let operation = self.operation(instruction)?;
                 let value = self.evaluate(operation)?;
@@ -143,6 +150,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             | Op::DepthAttachmentReadEXT
             | Op::StencilAttachmentReadEXT => self.tile_image(operation),
             Op::ReadClockKHR => self.read_clock(operation),
+            Op::ConvertUToAccelerationStructureKHR => self.structure_at(operation),
+            Op::ReportIntersectionKHR => self.report_intersection(operation),
+            Op::RayQueryProceedKHR => self.proceed(operation),
+            op if let Some(property) = queried_property(op) => self.read_query(operation, property),
             Op::ExtInst | Op::ExtInstWithForwardRefsKHR => self.extended_instruction(operation),
             op if is_atomic(op) => self.atomic(operation),
             op if is_image_instruction(op) => self.image_instruction(operation),

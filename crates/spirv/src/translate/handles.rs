@@ -60,14 +60,21 @@ impl<'b> Translator<'_, 'b> {
         Ok((image, sampler))
     }
 
-    /// The scalars of an image, a sampler, both, or an array of them.
+    /// The scalars of an image, a sampler, both, an acceleration structure, or an array of them.
     pub(super) fn load_handles(
-        &self,
+        &mut self,
         variable: Id,
         element: Val<'b>,
         ty: &Type,
     ) -> Fallible<Scalars<'b>> {
         let per_descriptor = match self.program.descriptor_variable(variable)?.kind {
+            DescriptorKind::AccelerationStructure => {
+                let structure = |index: u32| {
+                    let descriptor = self.descriptor(variable, element * ty.scalars + index)?;
+                    Ok(self.resources.structure(descriptor))
+                };
+                return (0..ty.scalars).map(structure).collect();
+            }
             DescriptorKind::CombinedImageSampler(_) => 2,
             _ => 1,
         };

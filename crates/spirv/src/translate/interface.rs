@@ -49,16 +49,21 @@ fn to_words<'b>(
     first.words().zip(words)
 }
 
+/// Whether an input has one value in an invocation. A ray's end moves with each hit that is reported.
+fn is_fetched_once(input: &Varying) -> bool {
+    !input.per_vertex && !input.slot.is(BuiltIn::RayTmaxKHR)
+}
+
 fn position_of(words: &[Varying], word: Varying) -> Option<usize> {
     words.binary_search_by_key(&word.key(), Varying::key).ok()
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
-    /// Asks the stage for the inputs that are not per vertex, so that they dominate every use.
+    /// Asks the stage for the inputs that are fetched once, so that they dominate every use.
     pub(super) fn fetch_inputs(&mut self) {
         if let Pass::Emit(plan) = self.pass {
             let fetch =
-                |input: &Varying| (!input.per_vertex).then(|| self.stage.input(input, None))?;
+                |input: &Varying| is_fetched_once(input).then(|| self.stage.input(input, None))?;
             self.inputs = plan.reflection.inputs.iter().map(fetch).collect();
         }
     }
@@ -120,7 +125,7 @@ impl<'a, 'b> Translator<'a, 'b> {
 
     fn input(&mut self, word: Varying, vertex: Option<Val<'b>>) -> Option<Val<'b>> {
         match &mut self.pass {
-            Pass::Emit(plan) if vertex.is_none() => {
+            Pass::Emit(plan) if is_fetched_once(&word) => {
                 return self.inputs[position_of(&plan.reflection.inputs, word)?];
             }
             Pass::Emit(_) => {}

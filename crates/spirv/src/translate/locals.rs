@@ -13,7 +13,7 @@ use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_SCALARS;
 use crate::module::{Id, Instruction};
 use crate::program::interface::Interface;
-use crate::program::types::{Member, Scalar, Type};
+use crate::program::types::{Member, Scalar, Shape, Type};
 
 /// One instance of a variable.
 #[derive(Clone, Copy)]
@@ -121,6 +121,9 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub(super) fn declare_local(&mut self, id: Id, ty: &'a Type) -> Fallible<Target<'b>> {
+        if let Shape::RayQuery = self.program.innermost(ty)?.shape {
+            return self.declare_queries(id, ty.scalars).map(Target::Queries);
+        }
         let backing = match self.arrays.get(&id) {
             Some(&backing) => backing,
             None => Backing::Registers(self.declare_cells(ty)?),

@@ -27,6 +27,8 @@ mod offset;
 mod ordering;
 mod packing;
 mod pointers;
+mod queries;
+mod rays;
 mod regions;
 mod sampling;
 mod scalar;
@@ -36,6 +38,7 @@ mod values;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tuff_ir::{Builder, Callee, Label, Val, Var};
+use tuff_ray::QueryRef;
 
 use self::control::Frame;
 use self::locals::{Backing, Local};
@@ -45,6 +48,7 @@ use crate::limits::MAX_INLINED_SIZE;
 use crate::module::Id;
 use crate::program::Program;
 use crate::program::functions::Function;
+use crate::ray_stage::Passed;
 use crate::reflection::{ShaderStage, Uses};
 use crate::resources::Resources;
 use crate::stage::{Outputs, Stage};
@@ -78,7 +82,9 @@ struct Translator<'a, 'b> {
     cells: Vec<Var>,
     /// The memory of each variable that does not live in registers.
     arrays: FxHashMap<Id, Backing<'a, 'b>>,
-    /// The value of each of the reflection's inputs, unless it is per vertex.
+    /// The memory of each variable that is made of ray queries.
+    queries: FxHashMap<Id, QueryRef<'b>>,
+    /// The value of each of the reflection's inputs, if it is fetched once.
     inputs: Vec<Option<Val<'b>>>,
     /// The shader's own products, and whether an addition may absorb each.
     products: FxHashMap<tuff_ir::Value, bool>,
@@ -144,6 +150,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             locals: Vec::new(),
             cells: Vec::new(),
             arrays: FxHashMap::default(),
+            queries: FxHashMap::default(),
             inputs: Vec::new(),
             products: FxHashMap::default(),
             flushed: FxHashSet::default(),
@@ -168,10 +175,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.observe_start();
         self.fetch_inputs();
         self.allocate_arrays();
+        self.allocate_queries();
         self.declare_globals()?;
         self.function_body(&[])?;
         self.b.locate(None);
         self.b.place(self.exit);
+        self.pass_globals(Passed::Incoming)?;
         Ok(self.outputs())
     }
 

@@ -2,6 +2,7 @@
 
 use spirv::{BuiltIn, MemorySemantics, NonsemanticShaderDebuginfo100Op as DebugOp, Op};
 use tuff_ir::{Type as IrType, Val};
+use tuff_ray::QueryRef;
 
 use super::Translator;
 use super::locals::Vertex;
@@ -25,6 +26,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         let invocation = match self.program.stage {
             ShaderStage::Compute => {
                 [0, 1, 2].map(|axis| self.built_in(BuiltIn::GlobalInvocationId, axis))
+            }
+            stage if ShaderStage::RAYS.contains(&stage) => {
+                [0, 1, 2].map(|axis| self.built_in(BuiltIn::LaunchIdKHR, axis))
             }
             ShaderStage::Fragment => self.stage.attachment_position().unwrap_or([zero; 3]),
             ShaderStage::Vertex => [
@@ -92,6 +96,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             // The length of a per-vertex array is only an upper bound, which the stage checks.
             Target::Local(local) => !matches!(local.vertex, Vertex::All),
             Target::Memory(memory) => matches!(memory.source, Source::Shared(_)),
+            Target::Queries(_) => true,
             Target::Descriptors { .. } | Target::Texel { .. } => false,
         };
         if let (true, Some(count), Some(observer)) = (is_watched, count, self.resources.observer())
@@ -103,6 +108,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn observe_barrier(&mut self, how: Synchronization) {
         if let Some(observer) = self.resources.observer() {
             observer.synchronize(how);
+        }
+    }
+
+    pub(super) fn observe_walk(&mut self, query: QueryRef<'b>) {
+        if let Some(observer) = self.resources.observer() {
+            observer.walked(query);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use spirv::StorageClass;
 use tuff_ir::{Address, Memory, Val};
+use tuff_ray::QueryRef;
 
 use super::Translator;
 use super::locals::LocalPointer;
@@ -34,6 +35,8 @@ pub enum Target<'b> {
     Descriptors { variable: Id, element: Val<'b> },
     /// A texel, for atomics.
     Texel { address: Address<'b>, bytes: u32 },
+    /// A ray query, or the first of an array of them.
+    Queries(QueryRef<'b>),
 }
 
 pub const NOT_MEMORY: Fault =
@@ -51,7 +54,8 @@ impl<'a, 'b> Translator<'a, 'b> {
                 Storage::Descriptor(_) => self.descriptor_target(id, ty, zero)?,
                 Storage::PushConstants => memory(Source::PushConstants),
                 Storage::Shared => memory(Source::Shared(id)),
-                Storage::Private => self.declare_local(id, ty)?,
+                Storage::ShaderRecord => memory(Source::ShaderRecord),
+                Storage::Private | Storage::Passed(_) => self.declare_local(id, ty)?,
                 Storage::Interface(interface) => self.declare_interface(global, interface)?,
                 Storage::Foreign => continue,
             };
@@ -59,6 +63,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             let value = self.values.add_pointer(program.ty(pointer_type)?, pointer);
             self.values.bind(id, value, None);
             match (initializer, &global.storage) {
+                (_, &Storage::Passed(passed)) => self.receive(pointer, passed)?,
                 (Some(_), Storage::Shared) => self.uses(|uses| &mut uses.zeroed_shared),
                 (Some(initializer), _) => self.initialize(pointer, initializer)?,
                 (None, _) => {}
@@ -201,6 +206,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Target::Memory(memory) => self.load_memory(memory, ty),
             Target::Descriptors { variable, element } => self.load_handles(variable, element, ty),
             Target::Texel { .. } => Err(Fault::Malformed("a texel pointer serves only atomics")),
+            Target::Queries(_) => Err(Fault::Malformed("a ray query cannot be loaded")),
         }
     }
 

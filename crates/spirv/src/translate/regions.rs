@@ -24,6 +24,7 @@ pub enum Source<'b> {
         element: Val<'b>,
     },
     PushConstants,
+    ShaderRecord,
     /// A shared variable.
     Shared(Id),
     /// What a variable pointer was made from.
@@ -98,6 +99,10 @@ impl<'b> Translator<'_, 'b> {
                 self.uses(|uses| &mut uses.push_constants);
                 memory = Memory::Constant;
                 (Space::PushConstants, self.resources.push_constants())
+            }
+            Source::ShaderRecord => {
+                memory = Memory::Constant;
+                (Space::SomeBuffer, self.rays(&ShaderStage::RAYS)?.shader_record())
             }
             Source::Shared(variable) => (Space::Shared, self.shared_variable(variable)?),
             Source::Variable(region, StorageClass::Workgroup) => (Space::Shared, region),

@@ -66,7 +66,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (reference, gather) = match op {
             Op::ImageGather => (None, Some(self.literal(third?)? % 4)),
             _ if compares(op) => {
-                (self.single(Some(third?))?.map(project), gathers(op).then_some(0))
+                (self.optional_single(Some(third?))?.map(project), gathers(op).then_some(0))
             }
             _ => (None, None),
         };
@@ -74,7 +74,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             coordinates,
             layer: ty.arrayed.then_some(all[axes]),
             lod: self.lod(op, options, axes)?,
-            min_lod: self.single(options.min_lod)?,
+            min_lod: self.optional_single(options.min_lod)?,
             reference,
             offset: options.offset.map(|offset| self.integers(offset, 0, axes)).transpose()?,
             gather,
@@ -82,7 +82,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     fn lod(&mut self, op: Op, options: Options, axes: usize) -> Fallible<Lod<'b>> {
-        Ok(match (self.single(options.lod)?, options.gradient_x.zip(options.gradient_y)) {
+        Ok(match (self.optional_single(options.lod)?, options.gradient_x.zip(options.gradient_y)) {
             (Some(lod), _) => Lod::Explicit(lod),
             (_, Some((dx, dy))) => {
                 Lod::Gradient { dx: self.singles(dx, axes)?, dy: self.singles(dy, axes)? }
@@ -90,12 +90,12 @@ impl<'a, 'b> Translator<'a, 'b> {
             _ if gathers(op) && options.bias.is_none() => Lod::Explicit(self.b.f32(0.0)),
             _ => {
                 self.require_quads()?;
-                Lod::Implicit { bias: self.single(options.bias)? }
+                Lod::Implicit { bias: self.optional_single(options.bias)? }
             }
         })
     }
 
-    fn single(&mut self, id: Option<Id>) -> Fallible<Option<Val<'b>>> {
+    fn optional_single(&mut self, id: Option<Id>) -> Fallible<Option<Val<'b>>> {
         id.map(|id| Ok(self.singles::<1>(id, 1)?[0])).transpose()
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! 8- and 16-bit integers are zero-extended `I32`s. Halves are `F32`s that a half can hold exactly.
 
-use tuff_ir::{Builder, Type, Val};
+use tuff_ir::{Builder, Type, Val, Words};
 use tuff_math::Rounding;
 
 use crate::program::constants::float_value;
@@ -90,6 +90,23 @@ impl Scalar {
             Self::Float(16) => bits.half_to_float(),
             Self::Float(_) => bits.as_float(),
         }
+    }
+
+    /// The value that [`split_words`] split. `word` gives each of them by its index, in order.
+    pub(super) fn join_words<'b>(self, mut word: impl FnMut(u32) -> Val<'b>) -> Val<'b> {
+        match self.ir_type() {
+            Type::Bool => word(0).ne(0),
+            ty if ty.is_wide() => word(0).pack(word(1)).bitcast(ty),
+            ty => word(0).bitcast(ty),
+        }
+    }
+}
+
+/// The one or two words of a value as IR holds it, the low one first.
+pub fn split_words(value: Val<'_>) -> Words<'_> {
+    match value.to_bits() {
+        bits if bits.ty().is_wide() => Words::from_slice(&[bits.low(), bits.high()]),
+        bits => Words::from_slice(&[bits]),
     }
 }
 
