@@ -12,6 +12,7 @@ mod first_steps;
 mod geometry;
 mod image_layouts;
 mod raster;
+mod rays;
 mod same_bits;
 mod sampling;
 mod shaders;

@@ -65,6 +65,14 @@ pub struct Build {
 }
 
 impl Build {
+    /// Lends `action` its info, for other commands than [`Gpu::record_builds`].
+    pub fn with_info<T>(
+        &self,
+        action: impl FnOnce(vk::AccelerationStructureBuildGeometryInfoKHR<'_>) -> T,
+    ) -> T {
+        action(self.raw(&self.info.each(|geometry| geometry.info)))
+    }
+
     fn raw<'a>(
         &self,
         geometries: &'a [vk::AccelerationStructureGeometryKHR<'a>],
