@@ -25,6 +25,7 @@ pub struct Allocation {
     start: *mut u8,
     size: u64,
     is_withdrawn: AtomicBool,
+    is_discarded: AtomicBool,
     storage: Storage,
 }
 
@@ -51,7 +52,7 @@ impl Allocation {
     pub const ALIGNMENT: u64 = 64;
 
     fn new(start: *mut u8, size: u64, storage: Storage) -> Self {
-        Self { start, size, is_withdrawn: AtomicBool::new(false), storage }
+        Self { start, size, is_withdrawn: false.into(), is_discarded: false.into(), storage }
     }
 
     /// `size` bytes of this process alone.
@@ -143,12 +144,18 @@ impl Allocation {
 
     /// Closes its file, or gives back the pages that no other process can see. They stay accessible.
     pub fn discard(&self) {
+        self.is_discarded.store(true, Ordering::Relaxed);
         match &self.storage {
             // Pages that the kernel will not take now go when the allocation is dropped.
             Storage::Slab(_, entry) => drop(entry.discard()),
             Storage::File(_, file) => *file.lock() = None,
             _ => {}
         }
+    }
+
+    /// Whether it has been [discarded](Self::discard).
+    pub fn is_discarded(&self) -> bool {
+        self.is_discarded.load(Ordering::Relaxed)
     }
 
     /// The mapping of its pages and their offset there, if they can be mapped a second time.

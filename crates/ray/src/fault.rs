@@ -9,6 +9,9 @@ pub enum Fault {
     /// A command names a structure that is gone.
     #[error("it has been destroyed, or its buffer is destroyed or has no memory")]
     Destroyed,
+    /// A structure's buffer is alive, and its memory is not.
+    #[error("the structure at address {0:#x} is in memory that has been freed")]
+    Freed(u64),
     /// No structure starts at an address.
     #[error("the structure at address {0:#x} was never built, or has been overwritten")]
     Unbuilt(u64),
@@ -64,7 +67,7 @@ impl Fault {
     pub fn rule(&self) -> &'static str {
         match self {
             Self::WildAddress { .. } => "wild-address",
-            Self::Destroyed => "destroyed-resource",
+            Self::Destroyed | Self::Freed(_) => "destroyed-resource",
             Self::Unbuilt(_) => "unbuilt-structure",
             Self::Damaged(_) => "damaged-structure",
             Self::Level { .. } | Self::GeometryType(_) => "structure-type",

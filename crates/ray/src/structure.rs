@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use tuff_memory::{InFlight, Span};
+use tuff_memory::{InFlight, Span, handle};
 
 use crate::Fault;
 use crate::layout::{Header, Kind, MAGIC, MAX_RECORD, Node};
@@ -73,7 +73,7 @@ impl<'a> Structure<'a> {
         Ok(())
     }
 
-    /// Records a checksum, by which [`is_intact`](Self::is_intact) notices later writes.
+    /// Records a checksum, by which [`audit`](Self::audit) notices later writes.
     pub fn seal(self) {
         self.set_seal(self.checksum());
     }
@@ -82,10 +82,17 @@ impl<'a> Structure<'a> {
         self.bytes.write(offset_of!(Header, seal) as u64, &seal.to_ne_bytes());
     }
 
-    /// Whether it is as it was sealed, if it was.
-    pub fn is_intact(self) -> bool {
-        let seal = self.header().seal;
-        seal == 0 || seal == self.checksum()
+    /// What only checked mode notices of the structure at an address: that its memory has been
+    /// freed, or that it has changed since it was sealed.
+    #[cold]
+    pub fn audit(address: u64) -> Option<Fault> {
+        let (_, bytes) = handle::resolve(address)?;
+        if bytes.allocation()?.is_discarded() {
+            return Some(Fault::Freed(address));
+        }
+        let structure = Structure::new(bytes.span())?;
+        let seal = structure.header().seal;
+        (seal != 0 && seal != structure.checksum()).then_some(Fault::Damaged(address))
     }
 
     fn checksum(self) -> u64 {

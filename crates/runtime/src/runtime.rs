@@ -42,7 +42,7 @@ impl Runtime {
     pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>, checker: Option<Checker>) -> Self {
         let image_routines = Box::new(ImageRoutines::new(engine, Arc::clone(&cancel)));
         let tracer = Tracer::new(Arc::clone(&cancel));
-        let tracer = Box::new(if checker.is_some() { tracer.checking_seals() } else { tracer });
+        let tracer = Box::new(if checker.is_some() { tracer.auditing() } else { tracer });
         Self { cancel, image_routines, checker: checker.map(Box::new), tracer }
     }
 

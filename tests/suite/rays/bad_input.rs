@@ -5,7 +5,9 @@ use std::fmt::Debug;
 use ash::vk::{
     self, AccelerationStructureTypeKHR as Level, BuildAccelerationStructureFlagsKHR as Flags,
 };
-use harness::{Build, BuildInfo, Gpu, HitGroup, Instance, Random, RayPipeline, Setup, messages};
+use harness::{
+    Buffer, Build, BuildInfo, Gpu, HitGroup, Instance, Random, RayPipeline, Setup, messages,
+};
 
 use super::pipelines::{called, generating, recursive, results, trace};
 use super::structures::{deserialize, serialize};
@@ -30,6 +32,17 @@ fn is_refused(gpu: &Gpu, change: impl FnOnce(Build) -> Build) -> bool {
     let build = change(Build { target, ..gpu.prepare_build(&layers(1.0)) });
     gpu.submit(|commands| gpu.record_builds(commands, &[build]));
     depth(gpu, scene_of(gpu, target)) == 2.0
+}
+
+/// The distance to a wall at 2, after something has been done to the buffer of its bottom level.
+fn depth_after(gpu: &Gpu, triangles: usize, harm: impl Fn(Buffer)) -> f32 {
+    let model = gpu.bottom_level(gpu.triangles(&triangle_at(2.0).repeat(triangles)));
+    let hits = cast(gpu, scene_of(gpu, model).binding(), &[Ray::ALONG_Z], |bindings, size| {
+        let pipeline = gpu.ray_pipeline(&finder(), bindings);
+        harm(model.buffer);
+        gpu.submit(|commands| gpu.record_trace(commands, pipeline, size));
+    });
+    hits[0].t
 }
 
 #[test]
@@ -59,15 +72,17 @@ fn rays_miss_a_structure_that_has_been_destroyed() {
         })
     });
     assert_mistake("wild-address", 0.0, |gpu| {
-        let model = gpu.bottom_level(gpu.triangles(&triangle_at(2.0)));
-        let scene = scene_of(gpu, model);
-        let hits = cast(gpu, scene.binding(), &[Ray::ALONG_Z], |bindings, size| {
-            let pipeline = gpu.ray_pipeline(&finder(), bindings);
-            gpu.destroy(model.buffer.memory);
-            gpu.submit(|commands| gpu.record_trace(commands, pipeline, size));
-        });
-        hits[0].t
+        depth_after(gpu, 1, |model| gpu.destroy(model.handle))
     });
+}
+
+#[test]
+fn freeing_a_structure_s_memory_is_reported_even_where_the_bytes_linger() {
+    for (triangles, depth) in [(1, 2.0), (2000, 0.0)] {
+        assert_mistake("destroyed-resource", depth, |gpu| {
+            depth_after(gpu, triangles, |model| gpu.destroy(model.memory))
+        });
+    }
 }
 
 #[test]

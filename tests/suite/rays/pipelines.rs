@@ -54,7 +54,7 @@ fn each_invocation_of_a_launch_runs_once_whether_its_size_is_direct_or_indirect(
         for size @ [x, y, z] in [[37, 1, 1], [5, 3, 2], [19, 7, 3]] {
             let counts = gpu.zeroed_buffer(4 * (x * y * z + 1) as usize);
             let pipeline = gpu.ray_pipeline(&info, &[counts.storage()]);
-            let BindingTable { generation, miss, hit, callable } = pipeline.table;
+            let BindingTable { generation, miss, hit, callable } = &pipeline.table;
             let first = gpu.address(gpu.buffer(&size));
             let tables = [&[generation.device_address, generation.size][..], &[0; 9]].concat();
             let second = [bytemuck::cast_slice(&tables), &size[..], &[0]].concat();
@@ -64,8 +64,6 @@ fn each_invocation_of_a_launch_runs_once_whether_its_size_is_direct_or_indirect(
             gpu.submit(|commands| unsafe {
                 gpu.record_trace(commands, pipeline, size);
                 commands.barrier();
-                let tables = [generation, miss, hit, callable].map(|table| [table]);
-                let [generation, miss, hit, callable] = &tables;
                 gpu.rays.cmd_trace_rays_indirect(
                     commands.handle,
                     generation,

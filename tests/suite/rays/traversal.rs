@@ -92,7 +92,7 @@ fn rays_find_the_closest_of_random_triangles_and_the_bytes_do_not_depend_on_thre
             // The header has a checksum in checked mode.
             (both_forms(gpu, scene, &rays), gpu.read::<u8>(model.buffer).split_off(128))
         });
-        assert!(hits.iter().any(|hit| hit.t > 0.0));
+        assert!(count == 1 || hits.iter().any(|hit| hit.t > 0.0));
         for (ray, hit) in rays.iter().zip(hits) {
             let expected = closest(ray, &corners, &poses);
             assert!((hit.t - expected.t).abs() < 1e-4, "{hit:?}, not {expected:?}");

@@ -123,12 +123,10 @@ impl AccelerationStructure {
     /// What has been built in it.
     pub(super) fn built(&self, device: &Device) -> Result<Structure<'_>> {
         let address = self.device_address();
-        let built = Structure::found(Some(self.bytes(device)?), address);
-        let built = built.map_err(|fault| device.refusal(fault, self))?;
-        if device.reports.is_some() && !built.is_intact() {
-            device.note_fault(Fault::Damaged(address), || self.to_string());
+        if let Some(fault) = device.reports.as_ref().and_then(|_| Structure::audit(address)) {
+            device.note_fault(fault, || self.to_string());
         }
-        Ok(built)
+        Structure::found(Some(self.bytes(device)?), address).map_err(|it| device.refusal(it, self))
     }
 
     /// In checked mode, makes later writes to it show.

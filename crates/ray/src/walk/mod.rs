@@ -26,12 +26,14 @@ use crate::layout::{Kind, Link};
 use crate::query::Progress;
 use crate::{Fault, Found, Lanes, Query, Ray, Structure};
 
+type Verdicts = Mutex<FxHashMap<u64, Option<Fault>>>;
+
 /// What all rays of a device share.
 #[derive(Debug)]
 pub struct Tracer {
     cancel: Arc<AtomicU32>,
-    /// In checked mode, whether each structure that rays have met lately is intact.
-    verdicts: Option<Mutex<FxHashMap<u64, bool>>>,
+    /// In checked mode, the audit of each structure that rays have met lately.
+    verdicts: Option<Verdicts>,
 }
 
 impl Tracer {
@@ -40,12 +42,12 @@ impl Tracer {
         Self { cancel, verdicts: None }
     }
 
-    /// The same, but rays note a fault in a structure that has changed since it was sealed.
-    pub fn checking_seals(self) -> Self {
+    /// The same, but rays [audit](Structure::audit) the structures that they meet.
+    pub fn auditing(self) -> Self {
         Self { verdicts: Some(Mutex::default()), ..self }
     }
 
-    /// Makes rays check the seals again, since memory may have been written.
+    /// Makes rays audit structures again, since memory may have been written.
     pub fn forget_verdicts(&self) {
         self.verdicts.iter().for_each(|verdicts| verdicts.lock().clear());
     }
@@ -69,19 +71,10 @@ impl Tracer {
             // SAFETY: the work that `proceed` asks for keeps it mapped while the query is used.
             unsafe { Span::new(start, target.size) }
         });
-        let structure = Structure::found(bytes, address)?;
-        if self.verdicts.is_some() && !self.is_intact(structure, address) {
-            query.note(Fault::Damaged(address));
+        if let Some(verdicts) = &self.verdicts {
+            query.audit(verdicts, address);
         }
-        Ok(structure)
-    }
-
-    #[cold]
-    fn is_intact(&self, structure: Structure<'_>, address: u64) -> bool {
-        let judge = |verdicts: &Mutex<FxHashMap<_, _>>| {
-            *verdicts.lock().entry(address).or_insert_with(|| structure.is_intact())
-        };
-        self.verdicts.as_ref().is_none_or(judge)
+        Structure::found(bytes, address)
     }
 }
 
@@ -243,6 +236,12 @@ impl Query {
             None if self.walk.stack.is_empty() => self.finish(),
             None => self.give_up(),
         }
+    }
+
+    #[cold]
+    fn audit(&mut self, verdicts: &Verdicts, address: u64) {
+        let verdict = *verdicts.lock().entry(address).or_insert_with(|| Structure::audit(address));
+        verdict.into_iter().for_each(|fault| self.note(fault));
     }
 
     fn finish(&mut self) -> Next {
