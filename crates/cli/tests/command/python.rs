@@ -28,6 +28,8 @@ fn run(options: &[&str], arguments: &[&str]) -> Command {
 
 #[track_caller]
 fn assert_finds_tuff(command: &mut Command) {
+    // Where Mesa is installed, its layer asks for Wayland, which complains without this folder.
+    command.env("XDG_RUNTIME_DIR", env!("CARGO_TARGET_TMPDIR"));
     let (output, complaints) = succeed(command);
     assert_eq!((output.as_str(), complaints.as_str()), ("Tuff\n", ""));
 }
