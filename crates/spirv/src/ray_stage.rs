@@ -20,7 +20,7 @@ pub trait RayStage<'b> {
     fn shader_record(&mut self) -> Region<'b>;
 
     /// Runs other shaders, once `words` outgoing words are stored. The result has their faults.
-    fn call(&mut self, call: &ShaderCall<'b>, words: u32) -> QueryRef<'b>;
+    fn call(&mut self, call: &ShaderCall<'_, 'b>, words: u32) -> QueryRef<'b>;
 
     /// Intersection: offers a hit at `t` (`F32`), once its attributes are stored.
     fn report(&mut self, t: Val<'b>, kind: Val<'b>) -> Reported<'b>;
@@ -42,11 +42,11 @@ pub enum Passed {
 
 /// An instruction that runs other shaders. All indices are `I32`, and unchecked.
 #[derive(Clone, Copy)]
-pub enum ShaderCall<'b> {
+pub enum ShaderCall<'a, 'b> {
     /// `OpTraceRayKHR`.
     Trace {
         /// The ray.
-        ray: RayOperands<'b>,
+        ray: &'a RayOperands<'b>,
         /// Added to the index of a hit's record.
         record_offset: Val<'b>,
         /// The records from one geometry to the next.

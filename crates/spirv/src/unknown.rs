@@ -136,7 +136,7 @@ impl<'b> RayStage<'b> for Unknown<'b> {
         self.region()
     }
 
-    fn call(&mut self, _: &ShaderCall<'b>, _: u32) -> QueryRef<'b> {
+    fn call(&mut self, _: &ShaderCall<'_, 'b>, _: u32) -> QueryRef<'b> {
         QueryRef::at(self.0.argument(3))
     }
 

@@ -129,11 +129,11 @@ impl<'b> RayStage<'b> for Invocation<'b> {
         Region { base: low.pack(high), size: self.load_incoming(offset_of!(Call, records.size), 0) }
     }
 
-    fn call(&mut self, call: &ShaderCall<'b>, words: u32) -> QueryRef<'b> {
+    fn call(&mut self, call: &ShaderCall<'_, 'b>, words: u32) -> QueryRef<'b> {
         let store = |offset, word| self.b.store(self.word(self.outgoing, offset, 0), word);
         let function = match *call {
             ShaderCall::Trace { ray, record_offset, record_stride, miss_index } => {
-                query(self.outgoing).initialize(&ray);
+                query(self.outgoing).initialize(ray);
                 store(offset_of!(Call, operands.flags), ray.flags);
                 store(offset_of!(Call, operands.record_offset), record_offset & 0xf);
                 store(offset_of!(Call, operands.record_stride), record_stride & 0xf);

@@ -90,7 +90,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let [structure, flags, mask, offset, stride, miss, origin, t_min, direction, t_max, data] =
             operands;
         let call = ShaderCall::Trace {
-            ray: self.ray([structure, flags, mask, origin, t_min, direction, t_max])?,
+            ray: &self.ray([structure, flags, mask, origin, t_min, direction, t_max])?,
             record_offset: self.word(offset, Sign::Unsigned)?,
             record_stride: self.word(stride, Sign::Unsigned)?,
             miss_index: self.word(miss, Sign::Unsigned)?,
@@ -103,7 +103,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.call_shaders(&call, data, &[RayGeneration, ClosestHit, Miss, Callable])
     }
 
-    fn call_shaders(&mut self, call: &ShaderCall<'b>, data: Id, from: &[ShaderStage]) -> Fallible {
+    fn call_shaders(
+        &mut self,
+        call: &ShaderCall<'_, 'b>,
+        data: Id,
+        from: &[ShaderStage],
+    ) -> Fallible {
         self.uses(|uses| &mut uses.shader_calls);
         let data = self.pointer(data)?;
         let words = self.pass(data, Passed::Outgoing)?;

@@ -69,8 +69,7 @@ impl Vector for Portable {
 
     unsafe fn load_first(address: u64, count: usize) -> Self {
         // SAFETY: passed on to the caller.
-        Self(from_fn(
-            |lane| if lane < count { unsafe { read(address + 4 * lane as u64) } } else { 0.0 },
-        ))
+        let load = |lane: usize| unsafe { read(address + 4 * lane as u64) };
+        Self(from_fn(|lane| if lane < count { load(lane) } else { 0.0 }))
     }
 }
