@@ -45,6 +45,19 @@ impl<'a, T: Pod> Array<'a, T> {
         self.bytes.write(u64::from(index) * Self::SIZE, bytes_of(&value));
     }
 
+    /// Exchanges two elements, if both are there. They move whole, since a load that spans the
+    /// stores of several fields has to wait for them all.
+    #[inline]
+    pub fn swap(self, a: u32, b: u32) {
+        let place = |index: u32| self.bytes.get(u64::from(index) * Self::SIZE, Self::SIZE);
+        if let Some((a, b)) = place(a).zip(place(b))
+            && let Some(first) = a.read::<T>(0)
+        {
+            a.copy_from(b);
+            b.write(0, bytes_of(&first));
+        }
+    }
+
     #[inline]
     pub fn values(self) -> impl ExactSizeIterator<Item = T> {
         self.bytes.values()

@@ -136,8 +136,7 @@ fn partition<const AXIS: usize>(list: Array<'_, Primitive>, position: f32) -> u3
     let mut below = 0;
     // Every primitive is swapped, since a branch on its side could not be predicted.
     for (primitive, index) in list.values().zip(0..) {
-        list.set(index, list.get(below));
-        list.set(below, primitive);
+        list.swap(index, below);
         below += u32::from(primitive.low[AXIS] + primitive.high[AXIS] < position);
     }
     below
