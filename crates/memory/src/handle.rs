@@ -8,7 +8,7 @@
 //! owns what its descriptors point to, and [retires](crate::InFlight) that when it is revoked.
 //!
 //! A buffer's device address names its slot too, so a shader checks one with a single look-up.
-//! Buffers for capture and replay have the upper half of the slots to themselves, so that no other
+//! Buffers for capture and replay have the last quarter of the slots to themselves, so that no other
 //! object can be in the way of a replayed address.
 
 use std::collections::BTreeMap;
@@ -20,9 +20,10 @@ use parking_lot::Mutex;
 use crate::SharedSpan;
 use crate::reclaim::retire;
 
-/// How many buffers and views may exist at once in a process, beside those for capture and replay.
-const ORDINARY_SLOTS: u64 = 1 << 20;
-const SLOT_COUNT: usize = 2 * ORDINARY_SLOTS as usize;
+/// How many buffers, views and acceleration structures may exist at once in a process, beside the
+/// buffers for capture and replay.
+const ORDINARY_SLOTS: u64 = 3 << 20;
+const SLOT_COUNT: usize = 4 << 20;
 const CAPTURE_SLOTS: Range<u64> = ORDINARY_SLOTS..SLOT_COUNT as u64;
 
 /// The bits of a handle that name its slot. The next ones are its generation.
@@ -96,7 +97,7 @@ impl Table {
 pub struct GenerationalHandle(u64);
 
 impl GenerationalHandle {
-    /// A new handle, unless a million are out.
+    /// A new handle, unless three million are out.
     pub fn new() -> Option<Self> {
         let mut table = TABLE.lock();
         let index = match table.first_free {

@@ -92,6 +92,11 @@ impl<'b> QueryRef<'b> {
         Self { element: self.element + elements, ..self }
     }
 
+    /// Whether it is the same element in all lanes, wherever it is used.
+    pub fn is_fixed(self) -> bool {
+        self.element.constant().is_some()
+    }
+
     fn field(self, offset: usize) -> Address<'b> {
         let b = self.array.builder();
         Address::new(self.array, (self.element * b.lanes() + b.lane()) * Self::SIZE + offset)
@@ -163,7 +168,7 @@ impl<'b> QueryRef<'b> {
             let lanes = b.call(b.pointer(function), &[queries, b.bool(true).ballot(), argument]);
             (lanes.low() >> b.lane() & 1).ne(0)
         };
-        if self.element.constant().is_some() {
+        if self.is_fixed() {
             return call(self.element);
         }
         let result = b.var(b.bool(false));

@@ -150,7 +150,7 @@ impl<'b> RayStage<'b> for Invocation<'b> {
     }
 
     fn report(&mut self, t: Val<'b>, kind: Val<'b>) -> Reported<'b> {
-        query(self.incoming).set_candidate(t, kind & 0x7f);
+        query(self.incoming).set_candidate(t, kind & 0xff);
         let lanes = self.call_host(report_intersection as *const (), self.incoming, 0);
         let [is_accepted, is_last] =
             [lanes.low(), lanes.high()].map(|bits| (bits >> self.b.lane() & 1).ne(0));

@@ -137,17 +137,18 @@ fn an_intersection_shader_reports_hits_with_kinds_and_attributes() {
             hit.first = 1; hit.second = gl_RayTmaxEXT;
             bool first = reportIntersectionEXT(5, 1), second = reportIntersectionEXT(6, 2);
             hit.first = float(first) + 10 * float(second) + 100; hit.second = gl_RayTmaxEXT;
-            reportIntersectionEXT(4, 3);
+            reportIntersectionEXT(4, 254);
         }}"
     );
-    let any = called("", "if (gl_HitKindEXT == 3 && gl_LaunchIDEXT.x == 1) ignoreIntersectionEXT;");
+    let any =
+        called("", "if (gl_HitKindEXT == 254 && gl_LaunchIDEXT.x == 1) ignoreIntersectionEXT;");
     let closest = called(attributes, "p = vec4(gl_HitTEXT, gl_HitKindEXT, hit.first, hit.second);");
     let group = HitGroup::closest(&closest).any(&any).intersection(&intersection);
     let info = generating("", &trace("0, 0, 0")).miss(&called("", "")).hit(group);
     each_engine(|gpu| {
         let model =
             gpu.bottom_level(gpu.boxes(&[[[-1.0, -1.0, 1.0], [1.0, 1.0, 9.0]]]).non_opaque());
-        let expected = [[4.0, 3.0, 101.0, 5.0], [5.0, 1.0, 1.0, 100.0]];
+        let expected = [[4.0, 254.0, 101.0, 5.0], [5.0, 1.0, 1.0, 100.0]];
         assert_eq!(results(gpu, &info, scene_of(gpu, model), 2), expected);
     });
 }

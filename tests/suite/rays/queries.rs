@@ -66,9 +66,10 @@ fn a_query_tells_all_about_its_ray_and_its_hit() {
     });
 }
 
-#[test]
-fn a_query_gives_the_positions_of_its_triangle() {
-    let source = "
+/// Takes `steps` with the query `%q`, and then expects the positions of its nearest triangle.
+fn expect_positions_after(steps: &str) {
+    let source = format!(
+        "
         OpCapability Shader
         OpCapability RayQueryKHR
         OpCapability !5391
@@ -109,25 +110,41 @@ fn a_query_gives_the_positions_of_its_triangle() {
         %main = OpFunction %void None %Main
         %start = OpLabel
         %q = OpVariable %QueryPointer Function
+        %other = OpVariable %QueryPointer Function
         %top = OpLoad %Scene %scene
         OpRayQueryInitializeKHR %q %top %0 %1 %origin %near %along %far
-        %more = OpRayQueryProceedKHR %bool %q
+        {steps}
         ; OpRayQueryGetIntersectionTriangleVertexPositionsKHR, which older assemblers do not know.
         !0x514dc %Corners %corners %q %1
         %all = OpCompositeConstruct %Out %corners
         OpStore %out %all
         OpReturn
-        OpFunctionEnd";
+        OpFunctionEnd"
+    );
     Setup::new().unvalidated().run(|gpu| {
         let corners = [triangle_at(3.0), triangle_at(2.0), triangle_at(4.0)].concat();
         let info = BuildInfo::new(&[gpu.triangles(&corners)]);
         let model =
             gpu.structure(&info.allow(vk::BuildAccelerationStructureFlagsKHR::ALLOW_DATA_ACCESS));
         let out = gpu.zeroed_buffer(36);
-        let shader = Shader::assembly_for("spv1.4", Stage::COMPUTE, source);
+        let shader = Shader::assembly_for("spv1.4", Stage::COMPUTE, &source);
         gpu.run(gpu.compute(&shader, &[scene_of(gpu, model).binding(), out.storage()]), [1; 3]);
         assert_eq!(gpu.read::<[f32; 3]>(out), triangle_at(2.0));
     });
+}
+
+#[test]
+fn a_query_gives_the_positions_of_its_triangle() {
+    expect_positions_after("%more = OpRayQueryProceedKHR %bool %q");
+}
+
+#[test]
+fn a_copy_of_a_query_stands_for_the_query() {
+    expect_positions_after(
+        "%value = OpLoad %Query %q
+        OpStore %other %value
+        %more = OpRayQueryProceedKHR %bool %other",
+    );
 }
 
 #[test]

@@ -92,6 +92,32 @@ fn a_range_offsets_indices_vertices_and_the_transform() {
 }
 
 #[test]
+fn only_the_first_vertex_need_be_inside_the_buffer() {
+    Setup::new().unvalidated().once(|gpu| {
+        let mut data = unsafe { gpu.triangles(&triangle_at(2.0)).info.geometry.triangles };
+        unsafe { data.vertex_data.device_address -= 5 * data.vertex_stride };
+        let mut geometry = Geometry::triangles(data, 1);
+        geometry.range.first_vertex = 5;
+        assert_eq!(depth(gpu, scene_of(gpu, gpu.bottom_level(geometry))), 2.0);
+    });
+}
+
+#[test]
+fn over_a_million_structures_may_exist_at_once() {
+    Setup::new().unvalidated().once(|gpu| {
+        let model = gpu.bottom_level(gpu.triangles(&triangle_at(2.0)));
+        let info = vk::AccelerationStructureCreateInfoKHR::default().ty(model.level);
+        let info = info.buffer(model.buffer.handle).size(model.buffer.size as u64);
+        let create = |_| unsafe { gpu.structures.create_acceleration_structure(&info, None) };
+        let aliases: Vec<_> = (0..1_100_000).map(create).collect::<Result<_, _>>().unwrap();
+        assert_eq!(depth(gpu, scene_of(gpu, model)), 2.0);
+        for alias in aliases {
+            unsafe { gpu.structures.destroy_acceleration_structure(alias, None) };
+        }
+    });
+}
+
+#[test]
 fn an_update_moves_primitives_in_place_or_into_another_structure() {
     Setup::new().run(|gpu| {
         let layers = |first: f32| {

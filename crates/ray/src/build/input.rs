@@ -36,9 +36,10 @@ pub struct Placed {
 }
 
 struct Triangles<'a> {
+    /// From the first vertex on.
     vertices: Vertices<'a>,
-    first_vertex: u32,
-    max_vertex: u32,
+    first_vertex: u64,
+    max_vertex: u64,
     index_type: vk::IndexType,
     indices: Span<'a>,
     transform: Option<Transform>,
@@ -102,16 +103,20 @@ impl<'a> Input<'a> {
         let indices = |each: u64| {
             self.array("index data", data.indices, range.primitive_offset, corners * each)
         };
-        let (indices, skipped, vertex_count) = match data.index_type {
+        let first_vertex = u64::from(range.first_vertex);
+        let (indices, offset, max_vertex) = match data.index_type {
             vk::IndexType::NONE_KHR => {
-                (Span::EMPTY, range.primitive_offset, u64::from(range.first_vertex) + corners)
+                (Span::EMPTY, range.primitive_offset, first_vertex + corners - 1)
             }
-            vk::IndexType::UINT16 => (indices(2), 0, u64::from(data.max_vertex) + 1),
-            _ => (indices(4), 0, u64::from(data.max_vertex) + 1),
+            vk::IndexType::UINT16 => (indices(2), 0, data.max_vertex.into()),
+            _ => (indices(4), 0, data.max_vertex.into()),
         };
+        // The address itself may lie before the buffer, as long as the first vertex is inside.
+        let skipped = first_vertex.wrapping_mul(data.stride).wrapping_add(offset.into());
         // Many applications give a wrong `maxVertex`, so on the device only the buffer's end counts.
-        let size = array_size(vertex_count, data.stride, format.block_size.into());
-        let vertices = self.build.reach.bytes(data.vertices.wrapping_add(skipped.into()), size);
+        let last = max_vertex.saturating_sub(first_vertex);
+        let size = array_size(last + 1, data.stride, format.block_size.into());
+        let vertices = self.build.reach.bytes(data.vertices.wrapping_add(skipped), size);
         let vertices = vertices.unwrap_or_else(|| self.wild("vertex data", data.vertices));
         let transform = (data.transform != 0).then(|| {
             let bytes = self.array("transform", data.transform, range.transform_offset, 48);
@@ -119,8 +124,8 @@ impl<'a> Input<'a> {
         });
         Triangles {
             vertices: Vertices::new(vertices, data.stride, format),
-            first_vertex: range.first_vertex,
-            max_vertex: (vertex_count - 1).try_into().unwrap_or(u32::MAX),
+            first_vertex,
+            max_vertex,
             index_type: data.index_type,
             indices,
             transform,
@@ -194,9 +199,8 @@ impl<'a> Input<'a> {
         };
         let mut corners = [Vec3A::ZERO; 3];
         for (corner, index) in corners.iter_mut().zip(indices) {
-            let index = index + u64::from(source.first_vertex);
-            let position = source.vertices.get(index);
-            if position.is_none() || index > source.max_vertex.into() {
+            let (position, index) = (source.vertices.get(index), source.first_vertex + index);
+            if position.is_none() || index > source.max_vertex {
                 self.note(Fault::VertexIndex { geometry, primitive, index });
             }
             *corner = position?;

@@ -88,7 +88,7 @@ pub enum Shape {
     SampledImage(ImageType),
     /// An acceleration structure, whose scalar is its device address.
     AccelerationStructure,
-    /// A ray query. It counts as one scalar, but has no value.
+    /// A ray query. It counts as one scalar.
     RayQuery,
 }
 

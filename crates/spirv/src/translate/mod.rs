@@ -84,6 +84,7 @@ struct Translator<'a, 'b> {
     arrays: FxHashMap<Id, Backing<'a, 'b>>,
     /// The memory of each variable that is made of ray queries.
     queries: FxHashMap<Id, QueryRef<'b>>,
+    loaded_queries: Vec<QueryRef<'b>>,
     /// The value of each of the reflection's inputs, if it is fetched once.
     inputs: Vec<Option<Val<'b>>>,
     /// The shader's own products, and whether an addition may absorb each.
@@ -151,6 +152,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             cells: Vec::new(),
             arrays: FxHashMap::default(),
             queries: FxHashMap::default(),
+            loaded_queries: Vec::new(),
             inputs: Vec::new(),
             products: FxHashMap::default(),
             flushed: FxHashSet::default(),

@@ -174,10 +174,13 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.load(pointer, operation.ty)
     }
 
-    pub(super) fn store_instruction(&mut self, [pointer, object]: [Id; 2]) -> Fallible {
-        let (pointer, object) = (self.pointer(pointer)?, self.value(object)?);
+    pub(super) fn store_instruction(&mut self, [id, object]: [Id; 2]) -> Fallible {
+        let (pointer, object) = (self.pointer(id)?, self.value(object)?);
         let scalars = self.flatten(object)?;
-        self.store(pointer, object.ty, &scalars)
+        match (pointer.target, &object.ty.shape) {
+            (Target::Queries(_), Shape::RayQuery) => self.store_query(id, scalars[0]),
+            _ => self.store(pointer, object.ty, &scalars),
+        }
     }
 
     pub(super) fn copy_memory(&mut self, [target, source]: [Id; 2]) -> Fallible {
@@ -206,7 +209,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Target::Memory(memory) => self.load_memory(memory, ty),
             Target::Descriptors { variable, element } => self.load_handles(variable, element, ty),
             Target::Texel { .. } => Err(Fault::Malformed("a texel pointer serves only atomics")),
-            Target::Queries(_) => Err(Fault::Malformed("a ray query cannot be loaded")),
+            Target::Queries(query) => self.load_query(query, ty),
         }
     }
 

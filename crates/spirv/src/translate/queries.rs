@@ -7,11 +7,11 @@ use tuff_ray::{Property, QueryRef, RayOperands, Which};
 use super::Translator;
 use super::pointers::Target;
 use super::scalar::{Class, Sign};
-use super::values::{Operation, Scalars};
+use super::values::{Content, Operation, Scalars};
 use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_PRIVATE_BYTES;
 use crate::module::{Id, Instruction};
-use crate::program::types::{Scalar, Shape};
+use crate::program::types::{Scalar, Shape, Type};
 
 /// What an instruction reads from a query, if it is one that does.
 pub fn queried_property(op: Op) -> Option<Property> {
@@ -59,6 +59,26 @@ impl<'a, 'b> Translator<'a, 'b> {
         within(total, (MAX_PRIVATE_BYTES / QueryRef::SIZE) as usize, "ray queries")?;
         // The survey's code never runs, so the address does not matter.
         Ok(*self.queries.entry(id).or_insert(QueryRef::at(self.b.argument(0))))
+    }
+
+    /// SPIR-V forbids this, but the conformance suite passes a query to a function by value. The
+    /// value stands for the query itself, by its index among those that were loaded.
+    pub(super) fn load_query(&mut self, query: QueryRef<'b>, ty: &Type) -> Fallible<Scalars<'b>> {
+        let is_plain = matches!(ty.shape, Shape::RayQuery) && query.is_fixed();
+        require(is_plain, "only a single ray query with a constant index can be loaded")?;
+        let zero = self.b.zero(self.program.scalar_at(ty, 0).ir_type());
+        self.loaded_queries.push(query);
+        Ok(Scalars::from_slice(&[zero.like(self.loaded_queries.len() as u32 - 1)]))
+    }
+
+    /// Makes a pointer lead to the query that was loaded, from here on.
+    pub(super) fn store_query(&mut self, pointer: Id, value: Val<'b>) -> Fallible {
+        let query = value.constant().and_then(|index| self.loaded_queries.get(index as usize));
+        let query = *query.ok_or(Fault::Malformed("which ray query is stored is not constant"))?;
+        if let Content::Pointer(index) = self.value(pointer)?.content {
+            self.values.redirect(index, Target::Queries(query));
+        }
+        Ok(())
     }
 
     fn ray_query(&mut self, id: Id) -> Fallible<QueryRef<'b>> {

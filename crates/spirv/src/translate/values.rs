@@ -8,7 +8,7 @@ use spirv::Op;
 use tuff_ir::{Val, Var};
 
 use super::Translator;
-use super::pointers::Pointer;
+use super::pointers::{Pointer, Target};
 use super::scalar::{Class, Sign};
 use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_SCALARS;
@@ -140,6 +140,10 @@ impl<'a, 'b> Values<'a, 'b> {
 
     pub fn pointer(&self, index: u32) -> Pointer<'a, 'b> {
         self.pointers[index as usize]
+    }
+
+    pub fn redirect(&mut self, index: u32, target: Target<'b>) {
+        self.pointers[index as usize].target = target;
     }
 }
 
