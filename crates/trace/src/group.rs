@@ -39,7 +39,7 @@ impl GroupHandle {
     }
 }
 
-/// A group as the application describes it. The numbers index its pipeline's own shaders.
+/// A group as the application describes it. The numbers index all shaders of its pipeline.
 #[derive(Clone, Copy, Debug)]
 pub struct GroupInfo {
     /// A ray generation, miss or callable shader. A hit group has none.
@@ -54,7 +54,7 @@ pub struct GroupInfo {
     pub replayed: Option<GroupHandle>,
 }
 
-/// A group whose shaders are of the right stages. The numbers index all shaders of its pipeline.
+/// A group whose shaders are of the right stages.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Group {
     pub handle: GroupHandle,

@@ -28,29 +28,29 @@ pub struct RayPipeline {
 
 impl RayPipeline {
     /// A pipeline whose descriptors are placed by `layout`, or else what is wrong with a group.
+    /// The groups of its libraries keep their handles, and their shaders share their compiled code.
     pub fn new(
         shaders: Vec<Arc<Shader>>,
         groups: &[GroupInfo],
+        libraries: &[&Self],
         layout: &PipelineLayout,
     ) -> Result<Self, String> {
-        let mut pipeline = Self::default();
-        let stages: Vec<_> = shaders.iter().map(|shader| shader.stage()).collect();
+        let (mut pipeline, mut linked) = (Self::default(), Vec::new());
+        for shader in shaders {
+            pipeline.add_shader(Arc::new(RayShader::new(shader, layout)));
+        }
+        for library in libraries {
+            let first = pipeline.shaders.len();
+            linked.extend(library.handles.iter().map(|handle| library.groups[handle].after(first)));
+            library.shaders.iter().for_each(|shader| pipeline.add_shader(Arc::clone(shader)));
+        }
+        let stages: Vec<_> = pipeline.shaders.iter().map(|shader| shader.stage()).collect();
         for (index, info) in groups.iter().enumerate() {
             let group = Group::new(info, &stages);
             pipeline.add_group(group.map_err(|why| format!("shader group {index} {why}"))?);
         }
-        for shader in shaders {
-            pipeline.add_shader(Arc::new(RayShader::new(shader, layout)));
-        }
+        linked.into_iter().for_each(|group| pipeline.add_group(group));
         Ok(pipeline)
-    }
-
-    /// Appends the groups of a library. They keep their handles, and share their compiled code.
-    pub fn link(&mut self, library: &Self) {
-        for handle in &library.handles {
-            self.add_group(library.groups[handle].after(self.shaders.len()));
-        }
-        library.shaders.iter().for_each(|shader| self.add_shader(Arc::clone(shader)));
     }
 
     fn add_group(&mut self, group: Group) {

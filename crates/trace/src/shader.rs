@@ -7,7 +7,7 @@ use tuff_engine::Routine;
 use tuff_host::Variants;
 use tuff_ir::Builder;
 use tuff_runtime::{CompileError, Runtime, ShaderResources};
-use tuff_spirv::{Reflection, Shader};
+use tuff_spirv::{Reflection, Shader, ShaderStage};
 
 use crate::stage::Invocation;
 
@@ -23,6 +23,10 @@ impl RayShader {
     pub fn new(shader: Arc<Shader>, layout: &PipelineLayout) -> Self {
         let interface = Interface::new(shader.reflection(), layout);
         Self { shader, interface, variants: Variants::default() }
+    }
+
+    pub fn stage(&self) -> ShaderStage {
+        self.shader.stage()
     }
 
     pub fn reflection(&self) -> &Reflection {
@@ -47,11 +51,11 @@ impl RayShader {
         key: &DescriptorKey,
         lanes: u32,
     ) -> Result<Routine, CompileError> {
-        let b = &Builder::new(format!("{:?}", self.shader.stage()), lanes);
+        let b = &Builder::new(format!("{:?}", self.stage()), lanes);
         let mut resources = ShaderResources::new(b, &self.interface, key, b.argument(0), runtime);
         b.block(|end| {
             b.jump_if((b.argument(3).low() >> b.lane() & 1).eq(0), end);
-            let mut stage = Invocation::new(self.shader.stage(), b.argument(1), b.argument(2));
+            let mut stage = Invocation::new(self.stage(), b.argument(1), b.argument(2));
             self.shader.translate(b, &mut resources, &mut stage)
         })?;
         Ok(runtime.engine().compile(b.finish())?)

@@ -44,14 +44,13 @@ unsafe fn create(
     let shaders = shaders.map(|stage| shader_stage(stages, stage)).collect::<Result<_>>()?;
     let groups =
         Vec::from_iter(slice(info.p_groups, info.group_count).iter().map(|it| group(it, flags)));
-    let mut pipeline =
-        RayPipeline::new(shaders, &groups, info.layout.object()).map_err(Error::invalid)?;
+    let libraries: Vec<_> =
+        info.libraries().iter().map(|&it| ray_pipeline(it)).collect::<Result<_>>()?;
+    let mut pipeline = RayPipeline::new(shaders, &groups, &libraries, info.layout.object())
+        .map_err(Error::invalid)?;
     pipeline.declared_depth = info.max_pipeline_ray_recursion_depth;
     let skipped = SKIP_FLAGS.into_iter().filter(|&(flag, _)| flags.contains(flag));
     pipeline.flags = RayFlags(skipped.map(|(_, ray_flag)| ray_flag).sum());
-    for &library in info.libraries() {
-        pipeline.link(ray_pipeline(library)?);
-    }
     Ok(PipelineKind::RayTracing(Box::new(pipeline)))
 }
 

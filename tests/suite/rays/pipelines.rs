@@ -215,17 +215,23 @@ fn a_library_s_groups_keep_their_handles_in_a_pipeline_that_outlives_it() {
         let part = gpu.try_ray_pipeline(&library, descriptors).unwrap();
         let (parts, part_handles) = ([part.handle], gpu.group_handles(part, 2));
         let mut main = main.clone();
+        // The library's shaders follow the pipeline's own, and its groups may name them.
+        main.groups.push(library.groups[1].closest_hit_shader(2));
         let libraries = vk::PipelineLibraryCreateInfoKHR::default().libraries(&parts);
         main.state.p_library_info = std::ptr::from_ref(&libraries).cast();
         let pipeline = gpu.try_ray_pipeline(&main, descriptors).unwrap();
         gpu.destroy(part.handle);
-        let handles = gpu.group_handles(pipeline, 3);
-        assert_eq!(handles[1..], part_handles);
-        let [generation, miss, hit] =
-            [0, 1, 2].map(|group| gpu.table_region(&handles[group..=group]));
-        let table = BindingTable { generation, miss, hit, ..Default::default() };
-        gpu.submit(|commands| gpu.record_trace(commands, RayPipeline { pipeline, table }, [1; 3]));
-        assert_eq!(gpu.read::<f32>(results)[0], 2.0);
+        let handles = gpu.group_handles(pipeline, 4);
+        assert_eq!(handles[2..], part_handles);
+        for hit in [1, 3] {
+            let [generation, miss, hit] =
+                [0, 2, hit].map(|group| gpu.table_region(&handles[group..=group]));
+            let table = BindingTable { generation, miss, hit, ..Default::default() };
+            gpu.submit(|commands| {
+                gpu.record_trace(commands, RayPipeline { pipeline, table }, [1; 3])
+            });
+            assert_eq!(gpu.read::<f32>(results)[0], 2.0);
+        }
     });
 }
 
