@@ -25,10 +25,10 @@ features! {
         shader_uniform_buffer_array_dynamic_indexing, shader_sampled_image_array_dynamic_indexing,
         shader_storage_buffer_array_dynamic_indexing, shader_storage_image_array_dynamic_indexing,
         shader_clip_distance, shader_cull_distance, shader_float64, shader_int64, shader_int16,
-        shader_resource_residency = false, shader_resource_min_lod, sparse_binding,
-        sparse_residency_buffer, sparse_residency_image2_d = false,
-        sparse_residency_image3_d = false, sparse_residency2_samples = false,
-        sparse_residency4_samples = false, sparse_residency8_samples = false,
+        shader_resource_residency, shader_resource_min_lod, sparse_binding,
+        sparse_residency_buffer, sparse_residency_image2_d,
+        sparse_residency_image3_d, sparse_residency2_samples,
+        sparse_residency4_samples, sparse_residency8_samples,
         sparse_residency16_samples = false, sparse_residency_aliased,
         variable_multisample_rate, inherited_queries,
     }
@@ -118,7 +118,7 @@ features! {
     }
     Core13 | vk::PhysicalDeviceSynchronization2Features { synchronization2 }
     Core13 | vk::PhysicalDeviceTextureCompressionASTCHDRFeatures {
-        texture_compression_astc_hdr = false,
+        texture_compression_astc_hdr,
     }
     Core13 | vk::PhysicalDeviceZeroInitializeWorkgroupMemoryFeatures {
         shader_zero_initialize_workgroup_memory,
@@ -294,7 +294,7 @@ features! {
         shader_buffer_float64_atomic_min_max, shader_shared_float16_atomics = false,
         shader_shared_float16_atomic_add = false, shader_shared_float16_atomic_min_max = false,
         shader_shared_float32_atomic_min_max, shader_shared_float64_atomic_min_max,
-        shader_image_float32_atomic_min_max, sparse_image_float32_atomic_min_max = false,
+        shader_image_float32_atomic_min_max, sparse_image_float32_atomic_min_max,
     }
     vk::PhysicalDeviceShaderAtomicFloatFeaturesEXT {
         shader_buffer_float32_atomics, shader_buffer_float32_atomic_add,
@@ -302,14 +302,14 @@ features! {
         shader_shared_float32_atomics, shader_shared_float32_atomic_add,
         shader_shared_float64_atomics, shader_shared_float64_atomic_add,
         shader_image_float32_atomics, shader_image_float32_atomic_add,
-        sparse_image_float32_atomics = false, sparse_image_float32_atomic_add = false,
+        sparse_image_float32_atomics, sparse_image_float32_atomic_add,
     }
     vk::PhysicalDeviceShaderClockFeaturesKHR { shader_subgroup_clock, shader_device_clock }
     newer::PhysicalDeviceShaderFmaFeaturesKHR {
         shader_fma_float16 = false, shader_fma_float32, shader_fma_float64,
     }
     vk::PhysicalDeviceShaderImageAtomicInt64FeaturesEXT {
-        shader_image_int64_atomics, sparse_image_int64_atomics = false,
+        shader_image_int64_atomics, sparse_image_int64_atomics,
     }
     vk::PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR { shader_maximal_reconvergence }
     vk::PhysicalDeviceShaderModuleIdentifierFeaturesEXT { shader_module_identifier }
@@ -332,6 +332,7 @@ features! {
     newer::PhysicalDeviceShaderUntypedPointersFeaturesKHR { shader_untyped_pointers }
     vk::PhysicalDeviceSwapchainMaintenance1FeaturesEXT { swapchain_maintenance1 }
     vk::PhysicalDeviceTexelBufferAlignmentFeaturesEXT { texel_buffer_alignment }
+    newer::PhysicalDeviceTextureCompressionASTC3DFeaturesEXT { texture_compression_astc_3d }
     vk::PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback, geometry_streams }
     newer::PhysicalDeviceUnifiedImageLayoutsFeaturesKHR {
         unified_image_layouts, unified_image_layouts_video = false,

@@ -11,7 +11,7 @@ const MARK: &str =
 fn camel_case(snake: &str) -> String {
     let capitalize = |word: &str| match word {
         "astc" | "bc" | "etc2" | "a4r4g4b4" | "a4b4g4r4" => word.to_uppercase(),
-        "ldr" | "hdr" => format!("_{}", word.to_uppercase()),
+        "ldr" | "hdr" | "3d" => format!("_{}", word.to_uppercase()),
         _ => word[..1].to_uppercase() + &word[1..],
     };
     let mut words = snake.split('_');

@@ -148,6 +148,13 @@ structures! {
     PhysicalDeviceInternallySynchronizedQueuesFeaturesKHR = 1_000_504_000 {
         vk::Bool32: internally_synchronized_queues;
     }
+    PhysicalDeviceTextureCompressionASTC3DFeaturesEXT = 1_000_288_000 {
+        vk::Bool32: texture_compression_astc_3d;
+    }
+    ResolveImageModeInfoKHR = 1_000_630_004 {
+        u32: flags;
+        vk::ResolveModeFlags: resolve_mode, stencil_resolve_mode;
+    }
     PhysicalDeviceUnifiedImageLayoutsFeaturesKHR = 1_000_527_000 {
         vk::Bool32: unified_image_layouts, unified_image_layouts_video;
     }

@@ -286,6 +286,7 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
     chain.answer(newer::PhysicalDeviceMaintenance9PropertiesKHR {
         // `VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR`.
         default_vertex_attribute_value: 1,
+        image2_d_view_of3_d_sparse: vk::TRUE,
         ..Default::default()
     });
 }

@@ -49,6 +49,13 @@ pub fn vulkan10(settings: &Settings) -> vk::PhysicalDeviceProperties {
         device_name: c_string("Tuff"),
         pipeline_cache_uuid: BUILD_UUID,
         limits: LIMITS,
+        sparse_properties: vk::PhysicalDeviceSparseProperties {
+            residency_standard2_d_block_shape: vk::TRUE,
+            residency_standard2_d_multisample_block_shape: vk::TRUE,
+            residency_standard3_d_block_shape: vk::TRUE,
+            residency_aligned_mip_size: vk::FALSE,
+            residency_non_resident_strict: vk::TRUE,
+        },
         ..Default::default()
     }
 }
