@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use ash::vk;
+use parking_lot::Mutex;
 use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
 use tuff_memory::Span;
 use tuff_transfer::BoundImage;
 
-use super::ImageOptions;
 use super::decoded::Decoded;
 use super::layouts::Tracker;
+use super::{ImageOptions, ImageView};
 use crate::{DebugName, Device, Memory, MemoryBinding, Object, Result, invalid, require};
 
 /// `VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT`, which is newer than `ash`.
@@ -26,12 +27,15 @@ pub struct Image {
     pub(super) memory: [MemoryBinding; 3],
     pub(super) decoded: Decoded,
     pub(super) tracker: Option<Tracker>,
+    /// The views that have no `VkImageView`. Each owns the image, until that is destroyed.
+    pub(super) implicit_views: Mutex<Vec<Arc<ImageView>>>,
 }
 
 impl Object for Image {
     fn destroy(&self) {
         self.memory.iter().for_each(MemoryBinding::release);
         self.decoded.discard();
+        self.implicit_views.lock().clear();
     }
 
     fn debug_name(&self) -> Option<&DebugName> {
@@ -49,8 +53,8 @@ impl Image {
         }
         let tracker = Tracker::new(device, &info, options.initial_layout)
             .filter(|_| !options.allows_aliases(&info));
-        let (name, memory) = Default::default();
-        let image = Arc::new(Self { layout, name, memory, decoded, tracker });
+        let (name, memory, implicit_views) = Default::default();
+        let image = Arc::new(Self { layout, name, memory, decoded, tracker, implicit_views });
         if info.flags.contains(vk::ImageCreateFlags::SPARSE_BINDING) {
             let range = Memory::sparse_range(device, image.layout.size())?;
             image.bind(&range, 0, vk::ImageAspectFlags::NONE)?;

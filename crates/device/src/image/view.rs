@@ -39,16 +39,41 @@ impl Object for ImageView {
 impl ImageView {
     /// Resolves a view, or says which rule it breaks.
     pub fn new(device: &Device, image: Arc<Image>, info: &ViewInfo) -> Result<Self> {
-        let features =
-            ViewFeatures { sliced_view_of_3d: device.has(Feature::image_sliced_view_of3_d) };
-        let view = View::resolve(&image.layout, placement(&image, info.format)?, info, features)?;
+        let view = image.resolve(device, info)?;
+        Self::resolved(image, view)
+    }
 
+    fn resolved(image: Arc<Image>, view: View) -> Result<Self> {
         let (view, handle) = (Arc::new(view), image.memory[0].view_handle()?);
         image.memory[1..image.layout.planes().len()]
             .iter()
             .for_each(|it| it.add_dependent(&handle));
         handle.own((Arc::clone(&view), Arc::clone(&image)));
         Ok(Self { view, handle, image, name: DebugName::default() })
+    }
+}
+
+impl Image {
+    /// The view for a descriptor that is written without a `VkImageView`. It lasts as long as the
+    /// image, and so equal ones are made only once.
+    pub fn implicit_view(
+        self: &Arc<Self>,
+        device: &Device,
+        info: &ViewInfo,
+    ) -> Result<Arc<ImageView>> {
+        let (view, mut views) = (self.resolve(device, info)?, self.implicit_views.lock());
+        if let Some(known) = views.iter().find(|known| *known.view == view) {
+            return Ok(Arc::clone(known));
+        }
+        let view = device.introduce(ImageView::resolved(Arc::clone(self), view)?);
+        views.push(Arc::clone(&view));
+        Ok(view)
+    }
+
+    fn resolve(&self, device: &Device, info: &ViewInfo) -> Result<View> {
+        let features =
+            ViewFeatures { sliced_view_of_3d: device.has(Feature::image_sliced_view_of3_d) };
+        Ok(View::resolve(&self.layout, placement(self, info.format)?, info, features)?)
     }
 }
 
