@@ -1,6 +1,6 @@
 //! What Tuff can do with each format. Features follow from a format's description.
 
-use ash::vk::FormatFeatureFlags2 as Features;
+use ash::vk::{self, FormatFeatureFlags2 as Features};
 
 use crate::{Encoding, Format, Numeric};
 
@@ -62,6 +62,7 @@ impl Format {
             (is_renderable && !self.is_integer(), Features::COLOR_ATTACHMENT_BLEND),
             (self.is_storable(), Features::STORAGE_IMAGE | without_format()),
             (self.has_atomics(), Features::STORAGE_IMAGE_ATOMIC),
+            (self.id == vk::Format::R8_UINT, Features::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR),
         ])
     }
 

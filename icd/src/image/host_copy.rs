@@ -12,7 +12,7 @@ use super::region::Region;
 use crate::abi::{ChainMut, Handle, entry_points, enumerate, slice};
 
 /// The layouts in which the host can copy: all of them.
-const LAYOUTS: [Layout; 19] = [
+const LAYOUTS: [Layout; 20] = [
     Layout::GENERAL,
     Layout::COLOR_ATTACHMENT_OPTIMAL,
     Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
@@ -30,7 +30,8 @@ const LAYOUTS: [Layout; 19] = [
     Layout::READ_ONLY_OPTIMAL,
     Layout::ATTACHMENT_OPTIMAL,
     Layout::PRESENT_SRC_KHR,
-    Layout::RENDERING_LOCAL_READ_KHR,
+    Layout::FRAGMENT_SHADING_RATE_ATTACHMENT_OPTIMAL_KHR,
+Layout::RENDERING_LOCAL_READ_KHR,
     Layout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
 ];
 

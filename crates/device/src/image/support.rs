@@ -12,7 +12,7 @@ const ATTACHMENT: Features = Features::from_raw(
 );
 
 /// Each supported usage, and the format features of which it needs one.
-const USAGES: [(Usage, Features); 10] = [
+const USAGES: [(Usage, Features); 11] = [
     (Usage::TRANSFER_SRC, Features::TRANSFER_SRC),
     (Usage::TRANSFER_DST, Features::TRANSFER_DST),
     (Usage::SAMPLED, Features::SAMPLED_IMAGE),
@@ -22,7 +22,8 @@ const USAGES: [(Usage, Features); 10] = [
     (Usage::TRANSIENT_ATTACHMENT, ANY),
     (Usage::INPUT_ATTACHMENT, ATTACHMENT),
     (Usage::ATTACHMENT_FEEDBACK_LOOP_EXT, ATTACHMENT),
-    (Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
+    (Usage::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR, Features::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR),
+(Usage::HOST_TRANSFER_EXT, Features::HOST_IMAGE_TRANSFER_EXT),
 ];
 
 const UNSUPPORTED_FLAGS: [Flags; 4] =
