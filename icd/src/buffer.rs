@@ -26,7 +26,9 @@ entry_points!(
         let replay = info.find::<vk::BufferOpaqueCaptureAddressCreateInfo<'_>>();
         let replayed = replay.map_or(0, |replay| replay.opaque_capture_address);
         let buffer = Buffer::new(device.object(), info.size, info.flags, replayed)?;
-        out.write(Handle::create(device.object().introduce(buffer), allocator)?);
+        let buffer = device.object().introduce(buffer);
+        device.object().note_address(&buffer);
+        out.write(Handle::create(buffer, allocator)?);
         Ok(())
     }
 

@@ -5,10 +5,10 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_device::capability::FeatureSet;
+use tuff_device::capability::{FeatureSet, c_string};
 use tuff_device::{Device, Object, QUEUE_FAMILIES, Queue, Result, require};
 
-use crate::abi::{Allocator, Children, Handle, Out, entry_points, slice, texts};
+use crate::abi::{Allocator, ChainMut, Children, Handle, Out, entry_points, slice, texts};
 use crate::physical_device::feature_members;
 use crate::ray::LiveStructures;
 use crate::tools::MemoryReporters;
@@ -124,6 +124,20 @@ entry_points!(
 
     unsafe fn vkDeviceWaitIdle(device: vk::Device) -> Result {
         device.object().queues.iter().try_for_each(|(_, queue)| queue.object().wait_idle())
+    }
+
+    /// The description is the message that was logged when the device was lost.
+    #[from(EXT_device_fault)]
+    unsafe fn vkGetDeviceFaultInfoEXT(
+        device: vk::Device,
+        counts: &mut vk::DeviceFaultCountsEXT<'_>,
+        info: Option<&mut vk::DeviceFaultInfoEXT<'_>>,
+    ) -> Result {
+        counts.assign(vk::DeviceFaultCountsEXT::default());
+        if let Some(info) = info {
+            info.description = c_string(device.object().runtime.loss.cause().unwrap_or("no fault"));
+        }
+        Ok(())
     }
 
     #[from(V1_1, KHR_device_group)]

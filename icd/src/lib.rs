@@ -10,10 +10,12 @@
 #![allow(unsafe_op_in_unsafe_fn)]
 
 mod abi;
+mod address;
 mod buffer;
 mod command_buffer;
 mod descriptor;
 mod device;
+mod generated;
 mod graphics;
 mod image;
 mod instance;

@@ -29,5 +29,6 @@ handles! {
     vk::QueryPool => QueryPool,
     vk::Queue => Queue,
     vk::Semaphore => Semaphore,
-    vk::ShaderModule => ShaderModule,
+    vk::ShaderEXT => Pipeline,
+vk::ShaderModule => ShaderModule,
 }

@@ -4,6 +4,7 @@ use std::ffi::c_char;
 use std::ptr::NonNull;
 
 use ash::vk;
+use tuff_device::capability::limits::SAMPLE_COUNTS;
 use tuff_device::capability::{self, FEATURE_STRUCTURES, Feature, PropertyChain, newer};
 use tuff_device::{Memory, QUEUE_FAMILIES};
 
@@ -118,6 +119,10 @@ entry_points!(
                 optimal_image_transfer_to_queue_families: (1 << QUEUE_FAMILIES.len()) - 1,
                 ..Default::default()
             });
+            place.answer(newer::QueueFamilyOptimalImageTransferGranularityPropertiesKHR {
+                optimal_image_transfer_granularity: family.min_image_transfer_granularity,
+                ..Default::default()
+            });
         });
     }
 
@@ -164,6 +169,31 @@ entry_points!(
         enumerate(&[], count, out)
     }
 
+    #[from(KHR_cooperative_matrix)]
+    unsafe fn vkGetPhysicalDeviceCooperativeMatrixPropertiesKHR(
+        _device: vk::PhysicalDevice,
+        count: &mut u32,
+        out: *mut vk::CooperativeMatrixPropertiesKHR<'_>,
+    ) -> vk::Result {
+        enumerate_with(&capability::cooperative_matrices(), count, out, |it, place| {
+            place.assign(*it)
+        })
+    }
+
+    #[from(KHR_fragment_shading_rate)]
+    unsafe fn vkGetPhysicalDeviceFragmentShadingRatesKHR(
+        _device: vk::PhysicalDevice,
+        count: &mut u32,
+        out: *mut vk::PhysicalDeviceFragmentShadingRateKHR<'_>,
+    ) -> vk::Result {
+        enumerate_with(&capability::FRAGMENT_SIZES, count, out, |&[width, height], place| {
+            place.fragment_size = vk::Extent2D { width, height };
+            // Vulkan wants every bit set for single pixels.
+            let any = vk::SampleCountFlags::from_raw(u32::MAX);
+            place.sample_counts = if width * height == 1 { any } else { SAMPLE_COUNTS };
+        })
+    }
+
     /// Every pixel has the same sample locations.
     #[from(EXT_sample_locations)]
     unsafe fn vkGetPhysicalDeviceMultisamplePropertiesEXT(
@@ -171,7 +201,7 @@ entry_points!(
         samples: vk::SampleCountFlags,
         out: &mut vk::MultisamplePropertiesEXT<'_>,
     ) {
-        let side = tuff_device::capability::limits::SAMPLE_COUNTS.intersects(samples).into();
+        let side = SAMPLE_COUNTS.intersects(samples).into();
         out.max_sample_location_grid_size = vk::Extent2D { width: side, height: side };
     }
 );

@@ -5,14 +5,15 @@ use tuff_device::Interface;
 
 use crate::abi::{Entry, Level};
 use crate::{
-    buffer, command_buffer, descriptor, device, graphics, image, instance, loader, memory,
-    physical_device, pipeline, query, queue, ray, sync, tools, wsi,
+    address, buffer, command_buffer, descriptor, device, generated, graphics, image, instance,
+    loader, memory, physical_device, pipeline, query, queue, ray, sync, tools, wsi,
 };
 
 const FILES: &[&[Entry]] = &[
     buffer::ENTRIES,
     command_buffer::ENTRIES,
     device::ENTRIES,
+    generated::ENTRIES,
     instance::ENTRIES,
     loader::ENTRIES,
     memory::ENTRIES,
@@ -23,6 +24,7 @@ const FILES: &[&[Entry]] = &[
 
 const FOLDERS: &[&[&[Entry]]] = &[
     FILES,
+    address::TABLES,
     descriptor::TABLES,
     graphics::TABLES,
     image::TABLES,

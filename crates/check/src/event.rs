@@ -9,8 +9,7 @@ use tuff_ray::Query;
 use tuff_spirv::{AccessKind, ImageType, Synchronization};
 
 use crate::{Checker, Finding, Verdict, ensure, printf};
-use tuff_descriptor::Bindings;
-use tuff_descriptor::Place;
+use tuff_descriptor::{Bindings, Place, Storage};
 use tuff_ir::frame::Slot;
 
 /// Every frame starts with whether the lane takes part, and the three words of its invocation.
@@ -34,6 +33,7 @@ pub(super) enum Target {
     Device,
     PushConstants,
     Shared,
+    TaskPayload,
 }
 
 /// What an instruction does with an image, and the values that follow the array element.
@@ -152,6 +152,9 @@ impl Lane<'_> {
                 let (Variable { place, binding }, element) = (variable, self.word(0));
                 let name = name(place.descriptor(self.bindings, element).handle);
                 let name = name.unwrap_or_else(|| "descriptor".into());
+                if let Storage::Heap(_) = place.storage {
+                    return format!("{name} at offset {element} of the resource heap");
+                }
                 let element = if element < place.count && place.count > 1 {
                     format!("[{element}]")
                 } else {
@@ -164,6 +167,7 @@ impl Lane<'_> {
                 buffer.and_then(|(handle, _)| name(handle)).unwrap_or_default()
             }
             Event::Memory { target: Target::Shared, .. } => "shared memory".into(),
+            Event::Memory { target: Target::TaskPayload, .. } => "the task payload".into(),
             Event::Memory { target: Target::PushConstants, .. } => "push constants".into(),
             _ => String::new(),
         }

@@ -118,6 +118,22 @@ impl Checker {
         Watch { checker: self, key: bindings.address() }
     }
 
+    /// Reports a mistake in the arguments of a command.
+    pub fn report_command(&self, rule: &'static str, message: String) {
+        self.report_outside_shader(rule, message, String::new());
+    }
+
+    /// Reports a mistake that shows only in what a whole workgroup has put out.
+    pub fn report_workgroup(&self, rule: &'static str, message: String, [x, y, z]: [u32; 3]) {
+        self.report_outside_shader(rule, message, format!("workgroup ({x}, {y}, {z})"));
+    }
+
+    fn report_outside_shader(&self, rule: &'static str, message: String, invocation: String) {
+        let kind = ReportKind::Error;
+        let (object, source) = Default::default();
+        self.reports.submit(Report { kind, rule, message, object, source, invocation });
+    }
+
     fn subject(&self, handle: u64) -> Option<Arc<dyn Subject>> {
         self.subjects.lock().get(&handle)?.upgrade()
     }

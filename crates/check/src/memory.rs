@@ -50,7 +50,7 @@ impl Lane<'_> {
                 true
             }
             Target::SomeBuffer => true,
-            Target::PushConstants | Target::Shared => false,
+            Target::PushConstants | Target::Shared | Target::TaskPayload => false,
         };
         if !is_inside && is_device_memory && self.checker.robustness.buffers {
             return Ok(());

@@ -1,6 +1,6 @@
 //! The calls that checked code makes.
 
-use tuff_ir::{Builder, Val};
+use tuff_ir::Val;
 use tuff_ray::QueryRef;
 use tuff_spirv::{
     AccessKind, Image, MemoryAccess, Observer, Origin, Space, Synchronization, TexelPosition,
@@ -8,15 +8,13 @@ use tuff_spirv::{
 
 use crate::Checker;
 use crate::event::{Event, FRAME_SLOTS, ImageUse, Site, Target, Variable, arrive};
-use tuff_descriptor::Interface;
-use tuff_descriptor::Place;
+use tuff_descriptor::{Locator, Part, Place, Storage};
 use tuff_ir::frame::{frame_size, store_slot};
 
 /// Emits the calls of one shader.
 pub struct Watcher<'a, 'b> {
     checker: &'a Checker,
-    interface: &'a Interface,
-    bindings: Val<'b>,
+    locator: Locator<'a, 'b>,
     frame: Val<'b>,
     invocation: [Val<'b>; 3],
     is_observed: Val<'b>,
@@ -25,23 +23,11 @@ pub struct Watcher<'a, 'b> {
 }
 
 impl<'a, 'b> Watcher<'a, 'b> {
-    pub fn new(
-        b: &'b Builder,
-        checker: &'a Checker,
-        interface: &'a Interface,
-        bindings: Val<'b>,
-    ) -> Self {
+    pub fn new(checker: &'a Checker, locator: Locator<'a, 'b>) -> Self {
+        let b = locator.bindings.builder();
         let frame = b.private(frame_size(FRAME_SLOTS));
         let (invocation, is_observed) = ([b.u32(0); 3], b.bool(true));
-        Self {
-            checker,
-            interface,
-            bindings,
-            frame,
-            invocation,
-            is_observed,
-            origin: Default::default(),
-        }
+        Self { checker, locator, frame, invocation, is_observed, origin: Default::default() }
     }
 
     fn emit(&self, event: Event, enabled: Option<Val<'b>>, values: &[Val<'b>]) {
@@ -59,13 +45,18 @@ impl<'a, 'b> Watcher<'a, 'b> {
         let site = b.pointer(self.checker.sites.intern(site));
         b.call(
             b.pointer(arrive as *const ()),
-            &[b.pointer(self.checker), site, self.bindings, self.frame],
+            &[b.pointer(self.checker), site, self.locator.bindings, self.frame],
         );
     }
 
-    fn variable(&self, descriptor: tuff_spirv::Descriptor<'b>) -> Variable {
-        let place = Place { set: descriptor.set, ..self.interface.place(descriptor.variable) };
-        Variable { place, binding: descriptor.binding }
+    /// The variable of a descriptor, and the position of its element.
+    fn variable(&self, descriptor: tuff_spirv::Descriptor<'b>) -> (Variable, Val<'b>) {
+        let place = match self.locator.interface.place(descriptor.variable, Part::View) {
+            missing @ Place { count: 0, .. } => Place { set: descriptor.set, ..missing },
+            place => place,
+        };
+        let position = self.locator.position(descriptor, Part::View);
+        (Variable { place, binding: descriptor.binding }, position)
     }
 
     fn image(
@@ -75,12 +66,16 @@ impl<'a, 'b> Watcher<'a, 'b> {
         enabled: Option<Val<'b>>,
         values: &[Val<'b>],
     ) {
-        let event = Event::Image { variable: self.variable(image.descriptor), ty: image.ty, usage };
-        self.emit(event, enabled, &[&[image.descriptor.element], values].concat());
+        let (variable, position) = self.variable(image.descriptor);
+        let event = Event::Image { variable, ty: image.ty, usage };
+        self.emit(event, enabled, &[&[position], values].concat());
     }
 
     pub fn structure(&self, descriptor: tuff_spirv::Descriptor<'b>) {
-        self.emit(Event::Structure(self.variable(descriptor)), None, &[descriptor.element]);
+        let (variable, position) = self.variable(descriptor);
+        if variable.place.storage != Storage::Inline {
+            self.emit(Event::Structure(variable), None, &[position]);
+        }
     }
 
     pub fn query(&self, image: Image<'b>) {
@@ -123,12 +118,14 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
         let MemoryAccess { space, region, offset, bytes, kind, enabled } = *access;
         let (target, root) = match space {
             Space::Buffer(descriptor) => {
-                (Target::Buffer(self.variable(descriptor)), descriptor.element)
+                let (variable, position) = self.variable(descriptor);
+                (Target::Buffer(variable), position)
             }
             Space::Device(address) => (Target::Device, address),
             Space::SomeBuffer => (Target::SomeBuffer, offset),
             Space::PushConstants => (Target::PushConstants, offset),
             Space::Shared => (Target::Shared, offset),
+            Space::TaskPayload => (Target::TaskPayload, offset),
         };
         let values = [root, region.base, region.size, offset];
         self.emit(Event::Memory { target, kind, bytes }, Some(enabled), &values);

@@ -43,7 +43,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         debug: DebugFlags { ir: true, asm: true, ..DebugFlags::default() },
         ..Settings::from_environment()
     };
-    let runtime = Runtime::new(Arc::new(Engine::new(&settings)), Arc::default(), None);
+    let runtime = Runtime::new(Arc::new(Engine::new(&settings)), None);
     for (stage, name) in entries {
         let shader = Shader::new(&module, stage, &name, &[]).context(&file)?;
         let function = translate(&shader, &format!("{stage:?} {name}"), &runtime).context(&file)?;

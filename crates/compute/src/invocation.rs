@@ -1,18 +1,26 @@
-//! The built-in inputs of a compute shader.
+//! The built-in inputs of a shader that runs in workgroups.
 
 use tuff_ir::{Builder, Val};
 use tuff_spirv::{BuiltIn, Slot, Stage, Varying};
 
 /// Where one invocation stands in its dispatch.
-pub(crate) struct Invocation<'b> {
-    pub b: &'b Builder,
-    pub workgroup_size: [u32; 3],
-    pub workgroup_count: [Val<'b>; 3],
-    pub workgroup: [Val<'b>; 3],
-    pub local: [Val<'b>; 3],
-    pub global: [Val<'b>; 3],
+pub struct Invocation<'b> {
+    pub(crate) b: &'b Builder,
+    pub(crate) workgroup_size: [u32; 3],
+    pub(crate) workgroup_count: [Val<'b>; 3],
+    pub(crate) workgroup: [Val<'b>; 3],
+    pub(crate) local: [Val<'b>; 3],
+    pub(crate) global: [Val<'b>; 3],
     /// What only an invocation that runs with its workgroup has.
-    pub team: Option<Team<'b>>,
+    pub(crate) team: Option<Team<'b>>,
+}
+
+impl<'b> Invocation<'b> {
+    /// `LocalInvocationIndex`.
+    pub fn local_index(&self) -> Val<'b> {
+        let of_team = self.team.as_ref().map(|team| team.local_index);
+        of_team.unwrap_or_else(|| flatten(self.local, self.workgroup_size))
+    }
 }
 
 pub(crate) struct Team<'b> {
@@ -46,8 +54,7 @@ impl<'b> Stage<'b> for Invocation<'b> {
             (BuiltIn::WorkgroupId, _) => component(self.workgroup),
             (BuiltIn::LocalInvocationId, _) => component(self.local),
             (BuiltIn::GlobalInvocationId, _) => component(self.global),
-            (BuiltIn::LocalInvocationIndex, Some(team)) => Some(team.local_index),
-            (BuiltIn::LocalInvocationIndex, None) => Some(flatten(self.local, self.workgroup_size)),
+            (BuiltIn::LocalInvocationIndex, _) => Some(self.local_index()),
             (BuiltIn::SubgroupId, Some(team)) => Some(team.subgroup),
             (BuiltIn::NumSubgroups, _) => {
                 let invocations: u32 = self.workgroup_size.iter().product();

@@ -10,7 +10,7 @@ use tuff_runtime::{CompileError, Runtime, ShaderResources};
 use tuff_spirv::{Reflection, Shader};
 use tuff_workers::Workers;
 
-use crate::{rows, workgroups};
+use crate::{Workgroup, rows, workgroups};
 
 /// How many IR instructions, run on a vector each, take long enough to be worth sharing.
 const INSTRUCTIONS_IN_A_GRAIN: usize = 32 * 1024;
@@ -26,6 +26,25 @@ pub struct Grid {
     pub base: [u32; 3],
     /// The number of workgroups along each axis.
     pub count: [u32; 3],
+}
+
+impl Grid {
+    /// So many workgroups along each axis, from the origin on.
+    pub fn new(count: [u32; 3]) -> Self {
+        Self { base: [0; 3], count }
+    }
+
+    /// The number of workgroups. It saturates.
+    pub fn workgroups(&self) -> usize {
+        self.count.into_iter().fold(1, |all, count| all.saturating_mul(count as usize))
+    }
+
+    /// The ID of a workgroup, counting along x first.
+    pub fn id(&self, index: usize) -> [u32; 3] {
+        let [width, height, _] = self.count.map(|count| count as usize);
+        let offset = [index % width, index / width % height, index / width / height];
+        [0, 1, 2].map(|axis| self.base[axis].wrapping_add(offset[axis] as u32))
+    }
 }
 
 /// How invocations are laid over lanes.
@@ -81,7 +100,7 @@ pub(crate) struct Arguments<'b> {
 }
 
 /// Reads a `[u32; N]` at an offset from an address.
-pub(crate) fn read_array<const N: usize>(base: Val<'_>, offset: usize) -> [Val<'_>; N] {
+pub fn read_array<const N: usize>(base: Val<'_>, offset: usize) -> [Val<'_>; N] {
     std::array::from_fn(|index| base.builder().field(Type::I32, base, offset + 4 * index))
 }
 
@@ -111,7 +130,7 @@ impl Kernel {
 
     /// The number of invocations in a workgroup.
     pub fn workgroup_invocations(&self) -> u32 {
-        self.shader.reflection().modes.workgroup_size.iter().product()
+        self.shader.reflection().invocations()
     }
 
     /// Runs the workgroups of `grid`, whose counts must be within `maxComputeWorkGroupCount`.
@@ -162,14 +181,11 @@ impl Kernel {
         lanes: u32,
     ) -> Result<Variant, CompileError> {
         let (engine, reflection) = (runtime.engine(), self.shader.reflection());
-        let lanes = match schedule {
-            Schedule::Rows(_) => lanes,
-            Schedule::Workgroups => workgroups::lanes(reflection, lanes),
+        let b = &match schedule {
+            Schedule::Rows(_) => Builder::new("compute", lanes),
+            Schedule::Workgroups => Workgroup::builder("compute", reflection, lanes),
         };
-        let b = &Builder::new("compute", lanes);
-        if schedule == Schedule::Workgroups {
-            workgroups::set_vectors(b, reflection);
-        }
+        let lanes = b.lanes();
         let arguments = Arguments {
             workgroup_count: read_array(b.argument(1), 0),
             task: b.argument(2),

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use bytemuck::Pod;
 use tuff_memory::{Allocation, SharedSpan};
+use tuff_spirv::Heap;
 
-use crate::{Descriptor, DescriptorSet, MAX_PUSH_CONSTANTS, MAX_SETS, SetLayout};
+use crate::{
+    Descriptor, DescriptorSet, MAX_HEAP_SIZE, MAX_PUSH_CONSTANTS, MAX_SETS, Place, SetLayout,
+};
 
 /// Host memory that holds descriptors.
 #[derive(Clone, Copy, Debug)]
@@ -23,13 +27,13 @@ impl Region {
     }
 
     /// The descriptor at a byte offset, or a null one past the end.
-    pub(crate) fn load(self, offset: usize) -> Descriptor {
-        if offset + Descriptor::SIZE > self.size as usize {
-            return Descriptor::NULL;
+    pub(crate) fn load<T: Pod>(self, offset: usize) -> T {
+        if offset + size_of::<T>() > self.size as usize {
+            return T::zeroed();
         }
         // SAFETY: a region's bytes belong to its `BoundSet`, which also holds a descriptor
         // buffer's memory. Any bytes are a descriptor.
-        unsafe { (self.address as *const Descriptor).byte_add(offset).read_unaligned() }
+        unsafe { (self.address as *const T).byte_add(offset).read_unaligned() }
     }
 }
 
@@ -79,9 +83,9 @@ impl BoundSet {
         bound
     }
 
-    /// A set that lies in a descriptor buffer. Past the buffer's end it has only null descriptors.
-    pub fn in_buffer(bytes: &SharedSpan, offset: u64, layout: &SetLayout) -> Self {
-        let span = bytes.span().clamp(offset, layout.size() as u64);
+    /// A set or a heap of `size` bytes in a buffer. Past the buffer's end it has only null descriptors.
+    pub fn in_buffer(bytes: &SharedSpan, offset: u64, size: u64) -> Self {
+        let span = bytes.span().clamp(offset, size.min(MAX_HEAP_SIZE));
         if span.size() == 0 {
             return Self::default();
         }
@@ -115,6 +119,11 @@ impl Bindings {
         if let Some(slot) = self.sets.get_mut(number as usize) {
             *slot = set;
         }
+    }
+
+    /// Binds a heap. Vulkan lets heaps and sets invalidate each other, so it takes a set's place.
+    pub fn bind_heap(&mut self, heap: Heap, bytes: BoundSet) {
+        self.bind(Place::of_heap(heap).set, bytes);
     }
 
     /// Unbinds the sets that lie in host memory which the application has taken back.

@@ -1,11 +1,13 @@
 //! Where a shader's descriptors are, and which of their properties its code depends on.
 
 use smallvec::SmallVec;
-use tuff_spirv::{DescriptorKind, DescriptorUse, Reflection};
+use tuff_spirv::{DescriptorKind, DescriptorUse, Heap, Reflection};
 use tuff_texture::ViewKey;
 
 use crate::declared::{typical_sampler, typical_view};
-use crate::{Binding, Bindings, Descriptor, PipelineLayout};
+use crate::heap::SamplerReference;
+use crate::mapping::Mapped;
+use crate::{Binding, Bindings, Descriptor, MappingSource, PipelineLayout};
 
 /// How many elements of a dynamically indexed array are searched for a view to specialize on.
 const GUESSED_ELEMENTS: u32 = 16;
@@ -34,8 +36,10 @@ pub enum Storage {
     Set,
     /// Descriptors among the bound set's copies with dynamic offsets.
     Dynamic,
-    /// Bytes in the set's memory.
+    /// Bytes with no descriptor: in the set's memory, or wherever a mapping says.
     Inline,
+    /// Descriptors anywhere in a heap. An element is a byte offset.
+    Heap(Heap),
 }
 
 impl Place {
@@ -48,6 +52,10 @@ impl Place {
         Self { set, storage, offset, count: binding.info.count }
     }
 
+    pub(crate) fn of_heap(heap: Heap) -> Self {
+        Self { set: heap as u32, storage: Storage::Heap(heap), offset: 0, count: u32::MAX }
+    }
+
     /// An element as it is now; a null descriptor if there is none.
     pub fn descriptor(&self, bindings: &Bindings, element: u32) -> Descriptor {
         let offset = self.offset as usize + element as usize * Descriptor::SIZE;
@@ -55,6 +63,12 @@ impl Place {
         {
             (Some(set), Storage::Set) => set.descriptors.load(offset),
             (Some(set), Storage::Dynamic) => set.dynamic.load(offset),
+            (Some(set), Storage::Heap(Heap::Resource)) => {
+                Descriptor::from_heap(set.descriptors.load(element as usize))
+            }
+            (Some(set), Storage::Heap(Heap::Sampler)) => {
+                set.descriptors.load::<SamplerReference>(element as usize).follow()
+            }
             _ => Descriptor::NULL,
         }
     }
@@ -63,6 +77,7 @@ impl Place {
 /// The half of a descriptor that a word of the key describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
+    /// The image or buffer.
     View,
     Sampler,
 }
@@ -77,7 +92,11 @@ struct Probe {
 }
 
 impl Probe {
-    fn all(variable: usize, used: &DescriptorUse) -> impl Iterator<Item = Self> {
+    fn all(
+        variable: usize,
+        used: &DescriptorUse,
+        mapped: Option<&Mapped>,
+    ) -> impl Iterator<Item = Self> {
         let parts: &[Part] = match used.kind {
             DescriptorKind::Sampler => &[Part::Sampler],
             DescriptorKind::Image(_) => &[Part::View],
@@ -86,8 +105,11 @@ impl Probe {
             | DescriptorKind::StorageBuffer
             | DescriptorKind::AccelerationStructure => &[],
         };
-        let elements = used.elements.iter().copied().map(Some);
-        let elements = elements.chain(used.dynamically_indexed.then_some(None));
+        // An index in a shader record is as unknown as one that the shader computes.
+        let is_hidden =
+            mapped.is_some_and(|it| it.route(Part::View).source == MappingSource::RecordIndex);
+        let elements = used.elements.iter().copied().filter(move |_| !is_hidden).map(Some);
+        let elements = elements.chain((used.dynamically_indexed || is_hidden).then_some(None));
         elements.flat_map(move |element| {
             parts.iter().map(move |&part| Self { variable, part, element })
         })
@@ -102,11 +124,34 @@ pub struct Expectation {
     pub is_certain: bool,
 }
 
+#[derive(Clone, Debug)]
+struct Variable {
+    /// That of its resource. A mapped sampler is in the other heap.
+    place: Place,
+    mapped: Option<Mapped>,
+}
+
+impl Variable {
+    fn new(used: &DescriptorUse, layout: &PipelineLayout) -> Self {
+        let mapped = layout.mappings.iter().find_map(|it| it.of(used)).filter(|_| !used.is_heap);
+        let place = match mapped.as_ref().map(|it| it.route(Part::View).source.has_descriptor()) {
+            Some(false) => Place { set: used.set, storage: Storage::Inline, offset: 0, count: 1 },
+            Some(true) => Place::of_heap(Heap::Resource),
+            None if used.is_heap => Place::of_heap(Heap::Resource),
+            None => {
+                let binding = layout.binding(used.set, used.binding);
+                binding.map(|binding| Place::new(used.set, binding)).unwrap_or_default()
+            }
+        };
+        Self { place, mapped }
+    }
+}
+
 /// The descriptor variables of one shader, placed by a pipeline layout.
 #[derive(Clone, Debug, Default)]
 pub struct Interface {
     /// In the order of [`Reflection::descriptors`].
-    places: Vec<Place>,
+    variables: Vec<Variable>,
     /// Sorted.
     probes: Vec<Probe>,
 }
@@ -114,15 +159,14 @@ pub struct Interface {
 impl Interface {
     /// A variable that the layout lacks acts as a null descriptor.
     pub fn new(reflection: &Reflection, layout: &PipelineLayout) -> Self {
-        let place = |used: &DescriptorUse| {
-            let binding = layout.binding(used.set, used.binding);
-            binding.map(|binding| Place::new(used.set, binding)).unwrap_or_default()
-        };
-        let variables = reflection.descriptors.iter().enumerate();
-        let mut probes: Vec<_> =
-            variables.flat_map(|(index, used)| Probe::all(index, used)).collect();
+        let variables =
+            Vec::from_iter(reflection.descriptors.iter().map(|it| Variable::new(it, layout)));
+        let all = reflection.descriptors.iter().zip(&variables).enumerate();
+        let probes =
+            all.flat_map(|(index, (used, it))| Probe::all(index, used, it.mapped.as_ref()));
+        let mut probes = Vec::from_iter(probes);
         probes.sort_unstable();
-        Self { places: reflection.descriptors.iter().map(place).collect(), probes }
+        Self { variables, probes }
     }
 
     /// A made-up layout and the key of typical descriptors, to show a shader's code without an
@@ -130,7 +174,7 @@ impl Interface {
     pub fn typical(reflection: &Reflection) -> (Self, DescriptorKey) {
         const COUNT: u32 = 64;
         let mut interface = Self::new(reflection, &PipelineLayout::default());
-        for (index, place) in (0..).zip(&mut interface.places) {
+        for (index, Variable { place, .. }) in (0..).zip(&mut interface.variables) {
             (place.offset, place.count) = (index * COUNT * Descriptor::SIZE as u32, COUNT);
         }
         let word = |probe: &Probe| match (probe.part, reflection.descriptors[probe.variable].kind) {
@@ -149,19 +193,54 @@ impl Interface {
     }
 
     fn read(&self, probe: &Probe, bindings: &Bindings) -> u64 {
-        let at = |element| self.places[probe.variable].descriptor(bindings, element);
-        let first_live =
-            || (0..GUESSED_ELEMENTS).map(at).find(|it| it.live_view() != ViewKey::NULL);
-        let descriptor = probe.element.map(at).or_else(first_live).unwrap_or_else(|| at(0));
+        let &Probe { variable, part, element } = probe;
+        let at = |element| self.descriptor(bindings, variable, part, element);
+        let is_by_offset = matches!(self.place(variable, part).storage, Storage::Heap(_))
+            && self.mapped(variable).is_none();
+        let step = if is_by_offset { Heap::DESCRIPTOR_SIZE } else { 1 };
+        let first_live = || {
+            let mut first = (0..GUESSED_ELEMENTS).map(|element| at(element * step));
+            first.find(|it| it.live_view() != ViewKey::NULL)
+        };
+        let descriptor = element.map(at).or_else(first_live).unwrap_or_else(|| at(0));
         match probe.part {
             Part::View => descriptor.live_view().0,
             Part::Sampler => descriptor.sampler.key.0,
         }
     }
 
-    /// Where a variable of the reflection is.
-    pub fn place(&self, variable: usize) -> Place {
-        self.places.get(variable).copied().unwrap_or_default()
+    fn descriptor(
+        &self,
+        bindings: &Bindings,
+        variable: usize,
+        part: Part,
+        element: u32,
+    ) -> Descriptor {
+        let position = match self.mapped(variable) {
+            _ if let Some(embedded) = self.embedded(variable, part) => return *embedded,
+            Some(mapped) => mapped.route(part).heap_offset(bindings, element),
+            None => Some(element),
+        };
+        position.map_or(Descriptor::NULL, |at| self.place(variable, part).descriptor(bindings, at))
+    }
+
+    /// Where the resource or the sampler of a variable of the reflection is.
+    pub fn place(&self, variable: usize, part: Part) -> Place {
+        match self.variables.get(variable).map(|it| it.place).unwrap_or_default() {
+            Place { storage: Storage::Heap(_), .. } if part == Part::Sampler => {
+                Place::of_heap(Heap::Sampler)
+            }
+            place => place,
+        }
+    }
+
+    pub(crate) fn mapped(&self, variable: usize) -> Option<&Mapped> {
+        self.variables.get(variable)?.mapped.as_ref()
+    }
+
+    /// The sampler that a mapping gives a variable, if that is the part asked for.
+    pub(crate) fn embedded(&self, variable: usize, part: Part) -> Option<&Descriptor> {
+        self.mapped(variable)?.embedded.as_deref().filter(|_| part == Part::Sampler)
     }
 
     /// Whether a variant for `key` may meet a descriptor that the key does not describe.

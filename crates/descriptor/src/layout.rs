@@ -17,7 +17,7 @@ pub const MAX_PUSH_CONSTANTS: usize = 256;
 pub const MAX_SET_SIZE: u32 = 1 << 30;
 
 /// `maxInlineUniformBlockSize`.
-pub const MAX_INLINE_BLOCK_SIZE: u32 = 4096;
+pub const MAX_INLINE_BLOCK_SIZE: u32 = 1 << 20;
 
 /// One binding, as the application declares it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -155,6 +155,8 @@ impl SetLayout {
 pub struct PipelineLayout {
     /// By set number. A pipeline library may leave some out.
     pub sets: Vec<Option<Arc<SetLayout>>>,
+    /// What places one shader's variables instead, if it uses descriptor heaps.
+    pub mappings: Vec<crate::BindingMapping>,
 }
 
 impl PipelineLayout {

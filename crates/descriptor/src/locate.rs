@@ -6,14 +6,15 @@ use std::sync::LazyLock;
 
 use tuff_format::Format;
 use tuff_image::{Level, MAX_LEVELS, ViewPlane, ViewTable};
-use tuff_ir::{Address, Type, Val};
+use tuff_ir::{Address, Builder, Type, Val};
 use tuff_memory::handle::{
     AddressRange, MARK, OFFSET_BITS, SLOT_MASK, ranges_address, slots_address,
 };
-use tuff_spirv::Region;
+use tuff_spirv::{Heap, Region};
 use tuff_texture::{Sampler, Texels, ViewKey, ViewState};
 
 use crate::bindings::{self, NULL_DESCRIPTOR};
+use crate::heap::SamplerReference;
 use crate::interface::{Place, Storage};
 use crate::{Bindings, BoundSet, Descriptor, MAX_PUSH_CONSTANTS};
 
@@ -43,12 +44,12 @@ pub enum Bounds {
 }
 
 /// The memory that holds a variable's elements.
-fn region<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
+pub(crate) fn set_bytes<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
     let b = bindings.builder();
     let set = offset_of!(Bindings, sets) + place.set as usize * size_of::<BoundSet>();
     let start = match place.storage {
         Storage::Dynamic => set + offset_of!(BoundSet, dynamic),
-        Storage::Set | Storage::Inline => set + offset_of!(BoundSet, descriptors),
+        _ => set + offset_of!(BoundSet, descriptors),
     };
     Region {
         base: b.field(Type::I64, bindings, start + offset_of!(bindings::Region, address)),
@@ -57,16 +58,9 @@ fn region<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
 }
 
 /// The push constants.
-pub fn push_constants(bindings: Val<'_>) -> Region<'_> {
+pub(crate) fn push_constants(bindings: Val<'_>) -> Region<'_> {
     let size = bindings.builder().u32(MAX_PUSH_CONSTANTS as u32);
     Region { base: bindings + offset_of!(Bindings, push_constants), size }
-}
-
-/// The bytes of an inline uniform block.
-pub fn inline_block<'b>(bindings: Val<'b>, place: Place) -> Region<'b> {
-    let set = region(bindings, place);
-    let start = set.size.min(place.offset);
-    Region { base: set.base + start.zero_extend(), size: (set.size - start).min(place.count) }
 }
 
 /// The bytes from a device address to the end of its buffer.
@@ -84,18 +78,45 @@ pub fn device_memory(address: Val<'_>) -> Region<'_> {
     }
 }
 
-/// The address of a [`Descriptor`].
+/// Whether a generational handle (`I64`) is live.
+fn is_live(handle: Val<'_>) -> Val<'_> {
+    let b = handle.builder();
+    let slot = Address::new(b.u64(slots_address()), (handle.low() & SLOT_MASK) * size_of::<u64>());
+    b.load_constant(Type::I64, slot).eq(handle | MARK)
+}
+
+/// The address of a [`Descriptor`]. One in a resource heap ends before its sampler.
 #[derive(Clone, Copy)]
 pub struct Located<'b>(pub Val<'b>);
 
 impl<'b> Located<'b> {
     /// An element of a variable, or the null descriptor if the binding or the set ends before it.
-    pub fn new(bindings: Val<'b>, place: Place, element: Val<'b>) -> Self {
-        let (b, set) = (bindings.builder(), region(bindings, place));
-        let count = if place.storage == Storage::Inline { 0 } else { place.count };
-        let offset = element * Descriptor::SIZE + place.offset;
-        let exists = element.lt(count) & (offset + Descriptor::SIZE).le(set.size);
-        Self(exists.select(set.base + offset.zero_extend(), b.pointer(&NULL_DESCRIPTOR)))
+    pub(crate) fn new(bindings: Val<'b>, place: Place, element: Val<'b>) -> Self {
+        let (null, set) = (Self::null(bindings.builder()), set_bytes(bindings, place));
+        let (offset, exists) = match place.storage {
+            Storage::Heap(_) => {
+                let size = Heap::DESCRIPTOR_SIZE;
+                (element, set.size.ge(size) & element.le(set.size - size))
+            }
+            storage => {
+                let count = if storage == Storage::Inline { 0 } else { place.count };
+                let offset = element * Descriptor::SIZE + place.offset;
+                (offset, element.lt(count) & (offset + Descriptor::SIZE).le(set.size))
+            }
+        };
+        let found = Self(exists.select(set.base + offset.zero_extend(), null.0));
+        if place.storage != Storage::Heap(Heap::Sampler) {
+            return found;
+        }
+        let [handle, address] =
+            [offset_of!(SamplerReference, handle), offset_of!(SamplerReference, address)]
+                .map(|offset| found.field(Type::I64, offset));
+        Self(is_live(handle).select(address, null.0))
+    }
+
+    /// The null descriptor.
+    pub fn null(b: &'b Builder) -> Self {
+        Self(b.pointer(&NULL_DESCRIPTOR))
     }
 
     fn field(self, ty: Type, offset: usize) -> Val<'b> {
@@ -104,10 +125,7 @@ impl<'b> Located<'b> {
 
     /// Whether the resource's handle is live.
     fn is_live(self) -> Val<'b> {
-        let (b, handle) = (self.0.builder(), self.field(Type::I64, offset_of!(Descriptor, handle)));
-        let slot =
-            Address::new(b.u64(slots_address()), (handle.low() & SLOT_MASK) * size_of::<u64>());
-        b.load_constant(Type::I64, slot).eq(handle | MARK)
+        is_live(self.field(Type::I64, offset_of!(Descriptor, handle)))
     }
 
     /// The key of the view, or that of no view if it is gone.

@@ -6,13 +6,15 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
 use std::time::{Duration, Instant};
 
 use ash::vk;
+use tuff_descriptor::SamplerTable;
 use tuff_engine::Engine;
-use tuff_host::{Journal, Reports, Settings, log};
+use tuff_host::{Journal, Reports, Settings};
 use tuff_os::spin_until;
 use tuff_runtime::Runtime;
 use tuff_transfer::Transfers;
 use tuff_workers::Workers;
 
+use crate::address::AddressBook;
 use crate::capability::{Feature, FeatureSet};
 use crate::descriptor::checker;
 use crate::exec::IdleRenderers;
@@ -47,6 +49,9 @@ pub struct Device {
     pub transfers: Arc<Transfers>,
     /// What `tuff run` is told.
     pub journal: Journal,
+    /// The samplers that have been written to descriptor heaps.
+    pub heap_samplers: SamplerTable,
+    pub(crate) address_book: AddressBook,
     pub(crate) idle_renderers: IdleRenderers,
     pub(crate) activity: Activity,
     pub(crate) watchdog: Watchdog,
@@ -54,7 +59,6 @@ pub struct Device {
     features: FeatureSet,
     monitor: Monitor,
     has_outside_signals: AtomicBool,
-    lost: Arc<AtomicU32>,
 }
 
 impl Device {
@@ -70,11 +74,13 @@ impl Device {
         }
         let settings = instance.settings.clone();
         let engine = Arc::new(Engine::new(&settings));
-        let lost = Arc::default();
+
         let checker = instance.reports.clone().map(|reports| checker(reports, &features));
         Ok(Self {
             interface,
-            runtime: Arc::new(Runtime::new(Arc::clone(&engine), Arc::clone(&lost), checker)),
+            runtime: Arc::new(Runtime::new(Arc::clone(&engine), checker)),
+            heap_samplers: SamplerTable::default(),
+            address_book: AddressBook::default(),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
             idle_renderers: IdleRenderers::default(),
             workers: Arc::new(Workers::new(settings.threads)),
@@ -87,7 +93,6 @@ impl Device {
             features,
             monitor: Monitor::default(),
             has_outside_signals: AtomicBool::new(false),
-            lost,
             engine,
             settings,
         })
@@ -105,12 +110,12 @@ impl Device {
 
     /// The flag that loops in shaders poll. It is nonzero once the device is lost.
     pub fn cancel_flag(&self) -> &AtomicU32 {
-        &self.lost
+        self.runtime.cancel_flag()
     }
 
     /// Whether the device is lost.
     pub fn is_lost(&self) -> bool {
-        self.lost.load(Ordering::Acquire) != 0
+        self.cancel_flag().load(Ordering::Acquire) != 0
     }
 
     /// Fails if the device is lost.
@@ -163,13 +168,13 @@ impl Device {
     /// Stops all work and ends all waits. Only the first cause is reported.
     pub fn lose(&self, cause: impl Display) {
         if self.cancel() {
-            log!("the device is lost: {cause}");
+            self.runtime.loss.explain(cause);
         }
     }
 
     /// Loses the device without a word, and tells whether it was still working.
     pub(crate) fn cancel(&self) -> bool {
-        let was_working = self.lost.swap(1, Ordering::AcqRel) == 0;
+        let was_working = self.runtime.loss.cancel();
         self.notify();
         was_working
     }

@@ -6,11 +6,13 @@
 pub mod capability;
 pub mod command;
 pub mod descriptor;
+pub mod generated;
 pub mod graphics;
 pub mod image;
 pub mod ray;
 pub mod wsi;
 
+mod address;
 mod buffer;
 mod device;
 mod error;
@@ -31,8 +33,8 @@ pub use instance::{Instance, Interface};
 pub use memory::{Heap, Memory, MemoryBinding, Reservation};
 pub use object::{DebugName, Object};
 pub use pipeline::{
-    EntryPoint, Executable, Grid, Kernel, ModuleIdentifier, Pipeline, PipelineCache, PipelineKind,
-    PipelineShaders, ShaderModule,
+    Binary, EntryPoint, Executable, Grid, Kernel, ModuleIdentifier, Pipeline, PipelineCache,
+    PipelineKind, PipelineShaders, PlacedShader, ShaderModule, ShaderSource,
 };
 pub use query::{
     Counters, QueryKind, QueryPool, QueryResults, Statistic, TIME_DOMAINS, calibrated_timestamps,

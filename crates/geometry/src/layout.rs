@@ -24,14 +24,14 @@ fn words_of(built_in: BuiltIn, count: u32) -> impl Iterator<Item = Slot> {
 impl Layout {
     /// A vertex with the per-vertex words of a shader's inputs or outputs.
     pub fn per_vertex(varyings: &[Varying]) -> Self {
-        varyings.iter().filter(|varying| varying.per_vertex).map(|varying| varying.slot).collect()
+        varyings.iter().filter(|varying| varying.is_arrayed).map(|varying| varying.slot).collect()
     }
 
     /// The words of a patch as a whole: four outer levels, two inner ones, then other outputs.
     pub fn per_patch(outputs: &[Varying]) -> Self {
         let levels =
             words_of(BuiltIn::TessLevelOuter, 4).chain(words_of(BuiltIn::TessLevelInner, 2));
-        let others = outputs.iter().filter(|output| !output.per_vertex).map(|output| output.slot);
+        let others = outputs.iter().filter(|output| !output.is_arrayed).map(|output| output.slot);
         levels.chain(others.filter(|slot| matches!(slot, Slot::Generic { .. }))).collect()
     }
 
@@ -47,6 +47,7 @@ impl Layout {
             .chain(words_of(BuiltIn::Layer, raster.has_layer.into()))
             .chain(words_of(BuiltIn::ViewportIndex, raster.has_viewport_index.into()))
             .chain(words_of(BuiltIn::PrimitiveId, raster.has_primitive_id.into()))
+            .chain(words_of(BuiltIn::PrimitiveShadingRateKHR, raster.has_shading_rate.into()))
             .chain(captured)
             .collect()
     }
@@ -87,6 +88,7 @@ pub fn written_layout(shader: &Reflection) -> VertexLayout {
                 BuiltIn::Layer => layout.has_layer = true,
                 BuiltIn::ViewportIndex => layout.has_viewport_index = true,
                 BuiltIn::PrimitiveId => layout.has_primitive_id = true,
+                BuiltIn::PrimitiveShadingRateKHR => layout.has_shading_rate = true,
                 _ => {}
             },
             Slot::SecondSource { .. } => {}

@@ -5,14 +5,16 @@
 
 use std::sync::Arc;
 
+use tuff_compute::Grid;
 use tuff_raster::{OutOfMemory, PrimitiveSource, Rasterizer, Sink};
 use tuff_runtime::Runtime;
-use tuff_workers::PerWorker;
+use tuff_workers::{PerWorker, Workers};
 
 use crate::assembly::Cursor;
-use crate::piece::{Piece, elements};
+use crate::mesh::Launch;
+use crate::piece::{Piece, VertexPiece, elements};
 use crate::worker::Worker;
-use crate::{DrawArguments, FeedbackBuffers, IndexBuffer, Snapshot, Totals};
+use crate::{DrawArguments, FeedbackBuffers, IndexBuffer, MeshSnapshot, Totals, VertexSnapshot};
 
 /// The weight at which a chunk is closed, in plain primitives.
 const CHUNK_WEIGHT: u32 = 512;
@@ -31,15 +33,20 @@ const MAX_PIECES: usize = 512;
 const MAX_CAPTURED_PIECES: usize = 32;
 
 /// The most primitives in a piece of a draw.
-fn piece_limit(snapshot: &Snapshot, arguments: &DrawArguments) -> u32 {
+fn piece_limit(snapshot: &VertexSnapshot, arguments: &DrawArguments) -> u32 {
     if snapshot.is_stippled && snapshot.topology.is_connected() && snapshot.weight() == 1 {
         return STIPPLED_PIECE;
     }
     let primitives = u64::from(snapshot.topology.primitive_count(arguments.count));
-    let all =
-        (primitives * u64::from(arguments.instance_count)).saturating_mul(snapshot.weight().into());
+    piece_length(primitives * u64::from(arguments.instance_count), snapshot.weight())
+        .max(SHORTEST_PIECE)
+}
+
+/// How many of `count` primitives or meshes, each of some `weight`, make a piece.
+fn piece_length(count: u64, weight: u32) -> u32 {
+    let all = count.saturating_mul(weight.into());
     let share = (all / PIECES_PER_DRAW).clamp(CHUNK_WEIGHT.into(), PIECE_WEIGHT.into());
-    (share as u32).div_ceil(snapshot.weight()).max(SHORTEST_PIECE)
+    (share as u32).div_ceil(weight)
 }
 
 /// The waiting draws of a rendering. [`Self::run`] them before giving the rasterizer anything else.
@@ -47,6 +54,7 @@ pub struct PendingDraws {
     /// The transform feedback buffers, while it is active. Run the draws before changing them.
     pub feedback: Option<FeedbackBuffers>,
     runtime: Arc<Runtime>,
+    threads: Arc<Workers>,
     pieces: Vec<Piece>,
     /// The first piece of each chunk.
     chunks: Vec<usize>,
@@ -57,15 +65,16 @@ pub struct PendingDraws {
 }
 
 impl PendingDraws {
-    /// No draws yet, for a rasterizer that has `workers` threads.
-    pub fn new(runtime: Arc<Runtime>, workers: usize) -> Self {
+    /// No draws yet, for a rasterizer that has the same `threads`.
+    pub fn new(runtime: Arc<Runtime>, threads: Arc<Workers>) -> Self {
         Self {
             feedback: None,
             runtime,
             pieces: Vec::new(),
             chunks: Vec::new(),
             weight: 0,
-            workers: PerWorker::new(workers, Worker::default),
+            workers: PerWorker::new(threads.count(), Worker::default),
+            threads,
             totals: Totals::default(),
         }
     }
@@ -74,7 +83,7 @@ impl PendingDraws {
     pub fn draw(
         &mut self,
         rasterizer: &mut Rasterizer,
-        snapshot: &Arc<Snapshot>,
+        snapshot: &Arc<VertexSnapshot>,
         index_buffer: Option<&IndexBuffer>,
         arguments: DrawArguments,
     ) -> Result<(), OutOfMemory> {
@@ -95,23 +104,52 @@ impl PendingDraws {
                 (instance, cursor, restarts) = (instances.end, Cursor::default(), 0);
             }
             if primitives > 0 {
+                let all = primitives * instances.len() as u32;
+                let weight = all * snapshot.weight();
+                self.totals.input_primitives += u64::from(all);
                 let (snapshot, index_buffer) = (Arc::clone(snapshot), index_buffer.cloned());
                 let piece =
-                    Piece { snapshot, index_buffer, arguments, instances, start, primitives };
-                self.push(rasterizer, piece)?;
+                    VertexPiece { snapshot, index_buffer, arguments, instances, start, primitives };
+                self.push(rasterizer, Piece::Vertices(piece), weight)?;
             }
         }
         Ok(())
     }
 
-    fn push(&mut self, rasterizer: &mut Rasterizer, piece: Piece) -> Result<(), OutOfMemory> {
+    /// Adds a draw of mesh tasks, whose grid is [within the limits](crate::is_within_mesh_limits).
+    /// Its task shader runs at once.
+    pub fn draw_meshes(
+        &mut self,
+        rasterizer: &mut Rasterizer,
+        snapshot: &Arc<MeshSnapshot>,
+        grid: Grid,
+        draw_index: u32,
+    ) -> Result<(), OutOfMemory> {
+        let (runtime, threads) = (Arc::clone(&self.runtime), Arc::clone(&self.threads));
+        let weight = snapshot.weight();
+        snapshot.count_tasks(grid, &mut self.totals);
+        let pieces = Launch::all((&runtime, &threads), snapshot, grid, draw_index).flat_map(|it| {
+            let length = piece_length(it.grid.workgroups() as u64, weight);
+            it.pieces(length as usize)
+        });
+        for piece in pieces.take_while(|_| !runtime.is_cancelled()) {
+            let weight = piece.workgroups.len() as u32 * weight;
+            self.push(rasterizer, Piece::Meshes(piece), weight)?;
+        }
+        Ok(())
+    }
+
+    fn push(
+        &mut self,
+        rasterizer: &mut Rasterizer,
+        piece: Piece,
+        weight: u32,
+    ) -> Result<(), OutOfMemory> {
         if self.chunks.is_empty() || self.weight >= CHUNK_WEIGHT {
             self.chunks.push(self.pieces.len());
             self.weight = 0;
         }
-        let primitives = piece.primitives * piece.instances.len() as u32;
-        self.totals.input_primitives += u64::from(primitives);
-        self.weight += primitives * piece.snapshot.weight() + PIECE_OVERHEAD;
+        self.weight += weight + PIECE_OVERHEAD;
         self.pieces.push(piece);
         let capacity = if self.feedback.is_some() { MAX_CAPTURED_PIECES } else { MAX_PIECES };
         if self.pieces.len() >= capacity { self.run(rasterizer) } else { Ok(()) }
@@ -135,8 +173,10 @@ impl PendingDraws {
             self.workers.iter_mut().flat_map(Worker::take_captures).collect();
         captures.sort_by_key(|&(piece, _)| piece);
         for (piece, capture) in captures {
-            let totals = &mut self.totals.streams[capture.stream];
-            self.pieces[piece].snapshot.stages.feedback.append(&capture, buffers, totals);
+            if let Piece::Vertices(VertexPiece { snapshot, .. }) = &self.pieces[piece] {
+                let totals = &mut self.totals.streams[capture.stream];
+                snapshot.stages.feedback.append(&capture, buffers, totals);
+            }
         }
     }
 
@@ -156,7 +196,12 @@ impl PrimitiveSource for PendingDraws {
         let mut worker = self.workers.of(worker);
         let end = self.chunks.get(chunk + 1).copied().unwrap_or(self.pieces.len());
         for index in (self.chunks[chunk]..end).take_while(|_| !self.runtime.is_cancelled()) {
-            worker.process(&self.pieces[index], self.feedback.is_some().then_some(index), sink);
+            match &self.pieces[index] {
+                Piece::Vertices(piece) => {
+                    worker.process(piece, self.feedback.is_some().then_some(index), sink);
+                }
+                Piece::Meshes(piece) => worker.process_meshes(&self.runtime, piece, sink),
+            }
         }
     }
 }

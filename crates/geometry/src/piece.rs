@@ -6,8 +6,9 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_memory::SharedSpan;
 
-use crate::Snapshot;
+use crate::VertexSnapshot;
 use crate::assembly::{Cursor, Elements, IndexList, Indices};
+use crate::mesh::MeshPiece;
 
 /// The arguments of one draw.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,9 +35,19 @@ pub struct IndexBuffer {
     pub bytes: SharedSpan,
     /// The type of its indices.
     pub index_type: vk::IndexType,
+    /// The index that may restart primitives, if that is not the one of all ones.
+    pub restart_index: Option<u32>,
 }
 
 impl IndexBuffer {
+    fn restart_index(&self) -> u32 {
+        self.restart_index.unwrap_or(match self.index_type {
+            vk::IndexType::UINT8_KHR => u8::MAX.into(),
+            vk::IndexType::UINT16 => u16::MAX.into(),
+            _ => u32::MAX,
+        })
+    }
+
     /// The indices from `first` on.
     fn indices(&self, first: u32) -> Indices<'_> {
         let bytes = self.bytes.span();
@@ -48,9 +59,15 @@ impl IndexBuffer {
     }
 }
 
+/// The part of a draw that a worker takes at once.
+pub(crate) enum Piece {
+    Vertices(VertexPiece),
+    Meshes(MeshPiece),
+}
+
 /// Some consecutive primitives of one instance of a draw, or all of several instances.
-pub(crate) struct Piece {
-    pub snapshot: Arc<Snapshot>,
+pub(crate) struct VertexPiece {
+    pub snapshot: Arc<VertexSnapshot>,
     pub index_buffer: Option<IndexBuffer>,
     pub arguments: DrawArguments,
     /// Counted from the draw's first.
@@ -59,7 +76,7 @@ pub(crate) struct Piece {
     pub primitives: u32,
 }
 
-impl Piece {
+impl VertexPiece {
     pub fn elements(&self) -> Elements<'_> {
         elements(&self.snapshot, self.index_buffer.as_ref(), &self.arguments)
     }
@@ -67,7 +84,7 @@ impl Piece {
 
 /// What a draw assembles its primitives from.
 pub(crate) fn elements<'a>(
-    snapshot: &Snapshot,
+    snapshot: &VertexSnapshot,
     index_buffer: Option<&'a IndexBuffer>,
     arguments: &DrawArguments,
 ) -> Elements<'a> {
@@ -75,7 +92,9 @@ pub(crate) fn elements<'a>(
     Elements {
         indices: indices.unwrap_or(Indices::Sequential),
         count: arguments.count,
-        restart: snapshot.primitive_restart,
+        restart: index_buffer
+            .filter(|_| snapshot.primitive_restart)
+            .map(IndexBuffer::restart_index),
         topology: snapshot.topology,
     }
 }

@@ -1,6 +1,7 @@
 //! A snapshot of all that some draws need, with its routines compiled.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use ash::vk;
 use smallvec::SmallVec;
@@ -11,44 +12,96 @@ use tuff_runtime::{CompileError, Runtime};
 
 use crate::assembly::Topology;
 use crate::routine::{AttributeSource, Context};
-use crate::stages::Routines;
+use crate::stages::StagesKind;
 use crate::tessellator::Tessellator;
-use crate::{Stages, State};
+use crate::vertex_stages::{Routines, VertexStages};
+use crate::{MeshSnapshot, Stages, State};
 
 /// About how many primitives a tessellated patch stands for when work is shared out.
 const PATCH_WEIGHT: u32 = 128;
 
+/// What the draws of one view are given, and where their primitives go.
+pub struct View {
+    /// The descriptors and push constants.
+    pub bindings: Arc<Bindings>,
+    /// The view of multiview.
+    pub index: u32,
+    /// The words of a vertex that the rasterizer takes.
+    pub layout: VertexLayout,
+    /// Which vertex of a primitive has its flat outputs.
+    pub provoking_vertex: vk::ProvokingVertexModeEXT,
+    /// The rasterizer's side of the draws, unless primitives are discarded. It must take `layout`.
+    pub target: Option<Arc<tuff_raster::Draw>>,
+}
+
+impl View {
+    pub(crate) fn context(&self) -> Context<'_> {
+        Context { bindings: &self.bindings, view_index: self.index }
+    }
+}
+
 /// The state of one view of some draws.
-pub struct Snapshot {
-    pub(crate) stages: Arc<Stages>,
+pub enum Snapshot {
+    /// For draws of vertices.
+    Vertices(Arc<VertexSnapshot>),
+    /// For draws of mesh tasks.
+    Meshes(Arc<MeshSnapshot>),
+}
+
+impl Snapshot {
+    /// Finds the routines for some state, and compiles those that are new.
+    pub fn new(
+        runtime: &Runtime,
+        stages: &Stages,
+        state: (&State, &RasterizationState),
+        view: View,
+    ) -> Result<Self, CompileError> {
+        stages.is_used.store(true, Ordering::Relaxed);
+        let view = View { index: if stages.hides_view { 0 } else { view.index }, ..view };
+        Ok(match &stages.kind {
+            StagesKind::Vertices(stages) => {
+                Self::Vertices(Arc::new(VertexSnapshot::new(runtime, stages, state, view)?))
+            }
+            StagesKind::Meshes(stages) => Self::Meshes(Arc::new(stages.snapshot(runtime, view)?)),
+        })
+    }
+
+    /// Whether this is the very snapshot of bindings that it was made with.
+    pub fn has_bindings(&self, bindings: &Arc<Bindings>) -> bool {
+        let view = match self {
+            Self::Vertices(snapshot) => &snapshot.view,
+            Self::Meshes(snapshot) => &snapshot.view,
+        };
+        Arc::ptr_eq(&view.bindings, bindings)
+    }
+}
+
+/// The snapshot of draws that start from vertices.
+pub struct VertexSnapshot {
+    pub(crate) view: View,
+    pub(crate) stages: Arc<VertexStages>,
     pub(crate) routines: Routines,
-    bindings: Arc<Bindings>,
     pub(crate) sources: SmallVec<[AttributeSource; 4]>,
     /// Keeps alive what `sources` point to.
     _vertex_buffers: SmallVec<[SharedSpan; 2]>,
     pub(crate) topology: Topology,
     pub(crate) primitive_restart: bool,
     pub(crate) tessellator: Tessellator,
-    pub(crate) provoking_vertex: vk::ProvokingVertexModeEXT,
     /// Whether a line's stipple pattern depends on the lines before it.
     pub(crate) is_stippled: bool,
     pub(crate) rasterization_stream: usize,
-    view_index: u32,
-    pub(crate) target: Option<Arc<tuff_raster::Draw>>,
 }
 
-impl Snapshot {
-    /// A snapshot for view 0, with no target yet.
-    pub fn new(
+impl VertexSnapshot {
+    fn new(
         runtime: &Runtime,
-        stages: &Arc<Stages>,
+        stages: &Arc<VertexStages>,
         (state, rasterization): (&State, &RasterizationState),
-        bindings: &Arc<Bindings>,
-        layout: VertexLayout,
+        view: View,
     ) -> Result<Self, CompileError> {
         let attributes = || state.attributes.iter().filter(|attribute| stages.reads(attribute));
-        let provoking_vertex = rasterization.provoking_vertex;
-        let topology = Topology::new(state.topology, state.patch_control_points, provoking_vertex);
+        let topology =
+            Topology::new(state.topology, state.patch_control_points, view.provoking_vertex);
         let sees_adjacency = stages.tessellation.is_some() || stages.geometry.is_some();
         let tessellator = stages.tessellation.map(|modes| modes.tessellator).unwrap_or_default();
         let mut read: SmallVec<[_; 8]> = attributes().map(|attribute| attribute.binding).collect();
@@ -56,38 +109,19 @@ impl Snapshot {
         Ok(Self {
             stages: Arc::clone(stages),
             routines: stages.routines(
-                (runtime, bindings),
+                (runtime, &view.bindings),
                 attributes().map(Into::into).collect(),
-                layout,
+                view.layout,
             )?,
-            bindings: Arc::clone(bindings),
             sources: attributes().map(|attribute| AttributeSource::new(attribute, state)).collect(),
             _vertex_buffers: read.iter().map(|&it| state.vertex_buffers[it].clone()).collect(),
             topology: if sees_adjacency { topology } else { topology.without_adjacency() },
             primitive_restart: state.primitive_restart,
             tessellator: tessellator.with_origin(state.domain_origin),
-            provoking_vertex,
             is_stippled: rasterization.line.stipple_enable,
             rasterization_stream: state.rasterization_stream as usize,
-            view_index: 0,
-            target: None,
+            view,
         })
-    }
-
-    /// Sets the view, and where its primitives go unless they are discarded. The target must take
-    /// the snapshot's vertex layout.
-    pub fn for_view(self, view_index: u32, target: Option<Arc<tuff_raster::Draw>>) -> Self {
-        Self { view_index, target, ..self }
-    }
-
-    /// Whether this is the very snapshot of bindings that it was made with.
-    pub fn has_bindings(&self, bindings: &Arc<Bindings>) -> bool {
-        Arc::ptr_eq(&self.bindings, bindings)
-    }
-
-    pub(crate) fn context(&self) -> Context<'_> {
-        let view_index = if self.stages.hides_view { 0 } else { self.view_index };
-        Context { bindings: &self.bindings, view_index }
     }
 
     /// The work that one input primitive stands for, in plain primitives.

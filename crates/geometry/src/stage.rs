@@ -6,7 +6,7 @@ use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
 use tuff_host::Variants;
 use tuff_raster::VertexLayout;
 use tuff_runtime::{CompileError, Runtime};
-use tuff_spirv::Shader;
+use tuff_spirv::{Modes, Shader};
 
 use crate::feedback::FeedbackLayout;
 use crate::layout::Layout;
@@ -28,13 +28,17 @@ pub(crate) struct Stage<K, R> {
 }
 
 impl<K: Clone + PartialEq, R> Stage<K, R> {
-    pub fn new(shader: &Arc<Shader>, layout: &PipelineLayout) -> Self {
-        Self {
+    pub fn new(shader: &Arc<Shader>, layout: &PipelineLayout) -> Arc<Self> {
+        Arc::new(Self {
             shader: Arc::clone(shader),
             interface: Interface::new(shader.reflection(), layout),
             inputs: Arc::new(Layout::per_vertex(&shader.reflection().inputs)),
             variants: Variants::default(),
-        }
+        })
+    }
+
+    pub fn modes(&self) -> &Modes {
+        &self.shader.reflection().modes
     }
 
     /// What the stage before this one must give it.

@@ -22,7 +22,7 @@ pub struct State {
     pub strides: [u32; MAX_VERTEX_BINDINGS],
     /// How vertices form primitives.
     pub topology: vk::PrimitiveTopology,
-    /// Whether an index of all ones restarts assembly.
+    /// Whether the index buffer's restart index restarts assembly.
     pub primitive_restart: bool,
     /// The vertices in each input patch.
     pub patch_control_points: u32,

@@ -30,6 +30,12 @@ pub struct Totals {
     pub geometry_invocations: u64,
     /// Primitives that the geometry shader emitted.
     pub geometry_primitives: u64,
+    /// Invocations of the task shader.
+    pub task_invocations: u64,
+    /// Invocations of the mesh shader.
+    pub mesh_invocations: u64,
+    /// Primitives that the mesh shader emitted and did not cull.
+    pub mesh_primitives: u64,
     /// Primitives that went to the rasterizer.
     pub rasterized_primitives: u64,
     /// The counts of each stream.

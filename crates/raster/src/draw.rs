@@ -9,14 +9,14 @@ use tuff_descriptor::Bindings;
 use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::Varying;
 
-use crate::fragment::{Arguments, Key, Parameters};
+use crate::fragment::{Arguments, Key, Parameters, sees_corners};
 use crate::setup::Rules;
 use crate::simd::prefetch;
 use crate::span::Span;
 use crate::target::{DEPTH, Targets};
 use crate::tile::{DepthUse, TileContext};
 use crate::variant::{BlockHeight, Variant};
-use crate::{FragmentShader, MAX_VIEWPORTS, PrimitiveClass, State, VertexLayout};
+use crate::{FragmentShader, MAX_VIEWPORTS, PrimitiveClass, RateAttachment, State, VertexLayout};
 
 /// The counts behind occlusion and pipeline statistics queries.
 #[derive(Debug, Default)]
@@ -49,7 +49,7 @@ impl Configuration {
         shader: Arc<FragmentShader>,
         layout: &VertexLayout,
         class: PrimitiveClass,
-        targets: &Targets,
+        (targets, rates): (&Targets, Option<RateAttachment>),
         serial: u64,
     ) -> Self {
         let (reflection, depth_format) = (shader.reflection(), targets.format(DEPTH));
@@ -57,14 +57,18 @@ impl Configuration {
         let rules = Rules::new(state, layout, class, targets.area, depth_id);
         let in_vertices = [BuiltIn::ClipDistance, BuiltIn::CullDistance, BuiltIn::ViewportIndex];
         let reads_built_ins = in_vertices.into_iter().any(|built_in| reflection.reads(built_in));
-        let key = Key::new(state, &rules, layout, targets, reflection);
+        let key = Key::new(state, &rules, layout, (targets, rates.is_some()), reflection);
+        let reads_vertices = layout.varyings != 0
+            || reads_built_ins
+            || layout.has_shading_rate
+            || sees_corners(reflection);
         Self {
             depth_use: key.depth_use(reflection),
             key: Arc::new(key),
-            parameters: Parameters::new(state, depth_format),
+            parameters: Parameters::new(state, depth_format, rates.unwrap_or_default()),
             serial,
             is_multiview: targets.view_mask != 0,
-            reads_vertices: layout.varyings != 0 || reads_built_ins,
+            reads_vertices,
             rules,
             shader,
         }
@@ -112,9 +116,13 @@ impl Draw {
         &self.configuration.key.layout
     }
 
-    /// The inputs of the fragment shader.
-    pub(crate) fn inputs(&self) -> &[Varying] {
-        &self.configuration.shader.reflection().inputs
+    /// The inputs of the fragment shader that setup may make new vertices for. There are none if
+    /// the shader sees the primitive's own.
+    pub(crate) fn rebased_inputs(&self) -> &[Varying] {
+        match self.configuration.key.corners {
+            Some(_) => &[],
+            None => &self.configuration.shader.reflection().inputs,
+        }
     }
 
     pub(crate) fn depth_use(&self) -> DepthUse {

@@ -17,6 +17,7 @@ mod rendering;
 mod samples;
 mod setup;
 mod shader;
+mod shading_rate;
 mod shape;
 mod simd;
 mod sink;
@@ -36,6 +37,7 @@ pub use setup::{
     MAX_DISTANCES, MAX_EXTRA_OVERESTIMATION, MAX_LINE_WIDTH, MAX_POINT_SIZE, OVERESTIMATION,
 };
 pub use shader::FragmentShader;
+pub use shading_rate::{MAX_FRAGMENT_SIZE, RateAttachment, ShadingRate};
 pub use sink::{PrimitiveSource, Sink};
 pub use state::{
     AdvancedBlend, AttachmentMapping, BlendState, DepthBias, DepthStencilState, DiscardRectangles,

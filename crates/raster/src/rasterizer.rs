@@ -20,7 +20,7 @@ use crate::target::Targets;
 use crate::tile::{Replayer, Sweep};
 use crate::{
     ClearValue, Configuration, Counters, Draw, FragmentShader, PrimitiveClass, PrimitiveSource,
-    Rendering, Sink, Slot, State, VertexLayout,
+    RateAttachment, Rendering, Sink, Slot, State, VertexLayout,
 };
 
 /// The bytes of shapes and vertices that may wait in the bins before the tiles are swept.
@@ -40,6 +40,7 @@ pub struct Rasterizer {
     /// The draws that have no shader share these variants.
     no_shader: Arc<FragmentShader>,
     targets: Targets,
+    rates: Option<RateAttachment>,
     grid: Grid,
     /// Counts the renderings, so that a draw cannot be used in another than its own.
     serial: u64,
@@ -63,6 +64,7 @@ impl Rasterizer {
             runtime,
             no_shader: Arc::default(),
             targets: Targets::default(),
+            rates: None,
             grid: Grid::default(),
             serial: 0,
             order: 0,
@@ -77,14 +79,15 @@ impl Rasterizer {
     ///
     /// # Safety
     ///
-    /// The surfaces must describe memory that stays valid until the rendering ends.
+    /// The surfaces and `rates` must describe memory that stays valid until the rendering ends.
     pub unsafe fn begin(
         &mut self,
         rendering: &Rendering,
+        rates: Option<RateAttachment>,
         transfers: &Transfers,
     ) -> Result<(), TransferError> {
         self.forget();
-        self.targets = Targets::new(rendering, transfers)?;
+        (self.targets, self.rates) = (Targets::new(rendering, transfers)?, rates);
         self.grid = Grid::new(self.targets.area, self.targets.layers);
         (self.must_load, self.reads_attachments) = (true, false);
         Ok(())
@@ -100,7 +103,8 @@ impl Rasterizer {
     ) -> Arc<Configuration> {
         let shader = Arc::clone(shader.unwrap_or(&self.no_shader));
         self.reads_attachments |= reads_attachments(shader.reflection());
-        Arc::new(Configuration::new(state, shader, &layout, class, &self.targets, self.serial))
+        let attachments = (&self.targets, self.rates);
+        Arc::new(Configuration::new(state, shader, &layout, class, attachments, self.serial))
     }
 
     /// Joins a configuration and bindings for one view of some draws, and compiles their routine

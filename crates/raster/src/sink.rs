@@ -105,7 +105,11 @@ impl<'a> Sink<'a> {
             rules,
             block: Block { rules, words, projected },
             binner: bins.binner(self.grid, self.order, rules.edges),
-            maker: VertexMaker { arena: rebased, layout: draw.layout(), inputs: draw.inputs() },
+            maker: VertexMaker {
+                arena: rebased,
+                layout: draw.layout(),
+                inputs: draw.rebased_inputs(),
+            },
             view_layer: draw.view_layer(),
             stipple: &mut self.stipple,
             clipped: 0,

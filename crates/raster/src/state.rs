@@ -5,6 +5,8 @@
 
 use ash::vk;
 
+use crate::ShadingRate;
+
 /// The number of viewports and scissors.
 pub const MAX_VIEWPORTS: usize = 16;
 /// The number of colour attachments.
@@ -23,6 +25,8 @@ pub struct State {
     pub rasterization: RasterizationState,
     /// Samples and coverage.
     pub multisample: MultisampleState,
+    /// The size of fragments.
+    pub shading_rate: ShadingRate,
     /// The depth, depth bounds and stencil tests.
     pub depth_stencil: DepthStencilState,
     /// Blending, logic operations and write masks.

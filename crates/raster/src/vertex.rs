@@ -31,6 +31,8 @@ pub struct VertexLayout {
     pub has_viewport_index: bool,
     /// Whether the stage writes `PrimitiveId`, which then replaces [`Primitive::id`].
     pub has_primitive_id: bool,
+    /// Whether the stage writes `PrimitiveShadingRateKHR`.
+    pub has_shading_rate: bool,
 }
 
 impl VertexLayout {
@@ -84,15 +86,25 @@ impl VertexLayout {
         self.has_primitive_id.then(|| self.after_scalars(3))
     }
 
+    /// The word of `PrimitiveShadingRateKHR`.
+    pub fn shading_rate(&self) -> Option<u32> {
+        self.has_shading_rate.then(|| self.after_scalars(4))
+    }
+
     /// The number of words from one vertex to the next.
     pub fn stride(&self) -> u32 {
-        self.after_scalars(4)
+        self.after_scalars(5)
     }
 
     /// The word that follows the first `count` of the optional scalars.
     fn after_scalars(&self, count: usize) -> u32 {
-        let scalars =
-            [self.has_point_size, self.has_layer, self.has_viewport_index, self.has_primitive_id];
+        let scalars = [
+            self.has_point_size,
+            self.has_layer,
+            self.has_viewport_index,
+            self.has_primitive_id,
+            self.has_shading_rate,
+        ];
         let present = scalars[..count].iter().filter(|&&present| present).count();
         self.first_cull_distance() + u32::from(self.cull_distances) + present as u32
     }

@@ -1,16 +1,15 @@
 //! What all generated code of one device shares.
 
-use std::fmt::Display;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use tuff_check::Checker;
 use tuff_engine::Engine;
-use tuff_host::{describe_panic, log};
+
 use tuff_ir::interrupt::{self, Interrupted};
 use tuff_ray::Tracer;
 
+use crate::Loss;
 use crate::resources::ImageRoutines;
 
 /// Why a variant could not be built.
@@ -30,7 +29,8 @@ pub enum CompileError {
 /// A device's engine, and what its routines point into. It must outlive every run of them.
 #[derive(Debug)]
 pub struct Runtime {
-    cancel: Arc<AtomicU32>,
+    /// Whether the device is lost.
+    pub loss: Arc<Loss>,
     // These are boxed, since generated code holds their addresses.
     pub(crate) image_routines: Box<ImageRoutines>,
     checker: Option<Box<Checker>>,
@@ -38,12 +38,13 @@ pub struct Runtime {
 }
 
 impl Runtime {
-    /// Loops in shaders end once `cancel` is not zero. With a checker, they run in checked mode.
-    pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>, checker: Option<Checker>) -> Self {
-        let image_routines = Box::new(ImageRoutines::new(engine, Arc::clone(&cancel)));
-        let tracer = Tracer::new(Arc::clone(&cancel));
+    /// With a checker, shaders run in checked mode.
+    pub fn new(engine: Arc<Engine>, checker: Option<Checker>) -> Self {
+        let loss = Arc::new(Loss::default());
+        let image_routines = Box::new(ImageRoutines::new(engine, Arc::clone(&loss)));
+        let tracer = Tracer::new(Arc::clone(&loss.flag));
         let tracer = Box::new(if checker.is_some() { tracer.auditing() } else { tracer });
-        Self { cancel, image_routines, checker: checker.map(Box::new), tracer }
+        Self { loss, image_routines, checker: checker.map(Box::new), tracer }
     }
 
     /// What walks rays through acceleration structures.
@@ -63,7 +64,7 @@ impl Runtime {
 
     /// The flag that loops poll.
     pub fn cancel_flag(&self) -> &AtomicU32 {
-        &self.cancel
+        &self.loss.flag
     }
 
     /// Runs `build`, which compiles something, unless all work must stop before it is done.
@@ -71,29 +72,11 @@ impl Runtime {
         &self,
         build: impl FnOnce() -> Result<T, CompileError>,
     ) -> Result<T, CompileError> {
-        interrupt::unless(&self.cancel, build)?
+        interrupt::unless(&self.loss.flag, build)?
     }
 
     /// Whether all work should stop.
     pub fn is_cancelled(&self) -> bool {
-        self.cancel.load(Ordering::Relaxed) != 0
+        self.loss.flag.load(Ordering::Relaxed) != 0
     }
-}
-
-/// Does `work` on behalf of generated code, which can neither fail nor unwind. If it does either,
-/// `cancel` stops all work, and the user reads what the device cannot do.
-pub fn contain<T, E: Display>(
-    cancel: &AtomicU32,
-    what: &str,
-    work: impl FnOnce() -> Result<T, E>,
-) -> Option<T> {
-    let cause = match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(Ok(result)) => return Some(result),
-        Ok(Err(error)) => error.to_string(),
-        Err(payload) => describe_panic(&*payload),
-    };
-    if cancel.swap(1, Ordering::AcqRel) == 0 {
-        log!("the device is lost: cannot {what}: {cause}");
-    }
-    None
 }

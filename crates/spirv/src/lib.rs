@@ -25,7 +25,7 @@ pub use module::Module;
 pub use observer::{AccessKind, MemoryAccess, Observer, Origin, Space, Synchronization};
 pub use ray_stage::{Passed, RayStage, Reported, ShaderCall, Verdict};
 pub use reflection::{
-    DerivativeGroup, DescriptorKind, DescriptorUse, Feedback, ImageType, InputPrimitive,
+    DerivativeGroup, DescriptorKind, DescriptorUse, Feedback, Heap, ImageType, InputPrimitive,
     Interpolation, Modes, NumericKind, OutputPrimitive, Reflection, Sampling, ShaderStage, Slot,
     Spacing, Uses, Varying, VertexOrder,
 };

@@ -71,6 +71,8 @@ pub enum Space<'b> {
     PushConstants,
     /// Shared memory.
     Shared,
+    /// What a task shader passes to its mesh shaders.
+    TaskPayload,
 }
 
 /// What an access does.

@@ -17,6 +17,10 @@ pub enum ShaderStage {
     Fragment,
     /// The compute stage.
     Compute,
+    /// The task stage.
+    Task,
+    /// The mesh stage.
+    Mesh,
     /// The ray generation stage.
     RayGeneration,
     /// The intersection stage.
@@ -32,6 +36,9 @@ pub enum ShaderStage {
 }
 
 impl ShaderStage {
+    /// The stages that run in workgroups.
+    pub const WORKGROUPS: [Self; 3] = [Self::Compute, Self::Task, Self::Mesh];
+
     /// The stages of a ray tracing pipeline.
     pub const RAYS: [Self; 6] = [
         Self::RayGeneration,
@@ -60,6 +67,8 @@ pub struct Reflection {
     pub modes: Modes,
     /// Bytes of shared memory that a workgroup needs.
     pub shared_size: u32,
+    /// Bytes that a task shader passes to its mesh shaders.
+    pub task_payload_size: u32,
     /// The words of the largest payload or callable data, incoming or outgoing.
     pub payload_words: u32,
     /// The words of the hit's attributes.
@@ -77,6 +86,11 @@ impl Reflection {
     /// Whether the shader may write any word of a built-in output.
     pub fn writes(&self, built_in: BuiltIn) -> bool {
         self.outputs.iter().any(|output| output.slot.is(built_in))
+    }
+
+    /// The number of invocations in a workgroup.
+    pub fn invocations(&self) -> u32 {
+        self.modes.workgroup_size.iter().product()
     }
 
     /// Whether the shader can tell which invocations share its vector.
@@ -132,6 +146,8 @@ pub enum Slot {
     },
     /// A fragment output with `Index` 1, for dual-source blending.
     SecondSource {
+        /// The location of the first source.
+        location: u32,
         /// The component, from 0 to 3.
         component: u32,
     },
@@ -164,8 +180,11 @@ pub struct Varying {
     pub interpolation: Interpolation,
     /// Where in the pixel it is interpolated.
     pub sampling: Sampling,
-    /// Whether the variable is an array over the vertices of a patch or primitive.
-    pub per_vertex: bool,
+    /// Whether the variable is an array over the vertices of a patch or primitive, or over the
+    /// vertices or primitives of a mesh.
+    pub is_arrayed: bool,
+    /// Whether a mesh has one for each primitive.
+    pub per_primitive: bool,
     /// The geometry shader stream.
     pub stream: u32,
     /// Where transform feedback captures it.
@@ -178,7 +197,7 @@ impl Varying {
     /// A patch's own words and those of its vertices may share a slot. Vulkan forbids that, but
     /// OpenGL gives each kind its own locations, and Zink passes them on.
     pub fn key(&self) -> (Slot, bool) {
-        (self.slot, self.per_vertex)
+        (self.slot, self.is_arrayed)
     }
 }
 
@@ -226,7 +245,8 @@ pub struct Feedback {
     pub stride: u32,
 }
 
-/// A descriptor variable, and what the shader does with it.
+/// A descriptor variable, and what the shader does with it. All descriptors of one type that it
+/// takes straight from a heap count as one variable.
 #[derive(Clone, Debug)]
 pub struct DescriptorUse {
     /// The descriptor set.
@@ -235,6 +255,10 @@ pub struct DescriptorUse {
     pub binding: u32,
     /// What the variable holds.
     pub kind: DescriptorKind,
+    /// Whether it is a whole heap, in which case an element is a byte offset.
+    pub is_heap: bool,
+    /// Whether it is decorated `NonWritable`.
+    pub is_read_only: bool,
     /// The array elements that are accessed with constant indices, without repeats.
     pub elements: Vec<u32>,
     /// Whether any access has an index that is not a constant.
@@ -243,6 +267,20 @@ pub struct DescriptorUse {
     pub written: bool,
     /// The `InputAttachmentIndex` decoration.
     pub input_attachment: Option<u32>,
+}
+
+/// One of the two descriptor heaps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Heap {
+    /// The heap of images and buffers.
+    Resource,
+    /// The heap of samplers.
+    Sampler,
+}
+
+impl Heap {
+    /// The bytes of any descriptor in either heap.
+    pub const DESCRIPTOR_SIZE: u32 = 32;
 }
 
 /// What a descriptor variable holds.
@@ -295,16 +333,18 @@ impl ImageType {
 /// The execution modes of an entry point. Those it does not declare are `None`, zero or false.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Modes {
-    /// The workgroup's size; at least 1 on each axis in a compute shader.
+    /// The workgroup's size; at least 1 on each axis in a stage that has workgroups.
     pub workgroup_size: [u32; 3],
     /// How a compute shader's invocations form quads.
     pub derivative_group: Option<DerivativeGroup>,
     /// A geometry shader's input primitive, or the tessellation domain.
     pub input_primitive: Option<InputPrimitive>,
-    /// A geometry shader's output primitive.
+    /// A geometry or mesh shader's output primitive.
     pub output_primitive: Option<OutputPrimitive>,
-    /// The vertices of an output patch, or the most that a geometry shader emits.
+    /// The vertices of an output patch, or the most that a geometry or mesh shader emits.
     pub output_vertices: Option<u32>,
+    /// The most primitives that a mesh shader emits.
+    pub output_primitives: Option<u32>,
     /// A geometry shader's invocations for each primitive.
     pub invocations: Option<u32>,
     /// The tessellation spacing.
@@ -349,15 +389,15 @@ pub enum InputPrimitive {
     Isolines,
 }
 
-/// A geometry shader's output primitive.
+/// The output primitive of a geometry shader, which emits strips of them, or of a mesh shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutputPrimitive {
     /// Points.
     Points,
-    /// Line strips.
-    LineStrip,
-    /// Triangle strips.
-    TriangleStrip,
+    /// Lines.
+    Lines,
+    /// Triangles.
+    Triangles,
 }
 
 /// The tessellation spacing.

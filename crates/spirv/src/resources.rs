@@ -1,9 +1,9 @@
 //! How translated code reaches descriptors, push constants and device addresses.
 
-use tuff_ir::{Address, Val};
+use tuff_ir::{Address, Builder, Val};
 
 use crate::observer::Observer;
-use crate::reflection::ImageType;
+use crate::reflection::{Heap, ImageType};
 
 /// The bound state of a pipeline, as seen while one shader is translated.
 ///
@@ -20,6 +20,9 @@ pub trait Resources<'b> {
 
     /// The push constants.
     fn push_constants(&mut self) -> Region<'b>;
+
+    /// The bytes of a descriptor heap.
+    fn heap(&mut self, heap: Heap) -> Region<'b>;
 
     /// The memory from a device address (`I64`) to the end of its allocation; empty if wild.
     fn device_memory(&mut self, address: Val<'b>) -> Region<'b>;
@@ -76,6 +79,13 @@ pub struct Region<'b> {
     pub base: Val<'b>,
     /// The size in bytes (`I32`, unsigned); 0 for a null descriptor.
     pub size: Val<'b>,
+}
+
+impl<'b> Region<'b> {
+    /// No bytes at all.
+    pub fn empty(b: &'b Builder) -> Self {
+        Self { base: b.u64(0), size: b.u32(0) }
+    }
 }
 
 /// One element of a descriptor variable.

@@ -17,27 +17,37 @@ use crate::reflection::{Slot, Varying};
 pub trait Stage<'b> {
     /// An input word, or `None` if the stage has no such input: it then reads as zero.
     ///
-    /// `vertex` (`I32`, unchecked) is given for a [per-vertex](Varying::per_vertex) input. Such
+    /// `vertex` (`I32`, unchecked) is given for an [arrayed](Varying::is_arrayed) input. Such
     /// inputs and `RayTmaxKHR` are requested at each use, and the others once, before the shader's
     /// first instruction.
     fn input(&mut self, input: &Varying, vertex: Option<Val<'b>>) -> Option<Val<'b>>;
 
-    /// Compute: the address (`I64`) of the workgroup's
+    /// Compute, task and mesh: the address (`I64`) of the workgroup's
     /// [`shared_size`](crate::Reflection::shared_size) bytes, aligned to 16.
     fn shared_memory(&mut self) -> Option<Val<'b>> {
         None
     }
 
-    /// Compute and tessellation control: waits for the whole workgroup or patch.
+    /// Waits for the whole workgroup, or for the tessellation control shader's patch.
     fn barrier(&mut self) {}
 
-    /// Tessellation control: reads an output word of the patch. `vertex` is unchecked.
+    /// Tessellation control and mesh: reads an output word. `vertex` is unchecked.
     fn load_output(&mut self, _output: &Varying, _vertex: Option<Val<'b>>) -> Option<Val<'b>> {
         None
     }
 
-    /// Tessellation control: writes an output word of the patch. `vertex` is unchecked.
+    /// Tessellation control and mesh: writes an output word. `vertex` is unchecked.
     fn store_output(&mut self, _output: &Varying, _vertex: Option<Val<'b>>, _value: Val<'b>) {}
+
+    /// Task and mesh: the address (`I64`) of the payload's
+    /// [`task_payload_size`](crate::Reflection::task_payload_size) bytes, aligned to 16.
+    fn task_payload(&mut self) -> Option<Val<'b>> {
+        None
+    }
+
+    /// Task: the mesh workgroups to launch along each axis. Mesh: the number of vertices and of
+    /// primitives. All are `I32`, and unchecked.
+    fn set_output_counts(&mut self, _counts: &[Val<'b>]) {}
 
     /// Geometry: emits a vertex to a stream.
     fn emit_vertex(&mut self, _stream: u32, _outputs: &Outputs<'b>) {}
@@ -97,7 +107,7 @@ pub enum InterpolateAt<'b> {
     Offset([Val<'b>; 2]),
 }
 
-/// The values of a shader's outputs. A tessellation control shader has none: it stores them.
+/// The values of a shader's outputs. Tessellation control and mesh shaders store theirs instead.
 #[derive(Clone, Default)]
 pub struct Outputs<'b> {
     /// A value for each of [`Reflection::outputs`](crate::Reflection::outputs), in that order:

@@ -4,7 +4,7 @@ use tuff_ir::{Address, Builder, Type, Val};
 use tuff_ray::QueryRef;
 
 use crate::ray_stage::{Passed, RayStage, Reported, ShaderCall, Verdict};
-use crate::reflection::{NumericKind, Varying};
+use crate::reflection::{Heap, NumericKind, Varying};
 use crate::resources::{
     Descriptor, Image, ImageSize, Region, Resources, Sample, Texel, TexelPosition,
 };
@@ -41,6 +41,10 @@ impl<'b> Resources<'b> for Unknown<'b> {
     }
 
     fn push_constants(&mut self) -> Region<'b> {
+        self.region()
+    }
+
+    fn heap(&mut self, _: Heap) -> Region<'b> {
         self.region()
     }
 
@@ -97,6 +101,10 @@ impl<'b> Stage<'b> for Unknown<'b> {
     }
 
     fn shared_memory(&mut self) -> Option<Val<'b>> {
+        Some(self.0.argument(3))
+    }
+
+    fn task_payload(&mut self) -> Option<Val<'b>> {
         Some(self.0.argument(3))
     }
 

@@ -7,7 +7,7 @@ use tuff_engine::Routine;
 use tuff_math::subgroup;
 use tuff_memory::InFlight;
 use tuff_ray::{Fault, Lanes};
-use tuff_runtime::{Runtime, contain};
+use tuff_runtime::Runtime;
 use tuff_workers::{PerWorker, Workers};
 
 use crate::RayPipeline;
@@ -94,7 +94,7 @@ impl Launch<'_> {
         let shader = &self.pipeline.shaders[index];
         let compile = || shader.routine(self.runtime, self.bindings, self.lanes);
         let routine = self.routines[index]
-            .get_or_init(|| contain(self.runtime.cancel_flag(), "compile a shader", compile));
+            .get_or_init(|| self.runtime.loss.contain("compile a shader", compile));
         let Some(routine) = routine.as_ref().filter(|_| !self.runtime.is_cancelled()) else {
             return;
         };

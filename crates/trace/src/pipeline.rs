@@ -30,14 +30,13 @@ impl RayPipeline {
     /// A pipeline whose descriptors are placed by `layout`, or else what is wrong with a group.
     /// The groups of its libraries keep their handles, and their shaders share their compiled code.
     pub fn new(
-        shaders: Vec<Arc<Shader>>,
+        shaders: Vec<(Arc<Shader>, PipelineLayout)>,
         groups: &[GroupInfo],
         libraries: &[&Self],
-        layout: &PipelineLayout,
     ) -> Result<Self, String> {
         let (mut pipeline, mut linked) = (Self::default(), Vec::new());
-        for shader in shaders {
-            pipeline.add_shader(Arc::new(RayShader::new(shader, layout)));
+        for (shader, layout) in shaders {
+            pipeline.add_shader(Arc::new(RayShader::new(shader, &layout)));
         }
         for library in libraries {
             let first = pipeline.shaders.len();

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use tuff_ir::MAX_LANES;
 use tuff_ray::{Fault, Found, Lanes, RayFlags};
-use tuff_runtime::contain;
+
 use tuff_spirv::Verdict;
 
 use crate::call::{Call, MAX_NESTING, MAX_RECURSION, Row, copy_attributes};
@@ -25,7 +25,7 @@ unsafe fn serve(call: &mut Call, work: impl FnOnce(&Launch<'_>, &mut Call) -> u6
     // SAFETY: a call does not outlive its launch.
     let launch: &Launch<'_> = unsafe { &*std::ptr::with_exposed_provenance(call.launch as usize) };
     let work = || stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, || work(launch, call));
-    contain(launch.runtime.cancel_flag(), "trace rays", || Ok::<_, Infallible>(work())).unwrap_or(0)
+    launch.runtime.loss.contain("trace rays", || Ok::<_, Infallible>(work())).unwrap_or(0)
 }
 
 /// `OpTraceRayKHR`, with a payload of `words`.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
+use tuff_descriptor::{Bindings, DescriptorKey, Interface, Locator, PipelineLayout};
 use tuff_engine::Routine;
 use tuff_host::Variants;
 use tuff_ir::Builder;
 use tuff_runtime::{CompileError, Runtime, ShaderResources};
-use tuff_spirv::{Reflection, Shader, ShaderStage};
+use tuff_spirv::{RayStage, Reflection, Shader, ShaderStage};
 
 use crate::stage::Invocation;
 
@@ -52,10 +52,13 @@ impl RayShader {
         lanes: u32,
     ) -> Result<Routine, CompileError> {
         let b = &Builder::new(format!("{:?}", self.stage()), lanes);
-        let mut resources = ShaderResources::new(b, &self.interface, key, b.argument(0), runtime);
+
         b.block(|end| {
             b.jump_if((b.argument(3).low() >> b.lane() & 1).eq(0), end);
             let mut stage = Invocation::new(self.stage(), b.argument(1), b.argument(2));
+            let (bindings, record) = (b.argument(0), stage.shader_record());
+            let locator = Locator { interface: &self.interface, bindings, record };
+            let mut resources = ShaderResources::located_by(locator, key, runtime);
             self.shader.translate(b, &mut resources, &mut stage)
         })?;
         Ok(runtime.engine().compile(b.finish())?)

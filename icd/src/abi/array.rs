@@ -1,7 +1,7 @@
 //! Arrays, strings and results in the application's memory.
 
 use std::borrow::Cow;
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, c_char, c_void};
 use std::mem::MaybeUninit;
 
 use ash::vk;
@@ -28,6 +28,23 @@ pub unsafe fn slice_mut<'a, T>(items: *mut T, count: u32) -> &'a mut [T] {
 /// The `size` bytes at `data`. A null pointer gives none.
 pub unsafe fn bytes<'a, T>(data: *const T, size: usize) -> &'a [u8] {
     if data.is_null() { &[] } else { std::slice::from_raw_parts(data.cast(), size) }
+}
+
+/// `VkHostAddressRangeEXT`: bytes of the application's that the driver reads or fills.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct HostRange {
+    pub address: *mut c_void,
+    pub size: usize,
+}
+
+impl HostRange {
+    /// Writes as much of `data` as fits, unless the address is null.
+    pub unsafe fn write(self, data: &[u8]) {
+        if !self.address.is_null() {
+            self.address.cast::<u8>().copy_from(data.as_ptr(), data.len().min(self.size));
+        }
+    }
 }
 
 /// The C string at `start`. A null pointer gives the empty one.

@@ -128,6 +128,30 @@ macro_rules! handles {
 }
 pub(crate) use handles;
 
+/// Declares handle types that are newer than `ash`, each as `Name = objectType => Object`.
+macro_rules! newer_handles {
+    ($($name:ident = $kind:literal => $object:ty),* $(,)?) => {$(
+        #[derive(Clone, Copy, Debug, Default)]
+        #[repr(transparent)]
+        pub struct $name(u64);
+
+        impl ash::vk::Handle for $name {
+            const TYPE: ash::vk::ObjectType = ash::vk::ObjectType::from_raw($kind);
+
+            fn as_raw(self) -> u64 {
+                self.0
+            }
+
+            fn from_raw(raw: u64) -> Self {
+                Self(raw)
+            }
+        }
+
+        $crate::abi::handles!($name => $object);
+    )*};
+}
+pub(crate) use newer_handles;
+
 /// Appends a command to a command buffer.
 #[inline]
 pub unsafe fn record(command_buffer: vk::CommandBuffer, command: impl Into<Command>) {

@@ -12,7 +12,7 @@ use tuff_device::{Device, Result, invalid};
 
 use super::layout::{layout_of_set, named_layout};
 use super::update::image;
-use crate::abi::{Handle, Out, entry_points, record, slice};
+use crate::abi::{Handle, HostRange, Out, entry_points, record, slice};
 
 unsafe fn descriptor(device: &Device, info: &vk::DescriptorGetInfoEXT<'_>) -> Option<Descriptor> {
     // The types of each arm share a kind of member in the union.
@@ -105,8 +105,7 @@ entry_points!(
         out: *mut c_void,
     ) {
         let descriptor = descriptor(device.object(), info).unwrap_or(Descriptor::NULL);
-        let bytes = bytemuck::bytes_of(&descriptor);
-        out.cast::<u8>().copy_from(bytes.as_ptr(), bytes.len().min(size));
+        HostRange { address: out, size }.write(bytemuck::bytes_of(&descriptor));
     }
 
     #[from(EXT_descriptor_buffer)]

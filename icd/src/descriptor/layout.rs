@@ -50,8 +50,13 @@ pub(super) fn layout_of_set(layout: &PipelineLayout, set: u32) -> Result<Arc<Set
 }
 
 unsafe fn pipeline_layout(info: &vk::PipelineLayoutCreateInfo<'_>) -> PipelineLayout {
-    let sets = slice(info.p_set_layouts, info.set_layout_count);
-    PipelineLayout { sets: sets.iter().map(|set| set.optional().cloned()).collect() }
+    layout_of_sets(slice(info.p_set_layouts, info.set_layout_count))
+}
+
+/// The pipeline layout with some set layouts, of which any may be null.
+pub unsafe fn layout_of_sets(sets: &[vk::DescriptorSetLayout]) -> PipelineLayout {
+    let sets = sets.iter().map(|set| set.optional().cloned()).collect();
+    PipelineLayout { sets, mappings: Vec::new() }
 }
 
 entry_points!(

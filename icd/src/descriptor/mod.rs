@@ -1,14 +1,18 @@
-//! Descriptor sets, their layouts and pools, pipeline layouts and samplers.
+//! Descriptor sets, buffers and heaps, their layouts and pools, pipeline layouts and samplers.
 
 mod bind;
 mod buffer;
+mod heap;
 mod layout;
+mod mapping;
 mod pool;
 mod sampler;
 mod template;
 mod update;
 
 use ash::vk;
+pub use layout::layout_of_sets;
+pub use mapping::mappings;
 use tuff_descriptor::{DescriptorSet, PipelineLayout, SetLayout};
 use tuff_device::descriptor::{Sampler, YcbcrConversion};
 
@@ -18,6 +22,7 @@ use crate::abi::{Entry, handles};
 pub const TABLES: &[&[Entry]] = &[
     bind::ENTRIES,
     buffer::ENTRIES,
+    heap::ENTRIES,
     layout::ENTRIES,
     pool::ENTRIES,
     sampler::ENTRIES,

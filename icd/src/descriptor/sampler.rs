@@ -12,6 +12,19 @@ pub(super) unsafe fn by_value(sampler: vk::Sampler) -> Sampler {
     sampler.optional().map_or(Sampler::NULL, |sampler| **sampler)
 }
 
+/// The sampler that a create info describes.
+pub(super) unsafe fn sampler(info: &vk::SamplerCreateInfo<'_>) -> Sampler {
+    let reduction = info.find::<vk::SamplerReductionModeCreateInfo<'_>>();
+    let border = info.find::<vk::SamplerCustomBorderColorCreateInfoEXT<'_>>();
+    let conversion = info.find::<vk::SamplerYcbcrConversionInfo<'_>>();
+    Sampler::new(
+        info,
+        reduction.map(|info| info.reduction_mode).unwrap_or_default(),
+        border.map(|info| info.custom_border_color.uint32).unwrap_or_default(),
+        conversion.and_then(|info| info.conversion.optional()).map(|conversion| **conversion),
+    )
+}
+
 entry_points!(
     unsafe fn vkCreateSampler(
         _device: vk::Device,
@@ -19,16 +32,7 @@ entry_points!(
         allocator: Allocator<'_>,
         out: Out<'_, vk::Sampler>,
     ) -> Result {
-        let reduction = info.find::<vk::SamplerReductionModeCreateInfo<'_>>();
-        let border = info.find::<vk::SamplerCustomBorderColorCreateInfoEXT<'_>>();
-        let conversion = info.find::<vk::SamplerYcbcrConversionInfo<'_>>();
-        let sampler = Sampler::new(
-            info,
-            reduction.map(|info| info.reduction_mode).unwrap_or_default(),
-            border.map(|info| info.custom_border_color.uint32).unwrap_or_default(),
-            conversion.and_then(|info| info.conversion.optional()).map(|conversion| **conversion),
-        );
-        out.write(Handle::create(sampler, allocator)?);
+        out.write(Handle::create(sampler(info), allocator)?);
         Ok(())
     }
 

@@ -19,7 +19,7 @@ entry_points!(
         vkCmdBindVertexBuffers2(commands, first, count, buffers, offsets, none, none);
     }
 
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     unsafe fn vkCmdBindVertexBuffers2(
         commands: vk::CommandBuffer,
         first: u32,
@@ -56,6 +56,11 @@ entry_points!(
     ) {
         let range = range(buffer, offset, size);
         record(commands, Command::BindIndexBuffer { range, index_type });
+    }
+
+    #[from(EXT_primitive_restart_index)]
+    unsafe fn vkCmdSetPrimitiveRestartIndexEXT(commands: vk::CommandBuffer, index: u32) {
+        record(commands, Command::SetRestartIndex(index));
     }
 
     unsafe fn vkCmdDraw(
@@ -185,6 +190,37 @@ entry_points!(
     ) {
         let draws = indirect((buffer, offset), (count_buffer, count_offset), max_count, stride);
         record(commands, Command::DrawIndirect { kind: DrawKind::Indexed, draws });
+    }
+
+    #[from(EXT_mesh_shader)]
+    unsafe fn vkCmdDrawMeshTasksEXT(commands: vk::CommandBuffer, x: u32, y: u32, z: u32) {
+        record(commands, Command::DrawMeshTasks([x, y, z]));
+    }
+
+    #[from(EXT_mesh_shader)]
+    unsafe fn vkCmdDrawMeshTasksIndirectEXT(
+        commands: vk::CommandBuffer,
+        buffer: vk::Buffer,
+        offset: u64,
+        count: u32,
+        stride: u32,
+    ) {
+        let none = vk::Buffer::null();
+        vkCmdDrawMeshTasksIndirectCountEXT(commands, buffer, offset, none, 0, count, stride);
+    }
+
+    #[from(EXT_mesh_shader)]
+    unsafe fn vkCmdDrawMeshTasksIndirectCountEXT(
+        commands: vk::CommandBuffer,
+        buffer: vk::Buffer,
+        offset: u64,
+        count_buffer: vk::Buffer,
+        count_offset: u64,
+        max_count: u32,
+        stride: u32,
+    ) {
+        let draws = indirect((buffer, offset), (count_buffer, count_offset), max_count, stride);
+        record(commands, Command::DrawIndirect { kind: DrawKind::MeshTasks, draws });
     }
 );
 

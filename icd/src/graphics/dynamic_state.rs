@@ -2,7 +2,7 @@
 
 use ash::vk;
 use tuff_device::command::Command;
-use tuff_device::graphics::{Setting, Slots};
+use tuff_device::graphics::{Setting, ShadingRate, Slots};
 
 use super::static_state::{advanced_blend, depth_bias, depth_clamp_range, sample_locations};
 use super::vertex_input::dynamic_vertex_input;
@@ -51,29 +51,29 @@ setters! {
     vkCmdSetStencilReference(faces: vk::StencilFaceFlags, reference: u32)
         => Setting::StencilReference(faces, reference);
 
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetCullMode(faces: vk::CullModeFlags) => Setting::CullMode(faces);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetFrontFace(winding: vk::FrontFace) => Setting::FrontFace(winding);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetPrimitiveTopology(topology: vk::PrimitiveTopology) => Setting::Topology(topology);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetViewportWithCount(count: u32, viewports: *const vk::Viewport)
         => Setting::Viewports(slots(0, count, viewports));
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetScissorWithCount(count: u32, scissors: *const vk::Rect2D)
         => Setting::Scissors(slots(0, count, scissors));
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetDepthTestEnable(enable: vk::Bool32) => Setting::DepthTest(enable != 0);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetDepthWriteEnable(enable: vk::Bool32) => Setting::DepthWrite(enable != 0);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetDepthCompareOp(operation: vk::CompareOp) => Setting::DepthCompare(operation);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetDepthBoundsTestEnable(enable: vk::Bool32) => Setting::DepthBoundsTest(enable != 0);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetStencilTestEnable(enable: vk::Bool32) => Setting::StencilTest(enable != 0);
-    #[from(V1_3, EXT_extended_dynamic_state)]
+    #[from(V1_3, EXT_extended_dynamic_state, EXT_shader_object)]
     vkCmdSetStencilOp(
         faces: vk::StencilFaceFlags,
         fail_op: vk::StencilOp,
@@ -85,65 +85,65 @@ setters! {
         vk::StencilOpState { fail_op, pass_op, depth_fail_op, compare_op, ..Default::default() },
     );
 
-    #[from(V1_3, EXT_extended_dynamic_state2)]
+    #[from(V1_3, EXT_extended_dynamic_state2, EXT_shader_object)]
     vkCmdSetRasterizerDiscardEnable(enable: vk::Bool32) => Setting::RasterizerDiscard(enable != 0);
-    #[from(V1_3, EXT_extended_dynamic_state2)]
+    #[from(V1_3, EXT_extended_dynamic_state2, EXT_shader_object)]
     vkCmdSetDepthBiasEnable(enable: vk::Bool32) => Setting::DepthBiasEnable(enable != 0);
-    #[from(V1_3, EXT_extended_dynamic_state2)]
+    #[from(V1_3, EXT_extended_dynamic_state2, EXT_shader_object)]
     vkCmdSetPrimitiveRestartEnable(enable: vk::Bool32) => Setting::PrimitiveRestart(enable != 0);
-    #[from(EXT_extended_dynamic_state2)]
+    #[from(EXT_extended_dynamic_state2, EXT_shader_object)]
     vkCmdSetPatchControlPointsEXT(count: u32) => Setting::PatchControlPoints(count);
-    #[from(EXT_extended_dynamic_state2)]
+    #[from(EXT_extended_dynamic_state2, EXT_shader_object)]
     vkCmdSetLogicOpEXT(operation: vk::LogicOp) => Setting::LogicOp(operation);
 
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetTessellationDomainOriginEXT(origin: vk::TessellationDomainOrigin)
         => Setting::DomainOrigin(origin);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetDepthClampEnableEXT(enable: vk::Bool32) => Setting::DepthClamp(enable != 0);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetPolygonModeEXT(mode: vk::PolygonMode) => Setting::PolygonMode(mode);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetRasterizationSamplesEXT(count: vk::SampleCountFlags) => Setting::Samples(count);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetSampleMaskEXT(_count: vk::SampleCountFlags, mask: Option<&u32>)
         => Setting::SampleMask(mask.map_or(u32::MAX, |mask| *mask));
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetAlphaToCoverageEnableEXT(enable: vk::Bool32) => Setting::AlphaToCoverage(enable != 0);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetAlphaToOneEnableEXT(enable: vk::Bool32) => Setting::AlphaToOne(enable != 0);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetLogicOpEnableEXT(enable: vk::Bool32) => Setting::LogicOpEnable(enable != 0);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetColorBlendEnableEXT(first: u32, count: u32, enables: *const vk::Bool32)
         => Setting::BlendEnables(slots(first, count, enables));
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetColorBlendEquationEXT(first: u32, count: u32, values: *const vk::ColorBlendEquationEXT)
         => Setting::BlendEquations(slots(first, count, values));
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetColorWriteMaskEXT(first: u32, count: u32, masks: *const vk::ColorComponentFlags)
         => Setting::ColorWriteMasks(slots(first, count, masks));
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetRasterizationStreamEXT(stream: u32) => Setting::RasterizationStream(stream);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetDepthClipEnableEXT(enable: vk::Bool32) => Setting::DepthClip(Some(enable != 0));
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetSampleLocationsEnableEXT(enable: vk::Bool32)
         => Setting::SampleLocationsEnable(enable != 0);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetProvokingVertexModeEXT(mode: vk::ProvokingVertexModeEXT)
         => Setting::ProvokingVertex(mode);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetLineRasterizationModeEXT(mode: vk::LineRasterizationModeKHR) => Setting::LineMode(mode);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetLineStippleEnableEXT(enable: vk::Bool32) => Setting::LineStippleEnable(enable != 0);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetDepthClipNegativeOneToOneEXT(enable: vk::Bool32)
         => Setting::NegativeOneToOne(enable != 0);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetConservativeRasterizationModeEXT(mode: vk::ConservativeRasterizationModeEXT)
         => Setting::ConservativeMode(mode);
-    #[from(EXT_extended_dynamic_state3)]
+    #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
     vkCmdSetExtraPrimitiveOverestimationSizeEXT(size: f32) => Setting::ExtraOverestimation(size);
 
     #[from(EXT_discard_rectangles)]
@@ -153,7 +153,7 @@ setters! {
     vkCmdSetDiscardRectangleEnableEXT(enable: vk::Bool32) => Setting::DiscardEnable(enable != 0);
     #[from(EXT_discard_rectangles)]
     vkCmdSetDiscardRectangleModeEXT(mode: vk::DiscardRectangleModeEXT) => Setting::DiscardMode(mode);
-    #[from(EXT_depth_clamp_control)]
+    #[from(EXT_depth_clamp_control, EXT_shader_object)]
     vkCmdSetDepthClampRangeEXT(mode: u32, range: *const [f32; 2]) => depth_clamp_range(mode, range);
     #[from(V1_4, KHR_line_rasterization, EXT_line_rasterization)]
     vkCmdSetLineStipple(factor: u32, pattern: u16) => Setting::LineStipple(factor, pattern);
@@ -162,14 +162,19 @@ setters! {
         => Setting::ColorWriteEnables(Slots::new(0, slice(enables, count).iter().map(|&on| on != 0)));
     #[from(EXT_sample_locations)]
     vkCmdSetSampleLocationsEXT(info: &vk::SampleLocationsInfoEXT<'_>) => sample_locations(info);
-    #[from(EXT_depth_bias_control)]
+    #[from(KHR_fragment_shading_rate)]
+    vkCmdSetFragmentShadingRateKHR(
+        size: &vk::Extent2D,
+        combiners: &[vk::FragmentShadingRateCombinerOpKHR; 2]
+    ) => Setting::ShadingRate(ShadingRate { size: *size, combiners: *combiners });
+#[from(EXT_depth_bias_control)]
     vkCmdSetDepthBias2EXT(info: &vk::DepthBiasInfoEXT<'_>) => depth_bias(
         [info.depth_bias_constant_factor, info.depth_bias_clamp, info.depth_bias_slope_factor],
         info.find(),
     );
 
     {
-        #[from(EXT_extended_dynamic_state3)]
+        #[from(EXT_extended_dynamic_state3, EXT_shader_object)]
         unsafe fn vkCmdSetColorBlendAdvancedEXT(
             commands: vk::CommandBuffer,
             first: u32,
@@ -188,7 +193,7 @@ setters! {
             set(commands, Setting::AdvancedBlends(Slots::new(first, parameters)));
         }
 
-        #[from(EXT_vertex_input_dynamic_state)]
+        #[from(EXT_vertex_input_dynamic_state, EXT_shader_object)]
         unsafe fn vkCmdSetVertexInputEXT(
             commands: vk::CommandBuffer,
             binding_count: u32,

@@ -5,17 +5,34 @@
 
 use std::sync::Arc;
 
-use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
-use tuff_descriptor::PipelineLayout;
+use ash::vk::{
+    self, GraphicsPipelineLibraryFlagsEXT as Parts, PipelineCreateFlags2KHR as Flags,
+    ShaderStageFlags as Stages,
+};
+
 use tuff_device::capability::newer::CustomResolveCreateInfoEXT;
-use tuff_device::graphics::GraphicsPipeline;
+use tuff_device::graphics::{GraphicsPipeline, GraphicsShaders};
 use tuff_device::{PipelineKind, PipelineShaders, Result, invalid};
 
 use super::static_state::{StaticState, chained, or_default};
 use crate::abi::{Allocator, Chain, Handle, entry_points, slice};
-use crate::pipeline::{PipelineInfo, create_pipelines, shader_stage};
+use crate::pipeline::{PipelineInfo, Stage, create_pipelines, place_shaders};
 
 type Info<'a> = vk::GraphicsPipelineCreateInfo<'a>;
+
+impl PipelineInfo for Info<'_> {
+    fn plain_flags(&self) -> vk::PipelineCreateFlags {
+        self.flags
+    }
+
+    fn layout(&self) -> vk::PipelineLayout {
+        self.layout
+    }
+
+    unsafe fn stages(&self) -> Result<Vec<&Stage<'_>>> {
+        Ok(stages(self, without_shaders(self)?.1).collect())
+    }
+}
 
 entry_points!(
     unsafe fn vkCreateGraphicsPipelines(
@@ -27,7 +44,7 @@ entry_points!(
         out: *mut vk::Pipeline,
     ) -> Result {
         create_pipelines(device, cache, slice(infos, count), allocator, out, |info, shaders| {
-            Ok(PipelineKind::Graphics(Arc::new(create(info, info.effective_flags(), shaders)?)))
+            Ok(PipelineKind::Graphics(Arc::new(create(info, shaders)?)))
         })
     }
 );
@@ -39,13 +56,17 @@ struct Attachments {
     has_depth_stencil: bool,
 }
 
-unsafe fn create(
-    info: &Info<'_>,
-    flags: vk::PipelineCreateFlags2KHR,
-    shaders: &mut PipelineShaders<'_>,
-) -> Result<GraphicsPipeline> {
-    let libraries: vk::PipelineLibraryCreateInfoKHR<'_> = chained(info);
-    let libraries = slice(libraries.p_libraries, libraries.library_count);
+unsafe fn create(info: &Info<'_>, shaders: &mut PipelineShaders<'_>) -> Result<GraphicsPipeline> {
+    let (mut pipeline, parts) = without_shaders(info)?;
+    let shaders = place_shaders(shaders, stages(info, parts), info.layout)?;
+    let hides_view = info.effective_flags().contains(Flags::VIEW_INDEX_FROM_DEVICE_INDEX);
+    pipeline.add_shaders(GraphicsShaders::new(shaders, hides_view))?;
+    Ok(pipeline)
+}
+
+/// A pipeline's libraries and static state, and the parts whose shaders it needs.
+unsafe fn without_shaders(info: &Info<'_>) -> Result<(GraphicsPipeline, Parts)> {
+    let libraries = info.libraries();
     let mut pipeline = GraphicsPipeline::default();
     for library in libraries {
         match &library.object().kind {
@@ -53,12 +74,14 @@ unsafe fn create(
             _ => return Err(invalid!("a library is not a graphics pipeline")),
         }
     }
-    let is_whole = libraries.is_empty() && !flags.contains(vk::PipelineCreateFlags2KHR::LIBRARY);
+    let is_whole = libraries.is_empty() && !info.effective_flags().contains(Flags::LIBRARY);
     let parts = info.find::<vk::GraphicsPipelineLibraryCreateInfoEXT<'_>>().map(|info| info.flags);
     let mut parts = parts.unwrap_or(if is_whole { Parts::from_raw(!0) } else { Parts::empty() });
 
     let mut state = StaticState::new(info.p_dynamic_state.as_ref());
-    if parts.contains(Parts::VERTEX_INPUT_INTERFACE) {
+    let has_meshes = pipeline.stages.as_ref().is_some_and(|linked| linked.has_meshes())
+        || stages(info, parts).any(|stage| stage.stage == Stages::MESH_EXT);
+    if parts.contains(Parts::VERTEX_INPUT_INTERFACE) && !has_meshes {
         state.add_vertex_input(info);
     }
     if parts.contains(Parts::PRE_RASTERIZATION_SHADERS) {
@@ -68,6 +91,9 @@ unsafe fn create(
             state.add_tessellation(&or_default(info.p_tessellation_state));
         }
     }
+    if parts.intersects(Parts::PRE_RASTERIZATION_SHADERS | Parts::FRAGMENT_SHADER) {
+        state.add_shading_rate(info.find());
+    }
     pipeline.settings.append(&mut state.settings);
     if pipeline.always_discards() {
         parts &= Parts::PRE_RASTERIZATION_SHADERS;
@@ -76,24 +102,11 @@ unsafe fn create(
         pipeline.settings.append(&mut state.settings);
     }
 
-    let shaders = stages(info, parts).map(|stage| shader_stage(shaders, stage));
-    let shaders = shaders.collect::<Result<Vec<_>>>()?;
-    if !shaders.is_empty() {
-        let no_sets = PipelineLayout::default();
-        pipeline.add_shaders(
-            shaders,
-            info.layout.optional().map_or(&no_sets, Arc::as_ref),
-            flags,
-        )?;
-    }
-    Ok(pipeline)
+    Ok((pipeline, parts))
 }
 
 /// The shader stages that belong to `parts`.
-unsafe fn stages<'a>(
-    info: &Info<'a>,
-    parts: Parts,
-) -> impl Iterator<Item = &'a vk::PipelineShaderStageCreateInfo<'a>> {
+unsafe fn stages<'a>(info: &Info<'a>, parts: Parts) -> impl Iterator<Item = &'a Stage<'a>> {
     let has_shaders = parts.intersects(Parts::PRE_RASTERIZATION_SHADERS | Parts::FRAGMENT_SHADER);
     slice(info.p_stages, if has_shaders { info.stage_count } else { 0 }).iter().filter(
         move |info| match info.stage {

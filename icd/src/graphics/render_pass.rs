@@ -78,7 +78,11 @@ entry_points!(
                 resolve_modes: [resolve.depth_resolve_mode, resolve.stencil_resolve_mode],
             };
             let subpass = references.into_subpass(from.view_mask, &attachments);
-            Subpass { implicit_samples: implicit_samples(from), ..subpass }
+            Subpass {
+                implicit_samples: implicit_samples(from),
+                shading_rates: shading_rates(from),
+                ..subpass
+            }
         });
         let subpasses = subpasses.collect();
         let dependencies = slice(info.p_dependencies, info.dependency_count).iter();
@@ -165,6 +169,13 @@ unsafe fn dependency2(from: &vk::SubpassDependency2<'_>) -> SubpassDependency {
     }
 }
 
+unsafe fn shading_rates(subpass: &vk::SubpassDescription2<'_>) -> Option<(usize, vk::Extent2D)> {
+    let info = subpass.find::<vk::FragmentShadingRateAttachmentInfoKHR<'_>>()?;
+    let index = info.p_fragment_shading_rate_attachment.as_ref()?.attachment;
+    (index != vk::ATTACHMENT_UNUSED)
+        .then_some((index as usize, info.shading_rate_attachment_texel_size))
+}
+
 fn description(
     format: vk::Format,
     [operations, stencil_operations]: [(vk::AttachmentLoadOp, vk::AttachmentStoreOp); 2],
@@ -206,6 +217,7 @@ impl References {
         Subpass {
             view_mask,
             implicit_samples: None,
+            shading_rates: None,
             used: lists.into_iter().flatten().filter_map(index).collect(),
             colors: colors.iter().enumerate().map(color).collect(),
             depth: depth_or_stencil(Aspects::DEPTH, self.resolve_modes[0]),

@@ -17,6 +17,7 @@ entry_points!(
     unsafe fn vkCmdBeginRendering(commands: vk::CommandBuffer, info: &vk::RenderingInfo<'_>) {
         let convert = |from: Option<_>, aspect| attachment(from?, aspect, info.flags);
         let colors = slice(info.p_color_attachments, info.color_attachment_count);
+        let rates = info.find::<vk::RenderingFragmentShadingRateAttachmentInfoKHR<'_>>();
         let mut rendering = RenderingInfo {
             area: info.render_area,
             layers: info.layer_count,
@@ -25,6 +26,9 @@ entry_points!(
             colors: colors.iter().map(|color| convert(Some(color), Aspects::COLOR)).collect(),
             depth: convert(info.p_depth_attachment.as_ref(), Aspects::DEPTH),
             stencil: convert(info.p_stencil_attachment.as_ref(), Aspects::STENCIL),
+            shading_rates: rates.and_then(|it| {
+                Some((it.image_view.optional()?.clone(), it.shading_rate_attachment_texel_size))
+            }),
         };
         layouts::record_rendering(commands, info);
         let resolves = rendering.split_custom_resolves();
@@ -41,6 +45,11 @@ entry_points!(
     #[from(V1_3, KHR_dynamic_rendering)]
     unsafe fn vkCmdEndRendering(commands: vk::CommandBuffer) {
         record(commands, Command::EndRenderPass);
+    }
+
+    #[from(KHR_maintenance10)]
+    unsafe fn vkCmdEndRendering2KHR(commands: vk::CommandBuffer, _info: *const c_void) {
+        vkCmdEndRendering(commands);
     }
 
     unsafe fn vkCmdBeginRenderPass(

@@ -2,7 +2,9 @@
 
 use ash::vk;
 use tuff_device::capability::newer;
-use tuff_device::graphics::{AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS, Setting, Slots};
+use tuff_device::graphics::{
+    AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS, Setting, ShadingRate, Slots,
+};
 
 use super::vertex_input::static_vertex_input;
 use crate::abi::{Chain, slice};
@@ -118,6 +120,15 @@ impl<'a> StaticState<'a> {
             Setting::LineStippleEnable(line.stippled_line_enable != 0),
             Setting::LineStipple(line.line_stipple_factor, line.line_stipple_pattern),
         ]);
+    }
+
+    pub fn add_shading_rate(
+        &mut self,
+        info: Option<&vk::PipelineFragmentShadingRateStateCreateInfoKHR<'_>>,
+    ) {
+        let rate =
+            info.map(|it| ShadingRate { size: it.fragment_size, combiners: it.combiner_ops });
+        self.add([Setting::ShadingRate(rate.unwrap_or_default())]);
     }
 
     pub fn add_sample_shading(&mut self, info: &vk::PipelineMultisampleStateCreateInfo<'_>) {

@@ -14,6 +14,7 @@ mod view;
 use ash::vk;
 pub use host_copy::answer_host_copy_properties;
 use tuff_device::image::{BufferView, Image, ImageView};
+pub use view::view_info;
 
 use crate::abi::{Entry, handles};
 

@@ -49,7 +49,8 @@ entry_points!(
     }
 );
 
-unsafe fn view_info(info: &vk::ImageViewCreateInfo<'_>) -> Result<ViewInfo> {
+/// The view that a create info describes.
+pub unsafe fn view_info(info: &vk::ImageViewCreateInfo<'_>) -> Result<ViewInfo> {
     let sliced = info.find::<vk::ImageViewSlicedCreateInfoEXT<'_>>();
     Ok(ViewInfo {
         view_type: info.view_type,

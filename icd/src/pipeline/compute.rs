@@ -1,13 +1,30 @@
 //! Compute pipelines and dispatches.
 
-use std::sync::Arc;
-
 use ash::vk;
 use tuff_device::command::Command;
-use tuff_device::{Grid, Kernel, PipelineKind, Result};
+use tuff_device::{Grid, PipelineKind, Result, require};
 
-use super::{create_pipelines, shader_stage};
+use super::{PipelineInfo, Stage, create_pipelines, place_shaders};
 use crate::abi::{Allocator, Handle, entry_points, record, slice};
+
+impl PipelineInfo for vk::ComputePipelineCreateInfo<'_> {
+    fn plain_flags(&self) -> vk::PipelineCreateFlags {
+        self.flags
+    }
+
+    fn layout(&self) -> vk::PipelineLayout {
+        self.layout
+    }
+
+    unsafe fn stages(&self) -> Result<Vec<&Stage<'_>>> {
+        let stage = self.stage.stage;
+        require!(
+            stage == vk::ShaderStageFlags::COMPUTE,
+            "a compute pipeline has no {stage:?} stage"
+        );
+        Ok(vec![&self.stage])
+    }
+}
 
 entry_points!(
     unsafe fn vkCreateComputePipelines(
@@ -18,9 +35,8 @@ entry_points!(
         allocator: Allocator<'_>,
         out: *mut vk::Pipeline,
     ) -> Result {
-        create_pipelines(device, cache, slice(infos, count), allocator, out, |info, stages| {
-            let kernel = Kernel::new(shader_stage(stages, &info.stage)?, info.layout.object());
-            Ok(PipelineKind::Compute(Arc::new(kernel)))
+        create_pipelines(device, cache, slice(infos, count), allocator, out, |info, shaders| {
+            Ok(PipelineKind::of_one(place_shaders(shaders, info.stages()?, info.layout)?.remove(0)))
         })
     }
 

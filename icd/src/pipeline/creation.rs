@@ -8,12 +8,22 @@ use tuff_device::command::Command;
 use tuff_device::{Error, Executable, Pipeline, PipelineKind, PipelineShaders, Result};
 use tuff_host::JournalEntry;
 
+use super::binary::given_binary;
 use crate::abi::{Allocator, Chain, Handle, entry_points, record, slice, slice_mut};
+
+/// The create info of one shader of a pipeline.
+pub type Stage<'a> = vk::PipelineShaderStageCreateInfo<'a>;
 
 /// The create info of a kind of pipeline.
 pub trait PipelineInfo: Chain {
     /// Its flags of Vulkan 1.0.
     fn plain_flags(&self) -> vk::PipelineCreateFlags;
+
+    /// Its layout, which is null if it uses descriptor heaps.
+    fn layout(&self) -> vk::PipelineLayout;
+
+    /// The stages that it uses.
+    unsafe fn stages(&self) -> Result<Vec<&Stage<'_>>>;
 
     /// The flags in force: those of `VK_KHR_maintenance5` if it has them.
     unsafe fn effective_flags(&self) -> vk::PipelineCreateFlags2KHR {
@@ -23,34 +33,9 @@ pub trait PipelineInfo: Chain {
 
     /// The libraries that it links.
     unsafe fn libraries(&self) -> &[vk::Pipeline] {
-        self.find().map_or(&[], |info| linked_libraries(info))
+        let info = self.find::<vk::PipelineLibraryCreateInfoKHR<'_>>();
+        info.map_or(&[], |info| slice(info.p_libraries, info.library_count))
     }
-}
-
-impl PipelineInfo for vk::ComputePipelineCreateInfo<'_> {
-    fn plain_flags(&self) -> vk::PipelineCreateFlags {
-        self.flags
-    }
-}
-
-impl PipelineInfo for vk::GraphicsPipelineCreateInfo<'_> {
-    fn plain_flags(&self) -> vk::PipelineCreateFlags {
-        self.flags
-    }
-}
-
-impl PipelineInfo for vk::RayTracingPipelineCreateInfoKHR<'_> {
-    fn plain_flags(&self) -> vk::PipelineCreateFlags {
-        self.flags
-    }
-
-    unsafe fn libraries(&self) -> &[vk::Pipeline] {
-        self.p_library_info.as_ref().map_or(&[], |info| linked_libraries(info))
-    }
-}
-
-unsafe fn linked_libraries<'a>(info: &vk::PipelineLibraryCreateInfoKHR<'a>) -> &'a [vk::Pipeline] {
-    slice(info.p_libraries, info.library_count)
 }
 
 /// Creates a pipeline from each of `infos` with `build`. One that fails gets a null handle.
@@ -87,16 +72,17 @@ unsafe fn create<I: PipelineInfo>(
     build: impl Fn(&I, &mut PipelineShaders<'_>) -> Result<PipelineKind>,
 ) -> Result<Pipeline> {
     let start = Instant::now();
+    stages.given = given_binary(info);
     let kind = build(info, &mut stages)?;
     stages.device.journal.note(JournalEntry::Spent(start.elapsed(), "creating pipelines"));
-    let mut executables = stages.executables;
+
     if let Some(request) = info.find() {
-        give_feedback(request, start.elapsed(), &executables);
+        give_feedback(request, start.elapsed(), &stages.executables);
     }
     for library in info.libraries() {
-        executables.extend_from_slice(&library.object().executables);
+        stages.executables.extend_from_slice(&library.object().executables);
     }
-    Ok(Pipeline::new(kind, executables))
+    Ok(Pipeline::new(kind, stages))
 }
 
 /// Feedback is for the pipeline as a whole. That of its stages is marked as not valid.

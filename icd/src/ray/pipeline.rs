@@ -11,7 +11,7 @@ use tuff_trace::{GroupHandle, GroupInfo, RayPipeline, TableRegion, Tables, Trace
 
 use super::host::not_deferred;
 use crate::abi::{Allocator, Handle, entry_points, record, slice};
-use crate::pipeline::{PipelineInfo, create_pipelines, shader_stage};
+use crate::pipeline::{PipelineInfo, Stage, create_pipelines, place_shaders};
 
 type Region<'a> = Option<&'a vk::StridedDeviceAddressRegionKHR>;
 
@@ -19,6 +19,24 @@ const SKIP_FLAGS: [(Flags, u32); 2] = [
     (Flags::RAY_TRACING_SKIP_TRIANGLES, RayFlags::SKIP_TRIANGLES),
     (Flags::RAY_TRACING_SKIP_AABBS, RayFlags::SKIP_BOXES),
 ];
+
+impl PipelineInfo for vk::RayTracingPipelineCreateInfoKHR<'_> {
+    fn plain_flags(&self) -> vk::PipelineCreateFlags {
+        self.flags
+    }
+
+    fn layout(&self) -> vk::PipelineLayout {
+        self.layout
+    }
+
+    unsafe fn stages(&self) -> Result<Vec<&Stage<'_>>> {
+        Ok(slice(self.p_stages, self.stage_count).iter().collect())
+    }
+
+    unsafe fn libraries(&self) -> &[vk::Pipeline] {
+        self.p_library_info.as_ref().map_or(&[], |info| slice(info.p_libraries, info.library_count))
+    }
+}
 
 unsafe fn group(info: &vk::RayTracingShaderGroupCreateInfoKHR<'_>, flags: Flags) -> GroupInfo {
     use vk::RayTracingShaderGroupTypeKHR as Type;
@@ -40,14 +58,12 @@ unsafe fn create(
     stages: &mut PipelineShaders<'_>,
 ) -> Result<PipelineKind> {
     let flags = info.effective_flags();
-    let shaders = slice(info.p_stages, info.stage_count).iter();
-    let shaders = shaders.map(|stage| shader_stage(stages, stage)).collect::<Result<_>>()?;
+    let shaders = place_shaders(stages, info.stages()?, info.layout)?;
     let groups =
         Vec::from_iter(slice(info.p_groups, info.group_count).iter().map(|it| group(it, flags)));
     let libraries: Vec<_> =
         info.libraries().iter().map(|&it| ray_pipeline(it)).collect::<Result<_>>()?;
-    let mut pipeline = RayPipeline::new(shaders, &groups, &libraries, info.layout.object())
-        .map_err(Error::invalid)?;
+    let mut pipeline = RayPipeline::new(shaders, &groups, &libraries).map_err(Error::invalid)?;
     pipeline.declared_depth = info.max_pipeline_ray_recursion_depth;
     let skipped = SKIP_FLAGS.into_iter().filter(|&(flag, _)| flags.contains(flag));
     pipeline.flags = RayFlags(skipped.map(|(_, ray_flag)| ray_flag).sum());

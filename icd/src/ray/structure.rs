@@ -5,12 +5,35 @@ use std::ffi::c_void;
 use ash::vk;
 use tuff_device::command::RayCommand;
 use tuff_device::ray::{AccelerationStructure, StructureProperty, VERSION};
-use tuff_device::{Result, invalid};
+use tuff_device::{Result, invalid, structures};
 use tuff_memory::Span;
 
 use crate::abi::{Allocator, Handle, Out, bytes, entry_points, record, slice};
 
+use crate::address::AddressRange;
+
+structures! {
+    AccelerationStructureCreateInfo2KHR = 1_000_318_015 {
+        vk::AccelerationStructureCreateFlagsKHR: flags;
+        AddressRange: range;
+        u32: address_flags;
+        vk::AccelerationStructureTypeKHR: ty;
+    }
+}
+
 entry_points!(
+    #[from(KHR_device_address_commands)]
+    unsafe fn vkCreateAccelerationStructure2KHR(
+        device: vk::Device,
+        info: &AccelerationStructureCreateInfo2KHR,
+        allocator: Allocator<'_>,
+        out: Out<'_, vk::AccelerationStructureKHR>,
+    ) -> Result {
+        let (buffer, offset) = info.range.place(device.object())?;
+        let structure = AccelerationStructure::new(buffer, offset, info.range.size, 0)?;
+        out.write(create(device, structure, allocator)?);
+        Ok(())
+    }
     #[from(KHR_acceleration_structure)]
     unsafe fn vkCreateAccelerationStructureKHR(
         device: vk::Device,
@@ -18,10 +41,10 @@ entry_points!(
         allocator: Allocator<'_>,
         out: Out<'_, vk::AccelerationStructureKHR>,
     ) -> Result {
-        let (device, buffer) = (device.object(), info.buffer.shared());
+        let buffer = info.buffer.shared();
         let structure =
             AccelerationStructure::new(buffer, info.offset, info.size, info.device_address)?;
-        device.structures.add(*out.write(Handle::create(device.introduce(structure), allocator)?));
+        out.write(create(device, structure, allocator)?);
         Ok(())
     }
 
@@ -90,3 +113,12 @@ entry_points!(
         Ok(())
     }
 );
+
+unsafe fn create(
+    device: vk::Device,
+    structure: AccelerationStructure,
+    allocator: Allocator<'_>,
+) -> Result<vk::AccelerationStructureKHR> {
+    let device = device.object();
+    Handle::create(device.introduce(structure), allocator).inspect(|&it| device.structures.add(it))
+}

@@ -34,6 +34,6 @@ entry_points!(
         command_buffer: vk::CommandBuffer,
         info: &vk::DependencyInfo<'_>,
     ) {
-        record(command_buffer, Command::PipelineBarrier(dependency2(info)));
+        record(command_buffer, Command::PipelineBarrier(dependency2(command_buffer, info)));
     }
 );

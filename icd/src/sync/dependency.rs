@@ -3,7 +3,23 @@
 use ash::vk;
 use tuff_device::command::{Barrier, Covered, Dependency, Scope};
 
-use crate::abi::{Handle, slice};
+use tuff_device::{Device, structures};
+
+use crate::abi::{Chain, Handle, slice};
+use crate::address::AddressRange;
+
+structures! {
+    MemoryRangeBarriersInfoKHR = 1_000_318_004 { u32: count; *const MemoryRangeBarrierKHR: barriers; }
+    MemoryRangeBarrierKHR = 1_000_318_005 {
+        vk::PipelineStageFlags2: src_stage_mask;
+        vk::AccessFlags2: src_access_mask;
+        vk::PipelineStageFlags2: dst_stage_mask;
+        vk::AccessFlags2: dst_access_mask;
+        [u32; 2]: families;
+        AddressRange: range;
+        u32: flags;
+    }
+}
 
 /// The two scopes of a barrier of the second form.
 macro_rules! scopes {
@@ -62,10 +78,24 @@ pub(super) unsafe fn dependency(
     Dependency { flags, barriers }
 }
 
-pub(super) unsafe fn dependency2(info: &vk::DependencyInfo<'_>) -> Dependency {
+pub(super) unsafe fn dependency2(
+    commands: vk::CommandBuffer,
+    info: &vk::DependencyInfo<'_>,
+) -> Dependency {
     let memory = slice(info.p_memory_barriers, info.memory_barrier_count);
     let buffers = slice(info.p_buffer_memory_barriers, info.buffer_memory_barrier_count);
     let images = slice(info.p_image_memory_barriers, info.image_memory_barrier_count);
-    let barriers = barriers!(memory, buffers, images, |it| scopes!(it));
+    let mut barriers = barriers!(memory, buffers, images, |it| scopes!(it));
+    if let Some(ranges) = info.find::<MemoryRangeBarriersInfoKHR>() {
+        let ranges = slice(ranges.barriers, ranges.count).iter();
+        barriers.extend(ranges.filter_map(|it| range_barrier(&commands.object().device, it)));
+    }
     Dependency { flags: info.dependency_flags, barriers }
+}
+
+fn range_barrier(device: &Device, barrier: &MemoryRangeBarrierKHR) -> Option<Barrier> {
+    let MemoryRangeBarrierKHR { range, families, .. } = *barrier;
+    let (buffer, offset) = range.place(device).ok()?;
+    let covered = Covered::Buffer { buffer, offset, size: range.size, families };
+    Some(Barrier { scopes: scopes!(barrier), covered })
 }

@@ -53,7 +53,7 @@ entry_points!(
         event: vk::Event,
         info: &vk::DependencyInfo<'_>,
     ) {
-        let dependency = dependency2(info);
+        let dependency = dependency2(command_buffer, info);
         record(command_buffer, Command::SetEvent { event: event.shared(), dependency });
     }
 
@@ -106,7 +106,8 @@ entry_points!(
         events: *const vk::Event,
         dependencies: *const vk::DependencyInfo<'_>,
     ) {
-        let dependencies = slice(dependencies, count).iter().map(|it| dependency2(it)).collect();
+        let dependencies =
+            slice(dependencies, count).iter().map(|it| dependency2(command_buffer, it)).collect();
         let events = slice(events, count).iter().map(|event| event.shared()).collect();
         record(command_buffer, Command::WaitEvents { events, dependencies });
     }

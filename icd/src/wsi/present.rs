@@ -1,9 +1,14 @@
 //! Acquiring and presenting images.
 
 use ash::vk;
-use tuff_device::{Error, Present, Result};
+use tuff_device::{Error, Present, Result, structures};
 
 use crate::abi::{Chain, Handle, Out, entry_points, slice, slice_mut};
+
+structures! {
+    PresentId2KHR = 1_000_479_001 { u32: count; *const u64: ids; }
+    PresentWait2InfoKHR = 1_000_480_002 { u64: id, timeout; }
+}
 
 /// The part of `info` for its swapchain at `index`. The first part waits for the semaphores.
 unsafe fn part(info: &vk::PresentInfoKHR<'_>, index: usize) -> Present {
@@ -16,6 +21,7 @@ unsafe fn part(info: &vk::PresentInfoKHR<'_>, index: usize) -> Present {
     let fences =
         info.find::<vk::SwapchainPresentFenceInfoEXT<'_>>().map(|it| slice(it.p_fences, count));
     let ids = info.find::<vk::PresentIdKHR<'_>>().map(|it| slice(it.p_present_ids, count));
+    let ids = ids.or_else(|| info.find::<PresentId2KHR>().map(|it| slice(it.ids, count)));
     Present {
         image: slice(info.p_image_indices, count)[index],
         waits: waits.iter().map(|semaphore| semaphore.object().wait_point(0)).collect(),
@@ -101,6 +107,15 @@ entry_points!(
         info: &vk::ReleaseSwapchainImagesInfoEXT<'_>,
     ) -> Result {
         vkReleaseSwapchainImagesKHR(device, info)
+    }
+
+    #[from(KHR_present_wait2)]
+    unsafe fn vkWaitForPresent2KHR(
+        device: vk::Device,
+        swapchain: vk::SwapchainKHR,
+        info: &PresentWait2InfoKHR,
+    ) -> Result<vk::Result> {
+        vkWaitForPresentKHR(device, swapchain, info.id, info.timeout)
     }
 
     #[from(KHR_present_wait)]

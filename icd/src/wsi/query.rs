@@ -1,10 +1,20 @@
 //! What a surface offers.
 
 use ash::vk;
-use tuff_device::Result;
 use tuff_device::wsi::{FORMATS, PRESENT_MODES};
+use tuff_device::{Result, structures};
 
+use super::swapchain::RENDERS_MULTISAMPLED;
 use crate::abi::{Chain, ChainMut, Handle, Out, entry_points, enumerate, enumerate_with};
+
+structures! {
+    SurfaceCapabilitiesPresentId2KHR = 1_000_479_000 { vk::Bool32: is_supported; }
+    SurfaceCapabilitiesPresentWait2KHR = 1_000_480_000 { vk::Bool32: is_supported; }
+    SwapchainFlagsSurfaceCapabilitiesEXT = 1_000_616_001 { vk::SwapchainCreateFlagsKHR: flags; }
+}
+
+/// Mutable formats, deferred allocation, identifiers, waiting for them, and implicit samples.
+const SWAPCHAIN_FLAGS: u32 = 1 << 2 | 1 << 3 | 1 << 6 | 1 << 7 | RENDERS_MULTISAMPLED.as_raw();
 
 fn surface_formats() -> [vk::SurfaceFormatKHR; FORMATS.len()] {
     let color_space = vk::ColorSpaceKHR::SRGB_NONLINEAR;
@@ -43,6 +53,16 @@ entry_points!(
         out.surface_capabilities = surface.capabilities()?;
         out.answer(surface.scaling()?);
         out.answer(vk::SurfaceProtectedCapabilitiesKHR::default());
+        out.answer(SurfaceCapabilitiesPresentId2KHR {
+            is_supported: vk::TRUE,
+            ..Default::default()
+        });
+        out.answer(SurfaceCapabilitiesPresentWait2KHR {
+            is_supported: vk::TRUE,
+            ..Default::default()
+        });
+        let flags = vk::SwapchainCreateFlagsKHR::from_raw(SWAPCHAIN_FLAGS);
+        out.answer(SwapchainFlagsSurfaceCapabilitiesEXT { flags, ..Default::default() });
         if let Some(compatible) = out.find_mut::<vk::SurfacePresentModeCompatibilityEXT<'_>>() {
             // A list that is cut short must still hold the mode that was asked about.
             let asked = info.find::<vk::SurfacePresentModeEXT<'_>>().map(|it| it.present_mode);

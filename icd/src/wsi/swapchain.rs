@@ -11,6 +11,10 @@ use tuff_wsi::Scaling;
 
 use crate::abi::{Allocator, Chain, Children, Handle, Out, entry_points, enumerate};
 
+/// `VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT`.
+pub(super) const RENDERS_MULTISAMPLED: vk::SwapchainCreateFlagsKHR =
+    vk::SwapchainCreateFlagsKHR::from_raw(1 << 8);
+
 /// A swapchain, and the handles of its images.
 pub struct SwapchainWithImages {
     pub swapchain: Arc<Swapchain>,
@@ -32,6 +36,9 @@ unsafe fn swapchain_info(info: &vk::SwapchainCreateInfoKHR<'_>) -> Result<Swapch
     image.usage = info.image_usage;
     if info.flags.contains(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT) {
         image.flags = vk::ImageCreateFlags::MUTABLE_FORMAT | vk::ImageCreateFlags::EXTENDED_USAGE;
+    }
+    if info.flags.contains(RENDERS_MULTISAMPLED) {
+        image.flags |= vk::ImageCreateFlags::MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXT;
     }
     let scaling = info.find::<vk::SwapchainPresentScalingCreateInfoEXT<'_>>();
     Ok(SwapchainInfo {
@@ -74,6 +81,16 @@ entry_points!(
         _allocator: Allocator<'_>,
     ) {
         swapchain.destroy();
+    }
+
+    /// Metadata is a hint for HDR colour spaces, and surfaces offer only sRGB.
+    #[from(EXT_hdr_metadata)]
+    unsafe fn vkSetHdrMetadataEXT(
+        _device: vk::Device,
+        _count: u32,
+        _swapchains: *const vk::SwapchainKHR,
+        _metadata: *const vk::HdrMetadataEXT<'_>,
+    ) {
     }
 
     #[from(KHR_swapchain)]

@@ -141,7 +141,7 @@ features! {
     Core14 | vk::PhysicalDeviceGlobalPriorityQueryFeaturesKHR { global_priority_query }
     Core14 | vk::PhysicalDeviceHostImageCopyFeaturesEXT { host_image_copy }
     Core14 | vk::PhysicalDevicePipelineProtectedAccessFeaturesEXT {
-        pipeline_protected_access = false,
+        pipeline_protected_access,
     }
     Core14 | vk::PhysicalDevicePipelineRobustnessFeaturesEXT { pipeline_robustness }
     Core14 | vk::PhysicalDeviceShaderExpectAssumeFeaturesKHR { shader_expect_assume }
@@ -168,6 +168,9 @@ features! {
     vk::PhysicalDeviceConditionalRenderingFeaturesEXT {
         conditional_rendering, inherited_conditional_rendering,
     }
+    vk::PhysicalDeviceCooperativeMatrixFeaturesKHR {
+        cooperative_matrix, cooperative_matrix_robust_buffer_access,
+    }
     newer::PhysicalDeviceCopyMemoryIndirectFeaturesKHR {
         indirect_memory_copy, indirect_memory_to_image_copy,
     }
@@ -187,6 +190,14 @@ features! {
         descriptor_buffer, descriptor_buffer_capture_replay = false,
         descriptor_buffer_image_layout_ignored, descriptor_buffer_push_descriptors,
     }
+    newer::PhysicalDeviceDescriptorHeapFeaturesEXT {
+        descriptor_heap, descriptor_heap_capture_replay = false,
+    }
+    newer::PhysicalDeviceDeviceAddressCommandsFeaturesKHR { device_address_commands }
+    newer::PhysicalDeviceDeviceGeneratedCommandsFeaturesEXT {
+        device_generated_commands, dynamic_generated_pipeline_layout,
+    }
+    vk::PhysicalDeviceFaultFeaturesEXT { device_fault, device_fault_vendor_binary = false }
     vk::PhysicalDeviceDynamicRenderingUnusedAttachmentsFeaturesEXT {
         dynamic_rendering_unused_attachments,
     }
@@ -226,7 +237,12 @@ features! {
     vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT { extended_dynamic_state }
     vk::PhysicalDeviceFragmentShaderInterlockFeaturesEXT {
         fragment_shader_sample_interlock, fragment_shader_pixel_interlock,
-        fragment_shader_shading_rate_interlock = false,
+        fragment_shader_shading_rate_interlock,
+    }
+    vk::PhysicalDeviceFragmentShaderBarycentricFeaturesKHR { fragment_shader_barycentric }
+    vk::PhysicalDeviceFragmentShadingRateFeaturesKHR {
+        pipeline_fragment_shading_rate, primitive_fragment_shading_rate,
+        attachment_fragment_shading_rate,
     }
     vk::PhysicalDeviceFrameBoundaryFeaturesEXT { frame_boundary }
     vk::PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT { graphics_pipeline_library }
@@ -239,10 +255,19 @@ features! {
     newer::PhysicalDeviceMaintenance7FeaturesKHR { maintenance7 }
     newer::PhysicalDeviceMaintenance8FeaturesKHR { maintenance8 }
     newer::PhysicalDeviceMaintenance9FeaturesKHR { maintenance9 }
+    newer::PhysicalDeviceMaintenance10FeaturesKHR { maintenance10 }
+    newer::PhysicalDeviceMaintenance11FeaturesKHR { maintenance11 }
     vk::PhysicalDeviceMemoryPriorityFeaturesEXT { memory_priority }
+    vk::PhysicalDeviceMeshShaderFeaturesEXT {
+        task_shader, mesh_shader, multiview_mesh_shader,
+        primitive_fragment_shading_rate_mesh_shader, mesh_shader_queries,
+    }
     vk::PhysicalDeviceMultiDrawFeaturesEXT { multi_draw }
     vk::PhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT {
         multisampled_render_to_single_sampled,
+    }
+    newer::PhysicalDeviceMultisampledRenderToSwapchainFeaturesEXT {
+        multisampled_render_to_swapchain,
     }
     vk::PhysicalDeviceMutableDescriptorTypeFeaturesEXT { mutable_descriptor_type }
     vk::PhysicalDeviceNestedCommandBufferFeaturesEXT {
@@ -251,10 +276,15 @@ features! {
     }
     vk::PhysicalDeviceNonSeamlessCubeMapFeaturesEXT { non_seamless_cube_map }
     vk::PhysicalDevicePageableDeviceLocalMemoryFeaturesEXT { pageable_device_local_memory }
+    newer::PhysicalDevicePipelineBinaryFeaturesKHR { pipeline_binaries }
     vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR { pipeline_executable_info }
     vk::PhysicalDevicePipelineLibraryGroupHandlesFeaturesEXT { pipeline_library_group_handles }
     vk::PhysicalDevicePresentIdFeaturesKHR { present_id }
+    newer::PhysicalDevicePresentId2FeaturesKHR { present_id2 }
+    newer::PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR { present_mode_fifo_latest_ready }
     vk::PhysicalDevicePresentWaitFeaturesKHR { present_wait }
+    newer::PhysicalDevicePresentWait2FeaturesKHR { present_wait2 }
+    newer::PhysicalDevicePrimitiveRestartIndexFeaturesEXT { primitive_restart_index }
     vk::PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT {
         primitives_generated_query, primitives_generated_query_with_rasterizer_discard,
         primitives_generated_query_with_non_zero_streams,
@@ -289,10 +319,10 @@ features! {
         robust_buffer_access2, robust_image_access2, null_descriptor,
     }
     vk::PhysicalDeviceShaderAtomicFloat2FeaturesEXT {
-        shader_buffer_float16_atomics = false, shader_buffer_float16_atomic_add = false,
-        shader_buffer_float16_atomic_min_max = false, shader_buffer_float32_atomic_min_max,
-        shader_buffer_float64_atomic_min_max, shader_shared_float16_atomics = false,
-        shader_shared_float16_atomic_add = false, shader_shared_float16_atomic_min_max = false,
+        shader_buffer_float16_atomics, shader_buffer_float16_atomic_add,
+        shader_buffer_float16_atomic_min_max, shader_buffer_float32_atomic_min_max,
+        shader_buffer_float64_atomic_min_max, shader_shared_float16_atomics,
+        shader_shared_float16_atomic_add, shader_shared_float16_atomic_min_max,
         shader_shared_float32_atomic_min_max, shader_shared_float64_atomic_min_max,
         shader_image_float32_atomic_min_max, sparse_image_float32_atomic_min_max,
     }
@@ -304,6 +334,9 @@ features! {
         shader_image_float32_atomics, shader_image_float32_atomic_add,
         sparse_image_float32_atomics, sparse_image_float32_atomic_add,
     }
+    newer::PhysicalDeviceShaderBfloat16FeaturesKHR {
+        shader_b_float16_type, shader_b_float16_dot_product, shader_b_float16_cooperative_matrix,
+    }
     vk::PhysicalDeviceShaderClockFeaturesKHR { shader_subgroup_clock, shader_device_clock }
     newer::PhysicalDeviceShaderFmaFeaturesKHR {
         shader_fma_float16 = false, shader_fma_float32, shader_fma_float64,
@@ -313,6 +346,7 @@ features! {
     }
     vk::PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR { shader_maximal_reconvergence }
     vk::PhysicalDeviceShaderModuleIdentifierFeaturesEXT { shader_module_identifier }
+    vk::PhysicalDeviceShaderObjectFeaturesEXT { shader_object }
     vk::PhysicalDeviceShaderQuadControlFeaturesKHR { shader_quad_control }
     newer::PhysicalDeviceShaderRelaxedExtendedInstructionFeaturesKHR {
         shader_relaxed_extended_instruction,

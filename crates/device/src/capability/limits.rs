@@ -21,6 +21,16 @@ pub const MAX_WORKGROUP_COUNT: [u32; 3] = [1 << 24, 65535, 65535];
 pub const BUFFER_OFFSET_ALIGNMENT: u64 = 16;
 /// The deepest nesting of secondary command buffers.
 pub const MAX_COMMAND_BUFFER_NESTING: u32 = 256;
+/// The stages of a draw of mesh tasks.
+pub const MESH_STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
+    vk::ShaderStageFlags::TASK_EXT.as_raw() | vk::ShaderStageFlags::MESH_EXT.as_raw(),
+);
+/// The stages of any draw.
+pub const GRAPHICS_STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
+    vk::ShaderStageFlags::ALL_GRAPHICS.as_raw() | MESH_STAGES.as_raw(),
+);
+/// The most views in a subpass.
+pub const MAX_VIEWS: u32 = 8;
 /// The bits of fraction in framebuffer coordinates.
 pub const SUB_PIXEL_BITS: u32 = tuff_raster::SUBPIXEL_BITS;
 
@@ -75,7 +85,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_geometry_total_output_components: 1024,
     max_fragment_input_components: 128,
     max_fragment_output_attachments: 8,
-    max_fragment_dual_src_attachments: 1,
+    max_fragment_dual_src_attachments: 8,
     max_fragment_combined_output_resources: MAX_DESCRIPTORS,
     max_compute_shared_memory_size: 1 << 16,
     max_compute_work_group_count: MAX_WORKGROUP_COUNT,

@@ -1,4 +1,4 @@
-//! The structures and constants of Vulkan that are newer than `ash` 0.38, in its style.
+//! The capabilities and constants of Vulkan that are newer than `ash` 0.38, in its style.
 
 use std::ffi::c_void;
 
@@ -14,7 +14,15 @@ pub const MEMORY_ALLOCATE_ZERO_INITIALIZE: vk::MemoryAllocateFlags =
 /// `VK_RESOLVE_MODE_CUSTOM_BIT_EXT`.
 pub const RESOLVE_MODE_CUSTOM: vk::ResolveModeFlags = vk::ResolveModeFlags::from_raw(0x20);
 
+/// `VK_PRESENT_MODE_FIFO_LATEST_READY_KHR`.
+pub const PRESENT_MODE_FIFO_LATEST_READY: vk::PresentModeKHR =
+    vk::PresentModeKHR::from_raw(1_000_361_000);
+
+/// `VK_COMPONENT_TYPE_BFLOAT16_KHR`.
+pub const COMPONENT_BFLOAT16: vk::ComponentTypeKHR = vk::ComponentTypeKHR::from_raw(1_000_141_000);
+
 /// Declares structures, each as `Name = sType { type: members; ... }`.
+#[macro_export]
 macro_rules! structures {
     ($($name:ident = $tag:literal { $($type:ty: $($field:ident),+;)* })*) => {$(
         #[doc = concat!("`Vk", stringify!($name), "`.")]
@@ -23,7 +31,7 @@ macro_rules! structures {
         #[repr(C)]
         pub struct $name {
             pub s_type: vk::StructureType,
-            pub p_next: *mut c_void,
+            pub p_next: *mut std::ffi::c_void,
             $($(pub $field: $type,)+)*
         }
 
@@ -160,6 +168,67 @@ structures! {
     }
     PhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT = 1_000_620_000 {
         vk::Bool32: zero_initialize_device_memory;
+    }
+    PhysicalDeviceDescriptorHeapFeaturesEXT = 1_000_135_009 {
+        vk::Bool32: descriptor_heap, descriptor_heap_capture_replay;
+    }
+    PhysicalDeviceDescriptorHeapPropertiesEXT = 1_000_135_008 {
+        u64: sampler_heap_alignment, resource_heap_alignment, max_sampler_heap_size,
+            max_resource_heap_size, min_sampler_heap_reserved_range,
+            min_sampler_heap_reserved_range_with_embedded, min_resource_heap_reserved_range,
+            sampler_descriptor_size, image_descriptor_size, buffer_descriptor_size,
+            sampler_descriptor_alignment, image_descriptor_alignment, buffer_descriptor_alignment,
+            max_push_data_size;
+        usize: image_capture_replay_opaque_data_size;
+        u32: max_descriptor_heap_embedded_samplers, sampler_ycbcr_conversion_count;
+        vk::Bool32: sparse_descriptor_heaps, protected_descriptor_heaps;
+    }
+    PhysicalDeviceDeviceAddressCommandsFeaturesKHR = 1_000_318_006 {
+        vk::Bool32: device_address_commands;
+    }
+    PhysicalDeviceDeviceGeneratedCommandsFeaturesEXT = 1_000_572_000 {
+        vk::Bool32: device_generated_commands, dynamic_generated_pipeline_layout;
+    }
+    PhysicalDeviceDeviceGeneratedCommandsPropertiesEXT = 1_000_572_001 {
+        u32: max_indirect_pipeline_count, max_indirect_shader_object_count,
+            max_indirect_sequence_count, max_indirect_commands_token_count,
+            max_indirect_commands_token_offset, max_indirect_commands_indirect_stride,
+            supported_indirect_commands_input_modes;
+        vk::ShaderStageFlags: supported_indirect_commands_shader_stages,
+            supported_indirect_commands_shader_stages_pipeline_binding,
+            supported_indirect_commands_shader_stages_shader_binding;
+        vk::Bool32: device_generated_commands_transform_feedback,
+            device_generated_commands_multi_draw_indirect_count;
+    }
+    PhysicalDeviceMaintenance10FeaturesKHR = 1_000_630_000 { vk::Bool32: maintenance10; }
+    PhysicalDeviceMaintenance10PropertiesKHR = 1_000_630_001 {
+        vk::Bool32: rgba4_opaque_black_swizzled, resolve_srgb_format_applies_transfer_function,
+            resolve_srgb_format_supports_transfer_function_control;
+    }
+    PhysicalDeviceMaintenance11FeaturesKHR = 1_000_657_000 { vk::Bool32: maintenance11; }
+    PhysicalDeviceMultisampledRenderToSwapchainFeaturesEXT = 1_000_616_000 {
+        vk::Bool32: multisampled_render_to_swapchain;
+    }
+    PhysicalDevicePipelineBinaryFeaturesKHR = 1_000_483_000 { vk::Bool32: pipeline_binaries; }
+    PhysicalDevicePipelineBinaryPropertiesKHR = 1_000_483_004 {
+        vk::Bool32: pipeline_binary_internal_cache, pipeline_binary_internal_cache_control,
+            pipeline_binary_prefers_internal_cache, pipeline_binary_precompiled_internal_cache,
+            pipeline_binary_compressed_data;
+    }
+    PhysicalDevicePresentId2FeaturesKHR = 1_000_479_002 { vk::Bool32: present_id2; }
+    PhysicalDevicePresentModeFifoLatestReadyFeaturesKHR = 1_000_361_000 {
+        vk::Bool32: present_mode_fifo_latest_ready;
+    }
+    PhysicalDevicePresentWait2FeaturesKHR = 1_000_480_001 { vk::Bool32: present_wait2; }
+    PhysicalDevicePrimitiveRestartIndexFeaturesEXT = 1_000_678_000 {
+        vk::Bool32: primitive_restart_index;
+    }
+    PhysicalDeviceShaderBfloat16FeaturesKHR = 1_000_141_000 {
+        vk::Bool32: shader_b_float16_type, shader_b_float16_dot_product,
+            shader_b_float16_cooperative_matrix;
+    }
+    QueueFamilyOptimalImageTransferGranularityPropertiesKHR = 1_000_657_001 {
+        vk::Extent3D: optimal_image_transfer_granularity;
     }
     QueueFamilyOwnershipTransferPropertiesKHR = 1_000_584_002 {
         u32: optimal_image_transfer_to_queue_families;

@@ -4,7 +4,7 @@ use ash::vk;
 use tuff_host::Settings;
 
 use super::limits::{LIMITS, MAX_COMMAND_BUFFER_NESTING, MAX_DESCRIPTORS};
-use super::{newer, versions};
+use super::{newer, shading, versions};
 use crate::Memory;
 
 /// The structures that an application asks to have filled.
@@ -34,6 +34,7 @@ pub fn answer_properties(chain: &mut impl PropertyChain, settings: &Settings) {
     answer_vulkan14(chain);
     answer_drawing_extensions(chain);
     answer_rasterizer_extensions(chain);
+    answer_pipeline_extensions(chain);
     answer_other_extensions(chain);
 }
 
@@ -183,6 +184,7 @@ fn answer_drawing_extensions(chain: &mut impl PropertyChain) {
     });
     chain
         .answer(vk::PhysicalDeviceMultiDrawPropertiesEXT::default().max_multi_draw_count(u32::MAX));
+    chain.answer(shading::mesh_properties());
     chain.answer(vk::PhysicalDeviceProvokingVertexPropertiesEXT {
         provoking_vertex_mode_per_pipeline: vk::TRUE,
         transform_feedback_preserves_triangle_fan_provoking_vertex: vk::TRUE,
@@ -219,9 +221,13 @@ fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
         extra_primitive_overestimation_size_granularity: 0.25,
         primitive_underestimation: vk::TRUE,
         conservative_point_and_line_rasterization: vk::TRUE,
+        degenerate_triangles_rasterized: vk::TRUE,
+        fully_covered_fragment_shader_input_variable: vk::TRUE,
         conservative_rasterization_post_depth_coverage: vk::TRUE,
         ..Default::default()
     });
+    chain.answer(vk::PhysicalDeviceFragmentShaderBarycentricPropertiesKHR::default());
+    chain.answer(shading::shading_rate_properties());
     chain.answer(vk::PhysicalDeviceDiscardRectanglePropertiesEXT {
         max_discard_rectangles: tuff_raster::MAX_DISCARD_RECTANGLES as u32,
         ..Default::default()
@@ -238,6 +244,21 @@ fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
         shader_tile_image_coherent_read_accelerated: vk::TRUE,
         shader_tile_image_read_sample_from_pixel_rate_invocation: vk::TRUE,
         shader_tile_image_read_from_helper_invocation: vk::TRUE,
+        ..Default::default()
+    });
+}
+
+fn answer_pipeline_extensions(chain: &mut impl PropertyChain) {
+    chain.answer(vk::PhysicalDeviceCooperativeMatrixPropertiesKHR {
+        cooperative_matrix_supported_stages: vk::ShaderStageFlags::COMPUTE,
+        ..Default::default()
+    });
+    chain.answer(crate::descriptor::heap_properties());
+    chain.answer(crate::generated::properties());
+    chain.answer(newer::PhysicalDevicePipelineBinaryPropertiesKHR::default());
+    chain.answer(vk::PhysicalDeviceShaderObjectPropertiesEXT {
+        shader_binary_uuid: versions::BUILD_UUID,
+        shader_binary_version: 1,
         ..Default::default()
     });
 }
@@ -272,6 +293,7 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         ..Default::default()
     });
     chain.answer(newer::PhysicalDeviceMaintenance7PropertiesKHR {
+        robust_fragment_shading_rate_attachment_access: vk::TRUE,
         separate_depth_stencil_attachment_access: vk::TRUE,
         max_descriptor_set_total_uniform_buffers_dynamic: MAX_DESCRIPTORS,
         max_descriptor_set_total_storage_buffers_dynamic: MAX_DESCRIPTORS,
@@ -281,7 +303,15 @@ fn answer_other_extensions(chain: &mut impl PropertyChain) {
         max_descriptor_set_update_after_bind_total_buffers_dynamic: 2 * MAX_DESCRIPTORS,
         ..Default::default()
     });
-    chain.answer(newer::PhysicalDeviceComputeShaderDerivativesPropertiesKHR::default());
+    chain.answer(newer::PhysicalDeviceComputeShaderDerivativesPropertiesKHR {
+        mesh_and_task_shader_derivatives: vk::TRUE,
+        ..Default::default()
+    });
+    chain.answer(newer::PhysicalDeviceMaintenance10PropertiesKHR {
+        rgba4_opaque_black_swizzled: vk::TRUE,
+        resolve_srgb_format_applies_transfer_function: vk::TRUE,
+        ..Default::default()
+    });
     chain.answer(newer::PhysicalDeviceLayeredApiPropertiesListKHR::default());
     chain.answer(newer::PhysicalDeviceMaintenance9PropertiesKHR {
         // `VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR`.

@@ -7,8 +7,8 @@ use tuff_descriptor::MAX_INLINE_BLOCK_SIZE;
 use tuff_host::Settings;
 
 use super::limits::{
-    BUFFER_OFFSET_ALIGNMENT, LIMITS, MAX_ALLOCATION_SIZE, MAX_DESCRIPTORS,
-    MAX_WORKGROUP_INVOCATIONS, SAMPLE_COUNTS, SUB_PIXEL_BITS, SUBGROUP_SIZE,
+    BUFFER_OFFSET_ALIGNMENT, GRAPHICS_STAGES, LIMITS, MAX_ALLOCATION_SIZE, MAX_DESCRIPTORS,
+    MAX_VIEWS, MAX_WORKGROUP_INVOCATIONS, SAMPLE_COUNTS, SUB_PIXEL_BITS, SUBGROUP_SIZE,
 };
 use super::newer;
 
@@ -29,7 +29,8 @@ const fn padded<const N: usize>(text: &str) -> [u8; N] {
 /// `text` as a fixed array of C characters. It must leave room for the terminator.
 pub fn c_string<const N: usize>(text: &str) -> [c_char; N] {
     let mut characters = [0; N];
-    characters[..text.len()].copy_from_slice(bytemuck::cast_slice(text.as_bytes()));
+    let length = (0..N).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
+    characters[..length].copy_from_slice(bytemuck::cast_slice(&text.as_bytes()[..length]));
     characters
 }
 
@@ -67,7 +68,7 @@ pub(super) fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
         driver_uuid: BUILD_UUID,
         subgroup_size: SUBGROUP_SIZE,
         subgroup_supported_stages: vk::ShaderStageFlags::COMPUTE
-            | vk::ShaderStageFlags::ALL_GRAPHICS
+            | GRAPHICS_STAGES
             | crate::ray::RAY_STAGES,
         subgroup_quad_operations_in_all_stages: vk::TRUE,
         subgroup_supported_operations: Operations::BASIC
@@ -82,7 +83,7 @@ pub(super) fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
             | Operations::ROTATE_KHR
             | Operations::ROTATE_CLUSTERED_KHR,
         point_clipping_behavior: vk::PointClippingBehavior::ALL_CLIP_PLANES,
-        max_multiview_view_count: 8,
+        max_multiview_view_count: MAX_VIEWS,
         max_multiview_instance_index: i32::MAX as u32,
         max_per_set_descriptors: MAX_DESCRIPTORS,
         max_memory_allocation_size: MAX_ALLOCATION_SIZE,
@@ -187,6 +188,7 @@ pub(super) fn vulkan14() -> newer::PhysicalDeviceVulkan14Properties {
         depth_stencil_swizzle_one_support: vk::TRUE,
         block_texel_view_compatible_multiple_layers: vk::TRUE,
         max_combined_image_sampler_descriptor_count: 1,
+        fragment_shading_rate_clamp_combiner_inputs: vk::TRUE,
         default_robustness_storage_buffers: robust,
         default_robustness_uniform_buffers: robust,
         default_robustness_vertex_inputs: robust,

@@ -67,6 +67,14 @@ impl Command {
             Self::Transfer(transfer) => transfer.accesses(),
             Self::Ray(command) => command.accesses(),
             Self::Draw { kind, .. } => draw(*kind),
+            Self::DrawMeshTasks(_) => draw(DrawKind::MeshTasks),
+            Self::ExecuteGenerated(commands) => {
+                let count = commands.count.map(|address| Resource::Address { address, size: 4 });
+                let sequences =
+                    Resource::Address { address: commands.address, size: commands.size };
+                let arguments = count.into_iter().chain([sequences]).map(|it| it.by(INDIRECT));
+                arguments.chain([shaders(Stage::ALL_COMMANDS)]).collect()
+            }
             Self::DrawIndirect { kind, draws } => [indirect(*kind, draws), draw(*kind)].concat(),
             Self::DrawByteCount { counter, offset, .. } => {
                 let scope =
@@ -82,7 +90,12 @@ impl Command {
             }
             Self::BeginRenderPass(instance) => {
                 let renderings = instance.subpasses.iter().flatten();
-                renderings.flat_map(RenderingInfo::attachments).flat_map(attachment).collect()
+                let rates = renderings.clone().filter_map(shading_rates);
+                renderings
+                    .flat_map(RenderingInfo::attachments)
+                    .flat_map(attachment)
+                    .chain(rates)
+                    .collect()
             }
             Self::BeginConditionalRendering { buffer, offset, .. } => {
                 let scope = Scope::new(
@@ -154,20 +167,21 @@ fn draw<'a>(kind: DrawKind) -> Accesses<'a> {
             Type::COLOR_ATTACHMENT_READ | Type::COLOR_ATTACHMENT_WRITE,
         ),
     ];
-    let used = fixed_functions
-        .into_iter()
-        .filter(|&(stages, _)| stages != Stage::INDEX_INPUT || kind == DrawKind::Indexed);
+    let used = fixed_functions.into_iter().filter(|&(stages, _)| match stages {
+        Stage::INDEX_INPUT => kind == DrawKind::Indexed,
+        Stage::VERTEX_ATTRIBUTE_INPUT | Stage::TRANSFORM_FEEDBACK_EXT => {
+            kind != DrawKind::MeshTasks
+        }
+        _ => true,
+    });
     let used = used.map(|(stages, access)| Resource::Reached.by(Scope::new(stages, access)));
     used.chain([shaders(Stage::PRE_RASTERIZATION_SHADERS | Stage::FRAGMENT_SHADER)]).collect()
 }
 
 fn indirect(kind: DrawKind, draws: &IndirectDraws) -> Accesses<'_> {
-    let one = match kind {
-        DrawKind::Sequential => size_of::<vk::DrawIndirectCommand>(),
-        DrawKind::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
-    };
     let last = draws.max_count.checked_sub(1);
-    let size = last.map_or(0, |last| u64::from(last) * u64::from(draws.stride) + one as u64);
+    let size =
+        last.map_or(0, |last| u64::from(last) * u64::from(draws.stride) + kind.argument_size());
     let count = draws.count.iter().map(|(buffer, offset)| bytes(buffer, *offset, 4));
     count.chain([bytes(&draws.buffer, draws.offset, size)]).map(|it| it.by(INDIRECT)).collect()
 }
@@ -184,6 +198,14 @@ fn attachment_write(aspect: vk::ImageAspectFlags, tests: Stage) -> Scope {
     } else {
         Scope::new(tests, Type::DEPTH_STENCIL_ATTACHMENT_WRITE)
     }
+}
+
+fn shading_rates(rendering: &RenderingInfo) -> Option<Access<'_>> {
+    let (view, _) = rendering.shading_rates.as_ref()?;
+    Some(Resource::Attachment { view, aspect: vk::ImageAspectFlags::COLOR }.by(Scope::new(
+        Stage::FRAGMENT_SHADING_RATE_ATTACHMENT_KHR,
+        Type::FRAGMENT_SHADING_RATE_ATTACHMENT_READ_KHR,
+    )))
 }
 
 /// "Render Pass Load Operations", and those of stores and of multisample resolves.

@@ -29,6 +29,13 @@ impl Command {
     fn write_call(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::BindPipeline(pipeline) => write!(f, "BindPipeline {}", pipeline.name),
+            Self::BindShader { stage, shader: None } => write!(f, "BindShader {stage:?}: none"),
+            Self::BindShader { stage, shader: Some(shader) } => {
+                write!(f, "BindShader {stage:?}: {}", shader.name)
+            }
+            Self::BindHeap { heap, address, size } => {
+                write!(f, "BindHeap {heap:?}: {size} bytes at {address:#x}")
+            }
             Self::BindDescriptorSet { number, .. } => write!(f, "BindDescriptorSet {number}"),
             Self::PushConstants { offset, bytes, .. } => {
                 write!(f, "PushConstants {} bytes at {offset}", bytes.len())
@@ -49,6 +56,7 @@ impl Command {
             Self::BindTransformFeedbackBuffer { binding, range } => {
                 write!(f, "BindTransformFeedbackBuffer {binding}: {range}")
             }
+            Self::SetRestartIndex(index) => write!(f, "SetRestartIndex {index}"),
             Self::Set(setting) => write!(f, "Set {setting:?}"),
             Self::SetAttachmentLocations(locations) => {
                 write!(f, "SetAttachmentLocations {locations:?}")
@@ -67,11 +75,15 @@ impl Command {
             Self::Draw { kind, arguments: DrawArguments { count, instance_count, .. } } => {
                 write!(f, "Draw {kind:?}: {count} vertices, {instance_count} instances")
             }
+            Self::DrawMeshTasks(count) => write!(f, "DrawMeshTasks {count:?}"),
             Self::DrawIndirect { kind, .. } => write!(f, "DrawIndirect {kind:?}"),
             Self::DrawByteCount { .. } => f.write_str("DrawByteCount"),
             Self::ClearAttachment { aspects, .. } => write!(f, "ClearAttachment {aspects:?}"),
             Self::Dispatch(grid) => write!(f, "Dispatch {:?} from {:?}", grid.count, grid.base),
             Self::DispatchIndirect { .. } => f.write_str("DispatchIndirect"),
+            Self::ExecuteGenerated(commands) => {
+                write!(f, "ExecuteGenerated: up to {} sequences", commands.max_sequences)
+            }
             Self::Ray(command) => command.fmt(f),
             Self::Transfer(transfer) => f.write_str(transfer.name()),
             Self::WriteBufferMarker { marker, .. } => write!(f, "WriteBufferMarker {marker}"),

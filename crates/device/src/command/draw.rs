@@ -2,17 +2,31 @@
 
 use std::sync::Arc;
 
+use ash::vk;
 use tuff_memory::SharedSpan;
 
 use crate::Buffer;
 
-/// Where a draw's vertex indices come from.
+/// Where a draw's primitives come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DrawKind {
-    /// They count up from the first vertex.
+    /// Vertices that count up from the first.
     Sequential,
-    /// They are in the index buffer.
+    /// Vertices that the index buffer names.
     Indexed,
+    /// Task or mesh workgroups.
+    MeshTasks,
+}
+
+impl DrawKind {
+    /// The bytes of one indirect draw's arguments.
+    pub(crate) fn argument_size(self) -> u64 {
+        (match self {
+            Self::Sequential => size_of::<vk::DrawIndirectCommand>(),
+            Self::Indexed => size_of::<vk::DrawIndexedIndirectCommand>(),
+            Self::MeshTasks => size_of::<vk::DrawMeshTasksIndirectCommandEXT>(),
+        }) as u64
+    }
 }
 
 /// A part of a buffer that is bound for drawing.

@@ -7,9 +7,11 @@ use smallvec::SmallVec;
 use tuff_descriptor::{BoundSet, Contents, Element, SetLayout};
 use tuff_memory::SparseBinds;
 use tuff_raster::ClearValue;
+use tuff_spirv::Heap;
 
 use super::{BufferRange, Dependency, DrawKind, IndirectDraws, RayCommand, Transfer};
 use crate::descriptor::BindPoints;
+use crate::generated::GeneratedCommands;
 use crate::graphics::{DrawArguments, RenderPassInstance, Setting};
 use crate::image::{PassLayouts, Subresources};
 use crate::wsi::Swapchain;
@@ -19,9 +21,13 @@ use crate::{Buffer, Error, Event, Grid, Pipeline, QueryPool, QueryResults};
 pub enum Command {
     /// `vkCmdBindPipeline`.
     BindPipeline(Arc<Pipeline>),
+    /// One stage of `vkCmdBindShadersEXT`.
+    BindShader { stage: vk::ShaderStageFlags, shader: Option<Arc<Pipeline>> },
     /// One set of `vkCmdBindDescriptorSets`, or a set of embedded samplers.
     BindDescriptorSet { points: BindPoints, number: u32, set: BoundSet },
-    /// `vkCmdPushConstants`.
+    /// `vkCmdBindResourceHeapEXT` or `vkCmdBindSamplerHeapEXT`.
+    BindHeap { heap: Heap, address: u64, size: u64 },
+    /// `vkCmdPushConstants` or `vkCmdPushDataEXT`.
     PushConstants { points: BindPoints, offset: u32, bytes: SmallVec<[u8; 64]> },
     /// `vkCmdPushDescriptorSet`.
     PushDescriptorSet {
@@ -44,6 +50,8 @@ pub enum Command {
     BindVertexBuffer { binding: usize, range: BufferRange },
     /// `vkCmdBindIndexBuffer`.
     BindIndexBuffer { range: BufferRange, index_type: vk::IndexType },
+    /// `vkCmdSetPrimitiveRestartIndexEXT`.
+    SetRestartIndex(u32),
     /// One binding of `vkCmdBindTransformFeedbackBuffersEXT`.
     BindTransformFeedbackBuffer { binding: usize, range: BufferRange },
     /// Sets a piece of dynamic state.
@@ -70,6 +78,8 @@ pub enum Command {
 
     /// `vkCmdDraw` or `vkCmdDrawIndexed`.
     Draw { kind: DrawKind, arguments: DrawArguments },
+    /// `vkCmdDrawMeshTasksEXT`.
+    DrawMeshTasks([u32; 3]),
     /// Their indirect forms.
     DrawIndirect { kind: DrawKind, draws: IndirectDraws },
     /// `vkCmdDrawIndirectByteCountEXT`.
@@ -91,6 +101,8 @@ pub enum Command {
     Dispatch(Grid),
     /// `vkCmdDispatchIndirect`.
     DispatchIndirect { buffer: Arc<Buffer>, offset: u64 },
+    /// `vkCmdExecuteGeneratedCommandsEXT`.
+    ExecuteGenerated(Box<GeneratedCommands>),
     /// Work on acceleration structures, or a launch of rays.
     Ray(Box<RayCommand>),
     /// A copy, a clear, a blit or a resolve. It is boxed, since its size would be every command's.

@@ -2,6 +2,7 @@
 
 use ash::vk;
 
+use crate::capability::limits::GRAPHICS_STAGES;
 use crate::ray::RAY_STAGES;
 
 /// The bind points that a command affects.
@@ -15,7 +16,7 @@ pub struct BindPoints {
 impl From<vk::ShaderStageFlags> for BindPoints {
     fn from(stages: vk::ShaderStageFlags) -> Self {
         Self {
-            graphics: stages.intersects(vk::ShaderStageFlags::ALL_GRAPHICS),
+            graphics: stages.intersects(GRAPHICS_STAGES),
             compute: stages.contains(vk::ShaderStageFlags::COMPUTE),
             rays: stages.intersects(RAY_STAGES),
         }

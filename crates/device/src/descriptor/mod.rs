@@ -5,6 +5,7 @@
 mod bind_points;
 mod buffer;
 mod check;
+mod heap;
 mod pool;
 
 mod write;
@@ -12,6 +13,7 @@ mod write;
 pub use bind_points::BindPoints;
 pub(crate) use buffer::{MAX_DESCRIPTOR_BUFFERS, buffer_properties};
 pub(crate) use check::checker;
+pub(crate) use heap::heap_properties;
 pub use pool::DescriptorPool;
 pub use tuff_texture::{Sampler, YcbcrConversion};
 pub use write::{buffer_descriptor, image_descriptor, texel_buffer_at, texel_buffer_descriptor};

@@ -11,6 +11,10 @@ impl Execution<'_> {
     pub(super) fn execute(&mut self, command: &Command) -> Result {
         match command {
             Command::BindPipeline(pipeline) => self.bind_pipeline(pipeline),
+            Command::BindShader { stage, shader } => self.bind_shader(*stage, shader.as_ref()),
+            Command::BindHeap { heap, address, size } => {
+                self.descriptors.bind_heap(*heap, *address, *size)
+            }
             Command::BindDescriptorSet { points, number, set } => {
                 self.descriptors.bind(*points, *number, set)
             }
@@ -26,11 +30,12 @@ impl Execution<'_> {
                 self.descriptors.bind(*points, *number, &set);
             }
             Command::BindVertexBuffer { binding, range } => {
-                self.bind_vertex_buffer(*binding, range)?
+                self.bind_vertex_buffer(*binding, range.bytes())?
             }
             Command::BindIndexBuffer { range, index_type } => {
-                self.bind_index_buffer(range, *index_type)
+                self.bind_index_buffer(range.bytes(), *index_type)
             }
+            Command::SetRestartIndex(index) => self.set_restart_index(*index),
             Command::BindTransformFeedbackBuffer { binding, range } => {
                 self.bind_feedback_buffer(*binding, range)?
             }
@@ -52,6 +57,7 @@ impl Execution<'_> {
             Command::EndTransformFeedback(counters) => self.end_transform_feedback(counters)?,
 
             Command::Draw { kind, arguments } => self.draw(*kind, arguments)?,
+            Command::DrawMeshTasks(count) => self.draw_mesh_tasks(*count, 0)?,
             Command::DrawIndirect { kind, draws } => self.draw_indirect(*kind, draws)?,
             Command::DrawByteCount { counter, offset, skipped_bytes, stride, arguments } => {
                 self.draw_byte_count((counter, *offset), *skipped_bytes, *stride, arguments)?
@@ -63,6 +69,7 @@ impl Execution<'_> {
             Command::DispatchIndirect { buffer, offset } => {
                 self.dispatch_indirect(buffer, *offset)?
             }
+            Command::ExecuteGenerated(commands) => self.execute_generated(commands)?,
             Command::Ray(command) => self.execute_ray_command(command)?,
             Command::Transfer(transfer) => {
                 self.expect_layouts(transfer);

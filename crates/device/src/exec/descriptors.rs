@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_descriptor::{Bindings, BoundSet, Contents, Element, SetLayout};
 use tuff_memory::{SharedSpan, handle};
+use tuff_spirv::Heap;
 
 use crate::Result;
 use crate::descriptor::{BindPoints, MAX_DESCRIPTOR_BUFFERS};
@@ -35,6 +36,13 @@ impl DescriptorState {
     /// Binds a set.
     pub fn bind(&mut self, points: BindPoints, number: u32, set: &BoundSet) {
         self.at(points).for_each(|bindings| bindings.bind(number, set.clone()));
+    }
+
+    /// Binds a heap to all bind points. One at a wild address has only null descriptors.
+    pub fn bind_heap(&mut self, heap: Heap, address: u64, size: u64) {
+        let (_, bytes) = handle::resolve(address).unwrap_or_default();
+        let bytes = BoundSet::in_buffer(&bytes, 0, size);
+        self.at(vk::ShaderStageFlags::ALL.into()).for_each(|it| it.bind_heap(heap, bytes.clone()));
     }
 
     /// Unbinds the sets that lie in host memory which the application has taken back.
@@ -74,7 +82,7 @@ impl DescriptorState {
     pub fn set_in_buffer(&self, buffer: u32, offset: u64, layout: &SetLayout) -> BoundSet {
         match self.buffers.get(buffer as usize) {
             Some(Some((bits, bytes))) if handle::is_live(*bits) => {
-                BoundSet::in_buffer(bytes, offset, layout)
+                BoundSet::in_buffer(bytes, offset, layout.size() as u64)
             }
             _ => BoundSet::default(),
         }

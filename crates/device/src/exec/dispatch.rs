@@ -37,6 +37,6 @@ impl Execution<'_> {
 
     /// Dispatches as many workgroups as `buffer` says at `offset`.
     pub fn dispatch_indirect(&mut self, buffer: &Buffer, offset: u64) -> Result {
-        self.dispatch(Grid { base: [0; 3], count: buffer.read(offset)? })
+        self.dispatch(Grid::new(buffer.read(offset)?))
     }
 }

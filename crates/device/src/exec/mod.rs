@@ -3,6 +3,7 @@
 mod command;
 mod descriptors;
 mod dispatch;
+mod generated;
 mod graphics;
 mod indirect_copy;
 mod layouts;

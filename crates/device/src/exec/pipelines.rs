@@ -1,17 +1,30 @@
-//! The pipelines that are bound.
+//! The pipelines and shader objects that are bound.
 
 use std::sync::Arc;
 
 use ash::vk;
 
 use super::Execution;
-use crate::{Pipeline, PipelineKind};
+use crate::graphics::{GraphicsPipeline, GraphicsShaders};
+use crate::{Pipeline, PipelineKind, Result};
+
+/// A place for each graphics stage, by the number of its bit in `VkShaderStageFlagBits`.
+type ShaderObjects = [Option<Arc<Pipeline>>; 8];
+
+/// How many combinations of shader objects a batch can switch among without linking them anew.
+const REMEMBERED_COMBINATIONS: usize = 16;
 
 /// The pipeline of each bind point.
 #[derive(Default)]
 pub(crate) struct BoundPipelines {
     pub compute: Option<Arc<Pipeline>>,
+    /// With shader objects, the one of the latest stage, which messages name.
     pub graphics: Option<Arc<Pipeline>>,
+    shaders: ShaderObjects,
+    /// Whether they have changed since a draw last linked them.
+    has_new_shaders: bool,
+    /// Recent combinations of shader objects by their numbers, each as a pipeline.
+    linked: Vec<([u64; 8], Arc<GraphicsPipeline>)>,
     pub rays: Option<Arc<Pipeline>>,
     /// The bind point whose command has started and not completed. Draws are deferred, so at other
     /// times it is that of graphics.
@@ -19,6 +32,23 @@ pub(crate) struct BoundPipelines {
 }
 
 impl BoundPipelines {
+    /// The bound shader objects as one pipeline.
+    fn link(&mut self) -> Result<Arc<GraphicsPipeline>> {
+        let numbers = self.shaders.each_ref().map(|it| it.as_ref().map_or(0, |it| it.number));
+        if let Some((_, known)) = self.linked.iter().find(|(known, _)| *known == numbers) {
+            return Ok(Arc::clone(known));
+        }
+        let shaders = self.shaders.iter().flatten().filter_map(|object| match &object.kind {
+            PipelineKind::GraphicsShader(shader) => Some(shader),
+            _ => None,
+        });
+        let shaders = shaders.fold(GraphicsShaders::default(), GraphicsShaders::or);
+        let pipeline = Arc::new(GraphicsPipeline::of_shader_objects(shaders)?);
+        self.linked.truncate(REMEMBERED_COMBINATIONS - 1);
+        self.linked.insert(0, (numbers, Arc::clone(&pipeline)));
+        Ok(pipeline)
+    }
+
     /// What messages call the pipelines of a bind point, and the one that is bound there.
     fn at(&self, point: vk::PipelineBindPoint) -> Option<(&'static str, &Pipeline)> {
         let (kind, pipeline) = match point {
@@ -39,8 +69,33 @@ impl Execution<'_> {
             PipelineKind::Graphics(graphics) => {
                 self.bind_graphics_pipeline(graphics);
                 self.pipelines.graphics = Some(Arc::clone(pipeline));
+                (self.pipelines.shaders, self.pipelines.has_new_shaders) = Default::default();
             }
+            PipelineKind::GraphicsShader(_) => {}
         }
+    }
+
+    /// Binds a shader object to a stage, or leaves that stage without a shader.
+    pub fn bind_shader(&mut self, stage: vk::ShaderStageFlags, shader: Option<&Arc<Pipeline>>) {
+        let BoundPipelines { compute, graphics, shaders, has_new_shaders, .. } =
+            &mut self.pipelines;
+        if stage == vk::ShaderStageFlags::COMPUTE {
+            *compute = shader.cloned();
+        } else if let Some(place) = shaders.get_mut(stage.as_raw().trailing_zeros() as usize) {
+            (*place, *has_new_shaders) = (shader.cloned(), true);
+            *graphics = shaders.iter().flatten().next_back().cloned();
+        }
+    }
+
+    /// Before a draw: binds the shader objects as a pipeline, if they have changed.
+    #[inline]
+    pub(super) fn link_shaders(&mut self) -> Result {
+        if self.pipelines.has_new_shaders {
+            let pipeline = self.pipelines.link()?;
+            self.bind_graphics_pipeline(&pipeline);
+            self.pipelines.has_new_shaders = false;
+        }
+        Ok(())
     }
 
     /// What statistics call a bound pipeline. No other in any process has the same label.

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use ash::vk::{self, ImageAspectFlags as Aspects};
-use tuff_raster::{ClearValue, Load, Store};
+use tuff_raster::{ClearValue, Load, RateAttachment, Store};
 
 use crate::capability::newer::RESOLVE_MODE_CUSTOM;
 use crate::image::ImageView;
+use crate::{Result, invalid};
 
 /// One aspect of an attachment, and what a rendering does to it at each end.
 #[derive(Clone)]
@@ -40,6 +41,8 @@ pub struct RenderingInfo {
     pub depth: Option<RenderingAttachment>,
     /// The stencil attachment.
     pub stencil: Option<RenderingAttachment>,
+    /// The fragment shading rate attachment, and the pixels under each of its texels.
+    pub shading_rates: Option<(Arc<ImageView>, vk::Extent2D)>,
 }
 
 /// The part of a `VkClearValue` that is for one aspect.
@@ -88,8 +91,19 @@ impl RenderingInfo {
             colors: self.colors.iter_mut().map(split).collect(),
             depth: split(&mut self.depth),
             stencil: split(&mut self.stencil),
+            shading_rates: self.shading_rates.clone(),
             ..*self
         }
+    }
+
+    /// The fragment shading rate attachment, as the rasterizer reads it.
+    pub(crate) fn rates(&self) -> Result<Option<RateAttachment>> {
+        let Some((view, texel_size)) = &self.shading_rates else { return Ok(None) };
+        view.image.bound()?;
+        let plane =
+            view.view.attachment(Aspects::COLOR).filter(|_| !view.view.format.is_compressed());
+        let rates = plane.and_then(|plane| RateAttachment::new(plane.into(), *texel_size));
+        rates.map(Some).ok_or_else(|| invalid!("view {} cannot hold shading rates", view.name))
     }
 
     /// The colour, depth and stencil attachments.

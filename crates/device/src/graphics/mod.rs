@@ -10,7 +10,7 @@ mod setting;
 
 pub(crate) use attachment::aspect_value;
 pub use attachment::{RenderingAttachment, RenderingInfo};
-pub use pipeline::GraphicsPipeline;
+pub use pipeline::{GraphicsPipeline, GraphicsShaders};
 pub use render_pass::{
     AttachmentDescription, Framebuffer, RenderPass, RenderPassBegin, RenderPassInstance, Subpass,
     Target,
@@ -18,4 +18,4 @@ pub use render_pass::{
 pub(crate) use setting::DrawState;
 pub use setting::{Setting, Slots};
 pub use tuff_geometry::{DrawArguments, InputRate, MAX_VERTEX_BINDINGS, VertexAttribute};
-pub use tuff_raster::{AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS};
+pub use tuff_raster::{AdvancedBlend, DepthBias, MAX_COLOR_ATTACHMENTS, ShadingRate};

@@ -2,14 +2,46 @@
 
 use std::sync::Arc;
 
-use ash::vk;
-use tuff_descriptor::PipelineLayout;
-use tuff_geometry::Stages;
+use tuff_geometry::{StageShaders, Stages};
 use tuff_raster::FragmentShader;
-use tuff_spirv::{Shader, ShaderStage};
+use tuff_spirv::ShaderStage;
 
 use super::Setting;
-use crate::{Error, Result};
+use crate::{Error, PlacedShader, Result};
+
+/// Shaders of any graphics stages. Clones share their compiled code.
+#[derive(Clone, Default)]
+pub struct GraphicsShaders {
+    before_rasterization: Option<StageShaders>,
+    fragment: Option<Arc<FragmentShader>>,
+    hides_view: bool,
+}
+
+impl GraphicsShaders {
+    /// If it `hides_view`, the shaders' `ViewIndex` reads as `DeviceIndex`.
+    pub fn new(shaders: impl IntoIterator<Item = PlacedShader>, hides_view: bool) -> Self {
+        let mut all = Self { hides_view, ..Self::default() };
+        for (shader, layout) in shaders {
+            if shader.stage() == ShaderStage::Fragment {
+                let mut shader = FragmentShader::new(shader, &layout);
+                shader.hides_view = hides_view;
+                all.fragment = Some(Arc::new(shader));
+            } else {
+                all.before_rasterization.get_or_insert_default().add(&shader, &layout);
+            }
+        }
+        all
+    }
+
+    /// These shaders, and those of `other` for the stages that have none.
+    pub(crate) fn or(mut self, other: &Self) -> Self {
+        if let Some(other) = &other.before_rasterization {
+            self.before_rasterization =
+                Some(self.before_rasterization.unwrap_or_default().or(other));
+        }
+        Self { fragment: self.fragment.or(other.fragment.clone()), ..self }
+    }
+}
 
 /// A graphics pipeline, or a library with some of its four parts. Code is made when a draw
 /// executes, so linking only gathers the parts, and linked pipelines share their libraries' code.
@@ -26,21 +58,20 @@ pub struct GraphicsPipeline {
 }
 
 impl GraphicsPipeline {
-    /// Adds shaders of any graphics stages, whose descriptors are laid out by `layout`.
-    pub fn add_shaders(
-        &mut self,
-        mut shaders: Vec<Arc<Shader>>,
-        layout: &PipelineLayout,
-        flags: vk::PipelineCreateFlags2KHR,
-    ) -> Result {
-        let hides_view = flags.contains(vk::PipelineCreateFlags2KHR::VIEW_INDEX_FROM_DEVICE_INDEX);
-        for shader in shaders.extract_if(.., |shader| shader.stage() == ShaderStage::Fragment) {
-            let mut shader = FragmentShader::new(shader, layout);
-            shader.hides_view = hides_view;
-            self.fragment_shader = Some(Arc::new(shader));
-        }
-        if !shaders.is_empty() {
-            let mut stages = Stages::new(shaders, layout).map_err(Error::invalid)?;
+    /// What shader objects draw with: all state is dynamic, and any attachment may be written.
+    pub(crate) fn of_shader_objects(shaders: GraphicsShaders) -> Result<Self> {
+        // No command sets the count, and rectangles that were never set are empty.
+        let settings = vec![Setting::DiscardCount(u32::MAX)];
+        let mut pipeline = Self { settings, color_attachments: u32::MAX, ..Self::default() };
+        pipeline.add_shaders(shaders).map(|()| pipeline)
+    }
+
+    /// Adds shaders, if they fit together.
+    pub fn add_shaders(&mut self, shaders: GraphicsShaders) -> Result {
+        let GraphicsShaders { before_rasterization, fragment, hides_view } = shaders;
+        self.fragment_shader = fragment.or(self.fragment_shader.take());
+        if let Some(shaders) = before_rasterization {
+            let mut stages = Stages::new(shaders).map_err(Error::invalid)?;
             stages.hides_view = hides_view;
             self.stages = Some(Arc::new(stages));
         }

@@ -51,6 +51,8 @@ pub struct Subpass {
     pub depth: Option<Target>,
     /// The stencil attachment.
     pub stencil: Option<Target>,
+    /// The index of the fragment shading rate attachment, and the pixels under each of its texels.
+    pub shading_rates: Option<(usize, vk::Extent2D)>,
 }
 
 /// A render pass.
@@ -156,6 +158,8 @@ impl SubpassWalk<'_> {
             colors: subpass.colors.iter().map(|&color| target(color, Aspects::COLOR)).collect(),
             depth: target(subpass.depth, Aspects::DEPTH),
             stencil: target(subpass.stencil, Aspects::STENCIL),
+            shading_rates: (subpass.shading_rates)
+                .and_then(|(index, size)| Some((Arc::clone(self.begin.views.get(index)?), size))),
             ..self.empty_rendering(subpass.view_mask)
         });
         subpass.used.iter().for_each(|&attachment| self.loaded_views[attachment] |= views);

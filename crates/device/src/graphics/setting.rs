@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_geometry::VertexAttribute;
-use tuff_raster::{AdvancedBlend, DepthBias};
+use tuff_raster::{AdvancedBlend, DepthBias, ShadingRate};
 
 /// All state that settings change.
 #[derive(Debug, Default)]
@@ -41,7 +41,7 @@ impl<T: Copy> Slots<T> {
 /// effect on the parts of the state, which the first line names.
 macro_rules! settings {
     (
-        |$geometry:ident, $viewport:ident, $raster:ident, $samples:ident, $tests:ident, $blend:ident|
+        |$geometry:ident, $viewport:ident, $raster:ident, $samples:ident, $rate:ident, $tests:ident, $blend:ident|
         $($name:ident($($value:ident: $type:ty),+) $(for $($dynamic:ident)|+)? => $effect:expr;)*
     ) => {
         /// The value of one piece of graphics state.
@@ -63,6 +63,7 @@ macro_rules! settings {
                     viewport: $viewport,
                     rasterization: $raster,
                     multisample: $samples,
+                    shading_rate: $rate,
                     depth_stencil: $tests,
                     blend: $blend,
                     ..
@@ -76,7 +77,7 @@ macro_rules! settings {
 }
 
 settings! {
-    |geometry, viewport, raster, samples, tests, blend|
+    |geometry, viewport, raster, samples, rate, tests, blend|
 
     VertexAttributes(attributes: Arc<[VertexAttribute]>) for VERTEX_INPUT_EXT
         => geometry.attributes = Arc::clone(attributes);
@@ -143,6 +144,8 @@ settings! {
         => samples.sample_locations_enable = *enable;
     SampleLocations(locations: Slots<[f32; 2]>) for SAMPLE_LOCATIONS_EXT
         => locations.store(&mut samples.sample_locations);
+
+    ShadingRate(pipeline: ShadingRate) for FRAGMENT_SHADING_RATE_KHR => *rate = *pipeline;
 
     DepthTest(enable: bool) for DEPTH_TEST_ENABLE => tests.depth_test = *enable;
     DepthWrite(enable: bool) for DEPTH_WRITE_ENABLE => tests.depth_write = *enable;

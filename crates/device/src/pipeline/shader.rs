@@ -7,13 +7,15 @@ use tuff_spirv::{Module, Shader, ShaderStage, Specialization};
 
 use crate::{Error, Object, Result, invalid, require};
 
-const STAGES: [(vk::ShaderStageFlags, ShaderStage); 12] = [
+const STAGES: [(vk::ShaderStageFlags, ShaderStage); 14] = [
     (vk::ShaderStageFlags::VERTEX, ShaderStage::Vertex),
     (vk::ShaderStageFlags::TESSELLATION_CONTROL, ShaderStage::TessellationControl),
     (vk::ShaderStageFlags::TESSELLATION_EVALUATION, ShaderStage::TessellationEvaluation),
     (vk::ShaderStageFlags::GEOMETRY, ShaderStage::Geometry),
     (vk::ShaderStageFlags::FRAGMENT, ShaderStage::Fragment),
     (vk::ShaderStageFlags::COMPUTE, ShaderStage::Compute),
+    (vk::ShaderStageFlags::TASK_EXT, ShaderStage::Task),
+    (vk::ShaderStageFlags::MESH_EXT, ShaderStage::Mesh),
     (vk::ShaderStageFlags::RAYGEN_KHR, ShaderStage::RayGeneration),
     (vk::ShaderStageFlags::INTERSECTION_KHR, ShaderStage::Intersection),
     (vk::ShaderStageFlags::ANY_HIT_KHR, ShaderStage::AnyHit),
@@ -80,9 +82,10 @@ impl ShaderModule {
 /// The choice of a shader from a module.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct EntryPoint {
-    pub(super) stage: vk::ShaderStageFlags,
-    name: String,
-    constants: Vec<Specialization>,
+    /// Its stage.
+    pub stage: vk::ShaderStageFlags,
+    pub(super) name: String,
+    pub(super) constants: Vec<Specialization>,
 }
 
 impl EntryPoint {

@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use ash::vk;
+use tuff_descriptor::PipelineLayout;
 use tuff_spirv::Shader;
 
-use super::{EntryPoint, PipelineCache, ShaderModule};
+use super::{Binary, PipelineCache, ShaderModule, ShaderSource};
 use crate::capability::Feature;
-use crate::{Device, Result};
+use crate::{Device, Result, invalid};
+
+/// A shader, and the layout or the mappings that place its descriptors.
+pub type PlacedShader = (Arc<Shader>, PipelineLayout);
 
 /// One shader of a pipeline.
 #[derive(Clone, Debug)]
@@ -40,12 +44,23 @@ pub struct PipelineShaders<'a> {
     cache: Option<&'a PipelineCache>,
     /// The shaders, in the order in which they were added.
     pub executables: Vec<Executable>,
+    /// What they are made from.
+    pub binary: Binary,
+    /// The binary that the pipeline is created from, if any.
+    pub given: Option<Binary>,
 }
 
 impl<'a> PipelineShaders<'a> {
     /// No shaders yet.
     pub fn new(device: &'a Device, cache: Option<&'a PipelineCache>) -> Self {
-        Self { device, cache, executables: Vec::new() }
+        Self { device, cache, executables: Vec::new(), binary: Binary::default(), given: None }
+    }
+
+    /// The source of the next shader, if the pipeline is created from a binary.
+    pub fn next_given(&self, stage: vk::ShaderStageFlags) -> Option<Result<ShaderSource>> {
+        let next = self.given.as_ref()?.0.get(self.binary.0.len());
+        let next = next.filter(|source| source.entry_point.stage == stage).cloned();
+        Some(next.ok_or_else(|| invalid!("the binary was not made from this {stage:?} shader")))
     }
 
     /// The module with this identifier, which only the cache can know.
@@ -54,16 +69,14 @@ impl<'a> PipelineShaders<'a> {
         module.ok_or(vk::Result::PIPELINE_COMPILE_REQUIRED.into())
     }
 
-    /// Adds a shader.
-    pub fn add(
-        &mut self,
-        module: &Arc<ShaderModule>,
-        entry_point: EntryPoint,
-    ) -> Result<Arc<Shader>> {
+    /// Adds a shader. Unless it has mappings, the sets of `layout` place its descriptors.
+    pub fn add(&mut self, source: ShaderSource, layout: &PipelineLayout) -> Result<PlacedShader> {
+        let ShaderSource { module, entry_point, mappings } = &source;
+        let layout = PipelineLayout { sets: layout.sets.clone(), mappings: mappings.clone() };
         let stage = entry_point.stage;
         let (shader, was_cached) = match self.cache {
-            Some(cache) => cache.shader(module, entry_point)?,
-            None => (module.parse(&entry_point)?, false),
+            Some(cache) => cache.shader(module, entry_point.clone())?,
+            None => (module.parse(entry_point)?, false),
         };
         if let Some(cache) =
             self.cache.filter(|_| self.device.has(Feature::shader_module_identifier))
@@ -71,6 +84,7 @@ impl<'a> PipelineShaders<'a> {
             cache.keep_module(module);
         }
         self.executables.push(Executable { stage, shader: Arc::clone(&shader), was_cached });
-        Ok(shader)
+        self.binary.0.push(source);
+        Ok((shader, layout))
     }
 }

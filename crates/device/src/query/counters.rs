@@ -29,6 +29,10 @@ pub enum Statistic {
     TessellationEvaluationInvocations,
     /// Invocations of compute shaders.
     ComputeShaderInvocations,
+    /// Invocations of the task shader.
+    TaskShaderInvocations,
+    /// Invocations of the mesh shader.
+    MeshShaderInvocations,
 }
 
 /// Totals that only grow. Indexing by a [`Statistic`] gives its total.
@@ -37,7 +41,9 @@ pub struct Counters {
     /// Samples that passed all fragment tests.
     pub samples_passed: u64,
     /// The pipeline statistics.
-    pub statistics: [u64; Statistic::ComputeShaderInvocations as usize + 1],
+    pub statistics: [u64; Statistic::MeshShaderInvocations as usize + 1],
+    /// Primitives that mesh shaders emitted.
+    pub mesh_primitives: u64,
     /// The totals of each vertex stream.
     pub streams: [StreamCounters; MAX_STREAMS],
 }

@@ -11,7 +11,7 @@ use crate::ray::StructureProperty;
 use crate::watch::Awaited;
 use crate::{Counters, Device, Object, Result, invalid};
 
-pub(crate) type Values = SmallVec<[u64; 12]>;
+pub(crate) type Values = SmallVec<[u64; 13]>;
 
 /// What the queries of a pool measure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +26,8 @@ pub enum QueryKind {
     TransformFeedback,
     /// The primitives of a stream.
     PrimitivesGenerated,
+    /// The primitives of mesh shaders.
+    MeshPrimitivesGenerated,
     /// A property of an acceleration structure.
     Structure(StructureProperty),
 }
@@ -39,6 +41,7 @@ impl QueryKind {
             vk::QueryType::TIMESTAMP => Ok(Self::Timestamp),
             vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT => Ok(Self::TransformFeedback),
             vk::QueryType::PRIMITIVES_GENERATED_EXT => Ok(Self::PrimitivesGenerated),
+            vk::QueryType::MESH_PRIMITIVES_GENERATED_EXT => Ok(Self::MeshPrimitivesGenerated),
             _ => StructureProperty::new(kind).map(Self::Structure),
         }
     }
@@ -54,6 +57,7 @@ impl QueryKind {
             Self::Timestamp => smallvec![super::clock::timestamp()],
             Self::TransformFeedback => smallvec![stream.written, stream.needed],
             Self::PrimitivesGenerated => smallvec![stream.generated],
+            Self::MeshPrimitivesGenerated => smallvec![counters.mesh_primitives],
             Self::Structure(_) => smallvec![0],
         }
     }

@@ -15,11 +15,12 @@ pub const FORMATS: [(vk::Format, ChannelOrder); 4] = [
 ];
 
 /// The present modes of every surface. A swapchain may switch between any of them.
-pub const PRESENT_MODES: [vk::PresentModeKHR; 4] = [
+pub const PRESENT_MODES: [vk::PresentModeKHR; 5] = [
     vk::PresentModeKHR::IMMEDIATE,
     vk::PresentModeKHR::MAILBOX,
     vk::PresentModeKHR::FIFO,
     vk::PresentModeKHR::FIFO_RELAXED,
+    crate::capability::newer::PRESENT_MODE_FIFO_LATEST_READY,
 ];
 
 pub(super) const MAX_IMAGES: u32 = 64;

@@ -63,8 +63,8 @@ pub struct Elements<'a> {
     pub indices: Indices<'a>,
     /// How many there are.
     pub count: u32,
-    /// Whether an index of all ones starts a new run.
-    pub restart: bool,
+    /// The index that starts a new run, if any does.
+    pub restart: Option<u32>,
     /// How they form primitives.
     pub topology: Topology,
 }
@@ -125,12 +125,12 @@ impl Elements<'_> {
     }
 
     fn find_restart(&self, range: Range<u32>) -> Option<u32> {
+        let marker = self.restart?;
         match self.indices {
-            _ if !self.restart => None,
             Indices::Sequential => None,
-            Indices::U8(indices) => indices.find(range, u8::MAX),
-            Indices::U16(indices) => indices.find(range, u16::MAX),
-            Indices::U32(indices) => indices.find(range, u32::MAX),
+            Indices::U8(indices) => indices.find(range, marker.try_into().ok()?),
+            Indices::U16(indices) => indices.find(range, marker.try_into().ok()?),
+            Indices::U32(indices) => indices.find(range, marker),
         }
     }
 }

@@ -150,7 +150,7 @@ mod tests {
     fn elements(topology: T, indices: &mut [u8], count: u32) -> Elements<'_> {
         let topology = Topology::new(topology, 5, ProvokingVertexModeEXT::FIRST_VERTEX);
         let indices = Indices::U8(IndexList::new(indices.into(), 0));
-        Elements { indices, count, restart: true, topology }
+        Elements { indices, count, restart: Some(u8::MAX.into()), topology }
     }
 
     /// The vertex indices of all primitives, assembled `limit` at a time.

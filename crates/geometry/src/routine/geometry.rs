@@ -45,8 +45,8 @@ impl GeometryModes {
     pub fn output(&self, provoking_vertex: vk::ProvokingVertexModeEXT) -> Topology {
         let topology = match self.primitive {
             OutputPrimitive::Points => vk::PrimitiveTopology::POINT_LIST,
-            OutputPrimitive::LineStrip => vk::PrimitiveTopology::LINE_STRIP,
-            OutputPrimitive::TriangleStrip => vk::PrimitiveTopology::TRIANGLE_STRIP,
+            OutputPrimitive::Lines => vk::PrimitiveTopology::LINE_STRIP,
+            OutputPrimitive::Triangles => vk::PrimitiveTopology::TRIANGLE_STRIP,
         };
         Topology::new(topology, 1, provoking_vertex)
     }

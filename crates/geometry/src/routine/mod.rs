@@ -35,7 +35,7 @@ macro_rules! job_field {
         $b.field(tuff_ir::Type::$ty, $b.argument(0), std::mem::offset_of!($job, $($field).+))
     };
 }
-use job_field;
+pub(crate) use job_field;
 
 /// A shader, with all that its translation needs.
 pub struct Source<'a> {
@@ -59,7 +59,7 @@ impl Source<'_> {
         Builder::new(name, if sees_lanes { SUBGROUP_SIZE } else { self.runtime.engine().lanes() })
     }
 
-    fn translate<'b>(
+    pub fn translate<'b>(
         &self,
         b: &'b Builder,
         stage: &mut dyn Stage<'b>,
@@ -70,7 +70,7 @@ impl Source<'_> {
         Ok(self.shader.translate(b, &mut resources, stage)?)
     }
 
-    fn compile(&self, b: &Builder) -> Result<Routine, CompileError> {
+    pub fn compile(&self, b: &Builder) -> Result<Routine, CompileError> {
         Ok(self.runtime.engine().compile(b.finish())?)
     }
 
@@ -104,7 +104,7 @@ impl Context<'_> {
     /// # Safety
     ///
     /// `job` must be the routine's own kind of job, and all that it points to must be valid.
-    unsafe fn run<Job>(self, routine: &Routine, job: &Job) {
+    pub unsafe fn run<Job>(self, routine: &Routine, job: &Job) {
         let job = std::ptr::from_ref(job).expose_provenance() as u64;
         // SAFETY: the caller vouches for the job, and the bindings suit the routine.
         unsafe { routine.run([job, self.bindings.address(), self.view_index.into(), 0]) };
@@ -126,14 +126,14 @@ pub fn grown(scratch: &mut Vec<u32>, length: usize) -> &mut [u32] {
 }
 
 /// The built-in that an input is, and the index of the word.
-fn built_in(input: &Varying) -> Option<(BuiltIn, u32)> {
+pub fn built_in(input: &Varying) -> Option<(BuiltIn, u32)> {
     match input.slot {
         Slot::BuiltIn { built_in, index } => Some((built_in, index)),
         _ => None,
     }
 }
 
-fn view_index(b: &Builder) -> Val<'_> {
+pub fn view_index(b: &Builder) -> Val<'_> {
     b.argument(2).low()
 }
 

@@ -84,14 +84,15 @@ impl GeometryStage {
             return output.accept(0, input_vertices, input);
         };
         let (modes, words) = (routine.modes, routine.words);
-        let topology = modes.output(snapshot.provoking_vertex);
+        let topology = modes.output(snapshot.view.provoking_vertex);
         let per_call = BLOCK_VERTICES.div_ceil(modes.amplification()).next_multiple_of(8) as usize;
         pattern.assemble(&[], &topology);
         for start in (0..input.count()).step_by(per_call) {
             let range = start..input.count().min(start + per_call);
             streams.iter_mut().for_each(|stream| stream.reset(topology.corners()));
             let (source, mut count) = ((input_vertices, input), 0);
-            let invocations = routine.run(snapshot.context(), source, range, (vertices, records));
+            let invocations =
+                routine.run(snapshot.view.context(), source, range, (vertices, records));
             for (index, tags) in (0u32..).zip(invocations) {
                 if tags != pattern.tags {
                     pattern.assemble(tags, &topology);

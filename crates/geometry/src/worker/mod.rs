@@ -6,14 +6,17 @@ mod output;
 mod tessellation;
 
 use tuff_raster::Sink;
+use tuff_runtime::Runtime;
 
 use self::geometry::GeometryStage;
-use self::output::{Output, OutputMemory};
+use self::output::Output;
+pub use self::output::OutputMemory;
 use self::tessellation::TessellationStage;
 use crate::Totals;
 use crate::assembly::Assembler;
 use crate::feedback::Capture;
-use crate::piece::Piece;
+use crate::mesh::{MeshPiece, MeshWorker};
+use crate::piece::VertexPiece;
 use crate::routine::{VertexRoutine, grown};
 
 /// The memory of one thread, which is kept from piece to piece.
@@ -23,13 +26,14 @@ pub struct Worker {
     vertices: Vec<u32>,
     tessellation: TessellationStage,
     geometry: GeometryStage,
+    meshes: MeshWorker,
     output: OutputMemory,
 }
 
 impl Worker {
     /// Runs a piece. If transform feedback is active, `capture` is the piece's place in API order.
-    pub fn process(&mut self, piece: &Piece, capture: Option<usize>, sink: &mut Sink<'_>) {
-        let Self { assembler, vertices, tessellation, geometry, output: memory } = self;
+    pub fn process(&mut self, piece: &VertexPiece, capture: Option<usize>, sink: &mut Sink<'_>) {
+        let Self { assembler, vertices, tessellation, geometry, output: memory, .. } = self;
         let (snapshot, routines) = (&*piece.snapshot, &piece.snapshot.routines);
         assembler.assemble(&piece.elements(), piece.start, piece.primitives);
         let Assembler { vertices: indices, primitives, .. } = assembler;
@@ -43,7 +47,7 @@ impl Worker {
         memory.totals.vertex_invocations += count as u64;
         let shade = |output: &mut [u32]| {
             let draw = (&piece.arguments, piece.instances.clone());
-            routines.vertex.run(snapshot.context(), &snapshot.sources, draw, indices, output);
+            routines.vertex.run(snapshot.view.context(), &snapshot.sources, draw, indices, output);
         };
 
         let mut output = Output { snapshot, capture, sink, memory };
@@ -64,6 +68,11 @@ impl Worker {
                 tessellation.process(routines, vertices, primitives, geometry, &mut output);
             }
         }
+    }
+
+    /// Runs a piece of a draw of mesh tasks.
+    pub fn process_meshes(&mut self, runtime: &Runtime, piece: &MeshPiece, sink: &mut Sink<'_>) {
+        self.meshes.process(runtime, piece, &mut self.output, sink);
     }
 
     /// The vertices that were captured since the last call, each lot with its piece.

@@ -5,7 +5,7 @@ use tuff_raster::{Primitive, Sink};
 
 use crate::assembly::Primitives;
 use crate::feedback::Capture;
-use crate::{Snapshot, Totals};
+use crate::{Totals, VertexSnapshot, View};
 
 #[derive(Default)]
 pub struct OutputMemory {
@@ -16,7 +16,7 @@ pub struct OutputMemory {
 
 /// Where the primitives of one piece go.
 pub struct Output<'a, 'sink> {
-    pub snapshot: &'a Snapshot,
+    pub snapshot: &'a VertexSnapshot,
     /// The piece's place in API order, if transform feedback is active.
     pub capture: Option<usize>,
     pub sink: &'a mut Sink<'sink>,
@@ -26,10 +26,10 @@ pub struct Output<'a, 'sink> {
 impl Output<'_, '_> {
     /// Whether the rasterizer takes stream 0 and whole vertices, and nothing else takes any.
     pub fn only_rasterizes(&self) -> bool {
-        let Snapshot { routines, target, rasterization_stream, .. } = self.snapshot;
+        let VertexSnapshot { routines, view, rasterization_stream, .. } = self.snapshot;
         let takes_all =
             routines.output_words == routines.raster_words && *rasterization_stream == 0;
-        takes_all && target.is_some() && self.capture.is_none()
+        takes_all && view.target.is_some() && self.capture.is_none()
     }
 
     /// The short way, if [`Self::only_rasterizes`]: `shade` stores straight into the bins.
@@ -40,7 +40,7 @@ impl Output<'_, '_> {
         shade: impl FnOnce(&mut [u32]),
     ) {
         self.memory.totals.streams[0].generated += primitives.count() as u64;
-        self.rasterize(count, primitives, shade);
+        self.memory.rasterize(&self.snapshot.view, self.sink, count, primitives, shade);
     }
 
     /// Takes primitives of a stream.
@@ -59,7 +59,8 @@ impl Output<'_, '_> {
             self.memory.captures.push((piece, Capture { stream, primitives, corners, words }));
         }
         if stream == self.snapshot.rasterization_stream {
-            self.rasterize(vertices.len() / words, primitives, |block| {
+            let (view, count) = (&self.snapshot.view, vertices.len() / words);
+            self.memory.rasterize(view, self.sink, count, primitives, |block| {
                 match words == raster_words {
                     true => block[..vertices.len()].copy_from_slice(vertices),
                     false => {
@@ -70,14 +71,23 @@ impl Output<'_, '_> {
             });
         }
     }
+}
 
-    fn rasterize(&mut self, count: usize, primitives: &Primitives, fill: impl FnOnce(&mut [u32])) {
-        let Some(target) = &self.snapshot.target else { return };
-        let Some(block) = self.sink.vertices(target, count) else { return };
+impl OutputMemory {
+    /// Gives the rasterizer some primitives, and a block of `count` vertices that `fill` stores.
+    pub fn rasterize(
+        &mut self,
+        view: &View,
+        sink: &mut Sink<'_>,
+        count: usize,
+        primitives: &Primitives,
+        fill: impl FnOnce(&mut [u32]),
+    ) {
+        let Some(target) = &view.target else { return };
+        let Some(block) = sink.vertices(target, count) else { return };
         fill(block);
-        let list = &mut self.memory.primitives;
-        let provokes_last =
-            self.snapshot.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX;
+        let list = &mut self.primitives;
+        let provokes_last = view.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX;
         match primitives.size {
             1 => convert(primitives, list, |[a]| [a, a, a]),
             2 => convert(primitives, list, |[a, b]| [a, b, b]),
@@ -88,8 +98,8 @@ impl Output<'_, '_> {
             .strip_starts
             .iter()
             .for_each(|&start| list[start as usize].continues_strip = false);
-        self.memory.totals.rasterized_primitives += list.len() as u64;
-        self.sink.primitives(list);
+        self.totals.rasterized_primitives += list.len() as u64;
+        sink.primitives(list);
     }
 }
 

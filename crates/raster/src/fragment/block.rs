@@ -54,6 +54,12 @@ impl<'b> Lanes<'b> {
         let column = b.per_lane(|lane| order.swap(lane) % ROW);
         Self { order, column, row: b.per_lane(|lane| order.swap(lane) / ROW) }
     }
+
+    /// The lane whose pixel is across each lane's own in its quad, along x and along y.
+    pub fn partners(&self) -> [Val<'b>; 2] {
+        let (b, order) = (self.column.builder(), self.order);
+        [1, ROW].map(|step| b.per_lane(|lane| order.swap(order.swap(lane) ^ step)))
+    }
 }
 
 /// The x and y of a point, in subpixels from the centre of each lane's pixel.
@@ -87,6 +93,34 @@ impl<'b> Block<'b> {
 
     pub fn is_back_facing(&self) -> Val<'b> {
         self.shape_byte(offset_of!(Shape, source.back_facing)).ne(0)
+    }
+
+    /// The address of one of the shape's vertices (`I32`, below 3).
+    pub fn vertex(&self, which: Val<'b>) -> Val<'b> {
+        let place = which * 8 + offset_of!(Shape, source.vertices);
+        self.b.load_constant(Type::I64, Address::new(self.shape, place))
+    }
+
+    /// The layer that is being drawn.
+    pub fn layer(&self) -> Val<'b> {
+        self.b.field(Type::I32, self.context, offset_of!(TileContext, layer))
+    }
+
+    /// Whether each lane's pixel lies wholly inside the outline, and touches none of its edges.
+    pub fn is_inside_outline(&self) -> Val<'b> {
+        // Doubles hold these products of subpixels exactly.
+        let exact = |number: Val<'b>| number.signed_to_float(Type::F64);
+        let center = self.pixel().map(|pixel| pixel * PIXEL + PIXEL / 2);
+        let is_inside = |edge: usize| {
+            let (from, to) = (self.corner(edge), self.corner((edge + 1) % 4));
+            let [dx, dy] = [0, 1].map(|axis| exact(to[axis] - from[axis]));
+            let [x, y] = [0, 1].map(|axis| exact(center[axis] - from[axis]));
+            // The pixel's outermost corner is this much further out than its centre.
+            let reach = (dx.abs() + dy.abs()) * f64::from(PIXEL / 2);
+            // Only a triangle's last edge has no length and still bounds something.
+            (dx * y - dy * x).gt(reach) | reach.eq(0.0) & (edge == 3)
+        };
+        (1..4).map(is_inside).fold(is_inside(0), |all, is_inside| all & is_inside)
     }
 
     pub fn viewport_index(&self) -> Val<'b> {

@@ -127,9 +127,10 @@ impl<'b> Colors<'_, 'b> {
                 let steps = bytes::has_steps(format).then(|| bytes::decode_steps(format, old[0]));
                 let operands = Operands {
                     source: clamp(source),
-                    second_source: clamp(
-                        self.output(format, |component| Slot::SecondSource { component }),
-                    ),
+                    second_source: clamp(self.output(format, |component| Slot::SecondSource {
+                        location: key.location,
+                        component,
+                    })),
                     destination,
                     constant: clamp(
                         [0, 1, 2, 3].map(|index| self.block.parameter(Type::F32, constant(index))),

@@ -2,31 +2,43 @@
 
 use std::mem::offset_of;
 
+use ash::vk;
 use spirv::BuiltIn;
 use tuff_ir::{Address, Builder, Memory, Type, Val};
 use tuff_spirv::{InterpolateAt, Interpolation, Sampling, Slot, Stage, TileImage, Varying};
 use tuff_texture::codec;
 
 use super::block::{Block, Offset};
+use super::coarse::Coarse;
 use super::key::Shading;
 use super::mask::Mask;
 use super::{Arguments, BLOCK_LANES};
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
 use crate::target::{DEPTH, STENCIL};
-use crate::tile::TileContext;
 use crate::vertex::W;
 
 /// The weights of a primitive's second and third vertex, or none for a flat input.
 type Weights<'b> = Option<[Val<'b>; 2]>;
 
+/// What a coarse fragment learns from all its pixels' lanes, before the shader lets any of them rest.
+#[derive(Clone, Copy)]
+struct Gathered<'b> {
+    centroid: Offset<'b>,
+    sample_mask: Val<'b>,
+    is_fully_covered: Val<'b>,
+}
+
 /// The fragment stage, as the shader sees it.
 pub(super) struct Inputs<'b> {
     block: Block<'b>,
+    /// The fragments, if they may cover several pixels.
+    pub coarse: Option<Coarse<'b>>,
     /// What the primitive covers of the whole pixel, which decides the centroid.
     pixel_coverage: Mask<'b>,
-    /// The `SampleMask` input.
+    /// The pixel's part of the `SampleMask` input.
     sample_mask: Mask<'b>,
+    gathered: Option<Gathered<'b>>,
     /// Whether the lane has a fragment, and so is no helper.
     pub is_live: Val<'b>,
     /// The weights of the inputs so far.
@@ -38,12 +50,20 @@ pub(super) struct Inputs<'b> {
 impl<'b> Inputs<'b> {
     pub fn new(
         block: Block<'b>,
+        coarse: Option<Coarse<'b>>,
         pixel_coverage: Mask<'b>,
         sample_mask: Mask<'b>,
         is_live: Val<'b>,
     ) -> Self {
+        let gather = |coarse: Coarse<'b>| Gathered {
+            centroid: coarse.centroid(pixel_coverage),
+            sample_mask: coarse.coverage(sample_mask),
+            is_fully_covered: coarse.all(is_fully_covered(&block, pixel_coverage)),
+        };
         Self {
             block,
+            coarse,
+            gathered: coarse.map(gather),
             pixel_coverage,
             sample_mask,
             is_live,
@@ -59,13 +79,21 @@ impl<'b> Inputs<'b> {
         }
     }
 
+    /// The fragment's centre.
+    fn center(&self) -> Offset<'b> {
+        self.coarse.map(|coarse| coarse.center())
+    }
+
     /// The sample that is being shaded, or else the centre.
     fn shaded_point(&self) -> Offset<'b> {
-        self.block.sample_offset(self.sample()?)
+        self.center().or_else(|| self.block.sample_offset(self.sample()?))
     }
 
     /// The centre if the pixel is covered wholly or not at all, else its first covered sample.
     fn centroid(&self) -> Offset<'b> {
+        if let Some(Gathered { centroid, .. }) = self.gathered {
+            return centroid;
+        }
         let Mask::Many { count, bits, .. } = self.pixel_coverage else { return None };
         let is_partial = bits.ne(0) & bits.ne((1 << count) - 1);
         let first = self.block.sample_offset(bits.trailing_zeros())?;
@@ -74,7 +102,7 @@ impl<'b> Inputs<'b> {
 
     fn point_of(&self, sampling: Sampling) -> Offset<'b> {
         match (sampling, self.block.key.shading) {
-            (Sampling::Center, Shading::Pixel | Shading::Sample) => None,
+            (Sampling::Center, Shading::Pixel | Shading::Sample) => self.center(),
             (Sampling::Centroid, Shading::Pixel | Shading::Sample) => self.centroid(),
             _ => self.shaded_point(),
         }
@@ -86,8 +114,7 @@ impl<'b> Inputs<'b> {
         // Constants move above the depth test, where they cost hidden fragments a cache miss. That
         // pays only in the long spans of tall blocks.
         let memory = if b.lanes() > BLOCK_LANES { Memory::Constant } else { Memory::Mutable };
-        let address =
-            b.field(Type::I64, self.block.shape, offset_of!(Shape, source.vertices) + 8 * vertex);
+        let address = self.block.vertex(b.u32(vertex as u32));
         b.load_from(memory, Type::F32, Address::new(address, 4 * word))
     }
 
@@ -127,6 +154,26 @@ impl<'b> Inputs<'b> {
         weights.into_iter().flatten().zip(1..).fold(first, add)
     }
 
+    /// A word of the vertex with an index in API order. An index past the last vertex means the last.
+    fn corner_word(&self, word: u32, index: Val<'b>) -> Option<Val<'b>> {
+        let (b, corners) = (self.block.b, self.block.key.corners?);
+        let [first, second, third] = corners.vertices.map(u32::from);
+        let place = index.eq(0).select(b.u32(first), index.eq(1).select(b.u32(second), third));
+        Some(b.load(Type::I32, Address::new(self.block.vertex(place), 4 * word)))
+    }
+
+    /// The value of a varying or a barycentric coordinate where the vertices have `weights`.
+    fn weighted(&self, slot: Slot, weights: Weights<'b>) -> Option<Val<'b>> {
+        let Slot::BuiltIn { built_in: BuiltIn::BaryCoordKHR | BuiltIn::BaryCoordNoPerspKHR, index } =
+            slot
+        else {
+            return Some(self.varying(self.block.key.layout.word(slot)?, weights));
+        };
+        let [second, third] = weights.unwrap_or([self.block.b.f32(0.0); 2]);
+        let place = self.block.key.corners?.weights.get(index as usize).copied()?;
+        Some([1.0 - second - third, second, third][usize::from(place)])
+    }
+
     /// The place of the shaded point within its pixel, from 0 to 1.
     fn sample_position(&self, axis: usize) -> Val<'b> {
         let center = self.block.b.f32(0.5);
@@ -149,20 +196,32 @@ impl<'b> Inputs<'b> {
             (BuiltIn::FrontFacing, _) => !block.is_back_facing(),
             (BuiltIn::SampleId, _) => self.sample()?,
             (BuiltIn::SamplePosition, 0 | 1) => self.sample_position(index),
-            (BuiltIn::SampleMask, 0) => self.sample_mask.bits(),
+            (BuiltIn::SampleMask, 0) => {
+                self.gathered.map_or(self.sample_mask.bits(), |it| it.sample_mask)
+            }
+            (BuiltIn::FullyCoveredEXT, _) => match self.gathered {
+                Some(gathered) => gathered.is_fully_covered,
+                None => is_fully_covered(block, self.pixel_coverage),
+            },
+            (BuiltIn::ShadingRateKHR, _) => self.coarse?.rate(),
             (BuiltIn::PrimitiveId, _) => {
                 b.field(Type::I32, block.shape, offset_of!(Shape, source.primitive_id))
             }
-            (BuiltIn::Layer, _) if block.key.layout.has_layer => self.layer(),
+            (BuiltIn::Layer, _) if block.key.layout.has_layer => block.layer(),
             // What was written, even if there is no such viewport.
             (BuiltIn::ViewportIndex, _) => self.vertex_word(0, block.key.layout.viewport_index()?),
             (BuiltIn::ViewIndex, _) => view_index(b),
             _ => return None,
         })
     }
+}
 
-    fn layer(&self) -> Val<'b> {
-        self.block.b.field(Type::I32, self.block.context, offset_of!(TileContext, layer))
+/// `FullyCoveredEXT` for each lane's pixel.
+fn is_fully_covered<'b>(block: &Block<'b>, coverage: Mask<'b>) -> Val<'b> {
+    match block.key.conservative {
+        vk::ConservativeRasterizationModeEXT::OVERESTIMATE => block.is_inside_outline(),
+        vk::ConservativeRasterizationModeEXT::UNDERESTIMATE => coverage.is_live(),
+        _ => block.b.bool(false),
     }
 }
 
@@ -172,14 +231,21 @@ pub(super) fn view_index(b: &Builder) -> Val<'_> {
 }
 
 impl<'b> Stage<'b> for Inputs<'b> {
-    fn input(&mut self, input: &Varying, _vertex: Option<Val<'b>>) -> Option<Val<'b>> {
-        let value = match (self.block.key.layout.word(input.slot), input.slot) {
-            (Some(word), _) => {
+    fn input(&mut self, input: &Varying, vertex: Option<Val<'b>>) -> Option<Val<'b>> {
+        let word = self.block.key.layout.word(input.slot);
+        if let Some(vertex) = vertex {
+            return self.corner_word(word?, vertex);
+        }
+        let is_weight = [BuiltIn::BaryCoordKHR, BuiltIn::BaryCoordNoPerspKHR]
+            .into_iter()
+            .any(|built_in| input.slot.is(built_in));
+        let value = match input.slot {
+            slot if word.is_some() || is_weight => {
                 let weights = self.weights_of(input);
-                Some(self.varying(word, weights))
+                self.weighted(slot, weights)
             }
-            (None, Slot::BuiltIn { built_in, index }) => self.built_in(built_in, index as usize),
-            (None, _) => None,
+            Slot::BuiltIn { built_in, index } => self.built_in(built_in, index as usize),
+            _ => None,
         };
         self.end = self.block.b.size();
         value
@@ -190,13 +256,14 @@ impl<'b> Stage<'b> for Inputs<'b> {
     }
 
     fn interpolate(&mut self, input: &Varying, at: InterpolateAt<'b>) -> Option<Val<'b>> {
-        let point = match at {
-            InterpolateAt::Centroid => self.point_of(Sampling::Centroid),
-            InterpolateAt::Sample(sample) => self.block.sample_offset(sample),
-            InterpolateAt::Offset(offset) => Some(offset.map(|pixels| pixels * PIXEL)),
+        let point = match (at, self.coarse) {
+            (InterpolateAt::Centroid, _) => self.point_of(Sampling::Centroid),
+            (InterpolateAt::Sample(sample), None) => self.block.sample_offset(sample),
+            (InterpolateAt::Sample(sample), Some(coarse)) => coarse.sample(sample),
+            (InterpolateAt::Offset(offset), None) => Some(offset.map(|pixels| pixels * PIXEL)),
+            (InterpolateAt::Offset(offset), Some(coarse)) => Some(coarse.point(offset)),
         };
-        let word = self.block.key.layout.word(input.slot)?;
-        Some(self.varying(word, self.weights_at(input.interpolation, point)))
+        self.weighted(input.slot, self.weights_at(input.interpolation, point))
     }
 
     fn tile_image(
@@ -224,6 +291,6 @@ impl<'b> Stage<'b> for Inputs<'b> {
 
     fn attachment_position(&mut self) -> Option<[Val<'b>; 3]> {
         let [x, y] = self.block.pixel();
-        Some([x, y, self.layer()])
+        Some([x, y, self.block.layer()])
     }
 }

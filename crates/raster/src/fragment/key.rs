@@ -3,7 +3,10 @@
 //! State that cannot matter is left out, so that it makes no new variant. Numbers such as masks
 //! and references are [`Parameters`](super::Parameters), which the routine reads as it runs.
 
-use ash::vk::{self, ColorComponentFlags as Components, CompareOp};
+use ash::vk::{
+    self, ColorComponentFlags as Components, CompareOp,
+    FragmentShadingRateCombinerOpKHR as Combiner,
+};
 use spirv::{BuiltIn, Dim};
 use tuff_format::{Format, Numeric};
 use tuff_spirv::{DescriptorKind, Reflection, Slot};
@@ -12,8 +15,8 @@ use crate::setup::{LineShape, Rules};
 use crate::target::{DEPTH, STENCIL, TARGETS, Targets};
 use crate::tile::{DepthUse, Nearer};
 use crate::{
-    AdvancedBlend, BlendState, DepthStencilState, MAX_COLOR_ATTACHMENTS, PrimitiveClass, State,
-    VertexLayout,
+    AdvancedBlend, BlendState, DepthStencilState, MAX_COLOR_ATTACHMENTS, PrimitiveClass,
+    ShadingRate, State, VertexLayout,
 };
 
 /// Everything but the shader and its resources that decides a routine's code.
@@ -24,6 +27,12 @@ pub(crate) struct Key {
     pub points: bool,
     pub samples: u32,
     pub shading: Shading,
+    /// Where the size of fragments comes from, if any may cover several pixels.
+    pub coarse: Option<CoarseKey>,
+    /// The order of a primitive's vertices, if the shader sees them.
+    pub corners: Option<CornerOrder>,
+    /// The mode of conservative rasterization, if the shader reads `FullyCoveredEXT`.
+    pub conservative: vk::ConservativeRasterizationModeEXT,
     /// The mode and number of the discard rectangles, if they are tested.
     pub discard_rectangles: Option<(vk::DiscardRectangleModeEXT, usize)>,
     /// Whether the sample mask takes any sample away.
@@ -48,6 +57,21 @@ pub(crate) enum Shading {
     Sample,
     /// Once for each sample because the pipeline says so. All inputs are then the sample's.
     ForcedSample,
+}
+
+/// For each vertex of a primitive in API order, its place in a shape, whose first one provokes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct CornerOrder {
+    /// The place of its outputs. The third vertex of a line repeats the second.
+    pub vertices: [u8; 3],
+    /// The place of its weight. The third vertex of a line has none.
+    pub weights: [u8; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct CoarseKey {
+    pub combiners: [Combiner; 2],
+    pub has_attachment: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,12 +134,19 @@ pub(crate) fn reads_attachments(shader: &Reflection) -> bool {
     shader.descriptors.iter().any(|used| is_attachment(used.kind))
 }
 
+/// Whether a shader reads the vertices of its primitive one by one, or their weights.
+pub(crate) fn sees_corners(shader: &Reflection) -> bool {
+    shader.inputs.iter().any(|input| input.is_arrayed)
+        || shader.reads(BuiltIn::BaryCoordKHR)
+        || shader.reads(BuiltIn::BaryCoordNoPerspKHR)
+}
+
 impl Key {
     pub fn new(
         state: &State,
         rules: &Rules,
         layout: &VertexLayout,
-        targets: &Targets,
+        (targets, has_rates): (&Targets, bool),
         shader: &Reflection,
     ) -> Self {
         let (multisample, discard) = (&state.multisample, &state.viewport.discard);
@@ -149,6 +180,12 @@ impl Key {
                 Some(fraction) if fraction * samples as f32 > 1.0 => Shading::ForcedSample,
                 _ if shader.uses.sample_shading => Shading::Sample,
                 _ => Shading::Pixel,
+            },
+            coarse: CoarseKey::new(state, layout, has_rates, shader),
+            corners: sees_corners(shader).then(|| CornerOrder::of(rules)),
+            conservative: match shader.reads(BuiltIn::FullyCoveredEXT) {
+                true => rules.state.conservative_mode,
+                false => vk::ConservativeRasterizationModeEXT::DISABLED,
             },
             discard_rectangles: discard
                 .enable
@@ -216,6 +253,37 @@ impl Key {
         } else {
             TestOrder::Late
         }
+    }
+}
+
+impl CornerOrder {
+    fn of(rules: &Rules) -> Self {
+        let provokes_last = rules.state.provoking_vertex == vk::ProvokingVertexModeEXT::LAST_VERTEX;
+        let (vertices, weights) = match rules.class {
+            PrimitiveClass::Line if provokes_last => ([1, 0, 0], [1, 0, 2]),
+            PrimitiveClass::Triangle if provokes_last => ([1, 2, 0], [1, 2, 0]),
+            _ => ([0, 1, 2], [0, 1, 2]),
+        };
+        Self { vertices, weights }
+    }
+}
+
+impl CoarseKey {
+    /// "Combining the Fragment Shading Rates" lists what forces a fragment to be one pixel.
+    fn new(
+        state: &State,
+        layout: &VertexLayout,
+        has_attachment: bool,
+        shader: &Reflection,
+    ) -> Option<Self> {
+        let ShadingRate { size, combiners } = state.shading_rate;
+        let may_be_coarse = size != ShadingRate::default().size
+            || layout.has_shading_rate && combiners[0] != Combiner::KEEP
+            || has_attachment && combiners[1] != Combiner::KEEP;
+        let must_be_fine = state.multisample.sample_shading.is_some()
+            || shader.uses.sample_shading
+            || shader.uses.tile_images;
+        (may_be_coarse && !must_be_fine).then_some(Self { combiners, has_attachment })
     }
 }
 

@@ -6,6 +6,7 @@
 mod advanced_blend;
 mod blend;
 mod block;
+mod coarse;
 mod color;
 mod depth_stencil;
 mod inputs;
@@ -17,7 +18,7 @@ mod routine;
 mod shader;
 
 pub(crate) use self::block::LaneOrder;
-pub(crate) use self::key::{Key, reads_attachments};
+pub(crate) use self::key::{Key, reads_attachments, sees_corners};
 pub(crate) use self::packed::{BLOCK_LANES, QUEUE_BLOCKS, Queue, can_pack, is_worth_packing};
 pub(crate) use self::parameters::{Arguments, Parameters};
 pub(crate) use self::routine::{RoutineBuilder, Style};

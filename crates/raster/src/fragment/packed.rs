@@ -94,8 +94,9 @@ pub(crate) fn can_pack(key: &Key, shader: &Reflection) -> bool {
     let misses_writes = key.test_order(shader) == TestOrder::Both
         && matches!(key.depth_use(shader), DepthUse::Overwrites);
     key.shading == Shading::Pixel
+        && key.coarse.is_none()
         && !(depends_on_order || misses_writes || uses.subgroups || uses.explicit_interpolation)
-        && !shader.inputs.iter().any(is_index)
+        && !shader.inputs.iter().any(|input| is_index(input) || input.is_arrayed)
 }
 
 /// Whether a shader of `size` instructions costs enough more than going through the queue.

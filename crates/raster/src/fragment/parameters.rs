@@ -5,7 +5,7 @@ use tuff_format::{Format, Numeric};
 
 use crate::rect::Rect;
 use crate::samples::{PIXEL, SamplePattern};
-use crate::{MAX_DISCARD_RECTANGLES, MAX_SAMPLES, MAX_VIEWPORTS, State};
+use crate::{MAX_DISCARD_RECTANGLES, MAX_SAMPLES, MAX_VIEWPORTS, RateAttachment, State};
 
 /// State that changes no code.
 #[derive(Debug)]
@@ -21,6 +21,9 @@ pub(crate) struct Parameters {
     pub sample_offsets: [[f32; 2]; MAX_SAMPLES],
     /// For each viewport, the least and greatest depth that a fragment may have.
     pub depth_ranges: [[f32; 2]; MAX_VIEWPORTS],
+    /// The width and height of a fragment, as the pipeline has them.
+    pub fragment_size: [u32; 2],
+    pub rates: RateAttachment,
 }
 
 /// The stencil masks and reference of one face, each cut to eight bits.
@@ -33,7 +36,7 @@ pub(crate) struct StencilParameters {
 }
 
 impl Parameters {
-    pub fn new(state: &State, depth_format: Option<&Format>) -> Self {
+    pub fn new(state: &State, depth_format: Option<&Format>, rates: RateAttachment) -> Self {
         let pattern = SamplePattern::new(&state.multisample);
         let offset = |sample: usize| {
             let location = pattern.locations()[sample % pattern.locations().len()];
@@ -46,6 +49,8 @@ impl Parameters {
         };
         Self {
             blend_constants: state.blend.constants,
+            fragment_size: [state.shading_rate.size.width, state.shading_rate.size.height],
+            rates,
             depth_bounds: state.depth_stencil.depth_bounds,
             stencil: [&state.depth_stencil.front, &state.depth_stencil.back].map(face),
             sample_mask: state.multisample.sample_mask,

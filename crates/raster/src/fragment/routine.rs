@@ -7,6 +7,7 @@ use tuff_ir::{Address, Builder, Type, Val};
 use tuff_spirv::{Error, Outputs, Reflection, Slot};
 
 use super::block::{Block, LaneOrder, Lanes};
+use super::coarse::Coarse;
 use super::color::Colors;
 use super::depth_stencil::Tests;
 use super::inputs::Inputs;
@@ -61,7 +62,11 @@ impl<'b> RoutineBuilder<'b> {
                 let outputs = shader.as_mut().map(|shader| shader.run(inputs.is_live, &mut inputs));
                 size = outputs.transpose().map(|outputs| {
                     let size = self.b.size() - inputs.end;
-                    self.after_shader(block, mask, &outputs.unwrap_or_default());
+                    let outputs = outputs.unwrap_or_default();
+                    match inputs.coarse {
+                        Some(coarse) => self.after_shader(block, mask, &coarse.spread(outputs)),
+                        None => self.after_shader(block, mask, &outputs),
+                    }
                     size
                 });
             });
@@ -113,10 +118,12 @@ impl<'b> RoutineBuilder<'b> {
         };
         let is_live = mask.is_live();
         self.b.when(is_live.any(), || {
+            let coarse = self.key.coarse.map(|key| Coarse::new(block, key));
+            let is_live = coarse.map_or(is_live, |coarse| coarse.is_live(is_live));
             self.count(offset_of!(TileContext, invocations), is_live.to_bits());
             let sample_mask =
                 if self.reflection.modes.post_depth_coverage { mask } else { untested };
-            shade(Inputs::new(block, pixel_coverage, sample_mask, is_live), mask);
+            shade(Inputs::new(block, coarse, pixel_coverage, sample_mask, is_live), mask);
         });
     }
 

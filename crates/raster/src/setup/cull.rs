@@ -22,7 +22,7 @@ pub(super) struct Culled {
     bounds: [[i32; WIDTH]; 4],
     /// A bit for each triangle that may cover a sample, if it is not also `crossing`.
     pub whole: u32,
-    /// A bit for each triangle that a plane rejects or cuts.
+    /// A bit for each triangle that a plane rejects or cuts, or that is kept though it has no area.
     pub crossing: u32,
 }
 
@@ -41,6 +41,7 @@ pub(super) struct Culler<D> {
     /// All bits set if clockwise triangles are kept, else none.
     clockwise: u32,
     counter_clockwise: u32,
+    degenerate: u32,
 }
 
 impl<D: Doubles> Culler<D> {
@@ -53,6 +54,7 @@ impl<D: Doubles> Culler<D> {
             y: Axis::new(rules, 1, [top, bottom]),
             clockwise: kept(1.0),
             counter_clockwise: kept(-1.0),
+            degenerate: if rules.keeps_degenerate() { u32::MAX } else { 0 },
         }
     }
 
@@ -75,8 +77,9 @@ impl<D: Doubles> Culler<D> {
         let ([left, right], [top, bottom]) = (self.x.pixels(x), self.y.pixels(y));
         // All of these are whole numbers, so the halves keep signed zeros out.
         let half = D::splat(0.5);
-        let faces = (half - area).sign_bits() & self.clockwise
-            | (half + area).sign_bits() & self.counter_clockwise;
+        let (positive, negative) = ((half - area).sign_bits(), (half + area).sign_bits());
+        let faces = positive & self.clockwise | negative & self.counter_clockwise;
+        crossing |= !(positive | negative) & self.degenerate;
         let has_pixels = (half - (right - left).min(bottom - top)).sign_bits();
         let present = (1 << triangles.len()) - 1;
         let (area, whole) = (area.lanes(), faces & has_pixels & present);

@@ -129,6 +129,11 @@ impl Rules {
         self.coverage.fractions().len() == 1 && self.edges.growth == 0.0
     }
 
+    /// Whether a triangle without area still covers the pixels that it touches.
+    pub fn keeps_degenerate(&self) -> bool {
+        self.edges.growth > 0.0 && !self.culls(0.0)
+    }
+
     /// Whether a triangle with this signed area faces back. Positive is clockwise on the screen.
     #[inline(always)]
     pub fn is_back_facing(&self, area: f64) -> bool {

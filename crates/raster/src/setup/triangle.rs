@@ -1,7 +1,7 @@
 //! Triangles. Most are binned as they are; the rest are clipped one by one.
 
 use ash::vk::{self, DepthBiasRepresentationEXT as Representation};
-use glam::{Vec2, Vec4Swizzles, ivec4};
+use glam::{Vec2, Vec4, Vec4Swizzles, ivec4};
 use smallvec::SmallVec;
 
 use super::clip::clip_triangle;
@@ -92,8 +92,25 @@ impl Setup<'_> {
         match self.rules.state.polygon_mode {
             vk::PolygonMode::POINT => self.triangle_points(&triangle, bias.unwrap_or(0.0)),
             vk::PolygonMode::LINE => self.triangle_lines(&triangle, bias.unwrap_or(0.0)),
+            _ if area == 0.0 => self.fill_degenerate(&triangle, &polygon, bias.unwrap_or(0.0)),
             _ => fan.for_each(|(points, area)| self.fill_part(&triangle, points, area, bias)),
         }
+    }
+
+    /// Bins a triangle without area as the line between its outermost points, which only
+    /// overestimation makes visible. All its values are those of the provoking vertex.
+    fn fill_degenerate(&mut self, triangle: &Visible<'_>, polygon: &[Point], bias: f32) {
+        let places = || polygon.iter().map(|point| (point.projected.x, point.projected.y));
+        let (true, Some(from), Some(to)) =
+            (self.rules.keeps_degenerate(), places().min(), places().max())
+        else {
+            return;
+        };
+        let outline =
+            Outline { x: [from.0, to.0, from.0, from.0], y: [from.1, to.1, from.1, from.1] };
+        let origin = Corner::new(&polygon[0].projected, Vec2::ZERO).values + Vec4::X * bias;
+        let planes = Planes { origin, ddx: Vec4::ZERO, ddy: Vec4::ZERO };
+        self.binner.add(planes, outline, triangle.source, self.bounds(&outline, triangle));
     }
 
     fn clip_polygon(&self, triangle: &Visible<'_>) -> Option<SmallVec<[Point; 8]>> {

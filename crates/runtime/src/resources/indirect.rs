@@ -5,7 +5,6 @@
 //! by all pipelines of the device.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
 
 use tuff_engine::{Engine, Routine};
 use tuff_ir::{Builder, Type, Val};
@@ -14,9 +13,9 @@ use tuff_texture::SamplerKey;
 
 use super::request::{Keys, OPERANDS, Operation, Request};
 use super::trie::Trie;
-use crate::contain;
-use tuff_descriptor::Descriptor;
+use crate::Loss;
 use tuff_descriptor::Located;
+use tuff_descriptor::{Descriptor, HeapDescriptor};
 use tuff_host::Interner;
 use tuff_ir::frame::{frame_size, load_slot, store_slot};
 
@@ -46,15 +45,15 @@ struct Site {
 #[derive(Debug)]
 pub(crate) struct ImageRoutines {
     pub engine: Arc<Engine>,
-    cancel: Arc<AtomicU32>,
+    loss: Arc<Loss>,
     sites: Interner<Site>,
     /// By the address of their site, and their keys.
     table: Trie<(usize, Keys), Routine>,
 }
 
 impl ImageRoutines {
-    pub fn new(engine: Arc<Engine>, cancel: Arc<AtomicU32>) -> Self {
-        Self { engine, cancel, sites: Interner::default(), table: Trie::default() }
+    pub fn new(engine: Arc<Engine>, loss: Arc<Loss>) -> Self {
+        Self { engine, loss, sites: Interner::default(), table: Trie::default() }
     }
 
     /// Emits a call that performs `request`. Both descriptors must be uniform.
@@ -113,19 +112,20 @@ impl ImageRoutines {
 /// The arguments must be as [`ImageRoutines::call`] passes them.
 unsafe extern "C" fn dispatch(
     site: &Site,
-    image: *const Descriptor,
+    image: *const HeapDescriptor,
     sampler: *const Descriptor,
     frame: u64,
 ) -> u64 {
     // SAFETY: a site's owner is boxed and outlives the code, and located descriptors are readable.
     let (routines, view, sampler_key) = unsafe {
         let routines = &*std::ptr::with_exposed_provenance::<ImageRoutines>(site.owner);
-        (routines, image.read_unaligned().live_view(), sampler.read_unaligned().sampler.key)
+        let view = Descriptor::from_heap(image.read()).live_view();
+        (routines, view, sampler.read_unaligned().sampler.key)
     };
     let samples = matches!(site.operation, Operation::Sample { .. } | Operation::QueryLod);
     let keys = Keys { view, sampler: if samples { sampler_key } else { SamplerKey::default() } };
     // SAFETY: the routine was built for this site's frame, and checks the descriptor itself.
     let run = |routine: &Routine| unsafe { routine.run([image as u64, sampler as u64, frame, 0]) };
     let perform = || routines.routine(site, keys).map(run);
-    contain(&routines.cancel, "compile an image instruction", perform).is_some().into()
+    routines.loss.contain("compile an image instruction", perform).is_some().into()
 }

@@ -8,9 +8,13 @@ mod indirect;
 mod request;
 mod trie;
 
+use tuff_check::Watcher;
+use tuff_descriptor::{
+    DescriptorKey, Expectation, Interface, Located, Locator, Part, device_memory,
+};
 use tuff_ir::{Address, Builder, Val};
 use tuff_spirv::{
-    AccessKind, Descriptor, Image, ImageSize, Observer, Region, Resources, Sample, Texel,
+    AccessKind, Descriptor, Heap, Image, ImageSize, Observer, Region, Resources, Sample, Texel,
     TexelPosition,
 };
 use tuff_texture::{SamplerKey, ViewKey};
@@ -18,19 +22,13 @@ use tuff_texture::{SamplerKey, ViewKey};
 pub(crate) use self::indirect::ImageRoutines;
 use self::request::{Keys, Operation, Request};
 use crate::Runtime;
-use tuff_check::Watcher;
-use tuff_descriptor::Located;
-use tuff_descriptor::{DescriptorKey, Interface, device_memory, inline_block, push_constants};
-use tuff_descriptor::{Expectation, Part, Storage};
 
 /// What [`Shader::translate`](tuff_spirv::Shader::translate) needs to reach a shader's resources.
 pub struct ShaderResources<'a, 'b> {
     b: &'b Builder,
-    interface: &'a Interface,
+    locator: Locator<'a, 'b>,
     key: &'a DescriptorKey,
     runtime: &'a Runtime,
-    /// The address of the [`Bindings`](tuff_descriptor::Bindings).
-    bindings: Val<'b>,
     /// The frame that all calls share, if any are foreseen.
     frame: Option<Val<'b>>,
     watcher: Option<Watcher<'a, 'b>>,
@@ -45,14 +43,19 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
         bindings: Val<'b>,
         runtime: &'a Runtime,
     ) -> Self {
-        let frame = interface.guesses(key).then(|| b.private(indirect::FRAME_SIZE));
-        let watcher =
-            runtime.checker().map(|checker| Watcher::new(b, checker, interface, bindings));
-        Self { b, interface, key, runtime, bindings, frame, watcher }
+        Self::located_by(Locator { interface, bindings, record: Region::empty(b) }, key, runtime)
     }
 
-    fn locate(&self, descriptor: Descriptor<'b>) -> Located<'b> {
-        Located::new(self.bindings, self.interface.place(descriptor.variable), descriptor.element)
+    /// The same, for a shader that may have a shader record.
+    pub fn located_by(
+        locator: Locator<'a, 'b>,
+        key: &'a DescriptorKey,
+        runtime: &'a Runtime,
+    ) -> Self {
+        let b = locator.bindings.builder();
+        let frame = locator.interface.guesses(key).then(|| b.private(indirect::FRAME_SIZE));
+        let watcher = runtime.checker().map(|checker| Watcher::new(checker, locator));
+        Self { b, locator, key, runtime, frame, watcher }
     }
 
     fn watch(&self, tell: impl FnOnce(&Watcher<'_, 'b>)) {
@@ -68,7 +71,7 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
 
     fn expect(&self, descriptor: Descriptor<'b>, part: Part) -> Expectation {
         let element = descriptor.element.constant().map(|element| element as u32);
-        self.interface.expect(self.key, descriptor.variable, part, element)
+        self.locator.interface.expect(self.key, descriptor.variable, part, element)
     }
 
     fn access(
@@ -81,13 +84,22 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
         let view = self.expect(image, Part::View);
         let state = sampler.map_or(no_sampler, |sampler| self.expect(sampler, Part::Sampler));
         let keys = Keys { view: ViewKey(view.key), sampler: SamplerKey(state.key) };
-        let descriptors = [image, sampler.unwrap_or(image)];
+        let positions = [
+            self.locator.position(image, Part::View),
+            sampler.map_or(self.b.u32(0), |sampler| self.locator.position(sampler, Part::Sampler)),
+        ];
+        let locate = |[first, second]: [Val<'b>; 2]| {
+            let sampler = sampler.map(|it| self.locator.at(it.variable, Part::Sampler, second));
+            let image = self.locator.at(image.variable, Part::View, first);
+            [image, sampler.unwrap_or(Located::null(self.b))]
+        };
         if view.is_certain && state.is_certain {
-            let [image, sampler] = descriptors.map(|descriptor| self.locate(descriptor));
+            let [image, sampler] = locate(positions);
             return request.perform(keys, image, sampler);
         }
         let frame = self.frame.unwrap_or_else(|| self.b.private(indirect::FRAME_SIZE));
-        self.for_each_index(descriptors, request.zeros(self.b), |located @ [image, sampler]| {
+        self.for_each_position(positions, request.zeros(self.b), |positions| {
+            let located @ [image, sampler] = locate(positions);
             let is_sampler_right = sampler.sampler_key().eq(state.key) | state.is_certain;
             self.b.choose(
                 image.view_key().eq(view.key) & is_sampler_right,
@@ -97,20 +109,19 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
         })
     }
 
-    /// Runs `body` with uniform descriptors, once for each pair of indices that some lane has.
-    fn for_each_index(
+    /// Runs `body` with uniform positions, once for each pair of them that some lane has.
+    fn for_each_position(
         &self,
-        descriptors: [Descriptor<'b>; 2],
+        positions: [Val<'b>; 2],
         zeros: [Val<'b>; 4],
-        body: impl FnOnce([Located<'b>; 2]) -> [Val<'b>; 4],
+        body: impl FnOnce([Val<'b>; 2]) -> [Val<'b>; 4],
     ) -> [Val<'b>; 4] {
         let b = self.b;
         let results = zeros.map(|zero| b.var(zero));
         b.repeat(|exit| {
-            let first = descriptors.map(|it| Descriptor { element: it.element.read_first(), ..it });
-            let is_served = |index: usize| descriptors[index].element.eq(first[index].element);
-            b.when(is_served(0) & is_served(1), || {
-                let values = body(first.map(|descriptor| self.locate(descriptor)));
+            let first = positions.map(Val::read_first);
+            b.when(positions[0].eq(first[0]) & positions[1].eq(first[1]), || {
+                let values = body(first);
                 results.into_iter().zip(values).for_each(|(result, value)| b.set(result, value));
                 b.jump(exit);
             });
@@ -125,14 +136,15 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
     }
 
     fn buffer(&mut self, descriptor: Descriptor<'b>) -> Region<'b> {
-        match self.interface.place(descriptor.variable) {
-            place if place.storage == Storage::Inline => inline_block(self.bindings, place),
-            _ => self.locate(descriptor).buffer(),
-        }
+        self.locator.buffer(descriptor)
     }
 
     fn push_constants(&mut self) -> Region<'b> {
-        push_constants(self.bindings)
+        self.locator.push_constants()
+    }
+
+    fn heap(&mut self, heap: Heap) -> Region<'b> {
+        self.locator.heap(heap)
     }
 
     fn device_memory(&mut self, address: Val<'b>) -> Region<'b> {
@@ -145,7 +157,7 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
 
     fn structure(&mut self, descriptor: Descriptor<'b>) -> Val<'b> {
         self.watch(|watcher| watcher.structure(descriptor));
-        self.locate(descriptor).structure()
+        self.locator.structure(descriptor)
     }
 
     fn tracer(&mut self) -> Val<'b> {

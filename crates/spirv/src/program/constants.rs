@@ -1,15 +1,16 @@
 //! Constants, and the evaluation of specialization constants.
 
-use half::f16;
+use half::{bf16, f16};
 use spirv::Op;
 use tuff_ir::{Builder, Val};
 
 use super::float_controls::quantize_to_half;
-use super::types::{Scalar, Type};
+use super::types::{Scalar, Shape, Type};
 use super::{Definition, Program};
 use crate::error::{Fallible, Fault, require, within};
 use crate::limits::{MAX_INLINED_SIZE, MAX_SCALARS};
 use crate::module::{Id, Instruction};
+use crate::reflection::Heap;
 use crate::shader::Specialization;
 
 /// A constant, or an undefined value.
@@ -66,8 +67,16 @@ impl Program {
             Op::ConstantTrue | Op::SpecConstantTrue => scalar(1)?,
             Op::ConstantFalse | Op::SpecConstantFalse => scalar(0)?,
             Op::Constant | Op::SpecConstant => scalar(literal(operands))?,
-            Op::ConstantComposite | Op::SpecConstantComposite => self.concatenate(operands)?,
-            Op::ConstantCompositeReplicateEXT | Op::SpecConstantCompositeReplicateEXT => {
+            Op::ConstantSizeOfEXT => scalar(Heap::DESCRIPTOR_SIZE.into())?,
+            Op::ConstantComposite | Op::SpecConstantComposite
+                if !matches!(ty.shape, Shape::CooperativeMatrix { .. }) =>
+            {
+                self.concatenate(operands)?
+            }
+            Op::ConstantComposite
+            | Op::SpecConstantComposite
+            | Op::ConstantCompositeReplicateEXT
+            | Op::SpecConstantCompositeReplicateEXT => {
                 within(ty.scalars as usize, MAX_SCALARS as usize, "scalars in a value")?;
                 let part = self.concatenate(&instruction.first::<3>()?[2..])?;
                 part.iter().copied().cycle().take(ty.scalars as usize).collect()
@@ -101,6 +110,9 @@ impl Program {
     fn operation(&self, ty: &Type, inner: Instruction) -> Fallible<Bits> {
         let type_of = |id| self.ty(self.constant(id)?.ty);
         match inner.op {
+            Op::CooperativeMatrixLengthKHR => {
+                Ok(Bits::from_elem(self.ty(inner.operand(0)?)?.scalars.into(), 1))
+            }
             Op::VectorShuffle => {
                 let source = self.concatenate(&inner.first::<2>()?)?;
                 let pick = |&index: &u32| source.get(index as usize).copied().unwrap_or(0);
@@ -211,6 +223,7 @@ pub fn integer_operation(op: Op, operand: Scalar, a: u64, b: u64) -> Option<u64>
 /// The value of a float of any width.
 pub fn float_value(bits: u64, scalar: Scalar) -> f64 {
     match scalar.bits() {
+        16 if scalar == Scalar::BFloat => bf16::from_bits(bits as u16).to_f64(),
         16 => f16::from_bits(bits as u16).to_f64(),
         32 => f32::from_bits(bits as u32).into(),
         _ => f64::from_bits(bits),
@@ -225,6 +238,5 @@ fn fold_float(
 ) -> u64 {
     let b = Builder::new("constant", 8);
     let result = function(b.f64(float_value(bits, from)));
-    let encoded = if to.bits() == 16 { result.float_to_half() } else { result };
-    encoded.constant().expect("arithmetic on constants folds")
+    to.encode(result).constant().expect("arithmetic on constants folds")
 }

@@ -34,7 +34,10 @@ decorations! {
     input_attachment: u32,
     offset: u32,
     array_stride: u32,
+    offset_id: Id,
+    array_stride_id: Id,
     matrix_stride: u32,
+    non_writable: (),
     row_major: (),
     aliased: (),
     block: (),
@@ -44,6 +47,8 @@ decorations! {
     component: u32,
     index: u32,
     patch: (),
+    per_primitive: (),
+    per_vertex: (),
     interpolation: Interpolation,
     sampling: Sampling,
     stream: u32,
@@ -63,6 +68,9 @@ impl Decorations {
             Decoration::InputAttachmentIndex => self.input_attachment = operand,
             Decoration::Offset => self.offset = operand,
             Decoration::ArrayStride => self.array_stride = operand,
+            Decoration::OffsetIdEXT => self.offset_id = operand,
+            Decoration::ArrayStrideIdEXT => self.array_stride_id = operand,
+            Decoration::NonWritable => self.non_writable = Some(()),
             Decoration::MatrixStride => self.matrix_stride = operand,
             Decoration::RowMajor => self.row_major = Some(()),
             Decoration::Aliased => self.aliased = Some(()),
@@ -73,6 +81,8 @@ impl Decorations {
             Decoration::Component => self.component = operand,
             Decoration::Index => self.index = operand,
             Decoration::Patch => self.patch = Some(()),
+            Decoration::PerPrimitiveEXT => self.per_primitive = Some(()),
+            Decoration::PerVertexKHR => self.per_vertex = Some(()),
             Decoration::Flat => self.interpolation = Some(Interpolation::Flat),
             Decoration::NoPerspective => self.interpolation = Some(Interpolation::NoPerspective),
             Decoration::Centroid => self.sampling = Some(Sampling::Centroid),
@@ -115,8 +125,10 @@ impl DecorationTable {
     /// Records an annotation instruction.
     pub fn annotate(&mut self, instruction: Instruction) -> Fallible {
         match instruction.op {
-            Op::Decorate => self.record((instruction.operand(0)?, None), instruction.rest(1))?,
-            Op::MemberDecorate => {
+            Op::Decorate | Op::DecorateId => {
+                self.record((instruction.operand(0)?, None), instruction.rest(1))?;
+            }
+            Op::MemberDecorate | Op::MemberDecorateIdEXT => {
                 let [structure, member] = instruction.first()?;
                 self.record((structure, Some(member)), instruction.rest(2))?;
             }

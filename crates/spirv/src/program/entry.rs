@@ -31,6 +31,8 @@ pub fn declared_entry_point(instruction: Instruction) -> Option<(ShaderStage, St
         ExecutionModel::Geometry => ShaderStage::Geometry,
         ExecutionModel::Fragment => ShaderStage::Fragment,
         ExecutionModel::GLCompute => ShaderStage::Compute,
+        ExecutionModel::TaskEXT => ShaderStage::Task,
+        ExecutionModel::MeshEXT => ShaderStage::Mesh,
         ExecutionModel::RayGenerationKHR => ShaderStage::RayGeneration,
         ExecutionModel::IntersectionKHR => ShaderStage::Intersection,
         ExecutionModel::AnyHitKHR => ShaderStage::AnyHit,
@@ -71,6 +73,7 @@ impl Program {
                 modes.workgroup_size = [operand(0)?, operand(1)?, operand(2)?];
             }
             ExecutionMode::OutputVertices => modes.output_vertices = Some(operand(0)?),
+            ExecutionMode::OutputPrimitivesEXT => modes.output_primitives = Some(operand(0)?),
             ExecutionMode::Invocations => modes.invocations = Some(operand(0)?),
             ExecutionMode::FPFastMathDefault => floats.set_fast_math(operand(1)?),
             ExecutionMode::DenormFlushToZero => floats.flush_denormals(operand(0)?),
@@ -109,8 +112,10 @@ fn apply_flag(modes: &mut Modes, mode: ExecutionMode) -> Fallible {
         Mode::Quads => *input = Some(InputPrimitive::Quads),
         Mode::Isolines => *input = Some(InputPrimitive::Isolines),
         Mode::OutputPoints => *output = Some(OutputPrimitive::Points),
-        Mode::OutputLineStrip => *output = Some(OutputPrimitive::LineStrip),
-        Mode::OutputTriangleStrip => *output = Some(OutputPrimitive::TriangleStrip),
+        Mode::OutputLineStrip | Mode::OutputLinesEXT => *output = Some(OutputPrimitive::Lines),
+        Mode::OutputTriangleStrip | Mode::OutputTrianglesEXT => {
+            *output = Some(OutputPrimitive::Triangles);
+        }
         Mode::SpacingEqual => modes.spacing = Some(Spacing::Equal),
         Mode::SpacingFractionalEven => modes.spacing = Some(Spacing::FractionalEven),
         Mode::SpacingFractionalOdd => modes.spacing = Some(Spacing::FractionalOdd),
@@ -141,7 +146,9 @@ fn apply_flag(modes: &mut Modes, mode: ExecutionMode) -> Fallible {
         | Mode::PixelInterlockOrderedEXT
         | Mode::PixelInterlockUnorderedEXT
         | Mode::SampleInterlockOrderedEXT
-        | Mode::SampleInterlockUnorderedEXT => {}
+        | Mode::SampleInterlockUnorderedEXT
+        | Mode::ShadingRateInterlockOrderedEXT
+        | Mode::ShadingRateInterlockUnorderedEXT => {}
         _ => return Err(Fault::unsupported(format_args!("execution mode {mode:?}"))),
     }
     Ok(())

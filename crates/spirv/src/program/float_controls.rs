@@ -37,30 +37,31 @@ impl FloatControls {
 
     /// How results of a type are rounded.
     pub fn mode(&self, scalar: Scalar) -> FloatMode {
-        let bits = scalar.bits();
-        let rounding = match self.toward_zero & bits {
+        // The execution modes name only IEEE 754's formats.
+        let width = if let Scalar::Float(bits) = scalar { bits.into() } else { 0 };
+        let rounding = match self.toward_zero & width {
             0 => Rounding::NearestEven,
             _ => Rounding::TowardZero,
         };
-        let flushes = matches!(scalar, Scalar::Float(_)) && self.flushed & bits != 0;
-        FloatMode { bits, rounding, flushes }
+        FloatMode { scalar, rounding, flushes: self.flushed & width != 0 }
     }
 }
 
 /// A float type, with the treatment of its results.
 #[derive(Clone, Copy, Debug)]
 pub struct FloatMode {
-    bits: u32,
+    scalar: Scalar,
     pub rounding: Rounding,
     /// Whether denormals become zero.
     pub flushes: bool,
 }
 
 impl FloatMode {
-    /// Rounds an `F32` or `F64` to the type. A half is held in an `F32`.
+    /// Rounds an `F32` or `F64` to the type. A narrower type is held in an `F32`.
     pub fn round(self, x: Val<'_>) -> Val<'_> {
-        match (self.bits, x.ty()) {
-            (16, Type::F64) => self.rounding.to_half(round_to_odd_single(x)),
+        match (self.scalar.bits(), x.ty()) {
+            (16, Type::F64) => self.round(round_to_odd_single(x)),
+            (16, _) if self.scalar == Scalar::BFloat => to_bfloat(x, self.rounding),
             (16, _) => self.rounding.to_half(x),
             (32, Type::F64) => self.rounding.resize(x, Type::F32),
             (32, _) => x,
@@ -70,8 +71,19 @@ impl FloatMode {
 
     /// A value of the type, or a zero of its sign if it is a denormal that must be flushed.
     pub fn flush(self, x: Val<'_>) -> Val<'_> {
-        if self.flushes { flush_denormal(x, self.bits) } else { x }
+        if self.flushes { flush_denormal(x, self.scalar.bits()) } else { x }
     }
+}
+
+/// Rounds an `F32` to its upper 16 bits. A carry out of the fraction rightly raises the exponent.
+pub fn to_bfloat(x: Val<'_>, rounding: Rounding) -> Val<'_> {
+    const QUIET: u32 = 1 << 22;
+    let bits = x.to_bits();
+    let rounded = match rounding {
+        Rounding::NearestEven => bits + (bits >> 16 & 1) + 0x7fff,
+        Rounding::TowardZero => bits,
+    };
+    (x.is_nan().select(bits | QUIET, rounded) & 0xffff_0000_u32).as_float()
 }
 
 /// `OpQuantizeToF16`, which flushes what a half holds only as a denormal.

@@ -66,7 +66,11 @@ impl Function {
 pub fn ends_invocation(op: Op) -> bool {
     matches!(
         op,
-        Op::Kill | Op::TerminateInvocation | Op::IgnoreIntersectionKHR | Op::TerminateRayKHR
+        Op::Kill
+            | Op::TerminateInvocation
+            | Op::IgnoreIntersectionKHR
+            | Op::TerminateRayKHR
+            | Op::EmitMeshTasksEXT
     )
 }
 

@@ -1,6 +1,6 @@
 //! Variables declared outside functions.
 
-use spirv::{Op, StorageClass};
+use spirv::{BuiltIn, Op, StorageClass};
 
 use super::interface::Interface;
 use super::types::{Shape, Type, storage_class};
@@ -8,7 +8,7 @@ use super::{Definition, Program};
 use crate::error::{Fallible, Fault, require};
 use crate::module::{Id, Instruction};
 use crate::ray_stage::Passed;
-use crate::reflection::{DescriptorKind, DescriptorUse};
+use crate::reflection::{DescriptorKind, DescriptorUse, Heap};
 
 /// The operands of an `OpVariable` or `OpUntypedVariableKHR`.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +16,7 @@ pub struct Declaration {
     pub id: Id,
     pub class: StorageClass,
     pub pointer_type: Id,
-    /// The type of the contents.
+    /// The type of the contents. A heap has none, and gives that of its pointer.
     pub ty: Id,
     pub initializer: Option<Id>,
 }
@@ -32,8 +32,12 @@ pub struct Global {
 pub enum Storage {
     /// Behind descriptors. Its use is still blank.
     Descriptor(DescriptorUse),
+    /// The first byte of a descriptor heap.
+    Heap(Heap),
     PushConstants,
     Shared,
+    /// What a task shader passes to its mesh shaders.
+    TaskPayload,
     Private,
     Interface(Interface),
     /// A variable that holds what a ray stage was given by another shader.
@@ -52,6 +56,7 @@ impl Program {
         require(is_logical && agrees, "the storage class does not suit the variable's type")?;
         let (ty, initializer) = match (instruction.op, shape) {
             (Op::Variable, &Shape::Pointer { pointee: Some(ty), .. }) => (ty, 3),
+            (Op::UntypedVariableKHR, _) if self.heap(id).is_some() => (pointer, 4),
             (Op::UntypedVariableKHR, _) => (instruction.operand(3)?, 4),
             _ => return Err(Fault::BadId { id: pointer, expected: "a pointer type" }),
         };
@@ -74,7 +79,37 @@ impl Program {
         }
     }
 
+    fn heap(&self, variable: Id) -> Option<Heap> {
+        match self.decorations.of(variable).built_in? {
+            BuiltIn::ResourceHeapEXT => Some(Heap::Resource),
+            BuiltIn::SamplerHeapEXT => Some(Heap::Sampler),
+            _ => None,
+        }
+    }
+
+    /// Lets a type stand for the descriptors that are taken from a heap as that type. For a buffer
+    /// it is the type of the pointer to its data.
+    pub(super) fn declare_heap_variable(&mut self, ty: &Type) {
+        let kind = match ty.shape {
+            Shape::Pointer { class: StorageClass::Uniform, .. } => DescriptorKind::UniformBuffer,
+            Shape::Pointer { class: StorageClass::StorageBuffer, .. } => {
+                DescriptorKind::StorageBuffer
+            }
+            Shape::Sampler => DescriptorKind::Sampler,
+            Shape::Image(image) => DescriptorKind::Image(image),
+            Shape::AccelerationStructure => DescriptorKind::AccelerationStructure,
+            _ => return,
+        };
+        if let Some(variables) = &mut self.heap_variables {
+            variables.insert(ty.id, DescriptorUse { is_heap: true, ..unused(kind) });
+        }
+    }
+
+    /// A descriptor variable, or a type that [stands for one](Self::declare_heap_variable).
     pub fn descriptor_variable(&self, id: Id) -> Fallible<&DescriptorUse> {
+        if let Some(variable) = self.heap_variables.as_ref().and_then(|all| all.get(&id)) {
+            return Ok(variable);
+        }
         match &self.global(id)?.storage {
             Storage::Descriptor(descriptor) => Ok(descriptor),
             _ => Err(Fault::BadId { id, expected: "a descriptor variable" }),
@@ -86,6 +121,7 @@ impl Program {
         let Declaration { id, class, .. } = declaration;
         let ty = self.ty(declaration.ty)?;
         let storage = match class {
+            _ if let Some(heap) = self.heap(id) => Storage::Heap(heap),
             // A tile image is passed around like an image, but is never used as a descriptor.
             StorageClass::Uniform
             | StorageClass::UniformConstant
@@ -99,6 +135,7 @@ impl Program {
             StorageClass::Private | StorageClass::RayPayloadKHR | StorageClass::CallableDataKHR => {
                 Storage::Private
             }
+            StorageClass::TaskPayloadWorkgroupEXT => Storage::TaskPayload,
             StorageClass::ShaderRecordBufferKHR => Storage::ShaderRecord,
             StorageClass::Input
             | StorageClass::Output
@@ -137,14 +174,29 @@ impl Program {
             _ => return Err(Fault::BadId { id: ty.id, expected: "a descriptor's type" }),
         };
         let decorations = self.decorations.of(id);
+        let has_read_only_members = matches!(&ty.shape, Shape::Struct(members)
+            if (0..members.len()).all(|it| self.decorations.of_member(ty.id, it).non_writable.is_some()));
         Ok(DescriptorUse {
             set: decorations.set.unwrap_or(0),
             binding: decorations.binding.unwrap_or(0),
-            kind,
-            elements: Vec::new(),
-            dynamically_indexed: false,
-            written: false,
+            is_read_only: decorations.non_writable.is_some() || has_read_only_members,
             input_attachment: decorations.input_attachment,
+            ..unused(kind)
         })
+    }
+}
+
+/// A descriptor variable without decorations, before the shader does anything with it.
+fn unused(kind: DescriptorKind) -> DescriptorUse {
+    DescriptorUse {
+        set: 0,
+        binding: 0,
+        kind,
+        is_heap: false,
+        is_read_only: false,
+        elements: Vec::new(),
+        dynamically_indexed: false,
+        written: false,
+        input_attachment: None,
     }
 }

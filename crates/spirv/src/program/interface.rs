@@ -15,8 +15,8 @@ use crate::reflection::{
 /// An input or output variable.
 #[derive(Debug)]
 pub struct Interface {
-    /// Whether its type is an array over vertices.
-    pub per_vertex: bool,
+    /// Whether its type is an array over vertices, or over a mesh's primitives.
+    pub is_arrayed: bool,
     /// Its type, or that of one vertex.
     pub ty: Id,
     /// The first word of each scalar of one vertex.
@@ -41,33 +41,43 @@ impl Program {
     /// Lays out an input or output variable of type `ty`.
     pub(super) fn interface(&self, id: Id, class: StorageClass, ty: &Type) -> Fallible<Interface> {
         let decorations = self.decorations.of(id);
-        let (per_vertex, ty) = match ty.shape {
-            Shape::Array { element, .. } if self.is_per_vertex(decorations, class, element)? => {
+        let (is_arrayed, ty) = match ty.shape {
+            Shape::Array { element, .. } if self.is_arrayed(decorations, class, element)? => {
                 (true, self.ty(element)?)
             }
             _ => (false, ty),
         };
         within(ty.scalars as usize, 8 * MAX_LOCATIONS as usize, "scalars in an input or output")?;
         let mut walk =
-            Walk { program: self, per_vertex, scalars: Vec::new(), at: Cursor::default() };
+            Walk { program: self, is_arrayed, scalars: Vec::new(), at: Cursor::default() };
         walk.at.restart(decorations);
         walk.visit(ty, decorations)?;
-        Ok(Interface { per_vertex, ty: ty.id, scalars: walk.scalars })
+        Ok(Interface { is_arrayed, ty: ty.id, scalars: walk.scalars })
     }
 
-    fn is_per_vertex(&self, own: &Decorations, class: StorageClass, element: Id) -> Fallible<bool> {
+    fn is_arrayed(&self, own: &Decorations, class: StorageClass, element: Id) -> Fallible<bool> {
+        let innermost = self.innermost(self.ty(element)?)?;
+        let all = own.inheriting(self.decorations.of_member(innermost.id, 0));
         let has_vertices = match self.stage {
             ShaderStage::TessellationControl => true,
             ShaderStage::TessellationEvaluation | ShaderStage::Geometry => {
                 class == StorageClass::Input
             }
+            ShaderStage::Mesh => class == StorageClass::Output,
+            ShaderStage::Fragment => class == StorageClass::Input && all.per_vertex.is_some(),
             _ => false,
         };
-        let innermost = self.innermost(self.ty(element)?)?;
-        let patch = own.patch.or(self.decorations.of_member(innermost.id, 0).patch).is_some()
+        let patch = all.patch.is_some()
             || matches!(own.built_in, Some(BuiltIn::TessLevelOuter | BuiltIn::TessLevelInner));
         Ok(has_vertices && !patch)
     }
+}
+
+/// Whether a mesh has a built-in output for each primitive, however it is decorated.
+fn is_of_primitive(built_in: Option<BuiltIn>) -> bool {
+    let of_vertices =
+        [BuiltIn::Position, BuiltIn::PointSize, BuiltIn::ClipDistance, BuiltIn::CullDistance];
+    built_in.is_some_and(|built_in| !of_vertices.contains(&built_in))
 }
 
 /// Where the next scalar goes.
@@ -91,7 +101,7 @@ impl Cursor {
 
 struct Walk<'p> {
     program: &'p Program,
-    per_vertex: bool,
+    is_arrayed: bool,
     scalars: Vec<Varying>,
     at: Cursor,
 }
@@ -132,8 +142,16 @@ impl Walk<'_> {
         let scalar = ty.numeric()?;
         let wide = scalar.bits() == 64;
         let kind = if wide { NumericKind::Uint } else { numeric_kind(ty) };
+        let per_primitive = decorations.per_primitive.is_some()
+            || self.program.stage == ShaderStage::Mesh && is_of_primitive(decorations.built_in);
+        let varies = !per_primitive && decorations.per_vertex.is_none();
         let interpolation = match kind {
-            NumericKind::Float => decorations.interpolation.unwrap_or(Interpolation::Smooth),
+            _ if decorations.built_in == Some(BuiltIn::BaryCoordNoPerspKHR) => {
+                Interpolation::NoPerspective
+            }
+            NumericKind::Float if varies => {
+                decorations.interpolation.unwrap_or(Interpolation::Smooth)
+            }
             _ => Interpolation::Flat,
         };
         let mut word = decorations.component.unwrap_or(0) % 4;
@@ -144,7 +162,8 @@ impl Walk<'_> {
                 wide,
                 interpolation,
                 sampling: decorations.sampling.unwrap_or(Sampling::Center),
-                per_vertex: self.per_vertex,
+                is_arrayed: self.is_arrayed,
+                per_primitive,
                 stream: decorations.stream.unwrap_or(0),
                 feedback: self.feedback(decorations, scalar),
             };
@@ -166,7 +185,7 @@ impl Walk<'_> {
         let (location, component) = (self.at.location.saturating_add(word / 4), word % 4);
         within(location as usize + 1, MAX_LOCATIONS as usize, "locations")?;
         Ok(match decorations.index {
-            Some(1) => Slot::SecondSource { component },
+            Some(1) => Slot::SecondSource { location, component },
             _ => Slot::Generic { location, component },
         })
     }

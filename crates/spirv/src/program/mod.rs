@@ -15,6 +15,7 @@ pub mod size;
 pub mod structure;
 pub mod types;
 
+use rustc_hash::FxHashMap;
 use spirv::{AddressingModel, BuiltIn, Capability, MemoryModel, Op};
 
 use self::constants::Constant;
@@ -25,7 +26,7 @@ use self::globals::Global;
 use self::types::Type;
 use crate::error::{Error, Fallible, Fault, require};
 use crate::module::{Id, Instruction, Module};
-use crate::reflection::ShaderStage;
+use crate::reflection::{DescriptorUse, ShaderStage};
 use crate::shader::Specialization;
 
 /// What an ID stands for. The numbers index the program's tables.
@@ -64,6 +65,8 @@ pub struct Program {
     pub has_shared_blocks: bool,
     /// Whether the module uses the Vulkan memory model, in which any access can be coherent.
     has_vulkan_memory_model: bool,
+    /// If the module uses descriptor heaps, the variable that each descriptor type stands for.
+    heap_variables: Option<FxHashMap<Id, DescriptorUse>>,
     definitions: Vec<Definition>,
     types: Vec<Type>,
     constants: Vec<Constant>,
@@ -90,6 +93,7 @@ impl Program {
             globals: Vec::new(),
             has_shared_blocks: false,
             has_vulkan_memory_model: false,
+            heap_variables: None,
             definitions: vec![Definition::Missing; module.bound()],
             types: Vec::new(),
             constants: Vec::new(),
@@ -119,7 +123,7 @@ impl Program {
         for mode in modes {
             program.apply_mode(mode).map_err(|fault| fault.at(mode.place()))?;
         }
-        if stage == ShaderStage::Compute {
+        if ShaderStage::WORKGROUPS.contains(&stage) {
             program.settle_workgroup_size(workgroup_size)?;
         }
         program.entry.floats.no_contraction |= program.decorations.has_invariant;
@@ -148,7 +152,7 @@ impl Program {
         specializations: &[Specialization],
     ) -> Fallible {
         match instruction.op {
-            Op::Capability => check_capability(instruction.operand(0)?),
+            Op::Capability => self.declare_capability(instruction.operand(0)?),
             Op::ExecutionMode => self.apply_mode(instruction),
             Op::MemoryModel => self.declare_models(instruction.first()?),
             Op::ExtInstImport => self.import(instruction),
@@ -169,6 +173,20 @@ impl Program {
             Op::Nop | Op::Extension | Op::EntryPoint => Ok(()),
             _ => Err(Fault::Malformed("the instruction cannot stand outside a function")),
         }
+    }
+
+    /// Refuses OpenCL's capabilities and unknown ones. A module may declare any other without using
+    /// it, so instructions and types are refused where they occur.
+    fn declare_capability(&mut self, number: u32) -> Fallible {
+        match Capability::from_u32(number) {
+            Some(capability @ (Capability::Kernel | Capability::Addresses)) => {
+                return Err(Fault::unsupported(format_args!("capability {capability:?}")));
+            }
+            Some(Capability::DescriptorHeapEXT) => self.heap_variables = Some(FxHashMap::default()),
+            Some(_) => {}
+            None => return Err(Fault::unsupported(format_args!("capability {number}"))),
+        }
+        Ok(())
     }
 
     fn declare_models(&mut self, [addressing, memory]: [u32; 2]) -> Fallible {
@@ -231,17 +249,5 @@ impl Program {
             Definition::Instruction(word) => self.module.instruction_at(word),
             _ => None,
         }
-    }
-}
-
-/// Refuses OpenCL's capabilities and unknown ones. A module may declare any other without using
-/// it, so instructions and types are refused where they occur.
-fn check_capability(number: u32) -> Fallible {
-    match Capability::from_u32(number) {
-        Some(capability @ (Capability::Kernel | Capability::Addresses)) => {
-            Err(Fault::unsupported(format_args!("capability {capability:?}")))
-        }
-        Some(_) => Ok(()),
-        None => Err(Fault::unsupported(format_args!("capability {number}"))),
     }
 }

@@ -28,6 +28,7 @@ impl Program {
             Op::VectorShuffle | Op::CopyObject | Op::Bitcast | Op::SampledImage => 0,
             // Most loads and stores are of local variables, and vanish.
             Op::Load | Op::Store | Op::AccessChain | Op::InBoundsAccessChain => 1,
+            Op::CooperativeMatrixMulAddKHR => scalars.saturating_mul(16),
             Op::ImageFetch | Op::ImageRead | Op::ImageWrite => 30,
             op if (Op::ImageSampleImplicitLod..=Op::ImageDrefGather).contains(&op) => 200,
             Op::ExtInst

@@ -3,11 +3,12 @@
 //! A value of any type is a flat list of scalars, in declaration order. Pointers and handles are
 //! flattened too, so that they can be selected, stored and passed like any other value.
 
-use spirv::{Dim, ImageFormat, Op, StorageClass};
+use spirv::{Dim, FPEncoding, ImageFormat, Op, Scope, StorageClass};
+use tuff_math::subgroup;
 
 use super::{Definition, Program};
 use crate::error::{Fallible, Fault, require, within};
-use crate::limits::MAX_TYPE_DEPTH;
+use crate::limits::{MAX_COOPERATIVE_SIDE, MAX_TYPE_DEPTH};
 use crate::module::{Id, Instruction};
 use crate::reflection::{ImageType, NumericKind};
 
@@ -17,6 +18,8 @@ pub enum Scalar {
     Bool,
     Int(u8),
     Float(u8),
+    /// The upper half of a 32-bit float.
+    BFloat,
 }
 
 impl Scalar {
@@ -27,6 +30,7 @@ impl Scalar {
     pub fn bits(self) -> u32 {
         match self {
             Self::Bool => 32,
+            Self::BFloat => 16,
             Self::Int(bits) | Self::Float(bits) => bits.into(),
         }
     }
@@ -70,6 +74,13 @@ pub enum Shape {
         column: Id,
         count: u32,
     },
+    /// A matrix that a subgroup holds together. Each invocation has every eighth column, and its
+    /// scalars run along the rows.
+    CooperativeMatrix {
+        component: Id,
+        rows: u32,
+        columns: u32,
+    },
     /// An array. A run-time array has no count.
     Array {
         element: Id,
@@ -88,6 +99,8 @@ pub enum Shape {
     SampledImage(ImageType),
     /// An acceleration structure, whose scalar is its device address.
     AccelerationStructure,
+    /// The descriptor of a buffer in a heap. It has no values, only pointers to it.
+    BufferDescriptor,
     /// A ray query. It counts as one scalar.
     RayQuery,
 }
@@ -149,6 +162,7 @@ impl Type {
         match self.shape {
             Shape::Vector { component: element, count }
             | Shape::Matrix { column: element, count } => Some((element, Some(count))),
+            Shape::CooperativeMatrix { component, .. } => Some((component, Some(self.scalars))),
             Shape::Array { element, count, .. } => Some((element, count)),
             _ => None,
         }
@@ -179,6 +193,7 @@ impl Program {
             return Ok(());
         }
         self.define(id, Definition::Type(self.types.len() as u32))?;
+        self.declare_heap_variable(&ty);
         self.types.push(ty);
         Ok(())
     }
@@ -192,6 +207,7 @@ impl Program {
                 self.vector_type(id, instruction.operand(1)?, instruction.operand(2)?)?
             }
             Op::TypeMatrix => self.matrix_type(instruction.first()?)?,
+            Op::TypeCooperativeMatrixKHR => self.cooperative_matrix_type(instruction.first()?)?,
             Op::TypeArray | Op::TypeRuntimeArray => self.array_type(id, instruction)?,
             Op::TypeStruct => self.struct_type(id, instruction.rest(1))?,
             Op::TypePointer | Op::TypeForwardPointer | Op::TypeUntypedPointerKHR => {
@@ -206,6 +222,7 @@ impl Program {
             Op::TypeAccelerationStructureKHR => {
                 Type::new(id, Shape::AccelerationStructure, 1, Some(Scalar::ADDRESS))
             }
+            Op::TypeBufferEXT => Type::new(id, Shape::BufferDescriptor, 0, None),
             Op::TypeRayQueryKHR => Type { has_pointers: true, ..handle(Shape::RayQuery, 1) },
             _ => return Err(Fault::unsupported("this type")),
         })
@@ -225,6 +242,27 @@ impl Program {
         Ok(Type::repeating(id, Shape::Matrix { column, count }, ty, count, ty.size))
     }
 
+    fn cooperative_matrix_type(
+        &self,
+        [id, component, scope, rows, columns]: [Id; 5],
+    ) -> Fallible<Type> {
+        let (ty, rows, columns) =
+            (self.ty(component)?, self.constant_word(rows)?, self.constant_word(columns)?);
+        let is_number = matches!(ty.shape, Shape::Scalar) && ty.scalar != Some(Scalar::Bool);
+        require(is_number, "a cooperative matrix must be made of numbers")?;
+        let is_side = |side: u32| {
+            side.is_multiple_of(subgroup::SIZE) && (1..=MAX_COOPERATIVE_SIDE).contains(&side)
+        };
+        if self.constant_word(scope)? != Scope::Subgroup as u32
+            || !is_side(rows)
+            || !is_side(columns)
+        {
+            return Err(Fault::unsupported("a cooperative matrix of this scope or size"));
+        }
+        let shape = Shape::CooperativeMatrix { component, rows, columns };
+        Ok(Type::repeating(id, shape, ty, rows * columns / subgroup::SIZE, ty.size))
+    }
+
     fn array_type(&self, id: Id, instruction: Instruction) -> Fallible<Type> {
         let element = self.ty(instruction.operand(1)?)?;
         let count = match instruction.op {
@@ -232,9 +270,16 @@ impl Program {
             _ => None,
         };
         require(count != Some(0), "an array must have an element")?;
-        let stride = self.decorations.of(id).array_stride.unwrap_or(element.size);
+        let decorations = self.decorations.of(id);
+        let stride = self.literal_or_id(decorations.array_stride, decorations.array_stride_id)?;
+        let stride = stride.unwrap_or(element.size);
         let shape = Shape::Array { element: element.id, count, stride };
         Ok(Type::repeating(id, shape, element, count.unwrap_or(0), stride))
+    }
+
+    /// The number in a decoration that has two forms.
+    fn literal_or_id(&self, literal: Option<u32>, id: Option<Id>) -> Fallible<Option<u32>> {
+        Ok(literal.or(id.map(|id| self.constant_word(id)).transpose()?))
     }
 
     fn struct_type(&self, id: Id, member_types: &[Id]) -> Fallible<Type> {
@@ -245,7 +290,8 @@ impl Program {
             let decorations = self.decorations.of_member(id, index);
             let row_major = decorations.row_major.is_some();
             let layout = MatrixLayout { stride: decorations.matrix_stride, row_major };
-            let offset = decorations.offset.unwrap_or(align(ty.size, member.alignment));
+            let offset = self.literal_or_id(decorations.offset, decorations.offset_id)?;
+            let offset = offset.unwrap_or(align(ty.size, member.alignment));
             members.push(Member { ty: member_type, first_scalar: ty.scalars, offset, layout });
             ty.scalars = ty.scalars.saturating_add(member.scalars);
             ty.size = ty.size.max(offset.saturating_add(self.member_size(member, layout)?));
@@ -356,6 +402,9 @@ fn scalar_type(id: Id, instruction: Instruction) -> Fallible<Type> {
         (Op::TypeBool, _) => (Scalar::Bool, false),
         (Op::TypeInt, &[bits @ (8 | 16 | 32 | 64), sign]) => (Scalar::Int(bits as u8), sign != 0),
         (Op::TypeFloat, &[bits @ (16 | 32 | 64)]) => (Scalar::Float(bits as u8), false),
+        (Op::TypeFloat, &[16, encoding]) if encoding == FPEncoding::BFloat16KHR as u32 => {
+            (Scalar::BFloat, false)
+        }
         _ => return Err(Fault::unsupported("this width or encoding")),
     };
     Ok(Type { signed, ..Type::new(id, Shape::Scalar, 1, Some(scalar)) })
@@ -364,7 +413,7 @@ fn scalar_type(id: Id, instruction: Instruction) -> Fallible<Type> {
 /// The class of a numeric type's scalars.
 pub fn numeric_kind(ty: &Type) -> NumericKind {
     match ty.scalar {
-        Some(Scalar::Float(_)) => NumericKind::Float,
+        Some(Scalar::Float(_) | Scalar::BFloat) => NumericKind::Float,
         _ if ty.signed => NumericKind::Sint,
         _ => NumericKind::Uint,
     }

@@ -45,14 +45,29 @@ struct Site<'b> {
     sharing: Sharing,
 }
 
+const HALF: Scalar = Scalar::Float(16);
+
+/// Replaces the bits at a site by a function of them, atomically, and gives the old ones.
+fn update<'b>(site: Site<'b>, ty: IrType, function: impl FnOnce(Val<'b>) -> Val<'b>) -> Val<'b> {
+    let (b, Site { address, sharing }) = (site.address.base.builder(), site);
+    let seen = b.var(b.load_from(Memory::Atomic, ty, address).to_bits());
+    b.repeat(|done| {
+        let expected = b.get(seen);
+        let old = b.compare_exchange(sharing, address, function(expected), expected);
+        b.set(seen, old);
+        b.jump_if(old.eq(expected) | !address.enabled, done);
+    });
+    b.get(seen)
+}
+
 impl<'a, 'b> Translator<'a, 'b> {
     fn atomic_site(
         &mut self,
         [pointer, _scope, semantics]: [Id; 3],
         ty: &Type,
     ) -> Fallible<(Scalar, Site<'b>)> {
-        let scalar = ty.scalar.filter(|scalar| ty.scalars == 1 && scalar.bits() >= 32);
-        let scalar = scalar.filter(|&scalar| scalar != Scalar::Bool);
+        let scalar = ty.scalar.filter(|scalar| ty.scalars == 1 && scalar.bits() >= 16);
+        let scalar = scalar.filter(|scalar| matches!(scalar, Scalar::Int(32..) | Scalar::Float(_)));
         let scalar = scalar.ok_or_else(|| Fault::unsupported("atomics of this type"))?;
         self.observe_semantics(semantics);
         let pointer = self.pointer(pointer)?;
@@ -60,7 +75,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Target::Memory(memory) => {
                 let open = self.open_region(memory.source, AccessKind::Atomic)?;
                 let sharing = match open.space {
-                    Space::Shared => Sharing::Exclusive,
+                    Space::Shared | Space::TaskPayload => Sharing::Exclusive,
                     _ => Sharing::Shared,
                 };
                 Site { address: self.address(&open, memory.offset, scalar.bytes()), sharing }
@@ -87,6 +102,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             Ok::<_, Fault>(self.scalars_of_type(id, operation.ty)?[0])
         };
         let old = match (operation.op, combination(operation.op)) {
+            (op, _) if scalar == HALF => {
+                let value = if op == Op::AtomicLoad { b.f32(0.0) } else { operand(3)? };
+                self.half_atomic(op, site, value)?
+            }
             // A plain load of two words could see half of a store.
             (Op::AtomicLoad, _) if ty.is_wide() => {
                 b.compare_exchange(sharing, address, b.zero(IrType::I64), b.zero(IrType::I64))
@@ -129,24 +148,42 @@ impl<'a, 'b> Translator<'a, 'b> {
             _ => return b.atomic(AtomicOp::Combine(op), sharing, at, value),
         };
         // These are no single operation of the IR.
-        let seen = b.var(b.load_from(Memory::Atomic, value.ty(), at).to_bits());
-        b.repeat(|done| {
-            let expected = b.get(seen);
-            let new = combine(expected.as_float(), value).to_bits();
-            let old = b.compare_exchange(sharing, at, new, expected);
-            b.set(seen, old);
-            b.jump_if(old.eq(expected) | !at.enabled, done);
-        });
-        b.get(seen)
+        update(Site { address: at, sharing }, value.ty(), |old| {
+            combine(old.as_float(), value).to_bits()
+        })
+    }
+
+    /// An atomic on a half, which exchanges the whole word around it. Gives the old value.
+    fn half_atomic(&self, op: Op, site: Site<'b>, value: Val<'b>) -> Fallible<Val<'b>> {
+        let (Address { base, offset, enabled }, mode) = (site.address, self.float_mode(HALF));
+        let byte = base + offset.zero_extend();
+        // All memory is allocated in whole words, so this one is in the same allocation.
+        let address = Address::new(byte & !3_u64, 0).when(enabled);
+        let shift = (byte.low() & 2) * 8;
+        let half = |word: Val<'b>| HALF.decode(word >> shift & 0xffff);
+        let combine: &dyn Fn(Val<'b>) -> Val<'b> = match op {
+            Op::AtomicLoad => {
+                return Ok(half(self.b.load_from(Memory::Atomic, IrType::I32, address)));
+            }
+            Op::AtomicExchange | Op::AtomicStore => &|_| value,
+            Op::AtomicFAddEXT => &|old| mode.round(mode.rounding.add(old, value)),
+            Op::AtomicFMinEXT => &|old| min_number(old, value),
+            Op::AtomicFMaxEXT => &|old| max_number(old, value),
+            _ => return Err(Fault::Malformed("the result type does not suit the instruction")),
+        };
+        Ok(half(update(Site { address, ..site }, IrType::I32, |word| {
+            word & !(shift.like(0xffff) << shift) | HALF.encode(combine(half(word))) << shift
+        })))
     }
 
     pub(super) fn atomic_store(&mut self, [pointer, scope, semantics, value]: [Id; 4]) -> Fallible {
         let value = self.value(value)?;
-        let (_, Site { address, sharing }) =
+        let (scalar, site @ Site { address, sharing }) =
             self.atomic_site([pointer, scope, semantics], value.ty)?;
         let bits = self.flatten(value)?[0].to_bits();
         self.fence(self.order([scope, semantics]).before());
         match bits.ty().is_wide() {
+            _ if scalar == HALF => _ = self.half_atomic(Op::AtomicStore, site, bits.as_float())?,
             true => drop(self.b.atomic(AtomicOp::Exchange, sharing, address, bits)),
             false => self.b.store(address, bits),
         }

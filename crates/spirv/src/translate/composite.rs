@@ -11,6 +11,9 @@ use crate::program::types::Shape;
 
 impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn construct(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        if let Shape::CooperativeMatrix { .. } = operation.ty.shape {
+            return self.replicate(operation);
+        }
         within(operation.ty.scalars as usize, MAX_SCALARS as usize, "scalars in a value")?;
         let mut scalars = Scalars::new();
         for (&id, index) in operation.arguments.iter().zip(0..) {

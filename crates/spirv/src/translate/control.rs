@@ -20,6 +20,7 @@ use crate::program::constants::truncate;
 use crate::program::functions::Function;
 use crate::program::structure::Loop;
 use crate::ray_stage::Verdict;
+use crate::reflection::ShaderStage;
 
 /// One call of a function.
 pub struct Frame<'a> {
@@ -163,6 +164,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Op::IgnoreIntersectionKHR => self.decide(Verdict::Ignore)?,
             Op::TerminateRayKHR => self.decide(Verdict::AcceptAndEnd)?,
+            Op::EmitMeshTasksEXT => {
+                self.set_output_counts(ShaderStage::Task, &instruction.first::<3>()?)?;
+                b.jump(self.exit);
+            }
             Op::ReturnValue => {
                 let ty = self.program.ty(self.frame.function.return_type)?;
                 let result = self.scalars_of_type(instruction.operand(0)?, ty)?;

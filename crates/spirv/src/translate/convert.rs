@@ -1,7 +1,7 @@
 //! Conversions between scalar types.
 
 use spirv::{FPRoundingMode, Op};
-use tuff_ir::Val;
+use tuff_ir::{Type, Val};
 use tuff_math::Rounding;
 
 use super::Translator;
@@ -47,8 +47,9 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub(super) fn integer_to_float(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
-        let (ty, to) =
-            (operation.result(Class::Float)?.ir_type(), self.conversion_mode(operation)?);
+        let (result, to) = (operation.result(Class::Float)?, self.conversion_mode(operation)?);
+        // A bfloat reaches as far as a single does, so rounding to that first would round twice.
+        let ty = if result == Scalar::BFloat { Type::F64 } else { result.ir_type() };
         self.map(operation, Class::Int, |from, [x]| {
             to.round(match operation.op {
                 Op::ConvertUToF if from.bits() >= 32 => to.rounding.unsigned_to_float(x, ty),

@@ -13,6 +13,7 @@ use crate::error::{Fallible, Fault};
 use crate::module::Instruction;
 use crate::observer::Synchronization;
 use crate::program::{Definition, InstructionSet};
+use crate::reflection::ShaderStage;
 
 impl<'a, 'b> Translator<'a, 'b> {
     /// Translates an instruction that is not a call and does not end its block.
@@ -34,11 +35,15 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::CopyMemory => self.copy_memory(instruction.first()?),
             Op::CopyMemorySized => self.copy_memory_sized(instruction.first()?),
             Op::AtomicStore => self.atomic_store(instruction.first()?),
+            Op::CooperativeMatrixStoreKHR => self.store_cooperative(instruction),
             Op::ImageWrite => self.image_write(instruction),
             Op::ControlBarrier => self.control_barrier(instruction.first()?),
             Op::DemoteToHelperInvocation => self.demote(),
             Op::EmitVertex | Op::EndPrimitive | Op::EmitStreamVertex | Op::EndStreamPrimitive => {
                 self.geometry_instruction(instruction)
+            }
+            Op::SetMeshOutputsEXT => {
+                self.set_output_counts(ShaderStage::Mesh, &instruction.first::<2>()?)
             }
             Op::TraceRayKHR => self.trace_ray(instruction.first()?),
             Op::ExecuteCallableKHR => self.execute_callable(instruction.first()?),
@@ -80,6 +85,8 @@ impl<'a, 'b> Translator<'a, 'b> {
             | Op::UntypedInBoundsPtrAccessChainKHR => self.access_chain(operation)?,
             Op::RawAccessChainNV => self.raw_access_chain(operation)?,
             Op::ImageTexelPointer => self.texel_pointer(operation)?,
+            Op::UntypedImageTexelPointerEXT => self.untyped_texel_pointer(operation)?,
+            Op::BufferPointerEXT => self.buffer_pointer(operation)?,
             _ => {
                 let mut scalars = self.compute(operation)?;
                 if is_float_arithmetic(operation.op) {
@@ -118,6 +125,12 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Op::Dot | Op::VectorTimesMatrix | Op::MatrixTimesVector | Op::MatrixTimesMatrix => {
                 self.matrix_product(operation)
+            }
+            Op::CooperativeMatrixLoadKHR => self.load_cooperative(operation),
+            Op::CooperativeMatrixMulAddKHR => self.cooperative_product(operation),
+            Op::CooperativeMatrixLengthKHR => {
+                let length = self.program.ty(operation.first::<1>()?[0])?.scalars;
+                Ok(Scalars::from_slice(&[self.b.u32(length)]))
             }
             Op::OuterProduct => self.outer_product(operation),
             Op::Transpose => self.transpose(operation),

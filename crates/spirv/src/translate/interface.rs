@@ -29,7 +29,7 @@ impl<'b> Vertex<'b> {
 fn from_words<'b>(scalar: Scalar, words: &[Val<'b>]) -> Val<'b> {
     match (scalar, words) {
         (_, &[low, high]) => scalar.decode(low.to_bits().pack(high.to_bits())),
-        (Scalar::Float(_), _) => scalar.narrow(words[0].to_bits().as_float()),
+        (Scalar::Float(_) | Scalar::BFloat, _) => scalar.narrow(words[0].to_bits().as_float()),
         _ => scalar.decode(words[0].to_bits()),
     }
 }
@@ -51,7 +51,7 @@ fn to_words<'b>(
 
 /// Whether an input has one value in an invocation. A ray's end moves with each hit that is reported.
 fn is_fetched_once(input: &Varying) -> bool {
-    !input.per_vertex && !input.slot.is(BuiltIn::RayTmaxKHR)
+    !input.is_arrayed && !input.slot.is(BuiltIn::RayTmaxKHR)
 }
 
 fn position_of(words: &[Varying], word: Varying) -> Option<usize> {
@@ -68,15 +68,20 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
+    /// Whether the invocations of a patch or a workgroup all write the same outputs.
+    pub(super) fn shares_outputs(&self) -> bool {
+        matches!(self.program.stage, ShaderStage::TessellationControl | ShaderStage::Mesh)
+    }
+
     pub(super) fn declare_interface(
         &mut self,
         global: &Global,
         interface: &'a Interface,
     ) -> Fallible<Target<'b>> {
         let ty = self.program.ty(interface.ty)?;
-        let backing = match (global.declaration.class, self.program.stage) {
-            (StorageClass::Input, _) => Backing::Input(interface),
-            (_, ShaderStage::TessellationControl) => Backing::PatchOutput(interface),
+        let backing = match global.declaration.class {
+            StorageClass::Input => Backing::Input(interface),
+            _ if self.shares_outputs() => Backing::SharedOutput(interface),
             _ => Backing::Output(interface, self.declare_cells(ty)?),
         };
         let is_per_sample = |word: &Varying| {
@@ -94,15 +99,15 @@ impl<'a, 'b> Translator<'a, 'b> {
                 .filter(|word| matches!(word.slot, Slot::Generic { .. }))
                 .for_each(|&word| self.note_output(word));
         }
-        let vertex = if interface.per_vertex { Vertex::All } else { Vertex::None };
+        let vertex = if interface.is_arrayed { Vertex::All } else { Vertex::None };
         Ok(self.add_local(Local { id: global.declaration.id, ty, backing }, vertex))
     }
 
-    /// Reads a scalar of an input, or of a tessellation control output.
+    /// Reads a scalar of an input, or of a shared output.
     pub(super) fn read_interface(&mut self, pointer: LocalPointer<'b>, index: u32) -> Val<'b> {
         let Local { ty, backing, .. } = self.locals[pointer.local];
         let (scalar, vertex) = (self.program.scalar_at(ty, index), pointer.vertex.index());
-        let (Backing::Input(interface) | Backing::PatchOutput(interface)) = backing else {
+        let (Backing::Input(interface) | Backing::SharedOutput(interface)) = backing else {
             return self.b.zero(scalar.ir_type());
         };
         let read = |word: Varying| {
@@ -169,7 +174,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
-    pub(super) fn write_patch_output(
+    pub(super) fn write_shared_output(
         &mut self,
         pointer: LocalPointer<'b>,
         interface: &Interface,

@@ -40,8 +40,8 @@ pub enum Backing<'a, 'b> {
     Input(&'a Interface),
     /// IR variables that the stage reads at the end, or for each emitted vertex.
     Output(&'a Interface, usize),
-    /// An output of a tessellation control shader, which the stage keeps for the whole patch.
-    PatchOutput(&'a Interface),
+    /// An output that the stage keeps for a whole patch or mesh.
+    SharedOutput(&'a Interface),
 }
 
 #[derive(Clone, Copy)]
@@ -261,8 +261,8 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.note_output(interface.scalars[index as usize]);
                 first
             }
-            Backing::PatchOutput(interface) => {
-                self.b.when(chosen, || self.write_patch_output(pointer, interface, index, value));
+            Backing::SharedOutput(interface) => {
+                self.b.when(chosen, || self.write_shared_output(pointer, interface, index, value));
                 return Ok(());
             }
             _ => return Err(Fault::Malformed("an input cannot be stored to")),

@@ -24,7 +24,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
         let zero = self.b.u32(0);
         let invocation = match self.program.stage {
-            ShaderStage::Compute => {
+            stage if ShaderStage::WORKGROUPS.contains(&stage) => {
                 [0, 1, 2].map(|axis| self.built_in(BuiltIn::GlobalInvocationId, axis))
             }
             stage if ShaderStage::RAYS.contains(&stage) => {
@@ -55,7 +55,8 @@ impl<'a, 'b> Translator<'a, 'b> {
             wide: false,
             interpolation: Interpolation::Flat,
             sampling: Sampling::Center,
-            per_vertex: false,
+            is_arrayed: false,
+            per_primitive: false,
             stream: 0,
             feedback: None,
         };
@@ -93,9 +94,13 @@ impl<'a, 'b> Translator<'a, 'b> {
 
     pub(super) fn observe_index(&mut self, target: Target<'b>, index: Val<'b>, count: Option<u32>) {
         let is_watched = match target {
-            // The length of a per-vertex array is only an upper bound, which the stage checks.
-            Target::Local(local) => !matches!(local.vertex, Vertex::All),
-            Target::Memory(memory) => matches!(memory.source, Source::Shared(_)),
+            // Only a mesh's arrays of vertices are as long as they are declared.
+            Target::Local(local) => {
+                !matches!(local.vertex, Vertex::All) || self.program.stage == ShaderStage::Mesh
+            }
+            Target::Memory(memory) => {
+                matches!(memory.source, Source::Shared(_) | Source::TaskPayload(_))
+            }
             Target::Queries(_) => true,
             Target::Descriptors { .. } | Target::Texel { .. } => false,
         };
@@ -146,7 +151,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let sign = if self.value(id)?.ty.signed { Sign::Signed } else { Sign::Unsigned };
         let (scalar, components) = self.numbers(id)?;
         let widen = |value: Val<'b>| match scalar {
-            Scalar::Float(_) => value.resize_float(IrType::F64),
+            Scalar::Float(_) | Scalar::BFloat => value.resize_float(IrType::F64),
             _ => scalar.resize(value.to_bits(), Scalar::ADDRESS, sign),
         };
         Ok(components.into_iter().map(widen).collect())

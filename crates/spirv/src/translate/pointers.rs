@@ -15,7 +15,7 @@ use crate::module::Id;
 use crate::observer::AccessKind;
 use crate::program::globals::{Declaration, Global, Storage};
 use crate::program::types::{Shape, Type};
-use crate::reflection::{DescriptorKind, ShaderStage};
+use crate::reflection::DescriptorKind;
 use crate::resources::Region;
 
 #[derive(Clone, Copy)]
@@ -52,8 +52,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             let memory = |source| Target::Memory(MemoryPointer::new(source, zero));
             let target = match &global.storage {
                 Storage::Descriptor(_) => self.descriptor_target(id, ty, zero)?,
+                &Storage::Heap(heap) => memory(Source::Heap(heap)),
                 Storage::PushConstants => memory(Source::PushConstants),
                 Storage::Shared => memory(Source::Shared(id)),
+                Storage::TaskPayload => memory(Source::TaskPayload(id)),
                 Storage::ShaderRecord => memory(Source::ShaderRecord),
                 Storage::Private | Storage::Passed(_) => self.declare_local(id, ty)?,
                 Storage::Interface(interface) => self.declare_interface(global, interface)?,
@@ -69,14 +71,12 @@ impl<'a, 'b> Translator<'a, 'b> {
                 (None, _) => {}
             }
         }
-        // Every invocation of a patch has stored the initial outputs, and none may do so again.
+        // Every invocation of a patch or mesh has stored the initial outputs, and none may do so again.
         let is_initialized_output = |global: &Global| {
             global.declaration.class == StorageClass::Output
                 && global.declaration.initializer.is_some()
         };
-        if program.stage == ShaderStage::TessellationControl
-            && program.globals.iter().any(is_initialized_output)
-        {
+        if self.shares_outputs() && program.globals.iter().any(is_initialized_output) {
             self.workgroup_barrier();
         }
         Ok(())
@@ -206,6 +206,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         within(ty.scalars as usize, MAX_SCALARS as usize, "scalars in a value")?;
         match self.reinterpret(pointer, ty)?.target {
             Target::Local(local) => self.load_local(local, ty),
+            Target::Memory(memory @ MemoryPointer { source: Source::Heap(_), .. }) => {
+                self.load_from_heap(memory, ty)
+            }
             Target::Memory(memory) => self.load_memory(memory, ty),
             Target::Descriptors { variable, element } => self.load_handles(variable, element, ty),
             Target::Texel { .. } => Err(Fault::Malformed("a texel pointer serves only atomics")),

@@ -10,7 +10,7 @@ use crate::limits::MAX_SHARED_BYTES;
 use crate::module::Id;
 use crate::observer::{AccessKind, MemoryAccess, Space};
 use crate::program::types::align;
-use crate::reflection::{DescriptorKind, ShaderStage};
+use crate::reflection::{DescriptorKind, Heap, ShaderStage};
 use crate::resources::{Descriptor, Region};
 
 /// Shared variables start at multiples of this.
@@ -25,8 +25,11 @@ pub enum Source<'b> {
     },
     PushConstants,
     ShaderRecord,
+    Heap(Heap),
     /// A shared variable.
     Shared(Id),
+    /// The variable that a task shader passes to its mesh shaders.
+    TaskPayload(Id),
     /// What a variable pointer was made from.
     Variable(Region<'b>, StorageClass),
     /// A buffer device address.
@@ -40,7 +43,7 @@ pub struct OpenRegion<'b> {
     pub memory: Memory,
     kind: AccessKind,
     /// The lanes that may access it: helper invocations store nothing.
-    enabled: Val<'b>,
+    pub enabled: Val<'b>,
 }
 
 impl<'b> Translator<'_, 'b> {
@@ -104,7 +107,18 @@ impl<'b> Translator<'_, 'b> {
                 memory = Memory::Constant;
                 (Space::SomeBuffer, self.rays(&ShaderStage::RAYS)?.shader_record())
             }
+            Source::Heap(heap) => {
+                memory = Memory::Constant;
+                (Space::SomeBuffer, self.resources.heap(heap))
+            }
             Source::Shared(variable) => (Space::Shared, self.shared_variable(variable)?),
+            Source::TaskPayload(variable) => {
+                // Workgroups on other threads read the same payload.
+                if self.program.stage == ShaderStage::Mesh {
+                    memory = Memory::Constant;
+                }
+                (Space::TaskPayload, self.task_payload(variable)?)
+            }
             Source::Variable(region, StorageClass::Workgroup) => (Space::Shared, region),
             Source::Variable(region, _) => (Space::SomeBuffer, region),
             Source::Device(address) => {
@@ -117,10 +131,15 @@ impl<'b> Translator<'_, 'b> {
             self.note_mutable_load();
         }
         let enabled = match (kind, space) {
-            (AccessKind::Load, _) | (_, Space::Shared) => self.b.bool(true),
+            (AccessKind::Load, _) | (_, Space::Shared | Space::TaskPayload) => self.b.bool(true),
             _ => self.side_effect(),
         };
         Ok(OpenRegion { space, region, memory, kind, enabled })
+    }
+
+    /// Whether [`Self::address`] does more for a region than to check its bounds.
+    pub(super) fn needs_each_access(&mut self, _open: &OpenRegion<'b>) -> bool {
+        self.resources.observer().is_some()
     }
 
     /// The address of `bytes` bytes, enabled where all of them are inside the region.
@@ -139,8 +158,19 @@ impl<'b> Translator<'_, 'b> {
         Address::new(region.base, offset.wrapped()).when(is_inside).when(enabled)
     }
 
+    fn task_payload(&mut self, id: Id) -> Fallible<Region<'b>> {
+        self.require_stage(&[ShaderStage::Task, ShaderStage::Mesh])?;
+        let size = self.program.ty(self.program.global(id)?.declaration.ty)?.size;
+        within(size as usize, MAX_SHARED_BYTES as usize, "bytes of task payload")?;
+        if let Some(plan) = self.draft() {
+            plan.reflection.task_payload_size = plan.reflection.task_payload_size.max(size);
+        }
+        let base = self.stage.task_payload();
+        Ok(base.map_or(Region::empty(self.b), |base| Region { base, size: self.b.u32(size) }))
+    }
+
     fn shared_variable(&mut self, id: Id) -> Fallible<Region<'b>> {
-        self.require_stage(&[ShaderStage::Compute])?;
+        self.require_stage(&ShaderStage::WORKGROUPS)?;
         let (program, global) = (self.program, self.program.global(id)?);
         let ty = program.ty(global.declaration.ty)?;
         if let Some(plan) = self.draft().filter(|plan| !plan.shared_offsets.contains_key(&id)) {
@@ -161,7 +191,7 @@ impl<'b> Translator<'_, 'b> {
             (Some(base), Some(&offset)) => {
                 Region { base: base + offset, size: self.b.u32(ty.size) }
             }
-            _ => Region { base: self.b.u64(0), size: self.b.u32(0) },
+            _ => Region::empty(self.b),
         })
     }
 }

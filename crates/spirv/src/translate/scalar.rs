@@ -1,11 +1,12 @@
 //! How SPIR-V's scalars are held in IR.
 //!
-//! 8- and 16-bit integers are zero-extended `I32`s. Halves are `F32`s that a half can hold exactly.
+//! 8- and 16-bit integers are zero-extended `I32`s. 16-bit floats are `F32`s that they can hold exactly.
 
 use tuff_ir::{Builder, Type, Val, Words};
 use tuff_math::Rounding;
 
 use crate::program::constants::float_value;
+use crate::program::float_controls::to_bfloat;
 use crate::program::types::Scalar;
 
 /// A kind of scalar, of any width.
@@ -28,7 +29,7 @@ impl Scalar {
         match self {
             Self::Bool => Class::Bool,
             Self::Int(_) => Class::Int,
-            Self::Float(_) => Class::Float,
+            Self::Float(_) | Self::BFloat => Class::Float,
         }
     }
 
@@ -38,13 +39,13 @@ impl Scalar {
             Self::Int(64) => Type::I64,
             Self::Int(_) => Type::I32,
             Self::Float(64) => Type::F64,
-            Self::Float(_) => Type::F32,
+            Self::Float(_) | Self::BFloat => Type::F32,
         }
     }
 
     pub(super) fn constant(self, b: &Builder, bits: u64) -> Val<'_> {
         match self {
-            Self::Float(16) => b.f32(float_value(bits, self) as f32),
+            Self::Float(16) | Self::BFloat => b.f32(float_value(bits, self) as f32),
             _ => b.constant(self.ir_type(), bits),
         }
     }
@@ -54,6 +55,7 @@ impl Scalar {
         match self {
             Self::Int(bits @ ..32) => value & ((1u32 << bits) - 1),
             Self::Float(16) => Rounding::NearestEven.to_half(value),
+            Self::BFloat => to_bfloat(value, Rounding::NearestEven),
             _ => value,
         }
     }
@@ -75,9 +77,10 @@ impl Scalar {
     }
 
     /// The bits that a value has in memory, zero-extended to an `I32` or `I64`.
-    pub(super) fn encode(self, value: Val<'_>) -> Val<'_> {
+    pub(crate) fn encode(self, value: Val<'_>) -> Val<'_> {
         match self {
             Self::Float(16) => value.float_to_half(),
+            Self::BFloat => value.to_bits() >> 16,
             _ => value.to_bits(),
         }
     }
@@ -89,6 +92,7 @@ impl Scalar {
             Self::Int(_) => self.narrow(bits),
             Self::Float(16) => bits.half_to_float(),
             Self::Float(_) => bits.as_float(),
+            Self::BFloat => (bits << 16).as_float(),
         }
     }
 

@@ -8,6 +8,7 @@ use tuff_ir::Val;
 use tuff_math::{Axis, Derivative, neighbours};
 
 use super::Translator;
+use super::scalar::Sign;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, require};
 use crate::module::{Id, Instruction};
@@ -76,7 +77,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let order = self.order([scope, semantics]);
         self.fence(order.before());
         let has_groups =
-            matches!(self.program.stage, ShaderStage::Compute | ShaderStage::TessellationControl);
+            self.shares_outputs() || ShaderStage::WORKGROUPS.contains(&self.program.stage);
         if self.literal(execution_scope)? == Scope::Subgroup as u32 {
             self.uses(|uses| &mut uses.subgroups);
             self.observe_barrier(Synchronization::Subgroup);
@@ -102,6 +103,15 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             _ => self.stage.end_primitive(stream),
         }
+        Ok(())
+    }
+
+    /// `OpEmitMeshTasksEXT` and `OpSetMeshOutputsEXT`, each of which belongs to one stage.
+    pub(super) fn set_output_counts(&mut self, stage: ShaderStage, counts: &[Id]) -> Fallible {
+        self.require_stage(&[stage])?;
+        let counts = counts.iter().map(|&count| self.word(count, Sign::Unsigned));
+        let counts = counts.collect::<Fallible<Scalars>>()?;
+        self.stage.set_output_counts(&counts);
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tuff_geometry::Snapshot;
+use tuff_geometry::{Snapshot, View};
 use tuff_raster::Configuration;
 
 use super::GraphicsState;
@@ -21,7 +21,7 @@ pub(super) struct Prepared {
     /// The rasterizer's configuration for each recent pipeline, under the present dynamic state.
     configurations: Vec<(Arc<GraphicsPipeline>, Arc<Configuration>)>,
     /// One for each view, if they are up to date but perhaps for their bindings.
-    pub snapshots: SmallVec<[Arc<Snapshot>; 1]>,
+    pub snapshots: SmallVec<[Snapshot; 1]>,
 }
 
 impl Prepared {
@@ -72,7 +72,8 @@ impl Execution<'_> {
         let pipeline =
             pipeline.as_ref().ok_or_else(|| invalid!("no graphics pipeline is bound"))?;
         let stages = pipeline.stages.as_ref();
-        let stages = stages.ok_or_else(|| invalid!("the bound pipeline has no vertex shader"))?;
+        let stages =
+            stages.ok_or_else(|| invalid!("the bound pipeline has no vertex or mesh shader"))?;
         let shader = pipeline.fragment_shader.as_ref();
         let layout = stages.vertex_layout(shader.map_or(0, |shader| shader.varyings()));
 
@@ -92,17 +93,21 @@ impl Execution<'_> {
                 .transpose()
         };
         let state = (&state.geometry, &state.raster.rasterization);
-        let snapshot = || Snapshot::new(runtime, stages, state, bindings, layout);
+        let snapshot = |index, target| {
+            let (bindings, provoking_vertex) = (Arc::clone(bindings), state.1.provoking_vertex);
+            let view = View { bindings, index, layout, provoking_vertex, target };
+            Snapshot::new(runtime, stages, state, view)
+        };
         if is_rasterized && stages.is_unused() {
             // Fill both caches at once. An error will come again below.
             self.device.workers.for_each(2, |task, _| match task {
                 0 => drop(target(0)),
-                _ => drop(snapshot()),
+                _ => drop(snapshot(0, None)),
             });
         }
         let views = rendering.view_mask.max(1);
         let views = (0..=views.ilog2()).filter(|view| views >> view & 1 != 0);
-        let snapshots = views.map(|view| Ok(Arc::new(snapshot()?.for_view(view, target(view)?))));
+        let snapshots = views.map(|view| Ok(snapshot(view, target(view)?)?));
         prepared.snapshots = snapshots.collect::<Result<_>>()?;
         Ok(())
     }

@@ -28,7 +28,7 @@ pub(crate) struct IdleRenderers(Mutex<Vec<Renderer>>);
 impl IdleRenderers {
     pub(super) fn take(&self, Device { workers, runtime, .. }: &Device) -> Renderer {
         self.0.lock().pop().unwrap_or_else(|| Renderer {
-            draws: PendingDraws::new(Arc::clone(runtime), workers.count()),
+            draws: PendingDraws::new(Arc::clone(runtime), Arc::clone(workers)),
             rasterizer: Rasterizer::new(Arc::clone(workers), Arc::clone(runtime)),
         })
     }

@@ -45,7 +45,9 @@ impl GraphicsState {
     /// Fails if the rendering that has begun would go on in memory that is gone.
     pub(crate) fn check_attachments(&self) -> Result {
         let renderings = self.subpasses.instance.iter().flat_map(|it| &it.subpasses).flatten();
-        let mut views = renderings.flat_map(RenderingInfo::attachments).flat_map(|it| it.views());
+        let rates = renderings.clone().filter_map(|it| Some(&it.shading_rates.as_ref()?.0));
+        let mut views =
+            renderings.flat_map(RenderingInfo::attachments).flat_map(|it| it.views()).chain(rates);
         if self.rendering.is_some() && views.any(|view| view.image.bound().is_err()) {
             let cause = "an attachment was destroyed during its render pass instance";
             return Err(Error::new(vk::Result::ERROR_DEVICE_LOST, cause));
@@ -77,10 +79,10 @@ impl Execution<'_> {
             .iter()
             .try_for_each(|info| info.discard(device, |it| matches!(it.load, Load::DontCare)))?;
         let mut implicit = ImplicitSamples { device, info, memory: Vec::new() };
-        let rendering = info.prepare(&mut implicit)?;
+        let (rendering, rates) = (info.prepare(&mut implicit)?, info.rates()?);
         let mut renderer = device.idle_renderers.take(device);
         // SAFETY: the commands hold the views and so their memory, and `active` holds the rest.
-        unsafe { renderer.rasterizer.begin(&rendering, &device.transfers) }?;
+        unsafe { renderer.rasterizer.begin(&rendering, rates, &device.transfers) }?;
         let present = rendering.colors.iter().rev().map(Option::is_some);
         let color_attachments =
             present.fold(0, |bits, is_present| bits << 1 | u32::from(is_present));
@@ -200,6 +202,9 @@ impl Counters {
         self[Statistic::TessellationEvaluationInvocations] += totals.evaluation_invocations;
         self[Statistic::GeometryShaderInvocations] += totals.geometry_invocations;
         self[Statistic::GeometryShaderPrimitives] += totals.geometry_primitives;
+        self[Statistic::TaskShaderInvocations] += totals.task_invocations;
+        self[Statistic::MeshShaderInvocations] += totals.mesh_invocations;
+        self.mesh_primitives += totals.mesh_primitives;
         self[Statistic::ClippingInvocations] += totals.rasterized_primitives;
         for (stream, counted) in self.streams.iter_mut().zip(totals.streams) {
             stream.generated += counted.generated;

@@ -1,0 +1,85 @@
+//! How the invocations of one workgroup lie over lanes: as vectors of consecutive local indices.
+
+use tuff_ir::{Builder, Val};
+use tuff_spirv::{DerivativeGroup, Reflection};
+
+use crate::invocation::{Invocation, Team, flatten, split_lanes};
+
+/// The subgroup size, and the fewest lanes that an engine runs.
+const NARROW: u32 = 8;
+
+/// The workgroup that one call of a routine runs.
+pub struct Workgroup<'b> {
+    /// `WorkgroupId`.
+    pub id: [Val<'b>; 3],
+    /// `NumWorkgroups`.
+    pub count: [Val<'b>; 3],
+    /// The address of its shared memory.
+    pub shared_memory: Val<'b>,
+}
+
+impl<'b> Workgroup<'b> {
+    /// A builder for a routine that runs one workgroup of a shader.
+    ///
+    /// It has the `preferred` lanes, unless a narrow vector fits the workgroup's rows better.
+    pub fn builder(name: &str, reflection: &Reflection, preferred: u32) -> Builder {
+        let (width, count) = (reflection.modes.workgroup_size[0], reflection.invocations());
+        let fits_narrow_only = width.is_multiple_of(NARROW) && !width.is_multiple_of(preferred);
+        let is_narrow = reflection.observes_subgroups() || fits_narrow_only || count <= NARROW;
+        let b = Builder::new(name, if is_narrow { NARROW } else { preferred });
+        // Vectors that meet at barriers are the engine's to interleave. Others run in a plain loop.
+        if reflection.uses.barriers {
+            b.set_vectors(count.div_ceil(b.lanes()));
+        }
+        b
+    }
+
+    /// Emits `invoke` so that it runs once for each invocation.
+    pub fn for_each_invocation(
+        &self,
+        reflection: &Reflection,
+        invoke: impl FnOnce(Invocation<'b>),
+    ) {
+        let &Self { id, count: workgroup_count, shared_memory } = self;
+        let (b, size) = (shared_memory.builder(), reflection.modes.workgroup_size);
+        let count = reflection.invocations();
+        let run_vector = |vector: Val<'b>| {
+            let first = vector * b.lanes();
+            let (local, local_index) = local_position(first, reflection);
+            let invocation = Invocation {
+                b,
+                workgroup_size: size,
+                workgroup_count,
+                workgroup: id,
+                local,
+                global: [0, 1, 2].map(|axis| id[axis] * size[axis] + local[axis]),
+                team: Some(Team { local_index, subgroup: vector, shared_memory }),
+            };
+            let exists = (first + b.lane()).lt(count) | count.is_multiple_of(b.lanes());
+            b.when(exists, || invoke(invocation));
+        };
+        match count.div_ceil(b.lanes()) {
+            1 => run_vector(b.u32(0)),
+            _ if reflection.uses.barriers => run_vector(b.vector_index()),
+            vectors => b.for_range(b.u32(0), vectors, 1, run_vector),
+        }
+    }
+}
+
+/// The local invocation ID and index in each lane of the vector that starts at `first`.
+fn local_position<'b>(first: Val<'b>, reflection: &Reflection) -> ([Val<'b>; 3], Val<'b>) {
+    let (b, size @ [width, height, depth]) = (first.builder(), reflection.modes.workgroup_size);
+    let position = first + b.lane();
+    let id = |(row, x): (Val<'b>, Val<'b>)| match depth {
+        1 => [x, row, b.u32(0)],
+        _ => [x, row % height, row / height],
+    };
+    if reflection.modes.derivative_group == Some(DerivativeGroup::Quads) {
+        let (quad, across) = (position / 4, width.div_ceil(2));
+        let local =
+            id((quad / across * 2 + (position >> 1 & 1), quad % across * 2 + (position & 1)));
+        return (local, flatten(local, size));
+    }
+    let is_one_row = height * depth == 1;
+    (id(if is_one_row { (b.u32(0), position) } else { split_lanes(first, width) }), position)
+}

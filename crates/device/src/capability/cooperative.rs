@@ -1,0 +1,40 @@
+//! The cooperative matrices that are offered.
+
+use ash::vk::{self, ComponentTypeKHR as Type};
+
+use super::newer::COMPONENT_BFLOAT16 as BFLOAT16;
+
+/// M, N and K. Programs tend to take the first that they know, and larger ones load less often.
+const SIZES: [[u32; 3]; 2] = [[16, 16, 16], [8, 8, 8]];
+
+/// The types of the factors, of the sum, and whether that saturates.
+const TYPES: [(Type, Type, bool); 9] = [
+    (Type::FLOAT16, Type::FLOAT32, false),
+    (Type::FLOAT16, Type::FLOAT16, false),
+    (Type::FLOAT32, Type::FLOAT32, false),
+    (BFLOAT16, Type::FLOAT32, false),
+    (BFLOAT16, BFLOAT16, false),
+    (Type::SINT8, Type::SINT32, false),
+    (Type::SINT8, Type::SINT32, true),
+    (Type::UINT8, Type::UINT32, false),
+    (Type::UINT8, Type::UINT32, true),
+];
+
+/// Each product that `OpCooperativeMatrixMulAddKHR` can compute.
+pub fn cooperative_matrices() -> Vec<vk::CooperativeMatrixPropertiesKHR<'static>> {
+    let of_size = |[m_size, n_size, k_size]: [u32; 3]| {
+        TYPES.map(|(factor, sum, saturates)| vk::CooperativeMatrixPropertiesKHR {
+            m_size,
+            n_size,
+            k_size,
+            a_type: factor,
+            b_type: factor,
+            c_type: sum,
+            result_type: sum,
+            saturating_accumulation: saturates.into(),
+            scope: vk::ScopeKHR::SUBGROUP,
+            ..Default::default()
+        })
+    };
+    SIZES.map(of_size).concat()
+}
