@@ -32,11 +32,13 @@ impl From<tuff_spirv::Spacing> for Spacing {
     }
 }
 
-/// A divided edge. The two short segments of fractional spacing lie next to its middle.
+/// A divided edge. Vulkan leaves the lengths and places of fractional segments open, but programs
+/// and conformance tests count on Direct3D's: each vertex moves evenly from its place among two
+/// segments fewer to its place among all, and new vertices split off older ones in turn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Edge {
     pub segments: u32,
-    /// The reciprocal of a full segment's length.
+    /// The clamped level, which is above `segments - 2`.
     level: f32,
 }
 
@@ -85,13 +87,19 @@ impl Edge {
         if index == mirrored {
             return ONE / 2;
         }
-        let full = |count: f64| (count * f64::from(ONE) / f64::from(self.level) + 0.5) as u32;
-        let middle = ONE / 2 - if self.segments % 2 == 1 { full(0.5) } else { 0 };
-        match self.segments / 2 - index {
-            0 => middle.max(SHORTEST_SEGMENT),
-            1 => full(index.into()).min(middle - SHORTEST_SEGMENT),
-            _ => full(index.into()),
-        }
+        let segments = f64::from(self.segments);
+        let shortest = segments * f64::from(SHORTEST_SEGMENT) / f64::from(ONE);
+        let growth = (1.0 - (segments - f64::from(self.level)) / 2.0).max(shortest);
+        let earlier_index = index - u32::from(index > self.short_segment());
+        let earlier = f64::from(earlier_index) / (segments - 2.0).max(1.0);
+        let place = earlier * (1.0 - growth) + f64::from(index) / segments * growth;
+        (place * f64::from(ONE) + 0.5) as u32
+    }
+
+    /// The number of the short segment in the first half: 0, then 1, then 1 3, then 1 3 5 7, ...
+    fn short_segment(self) -> u32 {
+        let older = self.segments / 2 - 1;
+        older.checked_ilog2().map_or(0, |top| 2 * (older - (1 << top)) + 1)
     }
 }
 
@@ -117,8 +125,13 @@ mod tests {
 
     #[test]
     fn fractional_spacing_has_two_symmetric_short_segments() {
-        assert_eq!(lengths(Spacing::FractionalOdd, 4.0), [0.25, 0.125, 0.25, 0.125, 0.25]);
-        assert_eq!(lengths(Spacing::FractionalEven, 3.2), [0.3125, 0.1875, 0.1875, 0.3125]);
+        let in_parts = |spacing, level, parts: f32| -> Vec<u32> {
+            lengths(spacing, level).iter().map(|length| (length * parts).round() as u32).collect()
+        };
+        assert_eq!(in_parts(Spacing::FractionalOdd, 4.0, 30.0), [8, 3, 8, 3, 8]);
+        assert_eq!(in_parts(Spacing::FractionalEven, 3.0, 8.0), [3, 1, 1, 3]);
+        assert_eq!(in_parts(Spacing::FractionalEven, 5.0, 24.0), [5, 2, 5, 5, 2, 5]);
+        assert_eq!(in_parts(Spacing::FractionalEven, 7.0, 48.0), [7, 7, 7, 3, 3, 7, 7, 7]);
     }
 
     #[test]
