@@ -79,6 +79,7 @@ impl Contender {
         match self.name {
             "SwiftShader" => {
                 !matches!(workload, "stencil-sliced" | "tessellation" | "geometry-shader")
+                    && !workload.starts_with("meshlets")
             }
             NATIVE => workloads::native(workload).is_some(),
             EMBREE => workload == STRUCTURE_SIZE || embree::has(workload),

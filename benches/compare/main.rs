@@ -17,8 +17,8 @@ use report::Report;
 const USAGE: &str = "\
 Usage: cargo bench -- [OPTIONS] [FILTER...]
 
-A filter is a part of a workload's name, or one of the sections: compute, drawing, latency, scaling,
-rays. The last has the parts tracing and building.
+A filter is a part of a workload's name, or one of the sections: compute, drawing, meshes, latency,
+scaling, rays. The last has the parts tracing and building.
 
   --tuff PATH    Measure this build of libtuff.so, and do not build one
   --lavapipe MANIFEST

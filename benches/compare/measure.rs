@@ -7,7 +7,10 @@ use std::{env, fmt, fs};
 use harness::{Driver, Setup};
 use workloads::latency::{RAY_TRIALS, TRIALS};
 use workloads::rays::{self, BUILDS, TRACES, embree};
-use workloads::{KERNELS, Native, SCENES, Scale, TEN_MILLION_TRIANGLES, Workload, native};
+use workloads::{
+    COOPERATIVE_MATMUL, KERNELS, MESH_SCENES, Native, SCENES, Scale, TEN_MILLION_TRIANGLES,
+    Workload, native,
+};
 
 /// Names the file that receives the workload's output.
 pub const OUTPUT_VARIABLE: &str = "BENCH_OUTPUT";
@@ -62,8 +65,16 @@ pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
     if let Some(trial) = TRIALS.iter().chain(RAY_TRIALS).find(|trial| trial.name == name) {
         return Measurement { time: milliseconds((trial.run)(&setup)), ..Measurement::default() };
     }
-    let mut workloads =
-        [KERNELS, SCENES, &[TEN_MILLION_TRIANGLES], TRACES, BUILDS].into_iter().flatten();
+    let mut workloads = [
+        KERNELS,
+        SCENES,
+        MESH_SCENES,
+        &[TEN_MILLION_TRIANGLES, COOPERATIVE_MATMUL],
+        TRACES,
+        BUILDS,
+    ]
+    .into_iter()
+    .flatten();
     measure(workloads.find(|workload| workload.name == name).expect("no such workload"), &setup)
 }
 

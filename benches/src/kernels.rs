@@ -29,6 +29,10 @@ pub const KERNELS: &[Workload] = &[
     Workload { name: "histogram", tolerance: Exact, prepare: histogram },
 ];
 
+/// The product of `matmul`, with cooperative matrices. The peers lack their size, or them.
+pub const COOPERATIVE_MATMUL: Workload =
+    Workload { name: "matmul-cooperative", tolerance: Floats, prepare: cooperative_matmul };
+
 /// Records one dispatch.
 fn dispatch(
     gpu: &Gpu,
@@ -162,6 +166,19 @@ fn matmul(gpu: &Gpu, scale: Scale) -> Job {
     let n = scale.pick(512, 32);
     let inputs = [1, 2].map(|seed| random_floats(gpu, seed, n * n).storage());
     to_buffer(gpu, shader!("kernels/matmul.comp"), &inputs, &[n], [n / 16, n / 16, 1], n * n)
+}
+
+fn cooperative_matmul(gpu: &Gpu, scale: Scale) -> Job {
+    let n = scale.pick(512, 32);
+    let [a, b] = [1, 2].map(|seed| random_floats(gpu, seed, n * n));
+    let product = gpu.zeroed_buffer(a.size);
+    let shader = Shader::with_matrices(shader!("kernels/matmul-cooperative.comp"));
+    let pipeline = gpu.compute(&shader, &[a, b, product].map(|buffer| buffer.storage()));
+    let commands = gpu.record(|commands| {
+        commands.push(pipeline, &[n]);
+        commands.dispatch(pipeline, [n / 32, n / 32, 1]);
+    });
+    Job { commands, output: Output::Buffer(product) }
 }
 
 fn transpose(gpu: &Gpu, scale: Scale) -> Job {

@@ -13,6 +13,7 @@ macro_rules! shader {
 mod assets;
 mod kernels;
 pub mod latency;
+mod meshlets;
 mod native;
 mod output;
 pub mod rays;
@@ -21,7 +22,8 @@ mod scenes;
 use ash::vk;
 use harness::Gpu;
 
-pub use kernels::KERNELS;
+pub use kernels::{COOPERATIVE_MATMUL, KERNELS};
+pub use meshlets::MESH_SCENES;
 pub use native::{Native, native};
 pub use output::{Output, Tolerance};
 pub use scenes::{SCENES, TEN_MILLION_TRIANGLES};

@@ -50,18 +50,18 @@ fn attachment(gpu: &Gpu, format: vk::Format, size: [u32; 2], samples: u32) -> (I
 }
 
 /// A picture, and a pass that clears it.
-fn screen(gpu: &Gpu, size: [u32; 2]) -> (Image, Pass) {
+pub(crate) fn screen(gpu: &Gpu, size: [u32; 2]) -> (Image, Pass) {
     let (image, view) = attachment(gpu, RGBA8, size, 1);
     (image, Pass::new().cleared(view, BACKGROUND))
 }
 
-fn with_depth(gpu: &Gpu, pass: Pass, samples: u32) -> Pass {
+pub(crate) fn with_depth(gpu: &Gpu, pass: Pass, samples: u32) -> Pass {
     let size = [pass.area.extent.width, pass.area.extent.height];
     pass.depth_stencil(attachment(gpu, vk::Format::D32_SFLOAT, size, samples).1, Some((1.0, 0)))
 }
 
 /// A scene of one pass and one pipeline.
-fn one_pass(
+pub(crate) fn one_pass(
     gpu: &Gpu,
     (image, pass): (Image, Pass),
     info: &GraphicsInfo<'_>,

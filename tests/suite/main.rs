@@ -11,6 +11,8 @@ mod dispatch;
 mod first_steps;
 mod geometry;
 mod image_layouts;
+mod meshes;
+mod newer;
 mod raster;
 mod rays;
 mod same_bits;

@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use harness::{Gpu, Setup};
 use workloads::rays::{BUILDS, TRACES};
-use workloads::{KERNELS, SCENES, Scale, Workload};
+use workloads::{COOPERATIVE_MATMUL, KERNELS, MESH_SCENES, SCENES, Scale, Workload};
 
 fn check(workloads: &[Workload]) {
     let (setup, scale) = match std::env::var("TEST_SCALE").as_deref() {
@@ -27,12 +27,12 @@ fn check(workloads: &[Workload]) {
 
 #[test]
 fn kernels_give_the_same_bits_everywhere() {
-    check(KERNELS);
+    check(&[KERNELS, &[COOPERATIVE_MATMUL]].concat());
 }
 
 #[test]
 fn scenes_give_the_same_bits_everywhere() {
-    check(SCENES);
+    check(&[SCENES, MESH_SCENES].concat());
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::io::BufReader;
 use ash::prelude::VkResult;
 use ash::vk::{self, ImageLayout as Layout};
 use ash::{ext, khr};
-use harness::{Gpu, Image, ImageInfo, Setup, Window, XServer, messages, scratch_folder};
+use harness::{Gpu, Image, ImageInfo, Raw, Setup, Window, XServer, call, messages, scratch_folder};
 
 const ORANGE: [f32; 4] = [1.0, 0.6, 0.0, 0.2];
 
@@ -66,6 +66,15 @@ impl<'a> Swapchain<'a> {
 
     /// Clears an image, presents it and waits. Tells whether the swapchain is suboptimal.
     fn present(&self, index: u32, color: [f32; 4]) -> VkResult<bool> {
+        self.present_with(Default::default(), index, color)
+    }
+
+    fn present_with(
+        &self,
+        info: vk::PresentInfoKHR<'_>,
+        index: u32,
+        color: [f32; 4],
+    ) -> VkResult<bool> {
         let handle = unsafe { self.calls.get_swapchain_images(self.handle) }?[index as usize];
         let image = Image { handle, info: ImageInfo::flat(self.info.image_format, [1, 1]).0 };
         self.gpu.submit(|commands| {
@@ -74,7 +83,7 @@ impl<'a> Swapchain<'a> {
             commands.transition(image, Layout::GENERAL, Layout::PRESENT_SRC_KHR);
         });
         let (swapchains, indices) = ([self.handle], [index]);
-        let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        let info = info.swapchains(&swapchains).image_indices(&indices);
         let result = unsafe { self.calls.queue_present(self.gpu.queue, &info) };
         unsafe { self.gpu.device.queue_wait_idle(self.gpu.queue) }.and(result)
     }
@@ -113,6 +122,22 @@ fn frames_reach_the_window_with_and_without_shared_memory() {
             }
         });
     }
+}
+
+#[test]
+fn a_present_with_an_identifier_can_be_waited_for() {
+    let setup = setup().instance_extension(khr::get_surface_capabilities2::NAME);
+    setup.extension(c"VK_KHR_present_id2").extension(c"VK_KHR_present_wait2").unvalidated().once(|gpu| {
+        let (swapchain, id) = (Swapchain::headless(gpu), 5u64);
+        let ids = Raw::new(1_000_479_001).and(1u32).and(&raw const id);
+        let info = vk::PresentInfoKHR { p_next: ids.address(), ..Default::default() };
+        swapchain.present_with(info, swapchain.acquire(u64::MAX).unwrap().0, ORANGE).unwrap();
+        let wait = |id: u64, timeout: u64| {
+            let info = Raw::new(1_000_480_002).and(id).and(timeout);
+            call!(gpu, vkWaitForPresent2KHR(gpu.device.handle(), swapchain.handle, info.address()) -> vk::Result)
+        };
+        assert_eq!([wait(5, u64::MAX), wait(6, 0)], [vk::Result::SUCCESS, vk::Result::TIMEOUT]);
+    });
 }
 
 #[test]

@@ -3,7 +3,7 @@
 mod rays;
 
 use workloads::latency::{TRIALS, Trial};
-use workloads::{KERNELS, SCENES, Workload};
+use workloads::{KERNELS, MESH_SCENES, SCENES, Tolerance, Workload};
 
 use crate::chart::Section;
 use crate::contender::{Contender, Run};
@@ -14,11 +14,12 @@ use crate::table::{Table, number, ratio};
 const COMPUTE_BOUND: [&str; 6] =
     ["hash", "mandelbrot", "nbody", "matmul", "heavy-fragment", "lit-meshes"];
 
-/// Pairs whose ratio is of interest: the second's time over the first's.
-const PAIRS: [(&str, &str); 3] = [
-    ("stencil-whole", "stencil-sliced"),
-    ("triangles-1m", "triangles-10m"),
-    ("shader-1x", "shader-10x"),
+/// Pairs whose ratio is of interest: the second's time over the first's. Some have one result.
+const PAIRS: [(&str, &str, Option<Tolerance>); 4] = [
+    ("stencil-whole", "stencil-sliced", None),
+    ("matmul", "matmul-cooperative", Some(Tolerance::Floats)),
+    ("triangles-1m", "triangles-10m", None),
+    ("shader-1x", "shader-10x", None),
 ];
 
 /// How many more processes Tuff and the faster peer get for each workload.
@@ -43,6 +44,7 @@ impl Report {
         let mut speed_ups = vec![
             self.throughput("Compute", KERNELS),
             self.throughput("Drawing", SCENES),
+            self.throughput("Meshes", MESH_SCENES),
             self.latency("Latency", "latency", TRIALS),
         ];
         if self.contenders[0].name == "Tuff" && self.selected("scaling", "") {
@@ -178,10 +180,12 @@ impl Report {
     fn pairs(&mut self) {
         let columns = ["Compared with", "Time", "MB beyond the resources"];
         let mut table = Table::new("Relative costs", columns);
-        for (base, name) in PAIRS {
-            if let [Some((first, _)), Some((second, _))] =
+        for (base, name, tolerance) in PAIRS {
+            if let [Some((first, ours)), Some((second, theirs))] =
                 self.alternate([(base, &[]), (name, &[])])
             {
+                let difference = tolerance.and_then(|it| it.compare(&ours, &theirs).err());
+                self.faults.extend(difference.map(|it| format!("{name} against {base}: {it}")));
                 let growth = number((second.peak > 0.0).then_some(second.growth));
                 table.row(name, [base.to_owned(), ratio(Some(second.time / first.time)), growth]);
             }

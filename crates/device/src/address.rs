@@ -22,14 +22,14 @@ impl Device {
         }
     }
 
-    /// The buffer that holds `size` bytes at `address`, and their offset in it.
-    pub fn buffer_at(&self, address: u64, size: u64) -> Result<(Arc<Buffer>, u64)> {
+    /// The buffer that an address lies in, and its offset there. A command checks the bytes that it
+    /// really reaches, as it does with any buffer.
+    pub fn buffer_at(&self, address: u64) -> Result<(Arc<Buffer>, u64)> {
         let (slot, offset) = (address >> OFFSET_BITS, address % (1 << OFFSET_BITS));
         let buffer = self.address_book.0.read().get(&slot).and_then(Weak::upgrade);
-        let buffer =
-            buffer.filter(|it| is_live(it.handle.bits()) && offset.saturating_add(size) <= it.size);
+        let buffer = buffer.filter(|it| is_live(it.handle.bits()) && offset <= it.size);
         buffer.map(|buffer| (buffer, offset)).ok_or_else(|| {
-            let error = invalid!("{size} bytes at address {address:#x} are outside any buffer");
+            let error = invalid!("address {address:#x} is outside any buffer");
             if let Some(checker) = self.runtime.checker() {
                 checker.report_command("wild-address", error.message.to_string());
             }

@@ -142,6 +142,12 @@ impl Commands<'_> {
         }
     }
 
+    /// Binds a mesh pipeline and launches workgroups of its first stage.
+    pub fn draw_meshes(self, gpu: &Gpu, pipeline: Pipeline, [x, y, z]: [u32; 3]) {
+        self.bind(pipeline);
+        unsafe { gpu.meshes.cmd_draw_mesh_tasks(self.handle, x, y, z) };
+    }
+
     /// Fills a buffer with one word.
     pub fn fill(self, buffer: Buffer, word: u32) {
         unsafe { self.device.cmd_fill_buffer(self.handle, buffer.handle, 0, vk::WHOLE_SIZE, word) };

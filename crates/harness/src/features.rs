@@ -29,7 +29,8 @@ const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
     ext::image_sliced_view_of_3d => PHYSICAL_DEVICE_IMAGE_SLICED_VIEW_OF_3D_FEATURES_EXT,
     ext::image_view_min_lod => PHYSICAL_DEVICE_IMAGE_VIEW_MIN_LOD_FEATURES_EXT,
     ext::line_rasterization => PHYSICAL_DEVICE_LINE_RASTERIZATION_FEATURES_EXT,
-    ext::multisampled_render_to_single_sampled
+    ext::mesh_shader => PHYSICAL_DEVICE_MESH_SHADER_FEATURES_EXT,
+ext::multisampled_render_to_single_sampled
         => PHYSICAL_DEVICE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_FEATURES_EXT,
     ext::mutable_descriptor_type => PHYSICAL_DEVICE_MUTABLE_DESCRIPTOR_TYPE_FEATURES_EXT,
     ext::provoking_vertex => PHYSICAL_DEVICE_PROVOKING_VERTEX_FEATURES_EXT,
@@ -41,7 +42,10 @@ const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
     ext::vertex_attribute_divisor => PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_FEATURES_EXT,
     ext::vertex_input_dynamic_state => PHYSICAL_DEVICE_VERTEX_INPUT_DYNAMIC_STATE_FEATURES_EXT,
     khr::acceleration_structure => PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR,
-    khr::deferred_host_operations,
+    khr::cooperative_matrix => PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_KHR,
+khr::deferred_host_operations,
+    khr::fragment_shader_barycentric => PHYSICAL_DEVICE_FRAGMENT_SHADER_BARYCENTRIC_FEATURES_KHR,
+    khr::fragment_shading_rate => PHYSICAL_DEVICE_FRAGMENT_SHADING_RATE_FEATURES_KHR,
     khr::maintenance5 => PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES_KHR,
     khr::maintenance6 => PHYSICAL_DEVICE_MAINTENANCE_6_FEATURES_KHR,
     khr::pipeline_library,
@@ -53,12 +57,21 @@ const EXTENSIONS: &[(&CStr, &[vk::StructureType])] = extensions! {
 };
 
 /// Extensions with features that are enabled only if a test [asks](Setup::extension) for them.
-const ON_REQUEST: [(&CStr, vk::StructureType); 2] = [
-    (
-        ext::descriptor_buffer::NAME,
-        vk::StructureType::PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT,
-    ),
-    (c"VK_KHR_maintenance9", vk::StructureType::from_raw(1_000_584_000)),
+/// Each has the number of its feature structure, since `ash` does not know them all.
+const ON_REQUEST: &[(&CStr, i32)] = &[
+    (c"VK_EXT_descriptor_buffer", 1_000_316_002),
+    (c"VK_EXT_descriptor_heap", 1_000_135_009),
+    (c"VK_EXT_device_fault", 1_000_341_000),
+    (c"VK_EXT_device_generated_commands", 1_000_572_000),
+    (c"VK_EXT_primitive_restart_index", 1_000_678_000),
+    (c"VK_EXT_shader_atomic_float2", 1_000_273_000),
+    (c"VK_EXT_shader_object", 1_000_482_000),
+    (c"VK_KHR_device_address_commands", 1_000_318_006),
+    (c"VK_KHR_maintenance9", 1_000_584_000),
+    (c"VK_KHR_pipeline_binary", 1_000_483_000),
+    (c"VK_KHR_present_id2", 1_000_479_002),
+    (c"VK_KHR_present_wait2", 1_000_480_001),
+    (c"VK_KHR_shader_bfloat16", 1_000_141_000),
 ];
 
 /// Any feature structure: a header, then at most this many flags.
@@ -84,9 +97,10 @@ pub(crate) fn create_device(
     let chosen = || EXTENSIONS.iter().filter(|(name, _)| wanted(name));
     let names: Vec<_> = chosen().map(|(name, _)| *name).chain(setup.extensions.clone()).collect();
 
-    let blank = |&kind| Features { kind, next: ptr::null_mut(), flags: [0; 64] };
+    let blank = |kind| Features { kind, next: ptr::null_mut(), flags: [0; 64] };
     let requested = ON_REQUEST.iter().filter(|(name, _)| setup.extensions.contains(name));
-    let kinds = chosen().flat_map(|(_, kinds)| *kinds).chain(requested.map(|(_, kind)| kind));
+    let requested = requested.map(|&(_, kind)| vk::StructureType::from_raw(kind));
+    let kinds = chosen().flat_map(|(_, kinds)| *kinds).copied().chain(requested);
     let mut chain: Vec<_> = kinds.map(blank).collect();
     let head = chain.iter_mut().fold(ptr::null_mut(), |next, features| {
         features.next = next;

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ffi::CStr;
 use std::sync::LazyLock;
 
-use ash::ext::debug_utils;
+use ash::ext::{debug_utils, mesh_shader, shader_object};
 use ash::khr::{acceleration_structure, ray_tracing_pipeline};
 use ash::vk::{self, Handle};
 
@@ -26,6 +26,8 @@ pub struct Gpu {
     pub structures: acceleration_structure::Device,
     /// Its commands for ray tracing pipelines, likewise.
     pub rays: ray_tracing_pipeline::Device,
+    /// Its commands for mesh shaders, likewise.
+    pub meshes: mesh_shader::Device,
     /// The queue.
     pub queue: vk::Queue,
     pub(crate) command_pool: vk::CommandPool,
@@ -65,6 +67,7 @@ impl Gpu {
             command_pool: unsafe { device.create_command_pool(&pool, None) }.unwrap(),
             structures: acceleration_structure::Device::new(&instance, &device),
             rays: ray_tracing_pipeline::Device::new(&instance, &device),
+            meshes: mesh_shader::Device::new(&instance, &device),
             objects: RefCell::default(),
             entry,
             instance,
@@ -79,6 +82,16 @@ impl Gpu {
     /// Whether a device extension is enabled.
     pub fn has(&self, extension: &CStr) -> bool {
         self.extensions.contains(&extension)
+    }
+
+    /// A command that `ash` does not know.
+    ///
+    /// # Safety
+    /// `F` is the type of the command's function pointer.
+    pub unsafe fn command<F: Copy>(&self, name: &CStr) -> F {
+        let found =
+            unsafe { self.instance.get_device_proc_addr(self.device.handle(), name.as_ptr()) };
+        unsafe { std::mem::transmute_copy(&found.unwrap_or_else(|| panic!("no {name:?}"))) }
     }
 
     /// The device's name and limits.
@@ -180,7 +193,7 @@ fn create_instance(entry: &ash::Entry, setup: &Setup) -> ash::Instance {
     unsafe { entry.create_instance(&info, None) }.expect("vkCreateInstance")
 }
 
-fn destroy(Gpu { device, structures, .. }: &Gpu, (kind, raw): (vk::ObjectType, u64)) {
+fn destroy(Gpu { instance, device, structures, .. }: &Gpu, (kind, raw): (vk::ObjectType, u64)) {
     macro_rules! destructors {
         ($($kind:ident => $destroy:ident,)*) => {
             match kind {
@@ -188,7 +201,10 @@ fn destroy(Gpu { device, structures, .. }: &Gpu, (kind, raw): (vk::ObjectType, u
                 vk::ObjectType::ACCELERATION_STRUCTURE_KHR => unsafe {
                     structures.destroy_acceleration_structure(Handle::from_raw(raw), None)
                 },
-                _ => panic!("cannot own a {kind:?}"),
+                vk::ObjectType::SHADER_EXT => unsafe {
+                    shader_object::Device::new(instance, device).destroy_shader(Handle::from_raw(raw), None)
+                },
+_ => panic!("cannot own a {kind:?}"),
             }
         };
     }

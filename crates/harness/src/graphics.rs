@@ -64,6 +64,11 @@ impl GraphicsInfo<'_> {
         Self::of(vec![Shader::glsl(Stage::VERTEX, vertex), Shader::glsl(Stage::FRAGMENT, fragment)])
     }
 
+    /// From the GLSL of a mesh and a fragment shader.
+    pub fn meshes(mesh: &str, fragment: &str) -> Self {
+        Self::of(vec![Shader::glsl(Stage::MESH_EXT, mesh), Shader::glsl(Stage::FRAGMENT, fragment)])
+    }
+
     /// From compiled shaders.
     pub fn of(shaders: Vec<Shader>) -> Self {
         Self {
@@ -184,6 +189,8 @@ impl Gpu {
             .color_blend_state(&color)
             .dynamic_state(&dynamic)
             .layout(descriptors.layout);
+        let rates = vk::PipelineCreateFlags::RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_KHR;
+        let state = if pass.shading_rates.is_some() { state.flags(rates) } else { state };
         let state = match info.subpass {
             Some((render_pass, subpass)) => state.render_pass(render_pass).subpass(subpass),
             None => state.push_next(&mut rendering),

@@ -25,10 +25,12 @@ mod features;
 mod gpu;
 mod graphics;
 mod image;
+mod matrices;
 mod messages;
 mod pass;
 mod pipeline;
 mod random;
+mod raw;
 mod rays;
 mod setup;
 mod shader;
@@ -47,6 +49,7 @@ pub use messages::messages;
 pub use pass::Pass;
 pub use pipeline::Pipeline;
 pub use random::Random;
+pub use raw::Raw;
 pub use rays::{
     BindingTable, Build, BuildInfo, Geometry, HitGroup, Instance, RayPipeline, RayPipelineInfo,
     Structure,

@@ -21,6 +21,8 @@ pub struct Pass {
     pub layers: u32,
     /// The views of a multiview pass.
     pub view_mask: u32,
+    /// The fragment shading rate attachment, and the side of the square under each of its texels.
+    pub shading_rates: Option<(View, u32)>,
     pub(crate) color_formats: Vec<vk::Format>,
     pub(crate) depth_format: vk::Format,
     pub(crate) stencil_format: vk::Format,
@@ -142,6 +144,13 @@ impl Commands<'_> {
             .color_attachments(&pass.colors)
             .depth_attachment(&pass.depth)
             .stencil_attachment(&pass.stencil);
+        let mut rates = pass.shading_rates.map(|(view, side)| {
+            vk::RenderingFragmentShadingRateAttachmentInfoKHR::default()
+                .image_view(view.handle)
+                .image_layout(vk::ImageLayout::GENERAL)
+                .shading_rate_attachment_texel_size(vk::Extent2D { width: side, height: side })
+        });
+        let info = rates.as_mut().map_or(info, |rates| info.push_next(rates));
         unsafe { self.device.cmd_begin_rendering(self.handle, &info) };
         self.viewport(pass.area);
         draws();

@@ -8,7 +8,9 @@ use ash::vk::{self, ShaderStageFlags as Stage};
 
 use crate::driver::cached;
 
-const STAGES: [(Stage, &str); 12] = [
+const STAGES: [(Stage, &str); 14] = [
+    (Stage::TASK_EXT, "task"),
+    (Stage::MESH_EXT, "mesh"),
     (Stage::VERTEX, "vert"),
     (Stage::TESSELLATION_CONTROL, "tesc"),
     (Stage::TESSELLATION_EVALUATION, "tese"),
@@ -35,14 +37,17 @@ pub struct Shader {
 }
 
 impl Shader {
-    /// Compiles GLSL. A source without a `#version` line gets version 460, and in a ray tracing
-    /// stage also `GL_EXT_ray_tracing`.
+    /// Compiles GLSL. A source without a `#version` line gets version 460, and the
+    /// extension that its stage needs.
     pub fn glsl(stage: Stage, source: &str) -> Self {
         let (_, extension) = STAGES.iter().find(|(known, _)| *known == stage).expect("one stage");
         let version = match source.contains("#version") {
             true => "",
             false if (Stage::ALL_GRAPHICS | Stage::COMPUTE).contains(stage) => {
                 "#version 460\n#line 1\n"
+            }
+            false if (Stage::TASK_EXT | Stage::MESH_EXT).contains(stage) => {
+                "#version 460\n#extension GL_EXT_mesh_shader : require\n#line 1\n"
             }
             false => "#version 460\n#extension GL_EXT_ray_tracing : require\n#line 1\n",
         };

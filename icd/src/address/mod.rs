@@ -34,7 +34,7 @@ pub struct StridedRange {
 impl AddressRange {
     /// Its buffer, and its offset in that.
     pub fn place(self, device: &Device) -> Result<(Arc<Buffer>, u64)> {
-        device.buffer_at(self.address, self.size)
+        device.buffer_at(self.address)
     }
 
     /// The part of a buffer to bind, which may be null.

@@ -92,3 +92,20 @@ fn a_program_that_does_not_wait_for_ever_may_set_an_event_late() {
         assert_eq!(wait(gpu, done, PATIENCE), Ok(()));
     });
 }
+
+#[test]
+fn the_application_can_ask_why_its_device_was_lost() {
+    let setup = Setup::new().alone().extension(ash::ext::device_fault::NAME);
+    setup.setting("TUFF_TIMEOUT", 0.15).once(|gpu| {
+        let endless = super::spinner(gpu);
+        let (result, lines) = messages(|| gpu.try_submit(|it| it.dispatch(endless, [1; 3])));
+        assert_eq!(result, Err(vk::Result::ERROR_DEVICE_LOST));
+        let calls = ash::ext::device_fault::Device::new(&gpu.instance, &gpu.device);
+        let (mut counts, mut fault) = Default::default();
+        let ask = calls.fp().get_device_fault_info_ext;
+        unsafe { ask(gpu.device.handle(), &mut counts, &mut fault) }.result().unwrap();
+        let description = fault.description_as_c_str().unwrap().to_str().unwrap();
+        assert!(description.contains("TUFF_TIMEOUT"), "{description}");
+        assert!(lines[0].contains(description), "{lines:?}");
+    });
+}

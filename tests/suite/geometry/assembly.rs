@@ -135,3 +135,20 @@ fn a_vertex_shader_with_side_effects_runs_for_no_other_vertices() {
         assert_eq!(gpu.read::<u32>(counts), [1, 1, 1, 0, 0]);
     });
 }
+
+#[test]
+fn any_index_can_restart_primitives_until_the_next_index_buffer() {
+    let mut info = discarding(VERTEX_INDEX).topology(vk::PrimitiveTopology::LINE_STRIP);
+    info.assembly.primitive_restart_enable = vk::TRUE;
+    harness::Setup::new().extension(c"VK_EXT_primitive_restart_index").run(|gpu| {
+        let indices = gpu.buffer(&[1u16, 2, 7, 3, 4]);
+        let captured: Vec<i32> = capture(gpu, &info, |commands| {
+            let (handle, kind) = (commands.handle, vk::IndexType::UINT16);
+            unsafe { gpu.device.cmd_bind_index_buffer(handle, indices.handle, 0, kind) };
+            harness::call!(gpu, vkCmdSetPrimitiveRestartIndexEXT(handle, 7u32));
+            unsafe { gpu.device.cmd_draw_indexed(handle, 5, 1, 0, 0, 0) };
+            indexed(indices, kind, 3, 0)(commands);
+        });
+        assert_eq!(captured, [1, 2, 3, 4, 1, 2, 2, 7]);
+    });
+}

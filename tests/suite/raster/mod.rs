@@ -1,11 +1,13 @@
 //! Rasterization and the fragment operations.
 
+mod barycentrics;
 mod coverage;
 mod far_vertices;
 mod fragments;
 mod lines_and_points;
 mod multisampling;
 mod order;
+mod shading_rates;
 
 use ash::vk;
 use harness::{Gpu, GraphicsInfo, Image, ImageInfo, Pass};

@@ -6,8 +6,10 @@ mod control_flow;
 mod costly;
 mod float_controls;
 mod intuition;
+mod matrices;
 mod memory;
 mod mutation;
+mod small_floats;
 mod subgroups;
 
 use harness::{Setup, Shader};
