@@ -1,10 +1,8 @@
 //! Submission.
 
-use std::sync::Arc;
-
 use ash::vk;
 use tuff_device::command::{Command, Commands};
-use tuff_device::{Batch, MemoryBinding, Point, Result, Semaphore, invalid, require};
+use tuff_device::{Batch, Point, Result, Semaphore};
 use tuff_memory::{SparseBind, SparseBinds};
 
 use crate::abi::{Chain, Handle, entry_points, slice};
@@ -60,15 +58,24 @@ unsafe fn batch2(info: &vk::SubmitInfo2<'_>) -> Result<Batch> {
 }
 
 unsafe fn sparse_binds(info: &vk::BindSparseInfo<'_>) -> Result<Vec<SparseBind>> {
-    require!(info.image_bind_count == 0, "sparse images can only be bound by bytes");
     let buffers = slice(info.p_buffer_binds, info.buffer_bind_count).iter();
     let buffers = buffers.map(|it| (&it.buffer.object().memory, slice(it.p_binds, it.bind_count)));
     let images = slice(info.p_image_opaque_binds, info.image_opaque_bind_count).iter();
     let images = images.map(|it| (it.image.object().binding(), slice(it.p_binds, it.bind_count)));
-    let binds = buffers
-        .chain(images)
-        .flat_map(|(resource, binds)| binds.iter().map(|bind| sparse_bind(resource, bind)));
-    binds.collect()
+    let mut all = Vec::new();
+    for (resource, binds) in buffers.chain(images) {
+        for bind in binds {
+            let source = bind.memory.optional().map(|memory| (&**memory, bind.memory_offset));
+            all.push(resource.sparse_bind(bind.resource_offset, bind.size, source)?);
+        }
+    }
+    for boxes in slice(info.p_image_binds, info.image_bind_count) {
+        for bind in slice(boxes.p_binds, boxes.bind_count) {
+            let memory = bind.memory.optional().map(|memory| &**memory);
+            all.extend(boxes.image.object().sparse_binds(bind, memory)?);
+        }
+    }
+    Ok(all)
 }
 
 unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>, binds: SparseBinds) -> Batch {
@@ -77,19 +84,6 @@ unsafe fn sparse_batch(info: &vk::BindSparseInfo<'_>, binds: SparseBinds) -> Bat
     let mut batch = semaphore_batch(info, waits, signals);
     batch.commands.push(Commands::single(Command::BindSparse(binds)));
     batch
-}
-
-unsafe fn sparse_bind(resource: &MemoryBinding, bind: &vk::SparseMemoryBind) -> Result<SparseBind> {
-    let addresses = resource.memory().ok_or_else(|| invalid!("the resource is not sparse"))?;
-    Ok(SparseBind {
-        target: Arc::clone(addresses.allocation()),
-        offset: bind.resource_offset,
-        size: bind.size,
-        source: bind
-            .memory
-            .optional()
-            .map(|memory| (Arc::clone(memory.allocation()), bind.memory_offset)),
-    })
 }
 
 /// Submits the batches. The last one, or an empty one if there are none, signals the fence.

@@ -1,4 +1,4 @@
-//! ASTC's decode modes, against "Weight Application" in the Khronos Data Format Specification.
+//! ASTC's decode modes, HDR colours and 3D blocks, against the Khronos Data Format Specification.
 
 use ash::vk::{self, Format as F, ImageCreateFlags as Flags};
 use harness::{Gpu, ImageInfo, Random, Setup, ViewInfo, each_engine, messages};
@@ -129,6 +129,109 @@ fn a_blit_reads_half_floats_and_illegal_blocks_are_magenta() {
         let magenta = [1.0, 0.0, 1.0, 1.0];
         let expected = [decoded(color, FLOAT16), magenta, magenta, magenta];
         assert_eq!(gpu.download::<[f32; 4]>(target, 0), expected);
+    });
+}
+
+/// A 4×4 block of one partition with endpoints of eight bits, whose columns have the weights 0, 21,
+/// 43 and 64.
+fn ramp(endpoint_mode: u128, values: &[u8]) -> u128 {
+    let endpoints = values.iter().rfold(0, |bits, &value| bits << 8 | u128::from(value));
+    0xe4e4_e4e4_u128.reverse_bits() | endpoints << 17 | endpoint_mode << 13 | 0x42
+}
+
+#[test]
+fn hdr_endpoints_are_logarithms_unless_the_format_is_ldr() {
+    // In 12 bits, 0x780 is 1, each 0x80 doubles, and 0x40 adds 0.4375 of the way to that.
+    let cases: [(u128, [[f32; 4]; 2]); 6] = [
+        (ramp(2, &[0x70, 0x94]), [[0.5, 0.5, 0.5, 1.0], [11.5, 11.5, 11.5, 1.0]]),
+        (ramp(3, &[0xe0, 0x90]), [[16.0, 16.0, 16.0, 1.0], [23.0, 23.0, 23.0, 1.0]]),
+        // Bit mode 5: red 0x40, green 0x3c and blue 0x44, less a scale of 4, all times 32.
+        (ramp(7, &[0xc0, 0xbc, 0xc4, 0x84]), [[1.0, 0.5, 2.0, 1.0], [2.0, 1.0, 4.0, 1.0]]),
+        // Bit mode 0, with green as the major component: a 0x110, b 16 and 32, c 16, d -16 and 0.
+        (
+            ramp(11, &[0x10, 0x50, 0x10, 0x20, 0xf0, 0x00]),
+            [[2.0, 2.0, 0.5, 1.0], [2.0, 4.0, 1.0, 1.0]],
+        ),
+        (
+            ramp(14, &[0x78, 0x80, 0x88, 0xff, 0xbc, 0xb8, 0, 0xff]),
+            [[1.0, 4.0, 1.0, 0.0], [2.0, 65504.0, 0.5, 1.0]],
+        ),
+        (
+            ramp(15, &[0x78, 0x78, 0x78, 0x78, 0xbc, 0xbc, 0x00, 0x48]),
+            [[1.0, 1.0, 1.0, 2.0], [1.0, 1.0, 1.0, 4.0]],
+        ),
+    ];
+    let (blocks, ends) = (cases.map(|case| case.0), cases.map(|case| case.1));
+    each_engine(|gpu| {
+        let texels = |format| {
+            let image = gpu.image_with(ImageInfo::flat(format, [24, 4]), &blocks);
+            read(gpu, image.whole(), 12, "texelFetch(image, ivec2(i / 2 * 4 + i % 2 * 3, 0), 0)")
+        };
+        assert_eq!(texels(F::ASTC_4X4_SFLOAT_BLOCK), ends.as_flattened());
+        assert_eq!(texels(F::ASTC_4X4_UNORM_BLOCK), [[1.0, 0.0, 1.0, 1.0]; 12]);
+    });
+}
+
+#[test]
+fn an_hdr_block_of_one_colour_holds_half_floats() {
+    Setup::new().once(|gpu| {
+        let block = constant([0x6401, 0xbc00, 0x4500, 0x3800]) | 1 << 9;
+        let image = gpu.image_with(ImageInfo::flat(F::ASTC_6X5_SFLOAT_BLOCK, [6, 5]), &[block]);
+        assert_eq!(read(gpu, image.whole(), 1, FIRST_ROW), [[1025.0, -1.0, 5.0, 0.5]]);
+        assert_eq!(
+            read(gpu, image.whole().decode_mode(RGB9E5), 1, FIRST_ROW),
+            [[1024.0, 0.0, 4.0, 1.0]]
+        );
+    });
+}
+
+const ASTC_3X3X3_UNORM: F = F::from_raw(1_000_288_000);
+
+/// The validation layer that the tests install is older than the extension.
+fn with_3d_blocks() -> Setup {
+    Setup::new().unvalidated().extension(c"VK_EXT_texture_compression_astc_3d")
+}
+
+#[test]
+fn the_weights_of_a_3d_block_are_interpolated_on_a_simplex() {
+    // A 2×2×2 grid of three-bit weights, of which only the last is 64; from black to white.
+    let block = (7_u128 << 21).reverse_bits() | 0xff << 25 | 0x13;
+    with_3d_blocks().run(|gpu| {
+        let image = gpu.image_with(ImageInfo::volume(ASTC_3X3X3_UNORM, [3; 3]), &[block]);
+        let texels =
+            read(gpu, image.whole(), 27, "texelFetch(image, ivec3(i % 3, i / 3 % 3, i / 9), 0)");
+        // The far corner's share is the least of the three fractions, and not their product.
+        let least = |i: u32| (i % 3).min(i / 3 % 3).min(i / 9) as f32 / 2.0;
+        assert_eq!(texels, Vec::from_iter((0..27).map(|i| [least(i), least(i), least(i), 1.0])));
+    });
+}
+
+#[test]
+fn views_and_blits_of_3d_blocks_count_slices_of_texels() {
+    let blocks = [0x1000, 0x2000, 0x3000, 0x4000, 0x5000, 0x6000].map(|it| constant([it; 4]));
+    let column = [2, 2, 2, 4, 4, 4, 6].map(|it| [it as f32 / 16.0; 4]);
+    with_3d_blocks().run(|gpu| {
+        // An image that may be aliased has no decoded copy.
+        for flags in [Flags::empty(), Flags::ALIAS] {
+            let info = ImageInfo::volume(ASTC_3X3X3_UNORM, [4, 2, 7]);
+            let image =
+                gpu.image_with(info.flags(flags | Flags::TYPE_2D_VIEW_COMPATIBLE_EXT), &blocks);
+            assert_eq!(read(gpu, image.whole(), 7, "texelFetch(image, ivec3(3, 1, i), 0)"), column);
+            assert_eq!(
+                read(gpu, image.whole(), 1, "textureLod(image, vec3(1, 1, 3.0 / 7), 0)"),
+                [[3.0 / 16.0; 4]]
+            );
+            for slice in [2, 3, 6] {
+                assert_eq!(
+                    read(gpu, image.whole().layer(slice), 4, FIRST_ROW)[3],
+                    column[slice as usize]
+                );
+            }
+            let target = gpu.image(ImageInfo::volume(F::R32G32B32A32_SFLOAT, [4, 2, 7]));
+            gpu.submit(|commands| commands.blit((image, 0), (target, 0), vk::Filter::NEAREST));
+            let texels = gpu.download::<[f32; 4]>(target, 0);
+            assert!(texels.into_iter().skip(7).step_by(8).eq(column));
+        }
     });
 }
 

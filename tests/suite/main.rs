@@ -16,6 +16,7 @@ mod rays;
 mod same_bits;
 mod sampling;
 mod shaders;
+mod sparse;
 mod transfers;
 mod views;
 mod windows;

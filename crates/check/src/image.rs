@@ -2,7 +2,8 @@
 
 use ash::vk::{self, ImageViewType};
 use tuff_format::Format;
-use tuff_image::{ViewPlane, ViewTable};
+use tuff_image::{Level, ViewPlane, ViewTable};
+use tuff_memory::PageTable;
 use tuff_spirv::{AccessKind, Dim, ImageType, NumericKind};
 use tuff_texture::ViewState;
 
@@ -12,6 +13,14 @@ use crate::races::Scope;
 use crate::{Finding, Robustness, Verdict, ensure};
 use tuff_descriptor::Descriptor;
 use tuff_descriptor::declared_format;
+
+/// Whether a view of one layer may stand in for the `needed` type, with or without `Arrayed`.
+fn aliases(table: &ViewTable, needed: ImageViewType, actual: ImageViewType) -> bool {
+    use ImageViewType as T;
+    let pairs = [[T::TYPE_1D, T::TYPE_1D_ARRAY], [T::TYPE_2D, T::TYPE_2D_ARRAY]];
+    let is_pair = pairs.iter().any(|pair| pair.contains(&needed) && pair.contains(&actual));
+    is_pair && table.aliases_single_layers && table.levels[0].depth == 1
+}
 
 /// The view type that a shader's image type needs. An input attachment takes several.
 fn needed_view_type(ty: ImageType) -> Option<ImageViewType> {
@@ -44,14 +53,14 @@ fn judge_format(ty: ImageType, format: &Format) -> Verdict {
     Ok(())
 }
 
-/// The address of a texel, or a finding that spells out the view's own range.
+/// The address of a texel unless it is unbound, or a finding that spells out the view's own range.
 fn locate(
     table: &ViewTable,
     format: &Format,
     ty: ImageType,
     kind: AccessKind,
     at: [u32; 5],
-) -> Result<u64, Finding> {
+) -> Result<Option<u64>, Finding> {
     let ([x, y, z, level, sample], verb) = (at, verb(kind));
     let (levels, samples) = (table.level_count, table.samples);
     ensure!(
@@ -75,16 +84,23 @@ fn locate(
         "{verb} at {axis} = {}, but this view has {depth} {unit} ({range:?} of mip {mip})",
         z as i32
     );
-    // The table of a compressed view counts texels, and the address is that of their block.
-    let [across, down] = if format.is_compressed() { format.block_extent } else { [1, 1] };
-    let offset = row.texel_offset([x / across, y / down, z], format.block_size);
-    let offset = offset.filter(|_| x < row.width && y < row.height).ok_or_else(|| {
-        let (x, y, width, height) = (x as i32, y as i32, row.width, row.height);
-        let message =
-            format!("{verb} at x = {x}, y = {y}, but this view is {width}×{height} (mip {mip})");
-        Finding { rule: "out-of-bounds", message }
-    })?;
-    Ok(table.base + u64::from(offset + sample * row.sample_pitch))
+    let Level { width, height, .. } = *row;
+    ensure!(
+        x < width && y < height,
+        "out-of-bounds",
+        "{verb} at x = {}, y = {}, but this view is {width}×{height} (mip {mip})",
+        x as i32,
+        y as i32
+    );
+    let address = |(block, offset)| {
+        let start = match block {
+            // SAFETY: the table is a live view's, and the shader that uses it is in flight.
+            Some(block) => unsafe { PageTable::block_at(table.base, block) }?.address(),
+            None => table.base,
+        };
+        Some(start + u64::from(offset + sample * row.sample_pitch))
+    };
+    Ok(table.locate(level, format, [x, y, z]).and_then(address))
 }
 
 impl Lane<'_> {
@@ -132,7 +148,8 @@ impl Lane<'_> {
         let Robustness { buffers, images, .. } = self.checker.robustness;
         let is_robust = if state.is_buffer { buffers } else { images };
         match locate(table, format, ty, kind, at) {
-            Ok(address) => self.judge_texel(table, address, format.block_size, ty, kind, at),
+            Ok(Some(address)) => self.judge_texel(table, address, format.block_size, ty, kind, at),
+            Ok(None) => Ok(()),
             Err(_) if is_robust => Ok(()),
             Err(finding) => Err(finding),
         }
@@ -155,7 +172,7 @@ impl Lane<'_> {
         let Some(subject) = self.checker.subject(descriptor.handle) else { return Ok(()) };
         if let Some((needed, actual)) = needed_view_type(ty).zip(subject.view_type()) {
             ensure!(
-                needed == actual,
+                needed == actual || aliases(table, needed, actual),
                 "view-type",
                 "the shader needs a view of type {needed:?}, but it is {actual:?}"
             );

@@ -31,6 +31,11 @@ pub trait Subject: Send + Sync {
     /// Its kind and its debug name.
     fn name(&self) -> String;
 
+    /// Whether it is sparse and must be bound completely, but is not.
+    fn lacks_memory(&self) -> bool {
+        false
+    }
+
     /// The type of an image view.
     fn view_type(&self) -> Option<vk::ImageViewType> {
         None
@@ -178,6 +183,11 @@ impl Checker {
             is_live(descriptor.handle),
             "destroyed-resource",
             "the descriptor's resource was destroyed"
+        );
+        ensure!(
+            !self.subject(descriptor.handle).is_some_and(|subject| subject.lacks_memory()),
+            "unbound-memory",
+            "the resource has unbound blocks, but was created without SPARSE_RESIDENCY"
         );
         Ok(Some(descriptor))
     }

@@ -73,7 +73,7 @@ impl Descriptor {
     ) -> Self {
         let (plane, state) = match ty {
             vk::DescriptorType::STORAGE_IMAGE => {
-                (view.storage(), ViewState::storage(view.storage().format))
+                (view.storage(), ViewState::of_plane(view.storage()))
             }
             _ => (view.sampled(), ViewState::sampled(view)),
         };

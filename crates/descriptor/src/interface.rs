@@ -1,6 +1,7 @@
 //! Where a shader's descriptors are, and which of their properties its code depends on.
 
 use smallvec::SmallVec;
+use tuff_memory::holes;
 use tuff_spirv::{DescriptorKind, DescriptorUse, Heap, Reflection};
 use tuff_texture::ViewKey;
 
@@ -16,7 +17,18 @@ const GUESSED_ELEMENTS: u32 = 16;
 ///
 /// The default names none, and is the key of a variant that serves any, by calls.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct DescriptorKey(SmallVec<[u64; 8]>);
+pub struct DescriptorKey {
+    words: SmallVec<[u64; 8]>,
+    /// Whether no write can meet a hole of a sparse buffer.
+    misses_holes: bool,
+}
+
+impl DescriptorKey {
+    /// Whether writes to buffers must look out for [`holes`].
+    pub fn meets_holes(&self) -> bool {
+        !self.misses_holes
+    }
+}
 
 /// Where the elements of one variable are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -154,6 +166,8 @@ pub struct Interface {
     variables: Vec<Variable>,
     /// Sorted.
     probes: Vec<Probe>,
+    /// Whether the shader writes to any resource.
+    writes: bool,
 }
 
 impl Interface {
@@ -166,7 +180,7 @@ impl Interface {
             all.flat_map(|(index, (used, it))| Probe::all(index, used, it.mapped.as_ref()));
         let mut probes = Vec::from_iter(probes);
         probes.sort_unstable();
-        Self { variables, probes }
+        Self { variables, probes, writes: reflection.uses.side_effects }
     }
 
     /// A made-up layout and the key of typical descriptors, to show a shader's code without an
@@ -183,13 +197,17 @@ impl Interface {
             }
             _ => typical_sampler().0,
         };
-        let key = DescriptorKey(interface.probes.iter().map(word).collect());
+        let key = DescriptorKey {
+            words: interface.probes.iter().map(word).collect(),
+            misses_holes: true,
+        };
         (interface, key)
     }
 
     /// Reads the descriptors as they are now, which must be when the command executes.
     pub fn key(&self, bindings: &Bindings) -> DescriptorKey {
-        DescriptorKey(self.probes.iter().map(|probe| self.read(probe, bindings)).collect())
+        let words = self.probes.iter().map(|probe| self.read(probe, bindings)).collect();
+        DescriptorKey { words, misses_holes: !(self.writes && holes::exist()) }
     }
 
     fn read(&self, probe: &Probe, bindings: &Bindings) -> u64 {
@@ -245,7 +263,8 @@ impl Interface {
 
     /// Whether a variant for `key` may meet a descriptor that the key does not describe.
     pub fn guesses(&self, key: &DescriptorKey) -> bool {
-        key.0.len() < self.probes.len() || self.probes.iter().any(|probe| probe.element.is_none())
+        key.words.len() < self.probes.len()
+            || self.probes.iter().any(|probe| probe.element.is_none())
     }
 
     /// What `key` holds for a constant element, or else its guess for the array.
@@ -258,7 +277,7 @@ impl Interface {
     ) -> Expectation {
         let word = |element| {
             let position = self.probes.binary_search(&Probe { variable, part, element }).ok()?;
-            key.0.get(position).copied()
+            key.words.get(position).copied()
         };
         match element.and_then(|_| word(element)) {
             Some(key) => Expectation { key, is_certain: true },

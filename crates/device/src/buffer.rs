@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use bytemuck::Pod;
 
-use tuff_memory::{GenerationalHandle, SharedSpan, Span};
+use tuff_memory::{Allocation, GenerationalHandle, SharedSpan, Span};
 
 use crate::capability::limits::MAX_ALLOCATION_SIZE;
 use crate::{DebugName, Device, Error, Memory, MemoryBinding, Object, Result, invalid};
@@ -59,7 +59,9 @@ impl Buffer {
         let (memory, name) = Default::default();
         let buffer = Self { size, flags, memory, handle, name };
         if flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
-            buffer.bind(&Memory::sparse_range(device, size)?, 0)?;
+            let has_holes = flags.contains(vk::BufferCreateFlags::SPARSE_RESIDENCY);
+            let make = if has_holes { Allocation::with_holes } else { Allocation::sparse };
+            buffer.bind(&Memory::of_sparse_resource(device, size, make)?, 0)?;
         }
         Ok(buffer)
     }

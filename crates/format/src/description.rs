@@ -11,8 +11,8 @@ pub struct Format {
     pub id: vk::Format,
     /// The size of a texel block in bytes.
     pub block_size: u32,
-    /// The width and height of a texel block in texels.
-    pub block_extent: [u32; 2],
+    /// The width, height and depth of a texel block in texels.
+    pub block_extent: [u32; 3],
     /// Colour, depth, stencil, or both of the last.
     pub aspects: Aspects,
     /// What a component's bits mean; for combined depth and stencil, those of the depth.
@@ -72,6 +72,11 @@ pub struct Channel {
     pub offset: u32,
     /// Its width.
     pub bits: u32,
+    /// The unused bits below it, in the formats that pad each component to 16.
+    ///
+    /// They act as a fraction of the field's lowest bit. Zeros there give the exact value, and any
+    /// others survive a trip through a shader, which the conformance suite expects.
+    pub padding: u32,
 }
 
 /// A kind of compressed block.
@@ -103,7 +108,7 @@ pub enum Scheme {
     EacR,
     /// Two 11-bit components.
     EacRg,
-    /// ASTC, low dynamic range.
+    /// ASTC. The numeric format names the operation mode: linear LDR, sRGB, or HDR for `Sfloat`.
     Astc,
 }
 
@@ -152,6 +157,20 @@ impl Numeric {
 }
 
 impl Channel {
+    /// A field without padding.
+    pub const fn new(offset: u32, bits: u32) -> Self {
+        Self { offset, bits, padding: 0 }
+    }
+
+    /// The field together with its padding.
+    pub fn with_padding(self) -> Self {
+        Self::new(self.offset - self.padding, self.bits + self.padding)
+    }
+
+    /// What [that](Self::with_padding) holds when an unsigned normalized component is 1.
+    pub fn one(self) -> u64 {
+        self.largest() << self.padding
+    }
     /// The index of the 32-bit word that holds the field's lowest bit.
     pub fn word(self) -> usize {
         self.offset as usize / 32
@@ -212,6 +231,11 @@ impl Format {
         matches!(self.encoding, Encoding::Compressed(_))
     }
 
+    /// Whether a texel block is a single texel.
+    pub fn has_single_texels(&self) -> bool {
+        self.block_extent == [1; 3]
+    }
+
     /// Whether the format is multi-planar in the specification's sense.
     pub fn is_multi_planar(&self) -> bool {
         matches!(self.encoding, Encoding::MultiPlanar(_))
@@ -242,16 +266,20 @@ impl Format {
         ids.into_iter().filter_map(Self::of)
     }
 
-    /// The index of the plane that holds one aspect, if the format has that aspect.
-    pub fn plane_index(&self, aspect: Aspects) -> Option<usize> {
-        let aspects: &[Aspects] = match self.encoding {
+    /// The aspect of each of the [planes](Self::planes).
+    pub fn plane_aspects(&self) -> &[Aspects] {
+        match self.encoding {
             Encoding::DepthStencil { .. } => &[Aspects::DEPTH, Aspects::STENCIL],
             Encoding::MultiPlanar(ycbcr) => {
                 &[Aspects::PLANE_0, Aspects::PLANE_1, Aspects::PLANE_2][..ycbcr.plane_count]
             }
-            _ => &[self.aspects],
-        };
-        aspects.iter().position(|&candidate| candidate == aspect)
+            _ => std::slice::from_ref(&self.aspects),
+        }
+    }
+
+    /// The index of the plane that holds one aspect, if the format has that aspect.
+    pub fn plane_index(&self, aspect: Aspects) -> Option<usize> {
+        self.plane_aspects().iter().position(|&candidate| candidate == aspect)
     }
 
     /// The format of the plane that holds one aspect, if the format has that aspect.
@@ -268,7 +296,7 @@ impl Format {
             (S::Bc4 | S::EacR, _) => F::R16_UNORM,
             (S::Bc5 | S::EacRg, N::Snorm) => F::R16G16_SNORM,
             (S::Bc5 | S::EacRg, _) => F::R16G16_UNORM,
-            (S::Bc6h, _) | (S::Astc, N::Unorm) => F::R16G16B16A16_SFLOAT,
+            (S::Bc6h, _) | (S::Astc, N::Unorm | N::Sfloat) => F::R16G16B16A16_SFLOAT,
             (_, N::Srgb) => F::R8G8B8A8_SRGB,
             _ => F::R8G8B8A8_UNORM,
         })
@@ -328,6 +356,13 @@ impl Hash for Format {
 
 impl fmt::Debug for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.id.fmt(f)
+        match self.block_extent {
+            [.., 1] => self.id.fmt(f),
+            // `ash` has no names for these.
+            [width, height, depth] => {
+                let numeric = format!("{:?}", self.numeric).to_uppercase();
+                write!(f, "ASTC_{width}X{height}X{depth}_{numeric}_BLOCK_EXT")
+            }
+        }
     }
 }

@@ -7,6 +7,11 @@ use crate::{Encoding, Format, Numeric};
 /// `VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR`, which is newer than `ash`.
 const COPY_IMAGE_INDIRECT_DST: Features = Features::from_raw(1 << 59);
 
+/// `VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR`, and the bit for transfer queues.
+const DEPTH_COPY_ON_ANY_QUEUE: Features = Features::from_raw(0b11 << 52);
+/// The same two bits for stencil.
+const STENCIL_COPY_ON_ANY_QUEUE: Features = Features::from_raw(0b11 << 54);
+
 /// The union of the feature sets whose condition holds.
 fn collect<const N: usize>(rules: [(bool, Features); N]) -> Features {
     rules.into_iter().filter(|rule| rule.0).fold(Features::empty(), |all, rule| all | rule.1)
@@ -16,15 +21,17 @@ impl Format {
     /// The features of images, which are the same for linear and optimal tiling.
     pub fn image_features(&self) -> Features {
         let transfer = Features::TRANSFER_SRC | Features::TRANSFER_DST | COPY_IMAGE_INDIRECT_DST;
-        let filter = Features::SAMPLED_IMAGE_FILTER_LINEAR | Features::SAMPLED_IMAGE_FILTER_MINMAX;
+        let filter = Features::SAMPLED_IMAGE_FILTER_LINEAR
+            | Features::SAMPLED_IMAGE_FILTER_CUBIC
+            | Features::SAMPLED_IMAGE_FILTER_MINMAX;
         let sampled = Features::SAMPLED_IMAGE | collect([(!self.is_integer(), filter)]);
         let specific = match self.encoding {
             Encoding::MultiPlanar(_) => ycbcr_features() | Features::DISJOINT,
             _ if self.needs_conversion() => ycbcr_features(),
             Encoding::Compressed(_) => sampled | Features::BLIT_SRC,
             _ if self.has_depth() || self.has_stencil() => sampled | self.depth_stencil_features(),
-            // No shader type holds a texel of several 64-bit components.
-            _ if self.channel_bits() == 64 && !self.has_atomics() => Features::empty(),
+            // Sampling gives one 64-bit integer at most.
+            _ if self.channel_bits() == 64 && !self.has_atomics() => self.color_features(),
             _ if self.numeric.is_scaled() => Features::empty(),
             _ => sampled | self.color_features(),
         };
@@ -38,7 +45,7 @@ impl Format {
         }
         collect([
             (self.numeric != Numeric::Srgb, Features::VERTEX_BUFFER),
-            (self.channel_bits() < 64 || self.has_atomics(), Features::UNIFORM_TEXEL_BUFFER),
+            (self.has_shader_type(), Features::UNIFORM_TEXEL_BUFFER),
             (self.is_storable(), Features::STORAGE_TEXEL_BUFFER | without_format()),
             (self.has_atomics(), Features::STORAGE_TEXEL_BUFFER_ATOMIC),
             (self.holds_positions(), Features::ACCELERATION_STRUCTURE_VERTEX_BUFFER_KHR),
@@ -68,7 +75,20 @@ impl Format {
 
     fn depth_stencil_features(&self) -> Features {
         let common = Features::DEPTH_STENCIL_ATTACHMENT | Features::BLIT_SRC | Features::BLIT_DST;
-        common | collect([(self.has_depth(), Features::SAMPLED_IMAGE_DEPTH_COMPARISON)])
+        // These two speak of the depth aspect alone, so they hold of a format without one.
+        let sampling =
+            Features::SAMPLED_IMAGE_DEPTH_COMPARISON | Features::SAMPLED_IMAGE_FILTER_LINEAR;
+        common
+            | sampling
+            | collect([
+                (self.has_depth(), DEPTH_COPY_ON_ANY_QUEUE),
+                (self.has_stencil(), STENCIL_COPY_ON_ANY_QUEUE),
+            ])
+    }
+
+    /// Shaders have no images of 64-bit floats.
+    fn has_shader_type(&self) -> bool {
+        self.channel_bits() < 64 || self.is_integer()
     }
 
     /// Whether shaders and attachments may write the format.
@@ -77,13 +97,12 @@ impl Format {
     }
 
     fn is_storable(&self) -> bool {
-        let has_shader_type = self.channel_bits() < 64 || self.has_atomics();
         let is_linear = self.numeric != Numeric::Srgb;
         // The conformance suite stores values that do not fit two signed bits, and expects others.
         let has_tiny_alpha = self.channels()[3].is_some_and(|alpha| alpha.bits == 2);
         let is_testable = !(self.numeric == Numeric::Sint && has_tiny_alpha);
         let has_access = self.is_writable() && self.block_size.is_power_of_two();
-        has_access && is_linear && has_shader_type && is_testable
+        has_access && is_linear && self.has_shader_type() && is_testable
     }
 
     fn has_atomics(&self) -> bool {

@@ -40,7 +40,8 @@ impl Format {
                 }
                 _ => field(self.component_numeric(component), channel, value[component]),
             };
-            insert(channel.offset, field & channel.largest());
+            let whole = channel.with_padding();
+            insert(whole.offset, field & whole.largest());
         }
         Texel { bytes, size: self.block_size as usize }
     }
@@ -60,7 +61,7 @@ fn field(numeric: Numeric, channel: Channel, bits: u32) -> u64 {
     let round = |value: f32| value.round_ties_even() as i64;
     let signed = |value: i64| value.clamp(-largest_signed - 1, largest_signed) as u64;
     match (numeric, channel.bits) {
-        (Numeric::Unorm, _) => round(value.clamp(0.0, 1.0) * largest as f32) as u64,
+        (Numeric::Unorm, _) => round(value.clamp(0.0, 1.0) * channel.one() as f32) as u64,
         (Numeric::Srgb, _) => {
             round(srgb::from_linear(value.clamp(0.0, 1.0)) * largest as f32) as u64
         }

@@ -33,6 +33,14 @@ impl Gpu {
 
     /// A buffer of `size` bytes that nothing has written.
     pub fn uninitialized_buffer(&self, size: usize) -> Buffer {
+        let handle = self.unbound_buffer(size, vk::BufferCreateFlags::empty());
+        let memory = self.memory(unsafe { self.device.get_buffer_memory_requirements(handle) });
+        unsafe { self.device.bind_buffer_memory(handle, memory, 0) }.unwrap();
+        Buffer { handle, memory, size }
+    }
+
+    /// A buffer of `size` bytes with every usage, and no memory.
+    pub fn unbound_buffer(&self, size: usize, flags: vk::BufferCreateFlags) -> vk::Buffer {
         let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::SHADER_DEVICE_ADDRESS;
         usage |= Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
         usage |= Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
@@ -55,10 +63,7 @@ impl Gpu {
             usage |= Usage::SHADER_BINDING_TABLE_KHR;
         }
         let info = vk::BufferCreateInfo::default().size(size as u64).usage(usage);
-        let handle = self.own(unsafe { self.device.create_buffer(&info, None) }.unwrap());
-        let memory = self.memory(unsafe { self.device.get_buffer_memory_requirements(handle) });
-        unsafe { self.device.bind_buffer_memory(handle, memory, 0) }.unwrap();
-        Buffer { handle, memory, size }
+        self.own(unsafe { self.device.create_buffer(&info.flags(flags), None) }.unwrap())
     }
 
     /// A view of a whole buffer as texels.

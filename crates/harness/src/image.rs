@@ -43,6 +43,12 @@ impl ImageInfo {
         Self(self.0.flags(flags))
     }
 
+    /// Adds the flags of a partially resident image.
+    pub fn sparse(self) -> Self {
+        use vk::ImageCreateFlags as Flags;
+        self.flags(self.0.flags | Flags::SPARSE_BINDING | Flags::SPARSE_RESIDENCY)
+    }
+
     /// Sets the usage, to which transfers are added.
     pub fn usage(self, usage: Usage) -> Self {
         Self(self.0.usage(usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST))
@@ -102,15 +108,17 @@ pub(crate) fn aspects_of(format: vk::Format) -> vk::ImageAspectFlags {
 }
 
 impl Gpu {
-    /// An image with undefined contents.
+    /// An image with undefined contents. A sparse one has no memory yet.
     pub fn image(&self, mut info: ImageInfo) -> Image {
         if info.0.usage.is_empty() {
             info = info.usage(self.supported_usage(&info.0));
         }
         let ImageInfo(info) = info;
         let handle = self.own(unsafe { self.device.create_image(&info, None) }.unwrap());
-        let memory = self.memory(unsafe { self.device.get_image_memory_requirements(handle) });
-        unsafe { self.device.bind_image_memory(handle, memory, 0) }.unwrap();
+        if !info.flags.contains(vk::ImageCreateFlags::SPARSE_BINDING) {
+            let memory = self.memory(unsafe { self.device.get_image_memory_requirements(handle) });
+            unsafe { self.device.bind_image_memory(handle, memory, 0) }.unwrap();
+        }
         let image = Image { handle, info };
         self.submit(|commands| commands.transition(image, vk::ImageLayout::UNDEFINED, GENERAL));
         image

@@ -32,6 +32,7 @@ mod random;
 mod rays;
 mod setup;
 mod shader;
+mod sparse;
 mod validation;
 mod view;
 mod window;

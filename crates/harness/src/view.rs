@@ -149,7 +149,7 @@ impl Gpu {
         let info = vk::SamplerCreateInfo::default()
             .mag_filter(filter)
             .min_filter(filter)
-            .mipmap_mode(vk::SamplerMipmapMode::from_raw(filter.as_raw()))
+            .mipmap_mode(vk::SamplerMipmapMode::from_raw(filter.as_raw().min(1)))
             .address_mode_u(address)
             .address_mode_v(address)
             .address_mode_w(address)

@@ -3,10 +3,12 @@
 use ash::vk;
 use tuff_format::Format;
 
-/// The largest width and height of a 1D, 2D or cube image.
+/// The largest width and height of any image but a cube.
 pub const MAX_EXTENT: u32 = 16384;
-/// The largest width, height and depth of a 3D image.
+/// The largest depth of a 3D image.
 pub const MAX_EXTENT_3D: u32 = 4096;
+/// The largest width and height of a cube.
+pub const MAX_EXTENT_CUBE: u32 = 32768;
 /// The most array layers of an image.
 pub const MAX_LAYERS: u32 = 2048;
 /// The sample counts of images: 1, 2, 4 and 8.
@@ -64,7 +66,31 @@ impl ImageInfo {
 
     /// Whether each plane has memory of its own.
     pub fn is_disjoint(&self) -> bool {
-        self.flags.contains(vk::ImageCreateFlags::DISJOINT) && self.format.is_multi_planar()
+        self.flags.contains(vk::ImageCreateFlags::DISJOINT)
+            && self.format.is_multi_planar()
+            && !self.has_sparse_blocks()
+    }
+
+    /// Whether queues bind the image's memory, block by block.
+    pub fn is_sparse(&self) -> bool {
+        self.flags.contains(vk::ImageCreateFlags::SPARSE_BINDING) || self.has_sparse_blocks()
+    }
+
+    /// Whether the image may be partially resident, and so is made of sparse blocks.
+    pub fn has_sparse_blocks(&self) -> bool {
+        self.flags.contains(vk::ImageCreateFlags::SPARSE_RESIDENCY)
+    }
+
+    /// The texels in a texel block. Layers never share one, even if the format's blocks are 3D.
+    pub fn block_extent(&self) -> [u32; 3] {
+        let [width, height, depth] = self.format.block_extent;
+        [width, height, if self.is_3d() { depth } else { 1 }]
+    }
+
+    /// The extent of a mip level in texel blocks.
+    pub fn level_blocks(&self, level: u32) -> [u32; 3] {
+        let (texels, block) = (self.level_extent(level), self.block_extent());
+        [0, 1, 2].map(|axis| texels[axis].div_ceil(block[axis]))
     }
 
     /// The extent of a mip level in texels ("Image Mip Level Sizing").
@@ -72,12 +98,16 @@ impl ImageInfo {
         self.extent.map(|size| size.checked_shr(level).unwrap_or(0).max(1))
     }
 
-    /// The largest extent, and the most layers, of an image type.
-    pub fn limits(image_type: vk::ImageType) -> ([u32; 3], u32) {
+    /// The largest extent, and the most layers, of an image type with these flags.
+    pub fn limits(image_type: vk::ImageType, flags: vk::ImageCreateFlags) -> ([u32; 3], u32) {
+        let is_cube = flags.contains(vk::ImageCreateFlags::CUBE_COMPATIBLE);
         match image_type {
+            vk::ImageType::TYPE_2D if is_cube => {
+                ([MAX_EXTENT_CUBE, MAX_EXTENT_CUBE, 1], MAX_LAYERS)
+            }
             vk::ImageType::TYPE_1D => ([MAX_EXTENT, 1, 1], MAX_LAYERS),
             vk::ImageType::TYPE_2D => ([MAX_EXTENT, MAX_EXTENT, 1], MAX_LAYERS),
-            _ => ([MAX_EXTENT_3D; 3], 1),
+            _ => ([MAX_EXTENT, MAX_EXTENT, MAX_EXTENT_3D], 1),
         }
     }
 

@@ -1,13 +1,14 @@
 //! The memory layout of an image.
 //!
 //! From the outside in, memory holds planes, mip levels, slices or layers, samples, rows and texel
-//! blocks. Depth and stencil are separate planes, like those of a multi-planar format.
+//! blocks. Depth and stencil are separate planes, like those of a multi-planar format. A partially
+//! resident image is laid out in [sparse blocks](crate::BlockGrid) instead.
 
 use ash::vk;
 use smallvec::SmallVec;
 use tuff_format::{Encoding, Format};
 
-use crate::{ImageInfo, Level, MAX_LEVELS, SAMPLE_COUNTS, ViewTable};
+use crate::{ImageInfo, Level, MAX_LEVELS, MipTail, SAMPLE_COUNTS, ViewTable, sparse};
 
 /// The alignment of planes and mip levels: a cache line.
 pub const IMAGE_ALIGNMENT: u64 = 64;
@@ -37,9 +38,12 @@ pub enum LayoutError {
     /// The sample count is not supported.
     #[error("the image has {0} samples, but must have 1, 2, 4 or 8")]
     Samples(u32),
-    /// A plane exceeds [`MAX_PLANE_SIZE`].
-    #[error("the image needs more than {MAX_PLANE_SIZE} bytes, which is maxResourceSize")]
-    TooLarge,
+    /// A plane exceeds [`MAX_PLANE_SIZE`], or a partially resident image its own limit.
+    #[error("the image needs more than {0} bytes, which is maxResourceSize")]
+    TooLarge(u64),
+    /// The image has `SPARSE_RESIDENCY`, but no sparse blocks are defined for it.
+    #[error("a partially resident image cannot be 1D, or have a 4:2:2 format of one plane")]
+    NoSparseBlocks,
 }
 
 /// The layout of one plane.
@@ -53,6 +57,8 @@ pub struct PlaneLayout {
     pub size: u64,
     /// The table of the whole plane, with a base of 0 and extents in texel blocks.
     pub table: ViewTable,
+    /// The mip tail, if the image is partially resident.
+    pub mip_tail: Option<MipTail>,
 }
 
 /// An image's parameters, and where each of its texels is.
@@ -68,7 +74,9 @@ impl ImageLayout {
         check_limits(&info)?;
         let (mut planes, mut offset) = (SmallVec::new(), 0);
         for (index, format) in info.format.planes().enumerate() {
-            let plane = lay_out_plane(&plane_info(&info, index, format), offset)?;
+            let lay_out =
+                if info.has_sparse_blocks() { sparse::lay_out_plane } else { lay_out_plane };
+            let plane = lay_out(&plane_info(&info, index, format), offset)?;
             if !info.is_disjoint() {
                 offset += plane.size;
             }
@@ -87,9 +95,10 @@ impl ImageLayout {
     pub fn texel_table(&self) -> ViewTable {
         let mut table = self.planes[0].table;
         for (index, level) in (0..self.info.levels).zip(&mut table.levels) {
-            [level.width, level.height, _] = self.info.level_extent(index);
+            let [width, height, slices] = self.info.level_extent(index);
+            (level.width, level.height, level.depth) = (width, height, slices * self.info.layers);
         }
-        table
+        ViewTable { has_deep_blocks: self.info.block_extent()[2] > 1, ..table }
     }
 
     /// The image's parameters.
@@ -113,12 +122,18 @@ impl ImageLayout {
             &self.planes[self.info.format.plane_index(subresource.aspect_mask).unwrap_or(0)];
         let level = plane.table.levels.get(subresource.mip_level as usize)?;
         let slices = if self.info.is_3d() { level.depth } else { 1 };
-        let slice_pitch = u64::from(level.slice_pitch);
+        let (_, start) = level.locate([0, 0, subresource.array_layer], 0)?;
+        let [offset, row_pitch, slice_pitch] = if self.info.has_sparse_blocks() {
+            // Blocks have no pitches in common, so these are the ones of host copies.
+            let row_pitch = u64::from(level.width * plane.format.block_size);
+            [0, row_pitch, row_pitch * u64::from(level.height * self.info.samples)]
+        } else {
+            [plane.offset + u64::from(start), level.row_pitch.into(), level.slice_pitch.into()]
+        };
         Some(vk::SubresourceLayout {
-            offset: plane.offset
-                + u64::from(level.texel_offset([0, 0, subresource.array_layer], 0)?),
+            offset,
             size: slice_pitch * u64::from(slices),
-            row_pitch: level.row_pitch.into(),
+            row_pitch,
             array_pitch: slice_pitch * u64::from(slices),
             depth_pitch: slice_pitch,
         })
@@ -126,7 +141,7 @@ impl ImageLayout {
 }
 
 fn check_limits(info: &ImageInfo) -> Result<(), LayoutError> {
-    let (largest, most_layers) = ImageInfo::limits(info.image_type);
+    let (largest, most_layers) = ImageInfo::limits(info.image_type, info.flags);
     let counts = [
         ("width", info.extent[0], largest[0]),
         ("height", info.extent[1], largest[1]),
@@ -137,6 +152,9 @@ fn check_limits(info: &ImageInfo) -> Result<(), LayoutError> {
     if let Some(&(what, value, limit)) = counts.iter().find(|(_, n, limit)| *n == 0 || n > limit) {
         return Err(LayoutError::OutOfRange { what, value, limit });
     }
+    if info.has_sparse_blocks() && !info.permits_sparse_blocks() {
+        return Err(LayoutError::NoSparseBlocks);
+    }
     match info.samples.is_power_of_two() && info.samples & SAMPLE_COUNTS.as_raw() != 0 {
         true => Ok(()),
         false => Err(LayoutError::Samples(info.samples)),
@@ -144,7 +162,7 @@ fn check_limits(info: &ImageInfo) -> Result<(), LayoutError> {
 }
 
 /// A plane is laid out like an image of its own, so that such an image can alias it.
-fn plane_info(info: &ImageInfo, index: usize, format: &'static Format) -> ImageInfo {
+pub(crate) fn plane_info(info: &ImageInfo, index: usize, format: &'static Format) -> ImageInfo {
     let [across, down] = match info.format.encoding {
         Encoding::MultiPlanar(ycbcr) if index > 0 => ycbcr.subsampling,
         _ => [1, 1],
@@ -156,9 +174,7 @@ fn plane_info(info: &ImageInfo, index: usize, format: &'static Format) -> ImageI
 fn lay_out_plane(info: &ImageInfo, offset: u64) -> Result<PlaneLayout, LayoutError> {
     let (mut levels, mut size) = ([Level::default(); MAX_LEVELS], 0);
     for (index, level) in (0..info.levels).zip(&mut levels) {
-        let [width, height, slices] = info.level_extent(index);
-        let [block_width, block_height] = info.format.block_extent;
-        let (width, height) = (width.div_ceil(block_width), height.div_ceil(block_height));
+        let [width, height, slices] = info.level_blocks(index);
         let depth = slices * info.layers;
 
         let row_pitch = row_pitch(info, padded(info, width));
@@ -167,7 +183,7 @@ fn lay_out_plane(info: &ImageInfo, offset: u64) -> Result<PlaneLayout, LayoutErr
         let start = size;
         size = (start + slice_pitch * u64::from(depth)).next_multiple_of(IMAGE_ALIGNMENT);
         if size > MAX_PLANE_SIZE {
-            return Err(LayoutError::TooLarge);
+            return Err(LayoutError::TooLarge(MAX_PLANE_SIZE));
         }
         let [offset, row_pitch, sample_pitch, slice_pitch] =
             [start, row_pitch, sample_pitch, slice_pitch].map(|bytes| bytes as u32);
@@ -179,12 +195,12 @@ fn lay_out_plane(info: &ImageInfo, offset: u64) -> Result<PlaneLayout, LayoutErr
             width,
             height,
             depth,
-            first_slice: 0,
+            ..Level::default()
         };
     }
     let table =
         ViewTable { level_count: info.levels, samples: info.samples, levels, ..Default::default() };
-    Ok(PlaneLayout { format: info.format, offset, size: size + TAIL, table })
+    Ok(PlaneLayout { format: info.format, offset, size: size + TAIL, table, mip_tail: None })
 }
 
 /// The number of texel blocks that memory holds for a row or column of `count`.
@@ -246,7 +262,7 @@ mod tests {
         let huge = flat(vk::Format::R32G32B32A32_UINT, 16384, 16384);
         assert_eq!(
             ImageLayout::new(ImageInfo { layers: 2048, ..huge }),
-            Err(LayoutError::TooLarge)
+            Err(LayoutError::TooLarge(super::MAX_PLANE_SIZE))
         );
         let error = ImageLayout::new(ImageInfo { levels: 4, ..flat(vk::Format::R8_UINT, 7, 7) });
         assert_eq!(error, Err(LayoutError::OutOfRange { what: "mipLevels", value: 4, limit: 3 }));

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use tuff_format::Format;
 
+use crate::BlockGrid;
+
 /// The most mip levels that an image can have.
-pub const MAX_LEVELS: usize = 15;
+pub const MAX_LEVELS: usize = 16;
 
 /// One mip level of a view. Generated code reads it.
 ///
@@ -17,6 +19,9 @@ pub const MAX_LEVELS: usize = 15;
 ///
 /// The sum fits in 32 unsigned bits. z counts the slices of a 3D image and the layers or faces of
 /// any other, and starts at the view's first one.
+///
+/// In a partially resident image, the [grid](Self::sparse) first finds the texel's sparse block. The
+/// same sum then counts from that block's memory, with the texel's coordinates in the block.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Level {
@@ -34,8 +39,11 @@ pub struct Level {
     pub height: u32,
     /// The number of slices or layers that the view sees.
     pub depth: u32,
-    /// The image's slice or layer at z = 0. It is already part of `offset`; reports use it.
+    /// The image's slice or layer at z = 0. It is already part of `offset`, unless slices share
+    /// sparse or compressed blocks: a view may start inside those, so accesses add it to z.
     pub first_slice: u32,
+    /// The sparse blocks, if the image is partially resident.
+    pub sparse: BlockGrid,
 }
 
 impl Level {
@@ -45,9 +53,19 @@ impl Level {
     /// move the start, and shrink the depth that bounds checks compare with.
     #[must_use]
     pub fn select(self, slices: Range<u32>) -> Self {
+        let narrowed = self.narrow(slices);
+        if self.sparse.shape.is_some() {
+            return narrowed;
+        }
+        let skipped = narrowed.first_slice - self.first_slice;
+        Self { offset: self.offset + skipped * self.slice_pitch, ..narrowed }
+    }
+
+    /// As [`select`](Self::select), where `first_slice` alone moves the start.
+    #[must_use]
+    pub(crate) fn narrow(self, slices: Range<u32>) -> Self {
         let start = slices.start.min(self.depth);
         Self {
-            offset: self.offset + start * self.slice_pitch,
             depth: slices.end.clamp(start, self.depth) - start,
             first_slice: self.first_slice + start,
             ..self
@@ -59,7 +77,8 @@ impl Level {
         [self.width, self.height, self.depth]
     }
 
-    /// The offset of a texel's first sample, or `None` if the texel is outside the level.
+    /// The offset of a texel's first sample, or `None` if the texel is outside the level. Of a
+    /// partially resident level, ask the [piece](Self::pieces) that the texel is in.
     pub fn texel_offset(&self, [x, y, z]: [u32; 3], texel_size: u32) -> Option<u32> {
         let is_inside = x < self.width && y < self.height && z < self.depth;
         is_inside.then(|| self.offset + z * self.slice_pitch + y * self.row_pitch + x * texel_size)
@@ -72,7 +91,8 @@ impl Level {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ViewTable {
-    /// The address that every level's offset counts from.
+    /// The address that every level's offset counts from, or that of a partially resident image's
+    /// page table.
     pub base: u64,
     /// The number of mip levels.
     pub level_count: u32,
@@ -82,8 +102,32 @@ pub struct ViewTable {
     pub min_lod: f32,
     /// The image's mip level that is the view's level 0, for reports.
     pub first_level: u32,
+    /// Whether z counts texels of compressed blocks that are several slices deep.
+    pub has_deep_blocks: bool,
+    /// Whether shaders may declare a view of one layer with or without `Arrayed`, for reports.
+    pub aliases_single_layers: bool,
     /// The levels, from the view's first.
     pub levels: [Level; MAX_LEVELS],
+}
+
+impl ViewTable {
+    /// [`Level::locate`] of the texel block that holds a texel. `format` is the one in memory.
+    pub fn locate(
+        &self,
+        level: u32,
+        format: &Format,
+        [x, y, z]: [u32; 3],
+    ) -> Option<(Option<u32>, u32)> {
+        let mut row = *self.levels.get(level as usize)?;
+        (x < row.width && y < row.height && z < row.depth).then_some(())?;
+        let [across, down, deep] =
+            if format.is_compressed() { format.block_extent } else { [1; 3] };
+        let z = match self.has_deep_blocks {
+            true => (std::mem::take(&mut row.first_slice) + z) / deep,
+            false => z,
+        };
+        Level { depth: z + 1, ..row }.locate([x / across, y / down, z], format.block_size)
+    }
 }
 
 /// A table, and the format of the texels that it addresses.

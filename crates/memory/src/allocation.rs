@@ -11,7 +11,7 @@ use tuff_os::{Mapping, keeps_its_size, memory_file};
 
 use crate::residency::Residency;
 use crate::slab::{Pages, SlabEntry};
-use crate::{SPARSE_BLOCK_SIZE, Span};
+use crate::{PageTable, SPARSE_BLOCK_SIZE, Span};
 
 /// Spare bytes after each allocation, so that a vector read of its last bytes stays inside.
 const PADDING: usize = 256;
@@ -38,6 +38,8 @@ enum Storage {
     File(Mapping, Mutex<Option<File>>),
     /// The addresses of a sparse resource.
     Sparse(Box<Residency>),
+    /// The entries for a partially resident image's blocks.
+    PageTable(Box<PageTable>),
     /// Memory that the application owns.
     Borrowed,
 }
@@ -103,9 +105,22 @@ impl Allocation {
 
     /// The addresses of a sparse resource, which cost nothing until they are written.
     pub fn sparse(size: u64) -> io::Result<Self> {
-        let mapping = Mapping::unreserved(padded(size)?)?;
-        let start = mapping.start();
-        Ok(Self::new(start, size, Storage::Sparse(Box::new(Residency::new(mapping, size)))))
+        Ok(Self::at_addresses(Residency::new(size, PADDING)?, size))
+    }
+
+    /// As [`sparse`](Self::sparse), for a buffer whose unbound blocks are [holes](crate::holes).
+    pub fn with_holes(size: u64) -> io::Result<Self> {
+        Ok(Self::at_addresses(Residency::new(size, PADDING)?.with_holes()?, size))
+    }
+
+    fn at_addresses(residency: Residency, size: u64) -> Self {
+        Self::new(residency.start(), size, Storage::Sparse(Box::new(residency)))
+    }
+
+    /// The page table of an image of `size` bytes. Its span has the table's address, and no bytes.
+    pub fn for_page_table(size: u64) -> io::Result<Self> {
+        let table = Box::new(PageTable::new(size / SPARSE_BLOCK_SIZE)?);
+        Ok(Self::new(table.start(), 0, Storage::PageTable(table)))
     }
 
     /// The application's own `size` bytes at `start`.
@@ -165,6 +180,17 @@ impl Allocation {
             Storage::File(mapping, _) => Some((mapping, 0)),
             _ => None,
         }
+    }
+
+    /// Whether it is sparse, must be bound completely, and is not.
+    pub fn lacks_memory(&self) -> bool {
+        self.residency().is_some_and(Residency::lacks_memory)
+    }
+
+    /// The page table that it [is](Self::for_page_table), if any.
+    pub fn page_table(&self) -> Option<&PageTable> {
+        let Storage::PageTable(table) = &self.storage else { return None };
+        Some(table)
     }
 
     pub(crate) fn residency(&self) -> Option<&Residency> {

@@ -8,6 +8,8 @@
 
 mod allocation;
 pub mod handle;
+pub mod holes;
+mod page_table;
 mod reclaim;
 mod residency;
 mod slab;
@@ -16,6 +18,7 @@ mod sparse;
 
 pub use allocation::{Allocation, SharedSpan};
 pub use handle::{Dependents, GenerationalHandle};
+pub use page_table::PageTable;
 pub use reclaim::InFlight;
 pub use residency::SPARSE_BLOCK_SIZE;
 pub use span::Span;

@@ -4,9 +4,12 @@ use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
+use crate::{SPARSE_BLOCK_SIZE, holes};
+
 /// A range of device memory that stays mapped for `'a`.
 ///
 /// Shaders and the application write the same bytes concurrently, so it hands out no references.
+/// Its writes leave out the [holes] of partially resident buffers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Span<'a> {
     start: *mut u8,
@@ -93,8 +96,8 @@ impl Span<'_> {
     #[inline]
     pub fn write(self, offset: u64, bytes: &[u8]) -> Option<()> {
         let place = self.get(offset, bytes.len() as u64)?;
-        // SAFETY: the destination is inside the span.
-        unsafe { std::ptr::copy(bytes.as_ptr(), place.start, bytes.len()) };
+        // SAFETY: the place is as long as the slice.
+        unsafe { place.copy_from_pointer(bytes.as_ptr()) };
         Some(())
     }
 
@@ -102,14 +105,56 @@ impl Span<'_> {
     #[inline]
     pub fn copy_from(self, source: Span<'_>) {
         // SAFETY: both spans hold this many bytes.
-        unsafe { std::ptr::copy(source.start, self.start, self.size.min(source.size) as usize) };
+        unsafe { self.clamp(0, source.size).copy_from_pointer(source.start) };
+    }
+
+    /// # Safety
+    /// `source` must have as many readable bytes as the span.
+    #[inline]
+    unsafe fn copy_from_pointer(self, source: *const u8) {
+        if holes::exist() {
+            // SAFETY: passed on.
+            return unsafe { self.copy_around_holes(source) };
+        }
+        // SAFETY: the caller vouches for the source, and the bytes are the span's own.
+        unsafe { self.start.copy_from(source, self.size as usize) };
+    }
+
+    #[cold]
+    unsafe fn copy_around_holes(self, source: *const u8) {
+        for (offset, size) in self.bound_runs() {
+            // SAFETY: as in `copy_from_pointer`, of which the run is a part.
+            unsafe { self.start.add(offset).copy_from(source.add(offset), size) };
+        }
     }
 
     /// Sets every byte.
     #[inline]
     pub fn fill(self, byte: u8) {
-        // SAFETY: the bytes are the span's own.
-        unsafe { self.start.write_bytes(byte, self.size as usize) };
+        // SAFETY: a run is a part of the span's own bytes.
+        let fill = |(offset, size)| unsafe { self.start.add(offset).write_bytes(byte, size) };
+        if holes::exist() {
+            self.bound_runs().for_each(fill)
+        } else {
+            fill((0, self.size as usize))
+        }
+    }
+
+    /// The offset and the size of each run of bytes between holes.
+    fn bound_runs(self) -> impl Iterator<Item = (usize, usize)> {
+        let (first, end) = (self.address(), self.address() + self.size);
+        let skip = move |mut address: u64, is_hole: bool| {
+            while address < end && holes::contain(address) == is_hole {
+                address = (address + 1).next_multiple_of(SPARSE_BLOCK_SIZE);
+            }
+            address.min(end)
+        };
+        let mut next = first;
+        std::iter::from_fn(move || {
+            let start = skip(next, true);
+            next = skip(start, false);
+            (start < end).then_some(((start - first) as usize, (next - start) as usize))
+        })
     }
 }
 

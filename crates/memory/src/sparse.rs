@@ -1,7 +1,8 @@
-//! Sparse binding, done by the kernel's page tables.
+//! Sparse binding.
 //!
-//! A sparse resource has a range of addresses of its own for good. Binding memory to a part of it
-//! maps that memory's pages there a second time, so shaders and copies need not know.
+//! A partially resident image has a [page table](crate::PageTable), whose entries a bind sets. Any
+//! other sparse resource has a range of addresses of its own for good. Binding memory to a part of it
+//! maps that memory's pages there a second time, so its readers need not know.
 
 use std::io;
 use std::ops::Range;
@@ -39,7 +40,7 @@ pub enum SparseError {
 /// What one `VkSparseMemoryBind` does.
 #[derive(Clone, Debug)]
 pub struct SparseBind {
-    /// The resource's range of addresses.
+    /// The resource's range of addresses, or its page table.
     pub target: Arc<Allocation>,
     /// Where the bound part starts in the resource.
     pub offset: u64,
@@ -51,17 +52,26 @@ pub struct SparseBind {
 
 impl SparseBind {
     fn check(&self) -> Result<(), SparseError> {
-        let check_blocks = |allocation: &Allocation, offset: u64| {
-            let (whole, size) = (allocation.span(), self.size);
+        let check_blocks = |limit: u64, offset: u64| {
+            let size = self.size;
             let is_aligned = (offset | size).is_multiple_of(SPARSE_BLOCK_SIZE);
-            let error = SparseError::NotWholeBlocks { offset, size, limit: whole.size() };
-            whole.get(offset, size).filter(|_| is_aligned).map(drop).ok_or(error)
+            let is_inside = offset.checked_add(size).is_some_and(|end| end <= limit);
+            let error = SparseError::NotWholeBlocks { offset, size, limit };
+            (is_aligned && is_inside).then_some(()).ok_or(error)
         };
-        self.residency()?;
-        check_blocks(&self.target, self.offset)?;
+        let table = self.target.page_table();
+        let limit = match table {
+            Some(table) => table.block_count() * SPARSE_BLOCK_SIZE,
+            None => self.residency().map(|_| self.target.span().size())?,
+        };
+        check_blocks(limit, self.offset)?;
         let Some((source, offset)) = &self.source else { return Ok(()) };
-        check_blocks(source, *offset)?;
-        source.as_source().map(drop).ok_or(SparseError::NotAliasable)
+        check_blocks(source.span().size(), *offset)?;
+        source.as_source().ok_or(SparseError::NotAliasable)?;
+        match table.is_none_or(|table| table.reaches(source)) {
+            true => Ok(()),
+            false => Err(io::Error::other("it is too far from the image's page table").into()),
+        }
     }
 
     fn residency(&self) -> Result<&Residency, SparseError> {
@@ -70,6 +80,11 @@ impl SparseBind {
 
     fn blocks(&self) -> Range<u64> {
         self.offset / SPARSE_BLOCK_SIZE..(self.offset + self.size) / SPARSE_BLOCK_SIZE
+    }
+
+    /// Whether it changes the kernel's mappings.
+    fn maps(&self) -> bool {
+        self.target.page_table().is_none()
     }
 
     /// Enters the bind in its resource's plan.
@@ -84,6 +99,10 @@ impl SparseBind {
     }
 
     fn apply(&self) -> Result<(), SparseError> {
+        if let Some(table) = self.target.page_table() {
+            table.bind(self.blocks(), self.source.as_ref());
+            return Ok(());
+        }
         let (residency, blocks) = (self.residency()?, self.blocks());
         let Some((source, offset)) = &self.source else { return Ok(residency.unbind(blocks)?) };
         let (mapping, start) = source.as_source().ok_or(SparseError::NotAliasable)?;
@@ -132,14 +151,17 @@ impl SparseBinds {
         batches.iter_mut().for_each(|binds| binds.retain(|bind| bind.size > 0));
         let all = || batches.iter().flatten();
         all().try_for_each(SparseBind::check)?;
-        let steps = all().map(SparseBind::plan).collect::<Result<Vec<_>, _>>()?;
+        let steps = all()
+            .filter(|bind| bind.maps())
+            .map(SparseBind::plan)
+            .collect::<Result<Vec<_>, _>>()?;
         let taken = MappingQuota::take_sparingly(steps.iter().map(Step::growth).sum());
         let mut taken = taken.inspect_err(|_| steps.iter().rev().for_each(Step::undo))?;
         let mut steps = steps.into_iter();
         let mut released = Vec::new();
         for binds in &batches {
             let mut of_batch = MappingQuota::default();
-            for step in steps.by_ref().take(binds.len()) {
+            for step in steps.by_ref().take(binds.iter().filter(|bind| bind.maps()).count()) {
                 let quota = &mut step.residency.plan.lock().quota;
                 taken.give(step.growth(), quota);
                 quota.give(step.seams_before.saturating_sub(step.seams_after), &mut of_batch);
@@ -155,7 +177,7 @@ impl SparseBinds {
         &self.binds
     }
 
-    /// Changes the mappings.
+    /// Changes the mappings and the page tables.
     pub fn apply(&self) -> Result<(), SparseError> {
         self.binds.iter().try_for_each(SparseBind::apply)
     }

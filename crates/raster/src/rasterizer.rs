@@ -222,6 +222,7 @@ impl Rasterizer {
             loads,
             resolves,
             uses_scratch,
+            reads_attachments: self.reads_attachments,
         };
         let busy = sweep.busy_bins();
         self.workers.for_each(busy.len(), |index, worker| {

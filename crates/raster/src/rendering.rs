@@ -2,7 +2,8 @@
 
 use ash::vk;
 use tuff_format::Format;
-use tuff_image::{Level, ViewPlane};
+use tuff_image::{Level, Piece, ViewPlane};
+use tuff_memory::PageTable;
 
 use crate::MAX_COLOR_ATTACHMENTS;
 
@@ -15,7 +16,7 @@ pub struct Surface {
     pub format: &'static Format,
     /// The number of samples.
     pub samples: u32,
-    /// The address that the level's offset counts from.
+    /// The address that the level's offset counts from, or that of the page table if it is sparse.
     pub base: u64,
     /// The extent and pitches.
     pub level: Level,
@@ -24,6 +25,28 @@ pub struct Surface {
 impl From<&ViewPlane> for Surface {
     fn from(ViewPlane { format, table }: &ViewPlane) -> Self {
         Self { format, samples: table.samples, base: table.base, level: table.levels[0] }
+    }
+}
+
+impl Surface {
+    /// Whether it is made of sparse blocks, each of which may or may not have memory.
+    pub fn is_sparse(&self) -> bool {
+        self.level.sparse.shape.is_some()
+    }
+
+    /// The address of the first texel of one of its level's [pieces](Level::pieces), unless that is unbound.
+    ///
+    /// # Safety
+    ///
+    /// The surface must be that of a live view, and the caller's work in flight.
+    pub unsafe fn address_of(&self, piece: &Piece) -> Option<*mut u8> {
+        let start = match piece.block {
+            // SAFETY: the piece is of the table's own image.
+            Some(block) => unsafe { PageTable::block_at(self.base, block) }?.address(),
+            None => self.base,
+        };
+        let offset = piece.level.texel_offset(piece.origin, self.format.block_size)?;
+        Some((start + u64::from(offset)) as *mut u8)
     }
 }
 

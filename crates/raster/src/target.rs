@@ -73,6 +73,8 @@ pub(crate) struct Targets {
     /// The number of layers, cut likewise.
     pub layers: u32,
     pub view_mask: u32,
+    /// Whether some target is partially resident.
+    pub has_sparse: bool,
 }
 
 impl Targets {
@@ -99,7 +101,8 @@ impl Targets {
                 layers = layers.min(level.depth);
             }
         }
-        Ok(Self { slots, area, layers, view_mask: rendering.view_mask })
+        let has_sparse = slots.iter().flatten().any(|target| target.surface.is_sparse());
+        Ok(Self { slots, area, layers, view_mask: rendering.view_mask, has_sparse })
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (usize, &Target)> {

@@ -27,6 +27,11 @@ pub trait Resources<'b> {
     /// The memory from a device address (`I64`) to the end of its allocation; empty if wild.
     fn device_memory(&mut self, address: Val<'b>) -> Region<'b>;
 
+    /// How to tell whether an address is in an unbound block of a sparse buffer, if any may be.
+    fn hole_test(&self) -> Option<fn(Address<'b>) -> Val<'b>> {
+        None
+    }
+
     /// The address (`I64`) of the flag that loops poll.
     fn cancel_flag(&mut self) -> Val<'b>;
 
@@ -38,6 +43,17 @@ pub trait Resources<'b> {
 
     /// Samples or gathers. A depth comparison that is not a gather answers in component 0.
     fn sample(&mut self, image: Image<'b>, sampler: Descriptor<'b>, how: &Sample<'b>) -> Texel<'b>;
+
+    /// Whether each component that [`sample`](Self::sample) gives comes from an unbound texel.
+    fn samples_unbound(
+        &mut self,
+        image: Image<'b>,
+        sampler: Descriptor<'b>,
+        how: &Sample<'b>,
+    ) -> [Val<'b>; 4];
+
+    /// Whether a texel is in a sparse block that has no memory.
+    fn is_unbound(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Val<'b>;
 
     /// The level that sampling at `coordinates` would access, and the unclamped level of detail.
     fn query_lod(

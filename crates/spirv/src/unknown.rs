@@ -68,6 +68,14 @@ impl<'b> Resources<'b> for Unknown<'b> {
         self.texel(image)
     }
 
+    fn samples_unbound(&mut self, _: Image<'b>, _: Descriptor<'b>, _: &Sample<'b>) -> [Val<'b>; 4] {
+        self.values(Type::I32).map(|word| word.ne(0))
+    }
+
+    fn is_unbound(&mut self, _: Image<'b>, _: &TexelPosition<'b>) -> Val<'b> {
+        self.value(Type::I32).ne(0)
+    }
+
     fn query_lod(&mut self, _: Image<'b>, _: Descriptor<'b>, _: [Val<'b>; 3]) -> [Val<'b>; 2] {
         self.values(Type::F32)
     }

@@ -6,12 +6,16 @@
 
 pub mod codec;
 
+mod addressing;
+mod residency;
 mod sampling;
 mod state;
 mod storage;
 mod texture;
 
-pub use sampling::Sampling;
+pub use addressing::{Addressing, Place};
+pub use residency::is_in_hole;
+pub use sampling::{Sampling, catmull_rom};
 pub use state::{MAX_ANISOTROPY, MAX_LOD_BIAS, Sampler, SamplerKey, SamplerState};
 pub use state::{ViewKey, ViewState, YcbcrConversion};
 pub use texture::{Texels, Texture, texel_type};

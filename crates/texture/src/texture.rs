@@ -4,11 +4,11 @@ use std::mem::offset_of;
 
 use ash::vk;
 use tuff_format::Format;
-use tuff_image::{Level, MAX_LEVELS, Swizzle, ViewTable};
+use tuff_image::{BlockGrid, Level, MAX_LEVELS, Swizzle, ViewTable};
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_spirv::{Dim, ImageSize, ImageType, NumericKind, Texel};
 
-use crate::{ViewState, codec};
+use crate::{Addressing, Place, ViewState, codec};
 
 /// Where a view's texels are.
 #[derive(Clone, Copy)]
@@ -28,10 +28,10 @@ pub enum Texels<'b> {
 #[derive(Clone, Copy)]
 pub struct Texture<'b> {
     pub(crate) b: &'b Builder,
-    /// The format in memory; of the first plane, if there are several.
+    /// The format of a loaded texel; of the first plane, if there are several.
     pub(crate) format: &'static Format,
-    /// The format of the blocks that `format` is decoded from, if there is no decoded copy.
-    pub(crate) blocks: Option<&'static Format>,
+    /// How texels are found, unless they are plain rows of `format`.
+    pub(crate) addressing: Option<Addressing>,
     pub(crate) state: ViewState,
     pub(crate) ty: ImageType,
     pub(crate) texels: Texels<'b>,
@@ -46,16 +46,30 @@ pub(crate) struct LevelValues<'b> {
     pub pitches: [Val<'b>; 3],
     pub sample_pitch: Val<'b>,
     pub extent: [Val<'b>; 3],
+    /// The table's row, for the members that only some kinds of addressing read.
+    row: Option<Address<'b>>,
 }
 
 impl<'b> LevelValues<'b> {
-    /// The offset in the level of the block that holds a texel, and the texel's index in it.
-    pub fn locate_in_blocks(&self, format: &Format, position: [Val<'b>; 3]) -> [Val<'b>; 2] {
-        let pitches =
-            [self.base.builder().u32(format.block_size), self.pitches[1], self.pitches[2]];
-        let [x, y, z] =
-            [0, 1, 2].map(|axis| codec::blocks::split(format, axis, position[axis], pitches[axis]));
-        [x[0] + y[0] + z[0], x[1] + y[1]]
+    /// Where a texel's first sample is.
+    pub fn place(&self, addressing: Addressing, [x, y, z]: [Val<'b>; 3]) -> Place<'b> {
+        let b = self.base.builder();
+        let field = |offset: usize, is_needed: bool| match self.row.filter(|_| is_needed) {
+            Some(row) => b.load_constant(Type::I32, row.plus(offset)),
+            None => b.u32(0),
+        };
+        let is_sparse = addressing.sparse.is_some();
+        let grid = |offset| field(offset_of!(Level, sparse) + offset, is_sparse);
+        let z = z + field(offset_of!(Level, first_slice), is_sparse || addressing.has_deep_blocks);
+        let pitches = [
+            Place::new(b.u32(1), b.u32(addressing.format.block_size)),
+            Place::new(grid(offset_of!(BlockGrid, row_pitch)), self.pitches[1]),
+            Place::new(grid(offset_of!(BlockGrid, slice_pitch)), self.pitches[2]),
+        ];
+        let start = Place::new(grid(offset_of!(BlockGrid, first)), self.offset);
+        (0..3).rfold(start, |place, axis| {
+            place + addressing.along(axis, [x, y, z][axis], pitches[axis])
+        })
     }
 }
 
@@ -92,14 +106,16 @@ impl<'b> Texture<'b> {
     ) -> Option<Self> {
         let format = Format::of(state.format)?;
         let format = format.ycbcr().map_or(Some(format), |ycbcr| ycbcr.planes().next())?;
-        let blocks = format.is_compressed().then_some(format);
-        let format = blocks.map_or(format, Format::decoded);
+        let ViewState { has_deep_blocks, sparse, .. } = state;
+        let addressing =
+            Some(Addressing { format, has_deep_blocks, sparse }).filter(|it| !it.is_plain());
+        let format = format.decoded();
         // A 64-bit image type takes any texel of that size as one integer.
         let is_wide = ty.wide && format.block_size == 8;
         let format = if is_wide { Format::of(vk::Format::R64_UINT)? } else { format };
-        let is_usable =
-            state.is_buffer == (ty.dim == Dim::DimBuffer) && !(state.is_buffer && blocks.is_some());
-        is_usable.then_some(Self { b, format, blocks, state, ty, texels })
+        let is_usable = state.is_buffer == (ty.dim == Dim::DimBuffer)
+            && !(state.is_buffer && addressing.is_some());
+        is_usable.then_some(Self { b, format, addressing, state, ty, texels })
     }
 
     /// A field of the table, or `for_buffer`.
@@ -139,7 +155,14 @@ impl<'b> Texture<'b> {
             Texels::Table(table) => table,
             Texels::Buffer { base, size } => {
                 let (pitches, extent) = ([texel_size, zero, zero], [size / texel_size, one, one]);
-                return LevelValues { base, offset: zero, pitches, sample_pitch: zero, extent };
+                return LevelValues {
+                    base,
+                    offset: zero,
+                    pitches,
+                    sample_pitch: zero,
+                    extent,
+                    row: None,
+                };
             }
         };
         let index = if self.state.mipmapped { level.min(MAX_LEVELS - 1) } else { zero };
@@ -160,6 +183,7 @@ impl<'b> Texture<'b> {
             },
             extent: [offset_of!(Level, width), offset_of!(Level, height), offset_of!(Level, depth)]
                 .map(field),
+            row: Some(row),
         }
     }
 

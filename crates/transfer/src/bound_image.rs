@@ -3,7 +3,7 @@
 use ash::vk;
 
 use tuff_image::ImageLayout;
-use tuff_memory::Span;
+use tuff_memory::{PageTable, Span};
 use tuff_workers::Workers;
 
 use crate::DecodedCopy;
@@ -16,8 +16,10 @@ use crate::texel_box::TexelBox;
 pub struct BoundImage<'a> {
     /// The image's layout.
     pub layout: &'a ImageLayout,
-    /// The bytes of each plane.
+    /// The bytes of each plane. In a partially resident image they are none, at the page table's address.
     pub planes: [Span<'a>; 3],
+    /// The page table of a partially resident image.
+    pub pages: Option<&'a PageTable>,
     /// The decoded copies of a compressed image, its own format first. Writes keep them up to date.
     pub decoded: &'a [DecodedCopy],
 }
@@ -25,7 +27,7 @@ pub struct BoundImage<'a> {
 impl<'a> BoundImage<'a> {
     /// A whole mip level of one aspect, with all its slices or layers.
     pub(crate) fn level(&self, aspect: vk::ImageAspectFlags, mip: u32) -> Result<TexelBox<'a>> {
-        TexelBox::level(self.layout, self.planes, aspect, mip)
+        TexelBox::level(self, aspect, mip)
     }
 
     /// As [`level`](Self::level), but a compressed level counts texels. Only a blit can read that.
@@ -50,13 +52,13 @@ impl<'a> BoundImage<'a> {
         extent: [u32; 3],
     ) -> Result<TexelBox<'a>> {
         let level = self.level(subresource.aspect_mask, subresource.mip_level)?;
-        let [block_width, block_height] = level.format.block_extent.map(i64::from);
+        let block = self.layout.info().block_extent().map(i64::from);
         let z = match self.layout.info().is_3d() {
             true => offset.z.into(),
             false => subresource.base_array_layer.into(),
         };
-        let [x, y] = [offset.x, offset.y].map(i64::from);
-        level.part([x.div_euclid(block_width), y.div_euclid(block_height), z], extent)
+        let texel: [i64; 3] = [offset.x.into(), offset.y.into(), z];
+        level.part([0, 1, 2].map(|axis| texel[axis].div_euclid(block[axis])), extent)
     }
 
     /// An extent in texels as texel blocks, with the number of layers as its depth unless the
@@ -67,9 +69,9 @@ impl<'a> BoundImage<'a> {
         extent: vk::Extent3D,
     ) -> [u32; 3] {
         let info = self.layout.info();
-        let [block_width, block_height] = info.format.block_extent;
+        let [block_width, block_height, block_depth] = info.block_extent();
         let layers = remaining(subresource.base_array_layer, subresource.layer_count, info.layers);
-        let depth = if info.is_3d() { extent.depth } else { layers };
+        let depth = if info.is_3d() { extent.depth.div_ceil(block_depth) } else { layers };
         [extent.width.div_ceil(block_width), extent.height.div_ceil(block_height), depth]
     }
 
@@ -87,6 +89,7 @@ impl<'a> BoundImage<'a> {
 impl DecodedCopy {
     /// The copy as an image of its own.
     pub fn image(&self) -> BoundImage<'_> {
-        BoundImage { layout: &self.layout, planes: self.planes(), decoded: &[] }
+        let planes = [self.memory.span(), Span::EMPTY, Span::EMPTY];
+        BoundImage { layout: &self.layout, planes, pages: None, decoded: &[] }
     }
 }

@@ -24,7 +24,7 @@ pub fn clear_image(
     value: impl Fn(vk::ImageAspectFlags) -> [u32; 4],
 ) -> Result {
     let info = image.layout.info();
-    if info.format.block_extent != [1, 1] {
+    if !info.format.has_single_texels() {
         return Err(TransferError::Unsupported(info.format));
     }
     let level_count = remaining(range.base_mip_level, range.level_count, info.levels);
@@ -42,7 +42,11 @@ pub fn clear_image(
                 let origin = [0, 0, range.base_array_layer.into()];
                 area = area.part(origin, [width, height, layer_count])?;
             }
-            area.region()?.fill(workers, &area.format.pack(value));
+            let texel = area.format.pack(value);
+            area.for_each_part(&mut |part| match part.texels {
+                Some(texels) => texels.region().map(|bytes| bytes.fill(workers, &texel)),
+                None => Ok(()),
+            })?;
         }
     }
     Ok(())

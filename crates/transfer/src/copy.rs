@@ -29,7 +29,7 @@ impl BufferImageCopy {
     /// The bytes from the region's start in the buffer to its end.
     pub fn buffer_size(&self, image: &BoundImage<'_>) -> Result<u64> {
         let area = self.texel_box(image)?;
-        Ok(Region::reach(area.region()?.shape(), self.pitches(&area)))
+        Ok(Region::reach(area.in_bytes(area.extent), self.pitches(&area)))
     }
 
     fn texel_box<'a>(&self, image: &BoundImage<'a>) -> Result<TexelBox<'a>> {
@@ -42,21 +42,26 @@ impl BufferImageCopy {
 
     /// "Buffer and Image Addressing".
     fn pitches(&self, area: &TexelBox) -> [u64; 2] {
-        let [block_width, block_height] = area.format.block_extent;
+        let [block_width, block_height, _] = area.format.block_extent;
         let columns = self.row_length.max(self.extent.width).div_ceil(block_width);
         let rows = self.image_height.max(self.extent.height).div_ceil(block_height);
         let row_pitch = u64::from(columns) * u64::from(area.format.block_size);
         [row_pitch, row_pitch.saturating_mul(rows.into())]
     }
 
-    /// The region's bytes in the image, and in the buffer.
-    fn regions<'a>(
+    /// Visits the bytes of each part of the region in the image, if it has any, and in the buffer.
+    fn for_each_part(
         &self,
-        area: &TexelBox<'a>,
-        buffer: Span<'a>,
-    ) -> Result<(Region<'a>, Region<'a>)> {
-        let texels = area.region()?;
-        Ok((texels, Region::new(buffer, texels.shape(), self.pitches(area))?))
+        area: &TexelBox,
+        buffer: Span,
+        visit: &dyn Fn(Option<Region>, Region),
+    ) -> Result {
+        let bytes = Region::new(buffer, area.in_bytes(area.extent), self.pitches(area))?;
+        area.for_each_part(&mut |part| {
+            let texels = part.texels.map(|texels| texels.region()).transpose()?;
+            visit(texels, bytes.part(area.in_bytes(part.start), area.in_bytes(part.extent)));
+            Ok(())
+        })
     }
 }
 
@@ -74,8 +79,11 @@ pub fn copy_buffer_to_image(
     copy: &BufferImageCopy,
 ) -> Result {
     let area = copy.texel_box(image)?;
-    let (target, source) = copy.regions(&area, buffer)?;
-    target.copy_from(workers, source);
+    copy.for_each_part(&area, buffer, &|texels, bytes| {
+        if let Some(texels) = texels {
+            texels.copy_from(workers, bytes);
+        }
+    })?;
     image.written(workers, &area)
 }
 
@@ -86,9 +94,10 @@ pub fn copy_image_to_buffer(
     buffer: Span,
     copy: &BufferImageCopy,
 ) -> Result {
-    let (source, target) = copy.regions(&copy.texel_box(image)?, buffer)?;
-    target.copy_from(workers, source);
-    Ok(())
+    copy.for_each_part(&copy.texel_box(image)?, buffer, &|texels, bytes| match texels {
+        Some(texels) => bytes.copy_from(workers, texels),
+        None => bytes.fill(workers, &[0]),
+    })
 }
 
 /// Copies between images. Slices and layers stand in for each other, and so do a compressed block
@@ -117,6 +126,8 @@ pub(crate) fn copy_box(workers: &Workers, from: &TexelBox, to: &TexelBox) -> Res
     if from.samples != to.samples {
         return Err(TransferError::Samples(from.samples, to.samples));
     }
-    to.region()?.copy_from(workers, from.region()?);
-    Ok(())
+    to.write_from(workers, from, &|from, to| {
+        to.region()?.copy_from(workers, from.region()?);
+        Ok(())
+    })
 }

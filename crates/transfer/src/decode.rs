@@ -6,7 +6,7 @@
 use ash::vk::ImageAspectFlags as Aspects;
 
 use tuff_format::{Format, MAX_DECODED_BLOCK_SIZE};
-use tuff_image::ImageLayout;
+use tuff_image::{ImageInfo, ImageLayout};
 use tuff_memory::{SharedSpan, Span};
 use tuff_workers::Workers;
 
@@ -22,7 +22,7 @@ const GRAIN: u32 = 512;
 pub struct DecodedCopy {
     format: &'static Format,
     pub(crate) layout: ImageLayout,
-    memory: SharedSpan,
+    pub(crate) memory: SharedSpan,
 }
 
 impl DecodedCopy {
@@ -36,10 +36,6 @@ impl DecodedCopy {
         self.format
     }
 
-    pub(crate) fn planes(&self) -> [Span<'_>; 3] {
-        [self.memory.span(), Span::EMPTY, Span::EMPTY]
-    }
-
     /// Decodes an image whose memory is all zeros. In every format, that is one colour.
     pub fn decode_zeros(&self, workers: &Workers) {
         let mut texels = [0; MAX_DECODED_BLOCK_SIZE];
@@ -50,10 +46,7 @@ impl DecodedCopy {
 
     /// Decodes a box that a transfer has written.
     pub(crate) fn update(&self, workers: &Workers, blocks: &TexelBox) -> Result {
-        let (rows, texels) = (
-            blocks.region()?,
-            TexelBox::level(&self.layout, self.planes(), Aspects::COLOR, blocks.mip)?,
-        );
+        let (rows, texels) = (blocks.region()?, self.image().level(Aspects::COLOR, blocks.mip)?);
         let ([x, y, z], [width, height, depth]) = (blocks.origin, blocks.extent);
         let grain = GRAIN.div_ceil(width.max(1));
         workers.for_each_range((height * depth) as usize, grain as usize, |range, _| {
@@ -66,9 +59,11 @@ impl DecodedCopy {
     }
 
     /// Decodes consecutive blocks, of which the first has the given block coordinates.
-    fn decode_row(&self, blocks: Span, [first, row, z]: [u32; 3], texels: &TexelBox) {
-        let ([block_width, block_height], size) =
+    fn decode_row(&self, blocks: Span, [first, row, slice]: [u32; 3], texels: &TexelBox) {
+        let ([block_width, block_height, _], size) =
             (self.format.block_extent, texels.format.block_size);
+        let [.., block_depth] =
+            ImageInfo { format: self.format, ..*self.layout.info() }.block_extent();
         let mut decoded = [0; MAX_DECODED_BLOCK_SIZE];
         let offsets = (0..blocks.size()).step_by(self.format.block_size as usize);
         for (column, offset) in (first..).zip(offsets) {
@@ -76,11 +71,12 @@ impl DecodedCopy {
                 [0, 8].map(|half| blocks.read::<[u8; 8]>(offset + half).unwrap_or_default());
             self.format.decode_block(halves.as_flattened(), &mut decoded);
 
-            // Blocks at the right and bottom edges may reach past the level.
-            let (x, top) = (column * block_width, row * block_height);
+            // Blocks at the far edges may reach past the level.
+            let (x, top, front) = (column * block_width, row * block_height, slice * block_depth);
             let kept = (block_width.min(texels.level.width - x) * size) as usize;
             let lines = decoded.chunks_exact((block_width * size) as usize);
-            for (y, line) in (top..top + block_height).zip(lines) {
+            for (index, line) in (0..block_height * block_depth).zip(lines) {
+                let (y, z) = (top + index % block_height, front + index / block_height);
                 if let Some(offset) = texels.level.texel_offset([x, y, z], size) {
                     texels.plane.write(offset.into(), &line[..kept]);
                 }

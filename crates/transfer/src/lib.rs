@@ -22,5 +22,5 @@ pub use copy::{
 };
 pub use decode::DecodedCopy;
 pub use error::TransferError;
-pub use resolve::Resolver;
+pub use resolve::{ResolveModes, Resolver};
 pub use transfers::Transfers;

@@ -44,8 +44,10 @@ impl<'a> Region<'a> {
         last_slice.saturating_add((rows - 1).saturating_mul(row_pitch)).saturating_add(row_size)
     }
 
-    pub fn shape(&self) -> [u64; 3] {
-        self.shape
+    /// A smaller region, which must lie inside this one.
+    pub fn part(self, [byte, row, slice]: [u64; 3], shape: [u64; 3]) -> Self {
+        let offset = slice * self.pitches[1] + row * self.pitches[0] + byte;
+        Self { bytes: self.bytes.clamp(offset, Self::reach(shape, self.pitches)), shape, ..self }
     }
 
     /// One row, counting through all slices.

@@ -1,10 +1,12 @@
 //! Copies, blits and resolves. Each region is a command of its own.
 
 use ash::vk;
+use tuff_device::capability::newer::ResolveImageModeInfoKHR;
 use tuff_device::command::{Transfer, TransferRegion};
+use tuff_transfer::ResolveModes;
 
 use super::region::{Region, Side};
-use crate::abi::{entry_points, record, slice};
+use crate::abi::{Chain, entry_points, record, slice};
 
 entry_points!(
     unsafe fn vkCmdCopyBuffer(
@@ -122,7 +124,9 @@ entry_points!(
         regions: *const vk::ImageResolve,
     ) {
         let sides = ((source, source_layout), (target, target_layout));
-        record_each(commands, sides, slice(regions, count), Transfer::ResolveImage);
+        record_each(commands, sides, slice(regions, count), |it| {
+            Transfer::ResolveImage(it, ResolveModes::DEFAULT)
+        });
     }
 
     #[from(V1_3, KHR_copy_commands2)]
@@ -130,7 +134,10 @@ entry_points!(
         let sides =
             ((info.src_image, info.src_image_layout), (info.dst_image, info.dst_image_layout));
         let regions = slice(info.p_regions, info.region_count);
-        record_each(commands, sides, regions, Transfer::ResolveImage);
+        let modes = info.find::<ResolveImageModeInfoKHR>().map_or(ResolveModes::DEFAULT, |it| {
+            ResolveModes { mode: it.resolve_mode, stencil_mode: it.stencil_resolve_mode }
+        });
+        record_each(commands, sides, regions, |it| Transfer::ResolveImage(it, modes));
     }
 );
 

@@ -1,7 +1,5 @@
 //! Queries of formats and of image formats.
 
-use std::ffi::c_void;
-
 use ash::vk;
 use tuff_device::image::{FormatQuery, format_properties};
 use tuff_device::{Memory, Result};
@@ -81,31 +79,14 @@ entry_points!(
                 .optimal_device_access(true)
                 .identical_memory_layout(true),
         );
+        let is_cubic = limits.is_some() && query.has_cubic_filter();
+        out.answer(
+            vk::FilterCubicImageViewImageFormatPropertiesEXT::default()
+                .filter_cubic(is_cubic)
+                .filter_cubic_minmax(is_cubic),
+        );
         out.answer(no_compression());
         limits.map(drop).ok_or(vk::Result::ERROR_FORMAT_NOT_SUPPORTED.into())
-    }
-
-    unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties(
-        _physical: vk::PhysicalDevice,
-        _format: vk::Format,
-        _ty: vk::ImageType,
-        _samples: vk::SampleCountFlags,
-        _usage: vk::ImageUsageFlags,
-        _tiling: vk::ImageTiling,
-        count: Out<'_, u32>,
-        _out: *mut c_void,
-    ) {
-        count.write(0);
-    }
-
-    #[from(V1_1, KHR_get_physical_device_properties2)]
-    unsafe fn vkGetPhysicalDeviceSparseImageFormatProperties2(
-        _physical: vk::PhysicalDevice,
-        _info: *const c_void,
-        count: Out<'_, u32>,
-        _out: *mut c_void,
-    ) {
-        count.write(0);
     }
 );
 

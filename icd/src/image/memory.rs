@@ -1,6 +1,4 @@
-//! The memory of images. A sparse one is bound by bytes only, so it has no tiles to describe.
-
-use std::ffi::c_void;
+//! The memory of images.
 
 use ash::vk;
 use tuff_device::Result;
@@ -61,35 +59,6 @@ entry_points!(
         infos: *const vk::BindImageMemoryInfo<'_>,
     ) -> Result {
         bind_each(slice(infos, count), |info| bind(info))
-    }
-
-    unsafe fn vkGetImageSparseMemoryRequirements(
-        _device: vk::Device,
-        _image: vk::Image,
-        count: Out<'_, u32>,
-        _out: *mut c_void,
-    ) {
-        count.write(0);
-    }
-
-    #[from(V1_1, KHR_get_memory_requirements2)]
-    unsafe fn vkGetImageSparseMemoryRequirements2(
-        _device: vk::Device,
-        _info: *const c_void,
-        count: Out<'_, u32>,
-        _out: *mut c_void,
-    ) {
-        count.write(0);
-    }
-
-    #[from(V1_3, KHR_maintenance4)]
-    unsafe fn vkGetDeviceImageSparseMemoryRequirements(
-        _device: vk::Device,
-        _info: *const c_void,
-        count: Out<'_, u32>,
-        _out: *mut c_void,
-    ) {
-        count.write(0);
     }
 );
 

@@ -9,6 +9,7 @@ pub mod layouts;
 mod memory;
 mod object;
 mod region;
+mod sparse;
 mod view;
 
 use ash::vk;
@@ -27,6 +28,7 @@ pub const TABLES: &[&[Entry]] = &[
     indirect::ENTRIES,
     memory::ENTRIES,
     object::ENTRIES,
+    sparse::ENTRIES,
     view::ENTRIES,
 ];
 

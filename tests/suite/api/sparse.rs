@@ -7,7 +7,7 @@ use super::{PATIENCE, fence, wait};
 
 #[test]
 fn blocks_can_be_bound_twice_unbound_and_left_out() {
-    Setup::new().once(|gpu| unsafe {
+    Setup::new().alone().once(|gpu| unsafe {
         let info = vk::BufferCreateInfo::default()
             .flags(Flags::SPARSE_BINDING | Flags::SPARSE_RESIDENCY | Flags::SPARSE_ALIASED)
             .usage(vk::BufferUsageFlags::TRANSFER_DST)

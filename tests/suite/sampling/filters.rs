@@ -29,11 +29,12 @@ fn agrees_with_the_model(probe: &Probe, extent: &[i32], offset: [i32; 3]) {
         [width, height] => ImageInfo::flat(format, [width, height].map(|size| size as u32)),
         _ => ImageInfo::volume(format, [0, 1, 2].map(|axis| extent[axis] as u32)),
     };
-    each_engine(|gpu| {
+    super::cubic::setup().run(|gpu| {
         let bytes = gpu.image_with(info(Format::R8G8B8A8_UNORM), &words);
         let floats = gpu.image_with(info(Format::R32G32B32A32_SFLOAT), &texels);
-        let samplers =
-            MODES.into_iter().flat_map(|mode| [(Filter::NEAREST, mode), (Filter::LINEAR, mode)]);
+        let samplers = MODES.into_iter().flat_map(|mode| {
+            [Filter::NEAREST, Filter::LINEAR, Filter::CUBIC_EXT].map(|filter| (filter, mode))
+        });
         for (filter, mode) in samplers {
             let model = Model { texels: &texels, extent, filter, mode, offset };
             for image in [bytes, floats] {

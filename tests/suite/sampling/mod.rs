@@ -1,6 +1,7 @@
 //! Sampling, from compute shaders, against the specification's formulas.
 
 mod cubes;
+mod cubic;
 mod filters;
 mod levels;
 mod model;

@@ -26,6 +26,18 @@ fn wrap(mode: Mode, index: i32, size: i32) -> Option<i32> {
     }
 }
 
+/// The matrix of "Texel Cubic Filtering", times the powers of a fraction.
+fn catmull_rom(fraction: f32) -> Vec4 {
+    let matrix = [
+        [0.0, 2.0, 0.0, 0.0],
+        [-1.0, 0.0, 1.0, 0.0],
+        [2.0, -5.0, 4.0, -1.0],
+        [-1.0, 3.0, -3.0, 1.0],
+    ];
+    [0, 1, 2, 3]
+        .map(|texel| matrix.iter().rfold(0.0, |sum, row: &Vec4| sum * fraction + row[texel]) / 2.0)
+}
+
 impl Model<'_> {
     pub fn sample(&self, point: Vec4) -> Vec4 {
         let mut taps = vec![(Some(0), 1.0)];
@@ -35,8 +47,12 @@ impl Model<'_> {
                 Filter::NEAREST => (u.floor(), 0.0),
                 _ => ((u - 0.5).floor(), (u - 0.5).rem_euclid(1.0)),
             };
+            let weights = match self.filter {
+                Filter::CUBIC_EXT => catmull_rom(weight),
+                _ => [0.0, 1.0 - weight, weight, 0.0],
+            };
             let extend = |(start, share): (Option<i32>, f32)| {
-                [(0, 1.0 - weight), (1, weight)].map(|(step, weight)| {
+                (-1..).zip(weights).map(move |(step, weight)| {
                     let index = wrap(self.mode, first as i32 + step, size);
                     (start.zip(index).map(|(start, index)| start * size + index), share * weight)
                 })

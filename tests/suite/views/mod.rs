@@ -9,6 +9,7 @@ mod refusals;
 mod shipped_mistakes;
 mod single_slices;
 mod sliced;
+mod sparse;
 
 use std::ops::Range;
 

@@ -13,7 +13,8 @@ Examples:
   tuff explain R32_UINT 16x16x16 --mip 1 --slice-offset 2 --slice-count 4 --at 1,2,0
   tuff explain R8G8B8A8_UNORM 64x64x8 --flags 2d-array-compatible --view 2d-array --layer 3
   tuff explain BC1_RGB_UNORM_BLOCK 22x22x8 --flags mutable-format,block-texel-view-compatible \\
-      --mip 2 --view-format R32G32_UINT";
+      --mip 2 --view-format R32G32_UINT
+  tuff explain R8_UNORM 256x256x256 --flags sparse-residency --slice-offset 30 --at 70,1,3";
 
 const FLAGS: &[(&str, Flags)] = &[
     ("mutable-format", Flags::MUTABLE_FORMAT),
@@ -22,6 +23,7 @@ const FLAGS: &[(&str, Flags)] = &[
     ("2d-view-compatible", Flags::TYPE_2D_VIEW_COMPATIBLE_EXT),
     ("block-texel-view-compatible", Flags::BLOCK_TEXEL_VIEW_COMPATIBLE),
     ("extended-usage", Flags::EXTENDED_USAGE),
+    ("sparse-residency", Flags::SPARSE_RESIDENCY),
 ];
 
 const VIEW_TYPES: &[(&str, ViewType)] = &[
@@ -168,8 +170,12 @@ fn one_of<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValue
 
 fn format(name: &str) -> Result<&'static Format, &'static str> {
     let name = name.to_uppercase();
-    let bare =
-        |name: &str| name.trim_start_matches("VK_FORMAT_").trim_end_matches("_KHR").to_owned();
+    let bare = |name: &str| {
+        name.trim_start_matches("VK_FORMAT_")
+            .trim_end_matches("_KHR")
+            .trim_end_matches("_EXT")
+            .to_owned()
+    };
     let found = Format::all().find(|format| bare(&format!("{format:?}")) == bare(&name));
     found.ok_or("expected a VkFormat that Tuff has, such as R8G8B8A8_UNORM")
 }

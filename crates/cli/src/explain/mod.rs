@@ -26,6 +26,9 @@ pub fn run(args: &Args, out: &mut impl Write) -> io::Result<ExitCode> {
 
 /// With its memory at address 0, an image's addresses are offsets.
 fn placement(layout: &ImageLayout) -> Placement {
+    if layout.info().has_sparse_blocks() {
+        return Placement::default();
+    }
     let offset = |index| layout.planes().get(index).map_or(0, |plane: &PlaneLayout| plane.offset);
     Placement { planes: std::array::from_fn(offset), decoded: Some(0) }
 }
@@ -66,11 +69,24 @@ mod tests {
     }
 
     #[test]
-    fn the_example_in_the_manual_is_true() {
-        let (_, example) =
-            include_str!("../../../../docs/views.md").split_once("$ tuff explain ").unwrap();
-        let (arguments, rest) = example.split_once('\n').unwrap();
-        assert_eq!(explain(arguments).1, rest.split_once("```").unwrap().0);
+    fn the_examples_in_the_manual_are_true() {
+        for page in
+            [include_str!("../../../../docs/views.md"), include_str!("../../../../docs/sparse.md")]
+        {
+            let (_, example) = page.split_once("$ tuff explain ").unwrap();
+            let (arguments, rest) = example.split_once('\n').unwrap();
+            assert_eq!(explain(arguments).1, rest.split_once("```").unwrap().0);
+        }
+    }
+
+    #[test]
+    fn a_2d_view_of_a_sparse_volume_of_3d_blocks_starts_inside_both_kinds_of_block() {
+        let flags = "--flags sparse-residency,2d-view-compatible";
+        let (_, text) = explain(&format!(
+            "VK_FORMAT_ASTC_3x3x3_SRGB_BLOCK_EXT 96x48x96 {flags} --view 2d --layer 52 --at 50,4,0"
+        ));
+        // The compressed block is (16, 1, 17), and a sparse one has 16 of them along each axis.
+        assert!(text.contains("in slice 52 of mip 0, at byte 4352 of sparse block 3"), "{text}");
     }
 
     #[test]

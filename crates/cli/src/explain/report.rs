@@ -3,6 +3,7 @@
 use std::io::{Result, Write};
 
 use ash::vk::{ImageAspectFlags as Aspects, ImageCreateFlags as Flags, ImageViewType as ViewType};
+use ash::vk::{SparseImageFormatProperties, SparseImageMemoryRequirements};
 use tuff_image::{ImageInfo, ImageLayout, Level, View, ViewPlane};
 
 pub(super) fn image(out: &mut impl Write, layout: &ImageLayout) -> Result<()> {
@@ -11,7 +12,29 @@ pub(super) fn image(out: &mut impl Write, layout: &ImageLayout) -> Result<()> {
     writeln!(
         out,
         "Image: {image_type:?} {format:?} {extent}, mips {levels}, layers {layers}, samples {samples}, {size} bytes"
-    )
+    )?;
+    layout.sparse_requirements().iter().try_for_each(|aspect| sparse_blocks(out, levels, aspect))
+}
+
+fn sparse_blocks(
+    out: &mut impl Write,
+    levels: u32,
+    aspect: &SparseImageMemoryRequirements,
+) -> Result<()> {
+    let SparseImageFormatProperties { aspect_mask, image_granularity: size, .. } =
+        aspect.format_properties;
+    let shape = dimensions([size.width, size.height, size.depth]);
+    write!(out, "       {aspect_mask:?} has sparse blocks of {shape} texels")?;
+    match (
+        aspect.image_mip_tail_first_lod,
+        aspect.image_mip_tail_size,
+        aspect.image_mip_tail_offset,
+    ) {
+        (first, ..) if first == levels => writeln!(out, ", and no mip tail"),
+        (first, size, offset) => {
+            writeln!(out, ", and from mip {first} a tail of {size} bytes at {offset}")
+        }
+    }
 }
 
 /// The table behind each way of using a view, and where the coordinates land in it.
@@ -22,7 +45,9 @@ pub(super) fn view(
     coordinates: &[[i32; 3]],
 ) -> Result<()> {
     writeln!(out, "View:  {:?} {:?}", view.view_type, view.format)?;
-    if view.format.is_compressed() {
+    if image.has_sparse_blocks() {
+        writeln!(out, "       Offsets and pitches are those inside a sparse block.")?;
+    } else if view.format.is_compressed() {
         writeln!(out, "       Offsets are in the image's decoded copy, not in its memory.")?;
     }
     if let Some(vuid) = descriptor_restriction(image, view) {
@@ -102,7 +127,12 @@ fn landing(out: &mut impl Write, image: &ImageInfo, plane: &ViewPlane, at: [i32;
     let ([x, y, z], size) = (at, plane.format.block_size);
     levels(plane).try_for_each(|(mip, level)| {
         write!(out, "  ({x}, {y}, {z}) is ")?;
-        let Some(offset) = level.texel_offset(at.map(i32::cast_unsigned), size) else {
+        let place = plane.table.locate(
+            mip - plane.table.first_level,
+            plane.format,
+            at.map(i32::cast_unsigned),
+        );
+        let Some((block, offset)) = place else {
             let extent = dimensions(level.extent());
             return writeln!(
                 out,
@@ -112,7 +142,13 @@ fn landing(out: &mut impl Write, image: &ImageInfo, plane: &ViewPlane, at: [i32;
         let Level { row_pitch, slice_pitch, first_slice, .. } = level;
         let [start, byte] = [level.offset, offset].map(|it| plane.table.base + u64::from(it));
         write!(out, "in {} {} of mip {mip}, ", z_name(image), first_slice + z.cast_unsigned())?;
-        writeln!(out, "at byte {byte} = {start} + {z}*{slice_pitch} + {y}*{row_pitch} + {x}*{size}")
+        match block {
+            Some(block) => writeln!(out, "at byte {byte} of sparse block {block}"),
+            None => writeln!(
+                out,
+                "at byte {byte} = {start} + {z}*{slice_pitch} + {y}*{row_pitch} + {x}*{size}"
+            ),
+        }
     })
 }
 

@@ -2,7 +2,7 @@
 
 use ash::vk;
 pub use tuff_image::SAMPLE_COUNTS;
-use tuff_image::{MAX_EXTENT, MAX_EXTENT_3D, MAX_LAYERS};
+use tuff_image::{MAX_EXTENT, MAX_EXTENT_3D, MAX_EXTENT_CUBE, MAX_LAYERS, MAX_SPARSE_SIZE};
 
 use crate::Memory;
 use crate::image::MAX_TEXEL_BUFFER_ELEMENTS;
@@ -39,7 +39,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_image_dimension1_d: MAX_EXTENT,
     max_image_dimension2_d: MAX_EXTENT,
     max_image_dimension3_d: MAX_EXTENT_3D,
-    max_image_dimension_cube: MAX_EXTENT,
+    max_image_dimension_cube: MAX_EXTENT_CUBE,
     max_image_array_layers: MAX_LAYERS,
     max_texel_buffer_elements: MAX_TEXEL_BUFFER_ELEMENTS,
     max_uniform_buffer_range: 1 << 16,
@@ -48,7 +48,7 @@ pub const LIMITS: vk::PhysicalDeviceLimits = vk::PhysicalDeviceLimits {
     max_memory_allocation_count: u32::MAX,
     max_sampler_allocation_count: 1 << 20,
     buffer_image_granularity: 1,
-    sparse_address_space_size: 1 << 40,
+    sparse_address_space_size: MAX_SPARSE_SIZE,
     max_bound_descriptor_sets: tuff_descriptor::MAX_SETS as u32,
     max_per_stage_descriptor_samplers: MAX_DESCRIPTORS,
     max_per_stage_descriptor_uniform_buffers: MAX_DESCRIPTORS,

@@ -254,7 +254,7 @@ impl Transfer {
             }
             Self::CopyImage(it) => it.accesses(Stage::COPY, Touched::by_copy(&it.region)),
             Self::BlitImage(it, _) => it.accesses(Stage::BLIT, Touched::by_blit(&it.region)),
-            Self::ResolveImage(it) => it.accesses(Stage::RESOLVE, Touched::by_copy(&it.region)),
+            Self::ResolveImage(it, _) => it.accesses(Stage::RESOLVE, Touched::by_copy(&it.region)),
             Self::FillBuffer { target, offset, size, .. } => {
                 vec![bytes(target, *offset, *size).by(CLEAR)]
             }

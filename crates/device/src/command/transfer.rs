@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_transfer::BufferImageCopy;
+use tuff_transfer::{BufferImageCopy, ResolveModes};
 
 use crate::Buffer;
 use crate::image::Image;
@@ -21,7 +21,7 @@ pub enum Transfer {
     /// `vkCmdBlitImage`.
     BlitImage(TransferRegion<ImageInLayout, ImageInLayout, vk::ImageBlit>, vk::Filter),
     /// `vkCmdResolveImage`.
-    ResolveImage(TransferRegion<ImageInLayout, ImageInLayout, vk::ImageCopy>),
+    ResolveImage(TransferRegion<ImageInLayout, ImageInLayout, vk::ImageCopy>, ResolveModes),
     /// `vkCmdFillBuffer`.
     FillBuffer { target: Arc<Buffer>, offset: u64, size: u64, word: u32 },
     /// `vkCmdUpdateBuffer`.

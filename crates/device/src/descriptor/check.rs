@@ -41,6 +41,10 @@ impl Subject for Buffer {
     fn name(&self) -> String {
         format!("buffer {}", self.name)
     }
+
+    fn lacks_memory(&self) -> bool {
+        self.memory.lacks_memory()
+    }
 }
 
 impl Subject for BufferView {
@@ -51,6 +55,10 @@ impl Subject for BufferView {
     fn name(&self) -> String {
         format!("view of buffer {}", self.buffer.name)
     }
+
+    fn lacks_memory(&self) -> bool {
+        self.buffer.memory.lacks_memory()
+    }
 }
 
 impl Subject for ImageView {
@@ -60,6 +68,10 @@ impl Subject for ImageView {
 
     fn name(&self) -> String {
         format!("view {} of image {}", self.name, self.image.name)
+    }
+
+    fn lacks_memory(&self) -> bool {
+        self.image.binding().lacks_memory()
     }
 
     fn view_type(&self) -> Option<vk::ImageViewType> {

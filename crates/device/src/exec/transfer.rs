@@ -30,8 +30,9 @@ pub(super) fn execute(device: &Device, transfer: &Transfer) -> Result {
             let (source, target) = (source.image.bound()?, target.image.bound()?);
             transfers.blit(workers, &source, &target, region, *filter)?;
         }
-        Transfer::ResolveImage(TransferRegion { source, target, region }) => {
-            transfers.resolve(workers, &source.image.bound()?, &target.image.bound()?, region)?;
+        Transfer::ResolveImage(TransferRegion { source, target, region }, modes) => {
+            let (source, target) = (source.image.bound()?, target.image.bound()?);
+            transfers.resolve(workers, &source, &target, region, *modes)?;
         }
         Transfer::FillBuffer { target, offset, size, word } => {
             fill_buffer(workers, target.range(*offset, *size)?, *word)

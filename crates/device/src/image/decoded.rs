@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use ash::vk::{self, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
-use tuff_format::Format;
+use tuff_format::{Format, Numeric};
 use tuff_image::{ImageInfo, ImageLayout};
 use tuff_memory::Allocation;
 use tuff_transfer::DecodedCopy;
@@ -30,9 +30,13 @@ impl Decoded {
         if !is_sampled || !only_transfers_write(info, options) {
             return None;
         }
+        // Few programs view LDR blocks as HDR, so only one that says so pays for a third copy.
+        let is_likely =
+            |format: &Format| !(format.has_decode_modes() && format.numeric == Numeric::Sfloat);
         let is_viewable = |format: &&Format| {
             info.flags.contains(Flags::MUTABLE_FORMAT)
-                && (options.view_formats.is_empty() || options.view_formats.contains(&format.id))
+                && (options.view_formats.is_empty() && is_likely(format)
+                    || options.view_formats.contains(&format.id))
                 && info.format.is_compatible(format)
         };
         let others = Format::all().filter(is_viewable).filter(|it| !it.decodes_like(info.format));
@@ -55,10 +59,13 @@ impl Decoded {
     }
 }
 
-/// The host and buffers can write a linear image, other images an aliased one, and shaders can
-/// write through views of blocks.
+/// The host and buffers can write a linear image, other images an aliased one, binds change a
+/// sparse one, and shaders can write through views of blocks.
 fn only_transfers_write(info: &ImageInfo, options: &ImageOptions<'_>) -> bool {
     let has_writable_views = info.flags.contains(Flags::BLOCK_TEXEL_VIEW_COMPATIBLE)
         && info.usage.intersects(Usage::STORAGE | Usage::COLOR_ATTACHMENT);
-    info.tiling == vk::ImageTiling::OPTIMAL && !has_writable_views && !options.allows_aliases(info)
+    info.tiling == vk::ImageTiling::OPTIMAL
+        && !has_writable_views
+        && !options.allows_aliases(info)
+        && !info.is_sparse()
 }

@@ -165,7 +165,11 @@ impl Subresources {
     }
 
     fn discard(&self, device: &Device) -> Result {
-        let image = self.image.bound()?;
+        let (image, info) = (self.image.bound()?, self.image.layout.info());
+        // A sparse image may have no memory yet, and a slice of deep blocks has none to itself.
+        if info.is_sparse() || info.block_extent()[2] > 1 {
+            return Ok(());
+        }
         let decoded = image.decoded.iter().map(|copy| copy.image());
         for image in decoded.chain([image]) {
             for (plane, mip, z) in self.each() {
@@ -181,16 +185,15 @@ impl Subresources {
 
     /// The slices that the image really has.
     fn each(&self) -> impl Iterator<Item = Slice> {
-        let (format, planes) = (self.image.layout.info().format, self.image.layout.planes());
-        let is_named = move |&index: &usize| match format.plane_index(self.aspects) {
+        let (info, planes) = (self.image.layout.info(), self.image.layout.planes());
+        let is_named = move |&index: &usize| match info.format.plane_index(self.aspects) {
             Some(only) => only == index,
             None => self.aspects.intersects(planes[index].format.aspects),
         };
         (0..planes.len()).filter(is_named).flat_map(move |plane| {
-            let levels =
-                (0..).zip(&planes[plane].table.levels).filter(|(mip, _)| self.levels.contains(mip));
-            levels.flat_map(move |(mip, level)| {
-                (self.slices.start..self.slices.end.min(level.depth)).map(move |z| (plane, mip, z))
+            (self.levels.start..self.levels.end.min(info.levels)).flat_map(move |mip| {
+                let depth = info.level_extent(mip)[2] * info.layers;
+                (self.slices.start..self.slices.end.min(depth)).map(move |z| (plane, mip, z))
             })
         })
     }

@@ -4,6 +4,7 @@ mod decoded;
 mod layouts;
 mod object;
 mod options;
+mod sparse;
 mod support;
 mod touched;
 mod view;
@@ -31,7 +32,7 @@ pub fn known_format(id: vk::Format) -> Result<&'static Format> {
 impl From<LayoutError> for Error {
     fn from(error: LayoutError) -> Self {
         match error {
-            LayoutError::TooLarge => Self::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, error),
+            LayoutError::TooLarge(_) => Self::new(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY, error),
             _ => Self::invalid(error),
         }
     }

@@ -55,11 +55,9 @@ impl Image {
             .filter(|_| !options.allows_aliases(&info));
         let (name, memory, implicit_views) = Default::default();
         let image = Arc::new(Self { layout, name, memory, decoded, tracker, implicit_views });
-        if info.flags.contains(vk::ImageCreateFlags::SPARSE_BINDING) {
-            let range = Memory::sparse_range(device, image.layout.size())?;
-            image.bind(&range, 0, vk::ImageAspectFlags::NONE)?;
+        if info.is_sparse() {
+            image.make_sparse(device)?;
         }
-
         Ok(image)
     }
 
@@ -91,7 +89,8 @@ impl Image {
         for (span, binding) in planes.iter_mut().zip(&self.memory[..self.layout.planes().len()]) {
             *span = binding.span().ok_or_else(unbound)?;
         }
-        Ok(BoundImage { layout: &self.layout, planes, decoded: &self.decoded.copies })
+        let pages = self.binding().memory().and_then(|memory| memory.allocation().page_table());
+        Ok(BoundImage { layout: &self.layout, planes, pages, decoded: &self.decoded.copies })
     }
 }
 
@@ -103,8 +102,7 @@ pub fn memory_requirements(
     let size = disjoint_plane(layout, plane).map_or(layout.size(), |it| layout.planes()[it].size);
     let (alignment, memory_type_bits) = (IMAGE_ALIGNMENT, Memory::TYPE_BITS);
     let plain = vk::MemoryRequirements { size, alignment, memory_type_bits };
-    let is_sparse = layout.info().flags.contains(vk::ImageCreateFlags::SPARSE_BINDING);
-    if is_sparse { Memory::sparse_requirements(plain) } else { plain }
+    if layout.info().is_sparse() { Memory::sparse_requirements(plain) } else { plain }
 }
 
 fn disjoint_plane(layout: &ImageLayout, plane: vk::ImageAspectFlags) -> Option<usize> {

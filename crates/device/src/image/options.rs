@@ -17,7 +17,7 @@ pub struct ImageOptions<'a> {
 impl ImageOptions<'_> {
     /// "Memory Aliasing": only these optimal images may see what an alias writes.
     pub(super) fn allows_aliases(&self, info: &ImageInfo) -> bool {
-        let sharing_flags = vk::ImageCreateFlags::ALIAS | vk::ImageCreateFlags::SPARSE_BINDING;
+        let sharing_flags = vk::ImageCreateFlags::ALIAS | vk::ImageCreateFlags::SPARSE_ALIASED;
         info.flags.intersects(sharing_flags) || !self.external.is_empty()
     }
 }

@@ -51,7 +51,7 @@ impl MemoryBinding {
         Ok(handle)
     }
 
-    /// The memory that it is bound to: for a sparse resource, its range of addresses.
+    /// The memory that it is bound to: for a sparse resource, its range of addresses or its page table.
     pub fn memory(&self) -> Option<&Arc<Memory>> {
         self.bound.get().map(|(memory, _)| memory)
     }

@@ -1,11 +1,12 @@
 //! The memory of sparse resources. `tuff-memory` does the binding.
 
+use std::io;
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_memory::{Allocation, SPARSE_BLOCK_SIZE, SparseError};
+use tuff_memory::{Allocation, SPARSE_BLOCK_SIZE, SparseBind, SparseError};
 
-use super::{Memory, out_of_memory};
+use super::{Memory, MemoryBinding, out_of_memory};
 use crate::{Device, Error, Result};
 
 impl Memory {
@@ -26,11 +27,35 @@ impl Memory {
         Self::new(device, size, |size| Allocation::aliasable(size).map_err(out_of_memory))
     }
 
-    /// The addresses for a sparse resource of `size` bytes. They take nothing from the heap.
-    pub fn sparse_range(device: &Device, size: u64) -> Result<Arc<Self>> {
+    /// What a sparse resource of `size` bytes is bound to for good: the addresses or the page table
+    /// that `make` gives. That takes nothing from the heap.
+    pub fn of_sparse_resource(
+        device: &Device,
+        size: u64,
+        make: fn(u64) -> io::Result<Allocation>,
+    ) -> Result<Arc<Self>> {
         let size = Self::sparse_requirements(vk::MemoryRequirements::default().size(size)).size;
-        let addresses = Allocation::sparse(size).map_err(out_of_memory)?;
-        Ok(Arc::new(Self::with_allocation(addresses, device.heap.reserve(0)?)))
+        let allocation = make(size).map_err(out_of_memory)?;
+        Ok(Arc::new(Self::with_allocation(allocation, device.heap.reserve(0)?)))
+    }
+}
+
+impl MemoryBinding {
+    /// The bind of `size` bytes at `offset` in a sparse resource to an offset in some memory, or to none.
+    pub fn sparse_bind(
+        &self,
+        offset: u64,
+        size: u64,
+        source: Option<(&Memory, u64)>,
+    ) -> Result<SparseBind> {
+        let target = Arc::clone(self.memory().ok_or(SparseError::NotSparse)?.allocation());
+        let source = source.map(|(memory, offset)| (Arc::clone(memory.allocation()), offset));
+        Ok(SparseBind { target, offset, size, source })
+    }
+
+    /// Whether the resource is sparse and must be bound completely, but is not.
+    pub fn lacks_memory(&self) -> bool {
+        self.memory().is_some_and(|memory| memory.allocation().lacks_memory())
     }
 }
 

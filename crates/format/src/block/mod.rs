@@ -9,11 +9,11 @@ pub use recent::RecentBlocks;
 
 use crate::{Encoding, Format, Numeric, Scheme};
 
-/// The most bytes that one block decodes to: 12×12 texels of four half floats.
+/// The most bytes that one block decodes to: 6×6×6 texels of four half floats.
 pub const MAX_DECODED_BLOCK_SIZE: usize = astc::MAX_TEXELS * 8;
 
 impl Format {
-    /// Decodes one block into tightly packed rows at the start of `texels`. Any bits are a block.
+    /// Decodes one block into tightly packed rows and slices at the start of `texels`. Any bits are a block.
     pub fn decode_block(&self, block: &[u8], texels: &mut [u8; MAX_DECODED_BLOCK_SIZE]) {
         let Encoding::Compressed(scheme) = self.encoding else { return };
         let is_signed = self.numeric.is_signed();
@@ -117,8 +117,8 @@ mod tests {
     fn random_blocks_decode_whatever_the_texels_held_before() {
         let mut state = 1_u128;
         for format in Format::all().filter(|format| format.is_compressed()) {
-            let [width, height] = format.block_extent;
-            let size = (width * height * format.decoded().block_size) as usize;
+            let count: u32 = format.block_extent.iter().product();
+            let size = (count * format.decoded().block_size) as usize;
             for _ in 0..2000 {
                 state =
                     state.wrapping_mul(0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645).wrapping_add(1);

@@ -148,7 +148,7 @@ pub(super) static FORMATS: &[Format] = &[
 
 const fn color(id: F, numeric: Numeric, bits: u32, encoding: Encoding) -> Format {
     let aspects = ImageAspectFlags::COLOR;
-    Format { id, block_size: bits / 8, block_extent: [1, 1], aspects, numeric, encoding }
+    Format { id, block_size: bits / 8, block_extent: [1; 3], aspects, numeric, encoding }
 }
 
 /// Components of one size, in the order of their addresses.
@@ -164,7 +164,9 @@ const fn padded(id: F, bits: u32, order: &[usize]) -> Format {
 const fn spaced(stride: u32, bits: u32, order: &[usize]) -> Encoding {
     let (mut channels, mut index) = ([None; 4], 0);
     while index < order.len() {
-        channels[order[index]] = Some(Channel { offset: (index as u32 + 1) * stride - bits, bits });
+        let padding = stride - bits;
+        channels[order[index]] =
+            Some(Channel { offset: index as u32 * stride + padding, bits, padding });
         index += 1;
     }
     Encoding::Channels(channels)
@@ -176,7 +178,7 @@ const fn packed(id: F, numeric: Numeric, fields: &[(usize, u32)]) -> Format {
     while index > 0 {
         index -= 1;
         let (component, bits) = fields[index];
-        channels[component] = Some(Channel { offset, bits });
+        channels[component] = Some(Channel::new(offset, bits));
         offset += bits;
     }
     color(id, numeric, offset, Encoding::Channels(channels))

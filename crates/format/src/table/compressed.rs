@@ -1,4 +1,4 @@
-//! The block-compressed formats.
+//! The block-compressed formats of 4×4 texels: BC, ETC2 and EAC.
 
 use ash::vk::{Format as F, ImageAspectFlags};
 
@@ -32,41 +32,9 @@ pub(super) static FORMATS: &[Format] = &[
     block(F::EAC_R11_SNORM_BLOCK, Snorm, Scheme::EacR, 8),
     block(F::EAC_R11G11_UNORM_BLOCK, Unorm, Scheme::EacRg, 16),
     block(F::EAC_R11G11_SNORM_BLOCK, Snorm, Scheme::EacRg, 16),
-    astc(F::ASTC_4X4_UNORM_BLOCK, Unorm, [4, 4]),
-    astc(F::ASTC_4X4_SRGB_BLOCK, Srgb, [4, 4]),
-    astc(F::ASTC_5X4_UNORM_BLOCK, Unorm, [5, 4]),
-    astc(F::ASTC_5X4_SRGB_BLOCK, Srgb, [5, 4]),
-    astc(F::ASTC_5X5_UNORM_BLOCK, Unorm, [5, 5]),
-    astc(F::ASTC_5X5_SRGB_BLOCK, Srgb, [5, 5]),
-    astc(F::ASTC_6X5_UNORM_BLOCK, Unorm, [6, 5]),
-    astc(F::ASTC_6X5_SRGB_BLOCK, Srgb, [6, 5]),
-    astc(F::ASTC_6X6_UNORM_BLOCK, Unorm, [6, 6]),
-    astc(F::ASTC_6X6_SRGB_BLOCK, Srgb, [6, 6]),
-    astc(F::ASTC_8X5_UNORM_BLOCK, Unorm, [8, 5]),
-    astc(F::ASTC_8X5_SRGB_BLOCK, Srgb, [8, 5]),
-    astc(F::ASTC_8X6_UNORM_BLOCK, Unorm, [8, 6]),
-    astc(F::ASTC_8X6_SRGB_BLOCK, Srgb, [8, 6]),
-    astc(F::ASTC_8X8_UNORM_BLOCK, Unorm, [8, 8]),
-    astc(F::ASTC_8X8_SRGB_BLOCK, Srgb, [8, 8]),
-    astc(F::ASTC_10X5_UNORM_BLOCK, Unorm, [10, 5]),
-    astc(F::ASTC_10X5_SRGB_BLOCK, Srgb, [10, 5]),
-    astc(F::ASTC_10X6_UNORM_BLOCK, Unorm, [10, 6]),
-    astc(F::ASTC_10X6_SRGB_BLOCK, Srgb, [10, 6]),
-    astc(F::ASTC_10X8_UNORM_BLOCK, Unorm, [10, 8]),
-    astc(F::ASTC_10X8_SRGB_BLOCK, Srgb, [10, 8]),
-    astc(F::ASTC_10X10_UNORM_BLOCK, Unorm, [10, 10]),
-    astc(F::ASTC_10X10_SRGB_BLOCK, Srgb, [10, 10]),
-    astc(F::ASTC_12X10_UNORM_BLOCK, Unorm, [12, 10]),
-    astc(F::ASTC_12X10_SRGB_BLOCK, Srgb, [12, 10]),
-    astc(F::ASTC_12X12_UNORM_BLOCK, Unorm, [12, 12]),
-    astc(F::ASTC_12X12_SRGB_BLOCK, Srgb, [12, 12]),
 ];
 
-const fn block(id: F, numeric: Numeric, scheme: Scheme, block_size: u32) -> Format {
+pub(super) const fn block(id: F, numeric: Numeric, scheme: Scheme, block_size: u32) -> Format {
     let (aspects, encoding) = (ImageAspectFlags::COLOR, Encoding::Compressed(scheme));
-    Format { id, block_size, block_extent: [4, 4], aspects, numeric, encoding }
-}
-
-const fn astc(id: F, numeric: Numeric, block_extent: [u32; 2]) -> Format {
-    Format { block_extent, ..block(id, numeric, Scheme::Astc, 16) }
+    Format { id, block_size, block_extent: [4, 4, 1], aspects, numeric, encoding }
 }

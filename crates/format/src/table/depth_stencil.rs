@@ -17,13 +17,13 @@ pub(super) static FORMATS: &[Format] = &[
 
 /// One aspect, in the low bits of a texel, which reads as the R component.
 const fn single(id: F, aspects: Aspects, numeric: Numeric, bits: u32) -> Format {
-    let encoding = Encoding::Channels([Some(Channel { offset: 0, bits }), None, None, None]);
+    let encoding = Encoding::Channels([Some(Channel::new(0, bits)), None, None, None]);
     let block_size = bits.next_power_of_two() / 8;
-    Format { id, block_size, block_extent: [1, 1], aspects, numeric, encoding }
+    Format { id, block_size, block_extent: [1; 3], aspects, numeric, encoding }
 }
 
 const fn combined(id: F, depth: F, numeric: Numeric, block_size: u32) -> Format {
     let aspects = Aspects::from_raw(Aspects::DEPTH.as_raw() | Aspects::STENCIL.as_raw());
     let encoding = Encoding::DepthStencil { depth };
-    Format { id, block_size, block_extent: [1, 1], aspects, numeric, encoding }
+    Format { id, block_size, block_extent: [1; 3], aspects, numeric, encoding }
 }

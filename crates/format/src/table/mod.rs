@@ -1,5 +1,6 @@
-//! The table of formats: one row each, in four parts that are sorted by `VkFormat` value.
+//! The table of formats: one row each, in parts that are sorted by `VkFormat` value.
 
+mod astc;
 mod color;
 mod compressed;
 mod depth_stencil;
@@ -9,8 +10,16 @@ use ash::vk;
 
 use crate::Format;
 
-fn parts() -> [&'static [Format]; 4] {
-    [color::FORMATS, depth_stencil::FORMATS, compressed::FORMATS, ycbcr::FORMATS]
+fn parts() -> [&'static [Format]; 7] {
+    [
+        color::FORMATS,
+        depth_stencil::FORMATS,
+        compressed::FORMATS,
+        &astc::LDR,
+        &astc::HDR,
+        &astc::VOLUMES,
+        ycbcr::FORMATS,
+    ]
 }
 
 impl Format {
@@ -47,9 +56,12 @@ mod tests {
     #[test]
     fn packed_names_run_from_the_top_bit_and_others_from_the_first_byte() {
         let red = |id| Format::row(id).channels()[0];
-        assert_eq!(red(vk::Format::R5G6B5_UNORM_PACK16), Some(Channel { offset: 11, bits: 5 }));
-        assert_eq!(red(vk::Format::B8G8R8A8_UNORM), Some(Channel { offset: 16, bits: 8 }));
-        assert_eq!(red(vk::Format::R10X6_UNORM_PACK16), Some(Channel { offset: 6, bits: 10 }));
+        assert_eq!(red(vk::Format::R5G6B5_UNORM_PACK16), Some(Channel::new(11, 5)));
+        assert_eq!(red(vk::Format::B8G8R8A8_UNORM), Some(Channel::new(16, 8)));
+        assert_eq!(
+            red(vk::Format::R10X6_UNORM_PACK16),
+            Some(Channel { offset: 6, bits: 10, padding: 6 })
+        );
         assert_eq!(red(vk::Format::A8_UNORM_KHR), None);
     }
 }

@@ -93,7 +93,7 @@ const fn interleaved(id: F, depth: Depth, sources: [Source; 3]) -> Format {
     format(id, 4 * depth.bytes, C422, Encoding::Interleaved(ycbcr))
 }
 
-const fn format(id: F, block_size: u32, block_extent: [u32; 2], encoding: Encoding) -> Format {
+const fn format(id: F, block_size: u32, [width, height]: [u32; 2], encoding: Encoding) -> Format {
     let (aspects, numeric) = (ImageAspectFlags::COLOR, Numeric::Unorm);
-    Format { id, block_size, block_extent, aspects, numeric, encoding }
+    Format { id, block_size, block_extent: [width, height, 1], aspects, numeric, encoding }
 }

@@ -8,6 +8,7 @@
 //! | Sliced | The same, but only in the table that storage descriptors use |
 //! | Block-texel | Nothing: a compressed image's table already counts blocks |
 //! | Compressed | Takes the table of the image's decoded copy, or else counts texels in the image's own |
+//! | Any of these, of a partially resident image | The same: its levels have a [grid](crate::BlockGrid) of sparse blocks besides |
 
 mod info;
 mod resolve;

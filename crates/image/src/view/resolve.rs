@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use ash::vk;
 use smallvec::{SmallVec, smallvec};
 use tuff_format::{DecodeMode, Encoding, Format};
 
@@ -9,6 +10,9 @@ use super::rules::{self, Selection};
 use crate::{
     ImageLayout, Level, Placement, View, ViewFeatures, ViewInfo, ViewPlane, ViewTable, Violation,
 };
+
+/// `VK_IMAGE_CREATE_ALIAS_SINGLE_LAYER_DESCRIPTOR_BIT_KHR`, which is newer than `ash`.
+const ALIAS_SINGLE_LAYER: vk::ImageCreateFlags = vk::ImageCreateFlags::from_raw(1 << 22);
 
 impl View {
     /// Checks a view against the rules, and builds its tables.
@@ -23,6 +27,7 @@ impl View {
         let mut planes = whole_planes(image, placement, info);
         for plane in &mut planes {
             plane.table = select_levels(&plane.table, levels.clone(), info.min_lod);
+            plane.table.aliases_single_layers = image.info().flags.contains(ALIAS_SINGLE_LAYER);
             if let Some(layers) = &layers {
                 *plane = select_slices(plane, layers);
             }
@@ -48,7 +53,8 @@ fn select_levels(whole: &ViewTable, levels: Range<u32>, min_lod: f32) -> ViewTab
 }
 
 fn select_slices(plane: &ViewPlane, slices: &Range<u32>) -> ViewPlane {
-    let levels = plane.table.levels.map(|level| level.select(slices.clone()));
+    let select = if plane.table.has_deep_blocks { Level::narrow } else { Level::select };
+    let levels = plane.table.levels.map(|level| select(level, slices.clone()));
     ViewPlane { table: ViewTable { levels, ..plane.table }, ..*plane }
 }
 

@@ -2,12 +2,14 @@
 
 mod coarse;
 mod replay;
+mod sparse;
 mod view;
 
 use smallvec::SmallVec;
 
 pub(crate) use self::coarse::{DepthUse, Nearer};
 pub(crate) use self::replay::{Replayer, TileContext};
+use self::sparse::{Direction, Pixels};
 pub(crate) use self::view::TileView;
 use crate::bins::{Bins, Command};
 use crate::grid::Grid;
@@ -34,6 +36,8 @@ pub(crate) struct Sweep<'a> {
     pub resolves: bool,
     /// Whether transient targets can stay in each worker's scratch memory.
     pub uses_scratch: bool,
+    /// Whether a draw reads attachments through descriptors.
+    pub reads_attachments: bool,
 }
 
 impl Sweep<'_> {
@@ -57,20 +61,29 @@ impl Sweep<'_> {
         let area = self.grid.area.intersect(tile).relative_to(tile);
         for layer in layers.filter(|&layer| self.targets.renders_to(layer)) {
             replayer.move_to(tile, area, layer, self.targets, self.uses_scratch);
+            let pixels = Pixels { tile, area, layer };
             // SAFETY: the area is within the grid, which is within every surface, and this
             // thread alone has the tile.
             unsafe {
                 self.prefetch_shapes(bin);
-                if self.loads {
-                    self.load(replayer, area);
-                }
-                for (bins, shapes) in self.runs(bin) {
-                    replayer.replay(bins, shapes);
+                match self.targets.has_sparse {
+                    true => self.draw_sparse(bin, replayer, pixels),
+                    false => self.draw(bin, replayer, area),
                 }
                 if self.resolves {
-                    self.resolve(replayer, tile, area, layer);
+                    self.resolve(replayer, pixels);
                 }
             }
+        }
+    }
+
+    unsafe fn draw(&self, bin: usize, replayer: &mut Replayer, area: Rect) {
+        // SAFETY: passed on from `run`.
+        unsafe {
+            if self.loads {
+                self.load(replayer, area);
+            }
+            self.runs(bin).for_each(|(bins, shapes)| replayer.replay(bins, shapes));
         }
     }
 
@@ -121,10 +134,15 @@ impl Sweep<'_> {
         }
     }
 
-    unsafe fn resolve(&self, replayer: &Replayer, tile: Rect, area: Rect, layer: u32) {
+    unsafe fn resolve(&self, replayer: &Replayer, pixels: Pixels) {
+        let (Pixels { tile, area, layer }, mut scratch) = (pixels, Vec::new());
         for (index, target) in self.targets.iter() {
             let Some((surface, resolver)) = &target.resolve else { continue };
-            let (from, to) = (replayer.tile_view(index), TileView::of(surface, tile, layer));
+            let from = replayer.tile_view(index);
+            let to = match surface.is_sparse() {
+                true => TileView::scratch(surface, &mut scratch),
+                false => TileView::of(surface, tile, layer),
+            };
             let first = |tile_view: &TileView| {
                 tile_view.texel(area.left, area.top, surface.format.block_size as usize)
             };
@@ -140,6 +158,9 @@ impl Sweep<'_> {
                     width,
                     height,
                 );
+                if surface.is_sparse() {
+                    pixels.exchange(surface, &to, Direction::Store);
+                }
             }
         }
     }

@@ -91,7 +91,8 @@ impl Replayer {
         self.coarse.forget();
         (self.context.origin, self.context.layer) = ([tile.left, tile.top], layer);
         for (index, target) in targets.iter() {
-            self.context.tile_views[index] = match uses_scratch && target.is_transient {
+            let is_in_scratch = uses_scratch && target.is_transient || target.surface.is_sparse();
+            self.context.tile_views[index] = match is_in_scratch {
                 true => TileView::scratch(&target.surface, &mut self.scratch[index]),
                 false => TileView::of(&target.surface, tile, layer),
             };
@@ -136,7 +137,7 @@ impl Replayer {
 
     /// The pixels of the tile that a shape may cover.
     #[inline(always)]
-    fn bounds(&self, shape: &Shape) -> Rect {
+    pub fn bounds(&self, shape: &Shape) -> Rect {
         match u32::from(shape.source.layer) == self.context.layer {
             true => Rect::from(shape.bounds).intersect(self.tile).relative_to(self.tile),
             false => Rect::default(),

@@ -14,10 +14,10 @@ use tuff_descriptor::{
 };
 use tuff_ir::{Address, Builder, Val};
 use tuff_spirv::{
-    AccessKind, Descriptor, Heap, Image, ImageSize, Observer, Region, Resources, Sample, Texel,
-    TexelPosition,
+    AccessKind, Descriptor, Dim, Heap, Image, ImageSize, Observer, Region, Resources, Sample,
+    Texel, TexelPosition,
 };
-use tuff_texture::{SamplerKey, ViewKey};
+use tuff_texture::{SamplerKey, ViewKey, is_in_hole};
 
 pub(crate) use self::indirect::ImageRoutines;
 use self::request::{Keys, Operation, Request};
@@ -67,6 +67,12 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
     fn query(&self, image: Image<'b>, request: &Request<'b>) -> [Val<'b>; 4] {
         self.watch(|watcher| watcher.query(image));
         self.access(image.descriptor, None, request)
+    }
+
+    /// Whether a write to a texel may go ahead. An image's page table sees to that by itself.
+    fn misses_holes(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Val<'b> {
+        let may_have_holes = image.ty.dim == Dim::DimBuffer && self.key.meets_holes();
+        if may_have_holes { !self.is_unbound(image, position) } else { self.b.bool(true) }
     }
 
     fn expect(&self, descriptor: Descriptor<'b>, part: Part) -> Expectation {
@@ -151,6 +157,10 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         device_memory(address)
     }
 
+    fn hole_test(&self) -> Option<fn(Address<'b>) -> Val<'b>> {
+        self.key.meets_holes().then_some(is_in_hole)
+    }
+
     fn cancel_flag(&mut self) -> Val<'b> {
         self.b.pointer(self.runtime.cancel_flag())
     }
@@ -167,6 +177,20 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
     fn sample(&mut self, image: Image<'b>, sampler: Descriptor<'b>, how: &Sample<'b>) -> Texel<'b> {
         self.watch(|watcher| watcher.sample(image, how.coordinates, how.layer));
         self.access(image.descriptor, Some(sampler), &Request::sample(image.ty, how))
+    }
+
+    fn samples_unbound(
+        &mut self,
+        image: Image<'b>,
+        sampler: Descriptor<'b>,
+        how: &Sample<'b>,
+    ) -> [Val<'b>; 4] {
+        self.access(image.descriptor, Some(sampler), &Request::samples_unbound(image.ty, how))
+    }
+
+    fn is_unbound(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Val<'b> {
+        self.access(image.descriptor, None, &Request::at(Operation::IsUnbound, image.ty, position))
+            [0]
     }
 
     fn query_lod(
@@ -194,6 +218,7 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         enabled: Val<'b>,
     ) {
         self.watch(|watcher| watcher.texel(image, AccessKind::Store, position, Some(enabled)));
+        let enabled = enabled & self.misses_holes(image, position);
         self.access(image.descriptor, None, &Request::write(image.ty, position, texel, enabled));
     }
 
@@ -201,7 +226,7 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         self.watch(|watcher| watcher.texel(image, AccessKind::Atomic, position, None));
         let request = Request::at(Operation::Address, image.ty, position);
         let [base, offset, enabled, _] = self.access(image.descriptor, None, &request);
-        Address { base, offset, enabled }
+        Address { base, offset, enabled }.when(self.misses_holes(image, position))
     }
 
     fn size(&mut self, image: Image<'b>, level: Val<'b>) -> ImageSize<'b> {

@@ -31,12 +31,14 @@ mod slot {
 /// An image instruction. Each gives four results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Operation {
-    /// Gives a texel.
-    Sample { gather: Option<u32> },
+    /// Gives a texel, or else whether each of its components comes from an unbound one.
+    Sample { gather: Option<u32>, asks_residency: bool },
     /// Gives the level and the level of detail.
     QueryLod,
     /// Gives a texel.
     Read,
+    /// Gives whether the texel is unbound.
+    IsUnbound,
     /// Gives nothing of use.
     Write,
     /// Gives the base, the offset and whether it is enabled.
@@ -77,17 +79,23 @@ impl<'b> Request<'b> {
     }
 
     pub fn sample(ty: ImageType, how: &Sample<'b>) -> Self {
-        let request = Self::new(Operation::Sample { gather: how.gather }, ty)
-            .with(slot::COORDINATES, how.coordinates)
-            .with(slot::LAYER, how.layer)
-            .with(slot::MIN_LOD, how.min_lod)
-            .with(slot::REFERENCE, how.reference)
-            .with(slot::OFFSET, how.offset.into_iter().flatten());
+        let request =
+            Self::new(Operation::Sample { gather: how.gather, asks_residency: false }, ty)
+                .with(slot::COORDINATES, how.coordinates)
+                .with(slot::LAYER, how.layer)
+                .with(slot::MIN_LOD, how.min_lod)
+                .with(slot::REFERENCE, how.reference)
+                .with(slot::OFFSET, how.offset.into_iter().flatten());
         match how.lod {
             Lod::Implicit { bias } => request.with(slot::BIAS, bias),
             Lod::Explicit(lod) => request.with(slot::LOD, [lod]),
             Lod::Gradient { dx, dy } => request.with(slot::DX, dx).with(slot::DY, dy),
         }
+    }
+
+    pub fn samples_unbound(ty: ImageType, how: &Sample<'b>) -> Self {
+        let operation = Operation::Sample { gather: how.gather, asks_residency: true };
+        Self { operation, ..Self::sample(ty, how) }
     }
 
     fn as_sample(&self, gather: Option<u32>) -> Option<Sample<'b>> {
@@ -148,6 +156,9 @@ impl<'b> Request<'b> {
     /// The results for a null descriptor: zeros of the right types.
     pub fn zeros(&self, b: &'b Builder) -> [Val<'b>; 4] {
         let types = match self.operation {
+            Operation::Sample { asks_residency: true, .. } | Operation::IsUnbound => {
+                [Type::Bool; 4]
+            }
             Operation::Sample { .. } | Operation::Read => [texel_type(self.ty); 4],
             Operation::QueryLod => [Type::F32; 4],
             Operation::Address => [Type::I64, Type::I32, Type::Bool, Type::I32],
@@ -174,11 +185,21 @@ impl<'b> Request<'b> {
             || Sampling::new(texture(Bounds::Clamped)?, keys.sampler.into(), sampler.sampler());
         let mut results = self.zeros(b);
         match self.operation {
-            Operation::Sample { gather } => results = sampling()?.sample(&self.as_sample(gather)?),
+            Operation::Sample { gather, asks_residency } => {
+                let (sampling, how) = (sampling()?, self.as_sample(gather)?);
+                results = if asks_residency {
+                    sampling.meets_unbound(&how)
+                } else {
+                    sampling.sample(&how)
+                };
+            }
             Operation::QueryLod => {
                 results[..2].copy_from_slice(&sampling()?.query_lod(self.get(slot::COORDINATES)?));
             }
             Operation::Read => results = texture(Bounds::Checked)?.read(&self.position()?),
+            Operation::IsUnbound => {
+                results[0] = texture(Bounds::Checked)?.is_unbound(&self.position()?)
+            }
             Operation::Write => {
                 let (texel, enabled) = (self.get(slot::TEXEL)?, self.operands[slot::ENABLED]?);
                 texture(Bounds::Checked)?.write(&self.position()?, texel, enabled);

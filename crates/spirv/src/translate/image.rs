@@ -10,14 +10,31 @@ use super::scalar::{Class, Sign, resize_integer};
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault, require};
 use crate::module::{Id, Instruction};
-use crate::program::types::{HANDLE_SCALARS, Scalar};
+use crate::program::types::{HANDLE_SCALARS, Scalar, Shape};
 use crate::reflection::{ImageType, NumericKind, ShaderStage};
-use crate::resources::{Texel, TexelPosition};
+use crate::resources::{Image, Texel, TexelPosition};
 use crate::stage::TileImage;
 
 /// Whether an instruction is an image instruction that has a result.
 pub fn is_image_instruction(op: Op) -> bool {
     (Op::SampledImage..=Op::ImageQuerySamples).contains(&op)
+        || op == Op::ImageSparseTexelsResident
+        || without_residency(op).is_some()
+}
+
+/// The instruction that gives the same texel as a sparse one, which adds a residency code.
+fn without_residency(op: Op) -> Option<Op> {
+    Some(match op {
+        Op::ImageSparseSampleImplicitLod => Op::ImageSampleImplicitLod,
+        Op::ImageSparseSampleExplicitLod => Op::ImageSampleExplicitLod,
+        Op::ImageSparseSampleDrefImplicitLod => Op::ImageSampleDrefImplicitLod,
+        Op::ImageSparseSampleDrefExplicitLod => Op::ImageSampleDrefExplicitLod,
+        Op::ImageSparseFetch => Op::ImageFetch,
+        Op::ImageSparseGather => Op::ImageGather,
+        Op::ImageSparseDrefGather => Op::ImageDrefGather,
+        Op::ImageSparseRead => Op::ImageRead,
+        _ => return None,
+    })
 }
 
 /// The optional operands of an image instruction.
@@ -107,16 +124,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Op::Image => Ok(self.handles(first)?[..HANDLE_SCALARS as usize].into()),
             Op::ImageFetch | Op::ImageRead => {
-                let image = self.image(first)?;
-                let mut position = self.position(
-                    image.ty,
-                    operation.first::<2>()?[1],
-                    Options::parse(operation.rest(2)),
-                )?;
-                if image.ty.dim == Dim::DimSubpassData && image.ty.multisampled {
-                    // A multisampled subpass may read a single-sampled attachment.
-                    position.sample = position.sample.min(self.resources.samples(image) - 1);
-                }
+                let (image, position) = self.read_operands(operation)?;
                 if image.ty.storage {
                     self.note_mutable_load();
                 }
@@ -137,8 +145,54 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::ImageQueryFormat | Op::ImageQueryOrder => {
                 Err(Fault::unsupported("this instruction"))
             }
+            Op::ImageSparseTexelsResident => {
+                require(operation.ty.scalar == Some(Scalar::Bool), "the result is not a Boolean")?;
+                Ok(Scalars::from_slice(&[self.word(first, Sign::Unsigned)?.eq(0)]))
+            }
+            op if let Some(op) = without_residency(op) => {
+                self.with_residency(Operation { op, ..operation })
+            }
             _ => self.sample(operation),
         }
+    }
+
+    fn read_operands(
+        &mut self,
+        operation: Operation<'a>,
+    ) -> Fallible<(Image<'b>, TexelPosition<'b>)> {
+        let [image, coordinate] = operation.first()?;
+        let image = self.image(image)?;
+        let mut position =
+            self.position(image.ty, coordinate, Options::parse(operation.rest(2)))?;
+        if image.ty.dim == Dim::DimSubpassData && image.ty.multisampled {
+            // A multisampled subpass may read a single-sampled attachment.
+            position.sample = position.sample.min(self.resources.samples(image) - 1);
+        }
+        Ok((image, position))
+    }
+
+    /// The result of a sparse instruction: a code, which is 1 if some texel was unbound and else 0,
+    /// and then what the plain instruction gives.
+    fn with_residency(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        const NO_PAIR: Fault = Fault::Malformed("the result is not a residency code and a texel");
+        let Shape::Struct(members) = &operation.ty.shape else { return Err(NO_PAIR) };
+        let [code, texel] = &members[..] else { return Err(NO_PAIR) };
+        let code = Operation { ty: self.program.ty(code.ty)?, ..operation };
+        require(code.ty.scalars == 1, "the residency code is not a scalar")?;
+        let plain = Operation { ty: self.program.ty(texel.ty)?, ..operation };
+        let is_unbound = match plain.op {
+            Op::ImageFetch | Op::ImageRead => {
+                let (image, position) = self.read_operands(plain)?;
+                self.resources.is_unbound(image, &position)
+            }
+            _ => self.samples_unbound(plain)?,
+        };
+        let mut scalars = self.image_instruction(plain)?;
+        scalars.insert(
+            0,
+            Scalar::WORD.resize(is_unbound.to_bits(), code.result(Class::Int)?, Sign::Unsigned),
+        );
+        Ok(scalars)
     }
 
     /// Reads the current fragment's place in an attachment.

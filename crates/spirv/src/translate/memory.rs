@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 use spirv::{Op, RawAccessChainOperands};
-use tuff_ir::{Val, Width};
+use tuff_ir::{Address, Val, Width};
 
 use super::Translator;
 use super::offset::Offset;
@@ -170,15 +170,30 @@ impl<'a, 'b> Translator<'a, 'b> {
         let open = self.open_region(pointer.source, AccessKind::Store)?;
         let mut values = scalars.iter();
         for run in runs {
-            let address = self.address(&open, pointer.offset.plus(run.offset), run.bytes());
-            let words =
-                self.pack_exactly(run.scalars.iter().copied().zip(values.by_ref().copied()));
-            self.b.store_words(address, &words[..run.bytes() as usize / 4]);
-            for (at, width) in run.tail() {
-                self.b.store_width(width, address.plus(at), words[at as usize / 4] >> (at % 4 * 8));
+            let address = self.bounded_address(&open, pointer.offset.plus(run.offset), run.bytes());
+            let scalars = run.scalars.iter().copied().zip(values.by_ref().copied());
+            let Some(is_in_hole) = self.hole_test(&open) else {
+                self.store_run(&run, address, &self.pack_exactly(scalars));
+                continue;
+            };
+            // A run could reach from a bound block of a sparse buffer into a hole, but a scalar cannot.
+            for ((scalar, value), index) in scalars.zip(0_u32..) {
+                let alone = Run { offset: 0, scalars: SmallVec::from_slice(&[scalar]) };
+                let (at, words) = (
+                    address.plus(index * scalar.bytes()),
+                    self.pack_exactly(std::iter::once((scalar, value))),
+                );
+                self.store_run(&alone, at.when(!is_in_hole(at)), &words);
             }
         }
         Ok(())
+    }
+
+    fn store_run(&self, run: &Run, address: Address<'b>, words: &[Val<'b>]) {
+        self.b.store_words(address, &words[..run.bytes() as usize / 4]);
+        for (at, width) in run.tail() {
+            self.b.store_width(width, address.plus(at), words[at as usize / 4] >> (at % 4 * 8));
+        }
     }
 
     /// [`unpack`] that remembers a half's bits: widening it would quiet a signalling NaN.

@@ -142,8 +142,27 @@ impl<'b> Translator<'_, 'b> {
         self.resources.observer().is_some()
     }
 
-    /// The address of `bytes` bytes, enabled where all of them are inside the region.
+    /// The address of `bytes` bytes, enabled where all of them are inside the region. A write is
+    /// disabled too where it starts in a hole of a sparse buffer.
     pub(super) fn address(
+        &mut self,
+        open: &OpenRegion<'b>,
+        offset: Offset<'b>,
+        bytes: u32,
+    ) -> Address<'b> {
+        let address = self.bounded_address(open, offset, bytes);
+        self.hole_test(open).map_or(address, |is_in_hole| address.when(!is_in_hole(address)))
+    }
+
+    /// How to find holes, if an access must leave them out: one reads as zeros only as long as
+    /// nothing writes it.
+    pub(super) fn hole_test(&self, open: &OpenRegion<'b>) -> Option<fn(Address<'b>) -> Val<'b>> {
+        let writes_buffer = open.kind != AccessKind::Load && !matches!(open.space, Space::Shared);
+        self.resources.hole_test().filter(|_| writes_buffer)
+    }
+
+    /// [`Self::address`], whether or not it is in a hole.
+    pub(super) fn bounded_address(
         &mut self,
         open: &OpenRegion<'b>,
         offset: Offset<'b>,

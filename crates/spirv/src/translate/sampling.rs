@@ -9,7 +9,11 @@ use super::values::{Operation, Scalars};
 use crate::error::Fallible;
 use crate::module::Id;
 use crate::reflection::ImageType;
-use crate::resources::{Lod, Sample};
+use crate::resources::{Descriptor, Image, Lod, Resources, Sample};
+
+/// Something that [`Resources`] can tell of a sample.
+type Question<'b> =
+    fn(&mut dyn Resources<'b>, Image<'b>, Descriptor<'b>, &Sample<'b>) -> [Val<'b>; 4];
 
 fn gathers(op: Op) -> bool {
     matches!(op, Op::ImageGather | Op::ImageDrefGather)
@@ -32,21 +36,35 @@ fn compares(op: Op) -> bool {
 
 impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn sample(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        let texel = self.ask(operation, |resources, image, sampler, how| {
+            resources.sample(image, sampler, how)
+        })?;
+        self.texel_result(operation, texel)
+    }
+
+    /// Whether the instruction reads a texel that has no memory.
+    pub(super) fn samples_unbound(&mut self, operation: Operation<'a>) -> Fallible<Val<'b>> {
+        let components = self.ask(operation, |resources, image, sampler, how| {
+            resources.samples_unbound(image, sampler, how)
+        })?;
+        Ok(components.into_iter().fold(self.b.bool(false), |any, is_unbound| any | is_unbound))
+    }
+
+    fn ask(&mut self, operation: Operation<'a>, question: Question<'b>) -> Fallible<[Val<'b>; 4]> {
         let (image, sampler) = self.sampled_image(operation.first::<1>()?[0])?;
         let has_third = gathers(operation.op) || compares(operation.op);
         let options = Options::parse(operation.rest(2 + usize::from(has_third)));
         let mut how = self.sample_operands(operation, image.ty, options)?;
         let Some(offsets) = options.offsets.filter(|_| how.gather.is_some()) else {
-            let texel = self.resources.sample(image, sampler, &how);
-            return self.texel_result(operation, texel);
+            return Ok(question(self.resources, image, sampler, &how));
         };
         let mut texel = [self.b.u32(0); 4];
         for (index, component) in texel.iter_mut().enumerate() {
             how.offset = Some(self.integers(offsets, 2 * index, 2)?);
             // Each offset picks the texel (i0, j0) of its footprint, which a gather gives last.
-            *component = self.resources.sample(image, sampler, &how)[3];
+            *component = question(self.resources, image, sampler, &how)[3];
         }
-        self.texel_result(operation, texel)
+        Ok(texel)
     }
 
     fn sample_operands(

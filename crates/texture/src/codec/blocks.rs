@@ -20,20 +20,6 @@ struct Frame {
     index: Vector,
 }
 
-/// A coordinate along x (0), y (1) or z (2), as its share of the byte offset of a texel's block,
-/// given the `pitch` between blocks, and its share of the texel's index in that block.
-pub fn split<'b>(
-    format: &Format,
-    axis: usize,
-    coordinate: Val<'b>,
-    pitch: Val<'b>,
-) -> [Val<'b>; 2] {
-    let [width, height] = format.block_extent;
-    let (length, stride) = [(width, 1), (height, width), (1, 0)][axis];
-    let block = coordinate / length;
-    [block * pitch, (coordinate - block * length) * stride]
-}
-
 /// The words of texel `index` of a block, in the format that [`Format::decoded`] names.
 pub fn texel<'b>(format: &'static Format, block: &[Val<'b>], index: Val<'b>) -> Words<'b> {
     let b = index.builder();

@@ -14,6 +14,10 @@ pub(super) fn decode<'b>(numeric: Numeric, channel: Channel, words: &[Val<'b>]) 
         (Numeric::Sfloat, 32) => word.as_float(),
         (Numeric::Sfloat, _) => (word >> channel.shift()).half_to_float(),
         (Numeric::Ufloat, bits) => small_float::decode(unsigned(word, channel), bits),
+        (Numeric::Unorm, _) if channel.padding > 0 => {
+            float(unsigned(word, channel.with_padding()).min(channel.one()))
+                * (1.0 / channel.one() as f32)
+        }
         (Numeric::Unorm, _) => unorm(word, channel),
         (Numeric::Srgb, _) => srgb_to_linear(unorm(word, channel)),
         (Numeric::Snorm, _) => {
@@ -26,7 +30,7 @@ pub(super) fn decode<'b>(numeric: Numeric, channel: Channel, words: &[Val<'b>]) 
     }
 }
 
-/// The field's bits, at the bottom of an otherwise zero integer.
+/// The field's bits and its padding, at the bottom of an otherwise zero integer.
 pub(super) fn encode(numeric: Numeric, channel: Channel, value: Val<'_>) -> Val<'_> {
     let (largest, limit) = (channel.largest(), largest_signed(channel));
     // NaN becomes 0. Unsigned clamps see to that by themselves.
@@ -35,7 +39,7 @@ pub(super) fn encode(numeric: Numeric, channel: Channel, value: Val<'_>) -> Val<
         (_, 32 | 64) => value.to_bits(),
         (Numeric::Sfloat, _) => value.float_to_half(),
         (Numeric::Ufloat, bits) => small_float::encode(value, bits),
-        (Numeric::Unorm, _) => (value.clamp(0.0, 1.0) * largest).round_to_signed(),
+        (Numeric::Unorm, _) => (value.clamp(0.0, 1.0) * channel.one()).round_to_signed(),
         (Numeric::Srgb, _) => (linear_to_srgb(value.clamp(0.0, 1.0)) * largest).round_to_signed(),
         (Numeric::Snorm, _) => (number().clamp(-1.0, 1.0) * limit).round_to_signed() & largest,
         (Numeric::Uscaled, _) => value.clamp(0, largest).round_to_signed(),

@@ -59,7 +59,7 @@ pub fn encode<'b>(b: &'b Builder, format: &Format, values: [Val<'b>; 4]) -> Word
         let word = channel.word();
         match channel.bits {
             64 => (words[word], words[word + 1]) = (bits.low(), bits.high()),
-            _ => words[word] = words[word] | bits << channel.shift(),
+            _ => words[word] = words[word] | bits << channel.with_padding().shift(),
         }
     }
     words
@@ -71,7 +71,7 @@ pub fn channel_masks(format: &Format, components: vk::ColorComponentFlags) -> [u
     for (component, channel) in format.channels().into_iter().enumerate() {
         if let Some(channel) = channel.filter(|_| components.as_raw() & 1 << component != 0) {
             let words = masks[channel.word()..].iter_mut().take(channel.bits.div_ceil(32) as usize);
-            words.for_each(|mask| *mask |= channel.mask());
+            words.for_each(|mask| *mask |= channel.with_padding().mask());
         }
     }
     masks
@@ -112,7 +112,7 @@ mod tests {
 
     fn formats() -> impl Iterator<Item = &'static Format> {
         let has_codec =
-            |format: &&Format| format.planes().count() == 1 && format.block_extent == [1, 1];
+            |format: &&Format| format.planes().count() == 1 && format.has_single_texels();
         Format::all().filter(has_codec).filter(|format| format.channel_bits() < 64)
     }
 
@@ -143,7 +143,9 @@ mod tests {
         {
             let b = Builder::new("round trip", 8);
             let masks = channel_masks(format, ash::vk::ColorComponentFlags::RGBA);
-            for byte in 0..=255 {
+            // Padding cannot raise a value past 1.
+            let is_padded = format.channels()[0].is_some_and(|red| red.padding > 0);
+            for byte in 0..=255 - u32::from(is_padded) {
                 let word = |mask: &u32| b.u32((byte * 0x0101_0101) & mask);
                 let words: Vec<_> = masks[..format.word_count()].iter().map(word).collect();
                 let again = encode(&b, format, decode(&b, format, &words));

@@ -21,6 +21,11 @@ pub(super) enum Filtering<'b> {
     Gather,
     /// Linear, but with all the weight on the nearest texel in the lanes where this holds.
     NearestWhere(Val<'b>),
+    /// One part of a cubic filter. The lanes that are neither cubic nor nearest are linear.
+    Cubic {
+        is_cubic: Val<'b>,
+        is_nearest: Val<'b>,
+    },
 }
 
 impl Filtering<'_> {
@@ -112,7 +117,7 @@ impl<'b> Sampling<'b> {
             }
             Filtering::Nearest => (nearest(), b.u32(0)),
             Filtering::Linear | Filtering::Gather => split(linear()),
-            Filtering::NearestWhere(is_nearest) => {
+            Filtering::NearestWhere(is_nearest) | Filtering::Cubic { is_nearest, .. } => {
                 split(is_nearest.select(nearest().max_signed(-1 << 23) << WEIGHT_BITS, linear()))
             }
         };

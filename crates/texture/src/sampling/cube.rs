@@ -54,7 +54,7 @@ impl<'b> Face<'b> {
 const AXES: [[i32; 3]; 6] =
     [[-3, -2, 1], [3, -2, -1], [1, 3, 2], [1, -3, -2], [1, -2, 3], [-1, -2, -3]];
 
-/// A coordinate on the next face starts as the position along the edge, or else as 0.
+/// A coordinate on the next face starts as the position along the edge, or else as that past it.
 const ALONG: u32 = 1;
 /// It counts back from the last texel.
 const REVERSED: u32 = 2;
@@ -83,16 +83,25 @@ const fn edge(axes: [i32; 3], side: usize) -> u32 {
     rule(across, along, axes[2]) | rule(down, along, axes[2]) << 2 | face << 4
 }
 
-/// The x, y and face of a texel that may be just off its face. Past a corner it is one of the three
-/// texels that meet there.
-pub(super) fn across_edge<'b>(face: Val<'b>, [i, j]: [Val<'b>; 2], last: Val<'b>) -> [Val<'b>; 3] {
+/// The x, y and face of a texel that may be off its face, by at most `reach` texels. Past a corner
+/// it is one of the nearest texels of the three faces that meet there.
+pub(super) fn across_edge<'b>(
+    face: Val<'b>,
+    [i, j]: [Val<'b>; 2],
+    last: Val<'b>,
+    reach: u32,
+) -> [Val<'b>; 3] {
     let b = face.builder();
     let (off_x, off_y) = (i.gt(last), j.gt(last));
     let side = off_x.select(!i >> 31, (!j >> 31) + 2);
     let entry = b.load(Type::I32, Address::new(b.pointer(&EDGES), (face * 4 + side) * 4));
     let along = off_x.select(j, i).clamp_signed(0, last);
+    let past = match off_x.select(i, j) {
+        _ if reach == 1 => b.u32(0),
+        across => (!across).max_signed(across - last - 1).min(last),
+    };
     let apply = |rule: Val<'b>| {
-        let start = (rule & ALONG).ne(0).select(along, 0);
+        let start = (rule & ALONG).ne(0).select(along, past);
         (rule & REVERSED).ne(0).select(last - start, start)
     };
     let is_off = off_x | off_y;

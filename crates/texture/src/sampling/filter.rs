@@ -80,10 +80,11 @@ fn compare<'b>(op: vk::CompareOp, reference: Val<'b>, depth: Val<'b>) -> Val<'b>
 impl<'b> Sampling<'b> {
     pub(super) fn arithmetic(&self, lookup: &Lookup<'b>, filtering: Filtering<'b>) -> Arithmetic {
         let can_pack = has_unorm_bytes(self.texture.format) && lookup.reference.is_none();
+        let is_linear = !matches!(filtering, Filtering::Nearest | Filtering::Cubic { .. });
         match self.state.reduction {
             vk::SamplerReductionMode::MIN => Arithmetic::Min,
             vk::SamplerReductionMode::MAX => Arithmetic::Max,
-            _ if can_pack && !filtering.is_nearest() => Arithmetic::Packed,
+            _ if can_pack && is_linear => Arithmetic::Packed,
             _ => Arithmetic::Average,
         }
     }

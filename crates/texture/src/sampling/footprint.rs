@@ -1,13 +1,12 @@
 //! Loading the texels that a filter reads on one level.
 
 use smallvec::{SmallVec, smallvec};
-use tuff_format::Format;
 use tuff_ir::{Address, Memory, Val, Words};
 
 use super::axis::{Filtering, Taps};
 use super::{Lookup, Sampling, cube};
-use crate::codec;
 use crate::texture::LevelValues;
+use crate::{Addressing, codec};
 
 /// One value for each of up to eight texels. x varies fastest, then y, then z.
 type Corners<T> = SmallVec<[T; 8]>;
@@ -48,12 +47,12 @@ impl<'b> Sampling<'b> {
             inside = spread(&inside, &taps.inside[..count], |corner, step| corner & step);
         }
         let mut texels = match lookup.face {
-            _ if let Some(format) = self.texture.blocks => {
-                self.load_from_blocks(format, &level, lookup, &taps, count)
+            _ if let Some(addressing) = self.texture.addressing => {
+                self.load_singly(addressing, &level, lookup, &taps, count)
             }
             _ if filtering.is_nearest() => smallvec![self.load(&level, offsets[0])],
             Some(face) if !self.state.non_seamless => {
-                self.load_seamless(&level, lookup.layer, face, &taps, &offsets)
+                self.load_seamless(&level, lookup, face, &taps, &offsets)
             }
             _ => {
                 let [left, right] = taps[0].indices;
@@ -111,7 +110,7 @@ impl<'b> Sampling<'b> {
     fn load_seamless(
         &self,
         level: &LevelValues<'b>,
-        first_face: Val<'b>,
+        lookup: &Lookup<'b>,
         face: Val<'b>,
         taps: &[Taps<'b>],
         offsets: &[Val<'b>],
@@ -121,18 +120,21 @@ impl<'b> Sampling<'b> {
         let at_edge = i.max(j).ge(last).any();
         let across_edges = || {
             [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(right, down)| {
-                let [x, y, face] = cube::across_edge(face, [i + right, j + down], last);
-                layer_offset(level, first_face + face) + y * level.pitches[1] + x * level.pitches[0]
+                let [x, y, face] =
+                    cube::across_edge(face, [i + right, j + down], last, lookup.reach());
+                layer_offset(level, lookup.layer + face)
+                    + y * level.pitches[1]
+                    + x * level.pitches[0]
             })
         };
         let within_face = || std::array::from_fn(|corner| offsets[corner]);
         self.load_pairs(level, &self.texture.b.choose(at_edge, across_edges, within_face), at_edge)
     }
 
-    /// Decodes the `count` texels along each axis, for a compressed image with no decoded copy.
-    fn load_from_blocks(
+    /// Finds each of the `count` texels along each axis by itself, in compressed or sparse blocks.
+    fn load_singly(
         &self,
-        format: &'static Format,
+        addressing: Addressing,
         level: &LevelValues<'b>,
         lookup: &Lookup<'b>,
         taps: &[Taps<'b>],
@@ -149,19 +151,24 @@ impl<'b> Sampling<'b> {
                         face,
                         [0, 1].map(|axis| taps[axis].unwrapped + step(axis)),
                         last,
+                        lookup.reach(),
                     )
                 }
                 face => [index(0), index(1), face.unwrap_or_else(|| index(2))],
             }
         };
-        let decode = |[x, y, z]: [Val<'b>; 3]| {
-            let z = (lookup.layer + z).min(level.extent[2] - 1);
-            let [offset, index] = level.locate_in_blocks(format, [x, y, z]);
-            let block =
-                b.load_words(Memory::Clamped, texel_address(level, offset), format.block_size / 4);
-            codec::blocks::texel(format, &block, index)
+        let memory = if addressing.sparse.is_some() { Memory::Mutable } else { Memory::Clamped };
+        let load = |[x, y, z]: [Val<'b>; 3]| {
+            let place =
+                level.place(addressing, [x, y, (lookup.layer + z).min(level.extent[2] - 1)]);
+            let address = addressing.address(level.base, place, b.bool(true));
+            if self.reads_residency {
+                return smallvec![address.enabled.select(b.u32(0), 1.0_f32.to_bits())];
+            }
+            addressing
+                .texel(b.load_words(memory, address, addressing.format.word_count() as u32), place)
         };
-        (0..count.pow(taps.len() as u32)).map(position).map(decode).collect()
+        (0..count.pow(taps.len() as u32)).map(position).map(load).collect()
     }
 
     /// The border colour goes through the format, which clamps it and drops missing components.
@@ -174,6 +181,13 @@ impl<'b> Sampling<'b> {
                 *word = inside.select(*word, border);
             }
         }
+    }
+}
+
+impl Lookup<'_> {
+    /// How many texels its footprint may lie off a cube's face. Only a cubic filter has an offset.
+    fn reach(&self) -> u32 {
+        if self.offset.is_some() { 2 } else { 1 }
     }
 }
 

@@ -21,8 +21,12 @@ impl<'b> Sampling<'b> {
         level: Option<Val<'b>>,
     ) -> Texel<'b> {
         let (lookup, arithmetic) = (self.reduce(lookup), self.arithmetic(lookup, filtering));
-        let on_level =
-            |level| self.combine(arithmetic, &self.footprint(&lookup, filtering, level), &lookup);
+        let on_level = |level| match filtering {
+            Filtering::Cubic { is_cubic, .. } => {
+                self.filter_cubic(&lookup, filtering, is_cubic, level)
+            }
+            _ => self.combine(arithmetic, &self.footprint(&lookup, filtering, level), &lookup),
+        };
         let color = match level {
             Some(level) => self.visit_levels(arithmetic, level, on_level),
             None => on_level(self.texture.b.u32(0)),

@@ -8,10 +8,12 @@
 //! | Turn a coordinate into wrapped texel indices and a weight | [`axis`] |
 //! | Load the texels | [`footprint`] |
 //! | Decode, compare and combine them | [`filter`] |
+//! | Or combine four along each axis | [`cubic`] |
 //! | Convert from Y′CbCr | [`ycbcr`] |
 
 mod axis;
 mod cube;
+mod cubic;
 mod filter;
 mod footprint;
 mod lod;
@@ -21,11 +23,14 @@ mod ycbcr;
 use std::mem::offset_of;
 
 use ash::vk;
+use tuff_format::Format;
+use tuff_image::Swizzle;
 use tuff_ir::{Type, Val};
 use tuff_spirv::{Dim, Lod, Sample, Texel};
 
 use self::axis::Filtering;
-use self::lod::Anisotropy;
+pub use self::cubic::catmull_rom;
+use self::lod::{Anisotropy, Detail};
 use crate::{Sampler, SamplerState, Texture, codec};
 
 /// The bits of a filter weight: `subTexelPrecisionBits` and `mipmapPrecisionBits`.
@@ -41,6 +46,8 @@ pub struct Sampling<'b> {
     state: SamplerState,
     /// The address of the [`Sampler`].
     sampler: Val<'b>,
+    /// Whether each texel reads as 1 if it is unbound and as 0 otherwise, in place of its contents.
+    reads_residency: bool,
 }
 
 /// What to sample, on whichever level.
@@ -70,7 +77,12 @@ impl<'b> Sampling<'b> {
             state.min_filter = state.mag_filter;
         }
         state.anisotropic &= texture.ty.dim == Dim::Dim2D;
-        (!texture.state.is_buffer).then_some(Self { texture, state, sampler })
+        (!texture.state.is_buffer).then_some(Self {
+            texture,
+            state,
+            sampler,
+            reads_residency: false,
+        })
     }
 
     /// Samples or gathers.
@@ -81,6 +93,21 @@ impl<'b> Sampling<'b> {
             (None, Some(conversion)) => self.convert(&conversion, &lookup, how),
             (None, None) => self.texture.present(self.filter(&lookup, how)),
         }
+    }
+
+    /// Whether each component of [`Self::sample`] gives weight to a texel that has no memory.
+    ///
+    /// That is the maximum filter on an image of ones and zeros, so it sees just the same texels.
+    pub fn meets_unbound(&self, how: &Sample<'b>) -> [Val<'b>; 4] {
+        let mut marks = Self { reads_residency: true, ..*self };
+        let (Some(_), Some(format)) =
+            (self.texture.state.sparse, Format::of(vk::Format::R32_SFLOAT))
+        else {
+            return [self.texture.b.bool(false); 4];
+        };
+        (marks.texture.format, marks.texture.state.swizzle) = (format, [Swizzle::R; 4]);
+        (marks.state.reduction, marks.state.conversion) = (vk::SamplerReductionMode::MAX, None);
+        marks.sample(&Sample { reference: None, ..*how }).map(|mark| mark.to_bits().ne(0))
     }
 
     /// The level that sampling would access, and the level of detail before it is clamped.
@@ -103,6 +130,9 @@ impl<'b> Sampling<'b> {
 
     /// The border colour's components, as bits of the given type.
     fn border(&self, ty: Type) -> Texel<'b> {
+        if self.reads_residency {
+            return [self.texture.b.zero(ty); 4];
+        }
         let component = |index: usize| self.parameter(offset_of!(Sampler, border) + 4 * index);
         [0, 1, 2, 3].map(|index| crate::texture::reinterpret(component(index), ty))
     }
@@ -131,21 +161,31 @@ impl<'b> Sampling<'b> {
         let has_levels = view.mipmapped && (!base_level_only || view.has_min_lod);
         let needs_detail = has_levels || anisotropic || mag_filter != min_filter;
         let detail = needs_detail.then(|| self.detail(how.coordinates, how.lod, how.min_lod));
-        let filtering = match (mag_filter, min_filter, &detail) {
-            (vk::Filter::NEAREST, vk::Filter::LINEAR, Some(lod)) => {
-                Filtering::NearestWhere(lod.clamped().le(0.0))
-            }
-            (vk::Filter::LINEAR, vk::Filter::NEAREST, Some(lod)) => {
-                Filtering::NearestWhere(lod.clamped().gt(0.0))
-            }
-            (vk::Filter::LINEAR, ..) => Filtering::Linear,
-            _ => Filtering::Nearest,
-        };
+        let filtering = self.filtering(detail.as_ref());
         let level = detail.filter(|_| has_levels).map(|lod| self.level_parameter(&lod));
         let tap = |lookup: &Lookup<'b>| self.filter_levels(lookup, filtering, level);
         match detail.and_then(|detail| detail.anisotropy) {
             Some(anisotropy) => self.filter_along(&anisotropy, lookup, tap),
             None => tap(lookup),
+        }
+    }
+
+    /// The filter within a level. There is a level of detail if the sampler's two filters differ.
+    fn filtering(&self, detail: Option<&Detail<'b>>) -> Filtering<'b> {
+        let filters = [self.state.mag_filter, self.state.min_filter];
+        let applies = |filter| match (filters.map(|it| it == filter), detail) {
+            ([true, false], Some(lod)) => lod.clamped().le(0.0),
+            ([false, true], Some(lod)) => lod.clamped().gt(0.0),
+            ([magnifies, _], _) => self.texture.b.bool(magnifies),
+        };
+        match filters {
+            [vk::Filter::NEAREST, vk::Filter::NEAREST] => Filtering::Nearest,
+            [vk::Filter::LINEAR, vk::Filter::LINEAR] => Filtering::Linear,
+            _ if filters.contains(&vk::Filter::CUBIC_EXT) => Filtering::Cubic {
+                is_cubic: applies(vk::Filter::CUBIC_EXT),
+                is_nearest: applies(vk::Filter::NEAREST),
+            },
+            _ => Filtering::NearestWhere(applies(vk::Filter::NEAREST)),
         }
     }
 

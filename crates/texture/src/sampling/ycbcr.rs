@@ -3,7 +3,7 @@
 use ash::vk::{self, SamplerYcbcrModelConversion as Model};
 use smallvec::SmallVec;
 use tuff_format::{Format, Ycbcr};
-use tuff_image::ViewPlane;
+use tuff_image::{BlockShape, ImageInfo, ViewPlane};
 use tuff_ir::{Type, Val};
 use tuff_spirv::{Sample, Texel};
 
@@ -78,6 +78,10 @@ impl<'b> Sampling<'b> {
         let filter_plane = |(index, format)| {
             let mut plane = *self;
             plane.texture.format = format;
+            if let Some(addressing) = &mut plane.texture.addressing {
+                let shape = BlockShape::of(&ImageInfo::new(vk::ImageType::TYPE_2D, format, [1; 3]));
+                (addressing.format, addressing.sparse) = (format, Some(shape));
+            }
             if let Texels::Table(table) = &mut plane.texture.texels {
                 *table = *table + index * size_of::<ViewPlane>();
             }

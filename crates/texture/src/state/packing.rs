@@ -2,7 +2,7 @@
 
 use ash::vk;
 use tuff_format::DecodeMode;
-use tuff_image::Swizzle;
+use tuff_image::{BlockShape, Swizzle};
 
 /// A field that fits in a fixed number of bits. Any bits make a value.
 pub(super) trait Field: Sized {
@@ -56,6 +56,31 @@ impl Field for DecodeMode {
     }
 }
 
+impl Field for vk::Filter {
+    const BITS: u32 = 2;
+
+    fn to_bits(self) -> u64 {
+        if self == Self::CUBIC_EXT { 2 } else { low_bits(self.as_raw() as u64, 1) }
+    }
+
+    fn from_bits(bits: u64) -> Self {
+        let all = [Self::NEAREST, Self::LINEAR, Self::CUBIC_EXT];
+        all.get(low_bits(bits, Self::BITS) as usize).copied().unwrap_or_default()
+    }
+}
+
+impl Field for BlockShape {
+    const BITS: u32 = 12;
+
+    fn to_bits(self) -> u64 {
+        self.bits.into_iter().rfold(0, |all, bits| all << 4 | u64::from(bits))
+    }
+
+    fn from_bits(bits: u64) -> Self {
+        Self { bits: [0, 4, 8].map(|shift| low_bits(bits >> shift, 4) as u8) }
+    }
+}
+
 impl<T: Field> Field for Option<T> {
     const BITS: u32 = T::BITS + 1;
 
@@ -99,7 +124,6 @@ macro_rules! enumerations {
 enumerations! {
     vk::ChromaLocation = 1,
     vk::CompareOp = 3,
-    vk::Filter = 1,
     vk::Format = 32,
     vk::SamplerAddressMode = 3,
     vk::SamplerMipmapMode = 1,

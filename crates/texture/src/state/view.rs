@@ -3,9 +3,10 @@
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use tuff_format::{DecodeMode, Encoding, Format, Scheme};
-use tuff_image::{Swizzle, View};
+use tuff_image::{BlockShape, Swizzle, View, ViewPlane};
 
 use super::packing::{Field, packed};
+use crate::Addressing;
 
 packed! {
     /// The part of an image view or buffer view that shapes code.
@@ -23,6 +24,10 @@ packed! {
         pub is_buffer: bool,
         /// The precision of ASTC texels.
         pub decode_mode: DecodeMode,
+        /// Whether slices share compressed blocks.
+        pub has_deep_blocks: bool,
+        /// The shape of the sparse blocks, if the image is partially resident.
+        pub sparse: Option<BlockShape>,
     }
 }
 
@@ -45,11 +50,19 @@ impl ViewState {
             mipmapped: plane.table.level_count > 1,
             has_min_lod: plane.table.min_lod > 0.0,
             decode_mode: view.decode_mode,
-            ..Self::storage(if has_planes { view.format } else { plane.format })
+            format: if has_planes { view.format.id } else { plane.format.id },
+            ..Self::of_plane(plane)
         }
     }
 
-    /// A storage image, which has one level and no swizzle.
+    /// A plane as a storage image, which has one level and no swizzle.
+    pub fn of_plane(plane: &ViewPlane) -> Self {
+        let Addressing { format, has_deep_blocks, sparse } =
+            Addressing::of(plane.format, &plane.table);
+        Self { has_deep_blocks, sparse, ..Self::storage(format) }
+    }
+
+    /// A storage image of plain rows.
     pub fn storage(format: &Format) -> Self {
         let swizzle = Swizzle::IDENTITY;
         Self {
@@ -59,6 +72,8 @@ impl ViewState {
             has_min_lod: false,
             is_buffer: false,
             decode_mode: DecodeMode::default(),
+            has_deep_blocks: false,
+            sparse: None,
         }
     }
 

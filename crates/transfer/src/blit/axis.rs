@@ -14,9 +14,13 @@ pub(super) struct Axis {
     pub scale: f32,
     /// The source level's last texel, to which coordinates are clamped.
     pub last: u32,
-    /// The number of texels in the target box.
+    /// The first texel of the part of the target box that one call writes.
+    pub first: u32,
+    /// The number of texels in that part.
     pub count: u32,
     pub source_pitch: u32,
+    /// The entries of the source's page table from one sparse block to the next.
+    pub source_entry_pitch: u32,
     pub target_pitch: u32,
 }
 
@@ -31,6 +35,8 @@ pub(super) enum Taps {
     Nearest,
     /// The two nearest, weighted.
     Linear,
+    /// The four nearest, with the weights of Catmull and Rom.
+    Cubic,
 }
 
 impl Axis {
@@ -45,15 +51,16 @@ impl Axis {
         if to_ends[0] > to_ends[1] {
             from_ends.reverse();
         }
-        let pitch =
-            |it: &TexelBox| [it.format.block_size, it.level.row_pitch, it.level.slice_pitch][index];
         Self {
             start: from_ends[0] as f32,
             scale: (from_ends[1] - from_ends[0]) as f32 / to.extent[index] as f32,
             last: from.level.extent()[index] - 1,
+            first: 0,
             count: to.extent[index],
-            source_pitch: pitch(from),
-            target_pitch: pitch(to),
+            source_pitch: pitch(from, index),
+            source_entry_pitch: [1, from.level.sparse.row_pitch, from.level.sparse.slice_pitch]
+                [index],
+            target_pitch: pitch(to, index),
         }
     }
 
@@ -62,8 +69,13 @@ impl Axis {
         match (self.scale, filter) {
             (1.0, _) => Taps::Same,
             (-1.0, _) | (_, vk::Filter::NEAREST) => Taps::Nearest,
+            (_, vk::Filter::CUBIC_EXT) => Taps::Cubic,
             (2.0, _) => Taps::Pair,
             _ => Taps::Linear,
         }
     }
+}
+
+fn pitch(area: &TexelBox, axis: usize) -> u32 {
+    [area.format.block_size, area.level.row_pitch, area.level.slice_pitch][axis]
 }

@@ -6,19 +6,20 @@ mod routine;
 use ash::vk;
 use axis::{Axis, Taps};
 use tuff_format::Format;
+use tuff_texture::Addressing;
 use tuff_workers::Workers;
 
 use crate::copy::copy_box;
 use crate::error::Result;
 use crate::subresources::{aspect_pairs, remaining};
-use crate::texel_box::TexelBox;
+use crate::texel_box::{Part, TexelBox};
 use crate::transfers::GRAIN;
 use crate::{BoundImage, TransferError, Transfers};
 
 /// What a blit routine is specialized for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BlitKey {
-    source: &'static Format,
+    source: Addressing,
     target: &'static Format,
     taps: [Taps; 3],
 }
@@ -26,9 +27,11 @@ pub(crate) struct BlitKey {
 /// One region of a blit. Generated code reads it.
 #[repr(C)]
 struct Job {
-    /// The address of the source's mip level.
+    /// The base of the source's table.
     source: u64,
-    /// The address of the target box's first texel.
+    /// The source level's first entry in the page table, and its offset.
+    source_start: [u32; 2],
+    /// The address of the first texel to write.
     target: u64,
     axes: [Axis; 3],
 }
@@ -50,13 +53,23 @@ impl Transfers {
             if from.extent.contains(&0) || to.extent.contains(&0) {
                 continue;
             }
-            let is_linear = filter == vk::Filter::LINEAR && !from.format.is_integer();
-            let filter = if is_linear { filter } else { vk::Filter::NEAREST };
-            let axes = [0, 1, 2].map(|index| {
-                let axis = Axis::new(index, &from, from_ends[index], &to, to_ends[index]);
-                (axis, axis.taps(filter))
-            });
-            self.blit_box(workers, &from, &to, axes.map(|it| it.0), axes.map(|it| it.1))?;
+            check(&from, &to)?;
+            let filter = if from.format.is_integer() { vk::Filter::NEAREST } else { filter };
+            let axes = [0, 1, 2]
+                .map(|index| Axis::new(index, &from, from_ends[index], &to, to_ends[index]));
+            let has_deep_blocks = source.layout.info().block_extent()[2] > 1;
+            let source = Addressing {
+                format: from.format,
+                has_deep_blocks,
+                sparse: from.level.sparse.shape,
+            };
+            let key =
+                BlitKey { source, target: to.format, taps: axes.map(|axis| axis.taps(filter)) };
+            if from.format == to.format && key.taps == [Taps::Same; 3] {
+                copy_box(workers, &from, &to)?;
+            } else {
+                self.blit_box(workers, key, &from, &to, axes)?;
+            }
         }
         Ok(())
     }
@@ -64,30 +77,34 @@ impl Transfers {
     fn blit_box(
         &self,
         workers: &Workers,
+        key: BlitKey,
         from: &TexelBox,
         to: &TexelBox,
         axes: [Axis; 3],
-        taps: [Taps; 3],
     ) -> Result {
-        check(from, to)?;
-        if from.format == to.format && taps == [Taps::Same; 3] {
-            return copy_box(workers, from, to);
-        }
-        let key = BlitKey { source: from.format, target: to.format, taps };
         let build = || self.engine.compile(routine::build(key, self.engine.lanes()));
         let routine = self.blits.get_or_build(&key, build)?;
-
-        let source = from.plane.clamp(from.level.offset.into(), u64::MAX).address();
-        let job = Job { source, target: to.address()?, axes };
-        let [width, height, depth] = to.extent;
-        let grain = GRAIN.div_ceil(width) as usize;
-        workers.for_each_range((height * depth) as usize, grain, |rows, _| {
-            let arguments =
-                [std::ptr::from_ref(&job) as u64, rows.start as u64, rows.end as u64, 0];
-            // SAFETY: the routine reads inside the source's level and writes inside the box.
-            unsafe { routine.run(arguments) };
-        });
-        Ok(())
+        let (source, source_start) =
+            (from.plane.address(), [from.level.sparse.first, from.level.offset]);
+        to.for_each_part(&mut |Part { start, extent, texels }| {
+            let Some(target) = texels else { return Ok(()) };
+            let axes = [0, 1, 2].map(|index| Axis {
+                first: start[index],
+                count: extent[index],
+                ..axes[index]
+            });
+            let job = Job { source, source_start, target: target.address()?, axes };
+            let [width, height, depth] = extent;
+            let grain = GRAIN.div_ceil(width) as usize;
+            workers.for_each_range((height * depth) as usize, grain, |rows, _| {
+                let arguments =
+                    [std::ptr::from_ref(&job) as u64, rows.start as u64, rows.end as u64, 0];
+                // SAFETY: the routine reads inside the source's level and writes inside the part.
+                // Blits run on queues, whose work in flight keeps the source's sparse blocks.
+                unsafe { routine.run(arguments) };
+            });
+            Ok(())
+        })
     }
 }
 
@@ -112,7 +129,7 @@ fn corners<'a>(
 }
 
 fn check(from: &TexelBox, to: &TexelBox) -> Result {
-    let has_codec = |format: &Format| format.block_extent == [1, 1] && format.channel_bits() < 64;
+    let has_codec = |format: &Format| format.has_single_texels() && format.channel_bits() < 64;
     match [from.format.decoded(), to.format].into_iter().find(|format| !has_codec(format)) {
         Some(format) => Err(TransferError::Unsupported(format)),
         None if from.samples * to.samples > 1 => {

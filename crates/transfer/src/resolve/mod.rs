@@ -23,6 +23,23 @@ pub(crate) struct ResolveKey {
     mode: vk::ResolveModeFlags,
 }
 
+/// How `vkCmdResolveImage` combines samples.
+#[derive(Clone, Copy, Debug)]
+pub struct ResolveModes {
+    /// For colour and depth.
+    pub mode: vk::ResolveModeFlags,
+    /// For stencil.
+    pub stencil_mode: vk::ResolveModeFlags,
+}
+
+impl ResolveModes {
+    /// Those of a command that names none: the average, or sample zero of integers.
+    pub const DEFAULT: Self = Self {
+        mode: vk::ResolveModeFlags::AVERAGE,
+        stencil_mode: vk::ResolveModeFlags::SAMPLE_ZERO,
+    };
+}
+
 /// The rectangle that one call resolves. Generated code reads it.
 #[repr(C)]
 struct Rectangle {
@@ -92,27 +109,47 @@ impl Transfers {
         source: &BoundImage<'_>,
         target: &BoundImage<'_>,
         region: &vk::ImageCopy,
+        modes: ResolveModes,
     ) -> Result {
         let extent = source.blocks(&region.src_subresource, region.extent);
         aspect_pairs(region.src_subresource, region.dst_subresource).try_for_each(|[from, to]| {
+            let is_stencil = from.aspect_mask == vk::ImageAspectFlags::STENCIL;
+            let mode = if is_stencil { modes.stencil_mode } else { modes.mode };
             let from = source.texel_box(&from, region.src_offset, extent)?;
-            self.resolve_box(workers, &from, &target.texel_box(&to, region.dst_offset, extent)?)
+            self.resolve_box(
+                workers,
+                &from,
+                &target.texel_box(&to, region.dst_offset, extent)?,
+                mode,
+            )
         })
     }
 
-    fn resolve_box(&self, workers: &Workers, from: &TexelBox, to: &TexelBox) -> Result {
+    fn resolve_box(
+        &self,
+        workers: &Workers,
+        from: &TexelBox,
+        to: &TexelBox,
+        mode: vk::ResolveModeFlags,
+    ) -> Result {
         if from.format.block_size != to.format.block_size {
             return Err(TransferError::BlockSize(from.format, to.format));
         }
         if let Some(format) =
-            [from.format, to.format].into_iter().find(|it| it.block_extent != [1, 1])
+            [from.format, to.format].into_iter().find(|it| !it.has_single_texels())
         {
             return Err(TransferError::Unsupported(format));
         }
         if to.samples != 1 {
             return Err(TransferError::Samples(from.samples, to.samples));
         }
-        let resolver = self.resolver(from.format, from.samples, vk::ResolveModeFlags::AVERAGE)?;
+        let resolver = self.resolver(from.format, from.samples, mode)?;
+        to.write_from(workers, from, &|from, to| resolver.resolve_part(workers, from, to))
+    }
+}
+
+impl Resolver {
+    fn resolve_part(&self, workers: &Workers, from: &TexelBox, to: &TexelBox) -> Result {
         let ([width, height, layers], sources, targets) =
             (from.extent, from.region()?, to.region()?);
         let band = GRAIN.div_ceil(width.max(1));
@@ -124,7 +161,7 @@ impl Transfers {
             let (from, to, rows) = (from.level, to.level, band.min(height - top));
             // SAFETY: the band is inside both boxes, which are inside their memory.
             unsafe {
-                resolver.run(
+                self.run(
                     source,
                     from.row_pitch,
                     from.sample_pitch,

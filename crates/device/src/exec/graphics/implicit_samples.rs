@@ -54,24 +54,32 @@ impl ImplicitSamples<'_> {
     }
 }
 
-/// Copies each texel from `[left, top]` on to all samples of `to`.
+/// Copies each texel from `[left, top]` on to all samples of `to`. Unbound ones stay zeros there.
 ///
 /// # Safety
 ///
 /// Both surfaces must describe valid memory, apart, and have the same format.
 unsafe fn replicate(from: &Surface, to: &Surface, [left, top]: [u32; 2]) {
     let ([width, height, layers], size) = (to.level.extent(), to.format.block_size);
-    for start in (0..layers).flat_map(|layer| (top..height).map(move |y| [left, y, layer])) {
-        let row = |surface: &Surface| {
-            Some(surface.base + u64::from(surface.level.texel_offset(start, size)?))
-        };
-        let Some((source, first)) = row(from).zip(row(to)) else { return };
-        for sample in 0..to.samples {
-            let target = (first + u64::from(sample * to.level.sample_pitch)) as *mut u8;
-            // SAFETY: both rows start inside their surfaces, and `from` is at least as wide.
-            unsafe {
-                target.copy_from_nonoverlapping(source as _, ((width - left) * size) as usize)
+    let extent = [width.saturating_sub(left), height.saturating_sub(top), layers];
+    for piece in from.level.pieces([left, top, 0], extent) {
+        // SAFETY: the caller vouches for the surface.
+        let Some(first) = (unsafe { from.address_of(&piece) }) else { continue };
+        let ([x, y, z], [length, rows, slices]) = (piece.start, piece.extent);
+        for (slice, row) in (0..slices).flat_map(|slice| (0..rows).map(move |row| (slice, row))) {
+            let source = first.wrapping_add(
+                (slice * piece.level.slice_pitch + row * piece.level.row_pitch) as usize,
+            );
+            let Some(offset) = to.level.texel_offset([left + x, top + y + row, z + slice], size)
+            else {
+                return;
             };
+            for sample in 0..to.samples {
+                let target =
+                    (to.base + u64::from(offset + sample * to.level.sample_pitch)) as *mut u8;
+                // SAFETY: both rows are inside their surfaces, since `from` is at least as large.
+                unsafe { target.copy_from_nonoverlapping(source, (length * size) as usize) };
+            }
         }
     }
 }

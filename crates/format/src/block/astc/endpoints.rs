@@ -1,11 +1,32 @@
 //! The endpoint colours of an ASTC block's partitions.
 
+use super::hdr;
 use super::header::{Header, MAX_COLOR_VALUES, color_count};
+use crate::Numeric;
 
 type Color = [i32; 4];
 
-/// The two colours of each partition, or `None` for an HDR mode.
-pub(super) fn decode(block: u128, header: &Header) -> [Option<[[u8; 4]; 2]>; 4] {
+/// One component of both endpoints.
+#[derive(Clone, Copy)]
+pub(super) enum Ends {
+    /// Fractions of 255.
+    Unorm([u8; 2]),
+    /// The 12 bits of an HDR mode.
+    Logarithmic([u16; 2]),
+}
+
+impl Ends {
+    fn unorm(ends: [i32; 2]) -> Self {
+        Self::Unorm(ends.map(|end| end.clamp(0, 0xff) as u8))
+    }
+
+    fn logarithmic(ends: [i32; 2]) -> Self {
+        Self::Logarithmic(ends.map(|end| end.clamp(0, 0xfff) as u16))
+    }
+}
+
+/// The four components of each partition, or `None` if it is HDR and the format is not.
+pub(super) fn decode(block: u128, header: &Header, numeric: Numeric) -> [Option<[Ends; 4]>; 4] {
     let (modes, range) = (&header.modes[..header.partitions as usize], header.color_range);
     // There is room for a last partition to take eight values, however few it has.
     let mut values = [0; MAX_COLOR_VALUES + 8];
@@ -15,11 +36,31 @@ pub(super) fn decode(block: u128, header: &Header) -> [Option<[[u8; 4]; 2]>; 4] 
     std::array::from_fn(|index| {
         let mode = *modes.get(index)?;
         let own = values[color_count(&modes[..index]) as usize..].first_chunk()?;
-        Some(pair(mode, *own)?.map(|color| color.map(|component| component.clamp(0, 255) as u8)))
+        match ldr_pair(mode, *own) {
+            Some(colors) => Some([0, 1, 2, 3].map(|at| Ends::unorm(colors.map(|color| color[at])))),
+            None => (numeric == Numeric::Sfloat).then(|| hdr_components(mode, *own)),
+        }
     })
 }
 
-fn pair(mode: u32, v: [i32; 8]) -> Option<[Color; 2]> {
+fn hdr_components(mode: u32, v: [i32; 8]) -> [Ends; 4] {
+    let colors = match mode {
+        2 => hdr::large_luminance(v),
+        3 => hdr::small_luminance(v),
+        7 => hdr::base_and_scale(v),
+        _ => hdr::direct(v),
+    };
+    let alpha = match mode {
+        14 => Ends::unorm([v[6], v[7]]),
+        15 => Ends::logarithmic(hdr::alphas(v)),
+        _ => Ends::logarithmic([hdr::ONE; 2]),
+    };
+    let [red, green, blue] = [0, 1, 2].map(|at| Ends::logarithmic(colors.map(|color| color[at])));
+    [red, green, blue, alpha]
+}
+
+/// The two colours, or `None` for an HDR mode.
+fn ldr_pair(mode: u32, v: [i32; 8]) -> Option<[Color; 2]> {
     let gray = |luminance, alpha| [luminance, luminance, luminance, alpha];
     let scaled = |alpha| [v[0] * v[3] / 256, v[1] * v[3] / 256, v[2] * v[3] / 256, alpha];
     let opaque = |colors: [Color; 2]| colors.map(|[r, g, b, _]| [r, g, b, 255]);

@@ -7,8 +7,8 @@ use super::{MAX_WEIGHTS, field};
 pub(super) const MAX_COLOR_VALUES: usize = 18;
 
 pub(super) struct Header {
-    /// The columns and rows of weights.
-    pub grid: [u32; 2],
+    /// The columns, rows and slices of weights.
+    pub grid: [u32; 3],
     pub weight_range: Range,
     /// The component that has a plane of weights to itself.
     pub second_plane: Option<usize>,
@@ -22,11 +22,12 @@ pub(super) struct Header {
 
 impl Header {
     /// `None` if the encoding is illegal.
-    pub fn parse(block: u128, extent: [u32; 2]) -> Option<Self> {
-        let (grid, weight_range, planes) = block_mode(field(block, 0, 11))?;
-        let (weight_count, partitions) = (grid[0] * grid[1] * planes, field(block, 11, 2) + 1);
+    pub fn parse(block: u128, extent: [u32; 3]) -> Option<Self> {
+        let (grid, weight_range, planes) = block_mode(field(block, 0, 11), extent)?;
+        let weight_count = grid.iter().product::<u32>() * planes;
+        let partitions = field(block, 11, 2) + 1;
         let weight_bits = weight_range.bit_count(weight_count);
-        let is_legal = (0..2).all(|axis| grid[axis] <= extent[axis])
+        let is_legal = (0..3).all(|axis| grid[axis] <= extent[axis])
             && weight_count as usize <= MAX_WEIGHTS
             && (24..=96).contains(&weight_bits)
             && partitions + planes < 6;
@@ -56,7 +57,7 @@ impl Header {
     }
 
     pub fn weight_count(&self) -> u32 {
-        self.grid[0] * self.grid[1] * self.planes()
+        self.grid.iter().product::<u32>() * self.planes()
     }
 }
 
@@ -66,23 +67,40 @@ pub(super) fn color_count(modes: &[u32]) -> u32 {
 }
 
 /// The weight grid, the weights' range, and the number of planes.
-fn block_mode(mode: u32) -> Option<([u32; 2], Range, u32)> {
-    let [low, middle, a, b, top] = [0, 2, 5, 7, 9].map(|low| field(mode, low, 2));
-    let (grid, range, flags) = match (low, middle, b) {
-        (0, 0, _) => return None,
-        (0, _, 0) => ([12, a + 2], middle, top),
-        (0, _, 1) => ([a + 2, 12], middle, top),
-        (0, _, 2) => ([a + 6, top + 6], middle, 0),
-        (0, _, _) => (*[[6, 10], [10, 6]].get(a as usize)?, middle, top),
-        (_, 0, _) => ([b + 4, a + 2], low, top),
-        (_, 1, _) => ([b + 8, a + 2], low, top),
-        (_, 2, _) => ([a + 2, b + 8], low, top),
-        (_, _, 0 | 1) => ([a + 2, b + 6], low, top),
-        _ => ([b, a + 2], low, top),
-    };
+fn block_mode(mode: u32, extent: [u32; 3]) -> Option<([u32; 3], Range, u32)> {
+    let pairs @ [low, middle, ..] = [0, 2, 5, 7, 9].map(|low| field(mode, low, 2));
+    let range = if low == 0 { middle } else { low }.checked_sub(1)?;
+    let (grid, flags) = if extent[2] == 1 { grid_2d(pairs)? } else { grid_3d(pairs)? };
     let (high_precision, planes) = (flags & 1, 1 + flags / 2);
-    let range = 6 * high_precision + 2 * (range - 1) + field(mode, 4, 1);
+    let range = 6 * high_precision + 2 * range + field(mode, 4, 1);
     Some((grid, RANGES[range as usize], planes))
+}
+
+/// The grid and the two bits for precision and planes, from the block mode's pairs of bits.
+fn grid_2d([low, middle, a, b, top]: [u32; 5]) -> Option<([u32; 3], u32)> {
+    let ([width, height], flags) = match (low, middle, b) {
+        (0, _, 0) => ([12, a + 2], top),
+        (0, _, 1) => ([a + 2, 12], top),
+        (0, _, 2) => ([a + 6, top + 6], 0),
+        (0, _, _) => (*[[6, 10], [10, 6]].get(a as usize)?, top),
+        (_, 0, _) => ([b + 4, a + 2], top),
+        (_, 1, _) => ([b + 8, a + 2], top),
+        (_, 2, _) => ([a + 2, b + 8], top),
+        (_, _, 0 | 1) => ([a + 2, b + 6], top),
+        _ => ([b, a + 2], top),
+    };
+    Some(([width, height, 1], flags))
+}
+
+/// As [`grid_2d`], for a 3D block.
+fn grid_3d([low, middle, a, b, top]: [u32; 5]) -> Option<([u32; 3], u32)> {
+    Some(match (low, b) {
+        (0, 0) => ([6, top + 2, a + 2], 0),
+        (0, 1) => ([a + 2, 6, top + 2], 0),
+        (0, 2) => ([a + 2, top + 2, 6], 0),
+        (0, _) => (*[[6, 2, 2], [2, 6, 2], [2, 2, 6]].get(a as usize)?, top),
+        _ => ([a + 2, b + 2, middle + 2], top),
+    })
 }
 
 fn endpoint_modes(block: u128, partitions: u32, take: &mut impl FnMut(u32) -> u32) -> [u32; 4] {
