@@ -34,6 +34,7 @@ mod raw;
 mod rays;
 mod setup;
 mod shader;
+mod sparse;
 mod validation;
 mod view;
 mod window;
