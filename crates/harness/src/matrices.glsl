@@ -21,7 +21,7 @@
 
 #define matrix(component, size, part) spirv_type( \
     extensions = ["SPV_KHR_cooperative_matrix"], capabilities = [6022], id = 4456, \
-    component, 3, size, size, part)
+    component, uint(gl_ScopeSubgroup), uint(size), uint(size), uint(part))
 
 // Each declares a function of the given name, for some types of matrices.
 #define declare_splat(name, M, scalar) spirv_instruction(id = 80) M name(scalar value)

@@ -9,7 +9,7 @@ use crate::Shader;
 
 const TYPE_INT: u32 = 21;
 const TYPE_FLOAT: u32 = 22;
-const CONSTANT: u32 = 43;
+
 const TYPE_MATRIX: u32 = 4456;
 
 impl Shader {
@@ -26,13 +26,13 @@ impl Shader {
         let first_scalar = instructions.iter().position(is_scalar).expect("a scalar type");
         instructions[first_scalar..].sort_by_key(|it| !is_scalar(it));
 
-        let (mut types, mut constants) = (HashMap::new(), HashMap::new());
+        let mut types = HashMap::new();
         for instruction in &mut instructions {
             match (opcode(instruction), &mut instruction[1..]) {
                 (TYPE_INT, &mut [id, bits, signed]) => _ = types.insert(100 * signed + bits, id),
                 (TYPE_FLOAT, &mut [id, bits]) => _ = types.insert(200 + bits, id),
-                (CONSTANT, &mut [_, id, value]) => _ = constants.insert(id, value),
-                (TYPE_MATRIX, [_, component, ..]) => *component = types[&constants[component]],
+
+                (TYPE_MATRIX, [_, component, ..]) => *component = types[component],
                 _ => {}
             }
         }

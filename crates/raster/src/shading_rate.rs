@@ -37,9 +37,9 @@ pub struct RateAttachment {
 }
 
 impl RateAttachment {
-    /// The attachment in a surface, if its texels are single bytes.
+    /// The attachment in a surface, if that is dense and its texels are single bytes.
     pub fn new(Surface { format, base, level, .. }: Surface, size: vk::Extent2D) -> Option<Self> {
-        (format.block_size == 1).then(|| Self {
+        (format.block_size == 1 && level.sparse.shape.is_none()).then(|| Self {
             address: base + u64::from(level.offset),
             extent: [level.width, level.height, level.depth],
             row_pitch: level.row_pitch,

@@ -61,7 +61,8 @@ fn mapping(binding: u32, source: u32, data: &[u32]) -> Vec<u32> {
 
 /// Dispatches a workgroup with mappings, a resource and a sampler heap, and push data.
 fn dispatch(gpu: &Gpu, source: &str, mappings: &[Vec<u32>], heaps: [Buffer; 2], data: &[u64]) {
-    let words: Vec<u64> = bytemuck::pod_collect_to_vec(&mappings.concat());
+    let words: Vec<u64> =
+        mappings.concat().as_chunks::<2>().0.iter().map(|&it| bytemuck::cast(it)).collect();
     let mappings = Raw::new(1_000_135_006).and(mappings.len() as u32).and(words.as_ptr());
     let (shader, layout) = (Shader::compute(source), vk::PipelineLayout::null());
     let pipeline =

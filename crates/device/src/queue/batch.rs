@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tuff_host::{describe_panic, log};
+use tuff_host::describe_panic;
 
 use crate::command::Commands;
 use crate::exec::Execution;
@@ -52,7 +52,8 @@ impl Batch {
         if progress.is_overdue() {
             let seconds = device.settings.timeout.unwrap_or_default().as_secs_f64();
             let culprit = execution.describe_pipeline();
-            log!("the device is lost: {culprit} ran for more than TUFF_TIMEOUT={seconds} seconds");
+            let cause = format!("{culprit} ran for more than TUFF_TIMEOUT={seconds} seconds");
+            device.runtime.loss.explain(cause);
         }
         result
     }

@@ -72,6 +72,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         &mut self,
         operation: Operation<'a>,
     ) -> Fallible<Pointer<'a, 'b>> {
-        self.texel_pointer(operation.skip(1))
+        let [ty, pointer, coordinate, sample] = operation.first()?;
+        let image = self.pointed_descriptor(pointer, ty)?;
+        self.point_at_texel(image, [coordinate, sample])
     }
 }

@@ -300,6 +300,15 @@ impl<'a, 'b> Translator<'a, 'b> {
         let Target::Descriptors { variable, element } = self.pointer(pointer)?.target else {
             return Err(Fault::BadId { id: pointer, expected: "a pointer to an image" });
         };
+        self.point_at_texel((variable, element), [coordinate, sample])
+    }
+
+    /// The pointer to a texel of one element of an image variable.
+    pub(super) fn point_at_texel(
+        &mut self,
+        (variable, element): (Id, Val<'b>),
+        [coordinate, sample]: [Id; 2],
+    ) -> Fallible<Pointer<'a, 'b>> {
         let image = self.writable_image(variable, element)?;
         let options =
             Options { sample: image.ty.multisampled.then_some(sample), ..Options::default() };

@@ -138,8 +138,8 @@ impl<'b> Translator<'_, 'b> {
     }
 
     /// Whether [`Self::address`] does more for a region than to check its bounds.
-    pub(super) fn needs_each_access(&mut self, _open: &OpenRegion<'b>) -> bool {
-        self.resources.observer().is_some()
+    pub(super) fn needs_each_access(&mut self, open: &OpenRegion<'b>) -> bool {
+        self.hole_test(open).is_some() || self.resources.observer().is_some()
     }
 
     /// The address of `bytes` bytes, enabled where all of them are inside the region. A write is
