@@ -5,6 +5,7 @@ use std::process::{Command, Stdio};
 
 use ash::vk;
 use harness::{Driver, Setup, scratch_folder};
+use workloads::MESH_SCENES;
 use workloads::rays::embree;
 
 use crate::measure::{Measurement, NATIVE, OUTPUT_VARIABLE, STRUCTURE_SIZE};
@@ -77,12 +78,14 @@ impl Contender {
     /// Whether it can run a workload: SwiftShader lacks sliced views and the optional stages.
     pub fn supports(&self, workload: &str) -> bool {
         match self.name {
-            "SwiftShader" => {
-                !matches!(workload, "stencil-sliced" | "tessellation" | "geometry-shader")
-                    && !workload.starts_with("meshlets")
-            }
             NATIVE => workloads::native(workload).is_some(),
             EMBREE => workload == STRUCTURE_SIZE || embree::has(workload),
+            _ if MESH_SCENES.iter().any(|scene| scene.name == workload) => {
+                Setup::on(&self.driver).unvalidated().open().has(ash::ext::mesh_shader::NAME)
+            }
+            "SwiftShader" => {
+                !matches!(workload, "stencil-sliced" | "tessellation" | "geometry-shader")
+            }
             _ => true,
         }
     }

@@ -93,6 +93,8 @@ struct Translator<'a, 'b> {
     products: FxHashMap<tuff_ir::Value, bool>,
     /// The floats that are known to be no denormals, under `DenormFlushToZero`.
     flushed: FxHashSet<tuff_ir::Value>,
+    /// The cooperative matrices that loads have left in private memory, by their first scalars.
+    loaded_matrices: FxHashMap<tuff_ir::Value, (values::Scalars<'b>, Val<'b>)>,
     /// The bits of each half that was made from bits.
     half_bits: FxHashMap<tuff_ir::Value, Val<'b>>,
     /// The outlined functions that have been translated.
@@ -158,6 +160,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             inputs: Vec::new(),
             products: FxHashMap::default(),
             flushed: FxHashSet::default(),
+            loaded_matrices: FxHashMap::default(),
             half_bits: FxHashMap::default(),
             callees: FxHashMap::default(),
             exit: b.label(),

@@ -1,13 +1,14 @@
 //! Loads and stores of cooperative matrices.
 //!
 //! A matrix that lies wholly inside its memory moves under one bounds check, as vectors along its
-//! rows or as runs down each lane's columns. Any other goes element by element, in a loop.
+//! rows or as runs down each lane's columns. Any other goes element by element, in a loop. Either
+//! way a load leaves it in private memory, from where a product takes it with no further copy.
 
 use spirv::CooperativeMatrixLayout;
 use tuff_ir::{Address, Type as IrType, Val, Width};
 use tuff_math::subgroup;
 
-use super::Matrix;
+use super::{Matrix, store_vectors, word_of};
 use crate::error::{Fallible, Fault};
 use crate::module::{Id, Instruction};
 use crate::observer::AccessKind;
@@ -177,24 +178,21 @@ impl<'a, 'b> Translator<'a, 'b> {
         let stored =
             self.stored_matrix(operation.ty, (pointer, layout, stride), AccessKind::Load)?;
         let (b, scalar, count) = (self.b, stored.matrix.scalar, operation.ty.scalars);
-        let results = Vec::from_iter((0..count).map(|_| b.var(b.zero(scalar.ir_type()))));
-        let set = |scalars: Scalars<'b>| {
-            results.iter().zip(scalars).for_each(|(&it, value)| b.set(it, value))
-        };
         let words = b.private(4 * subgroup::SIZE * count);
         self.either_way(
             &stored,
-            || set(stored.load_unchecked()),
+            || store_vectors(words, &stored.load_unchecked()),
             |this| {
                 this.for_each_element(&stored, words, |address, word| {
-                    b.store(word, b.load_width(stored.open.memory, stored.width(), address));
+                    let bits = b.load_width(stored.open.memory, stored.width(), address);
+                    b.store(word, scalar.decode(bits));
                 });
-                set((0..count)
-                    .map(|index| scalar.decode(b.load(IrType::I32, word_of(words, index))))
-                    .collect());
             },
         );
-        Ok(self.read_cells(&results))
+        let scalars =
+            Scalars::from_iter((0..count).map(|it| b.load(scalar.ir_type(), word_of(words, it))));
+        self.loaded_matrices.insert(scalars[0].value(), (scalars.clone(), words));
+        Ok(scalars)
     }
 
     pub(in crate::translate) fn store_cooperative(
@@ -211,9 +209,8 @@ impl<'a, 'b> Translator<'a, 'b> {
             &stored,
             || stored.store_unchecked(&scalars),
             |this| {
-                for (&value, index) in scalars.iter().zip(0..) {
-                    b.store(word_of(words, index), stored.matrix.scalar.encode(value));
-                }
+                let scalar = stored.matrix.scalar;
+                store_vectors(words, &Vec::from_iter(scalars.iter().map(|&it| scalar.encode(it))));
                 this.for_each_element(&stored, words, |address, word| {
                     b.store_width(stored.width(), address, b.load(IrType::I32, word));
                 });
@@ -221,9 +218,4 @@ impl<'a, 'b> Translator<'a, 'b> {
         );
         Ok(())
     }
-}
-
-/// The place of one scalar among `words`, which hold a vector for each.
-fn word_of(words: Val<'_>, index: u32) -> Address<'_> {
-    Address::new(words, (words.builder().lane() + index * subgroup::SIZE) * 4)
 }

@@ -7,6 +7,7 @@
 mod memory;
 mod product;
 
+use tuff_ir::{Address, Val};
 use tuff_math::subgroup;
 
 use super::Translator;
@@ -44,5 +45,16 @@ impl Translator<'_, '_> {
             }
             _ => Err(Fault::BadId { id: ty.id, expected: "a cooperative matrix type" }),
         }
+    }
+}
+
+/// The place of one scalar among `words`, which hold a vector for each.
+fn word_of(words: Val<'_>, index: u32) -> Address<'_> {
+    Address::new(words, (words.builder().lane() + index * subgroup::SIZE) * 4)
+}
+
+fn store_vectors<'b>(words: Val<'b>, scalars: &[Val<'b>]) {
+    for (&value, index) in scalars.iter().zip(0..) {
+        words.builder().store(word_of(words, index), value);
     }
 }

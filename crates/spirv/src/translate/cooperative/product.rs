@@ -8,7 +8,7 @@ use spirv::CooperativeMatrixOperands as Operands;
 use tuff_ir::{Address, Type, Val};
 use tuff_math::subgroup;
 
-use super::Matrix;
+use super::{Matrix, store_vectors, word_of};
 use crate::error::{Fallible, Fault, require};
 use crate::module::Id;
 use crate::program::types::Scalar;
@@ -19,6 +19,10 @@ use crate::translate::values::{Operation, Scalars};
 /// The sums of a block: enough to hide the latency of two multipliers, and few enough to leave the
 /// narrowest engine registers for their factors.
 const BLOCK_VECTORS: u32 = 8;
+
+/// The terms that one turn of a block's loop adds. With all unrolled, a few products would overflow
+/// the processor's cache of decoded instructions.
+const UNROLLED_TERMS: u32 = 4;
 
 /// The sum of a product and an accumulator, both `I32`, held within the range of its sign.
 fn add_saturating<'b>(product: Val<'b>, addend: Val<'b>, sign: Sign) -> Val<'b> {
@@ -95,6 +99,21 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
+    /// Private memory that holds the scalars of a matrix, row by row.
+    fn in_memory(&self, scalars: &[Val<'b>]) -> Val<'b> {
+        let is_same = |other: &Scalars<'b>| {
+            other.iter().map(|it| it.value()).eq(scalars.iter().map(|it| it.value()))
+        };
+        match self.loaded_matrices.get(&scalars[0].value()) {
+            Some((loaded, words)) if is_same(loaded) => *words,
+            _ => {
+                let words = self.b.private(4 * subgroup::SIZE * scalars.len() as u32);
+                store_vectors(words, scalars);
+                words
+            }
+        }
+    }
+
     /// Adds the product of `left`, which is of type `a`, and `right` to `sums`.
     fn multiply(
         &self,
@@ -103,22 +122,27 @@ impl<'a, 'b> Translator<'a, 'b> {
         right: &[Val<'b>],
         mut sums: Scalars<'b>,
     ) -> Scalars<'b> {
-        let (b, depth) = (self.b, a.columns as usize);
-        let elements = b.private(4 * a.rows * a.columns);
-        for (&vector, index) in left.iter().zip(0_u32..) {
-            b.store(Address::new(elements, (b.lane() + index * subgroup::SIZE) * 4), vector);
-        }
-        let width = right.len() / depth;
-        let height = (BLOCK_VECTORS as usize).div_ceil(width);
-        for (block, sums) in sums.chunks_mut(height * width).enumerate() {
-            for (k, factors) in right.chunks(width).enumerate() {
-                for (row, sums) in (block * height..).zip(sums.chunks_mut(width)) {
-                    let element = b.load(Type::F32, Address::new(elements, 4 * (row * depth + k)));
-                    for (sum, &factor) in sums.iter_mut().zip(factors) {
-                        *sum = element.mul_add(factor, *sum);
+        let (b, depth, width) = (self.b, a.columns, right.len() as u32 / a.columns);
+        let (left, right) = (self.in_memory(left), self.in_memory(right));
+        let height = BLOCK_VECTORS.div_ceil(width);
+        for (sums, block) in sums.chunks_mut((height * width) as usize).zip(0..) {
+            let running = Vec::from_iter(sums.iter().map(|&sum| b.var(sum)));
+            let add_terms = |k: u32, [left, right]: [Val<'b>; 2]| {
+                let factor = |column| b.load(Type::F32, word_of(right, k * width + column));
+                let factors = Vec::from_iter((0..width).map(factor));
+                for (sums, row) in running.chunks(width as usize).zip(block * height..) {
+                    let element = b.load(Type::F32, Address::new(left, 4 * (row * depth + k)));
+                    for (&sum, &factor) in sums.iter().zip(&factors) {
+                        b.set(sum, element.mul_add(factor, b.get(sum)));
                     }
                 }
-            }
+            };
+            b.for_range(b.u32(0), depth, UNROLLED_TERMS, |first| {
+                let offset = (first * 4).zero_extend();
+                let terms = [left + offset, right + offset * (width * subgroup::SIZE)];
+                (0..UNROLLED_TERMS).for_each(|k| add_terms(k, terms));
+            });
+            sums.iter_mut().zip(running).for_each(|(sum, running)| *sum = b.get(running));
         }
         sums
     }
