@@ -90,9 +90,13 @@ impl Instance {
     }
 
     fn offers(&self, name: &str) -> bool {
-        // An older loader hides the instance extension that this one depends on.
+        // A loader before 1.4 hides the instance extension that this one depends on, which leaves
+        // programs with its predecessor.
+        let Interface { minor_version, extensions, .. } = &self.interface;
         let lacks_dependency = name == "KHR_swapchain_maintenance1"
-            && !self.interface.extensions.contains(&"KHR_surface_maintenance1");
+            && *minor_version < 4
+            && extensions.contains(&"EXT_surface_maintenance1")
+            && !extensions.contains(&"KHR_surface_maintenance1");
         let hidden = &self.settings.hidden_extensions;
         !lacks_dependency && !hidden.iter().any(|hidden| name.eq_ignore_ascii_case(hidden))
     }

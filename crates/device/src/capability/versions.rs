@@ -13,7 +13,7 @@ use super::limits::{
 use super::newer;
 
 /// The newest version of Vulkan that Tuff implements.
-pub const API_VERSION: u32 = vk::make_api_version(0, 1, 4, 317);
+pub const API_VERSION: u32 = vk::make_api_version(0, 1, 4, 360);
 
 /// Tells this release's pipeline caches, shared memory and image layouts from those of others.
 pub const BUILD_UUID: [u8; vk::UUID_SIZE] = padded(concat!("tuff-", env!("CARGO_PKG_VERSION")));
@@ -26,7 +26,7 @@ const fn padded<const N: usize>(text: &str) -> [u8; N] {
     bytes
 }
 
-/// `text` as a fixed array of C characters. It must leave room for the terminator.
+/// `text` as a fixed array of C characters. It is cut short to leave room for the terminator.
 pub fn c_string<const N: usize>(text: &str) -> [c_char; N] {
     let mut characters = [0; N];
     let length = (0..N).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
