@@ -180,6 +180,15 @@ entry_points!(
         })
     }
 
+    #[from(NV_cooperative_matrix2)]
+    unsafe fn vkGetPhysicalDeviceCooperativeMatrixFlexibleDimensionsPropertiesNV(
+        _device: vk::PhysicalDevice,
+        count: &mut u32,
+        out: *mut newer::CooperativeMatrixFlexibleDimensionsPropertiesNV,
+    ) -> vk::Result {
+        enumerate_with(&capability::flexible_matrices(), count, out, |it, place| place.assign(*it))
+    }
+
     #[from(KHR_fragment_shading_rate)]
     unsafe fn vkGetPhysicalDeviceFragmentShadingRatesKHR(
         _device: vk::PhysicalDevice,

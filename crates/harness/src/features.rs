@@ -72,6 +72,7 @@ const ON_REQUEST: &[(&CStr, i32)] = &[
     (c"VK_KHR_present_id2", 1_000_479_002),
     (c"VK_KHR_present_wait2", 1_000_480_001),
     (c"VK_KHR_shader_bfloat16", 1_000_141_000),
+    (c"VK_NV_cooperative_matrix2", 1_000_593_000),
 ];
 
 /// Any feature structure: a header, then at most this many flags.

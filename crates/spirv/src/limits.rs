@@ -28,7 +28,7 @@ pub const MAX_SHARED_BYTES: u32 = 1 << 20;
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1 << 12;
 
 /// The most rows or columns in a cooperative matrix. Both must be multiples of 8.
-pub const MAX_COOPERATIVE_SIDE: u32 = 64;
+pub const MAX_COOPERATIVE_SIDE: u32 = 256;
 
 /// The number of interface locations.
 pub const MAX_LOCATIONS: u32 = 64;

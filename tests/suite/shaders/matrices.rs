@@ -120,3 +120,85 @@ fn rows_past_the_end_of_a_buffer_read_zeros_and_are_not_written() {
     assert_eq!(few, [[3.0; 8], [1.0; 8]].concat());
     assert_eq!(many, [&[1.0; 16][..], &[0.0; 48]].concat());
 }
+
+/// The first elements of an 8×8 matrix that one instruction makes of `%a`, in which element (r, c)
+/// is 8r + c. The assembler predates matrices, so their instructions are numbers.
+fn first_elements(gpu: &Gpu, instruction: &str) -> Vec<u32> {
+    let source = format!(
+        "OpCapability Shader
+        OpCapability VulkanMemoryModel
+        !0x20011 6022 !0x20011 5430 !0x20011 5431 !0x20011 5432
+        OpExtension \"SPV_KHR_cooperative_matrix\"
+        OpExtension \"SPV_NV_cooperative_matrix2\"
+        OpMemoryModel Logical Vulkan
+        OpEntryPoint GLCompute %main \"main\" %buffer
+        OpExecutionMode %main LocalSize 8 1 1
+        OpDecorate %words ArrayStride 4
+        OpMemberDecorate %block 0 Offset 0
+        OpDecorate %block Block
+        OpDecorate %buffer DescriptorSet 0
+        OpDecorate %buffer Binding 0
+        %void = OpTypeVoid
+        %uint = OpTypeInt 32 0
+        %zero = OpConstant %uint 0
+        %one = OpConstant %uint 1
+        %two = OpConstant %uint 2
+        %subgroup = OpConstant %uint 3
+        %eight = OpConstant %uint 8
+        !0x71168 %sum %uint %subgroup %eight %eight %two
+        !0x71168 %right %uint %subgroup %eight %eight %one
+        %words = OpTypeRuntimeArray %uint
+        %block = OpTypeStruct %words
+        %block_pointer = OpTypePointer StorageBuffer %block
+        %word_pointer = OpTypePointer StorageBuffer %uint
+        %buffer = OpVariable %block_pointer StorageBuffer
+        %nullary = OpTypeFunction %void
+        %binary = OpTypeFunction %uint %uint %uint
+        %ternary = OpTypeFunction %uint %uint %uint %uint
+        %add = OpFunction %uint None %binary
+        %x = OpFunctionParameter %uint
+        %y = OpFunctionParameter %uint
+        %add_entry = OpLabel
+        %total = OpIAdd %uint %x %y
+        OpReturnValue %total
+        OpFunctionEnd
+        %weigh = OpFunction %uint None %ternary
+        %row = OpFunctionParameter %uint
+        %column = OpFunctionParameter %uint
+        %element = OpFunctionParameter %uint
+        %weigh_entry = OpLabel
+        %scaled = OpIMul %uint %column %element
+        %weighed = OpIAdd %uint %scaled %row
+        OpReturnValue %weighed
+        OpFunctionEnd
+        %main = OpFunction %void None %nullary
+        %entry = OpLabel
+        %first = OpAccessChain %word_pointer %buffer %zero %zero
+        !0x61169 %sum %a %first %zero %eight
+        {instruction}
+        !0x5116a %first %result %zero %eight
+        OpReturn
+        OpFunctionEnd"
+    );
+    let shader = Shader::assembly_for("spv1.6", ash::vk::ShaderStageFlags::COMPUTE, &source);
+    let words = gpu.buffer(&Vec::from_iter(0..64u32));
+    gpu.run(gpu.compute(&shader, &[words.storage()]), [1; 3]);
+    gpu.read(words)[..10].to_vec()
+}
+
+#[test]
+fn elements_are_transposed_scaled_mapped_and_reduced() {
+    let cases = [
+        ("!0x4150e %right %result %a", [0, 8, 16, 24, 32, 40, 48, 56, 1, 9]),
+        ("%result = OpMatrixTimesScalar %sum %a %two", [0, 2, 4, 6, 8, 10, 12, 14, 16, 18]),
+        ("!0x514f9 %sum %result %a %weigh", [0, 1, 4, 9, 16, 25, 36, 49, 1, 10]),
+        ("!0x614f6 %sum %result %a 1 %add", [28, 28, 28, 28, 28, 28, 28, 28, 92, 92]),
+        ("!0x614f6 %sum %result %a 2 %add", [224, 232, 240, 248, 256, 264, 272, 280, 224, 232]),
+        ("!0x614f6 %sum %result %a 3 %add", [2016; 10]),
+    ];
+    Setup::new().extension(c"VK_NV_cooperative_matrix2").run(|gpu| {
+        for (instruction, expected) in cases {
+            assert_eq!(first_elements(gpu, instruction), expected, "{instruction}");
+        }
+    });
+}

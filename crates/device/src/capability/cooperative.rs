@@ -2,7 +2,10 @@
 
 use ash::vk::{self, ComponentTypeKHR as Type};
 
-use super::newer::COMPONENT_BFLOAT16 as BFLOAT16;
+use super::limits::SUBGROUP_SIZE;
+use super::newer::{
+    COMPONENT_BFLOAT16 as BFLOAT16, CooperativeMatrixFlexibleDimensionsPropertiesNV as Flexible,
+};
 
 /// M, N and K. Programs tend to take the first that they know, and larger ones load less often.
 const SIZES: [[u32; 3]; 2] = [[16, 16, 16], [8, 8, 8]];
@@ -37,4 +40,18 @@ pub fn cooperative_matrices() -> Vec<vk::CooperativeMatrixPropertiesKHR<'static>
         })
     };
     SIZES.map(of_size).concat()
+}
+
+/// The same products, with any multiples of the subgroup size for M, N and K.
+pub fn flexible_matrices() -> [Flexible; TYPES.len()] {
+    TYPES.map(|(factor, sum, saturates)| Flexible {
+        granularities: [SUBGROUP_SIZE; 3],
+        a_type: factor,
+        b_type: factor,
+        c_type: sum,
+        result_type: sum,
+        saturating_accumulation: saturates.into(),
+        scope: vk::ScopeKHR::SUBGROUP,
+        ..Default::default()
+    })
 }

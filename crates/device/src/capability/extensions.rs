@@ -253,6 +253,7 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     KHR_vulkan_memory_model = 3,
     KHR_workgroup_memory_explicit_layout = 1,
     KHR_zero_initialize_workgroup_memory = 1,
-    NV_raw_access_chains = 1,
+    NV_cooperative_matrix2 = 1,
+NV_raw_access_chains = 1,
     NV_shader_subgroup_partitioned = 1,
 };

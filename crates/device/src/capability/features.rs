@@ -190,7 +190,13 @@ features! {
         descriptor_buffer, descriptor_buffer_capture_replay = false,
         descriptor_buffer_image_layout_ignored, descriptor_buffer_push_descriptors,
     }
-    newer::PhysicalDeviceDescriptorHeapFeaturesEXT {
+    newer::PhysicalDeviceCooperativeMatrix2FeaturesNV {
+        cooperative_matrix_workgroup_scope = false, cooperative_matrix_flexible_dimensions,
+        cooperative_matrix_reductions, cooperative_matrix_conversions,
+        cooperative_matrix_per_element_operations, cooperative_matrix_tensor_addressing = false,
+        cooperative_matrix_block_loads = false,
+    }
+newer::PhysicalDeviceDescriptorHeapFeaturesEXT {
         descriptor_heap, descriptor_heap_capture_replay = false,
     }
     newer::PhysicalDeviceDeviceAddressCommandsFeaturesKHR { device_address_commands }

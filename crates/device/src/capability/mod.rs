@@ -13,7 +13,7 @@ mod properties;
 mod shading;
 mod versions;
 
-pub use cooperative::cooperative_matrices;
+pub use cooperative::{cooperative_matrices, flexible_matrices};
 pub use extensions::{DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
 pub use feature_set::{FeatureField, FeatureSet, FeatureStructure};
 pub use features::{FEATURE_STRUCTURES, Feature};

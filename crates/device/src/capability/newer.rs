@@ -169,7 +169,25 @@ structures! {
     PhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT = 1_000_620_000 {
         vk::Bool32: zero_initialize_device_memory;
     }
-    PhysicalDeviceDescriptorHeapFeaturesEXT = 1_000_135_009 {
+    CooperativeMatrixFlexibleDimensionsPropertiesNV = 1_000_593_001 {
+        [u32; 3]: granularities;
+        vk::ComponentTypeKHR: a_type, b_type, c_type, result_type;
+        vk::Bool32: saturating_accumulation;
+        vk::ScopeKHR: scope;
+        u32: workgroup_invocations;
+    }
+    PhysicalDeviceCooperativeMatrix2FeaturesNV = 1_000_593_000 {
+        vk::Bool32: cooperative_matrix_workgroup_scope, cooperative_matrix_flexible_dimensions,
+            cooperative_matrix_reductions, cooperative_matrix_conversions,
+            cooperative_matrix_per_element_operations, cooperative_matrix_tensor_addressing,
+            cooperative_matrix_block_loads;
+    }
+    PhysicalDeviceCooperativeMatrix2PropertiesNV = 1_000_593_002 {
+        u32: cooperative_matrix_workgroup_scope_max_workgroup_size,
+            cooperative_matrix_flexible_dimensions_max_dimension,
+            cooperative_matrix_workgroup_scope_reserved_shared_memory;
+    }
+PhysicalDeviceDescriptorHeapFeaturesEXT = 1_000_135_009 {
         vk::Bool32: descriptor_heap, descriptor_heap_capture_replay;
     }
     PhysicalDeviceDescriptorHeapPropertiesEXT = 1_000_135_008 {

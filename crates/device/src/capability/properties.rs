@@ -249,6 +249,11 @@ fn answer_rasterizer_extensions(chain: &mut impl PropertyChain) {
 }
 
 fn answer_pipeline_extensions(chain: &mut impl PropertyChain) {
+    chain.answer(newer::PhysicalDeviceCooperativeMatrix2PropertiesNV {
+        cooperative_matrix_flexible_dimensions_max_dimension:
+            tuff_spirv::limits::MAX_COOPERATIVE_SIDE,
+        ..Default::default()
+    });
     chain.answer(vk::PhysicalDeviceCooperativeMatrixPropertiesKHR {
         cooperative_matrix_supported_stages: vk::ShaderStageFlags::COMPUTE,
         ..Default::default()

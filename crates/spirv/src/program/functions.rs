@@ -151,6 +151,8 @@ impl Program {
             Op::Return | Op::ReturnValue | Op::Unreachable => return Ok(true),
             op if ends_invocation(op) => return Ok(true),
             Op::FunctionCall => block.calls.push(instruction.operand(2)?),
+            Op::CooperativeMatrixPerElementOpNV => block.calls.push(instruction.operand(3)?),
+            Op::CooperativeMatrixReduceNV => block.calls.push(instruction.operand(4)?),
             _ => block.size = block.size.saturating_add(self.estimated_size(instruction)),
         }
         Ok(!block.successors.is_empty())

@@ -219,6 +219,7 @@ fn find_unchanged(program: &Program, function: &mut Function) {
                 Op::Load => user.operands.get(2..3),
                 Op::Store | Op::CopyMemory => user.operands.get(..1),
                 Op::FunctionCall
+                | Op::CooperativeMatrixPerElementOpNV
                 | Op::ExtInst
                 | Op::CopyObject
                 | Op::AccessChain

@@ -38,7 +38,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         Ok(())
     }
 
-    fn inline(
+    pub(super) fn inline(
         &mut self,
         function: &'a Function,
         arguments: &[Value<'a>],

@@ -126,11 +126,17 @@ impl<'a, 'b> Translator<'a, 'b> {
             self.observe_instruction(instruction);
             if instruction.word == block.terminator {
                 return self.terminator(instruction).map_err(at);
-            } else if instruction.op != Op::FunctionCall {
-                self.instruction(instruction).map_err(at)?;
-                continue;
             }
-            let called = self.nested(|this| this.call(instruction));
+            let called = match instruction.op {
+                Op::FunctionCall => self.nested(|this| this.call(instruction)),
+                Op::CooperativeMatrixPerElementOpNV | Op::CooperativeMatrixReduceNV => {
+                    self.nested(|this| this.call_for_elements(instruction))
+                }
+                _ => {
+                    self.instruction(instruction).map_err(at)?;
+                    continue;
+                }
+            };
             called.map_err(|error| Error {
                 place: error.place.or(Some(instruction.place())),
                 ..error

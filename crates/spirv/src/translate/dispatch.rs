@@ -7,6 +7,7 @@ use super::atomics::is_atomic;
 use super::floats::is_float_arithmetic;
 use super::image::is_image_instruction;
 use super::queries::queried_property;
+use super::scalar::Class;
 use super::subgroup::is_subgroup_operation;
 use super::values::{Operation, Scalars, Value};
 use crate::error::{Fallible, Fault};
@@ -120,6 +121,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::FmaKHR => {
                 self.map_rounded(operation, |rounding, [a, b, c]| rounding.mul_add(a, b, c))
             }
+            Op::MatrixTimesScalar if operation.result(Class::Int).is_ok() => {
+                self.scale_integers(operation)
+            }
             Op::FMul | Op::VectorTimesScalar | Op::MatrixTimesScalar => {
                 self.float_product(operation)
             }
@@ -128,6 +132,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Op::CooperativeMatrixLoadKHR => self.load_cooperative(operation),
             Op::CooperativeMatrixMulAddKHR => self.cooperative_product(operation),
+            Op::CooperativeMatrixConvertNV | Op::CooperativeMatrixTransposeNV => {
+                self.rearrange_cooperative(operation)
+            }
             Op::CooperativeMatrixLengthKHR => {
                 let length = self.program.ty(operation.first::<1>()?[0])?.scalars;
                 Ok(Scalars::from_slice(&[self.b.u32(length)]))

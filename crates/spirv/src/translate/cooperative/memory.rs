@@ -121,9 +121,6 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible<Stored<'b>> {
         let matrix = self.cooperative_matrix(ty)?;
         let is_row_major = match CooperativeMatrixLayout::from_u32(self.literal(layout)?) {
-            _ if matrix.scalar.bits() == 64 => {
-                return Err(Fault::unsupported("such wide components"));
-            }
             Some(CooperativeMatrixLayout::RowMajorKHR) => true,
             Some(CooperativeMatrixLayout::ColumnMajorKHR) => false,
             _ => return Err(Fault::unsupported("this layout of a cooperative matrix")),

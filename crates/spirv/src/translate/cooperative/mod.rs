@@ -2,8 +2,9 @@
 //!
 //! The eight lanes of a subgroup hold eight neighbouring columns, so each scalar of a matrix is a
 //! vector along one of its rows. All uses share that layout, which makes conversions and arithmetic
-//! by component the same as on vectors. Only products and memory need code of their own.
+//! by component the same as on vectors. Only what moves elements needs code of its own.
 
+mod elements;
 mod memory;
 mod product;
 
@@ -35,11 +36,28 @@ impl Matrix {
     }
 }
 
-impl Translator<'_, '_> {
+impl<'b> Translator<'_, 'b> {
+    /// Private memory that holds the scalars of a matrix, row by row.
+    fn in_memory(&self, scalars: &[Val<'b>]) -> Val<'b> {
+        let is_same = |other: &[Val<'b>]| {
+            other.iter().map(|it| it.value()).eq(scalars.iter().map(|it| it.value()))
+        };
+        match self.loaded_matrices.get(&scalars[0].value()) {
+            Some((loaded, words)) if is_same(loaded) => *words,
+            _ => {
+                let words = self.b.private(4 * subgroup::SIZE * scalars.len() as u32);
+                store_vectors(words, scalars);
+                words
+            }
+        }
+    }
     /// The type of a matrix that the subgroup is about to work on.
     fn cooperative_matrix(&mut self, ty: &Type) -> Fallible<Matrix> {
         self.uses(|uses| &mut uses.subgroups);
         match (&ty.shape, ty.scalar) {
+            (_, Some(scalar)) if scalar.bits() == 64 => {
+                Err(Fault::unsupported("such wide components"))
+            }
             (&Shape::CooperativeMatrix { rows, columns, .. }, Some(scalar)) => {
                 Ok(Matrix { scalar, rows, columns })
             }

@@ -8,7 +8,7 @@ use spirv::CooperativeMatrixOperands as Operands;
 use tuff_ir::{Address, Type, Val};
 use tuff_math::subgroup;
 
-use super::{Matrix, store_vectors, word_of};
+use super::{Matrix, word_of};
 use crate::error::{Fallible, Fault, require};
 use crate::module::Id;
 use crate::program::types::Scalar;
@@ -55,10 +55,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             sizes == [result.rows, b.rows, result.columns, result.rows, result.columns],
             "the matrices' sizes do not match",
         )?;
-        self.spend((a.columns * operation.ty.scalars) as usize)?;
+        self.spend((2 * UNROLLED_TERMS * operation.ty.scalars) as usize)?;
         match (c.scalar, result.scalar) {
             (Scalar::WORD, Scalar::WORD) => {
-                // Up to 64 products of bytes stay below 2^24, so floats sum them exactly.
+                // Up to 256 products of bytes stay below 2^24, so floats sum them exactly.
                 let zeros = addend.iter().map(|_| self.b.f32(0.0)).collect();
                 let products = self.multiply(a, &left, &right, zeros).into_iter();
                 let sum = |(product, addend): (Val<'b>, Val<'b>)| {
@@ -86,6 +86,18 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
+    /// `OpMatrixTimesScalar` on integers, which only a cooperative matrix can hold.
+    pub(in crate::translate) fn scale_integers(
+        &mut self,
+        operation: Operation<'a>,
+    ) -> Fallible<Scalars<'b>> {
+        let [matrix, factor] = operation.first()?;
+        let (scalar, elements) = self.operand(matrix, Class::Int)?;
+        let (other, factor) = self.operand(factor, Class::Int)?;
+        require(scalar == other && factor.len() == 1, "the operands' types differ")?;
+        Ok(elements.into_iter().map(|element| scalar.narrow(element * factor[0])).collect())
+    }
+
     /// The type of A or B, and its scalars as `F32`.
     fn factor(&mut self, id: Id, sign: Sign, result: Matrix) -> Fallible<(Matrix, Scalars<'b>)> {
         let ty = self.value(id)?.ty;
@@ -99,21 +111,6 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
-    /// Private memory that holds the scalars of a matrix, row by row.
-    fn in_memory(&self, scalars: &[Val<'b>]) -> Val<'b> {
-        let is_same = |other: &Scalars<'b>| {
-            other.iter().map(|it| it.value()).eq(scalars.iter().map(|it| it.value()))
-        };
-        match self.loaded_matrices.get(&scalars[0].value()) {
-            Some((loaded, words)) if is_same(loaded) => *words,
-            _ => {
-                let words = self.b.private(4 * subgroup::SIZE * scalars.len() as u32);
-                store_vectors(words, scalars);
-                words
-            }
-        }
-    }
-
     /// Adds the product of `left`, which is of type `a`, and `right` to `sums`.
     fn multiply(
         &self,
@@ -124,25 +121,34 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Scalars<'b> {
         let (b, depth, width) = (self.b, a.columns, right.len() as u32 / a.columns);
         let (left, right) = (self.in_memory(left), self.in_memory(right));
-        let height = BLOCK_VECTORS.div_ceil(width);
-        for (sums, block) in sums.chunks_mut((height * width) as usize).zip(0..) {
-            let running = Vec::from_iter(sums.iter().map(|&sum| b.var(sum)));
+        let blocks = |all: u32, size: u32| (0..all).step_by(size as usize);
+        let block_width = if width.is_multiple_of(2) { 2 } else { 1 };
+        let block_height = BLOCK_VECTORS / block_width;
+        for (top, first) in blocks(a.rows, block_height)
+            .flat_map(|top| blocks(width, block_width).map(move |it| (top, it)))
+        {
+            let (rows, columns) = (top..top + block_height, first..first + block_width);
+            let places = || {
+                rows.clone()
+                    .flat_map(|row| columns.clone().map(move |it| (row * width + it) as usize))
+            };
+            let running = Vec::from_iter(places().map(|place| b.var(sums[place])));
             let add_terms = |k: u32, [left, right]: [Val<'b>; 2]| {
                 let factor = |column| b.load(Type::F32, word_of(right, k * width + column));
-                let factors = Vec::from_iter((0..width).map(factor));
-                for (sums, row) in running.chunks(width as usize).zip(block * height..) {
+                let factors = Vec::from_iter(columns.clone().map(factor));
+                for (sums, row) in running.chunks(factors.len()).zip(rows.clone()) {
                     let element = b.load(Type::F32, Address::new(left, 4 * (row * depth + k)));
                     for (&sum, &factor) in sums.iter().zip(&factors) {
                         b.set(sum, element.mul_add(factor, b.get(sum)));
                     }
                 }
             };
-            b.for_range(b.u32(0), depth, UNROLLED_TERMS, |first| {
-                let offset = (first * 4).zero_extend();
+            b.for_range(b.u32(0), depth, UNROLLED_TERMS, |k| {
+                let offset = (k * 4).zero_extend();
                 let terms = [left + offset, right + offset * (width * subgroup::SIZE)];
                 (0..UNROLLED_TERMS).for_each(|k| add_terms(k, terms));
             });
-            sums.iter_mut().zip(running).for_each(|(sum, running)| *sum = b.get(running));
+            places().zip(running).for_each(|(place, sum)| sums[place] = b.get(sum));
         }
         sums
     }
