@@ -36,7 +36,7 @@ const FOLDERS: &[&[&[Entry]]] = &[
 ];
 
 const SLOT_COUNT: usize = 1024;
-const VENDORS: [&str; 3] = ["KHR", "EXT", "AMD"];
+const VENDORS: [&str; 4] = ["KHR", "EXT", "AMD", "NV"];
 
 /// Each entry is in the first free slot from its name's hash on.
 const SLOTS: &[Option<&Entry>; SLOT_COUNT] = &{

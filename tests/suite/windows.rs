@@ -129,7 +129,7 @@ fn a_present_with_an_identifier_can_be_waited_for() {
     let setup = setup().instance_extension(khr::get_surface_capabilities2::NAME);
     setup.extension(c"VK_KHR_present_id2").extension(c"VK_KHR_present_wait2").unvalidated().once(|gpu| {
         let (swapchain, id) = (Swapchain::headless(gpu), 5u64);
-        let ids = Raw::new(1_000_479_001).and(1u32).and(&raw const id);
+        let ids = Raw::new(1_000_479_001).and(1u32).and(std::ptr::from_ref(&id));
         let info = vk::PresentInfoKHR { p_next: ids.address(), ..Default::default() };
         swapchain.present_with(info, swapchain.acquire(u64::MAX).unwrap().0, ORANGE).unwrap();
         let wait = |id: u64, timeout: u64| {

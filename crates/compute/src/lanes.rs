@@ -28,7 +28,7 @@ impl<'b> Workgroup<'b> {
         let is_narrow = reflection.observes_subgroups() || fits_narrow_only || count <= NARROW;
         let b = Builder::new(name, if is_narrow { NARROW } else { preferred });
         // Vectors that meet at barriers are the engine's to interleave. Others run in a plain loop.
-        if reflection.uses.barriers {
+        if reflection.takes_turns() {
             b.set_vectors(count.div_ceil(b.lanes()));
         }
         b
@@ -60,7 +60,7 @@ impl<'b> Workgroup<'b> {
         };
         match count.div_ceil(b.lanes()) {
             1 => run_vector(b.u32(0)),
-            _ if reflection.uses.barriers => run_vector(b.vector_index()),
+            _ if reflection.takes_turns() => run_vector(b.vector_index()),
             vectors => b.for_range(b.u32(0), vectors, 1, run_vector),
         }
     }

@@ -93,6 +93,19 @@ impl Reflection {
         self.modes.workgroup_size.iter().product()
     }
 
+    /// Whether the subgroups of a workgroup wait for each other before they store a matrix.
+    ///
+    /// On a GPU they run side by side, so a shader with more subgroups than it needs gets away with
+    /// updating one matrix in all of them. Real barriers would not mix with such waits.
+    pub fn waits_at_matrix_stores(&self) -> bool {
+        self.uses.matrix_stores && !self.uses.barriers
+    }
+
+    /// Whether the vectors of a workgroup take turns, rather than run one after another.
+    pub fn takes_turns(&self) -> bool {
+        self.uses.barriers || self.waits_at_matrix_stores()
+    }
+
     /// Whether the shader can tell which invocations share its vector.
     pub fn observes_subgroups(&self) -> bool {
         self.uses.subgroups || self.reads(BuiltIn::SubgroupId) || self.reads(BuiltIn::NumSubgroups)
@@ -104,6 +117,8 @@ impl Reflection {
 pub struct Uses {
     /// Workgroup control barriers.
     pub barriers: bool,
+    /// Stores of cooperative matrices.
+    pub matrix_stores: bool,
     /// Subgroup operations or built-ins: the shader must run at 8 lanes.
     pub subgroups: bool,
     /// Derivatives, implicit levels of detail or quad operations: lanes must form quads.

@@ -7,6 +7,7 @@ mod render_pass;
 mod rendering;
 mod static_state;
 mod transform_feedback;
+mod vendor_state;
 mod vertex_input;
 
 use ash::vk;
@@ -27,4 +28,5 @@ pub const TABLES: &[&[Entry]] = &[
     render_pass::ENTRIES,
     rendering::ENTRIES,
     transform_feedback::ENTRIES,
+    vendor_state::ENTRIES,
 ];

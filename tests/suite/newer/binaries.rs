@@ -24,7 +24,7 @@ fn with_binary<T>(
     let info =
         Raw::new(1_000_483_001).and(saved.map_or(null(), Raw::address)).and(pipeline).and(0usize);
     let (device, mut binary) = (gpu.device.handle(), 0u64);
-    let mut handles = Raw::new(1_000_483_009).and(1u32).and(&raw mut binary);
+    let mut handles = Raw::new(1_000_483_009).and(1u32).and(std::ptr::from_mut(&mut binary));
     call!(gpu, vkCreatePipelineBinariesKHR(device, info.address(), 0usize, handles.place()) -> vk::Result).result()?;
     let result = use_it(binary);
     call!(gpu, vkDestroyPipelineBinaryKHR(device, binary, 0usize));
@@ -56,7 +56,7 @@ fn restore(gpu: &Gpu, key: &Raw, data: &[u8]) -> VkResult<u32> {
     let word = gpu.buffer(&[0u32]);
     let descriptors = gpu.descriptors(&[word.storage()]);
     let handle = with_binary(gpu, Some(&saved), vk::Pipeline::null(), |binary| {
-        let binaries = Raw::new(1_000_483_002).and(1u32).and(&raw const binary);
+        let binaries = Raw::new(1_000_483_002).and(1u32).and(std::ptr::from_ref(&binary));
         flagged_pipeline(gpu, &adder(7), descriptors.layout, 0, [Some(&binaries), None])
     })??;
     gpu.run(Pipeline { handle, bind_point: vk::PipelineBindPoint::COMPUTE, descriptors }, [1; 3]);

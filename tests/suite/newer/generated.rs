@@ -74,7 +74,7 @@ fn each_sequence_picks_its_pipeline_constants_and_grid() {
 #[test]
 fn the_first_sequence_that_makes_no_sense_ends_the_commands() {
     let [first, _, last] = SEQUENCES;
-    let cases: [(&[[u32; 5]], u64, [i32; 3], &str); 4] = [
+    let cases: [(&[_], _, _, _); 4] = [
         (&[first, [2, 7, 1, 1, 1], last], 0, [-20, 0, 0], "generated-command"),
         (&[first, [u32::MAX, 7, 1, 1, 1], last], 0, [-20, 0, 0], "generated-command"),
         (&SEQUENCES[..2], 0, [-20, 21, 0], "generated-command"),

@@ -70,3 +70,27 @@ fn alpha_to_coverage_is_proportional_over_four_by_four_pixels() {
         }
     });
 }
+
+#[test]
+fn a_single_sample_is_shaded_at_its_custom_location() {
+    use ash::vk;
+    harness::Setup::new().extension(ash::ext::sample_locations::NAME).run(|gpu| {
+        let (locations, one) =
+            ([vk::SampleLocationEXT { x: 0.125, y: 0.75 }], vk::SampleCountFlags::TYPE_1);
+        let grid = vk::SampleLocationsInfoEXT::default().sample_locations_per_pixel(one);
+        let grid = grid.sample_location_grid_size(vk::Extent2D { width: 1, height: 1 });
+        for (qualifier, expected) in [("sample", 0.125), ("", 0.5)] {
+            let mut custom = vk::PipelineSampleLocationsStateCreateInfoEXT::default()
+                .sample_locations_enable(true)
+                .sample_locations_info(grid.sample_locations(&locations));
+            let mut info = with_fragment(&format!(
+                "layout(location = 0) {qualifier} in vec4 value;
+                layout(location = 0) out vec4 color;
+                void main() {{ color = value; }}"
+            ));
+            info.multisample = info.multisample.push_next(&mut custom);
+            let pixel = picture(gpu, &info, [1, 1], 1, &left_half())[0];
+            assert!((pixel - expected).abs() < 1e-4, "{qualifier}: {pixel}");
+        }
+    });
+}

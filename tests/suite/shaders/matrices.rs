@@ -121,6 +121,23 @@ fn rows_past_the_end_of_a_buffer_read_zeros_and_are_not_written() {
     assert_eq!(many, [&[1.0; 16][..], &[0.0; 48]].concat());
 }
 
+#[test]
+fn subgroups_that_all_update_one_matrix_do_so_once() {
+    let source = "
+        layout(local_size_x = 64) in;
+        layout(binding = 0) buffer Numbers { float numbers[]; };
+        #define M matrix(F32, 8, SUM)
+        declare_load(load, M, float);
+        declare_store(store, M, float);
+        spirv_instruction(id = 129) M add(M a, M b);
+        void main() { M m = load(numbers[0], ROW_MAJOR, 8); store(numbers[0], add(m, m), ROW_MAJOR, 8); }";
+    Setup::new().unvalidated().run(|gpu| {
+        let numbers = gpu.buffer(&[3f32; 64]);
+        gpu.run(gpu.compute(&Shader::with_matrices(source), &[numbers.storage()]), [1; 3]);
+        assert_eq!(gpu.read::<f32>(numbers), [6.0; 64]);
+    });
+}
+
 /// The first elements of an 8×8 matrix that one instruction makes of `%a`, in which element (r, c)
 /// is 8r + c. The assembler predates matrices, so their instructions are numbers.
 fn first_elements(gpu: &Gpu, instruction: &str) -> Vec<u32> {

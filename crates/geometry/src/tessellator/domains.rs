@@ -71,7 +71,7 @@ impl Mesh {
         for (x, y) in (0..rows).flat_map(|y| (0..columns).map(move |x| (x, y))) {
             let [a, b, c, d] = [at(x, y), at(x + 1, y), at(x + 1, y + 1), at(x, y + 1)];
             // Diagonals point at the centre, so that the mesh is made of concentric rectangles.
-            let is_falling = (2 * x < columns) == (2 * y < rows);
+            let is_falling = (2 * x + 1 < columns) == (2 * y < rows);
             self.indices.extend(if is_falling { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] });
         }
     }
@@ -127,7 +127,7 @@ impl Mesh {
         let (mut o, mut i) = (0, 0);
         while o < outer_segments || i < inner_segments {
             // Compares the segments' middles; the inner side is one segment shorter at each end.
-            let outer_lags = (2 * o + 1) * (inner_segments + 2) <= (2 * i + 3) * outer_segments;
+            let outer_lags = (2 * o + 1) * (inner_segments + 2) < (2 * i + 3) * outer_segments;
             if i == inner_segments || (o < outer_segments && outer_lags) {
                 self.indices.extend([outer(o), outer(o + 1), inner(i)]);
                 o += 1;

@@ -153,7 +153,7 @@ impl<'b> Block<'b> {
 
     /// The place of a sample, whose index need not be in range.
     pub fn sample_offset(&self, sample: Val<'b>) -> Offset<'b> {
-        (self.key.samples > 1).then(|| {
+        self.key.has_offsets.then(|| {
             let offset = (sample % MAX_SAMPLES) * size_of::<[f32; 2]>()
                 + offset_of!(Parameters, sample_offsets);
             [0, 4].map(|axis| {

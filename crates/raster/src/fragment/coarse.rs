@@ -114,6 +114,12 @@ impl<'b> Coarse<'b> {
         self.union(pixels.bits() << self.first_sample())
     }
 
+    /// The upper left pixel of the fragment that each lane's pixel is in.
+    pub fn first_pixel(&self) -> [Val<'b>; 2] {
+        let pixel = self.block.pixel();
+        [0, 1].map(|axis| pixel[axis] & !self.rate[axis])
+    }
+
     /// The centre of the fragment that the lane shades, as a leader or as a helper.
     pub fn center(&self) -> [Val<'b>; 2] {
         let pixel = self.block.pixel();

@@ -86,7 +86,8 @@ impl<'b> Inputs<'b> {
 
     /// The sample that is being shaded, or else the centre.
     fn shaded_point(&self) -> Offset<'b> {
-        self.center().or_else(|| self.block.sample_offset(self.sample()?))
+        let sample = self.sample().filter(|_| self.block.key.shading != Shading::Pixel);
+        self.center().or_else(|| self.block.sample_offset(sample?))
     }
 
     /// The centre if the pixel is covered wholly or not at all, else its first covered sample.
@@ -290,7 +291,7 @@ impl<'b> Stage<'b> for Inputs<'b> {
     }
 
     fn attachment_position(&mut self) -> Option<[Val<'b>; 3]> {
-        let [x, y] = self.block.pixel();
+        let [x, y] = self.coarse.map_or_else(|| self.block.pixel(), |coarse| coarse.first_pixel());
         Some([x, y, self.block.layer()])
     }
 }

@@ -26,6 +26,8 @@ pub(crate) struct Key {
     /// Whether the primitives are points, whose inputs are all flat.
     pub points: bool,
     pub samples: u32,
+    /// Whether a sample may lie elsewhere than at the centre of its pixel.
+    pub has_offsets: bool,
     pub shading: Shading,
     /// Where the size of fragments comes from, if any may cover several pixels.
     pub coarse: Option<CoarseKey>,
@@ -170,13 +172,15 @@ impl Key {
                 state.mapping.locations.get(index).copied().unwrap_or(vk::ATTACHMENT_UNUSED);
             Some((index, location, format(index)?))
         };
+        let has_offsets = samples > 1 || multisample.sample_locations_enable;
         let stencil = &state.depth_stencil;
         Self {
             layout: *layout,
             points: rules.class == PrimitiveClass::Point,
             samples,
+            has_offsets,
             shading: match multisample.sample_shading {
-                _ if samples == 1 => Shading::Pixel,
+                _ if !has_offsets => Shading::Pixel,
                 Some(fraction) if fraction * samples as f32 > 1.0 => Shading::ForcedSample,
                 _ if shader.uses.sample_shading => Shading::Sample,
                 _ => Shading::Pixel,

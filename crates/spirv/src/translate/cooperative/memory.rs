@@ -13,12 +13,12 @@ use crate::error::{Fallible, Fault};
 use crate::module::{Id, Instruction};
 use crate::observer::AccessKind;
 use crate::program::types::Type;
-use crate::translate::Translator;
 use crate::translate::memory::{pack, unpack};
 use crate::translate::offset::Offset;
 use crate::translate::regions::OpenRegion;
 use crate::translate::scalar::Sign;
 use crate::translate::values::{Operation, Scalars};
+use crate::translate::{Pass, Translator};
 
 /// The most words that a lane moves together.
 const RUN_WORDS: u32 = 4;
@@ -198,6 +198,10 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible {
         let ([pointer, object, layout], stride) =
             (instruction.first()?, instruction.operand(3).ok());
+        self.uses(|uses| &mut uses.matrix_stores);
+        if matches!(self.pass, Pass::Emit(plan) if plan.reflection.waits_at_matrix_stores()) {
+            self.stage.barrier();
+        }
         let (b, object) = (self.b, self.value(object)?);
         let stored = self.stored_matrix(object.ty, (pointer, layout, stride), AccessKind::Store)?;
         let (scalars, words) =
