@@ -1,7 +1,9 @@
 //! Copies, fills, clears, blits and resolves, and the formats that they take.
 
 use ash::vk::{self, Format as F, ImageAspectFlags as Aspect};
-use harness::{Gpu, Image, ImageInfo, Random, Setup, each_engine, messages};
+use harness::{
+    FULL_SCREEN, Gpu, GraphicsInfo, Image, ImageInfo, Pass, Random, Setup, each_engine, messages,
+};
 
 const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
 
@@ -310,5 +312,64 @@ fn the_host_copies_in_the_layouts_that_unified_layouts_make_equal() {
         unsafe { gpu.instance.get_physical_device_properties2(gpu.physical, &mut properties) };
         assert!(layouts.contains(&vk::ImageLayout::RENDERING_LOCAL_READ_KHR));
         assert!(layouts.contains(&vk::ImageLayout::ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT));
+    });
+}
+
+/// `VkResolveImageModeInfoKHR`, which is newer than `ash`.
+#[repr(C)]
+struct ResolveModes {
+    header: vk::BaseInStructure<'static>,
+    flags: u32,
+    depth_and_stencil: [vk::ResolveModeFlags; 2],
+}
+
+#[test]
+fn depth_and_stencil_are_resolved_each_in_its_own_mode() {
+    use vk::ResolveModeFlags as Mode;
+    let fragment = "#extension GL_ARB_shader_stencil_export : require
+        void main() {
+            int value = ivec4(2, 1, 8, 5)[gl_SampleID];
+            gl_FragDepth = value / 8.0;
+            gl_FragStencilRefARB = value;
+        }";
+    Setup::new().unvalidated().extension(c"VK_KHR_maintenance10").run(|gpu| {
+        let info = ImageInfo::flat(F::D32_SFLOAT_S8_UINT, [3, 2]);
+        let (source, target) = (gpu.image(info.samples(4)), gpu.image(info));
+        let replace = vk::StencilOpState::default()
+            .compare_op(vk::CompareOp::ALWAYS)
+            .pass_op(vk::StencilOp::REPLACE)
+            .write_mask(0xff);
+        let draw =
+            GraphicsInfo::new(FULL_SCREEN, fragment).depth(vk::CompareOp::ALWAYS).stencil(replace);
+        gpu.draw(
+            &draw,
+            &Pass::new().depth_stencil(gpu.view(source.whole()), Some((0.0, 0))),
+            &[],
+            3,
+        );
+        for (depth_and_stencil, depth, stencil) in
+            [([Mode::MAX, Mode::MIN], 1.0, 1), ([Mode::AVERAGE, Mode::SAMPLE_ZERO], 0.5, 2)]
+        {
+            let header = vk::BaseInStructure {
+                s_type: vk::StructureType::from_raw(1_000_630_004),
+                ..Default::default()
+            };
+            let modes = ResolveModes { header, flags: 0, depth_and_stencil };
+            let regions = [vk::ImageResolve2::default()
+                .extent(extent([3, 2, 1]))
+                .src_subresource(source.level(0))
+                .dst_subresource(target.level(0))];
+            let resolve =
+                vk::ResolveImageInfo2 { p_next: (&raw const modes).cast(), ..Default::default() }
+                    .src_image(source.handle)
+                    .src_image_layout(GENERAL)
+                    .dst_image(target.handle)
+                    .dst_image_layout(GENERAL)
+                    .regions(&regions);
+            gpu.submit(|it| unsafe { it.device.cmd_resolve_image2(it.handle, &resolve) });
+            let aspect = |aspect| target.level(0).aspect_mask(aspect);
+            assert_eq!(gpu.download_layers::<f32>(target, aspect(Aspect::DEPTH)), [depth; 6]);
+            assert_eq!(gpu.download_layers::<u8>(target, aspect(Aspect::STENCIL)), [stencil; 6]);
+        }
     });
 }

@@ -152,8 +152,18 @@ impl Gpu {
 
     /// Fills all layers of a mip level with tightly packed texels or blocks.
     pub fn upload<T: Pod>(&self, image: Image, mip: u32, texels: &[T]) {
+        self.upload_layers(image, image.level(mip), texels);
+    }
+
+    /// The same, for some layers and one aspect.
+    pub fn upload_layers<T: Pod>(
+        &self,
+        image: Image,
+        level: vk::ImageSubresourceLayers,
+        texels: &[T],
+    ) {
         self.scope(|| {
-            let (buffer, regions) = (self.buffer(texels).handle, [image.region(image.level(mip))]);
+            let (buffer, regions) = (self.buffer(texels).handle, [image.region(level)]);
             self.submit(|commands| unsafe {
                 let commands = commands.handle;
                 self.device.cmd_copy_buffer_to_image(

@@ -3,6 +3,7 @@
 mod cubes;
 mod cubic;
 mod filters;
+mod formats;
 mod levels;
 mod model;
 mod ycbcr;

@@ -65,3 +65,26 @@ fn unbound_samples_resolve_to_zero_and_unbound_texels_of_the_result_stay_so() {
         assert_same(&gpu.download(by_command.image, 0), &expected);
     });
 }
+
+#[test]
+fn an_input_attachment_shows_what_the_triangle_before_has_left() {
+    let increment = "
+        layout(input_attachment_index = 0, binding = 0) uniform usubpassInput before;
+        layout(location = 0) out uint color;
+        void main() { color = subpassLoad(before).x + 1; }";
+    // No barrier parts the three triangles, which is for rasterization order access to allow.
+    let vertex = "void main() {
+        gl_Position = vec4(vec2(gl_VertexIndex % 3 == 1, gl_VertexIndex % 3 == 2) * 4 - 1, 0, 1);
+    }";
+    Setup::new().unvalidated().run(|gpu| {
+        let target = Chequered::new(gpu, ImageInfo::flat(R32_UINT, [140, 3]));
+        let view = gpu.view(target.image.whole());
+        gpu.draw(
+            &GraphicsInfo::new(vertex, increment),
+            &Pass::new().cleared(view, [5_u32; 4]),
+            &[view.input()],
+            9,
+        );
+        assert_same(&gpu.download(target.image, 0), &target.contents(0, |_| 8_u32));
+    });
+}

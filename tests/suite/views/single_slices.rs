@@ -1,7 +1,7 @@
 //! VK_EXT_image_2d_view_of_3d: one slice of a volume as a 2D storage or sampled image.
 
 use ash::vk;
-use harness::{FULL_SCREEN, GraphicsInfo, ImageInfo, Pass, Setup, each_engine};
+use harness::{FULL_SCREEN, GraphicsInfo, ImageInfo, Pass, Setup, each_engine, messages};
 
 use super::{
     AS_DESCRIPTOR, R32_UINT, assert_only_changed, evaluate, label, labelled_volume, labels, nearest,
@@ -114,5 +114,32 @@ fn a_fragment_shader_samples_and_loads_slices() {
         let sums =
             labels(image, 0, 4..5).into_iter().zip(labels(image, 0, 9..10)).map(|(a, b)| a + b);
         assert_eq!(gpu.download::<u32>(target, 0), sums.collect::<Vec<_>>());
+    });
+}
+
+#[test]
+fn a_view_of_one_layer_may_be_declared_with_or_without_arrayed_if_its_image_says_so() {
+    const ALIAS_SINGLE_LAYER: vk::ImageCreateFlags = vk::ImageCreateFlags::from_raw(1 << 22);
+    Setup::new().unvalidated().setting("TUFF_CHECK", 1).once(|gpu| {
+        for (flags, mistakes) in [(ALIAS_SINGLE_LAYER, 0), (vk::ImageCreateFlags::empty(), 2)] {
+            let image = gpu
+                .image_with(ImageInfo::flat(R32_UINT, [1, 1]).layers(3).flags(flags), &[5, 6, 7]);
+            let load = |view, ty: &str, at: &str| {
+                let declaration = format!("layout(binding = 1, r32ui) uniform {ty} image;");
+                evaluate(
+                    gpu,
+                    (&declaration, gpu.view(view).storage()),
+                    &format!("imageLoad(image, {at}).x"),
+                    [1; 3],
+                )
+            };
+            let (texels, reports) = messages(|| {
+                [
+                    load(image.whole().layer(1), "uimage2DArray", "p"),
+                    load(image.whole().layers(2, 1), "uimage2D", "p.xy"),
+                ]
+            });
+            assert_eq!((texels.concat(), reports.len()), (vec![6, 7], mistakes), "{reports:?}");
+        }
     });
 }
