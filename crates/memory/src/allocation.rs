@@ -173,6 +173,11 @@ impl Allocation {
         self.is_discarded.load(Ordering::Relaxed)
     }
 
+    /// Whether its whole blocks can be bound to sparse resources.
+    pub fn is_aliasable(&self) -> bool {
+        self.as_source().is_some()
+    }
+
     /// The mapping of its pages and their offset there, if they can be mapped a second time.
     pub(crate) fn as_source(&self) -> Option<(&Mapping, usize)> {
         match &self.storage {

@@ -83,3 +83,22 @@ fn no_way_of_writing_from_a_shader_reaches_the_hole() {
         assert_same(&contents(gpu, buffer), &expected);
     });
 }
+
+#[test]
+fn memory_of_the_wrong_type_and_parts_of_blocks_can_be_bound_as_zink_binds_them() {
+    Setup::new().unvalidated().once(|gpu| {
+        let buffer = holed_buffer(gpu);
+        let info = vk::MemoryAllocateInfo::default().allocation_size(BLOCK_SIZE);
+        let memory = gpu.own(unsafe { gpu.device.allocate_memory(&info, None) }.unwrap());
+        let block = |index| {
+            vk::SparseMemoryBind::default().resource_offset(index * BLOCK_SIZE).size(BLOCK_SIZE)
+        };
+        gpu.bind_ranges(buffer.handle, &[block(0).size(256).memory(memory)]).unwrap();
+        gpu.submit(|commands| commands.fill(buffer, 7));
+        gpu.bind_ranges(buffer.handle, &[block(0), block(1).memory(memory), block(2)]).unwrap();
+        assert_same(
+            &contents(gpu, buffer),
+            &[0, 7, 0].map(|word| vec![word; BLOCK_WORDS]).concat(),
+        );
+    });
+}

@@ -9,7 +9,7 @@ use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
 use std::sync::atomic::{AtomicU64, Ordering, fence};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 use ash::vk;
 use parking_lot::Mutex;
@@ -31,6 +31,8 @@ pub struct Memory {
     /// Whether its bytes existed before it.
     pub is_imported: bool,
     allocation: Arc<Allocation>,
+    /// What sparse resources get in place of pages that cannot be mapped twice.
+    stand_in: OnceLock<Arc<Allocation>>,
     loan: Option<Loan>,
     reservation: Reservation,
     capture_address: Mutex<Option<CaptureAddress>>,
@@ -58,6 +60,7 @@ impl Object for Memory {
             fence(Ordering::Acquire);
         }
         self.allocation.discard();
+        self.stand_in.get().inspect(|stand_in| stand_in.discard());
         self.reservation.release();
         *self.capture_address.lock() = None;
     }
@@ -123,6 +126,7 @@ impl Memory {
             id,
             is_imported: false,
             allocation: Arc::new(allocation),
+            stand_in: OnceLock::new(),
             loan: None,
             reservation,
             capture_address: Mutex::default(),
