@@ -26,6 +26,9 @@ use crate::{
 /// The bytes of shapes and vertices that may wait in the bins before the tiles are swept.
 const BUDGET: usize = 16 << 20;
 
+/// The most tiles in a row that one worker takes. Longer runs could hold all the costly ones.
+const LONGEST_RUN: usize = 16;
+
 /// Some primitives were lost, for want of memory to bin them in.
 #[derive(Debug, thiserror::Error)]
 #[error("there is not enough memory to bin a draw's primitives")]
@@ -225,7 +228,7 @@ impl Rasterizer {
             reads_attachments: self.reads_attachments,
         };
         let busy = sweep.busy_bins();
-        self.workers.for_each(busy.len(), |index, worker| {
+        self.workers.for_each_in_runs(busy.len(), LONGEST_RUN, |index, worker| {
             if self.runtime.is_cancelled() {
                 return;
             }

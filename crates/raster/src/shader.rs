@@ -13,10 +13,7 @@ use crate::fragment::{
     BLOCK_LANES, BoundShader, Key, LaneOrder, RoutineBuilder, Style, can_pack, is_worth_packing,
 };
 use crate::span::Span;
-use crate::variant::{Packed, Upgrade, Variant, VariantKey};
-
-/// The least blocks in an average span for which taller blocks waste few lanes.
-const LONG_SPAN: usize = 3;
+use crate::variant::{Packed, TallShapes, Upgrade, Variant, VariantKey};
 
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
 #[derive(Debug, Default)]
@@ -85,7 +82,7 @@ impl FragmentShader {
         let Variant { key, wide, packed, .. } = variant;
         if wide.is_pending() || packed.is_pending() {
             match spans.iter().map(Span::blocks).sum() {
-                blocks if blocks >= LONG_SPAN * spans.len() => {
+                blocks if blocks >= TallShapes::of(runtime.engine()).blocks * spans.len() => {
                     wide.call_for(blocks, || self.wide(runtime, key));
                 }
                 blocks => packed.call_for(blocks, || self.packed(runtime, key)),

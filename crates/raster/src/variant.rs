@@ -24,6 +24,25 @@ pub(crate) enum BlockHeight {
     Four,
 }
 
+/// From what size on shapes are better drawn in blocks of four rows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TallShapes {
+    /// The width and height of their bounds, in pixels.
+    pub side: i32,
+    /// The blocks of two rows in their average span.
+    pub blocks: usize,
+}
+
+impl TallShapes {
+    /// Where one register holds a tall block, its empty lanes cost next to nothing.
+    pub fn of(engine: &Engine) -> Self {
+        match engine.lanes() == engine.wide_lanes() {
+            true => Self { side: 8, blocks: 2 },
+            false => Self { side: 20, blocks: 3 },
+        }
+    }
+}
+
 /// The three parts of a routine that packs live quads into wide vectors.
 #[derive(Debug)]
 pub(crate) struct Packed {

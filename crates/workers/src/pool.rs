@@ -63,9 +63,31 @@ impl Workers {
         grain: usize,
         work: impl Fn(Range<usize>, usize) + Sync,
     ) {
-        let grain = grain.max(1);
+        self.claim_ranges(count, grain.max(1), usize::MAX, work);
+    }
+
+    /// As [`Self::for_each`], for items whose neighbours are close in memory. Each worker takes
+    /// runs of up to `longest`, so that it does not prefetch what another is about to write.
+    pub fn for_each_in_runs(
+        &self,
+        count: usize,
+        longest: usize,
+        work: impl Fn(usize, usize) + Sync,
+    ) {
+        self.claim_ranges(count, 1, longest, |run, worker| {
+            run.for_each(|index| work(index, worker))
+        });
+    }
+
+    fn claim_ranges(
+        &self,
+        count: usize,
+        grain: usize,
+        longest: usize,
+        work: impl Fn(Range<usize>, usize) + Sync,
+    ) {
         let end_of = |start: usize| {
-            let share = (count - start) / (4 * self.count) / grain * grain;
+            let share = longest.min((count - start) / (4 * self.count)) / grain * grain;
             count.min(start.saturating_add(share.max(grain)))
         };
         let next = AtomicUsize::new(0);

@@ -17,7 +17,7 @@ use crate::shape::Shape;
 use crate::simd::{Doubles, Kernel, vectorized};
 use crate::span::{BLOCK_WIDTH, Spans};
 use crate::target::{DEPTH, TARGETS, Targets};
-use crate::variant::BlockHeight;
+use crate::variant::{BlockHeight, TallShapes};
 
 /// What the fragment routine knows of the tile, and where it leaves its counts.
 #[derive(Debug, Default)]
@@ -59,12 +59,14 @@ pub(crate) struct Replayer {
     spans: Spans,
     /// The height of the blocks in `spans`.
     height: BlockHeight,
+    tall: TallShapes,
     scratch: [Vec<u8>; TARGETS],
 }
 
 impl Replayer {
     pub fn new(runtime: Arc<Runtime>) -> Self {
         Self {
+            tall: TallShapes::of(runtime.engine()),
             runtime,
             context: TileContext::default(),
             tile: Rect::default(),
@@ -114,9 +116,7 @@ impl Replayer {
             // SAFETY: the caller vouches for the tile views, and a shape's bounds lie within them.
             let count = unsafe {
                 match &bins.commands[shape.command as usize] {
-                    Command::Draw(draw)
-                        if draw.is_wide() && suits_four_rows(shape, self.height) =>
-                    {
+                    Command::Draw(draw) if draw.is_wide() && self.suits_four_rows(shape) => {
                         self.height = BlockHeight::Four;
                         vectorized(Run::<4> { replayer: self, draw, shapes, indices })
                     }
@@ -142,6 +142,15 @@ impl Replayer {
             true => Rect::from(shape.bounds).intersect(self.tile).relative_to(self.tile),
             false => Rect::default(),
         }
+    }
+
+    /// Whether a shape would fill enough of its blocks if they had four rows. A change of height
+    /// ends a batch of spans, so a shape of middling size keeps the current one.
+    #[inline(always)]
+    fn suits_four_rows(&self, shape: &Shape) -> bool {
+        let (bounds, side) = (Rect::from(shape.bounds), self.tall.side);
+        let least = if self.height == BlockHeight::Four { side / 2 } else { side };
+        bounds.width().min(bounds.height()) >= least
     }
 
     /// Whether coarse depth rejects a shape. If it does not, the shape counts as drawn.
@@ -248,14 +257,6 @@ impl Replayer {
     }
 }
 
-/// Whether a shape would fill most of its blocks if they had four rows. A change of height ends a
-/// batch of spans, so a shape of middling size keeps the current one.
-#[inline(always)]
-fn suits_four_rows(shape: &Shape, current: BlockHeight) -> bool {
-    let bounds = Rect::from(shape.bounds);
-    bounds.width().min(bounds.height()) >= if current == BlockHeight::Four { 10 } else { 20 }
-}
-
 /// Draws the leading shapes of a list that share a draw and a block height, and gives their number.
 ///
 /// Only [`Replayer::replay`] makes one, so its caller vouches for the tile views.
@@ -279,7 +280,7 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
         while let Some(&index) = indices.get(count) {
             let shape = &shapes[index as usize];
             let changes_height =
-                is_wide && count > 0 && suits_four_rows(shape, replayer.height) != (HEIGHT == 4);
+                is_wide && count > 0 && replayer.suits_four_rows(shape) != (HEIGHT == 4);
             if shape.command != command || changes_height {
                 break;
             }
