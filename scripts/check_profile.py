@@ -21,8 +21,7 @@ Json = dict[str, Any]
 
 # From the least to the most that a device can offer.
 INDEPENDENCE = [
-    f"VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_{it}"
-    for it in ("NONE", "32_BIT_ONLY", "ALL")
+    f"VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_{it}" for it in ("NONE", "32_BIT_ONLY", "ALL")
 ]
 
 # Properties that restrict programs when they are true.
@@ -66,9 +65,7 @@ def lacking(device: Json, needs: Json) -> Iterator[str]:
     for name, version in needs.get("extensions", {}).items():
         if device["extensions"].get(name, 0) < version:
             yield name
-    tables = [
-        (device[kind], needs.get(kind, {})) for kind in ("features", "properties")
-    ]
+    tables = [(device[kind], needs.get(kind, {})) for kind in ("features", "properties")]
     for name, features in needs.get("formats", {}).items():
         tables.append((device["formats"].get(name, {}), features))
     for offered, needed in tables:
