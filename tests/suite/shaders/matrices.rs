@@ -140,7 +140,7 @@ fn subgroups_that_all_update_one_matrix_do_so_once() {
 
 /// The first elements of an 8×8 matrix that one instruction makes of `%a`, in which element (r, c)
 /// is 8r + c. The assembler predates matrices, so their instructions are numbers.
-fn first_elements(gpu: &Gpu, instruction: &str) -> Vec<u32> {
+fn first_elements(gpu: &Gpu, instruction: &str) -> Vec<f32> {
     let source = format!(
         "OpCapability Shader
         OpCapability VulkanMemoryModel
@@ -157,40 +157,45 @@ fn first_elements(gpu: &Gpu, instruction: &str) -> Vec<u32> {
         OpDecorate %buffer Binding 0
         %void = OpTypeVoid
         %uint = OpTypeInt 32 0
+        %float = OpTypeFloat 32
+        %factor = OpConstant %float 2
         %zero = OpConstant %uint 0
         %one = OpConstant %uint 1
         %two = OpConstant %uint 2
         %subgroup = OpConstant %uint 3
         %eight = OpConstant %uint 8
-        !0x71168 %sum %uint %subgroup %eight %eight %two
-        !0x71168 %right %uint %subgroup %eight %eight %one
-        %words = OpTypeRuntimeArray %uint
+        !0x71168 %sum %float %subgroup %eight %eight %two
+        !0x71168 %right %float %subgroup %eight %eight %one
+        %words = OpTypeRuntimeArray %float
         %block = OpTypeStruct %words
         %block_pointer = OpTypePointer StorageBuffer %block
-        %word_pointer = OpTypePointer StorageBuffer %uint
+        %word_pointer = OpTypePointer StorageBuffer %float
         %buffer = OpVariable %block_pointer StorageBuffer
         %nullary = OpTypeFunction %void
-        %binary = OpTypeFunction %uint %uint %uint
-        %ternary = OpTypeFunction %uint %uint %uint %uint
-        %add = OpFunction %uint None %binary
-        %x = OpFunctionParameter %uint
-        %y = OpFunctionParameter %uint
+        %binary = OpTypeFunction %float %float %float
+        %ternary = OpTypeFunction %float %uint %uint %float
+        %add = OpFunction %float None %binary
+        %x = OpFunctionParameter %float
+        %y = OpFunctionParameter %float
         %add_entry = OpLabel
-        %total = OpIAdd %uint %x %y
+        %total = OpFAdd %float %x %y
         OpReturnValue %total
         OpFunctionEnd
-        %weigh = OpFunction %uint None %ternary
+        %weigh = OpFunction %float None %ternary
         %row = OpFunctionParameter %uint
         %column = OpFunctionParameter %uint
-        %element = OpFunctionParameter %uint
+        %element = OpFunctionParameter %float
         %weigh_entry = OpLabel
-        %scaled = OpIMul %uint %column %element
-        %weighed = OpIAdd %uint %scaled %row
+        %down = OpConvertUToF %float %row
+        %across = OpConvertUToF %float %column
+        %scaled = OpFMul %float %across %element
+        %weighed = OpFAdd %float %scaled %down
         OpReturnValue %weighed
         OpFunctionEnd
         %main = OpFunction %void None %nullary
         %entry = OpLabel
-        %first = OpAccessChain %word_pointer %buffer %zero %zero
+        %chain = OpAccessChain %word_pointer %buffer %zero %zero
+        %first = OpCopyObject %word_pointer %chain ; a chain would take the numbers for indices
         !0x61169 %sum %a %first %zero %eight
         {instruction}
         !0x5116a %first %result %zero %eight
@@ -198,7 +203,7 @@ fn first_elements(gpu: &Gpu, instruction: &str) -> Vec<u32> {
         OpFunctionEnd"
     );
     let shader = Shader::assembly_for("spv1.6", ash::vk::ShaderStageFlags::COMPUTE, &source);
-    let words = gpu.buffer(&Vec::from_iter(0..64u32));
+    let words = gpu.buffer(&Vec::from_iter((0..64u8).map(f32::from)));
     gpu.run(gpu.compute(&shader, &[words.storage()]), [1; 3]);
     gpu.read(words)[..10].to_vec()
 }
@@ -207,7 +212,7 @@ fn first_elements(gpu: &Gpu, instruction: &str) -> Vec<u32> {
 fn elements_are_transposed_scaled_mapped_and_reduced() {
     let cases = [
         ("!0x4150e %right %result %a", [0, 8, 16, 24, 32, 40, 48, 56, 1, 9]),
-        ("%result = OpMatrixTimesScalar %sum %a %two", [0, 2, 4, 6, 8, 10, 12, 14, 16, 18]),
+        ("%result = OpMatrixTimesScalar %sum %a %factor", [0, 2, 4, 6, 8, 10, 12, 14, 16, 18]),
         ("!0x514f9 %sum %result %a %weigh", [0, 1, 4, 9, 16, 25, 36, 49, 1, 10]),
         ("!0x614f6 %sum %result %a 1 %add", [28, 28, 28, 28, 28, 28, 28, 28, 92, 92]),
         ("!0x614f6 %sum %result %a 2 %add", [224, 232, 240, 248, 256, 264, 272, 280, 224, 232]),
@@ -215,7 +220,11 @@ fn elements_are_transposed_scaled_mapped_and_reduced() {
     ];
     Setup::new().extension(c"VK_NV_cooperative_matrix2").run(|gpu| {
         for (instruction, expected) in cases {
-            assert_eq!(first_elements(gpu, instruction), expected, "{instruction}");
+            assert_eq!(
+                first_elements(gpu, instruction),
+                expected.map(|it| it as f32),
+                "{instruction}"
+            );
         }
     });
 }
