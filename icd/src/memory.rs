@@ -45,7 +45,7 @@ unsafe fn allocate_new(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Re
         None => Memory::allocate,
     };
     let memory = allocate(device, info.allocation_size)?;
-    if device.settings.check && !flags(info).contains(MEMORY_ALLOCATE_ZERO_INITIALIZE) {
+    if device.settings.check.is_some() && !flags(info).contains(MEMORY_ALLOCATE_ZERO_INITIALIZE) {
         memory.poison();
     }
     Ok(memory)

@@ -70,6 +70,13 @@ fn robust_buffer_access_makes_an_access_past_the_end_valid() {
 }
 
 #[test]
+fn strict_mode_reports_what_robustness_excuses() {
+    let strict = || Setup::new().unvalidated().robust().setting("TUFF_CHECK", " Strict");
+    assert_one(&reports_of_main(strict(), "words[g + 1] = 0;"), &["out-of-bounds"]);
+    assert_eq!(reports_of_main(strict(), "words[g] = 0;"), [""; 0]);
+}
+
+#[test]
 fn a_load_of_memory_that_was_never_written_is_reported() {
     let source = "layout(binding = 0) buffer Words { uint words[]; };
         void main() { words[gl_GlobalInvocationID.x] += 1; }";

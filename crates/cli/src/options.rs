@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{self, Path, PathBuf};
 
-use tuff_host::{Settings, log};
+use tuff_host::{Settings, Suppressions, log};
 
 use crate::failure::{Context, Failure, Result};
 
@@ -68,9 +68,14 @@ pub struct Options {
     /// Hide a list of formats
     #[arg(long, value_name = "LIST", value_parser = setting("TUFF_HIDE_FORMATS"))]
     hide_formats: Option<String>,
-    /// Report the mistakes that a GPU would hide (slow)
-    #[arg(long)]
-    pub check: bool,
+    /// Report the mistakes that a GPU would hide (slow); with =strict, also the accesses that
+    /// robustness features excuse
+    #[arg(long, value_name = "LEVEL", value_parser = setting("TUFF_CHECK"))]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    check: Option<String>,
+    /// Leave out the reports of --check that a file lists
+    #[arg(long, value_name = "FILE")]
+    suppressions: Option<PathBuf>,
     /// Append the reports of --check to a file, as JSON lines
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -94,7 +99,7 @@ impl Options {
             ("TUFF_API_VERSION", &self.api_version),
             ("TUFF_HIDE_EXTENSIONS", &self.hide_extensions),
             ("TUFF_HIDE_FORMATS", &self.hide_formats),
-            ("TUFF_CHECK", &self.check.then(|| "1".to_owned())),
+            ("TUFF_CHECK", &self.check),
         ];
         let words =
             words.into_iter().filter_map(|(name, value)| Some((name, value.as_ref()?.into())));
@@ -104,6 +109,11 @@ impl Options {
             settings.push(("TUFF_REPORT", absolute(file, opened)?));
         } else {
             settings.extend(anchored("TUFF_REPORT"));
+        }
+        if let Some(file) =
+            self.suppressions.clone().or_else(|| inherited_path("TUFF_SUPPRESSIONS"))
+        {
+            settings.push(("TUFF_SUPPRESSIONS", sound_suppressions(&file)?));
         }
         if let Some(folder) = &self.frames {
             let writable = fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
@@ -115,15 +125,27 @@ impl Options {
     }
 }
 
+fn inherited_path(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from)
+}
+
+/// The absolute path of a suppressions file, unless it has a bad line.
+fn sound_suppressions(file: &Path) -> Result<OsString> {
+    match Suppressions::read(file).1.into_iter().next() {
+        Some(complaint) => Err(Failure::new(complaint).with_code(Failure::USAGE)),
+        None => Ok(path::absolute(file).context(file.display())?.into()),
+    }
+}
+
 /// A path that stays right when the program changes its folder, if it proved writable.
 fn absolute(path: &Path, trial: std::io::Result<fs::File>) -> Result<OsString> {
     let absolute = trial.and_then(|_| path::absolute(path));
     Ok(absolute.context(format_args!("cannot write to {}", path.display()))?.into())
 }
 
-/// The same for an inherited variable, if its path is relative.
+/// The absolute form of an inherited variable's path, if that is relative.
 fn anchored(name: &'static str) -> Option<(&'static str, OsString)> {
-    let relative = std::env::var_os(name).filter(|path| Path::new(path).is_relative())?;
+    let relative = inherited_path(name).filter(|path| path.is_relative())?;
     Some((name, path::absolute(relative).ok()?.into()))
 }
 

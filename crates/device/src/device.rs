@@ -75,7 +75,8 @@ impl Device {
         let settings = instance.settings.clone();
         let engine = Arc::new(Engine::new(&settings));
 
-        let checker = instance.reports.clone().map(|reports| checker(reports, &features));
+        let checker =
+            instance.reports.clone().map(|reports| checker(reports, &instance.settings, &features));
         Ok(Self {
             interface,
             runtime: Arc::new(Runtime::new(Arc::clone(&engine), checker)),

@@ -67,7 +67,7 @@ impl Instance {
         let minor_version = vk::api_version_minor(api_version.min(offered));
         let mut interface = Interface { minor_version, extensions: Vec::new() };
         interface.enable(INSTANCE_EXTENSIONS, extensions)?;
-        let reports = settings.check.then(|| Arc::new(Reports::new(&settings)));
+        let reports = settings.check.map(|_| Arc::new(Reports::new(&settings)));
         let _preparation = Preparation::start(&settings);
         Ok(Self {
             _preparation,

@@ -8,6 +8,7 @@ mod log;
 mod out_of_memory;
 mod report;
 mod settings;
+mod suppressions;
 mod variants;
 
 pub use interner::Interner;
@@ -15,5 +16,6 @@ pub use journal::{Journal, JournalEntry, take_compile_time};
 pub use log::{Printable, describe_panic, log_line, log_listing};
 pub use out_of_memory::{OutOfMemory, filled, make_room};
 pub use report::{Listener, POISON, Report, ReportKind, Reports};
-pub use settings::{DebugFlags, DeviceType, EngineChoice, Settings};
+pub use settings::{Checking, DebugFlags, DeviceType, EngineChoice, Settings};
+pub use suppressions::Suppressions;
 pub use variants::Variants;

@@ -9,10 +9,46 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use crate::{Journal, JournalEntry, Settings, log};
+use crate::{Journal, JournalEntry, Settings, Suppressions, log};
 
 /// The word that stands for undefined contents in checked mode. As a float it is a NaN.
 pub const POISON: u32 = 0xffba_dbad;
+
+/// The name of every rule.
+pub(crate) const RULES: &[&str] = &[
+    "array-index",
+    "damaged-structure",
+    "data-race",
+    "descriptor-index",
+    "destroyed-resource",
+    "divergent-barrier",
+    "generated-command",
+    "image-layout",
+    "invalid-primitive",
+    "invalid-ray",
+    "mesh-count",
+    "mesh-index",
+    "missing-binding",
+    "out-of-bounds",
+    "printf",
+    "recursion-depth",
+    "scratch-size",
+    "serialized-structure",
+    "shader-record",
+    "structure-size",
+    "structure-type",
+    "structure-update",
+    "unbound-memory",
+    "unbuilt-structure",
+    "undefined-contents",
+    "uninitialized-memory",
+    "uninitialized-shared",
+    "unwritten-descriptor",
+    "vertex-index",
+    "view-format",
+    "view-type",
+    "wild-address",
+];
 
 /// Whether a report is of a mistake.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +133,7 @@ pub struct Reports {
     file: Option<File>,
     /// `tuff run` counts errors here, since it may be unable to read the file.
     journal: Journal,
+    suppressions: Suppressions,
     state: Mutex<State>,
 }
 
@@ -109,17 +146,23 @@ impl Reports {
                 .ok()
         };
         let file = settings.report.as_deref().and_then(open);
-        Self { file, journal: Journal::open(settings), state: Mutex::default() }
+        let (suppressions, complaints) =
+            settings.suppressions.as_deref().map(Suppressions::read).unwrap_or_default();
+        complaints.iter().for_each(|complaint| log!("{complaint}"));
+        Self { file, journal: Journal::open(settings), suppressions, state: Mutex::default() }
     }
 
-    /// Reports a finding, unless it is an error that repeats one of the same rule, object and source.
+    /// Reports a finding, unless it is suppressed, or an error that repeats one of the same rule,
+    /// object and source.
     pub fn submit(&self, report: Report) {
+        debug_assert!(RULES.contains(&report.rule), "{} is not listed", report.rule);
         let mut state = self.state.lock();
         let identity = || (report.rule, report.object.clone(), report.source.clone());
-        if report.kind == ReportKind::Error {
-            if !state.seen.insert(identity()) {
-                return;
-            }
+        let is_error = report.kind == ReportKind::Error;
+        if is_error && !state.seen.insert(identity()) || self.suppressions.cover(&report) {
+            return;
+        }
+        if is_error {
             self.journal.note(JournalEntry::Reported);
         }
         log!("{report}");
@@ -161,7 +204,7 @@ mod tests {
 
     fn report(kind: ReportKind, message: &str) -> Report {
         let [object, source, invocation] = ["\"a\"", "", ""].map(str::to_owned);
-        Report { kind, rule: "rule", message: message.to_owned(), object, source, invocation }
+        Report { kind, rule: "printf", message: message.to_owned(), object, source, invocation }
     }
 
     impl Listener for Mutex<Vec<String>> {
@@ -186,7 +229,7 @@ mod tests {
     #[test]
     fn a_json_line_escapes_quotes_and_control_characters() {
         let line = report(ReportKind::Error, "é\\\n").json_line();
-        let start = r#"{"kind":"error","rule":"rule","message":"é\\\u000a","object":"\"a\"","#;
+        let start = r#"{"kind":"error","rule":"printf","message":"é\\\u000a","object":"\"a\"","#;
         assert!(line.starts_with(start) && line.ends_with("}\n"), "{line}");
     }
 }

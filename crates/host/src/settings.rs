@@ -53,6 +53,15 @@ pub enum DeviceType {
     Cpu = 4,
 }
 
+/// What checked mode reports (`TUFF_CHECK`).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Checking {
+    /// What Vulkan forbids.
+    Plain,
+    /// Also the accesses that a robustness feature excuses.
+    Strict,
+}
+
 /// The user's settings. They are read anew for each Vulkan instance.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -82,8 +91,10 @@ pub struct Settings {
     pub journal: Option<PathBuf>,
     /// Whether times go to the journal.
     pub stats: bool,
-    /// Whether checked mode is on.
-    pub check: bool,
+    /// What checked mode reports, if it is on.
+    pub check: Option<Checking>,
+    /// The file that lists the reports to leave out.
+    pub suppressions: Option<PathBuf>,
     /// The file to which checked mode appends its reports.
     pub report: Option<PathBuf>,
 }
@@ -125,7 +136,7 @@ const VARIABLES: &[Variable] = &[
         expected: "a list of ir, asm, commands, perf, hot and panic",
         apply: apply_debug,
     },
-    Variable { name: "TUFF_CHECK", expected: "0 or 1", apply: apply_check },
+    Variable { name: "TUFF_CHECK", expected: "0, 1 or strict", apply: apply_check },
     Variable { name: "TUFF_TIMEOUT", expected: "seconds, or 0 for none", apply: apply_timeout },
     Variable { name: "TUFF_MEMORY", expected: "a size such as 512M or 2G", apply: apply_memory },
     Variable {
@@ -156,6 +167,7 @@ const VARIABLES: &[Variable] = &[
 const PATHS: &[(&str, PathField)] = &[
     ("TUFF_FRAMES", |it| &mut it.frames),
     ("TUFF_REPORT", |it| &mut it.report),
+    ("TUFF_SUPPRESSIONS", |it| &mut it.suppressions),
     ("TUFF_JOURNAL", |it| &mut it.journal),
 ];
 
@@ -191,7 +203,10 @@ fn apply_debug(settings: &mut Settings, value: &str) -> Option<()> {
 }
 
 fn apply_check(settings: &mut Settings, value: &str) -> Option<()> {
-    settings.check = switch(value)?;
+    settings.check = match value {
+        "strict" => Some(Checking::Strict),
+        _ => switch(value)?.then_some(Checking::Plain),
+    };
     Some(())
 }
 
@@ -278,7 +293,8 @@ impl Default for Settings {
             frames: None,
             journal: None,
             stats: false,
-            check: false,
+            check: None,
+            suppressions: None,
             report: None,
         }
     }
@@ -298,7 +314,7 @@ impl Settings {
                 log!("{complaint}");
             }
         }
-        if settings.check {
+        if settings.check.is_some() {
             settings.engine = EngineChoice::Interpreter;
         }
         settings
@@ -355,6 +371,7 @@ mod tests {
     fn a_bad_value_names_itself() {
         let cases = [
             ("TUFF_ENGINE", "sse"),
+            ("TUFF_CHECK", "strictly"),
             ("TUFF_THREADS", "0"),
             ("TUFF_THREADS", "-2"),
             ("TUFF_THREADS", "1025"),

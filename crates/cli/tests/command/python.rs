@@ -108,6 +108,20 @@ fn a_reported_error_fails_the_run_wherever_the_report_goes() {
 }
 
 #[test]
+fn a_suppressed_error_spares_the_run_and_a_bad_line_stops_it() {
+    let file = fresh_folder("suppressions").join("known.txt");
+    let outcome = |lines: &str| {
+        std::fs::write(&file, lines).unwrap();
+        let options = ["--check", "--suppressions", file.to_str().unwrap()];
+        let output = run(&options, &["tests/wgpu_stores.py", "1"]).output().unwrap();
+        (output.status.code(), text(&output.stderr).contains("known.txt:2: no rule is named race"))
+    };
+    assert_eq!(outcome("data-race\n"), (Some(0), false));
+    assert_eq!(outcome("data-race object=another\n"), (Some(1), false));
+    assert_eq!(outcome("data-race\nrace\n"), (Some(2), true));
+}
+
+#[test]
 fn an_outer_run_hears_what_an_inner_one_heard() {
     let mut command = tuff(&["run", "sh", "-c", r#""$@" 2>/dev/null; true"#, "sh"]);
     command.arg(installed()).args(["run", "--check"]).arg(interpreter());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use tuff_check::{Checker, Robustness, Subject};
-use tuff_host::Reports;
+use tuff_host::{Checking, Reports, Settings};
 use tuff_memory::GenerationalHandle;
 
 use crate::capability::{Feature, FeatureSet};
@@ -12,8 +12,12 @@ use crate::image::{BufferView, ImageView};
 use crate::{Buffer, Device};
 
 /// The checker of a device with the given features.
-pub(crate) fn checker(reports: Arc<Reports>, features: &FeatureSet) -> Checker {
-    let has = |feature| features.contains(feature);
+pub(crate) fn checker(
+    reports: Arc<Reports>,
+    settings: &Settings,
+    features: &FeatureSet,
+) -> Checker {
+    let has = |feature| features.contains(feature) && settings.check != Some(Checking::Strict);
     let robustness = Robustness {
         buffers: has(Feature::robust_buffer_access),
         images: has(Feature::robust_image_access) || has(Feature::robust_image_access2),
