@@ -16,7 +16,13 @@ fn reports(setup: Setup, source: &str, bindings: impl FnOnce(&Gpu) -> Vec<Bindin
 fn reports_of_main(setup: Setup, body: &str) -> Vec<String> {
     let source = format!(
         "#extension GL_EXT_debug_printf : enable
+        #extension GL_KHR_memory_scope_semantics : enable
+        #extension GL_KHR_shader_subgroup_basic : enable
+        #define RELEASE gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsRelease
+        #define ACQUIRE gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquire
+        #define RELAXED gl_ScopeDevice, 0, 0
         layout(local_size_x = 16) in;
+        void meet() {{ barrier(); }}
         layout(binding = 0) buffer Words {{ uint words[]; }};
         shared uint tile[16];
         void main() {{ uint g = gl_GlobalInvocationID.x, l = gl_LocalInvocationIndex; {body} }}"
@@ -62,6 +68,126 @@ fn each_mistake_with_memory_is_reported_once() {
     for (body, parts) in cases {
         assert_one(&reports_of_main(checked(), body), parts);
     }
+}
+
+/// Each `@` in the body has a right and a wrong text. Any one wrong text makes a race.
+#[track_caller]
+fn assert_each_is_needed(body: &str, choices: &[(&str, &str)]) {
+    let with_mistake = |mistake: Option<usize>| {
+        let choose = |(index, &(right, wrong))| if Some(index) == mistake { wrong } else { right };
+        let texts = choices.iter().enumerate().map(choose);
+        let body = texts.fold(body.to_owned(), |body, text| body.replacen('@', text, 1));
+        reports_of_main(checked(), &body)
+    };
+    assert_eq!(with_mistake(None), [""; 0]);
+    for mistake in 0..choices.len() {
+        let reports = with_mistake(Some(mistake));
+        let are_races = reports.iter().all(|line| line.starts_with("data-race"));
+        assert!(are_races && !reports.is_empty(), "{mistake}: {reports:#?}");
+    }
+}
+
+const FENCE: (&str, &str) = ("memoryBarrierBuffer();", "");
+
+#[test]
+fn a_lock_orders_accesses_if_it_has_both_fences() {
+    let body = "for (bool done = false; !done;) if (atomicCompSwap(words[0], 0, 1) == 0) {
+        @ words[1] += 1; @ atomicExchange(words[0], 0); done = true; }";
+    assert_each_is_needed(body, &[FENCE; 2]);
+}
+
+#[test]
+fn a_flag_orders_accesses_if_it_is_released_and_acquired() {
+    let body = "if (g == 0) { words[1] = 7; atomicStore(words[0], 1u, @); }
+        if (g == 16 && atomicLoad(words[0], @) == 1) words[2] = words[1];";
+    assert_each_is_needed(body, &[("RELEASE", "RELAXED"), ("ACQUIRE", "RELAXED")]);
+}
+
+#[test]
+fn one_invocation_can_publish_and_acquire_for_its_workgroup() {
+    let body = "if (l < 8) words[gl_WorkGroupID.x * 8 + l] = g;
+        @ @
+        if (l == 0) tile[0] = atomicAdd(words[31], 1);
+        barrier();
+        if (tile[0] == 1 && l < 8) words[16 + l] = words[l];";
+    assert_each_is_needed(body, &[FENCE, ("barrier();", "")]);
+}
+
+#[test]
+fn a_release_does_not_cover_later_stores() {
+    let body = "if (g == 0) { atomicStore(words[0], 1u, RELEASE); words[1] = 7; }
+        if (g == 16 && atomicLoad(words[0], ACQUIRE) == 1) words[2] = words[1];";
+    assert_one(&reports_of_main(checked(), body), &["data-race", "store of invocation (0, 0, 0)"]);
+}
+
+#[test]
+fn a_subgroup_barrier_orders_only_those_that_reach_it() {
+    let body = "if ((l & 7) < 4) subgroupBarrier();
+        tile[l] = l; @ words[g] = tile[l ^ @];";
+    let reports = |barrier: &str, partner: &str| {
+        reports_of_main(checked(), &body.replacen('@', barrier, 1).replacen('@', partner, 1))
+    };
+    assert_eq!(reports("subgroupBarrier();", "4"), [""; 0]);
+    assert_one(&reports("if ((l & 7) < 4) subgroupBarrier();", "4"), &["data-race"]);
+    assert!(reports("subgroupBarrier();", "8").iter().any(|line| line.contains("data-race")));
+}
+
+#[test]
+fn an_atomic_load_races_with_no_other_load() {
+    let body = "uint sum = atomicLoad(words[0], RELAXED) + words[0]; if (g > 0) words[g] = sum;";
+    assert_eq!(reports_of_main(checked(), body), [""; 0]);
+}
+
+#[test]
+fn two_calls_of_one_function_are_two_barriers() {
+    let body = "if (l < 8) { meet(); words[g] = 1; } else { meet(); words[g] = 2; }";
+    assert_one(&reports_of_main(checked(), body), &["divergent-barrier", "8 of the"]);
+    assert_eq!(reports_of_main(checked(), "meet(); words[g] = 1; meet();"), [""; 0]);
+}
+
+#[test]
+fn an_atomic_needs_written_memory_unless_it_replaces_the_value() {
+    assert_one(&reports_of_main(checked(), "atomicAdd(tile[0], 1);"), &["uninitialized-shared"]);
+    assert_eq!(reports_of_main(checked(), "atomicExchange(tile[0], 1);"), [""; 0]);
+    let reports_of = |statement: &str| {
+        let source = format!(
+            "layout(binding = 0, r32ui) uniform uimage3D volume;
+            layout(binding = 1) buffer Word {{ uint word; }};
+            void main() {{ {statement}; }}"
+        );
+        let bindings = |gpu: &Gpu| {
+            let mut bindings = sliced_volume(gpu);
+            bindings.push(gpu.uninitialized_buffer(4).storage());
+            bindings
+        };
+        reports(checked(), &source, bindings)
+    };
+    assert_one(&reports_of("atomicAdd(word, 1)"), &["uninitialized-memory", "atomic"]);
+    assert_one(&reports_of("imageAtomicOr(volume, ivec3(0), 1)"), &["undefined-contents"]);
+    assert_eq!(reports_of("atomicExchange(word, 1)"), [""; 0]);
+    assert_eq!(reports_of("imageAtomicExchange(volume, ivec3(0), 1)"), [""; 0]);
+}
+
+#[test]
+fn a_copy_of_memory_that_was_never_written_is_reported() {
+    let source = "layout(binding = 0) buffer From { uint from[]; };
+        layout(binding = 1) buffer To { uint to[]; };
+        void main() { to[gl_GlobalInvocationID.x] = from[gl_GlobalInvocationID.x]; }";
+    let bindings =
+        |gpu: &Gpu| vec![gpu.uninitialized_buffer(8).storage(), gpu.zeroed_buffer(8).storage()];
+    assert_one(&reports(checked(), source, bindings), &["uninitialized-memory"]);
+}
+
+#[test]
+fn a_buffer_whose_memory_was_freed_is_reported() {
+    let source =
+        "layout(binding = 0) buffer Word { uint word; }; void main() { atomicAdd(word, 1); }";
+    let bindings = |gpu: &Gpu| {
+        let buffer = gpu.zeroed_buffer(4);
+        gpu.destroy(buffer.memory);
+        vec![buffer.storage()]
+    };
+    assert_one(&reports(checked(), source, bindings), &["destroyed-resource", "freed"]);
 }
 
 #[test]

@@ -68,7 +68,8 @@ pub(super) enum Event {
     Structure(Variable),
     /// The value is the address of the lane's [`Query`].
     Walked,
-    Synchronize(Synchronization),
+    /// The number tells it from the shader's others, even from one instruction in two calls.
+    Synchronize(Synchronization, u32),
     /// The values are the components of the arguments.
     Print {
         format: String,
@@ -132,7 +133,8 @@ impl Lane<'_> {
                     return Err(Finding { rule: fault.rule(), message: fault.to_string() });
                 }
             }
-            Event::Synchronize(how) => self.synchronize(how),
+            // Lanes do this together.
+            Event::Synchronize(..) => {}
             Event::Print { ref format, ref arguments } => {
                 let message =
                     printf::format(format, arguments, (0..).map(|value| self.wide(value)));
@@ -186,8 +188,16 @@ pub(super) extern "C" fn arrive(
     frame: &[Slot; FRAME_SLOTS],
 ) -> u64 {
     let judge_lanes = || {
-        for index in (0..site.lanes).filter(|&index| frame[0][0][index] != 0) {
-            let lane = Lane { checker, bindings, source: &site.source, frame, index };
+        let active = (0..site.lanes).filter(|&index| frame[0][0][index] != 0);
+        let lanes =
+            active.map(|index| Lane { checker, bindings, source: &site.source, frame, index });
+        if let Event::Synchronize(how, number) = site.event
+            && let Some(session) = checker.sessions.lock().get_mut(&bindings.address())
+        {
+            let invocations = Vec::from_iter(lanes.clone().map(|lane| lane.invocation()));
+            session.synchronize(how, number, &site.source, &invocations);
+        }
+        for lane in lanes {
             if let Err(finding) = lane.judge(&site.event) {
                 lane.report(ReportKind::Error, finding, &site.event);
             }

@@ -209,13 +209,14 @@ impl Lane<'_> {
     ) -> Verdict {
         // The padding after a row keeps the marker, which one written byte may then complete.
         let fills_words = (x + 1) * size <= (table.levels[level as usize].width * size) & !3;
-        let is_judged = kind == AccessKind::Load && fills_words;
+        let is_judged = kind.needs_contents() && fills_words;
         // SAFETY: the texel is inside a live view.
         let is_undefined = is_judged && unsafe { is_poisoned(address, size) };
         ensure!(
             !is_undefined,
             "undefined-contents",
-            "load of texel ({x}, {y}, {z}), whose contents are undefined"
+            "{} of texel ({x}, {y}, {z}), whose contents are undefined",
+            verb(kind)
         );
         if ty.storage { self.touch(Scope::Device, address, size, kind) } else { Ok(()) }
     }

@@ -36,6 +36,11 @@ pub trait Subject: Send + Sync {
         false
     }
 
+    /// Whether the memory that it is bound to has been freed.
+    fn has_freed_memory(&self) -> bool {
+        false
+    }
+
     /// The type of an image view.
     fn view_type(&self) -> Option<vk::ImageViewType> {
         None
@@ -123,18 +128,25 @@ impl Checker {
         Watch { checker: self, key: bindings.address() }
     }
 
+    /// The features that make an access valid.
+    pub fn robustness(&self) -> Robustness {
+        self.robustness
+    }
+
+    /// Reports a mistake that a command makes with an object.
+    pub fn report_use(&self, rule: &'static str, message: String, object: String) {
+        let (kind, (source, invocation)) = (ReportKind::Error, Default::default());
+        self.reports.submit(Report { kind, rule, message, object, source, invocation });
+    }
+
     /// Reports a mistake in the arguments of a command.
     pub fn report_command(&self, rule: &'static str, message: String) {
-        self.report_outside_shader(rule, message, String::new());
+        self.report_use(rule, message, String::new());
     }
 
     /// Reports a mistake that shows only in what a whole workgroup has put out.
     pub fn report_workgroup(&self, rule: &'static str, message: String, [x, y, z]: [u32; 3]) {
-        self.report_outside_shader(rule, message, format!("workgroup ({x}, {y}, {z})"));
-    }
-
-    fn report_outside_shader(&self, rule: &'static str, message: String, invocation: String) {
-        let kind = ReportKind::Error;
+        let (kind, invocation) = (ReportKind::Error, format!("workgroup ({x}, {y}, {z})"));
         let (object, source) = Default::default();
         self.reports.submit(Report { kind, rule, message, object, source, invocation });
     }
@@ -184,8 +196,14 @@ impl Checker {
             "destroyed-resource",
             "the descriptor's resource was destroyed"
         );
+        let subject = self.subject(descriptor.handle);
         ensure!(
-            !self.subject(descriptor.handle).is_some_and(|subject| subject.lacks_memory()),
+            !subject.as_ref().is_some_and(|subject| subject.has_freed_memory()),
+            "destroyed-resource",
+            "the memory of the descriptor's resource was freed"
+        );
+        ensure!(
+            !subject.is_some_and(|subject| subject.lacks_memory()),
             "unbound-memory",
             "the resource has unbound blocks, but was created without SPARSE_RESIDENCY"
         );
@@ -204,8 +222,15 @@ impl Watch<'_> {
     pub fn end_workgroup(&self) {
         let divergence =
             self.checker.sessions.lock().get_mut(&self.key).and_then(Session::end_workgroup);
-        if let Some((finding, source, id)) = divergence {
-            self.checker.report(ReportKind::Error, finding, String::new(), &source, id);
+        if let Some((finding, first)) = divergence {
+            let object = String::new();
+            self.checker.report(
+                ReportKind::Error,
+                finding,
+                object,
+                &first.source,
+                first.invocation,
+            );
         }
     }
 }

@@ -13,7 +13,7 @@ pub(super) fn verb(kind: AccessKind) -> &'static str {
     match kind {
         AccessKind::Load => "load",
         AccessKind::Store => "store",
-        AccessKind::Atomic => "atomic",
+        AccessKind::Atomic(_) => "atomic",
     }
 }
 
@@ -67,11 +67,11 @@ impl Lane<'_> {
         }
         if is_device_memory {
             // SAFETY: the bytes are inside a live buffer.
-            let is_unwritten = kind == AccessKind::Load && unsafe { is_poisoned(address, bytes) };
+            let is_unwritten = kind.needs_contents() && unsafe { is_poisoned(address, bytes) };
             ensure!(
                 !is_unwritten,
                 "uninitialized-memory",
-                "load at offset {offset}, where nothing has been written"
+                "{verb} at offset {offset}, where nothing has been written"
             );
             self.touch(Scope::Device, address, bytes, kind)?;
         }

@@ -20,6 +20,7 @@ pub struct Watcher<'a, 'b> {
     is_observed: Val<'b>,
     /// The current instruction's word, file and line.
     origin: (u32, String, Option<u32>),
+    synchronizations: u32,
 }
 
 impl<'a, 'b> Watcher<'a, 'b> {
@@ -27,7 +28,8 @@ impl<'a, 'b> Watcher<'a, 'b> {
         let b = locator.bindings.builder();
         let frame = b.private(frame_size(FRAME_SLOTS));
         let (invocation, is_observed) = ([b.u32(0); 3], b.bool(true));
-        Self { checker, locator, frame, invocation, is_observed, origin: Default::default() }
+        let (origin, synchronizations) = Default::default();
+        Self { checker, locator, frame, invocation, is_observed, origin, synchronizations }
     }
 
     fn emit(&self, event: Event, enabled: Option<Val<'b>>, values: &[Val<'b>]) {
@@ -106,6 +108,7 @@ impl<'a, 'b> Watcher<'a, 'b> {
 impl<'b> Observer<'b> for Watcher<'_, 'b> {
     fn begin(&mut self, invocation: [Val<'b>; 3], is_helper: Val<'b>) {
         (self.invocation, self.is_observed) = (invocation, !is_helper);
+        self.synchronizations = 0;
     }
 
     fn instruction(&mut self, Origin { word, line }: Origin<'_>) {
@@ -137,7 +140,8 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
     }
 
     fn synchronize(&mut self, how: Synchronization) {
-        self.emit(Event::Synchronize(how), None, &[]);
+        self.emit(Event::Synchronize(how, self.synchronizations), None, &[]);
+        self.synchronizations += 1;
     }
 
     fn walked(&mut self, query: QueryRef<'b>) {

@@ -314,9 +314,6 @@ impl Settings {
                 log!("{complaint}");
             }
         }
-        if settings.check.is_some() {
-            settings.engine = EngineChoice::Interpreter;
-        }
         settings
     }
 

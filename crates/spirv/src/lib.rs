@@ -22,7 +22,9 @@ mod unknown;
 
 pub use error::{Error, Fault, Place};
 pub use module::Module;
-pub use observer::{AccessKind, MemoryAccess, Observer, Origin, Space, Synchronization};
+pub use observer::{
+    AccessKind, AtomicKind, MemoryAccess, Observer, Origin, Space, Synchronization,
+};
 pub use ray_stage::{Passed, RayStage, Reported, ShaderCall, Verdict};
 pub use reflection::{
     DerivativeGroup, DescriptorKind, DescriptorUse, Feedback, Heap, ImageType, InputPrimitive,

@@ -21,7 +21,7 @@ pub trait Observer<'b> {
     /// Comes before an array, vector or matrix outside buffers is indexed with an `I32`.
     fn index(&mut self, index: Val<'b>, length: u32);
 
-    /// Comes before a control barrier, and before anything that orders memory across workgroups.
+    /// Comes with each barrier, and with each atomic that orders other accesses.
     fn synchronize(&mut self, how: Synchronization);
 
     /// Comes after a ray has walked or a shader was called, either of which may have noted a fault.
@@ -83,7 +83,32 @@ pub enum AccessKind {
     /// It writes.
     Store,
     /// It reads, writes or both, atomically.
-    Atomic,
+    Atomic(AtomicKind),
+}
+
+/// What an atomic does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AtomicKind {
+    /// It reads.
+    Load,
+    /// It writes.
+    Store,
+    /// It reads, and writes a value that does not depend on the old one.
+    Exchange,
+    /// It reads, and writes a value that does.
+    Update,
+}
+
+impl AccessKind {
+    /// Whether it may change the memory.
+    pub fn writes(self) -> bool {
+        !matches!(self, Self::Load | Self::Atomic(AtomicKind::Load))
+    }
+
+    /// Whether it is of no use on undefined memory. An exchange often stands in for a store.
+    pub fn needs_contents(self) -> bool {
+        matches!(self, Self::Load | Self::Atomic(AtomicKind::Load | AtomicKind::Update))
+    }
 }
 
 /// What orders the accesses of different invocations.
@@ -93,6 +118,8 @@ pub enum Synchronization {
     Subgroup,
     /// A control barrier of a workgroup.
     Workgroup,
-    /// A memory barrier, or an atomic that acquires or releases.
-    Fence,
+    /// The release of a barrier, or of the atomic that follows.
+    Release,
+    /// The acquire of a barrier, or of the atomic that came before.
+    Acquire,
 }

@@ -2,7 +2,7 @@
 
 use tuff_ir::{Address, Builder, Val};
 
-use crate::observer::Observer;
+use crate::observer::{AtomicKind, Observer};
 use crate::reflection::{Heap, ImageType};
 
 /// The bound state of a pipeline, as seen while one shader is translated.
@@ -76,7 +76,12 @@ pub trait Resources<'b> {
     );
 
     /// The address of a 32- or 64-bit texel, for atomics; disabled where out of bounds.
-    fn texel_address(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Address<'b>;
+    fn texel_address(
+        &mut self,
+        image: Image<'b>,
+        position: &TexelPosition<'b>,
+        kind: AtomicKind,
+    ) -> Address<'b>;
 
     /// The extent of a level.
     fn size(&mut self, image: Image<'b>, level: Val<'b>) -> ImageSize<'b>;

@@ -3,6 +3,7 @@
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_ray::QueryRef;
 
+use crate::observer::AtomicKind;
 use crate::ray_stage::{Passed, RayStage, Reported, ShaderCall, Verdict};
 use crate::reflection::{Heap, NumericKind, Varying};
 use crate::resources::{
@@ -86,7 +87,7 @@ impl<'b> Resources<'b> for Unknown<'b> {
 
     fn write(&mut self, _: Image<'b>, _: &TexelPosition<'b>, _: Texel<'b>, _: Val<'b>) {}
 
-    fn texel_address(&mut self, _: Image<'b>, _: &TexelPosition<'b>) -> Address<'b> {
+    fn texel_address(&mut self, _: Image<'b>, _: &TexelPosition<'b>, _: AtomicKind) -> Address<'b> {
         Address::new(self.0.argument(1), 0)
     }
 

@@ -49,6 +49,10 @@ impl Subject for Buffer {
     fn lacks_memory(&self) -> bool {
         self.memory.lacks_memory()
     }
+
+    fn has_freed_memory(&self) -> bool {
+        self.memory.is_freed()
+    }
 }
 
 impl Subject for BufferView {
@@ -63,6 +67,10 @@ impl Subject for BufferView {
     fn lacks_memory(&self) -> bool {
         self.buffer.memory.lacks_memory()
     }
+
+    fn has_freed_memory(&self) -> bool {
+        self.buffer.memory.is_freed()
+    }
 }
 
 impl Subject for ImageView {
@@ -76,6 +84,10 @@ impl Subject for ImageView {
 
     fn lacks_memory(&self) -> bool {
         self.image.binding().lacks_memory()
+    }
+
+    fn has_freed_memory(&self) -> bool {
+        self.image.binding().is_freed()
     }
 
     fn view_type(&self) -> Option<vk::ImageViewType> {

@@ -56,6 +56,11 @@ impl MemoryBinding {
         self.bound.get().map(|(memory, _)| memory)
     }
 
+    /// Whether the application has freed the memory that it is bound to.
+    pub fn is_freed(&self) -> bool {
+        self.memory().is_some_and(|memory| memory.is_freed.load(Ordering::Relaxed))
+    }
+
     /// The resource's bytes, unless it is unbound or destroyed.
     pub fn bytes(&self) -> Option<&SharedSpan> {
         let (memory, bytes) = self.bound.get()?;

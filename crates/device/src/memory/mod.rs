@@ -8,7 +8,7 @@ mod sparse;
 use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
-use std::sync::atomic::{AtomicU64, Ordering, fence};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 use std::sync::{Arc, OnceLock, Weak};
 
 use ash::vk;
@@ -30,6 +30,7 @@ pub struct Memory {
     pub id: u64,
     /// Whether its bytes existed before it.
     pub is_imported: bool,
+    is_freed: AtomicBool,
     allocation: Arc<Allocation>,
     /// What sparse resources get in place of pages that cannot be mapped twice.
     stand_in: OnceLock<Arc<Allocation>>,
@@ -49,6 +50,7 @@ struct Loan {
 impl Object for Memory {
     /// Resources that are still bound keep the addresses valid, but need not keep the pages.
     fn destroy(&self) {
+        self.is_freed.store(true, Ordering::Relaxed);
         if let Some(Loan { device, handles }) = &self.loan {
             // The application may unmap its bytes as soon as the call returns, so no owner can help.
             self.allocation.withdraw();
@@ -125,6 +127,7 @@ impl Memory {
         Self {
             id,
             is_imported: false,
+            is_freed: AtomicBool::new(false),
             allocation: Arc::new(allocation),
             stand_in: OnceLock::new(),
             loan: None,

@@ -14,8 +14,8 @@ use tuff_descriptor::{
 };
 use tuff_ir::{Address, Builder, Val};
 use tuff_spirv::{
-    AccessKind, Descriptor, Dim, Heap, Image, ImageSize, Observer, Region, Resources, Sample,
-    Texel, TexelPosition,
+    AccessKind, AtomicKind, Descriptor, Dim, Heap, Image, ImageSize, Observer, Region, Resources,
+    Sample, Texel, TexelPosition,
 };
 use tuff_texture::{SamplerKey, ViewKey, is_in_hole};
 
@@ -222,8 +222,13 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         self.access(image.descriptor, None, &Request::write(image.ty, position, texel, enabled));
     }
 
-    fn texel_address(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Address<'b> {
-        self.watch(|watcher| watcher.texel(image, AccessKind::Atomic, position, None));
+    fn texel_address(
+        &mut self,
+        image: Image<'b>,
+        position: &TexelPosition<'b>,
+        kind: AtomicKind,
+    ) -> Address<'b> {
+        self.watch(|watcher| watcher.texel(image, AccessKind::Atomic(kind), position, None));
         let request = Request::at(Operation::Address, image.ty, position);
         let [base, offset, enabled, _] = self.access(image.descriptor, None, &request);
         Address { base, offset, enabled }.when(self.misses_holes(image, position))

@@ -10,7 +10,7 @@ use super::pointers::Target;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault, require};
 use crate::module::Id;
-use crate::observer::{AccessKind, Space};
+use crate::observer::{AccessKind, AtomicKind, Space, Synchronization};
 use crate::program::types::{Scalar, Type};
 
 /// Whether an instruction is an atomic that has a result.
@@ -63,36 +63,44 @@ fn update<'b>(site: Site<'b>, ty: IrType, function: impl FnOnce(Val<'b>) -> Val<
 impl<'a, 'b> Translator<'a, 'b> {
     fn atomic_site(
         &mut self,
+        kind: AtomicKind,
         [pointer, _scope, semantics]: [Id; 3],
         ty: &Type,
     ) -> Fallible<(Scalar, Site<'b>)> {
         let scalar = ty.scalar.filter(|scalar| ty.scalars == 1 && scalar.bits() >= 16);
         let scalar = scalar.filter(|scalar| matches!(scalar, Scalar::Int(32..) | Scalar::Float(_)));
         let scalar = scalar.ok_or_else(|| Fault::unsupported("atomics of this type"))?;
-        self.observe_semantics(semantics);
+        self.observe_semantics(Synchronization::Release, semantics);
         let pointer = self.pointer(pointer)?;
         let site = match pointer.target {
             Target::Memory(memory) => {
-                let open = self.open_region(memory.source, AccessKind::Atomic)?;
+                let open = self.open_region(memory.source, AccessKind::Atomic(kind))?;
                 let sharing = match open.space {
                     Space::Shared | Space::TaskPayload => Sharing::Exclusive,
                     _ => Sharing::Shared,
                 };
                 Site { address: self.address(&open, memory.offset, scalar.bytes()), sharing }
             }
-            Target::Texel { address, bytes } => {
+            Target::Texel { image, position, bytes } => {
                 require(bytes == scalar.bytes(), "the texel has another size")?;
+                let address = self.resources.texel_address(image, &position, kind);
                 Site { address: address.when(self.side_effect()), sharing: Sharing::Shared }
             }
             _ => return Err(Fault::Malformed("atomics need a buffer, shared memory or an image")),
         };
+        self.observe_semantics(Synchronization::Acquire, semantics);
         Ok((scalar, site))
     }
 
     pub(super) fn atomic(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
         let (b, operands @ [_, scope, semantics]) = (self.b, operation.first()?);
+        let kind = match operation.op {
+            Op::AtomicLoad => AtomicKind::Load,
+            Op::AtomicExchange => AtomicKind::Exchange,
+            _ => AtomicKind::Update,
+        };
         let (scalar, site @ Site { address, sharing }) =
-            self.atomic_site(operands, operation.ty)?;
+            self.atomic_site(kind, operands, operation.ty)?;
         self.note_synchronization();
         let order = self.order([scope, semantics]);
         self.fence(order.before());
@@ -179,7 +187,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn atomic_store(&mut self, [pointer, scope, semantics, value]: [Id; 4]) -> Fallible {
         let value = self.value(value)?;
         let (scalar, site @ Site { address, sharing }) =
-            self.atomic_site([pointer, scope, semantics], value.ty)?;
+            self.atomic_site(AtomicKind::Store, [pointer, scope, semantics], value.ty)?;
         let bits = self.flatten(value)?[0].to_bits();
         self.fence(self.order([scope, semantics]).before());
         match bits.ty().is_wide() {

@@ -23,8 +23,10 @@ impl<'a, 'b> Translator<'a, 'b> {
         match instruction.op {
             Op::Nop | Op::Line | Op::NoLine | Op::SelectionMerge | Op::LoopMerge => Ok(()),
             Op::MemoryBarrier => {
-                self.fence(self.order(instruction.first()?).alone());
-                self.observe_barrier(Synchronization::Fence);
+                let operands @ [_, semantics] = instruction.first()?;
+                self.fence(self.order(operands).alone());
+                self.observe_semantics(Synchronization::Acquire, semantics);
+                self.observe_semantics(Synchronization::Release, semantics);
                 self.note_synchronization();
                 Ok(())
             }

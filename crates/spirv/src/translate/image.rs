@@ -313,8 +313,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         let options =
             Options { sample: image.ty.multisampled.then_some(sample), ..Options::default() };
         let position = self.position(image.ty, coordinate, options)?;
-        let address = self.resources.texel_address(image, &position);
+
         let bytes = component_type(image.ty).bytes();
-        Ok(Pointer { pointee: None, target: Target::Texel { address, bytes } })
+        Ok(Pointer { pointee: None, target: Target::Texel { image, position, bytes } })
     }
 }

@@ -1,6 +1,6 @@
 //! What the translator tells checked mode's [`Observer`](crate::Observer), if there is one.
 
-use spirv::{BuiltIn, MemorySemantics, NonsemanticShaderDebuginfo100Op as DebugOp, Op};
+use spirv::{BuiltIn, NonsemanticShaderDebuginfo100Op as DebugOp, Op};
 use tuff_ir::{Type as IrType, Val};
 use tuff_ray::QueryRef;
 
@@ -122,14 +122,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
-    /// Tells of an atomic's memory semantics, if they order other accesses.
-    pub(super) fn observe_semantics(&mut self, semantics: Id) {
-        let ordering = MemorySemantics::ACQUIRE
-            | MemorySemantics::RELEASE
-            | MemorySemantics::ACQUIRE_RELEASE
-            | MemorySemantics::SEQUENTIALLY_CONSISTENT;
-        if self.program.constant_word(semantics).is_ok_and(|bits| bits & ordering.bits() != 0) {
-            self.observe_barrier(Synchronization::Fence);
+    /// Tells of an acquire or a release, if some memory semantics have it.
+    pub(super) fn observe_semantics(&mut self, half: Synchronization, semantics: Id) {
+        let order = self.order_in_any_scope(semantics);
+        let fence = if half == Synchronization::Release { order.before() } else { order.after() };
+        if fence.is_some() {
+            self.observe_barrier(half);
         }
     }
 

@@ -44,6 +44,10 @@ impl Translator<'_, '_> {
         if self.program.constant_word(scope).is_ok_and(|scope| narrow.contains(&scope)) {
             return Order(Semantics::empty());
         }
+        self.order_in_any_scope(semantics)
+    }
+
+    pub(super) fn order_in_any_scope(&self, semantics: Id) -> Order {
         let bits = self.program.constant_word(semantics);
         Order(bits.map_or(Semantics::ACQUIRE_RELEASE, Semantics::from_bits_truncate))
     }

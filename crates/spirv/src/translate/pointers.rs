@@ -1,7 +1,7 @@
 //! Pointers, and loads and stores through any kind of pointer.
 
 use spirv::StorageClass;
-use tuff_ir::{Address, Memory, Val};
+use tuff_ir::{Memory, Val};
 use tuff_ray::QueryRef;
 
 use super::Translator;
@@ -16,7 +16,7 @@ use crate::observer::AccessKind;
 use crate::program::globals::{Declaration, Global, Storage};
 use crate::program::types::{Shape, Type};
 use crate::reflection::DescriptorKind;
-use crate::resources::Region;
+use crate::resources::{Image, Region, TexelPosition};
 
 #[derive(Clone, Copy)]
 pub struct Pointer<'a, 'b> {
@@ -34,7 +34,7 @@ pub enum Target<'b> {
     /// An image, a sampler, or an array of any descriptors, with the index so far.
     Descriptors { variable: Id, element: Val<'b> },
     /// A texel, for atomics.
-    Texel { address: Address<'b>, bytes: u32 },
+    Texel { image: Image<'b>, position: TexelPosition<'b>, bytes: u32 },
     /// A ray query, or the first of an array of them.
     Queries(QueryRef<'b>),
 }

@@ -76,6 +76,9 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible {
         let order = self.order([scope, semantics]);
         self.fence(order.before());
+        if order.before().is_some() {
+            self.observe_barrier(Synchronization::Release);
+        }
         let has_groups =
             self.shares_outputs() || ShaderStage::WORKGROUPS.contains(&self.program.stage);
         if self.literal(execution_scope)? == Scope::Subgroup as u32 {
