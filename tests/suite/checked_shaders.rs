@@ -3,7 +3,7 @@
 use ash::vk::{self, Format};
 use harness::{Binding, Gpu, ImageInfo, Setup, Shader, messages};
 
-fn checked() -> Setup {
+pub fn checked() -> Setup {
     Setup::new().unvalidated().setting("TUFF_CHECK", 1)
 }
 
@@ -31,7 +31,7 @@ fn reports_of_main(setup: Setup, body: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_one(reports: &[String], parts: &[&str]) {
+pub fn assert_one(reports: &[String], parts: &[&str]) {
     let is_it = |line: &String| parts.iter().all(|part| line.contains(part));
     assert!(matches!(reports, [line] if is_it(line)), "{reports:#?}");
 }

@@ -4,6 +4,7 @@
 
 mod api;
 mod astc;
+mod checked_commands;
 mod checked_shaders;
 mod compressed;
 mod descriptors;

@@ -1,15 +1,16 @@
 //! What checked code calls out about, and the arrival of such a call on the host.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use tuff_host::ReportKind;
 use tuff_memory::handle::{OFFSET_BITS, resolve};
 use tuff_ray::Query;
-use tuff_spirv::{AccessKind, ImageType, Synchronization};
+use tuff_spirv::{AccessKind, ImageType, Observed, Synchronization};
 
 use crate::{Checker, Finding, Verdict, ensure, printf};
-use tuff_descriptor::{Bindings, Place, Storage};
+use tuff_descriptor::{Bindings, Descriptor, Place, Storage};
 use tuff_ir::frame::Slot;
 
 /// Every frame starts with whether the lane takes part, and the three words of its invocation.
@@ -82,6 +83,7 @@ pub(super) enum Event {
 pub(super) struct Site {
     pub event: Event,
     pub source: Arc<str>,
+    pub shader: Observed,
     pub lanes: usize,
 }
 
@@ -89,7 +91,9 @@ pub(super) struct Site {
 pub(super) struct Lane<'a> {
     pub checker: &'a Checker,
     pub bindings: &'a Bindings,
-    pub source: &'a Arc<str>,
+    pub site: &'a Site,
+    /// The element whose descriptor an earlier lane has found usable.
+    vetted: &'a Cell<Option<(u32, Option<Descriptor>)>>,
     frame: &'a [Slot; FRAME_SLOTS],
     index: usize,
 }
@@ -111,6 +115,23 @@ impl Lane<'_> {
         self.frame.get(HEADER_SLOTS + value).map_or(0, join)
     }
 
+    /// [`Checker::usable`] for the lane's element, which must also pass a `test` that does not
+    /// depend on the lane. Lanes mostly share their element, and then the work.
+    pub fn descriptor(
+        &self,
+        variable: &Variable,
+        test: impl FnOnce(&Descriptor) -> Verdict,
+    ) -> Result<Option<Descriptor>, Finding> {
+        let element = self.word(0);
+        if let Some((_, descriptor)) = self.vetted.get().filter(|&(known, _)| known == element) {
+            return Ok(descriptor);
+        }
+        let descriptor = self.checker.usable(self.bindings, variable, element)?;
+        descriptor.as_ref().map_or(Ok(()), test)?;
+        self.vetted.set(Some((element, descriptor)));
+        Ok(descriptor)
+    }
+
     fn judge(&self, event: &Event) -> Verdict {
         match *event {
             Event::Memory { target, kind, bytes } => return self.judge_memory(target, kind, bytes),
@@ -124,7 +145,7 @@ impl Lane<'_> {
                 );
             }
             Event::Structure(variable) => {
-                self.checker.usable(self.bindings, &variable, self.word(0))?;
+                self.descriptor(&variable, |_| Ok(()))?;
             }
             Event::Walked => {
                 let query = std::ptr::with_exposed_provenance_mut::<Query>(self.wide(0) as usize);
@@ -145,7 +166,7 @@ impl Lane<'_> {
     }
 
     /// What a report calls the object of an event.
-    fn object(&self, event: &Event) -> String {
+    pub fn object(&self, event: &Event) -> String {
         let name = |handle| self.checker.subject(handle).map(|subject| subject.name());
         match *event {
             Event::Memory { target: Target::Buffer(variable), .. }
@@ -176,7 +197,13 @@ impl Lane<'_> {
     }
 
     fn report(&self, kind: ReportKind, finding: Finding, event: &Event) {
-        self.checker.report(kind, finding, self.object(event), self.source, self.invocation());
+        self.checker.report(
+            kind,
+            finding,
+            self.object(event),
+            &self.site.source,
+            self.invocation(),
+        );
     }
 }
 
@@ -189,8 +216,8 @@ pub(super) extern "C" fn arrive(
 ) -> u64 {
     let judge_lanes = || {
         let active = (0..site.lanes).filter(|&index| frame[0][0][index] != 0);
-        let lanes =
-            active.map(|index| Lane { checker, bindings, source: &site.source, frame, index });
+        let vetted = &Cell::new(None);
+        let lanes = active.map(|index| Lane { checker, bindings, site, vetted, frame, index });
         if let Event::Synchronize(how, number) = site.event
             && let Some(session) = checker.sessions.lock().get_mut(&bindings.address())
         {

@@ -1,5 +1,7 @@
 //! Judging image instructions: the view against the shader's type, and the texel against the view.
 
+use std::borrow::Cow;
+
 use ash::vk::{self, ImageViewType};
 use tuff_format::Format;
 use tuff_image::{Level, ViewPlane, ViewTable};
@@ -51,6 +53,28 @@ fn judge_format(ty: ImageType, format: &Format) -> Verdict {
         );
     }
     Ok(())
+}
+
+/// The format and the table of a live descriptor, unless it is of another type than `ty`.
+fn contents(
+    descriptor: &Descriptor,
+    ty: ImageType,
+) -> Result<(&'static Format, Cow<'_, ViewTable>), Finding> {
+    let state = ViewState::from(descriptor.view);
+    let format = Format::of(state.format).filter(|_| state.is_buffer == (ty.dim == Dim::DimBuffer));
+    let Some(format) = format else {
+        let message =
+            format!("the shader declares {:?}, but the descriptor is of another type", ty.dim);
+        return Err(Finding { rule: "view-type", message });
+    };
+    let table = if state.is_buffer {
+        let width = descriptor.size / format.block_size;
+        Cow::Owned(ViewPlane::texel_buffer(format, descriptor.address, width).table)
+    } else {
+        // SAFETY: a live image descriptor holds the address of its view's table.
+        Cow::Borrowed(unsafe { &*(descriptor.address as *const ViewTable) })
+    };
+    Ok((format, table))
 }
 
 /// The address of a texel unless it is unbound, or a finding that spells out the view's own range.
@@ -110,31 +134,15 @@ impl Lane<'_> {
         ty: ImageType,
         usage: ImageUse,
     ) -> Verdict {
-        let Some(descriptor) = self.checker.usable(self.bindings, variable, self.word(0))? else {
-            return Ok(());
+        let suits = |descriptor: &Descriptor| {
+            let (format, table) = contents(descriptor, ty)?;
+            self.judge_view(descriptor, &table, ty, usage)?;
+            judge_format(ty, format)
         };
-        let state = ViewState::from(descriptor.view);
-        let format =
-            Format::of(state.format).filter(|_| state.is_buffer == (ty.dim == Dim::DimBuffer));
-        let Some(format) = format else {
-            let message =
-                format!("the shader declares {:?}, but the descriptor is of another type", ty.dim);
-            return Err(Finding { rule: "view-type", message });
-        };
-        let buffer;
-        let table = if state.is_buffer {
-            buffer = ViewPlane::texel_buffer(
-                format,
-                descriptor.address,
-                descriptor.size / format.block_size,
-            );
-            &buffer.table
-        } else {
-            // SAFETY: a live image descriptor holds the address of its view's table.
-            unsafe { &*(descriptor.address as *const ViewTable) }
-        };
-        self.judge_view(&descriptor, table, ty, usage)?;
-        judge_format(ty, format)?;
+        let Some(descriptor) = self.descriptor(variable, suits)? else { return Ok(()) };
+        let (state, (format, table)) =
+            (ViewState::from(descriptor.view), contents(&descriptor, ty)?);
+        let table = &*table;
         let (kind, at) = match usage {
             ImageUse::Texel(kind) => (kind, [1, 2, 3, 4, 5].map(|value| self.word(value))),
             ImageUse::Sample
@@ -207,6 +215,7 @@ impl Lane<'_> {
         kind: AccessKind,
         [x, y, z, level, _]: [u32; 5],
     ) -> Verdict {
+        self.leave_footprint(address, size, kind);
         // The padding after a row keeps the marker, which one written byte may then complete.
         let fills_words = (x + 1) * size <= (table.levels[level as usize].width * size) & !3;
         let is_judged = kind.needs_contents() && fills_words;

@@ -2,8 +2,10 @@
 //!
 //! The shader runs as ever, but before each access it calls out with the operands (`watcher`).
 //! Plain Rust then judges them lane by lane (`memory`, `image`, `races`), or prints them (`printf`).
+//! What a whole command has touched is judged against earlier commands (`hazards`).
 
 mod event;
+mod hazards;
 mod image;
 mod memory;
 mod printf;
@@ -19,6 +21,8 @@ use rustc_hash::FxHashMap;
 use tuff_host::{Interner, Report, ReportKind, Reports};
 
 use self::event::{Site, Variable};
+use self::hazards::ShaderFootprints;
+pub use self::hazards::{Actor, Edge, Footprint, Hazards, Scope};
 use self::races::Session;
 pub use self::watcher::Watcher;
 use tuff_descriptor::{Bindings, Descriptor};
@@ -92,6 +96,8 @@ pub struct Checker {
     sites: Interner<Site>,
     /// The running dispatches, by the address of their bindings.
     sessions: Mutex<FxHashMap<u64, Session>>,
+    /// What the shaders of each running command have touched, by the same key.
+    footprints: Mutex<FxHashMap<u64, ShaderFootprints>>,
 }
 
 impl fmt::Debug for Checker {
@@ -103,8 +109,16 @@ impl fmt::Debug for Checker {
 impl Checker {
     /// Findings and printed lines go to `reports`.
     pub fn new(reports: Arc<Reports>, robustness: Robustness) -> Self {
-        let (subjects, sites, sessions) = Default::default();
-        Self { reports, robustness, subjects, sites, sessions }
+        let (subjects, sites, sessions, footprints) = Default::default();
+        Self { reports, robustness, subjects, sites, sessions, footprints }
+    }
+
+    /// Runs a command, and gives what its shaders touch. `bindings` is the address of theirs.
+    pub fn follow<T>(&self, bindings: u64, run: impl FnOnce() -> T) -> (T, Vec<Footprint>) {
+        self.footprints.lock().insert(bindings, ShaderFootprints::default());
+        let result = run();
+        let footprints = self.footprints.lock().remove(&bindings).unwrap_or_default();
+        (result, footprints.into_values().collect())
     }
 
     /// Lets reports describe a resource.

@@ -35,7 +35,7 @@ impl Lane<'_> {
         let is_device_memory = match target {
             Target::Buffer(variable) if variable.place.storage == Storage::Inline => false,
             Target::Buffer(variable) => {
-                if self.checker.usable(self.bindings, &variable, self.word(0))?.is_none() {
+                if self.descriptor(&variable, |_| Ok(()))?.is_none() {
                     return Ok(());
                 }
                 true
@@ -66,6 +66,7 @@ impl Lane<'_> {
             return self.touch(Scope::Shared, address, bytes, kind);
         }
         if is_device_memory {
+            self.leave_footprint(address, bytes, kind);
             // SAFETY: the bytes are inside a live buffer.
             let is_unwritten = kind.needs_contents() && unsafe { is_poisoned(address, bytes) };
             ensure!(

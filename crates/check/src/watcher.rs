@@ -3,7 +3,8 @@
 use tuff_ir::Val;
 use tuff_ray::QueryRef;
 use tuff_spirv::{
-    AccessKind, Image, MemoryAccess, Observer, Origin, Space, Synchronization, TexelPosition,
+    AccessKind, Image, MemoryAccess, Observed, Observer, Origin, ShaderStage, Space,
+    Synchronization, TexelPosition,
 };
 
 use crate::Checker;
@@ -16,6 +17,7 @@ pub struct Watcher<'a, 'b> {
     checker: &'a Checker,
     locator: Locator<'a, 'b>,
     frame: Val<'b>,
+    shader: Observed,
     invocation: [Val<'b>; 3],
     is_observed: Val<'b>,
     /// The current instruction's word, file and line.
@@ -29,7 +31,9 @@ impl<'a, 'b> Watcher<'a, 'b> {
         let frame = b.private(frame_size(FRAME_SLOTS));
         let (invocation, is_observed) = ([b.u32(0); 3], b.bool(true));
         let (origin, synchronizations) = Default::default();
-        Self { checker, locator, frame, invocation, is_observed, origin, synchronizations }
+        // `begin` tells the real one.
+        let shader = Observed { stage: ShaderStage::Compute, has_vulkan_memory_model: false };
+        Self { checker, locator, frame, shader, invocation, is_observed, origin, synchronizations }
     }
 
     fn emit(&self, event: Event, enabled: Option<Val<'b>>, values: &[Val<'b>]) {
@@ -43,7 +47,8 @@ impl<'a, 'b> Watcher<'a, 'b> {
             (_, file, Some(line)) => format!("{file}:{line}"),
             (word, ..) => format!("SPIR-V word {word}"),
         };
-        let site = Site { event, source: source.into(), lanes: b.lanes() as usize };
+        let site =
+            Site { event, source: source.into(), shader: self.shader, lanes: b.lanes() as usize };
         let site = b.pointer(self.checker.sites.intern(site));
         b.call(
             b.pointer(arrive as *const ()),
@@ -106,8 +111,8 @@ impl<'a, 'b> Watcher<'a, 'b> {
 }
 
 impl<'b> Observer<'b> for Watcher<'_, 'b> {
-    fn begin(&mut self, invocation: [Val<'b>; 3], is_helper: Val<'b>) {
-        (self.invocation, self.is_observed) = (invocation, !is_helper);
+    fn begin(&mut self, shader: Observed, invocation: [Val<'b>; 3], is_helper: Val<'b>) {
+        (self.shader, self.invocation, self.is_observed) = (shader, invocation, !is_helper);
         self.synchronizations = 0;
     }
 

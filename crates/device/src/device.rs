@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
 use std::time::{Duration, Instant};
 
 use ash::vk;
@@ -59,6 +59,7 @@ pub struct Device {
     features: FeatureSet,
     monitor: Monitor,
     has_outside_signals: AtomicBool,
+    host_looks: AtomicU64,
 }
 
 impl Device {
@@ -94,6 +95,7 @@ impl Device {
             features,
             monitor: Monitor::default(),
             has_outside_signals: AtomicBool::new(false),
+            host_looks: AtomicU64::new(0),
             engine,
             settings,
         })
@@ -134,9 +136,24 @@ impl Device {
         let _endless = (timeout >= ENDLESS).then(|| self.watchdog.note_endless_wait());
         let result = self.wait(timeout, is_ready);
         if let Some(reports) = &self.reports {
+            self.note_host_look();
             reports.deliver();
         }
         result
+    }
+
+    /// Notes that the application may have learnt of some work's completion.
+    pub(crate) fn note_host_look(&self) {
+        self.host_looks.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// A number that, in checked mode, changes whenever the application may have learnt of some
+    /// work's completion. Through shared fences and semaphores it may do so at any time.
+    pub(crate) fn host_looks(&self) -> u64 {
+        if self.has_outside_signals.load(Ordering::Relaxed) {
+            self.note_host_look();
+        }
+        self.host_looks.load(Ordering::Relaxed)
     }
 
     /// Waits for `is_ready` with no timeout of the application's. If that stays hopeless for

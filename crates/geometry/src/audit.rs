@@ -1,92 +1,75 @@
-//! For checked mode: the reads of a draw that fall outside its index and vertex buffers.
+//! For checked mode: what a draw reads of its index and vertex buffers.
+
+use std::ops::Range;
 
 use ash::vk;
 
 use crate::assembly::{Assembler, Cursor};
 use crate::piece::elements;
-use crate::{DrawArguments, IndexBuffer, InputRate, State, VertexSnapshot};
+use crate::{DrawArguments, IndexBuffer, InputRate, State, VertexAttribute, VertexSnapshot};
 
 /// How many primitives are assembled at a time.
 const BATCH: u32 = 1 << 12;
 
-/// A read past the end of a buffer.
-pub struct StrayInput {
-    /// Which buffer.
-    pub buffer: String,
-    /// Whether it has no bytes at all, as a null one.
-    pub is_empty: bool,
-    /// What was read, with the numbers.
-    pub message: String,
+impl IndexBuffer {
+    /// The offsets that a draw reads, whether or not the buffer has them.
+    pub fn read_by(&self, arguments: &DrawArguments) -> Range<u64> {
+        let size = match self.index_type {
+            vk::IndexType::UINT8_KHR => 1,
+            vk::IndexType::UINT16 => 2,
+            _ => 4,
+        };
+        let first = u64::from(arguments.first_index);
+        first * size..(first + u64::from(arguments.count)) * size
+    }
 }
 
 impl VertexSnapshot {
-    /// The stray reads of a draw that has vertices and instances. `state` is the snapshot's own.
-    pub fn stray_inputs(
+    /// Visits each attribute that a draw with some instances fetches, with the element and the
+    /// offsets in its buffer, whether or not that has them. `state` is the snapshot's own.
+    pub fn for_each_fetch(
         &self,
         state: &State,
         index_buffer: Option<&IndexBuffer>,
         arguments: &DrawArguments,
-    ) -> Vec<StrayInput> {
-        if let Some(stray) = index_buffer.and_then(|buffer| stray_index(buffer, arguments)) {
-            return vec![stray];
-        }
-        let Some(vertex) = self.highest_vertex(index_buffer, arguments) else { return Vec::new() };
-        let attributes = state.attributes.iter().filter(|attribute| self.stages.reads(attribute));
-        let strays = attributes.filter_map(|attribute| {
-            let element = match attribute.rate {
-                InputRate::Vertex => u64::from(vertex),
-                InputRate::Instance { divisor } => {
-                    let steps = (arguments.instance_count - 1).checked_div(divisor).unwrap_or(0);
-                    u64::from(arguments.first_instance) + u64::from(steps)
-                }
-            };
-            let (binding, location) = (attribute.binding, attribute.location);
-            let offset = element * u64::from(state.strides[binding]) + u64::from(attribute.offset);
-            let (bytes, size) = (attribute.format.block_size, state.vertex_buffers[binding].span().size());
-            (offset + u64::from(bytes) > size).then(|| StrayInput {
-                buffer: format!("vertex binding {binding}"),
-                is_empty: size == 0,
-                message: format!(
-                    "location {location} reads element {element}, {bytes} bytes at offset {offset}, \
-                     but there are {size} bytes"
-                ),
-            })
+        mut visit: impl FnMut(&VertexAttribute, u64, Range<u64>),
+    ) {
+        let mut fetch = |attribute: &VertexAttribute, element: u64| {
+            let start =
+                element * u64::from(state.strides[attribute.binding]) + u64::from(attribute.offset);
+            visit(attribute, element, start..start + u64::from(attribute.format.block_size));
+        };
+        let read = Vec::from_iter(state.attributes.iter().filter(|it| self.stages.reads(it)));
+        let mut has_vertices = false;
+        self.for_each_vertex(index_buffer, arguments, |vertex| {
+            has_vertices = true;
+            let attributes = read.iter().filter(|it| it.rate == InputRate::Vertex);
+            attributes.for_each(|attribute| fetch(attribute, vertex.into()));
         });
-        strays.collect()
+        for attribute in read {
+            if let (true, InputRate::Instance { divisor }) = (has_vertices, attribute.rate) {
+                let steps = (arguments.instance_count - 1).checked_div(divisor).unwrap_or(0);
+                let first = u64::from(arguments.first_instance);
+                (first..=first + u64::from(steps)).for_each(|element| fetch(attribute, element));
+            }
+        }
     }
 
-    /// The highest `VertexIndex` of a whole primitive.
-    fn highest_vertex(
+    /// Visits the `VertexIndex` of each corner of a whole primitive, at least once.
+    fn for_each_vertex(
         &self,
         index_buffer: Option<&IndexBuffer>,
         arguments: &DrawArguments,
-    ) -> Option<u32> {
+        mut visit: impl FnMut(u32),
+    ) {
         let elements = elements(self, index_buffer, arguments);
-        let (mut assembler, mut cursor, mut highest) =
-            (Assembler::default(), Cursor::default(), None);
+        let (mut assembler, mut cursor) = (Assembler::default(), Cursor::default());
         while !elements.is_at_end(&cursor) {
             assembler.assemble(&elements, cursor, BATCH);
             elements.walk(&mut cursor, BATCH, |_| ());
-            let vertices =
-                assembler.vertices.iter().map(|it| it.wrapping_add(arguments.base_vertex));
-            highest = highest.max(vertices.max());
+            for &corner in &assembler.primitives.corners {
+                visit(assembler.vertices[corner as usize].wrapping_add(arguments.base_vertex));
+            }
         }
-        highest
     }
-}
-
-fn stray_index(buffer: &IndexBuffer, arguments: &DrawArguments) -> Option<StrayInput> {
-    let index_size = match buffer.index_type {
-        vk::IndexType::UINT8_KHR => 1,
-        vk::IndexType::UINT16 => 2,
-        _ => 4,
-    };
-    let (first, count) =
-        (u64::from(arguments.first_index), buffer.bytes.span().size() / index_size);
-    let read = first..first + u64::from(arguments.count);
-    (read.end > count).then(|| StrayInput {
-        buffer: "the index buffer".to_owned(),
-        is_empty: count == 0,
-        message: format!("the draw reads indices {read:?}, but there are {count}"),
-    })
 }

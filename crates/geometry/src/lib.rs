@@ -22,7 +22,7 @@ mod vertex_stages;
 mod worker;
 
 pub use assembly::MAX_PATCH_SIZE;
-pub use audit::StrayInput;
+
 pub use feedback::{FeedbackBuffer, FeedbackBuffers, MAX_FEEDBACK_BUFFERS, MAX_STREAMS};
 pub use mesh::{MAX_MESH_OUTPUTS, MAX_MESH_WORKGROUPS, MeshSnapshot, is_within_mesh_limits};
 pub use pending::PendingDraws;

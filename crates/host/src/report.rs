@@ -31,6 +31,7 @@ pub(crate) const RULES: &[&str] = &[
     "missing-binding",
     "out-of-bounds",
     "printf",
+    "read-after-write",
     "recursion-depth",
     "scratch-size",
     "serialized-structure",
@@ -48,6 +49,8 @@ pub(crate) const RULES: &[&str] = &[
     "view-format",
     "view-type",
     "wild-address",
+    "write-after-read",
+    "write-after-write",
 ];
 
 /// Whether a report is of a mistake.

@@ -23,7 +23,7 @@ mod unknown;
 pub use error::{Error, Fault, Place};
 pub use module::Module;
 pub use observer::{
-    AccessKind, AtomicKind, MemoryAccess, Observer, Origin, Space, Synchronization,
+    AccessKind, AtomicKind, MemoryAccess, Observed, Observer, Origin, Space, Synchronization,
 };
 pub use ray_stage::{Passed, RayStage, Reported, ShaderCall, Verdict};
 pub use reflection::{

@@ -3,6 +3,7 @@
 use tuff_ir::Val;
 use tuff_ray::QueryRef;
 
+use crate::reflection::ShaderStage;
 use crate::resources::{Descriptor, Region};
 
 /// Is told what a shader does, and may emit IR at the builder's position to watch it.
@@ -10,7 +11,7 @@ pub trait Observer<'b> {
     /// Comes first, with three `I32`s that tell invocations apart: `GlobalInvocationId` or
     /// `LaunchIdKHR`; the pixel and layer; the vertex and instance index; or the primitive and
     /// invocation ID. Lanes that start as helpers (`Bool`) are not observed.
-    fn begin(&mut self, invocation: [Val<'b>; 3], is_helper: Val<'b>);
+    fn begin(&mut self, shader: Observed, invocation: [Val<'b>; 3], is_helper: Val<'b>);
 
     /// Comes before each instruction.
     fn instruction(&mut self, origin: Origin<'_>);
@@ -30,6 +31,15 @@ pub trait Observer<'b> {
     /// `debugPrintfEXT`. Each argument is a scalar or the components of a vector,
     /// widened to `I64` or `F64` as [`printf::format`](crate::printf::format) takes them.
     fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]);
+}
+
+/// What holds for all of a shader's accesses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Observed {
+    /// Its stage.
+    pub stage: ShaderStage,
+    /// Whether it may make its own writes available, and those of others visible.
+    pub has_vulkan_memory_model: bool,
 }
 
 /// Where an instruction comes from.

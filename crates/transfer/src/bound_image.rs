@@ -63,7 +63,7 @@ impl<'a> BoundImage<'a> {
 
     /// An extent in texels as texel blocks, with the number of layers as its depth unless the
     /// image is 3D.
-    pub(crate) fn blocks(
+    pub fn blocks(
         &self,
         subresource: &vk::ImageSubresourceLayers,
         extent: vk::Extent3D,

@@ -32,7 +32,7 @@ impl BufferImageCopy {
         Ok(Region::reach(area.in_bytes(area.extent), self.pitches(&area)))
     }
 
-    fn texel_box<'a>(&self, image: &BoundImage<'a>) -> Result<TexelBox<'a>> {
+    pub(crate) fn texel_box<'a>(&self, image: &BoundImage<'a>) -> Result<TexelBox<'a>> {
         image.texel_box(
             &self.subresource,
             self.offset,
@@ -41,7 +41,7 @@ impl BufferImageCopy {
     }
 
     /// "Buffer and Image Addressing".
-    fn pitches(&self, area: &TexelBox) -> [u64; 2] {
+    pub(crate) fn pitches(&self, area: &TexelBox) -> [u64; 2] {
         let [block_width, block_height, _] = area.format.block_extent;
         let columns = self.row_length.max(self.extent.width).div_ceil(block_width);
         let rows = self.image_height.max(self.extent.height).div_ceil(block_height);

@@ -11,6 +11,7 @@ mod decode;
 mod error;
 mod region;
 mod resolve;
+mod rows;
 mod subresources;
 mod texel_box;
 mod transfers;

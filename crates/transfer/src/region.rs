@@ -56,6 +56,11 @@ impl<'a> Region<'a> {
         self.bytes.clamp(slice * self.pitches[1] + row * self.pitches[0], self.shape[0])
     }
 
+    /// All its rows.
+    pub fn rows(self) -> impl Iterator<Item = Span<'a>> {
+        (0..self.shape[1] * self.shape[2]).map(move |index| self.row(index))
+    }
+
     /// Copies from a region of the same shape.
     pub fn copy_from(self, workers: &Workers, source: Self) {
         assert_eq!(self.shape, source.shape);

@@ -11,7 +11,8 @@ type Label<'a> = &'a vk::DebugUtilsLabelEXT<'a>;
 
 /// Engines label every pass, so labels cost nothing unless someone will read them.
 unsafe fn record_label(commands: vk::CommandBuffer, command: impl FnOnce() -> Command) {
-    if commands.object().device.settings.debug.commands {
+    let settings = &commands.object().device.settings;
+    if settings.debug.commands || settings.check.is_some() {
         record(commands, command());
     }
 }

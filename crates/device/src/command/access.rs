@@ -17,7 +17,7 @@ use crate::image::{Image, ImageView, Touched};
 const COPY_READ: Scope = Scope::new(Stage::COPY, Type::TRANSFER_READ);
 const COPY_WRITE: Scope = Scope::new(Stage::COPY, Type::TRANSFER_WRITE);
 const CLEAR: Scope = Scope::new(Stage::CLEAR, Type::TRANSFER_WRITE);
-pub(super) const INDIRECT: Scope = Scope::new(Stage::DRAW_INDIRECT, Type::INDIRECT_COMMAND_READ);
+pub(crate) const INDIRECT: Scope = Scope::new(Stage::DRAW_INDIRECT, Type::INDIRECT_COMMAND_READ);
 const COLOR_WRITE: Scope = Scope::new(Stage::COLOR_ATTACHMENT_OUTPUT, Type::COLOR_ATTACHMENT_WRITE);
 
 /// `VK_PIPELINE_STAGE_2_COPY_INDIRECT_BIT_KHR`, which is newer than `ash`.
@@ -93,7 +93,7 @@ impl Command {
                 let rates = renderings.clone().filter_map(shading_rates);
                 renderings
                     .flat_map(RenderingInfo::attachments)
-                    .flat_map(attachment)
+                    .flat_map(attachment_accesses)
                     .chain(rates)
                     .collect()
             }
@@ -209,7 +209,7 @@ fn shading_rates(rendering: &RenderingInfo) -> Option<Access<'_>> {
 }
 
 /// "Render Pass Load Operations", and those of stores and of multisample resolves.
-fn attachment(attachment: &RenderingAttachment) -> Accesses<'_> {
+pub(crate) fn attachment_accesses(attachment: &RenderingAttachment) -> Accesses<'_> {
     let RenderingAttachment { view, aspect, load, resolve_mode, resolve_view, .. } = attachment;
     let (load_op, store_op) = attachment.operations;
     let (aspect, color_read) =

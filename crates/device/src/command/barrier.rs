@@ -6,33 +6,10 @@
 use std::sync::Arc;
 
 use ash::vk;
+pub use tuff_check::Scope;
 
 use crate::Buffer;
 use crate::image::Image;
-
-/// One side of a dependency: its synchronization scope and its access scope.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Scope {
-    /// The pipeline stages.
-    pub stages: vk::PipelineStageFlags2,
-    /// The types of access.
-    pub access: vk::AccessFlags2,
-}
-
-impl Scope {
-    /// A scope from the masks of `VK_KHR_synchronization2`.
-    pub const fn new(stages: vk::PipelineStageFlags2, access: vk::AccessFlags2) -> Self {
-        Self { stages, access }
-    }
-
-    /// A scope from the masks of Vulkan 1.0, whose bits have the same values.
-    pub fn widen(stages: vk::PipelineStageFlags, access: vk::AccessFlags) -> Self {
-        Self {
-            stages: vk::PipelineStageFlags2::from_raw(stages.as_raw().into()),
-            access: vk::AccessFlags2::from_raw(access.as_raw().into()),
-        }
-    }
-}
 
 /// A memory barrier of any kind.
 pub struct Barrier {

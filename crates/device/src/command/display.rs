@@ -5,8 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use ash::vk;
 
 use super::{
-    Barrier, BufferRange, Command, Covered, Dependency, Resource, Scope, SubpassDependency,
-    Transfer,
+    Barrier, BufferRange, Command, Covered, Dependency, Resource, SubpassDependency, Transfer,
 };
 use crate::graphics::DrawArguments;
 use crate::image::Image;
@@ -26,6 +25,10 @@ impl Display for Command {
 }
 
 impl Command {
+    /// Its name and arguments alone.
+    pub fn call(&self) -> impl Display {
+        fmt::from_fn(|f| self.write_call(f))
+    }
     fn write_call(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::BindPipeline(pipeline) => write!(f, "BindPipeline {}", pipeline.name),
@@ -135,16 +138,6 @@ impl Transfer {
             Self::ClearDepthStencilImage { .. } => "ClearDepthStencilImage",
             Self::CopyMemoryIndirect { .. } => "CopyMemoryIndirect",
             Self::CopyMemoryToImageIndirect { .. } => "CopyMemoryToImageIndirect",
-        }
-    }
-}
-
-impl Display for Scope {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match (self.stages, self.access) {
-            (vk::PipelineStageFlags2::NONE, _) => f.write_str("NONE"),
-            (stages, vk::AccessFlags2::NONE) => write!(f, "{stages:?}"),
-            (stages, access) => write!(f, "{stages:?} ({access:?})"),
         }
     }
 }

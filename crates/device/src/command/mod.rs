@@ -13,6 +13,7 @@ mod ray;
 mod transfer;
 
 pub use access::{Access, Resource};
+pub(crate) use access::{INDIRECT, attachment_accesses};
 pub use barrier::{Barrier, Covered, Dependency, Scope, SubpassDependency};
 pub use buffer::CommandBuffer;
 pub use draw::{BufferRange, DrawKind, IndirectDraws};

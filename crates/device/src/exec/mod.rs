@@ -1,5 +1,6 @@
 //! Executes commands: the state that they bind, and the work that they start.
 
+mod audit;
 mod command;
 mod descriptors;
 mod dispatch;
@@ -19,6 +20,7 @@ use ash::vk;
 use tuff_host::log;
 use tuff_memory::InFlight;
 
+pub(crate) use self::audit::Audit;
 use self::descriptors::DescriptorState;
 use self::graphics::GraphicsState;
 pub(crate) use self::graphics::IdleRenderers;
@@ -48,13 +50,19 @@ pub(crate) struct Execution<'a> {
     queries: Vec<ActiveQuery>,
     lap: Option<Lap>,
     progress: &'a Progress,
+    /// The queue's record, in checked mode.
+    audit: Option<&'a mut Audit>,
     depth: u32,
     /// Keeps mapped what shaders find through descriptors and device addresses.
     in_flight: Option<InFlight>,
 }
 
 impl<'a> Execution<'a> {
-    pub(crate) fn new(device: &'a Arc<Device>, progress: &'a Progress) -> Self {
+    pub(crate) fn new(
+        device: &'a Arc<Device>,
+        progress: &'a Progress,
+        audit: Option<&'a mut Audit>,
+    ) -> Self {
         device.runtime.tracer().forget_verdicts();
         Self {
             device,
@@ -67,6 +75,7 @@ impl<'a> Execution<'a> {
             queries: Vec::new(),
             lap: None,
             progress,
+            audit,
             depth: 0,
             in_flight: Some(InFlight::begin()),
         }
@@ -88,7 +97,11 @@ impl<'a> Execution<'a> {
             if self.device.settings.debug.commands {
                 log!("{:indent$}{command}", "", indent = 2 * (self.depth as usize - 1));
             }
-            match self.execute(command) {
+            let result = match self.device.runtime.checker() {
+                Some(checker) => self.execute_audited(checker, command),
+                None => self.execute(command),
+            };
+            match result {
                 Err(error) if error.code == vk::Result::ERROR_VALIDATION_FAILED_EXT => {
                     log!("skipping a command: {}", error.message);
                 }

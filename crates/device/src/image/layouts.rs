@@ -11,6 +11,8 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use tuff_host::{POISON, Report, ReportKind, Reports};
 use tuff_image::ImageInfo;
+use tuff_memory::Span;
+use tuff_transfer::BoundImage;
 
 use super::{Image, ImageView, Touched};
 use crate::capability::Feature;
@@ -18,6 +20,11 @@ use crate::{Device, Result};
 
 /// A plane, a mip level, and a slice or layer.
 type Slice = (usize, u32, u32);
+
+fn slice_bytes<'a>(image: &BoundImage<'a>, (plane, mip, z): Slice) -> Span<'a> {
+    let level = image.layout.planes()[plane].table.levels[mip as usize].select(z..z + 1);
+    image.planes[plane].clamp(level.offset.into(), level.slice_pitch.into())
+}
 
 /// The layouts of an image's slices.
 #[derive(Debug)]
@@ -172,15 +179,21 @@ impl Subresources {
         }
         let decoded = image.decoded.iter().map(|copy| copy.image());
         for image in decoded.chain([image]) {
-            for (plane, mip, z) in self.each() {
-                let level =
-                    image.layout.planes()[plane].table.levels[mip as usize].select(z..z + 1);
-                let bytes =
-                    image.planes[plane].clamp(level.offset.into(), level.slice_pitch.into());
-                tuff_transfer::fill_buffer(&device.workers, bytes, POISON);
+            for slice in self.each() {
+                tuff_transfer::fill_buffer(&device.workers, slice_bytes(&image, slice), POISON);
             }
         }
         Ok(())
+    }
+
+    /// The host addresses of its slices, unless they have no memory to themselves.
+    pub(crate) fn addresses(&self) -> Option<Vec<Range<u64>>> {
+        let (image, info) = (self.image.bound().ok()?, self.image.layout.info());
+        if info.is_sparse() || info.block_extent()[2] > 1 {
+            return None;
+        }
+        let slices = self.each().map(|slice| slice_bytes(&image, slice));
+        Some(slices.map(|bytes| bytes.address()..bytes.address() + bytes.size()).collect())
     }
 
     /// The slices that the image really has.

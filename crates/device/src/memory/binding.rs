@@ -61,10 +61,15 @@ impl MemoryBinding {
         self.memory().is_some_and(|memory| memory.is_freed.load(Ordering::Relaxed))
     }
 
+    /// Whether the resource has been destroyed.
+    pub fn is_released(&self) -> bool {
+        self.released.load(Ordering::Relaxed)
+    }
+
     /// The resource's bytes, unless it is unbound or destroyed.
     pub fn bytes(&self) -> Option<&SharedSpan> {
         let (memory, bytes) = self.bound.get()?;
-        let is_gone = self.released.load(Ordering::Relaxed) || memory.allocation.is_withdrawn();
+        let is_gone = self.is_released() || memory.allocation.is_withdrawn();
         (!is_gone).then_some(bytes)
     }
 

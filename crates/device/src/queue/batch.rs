@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use tuff_host::describe_panic;
 
 use crate::command::Commands;
-use crate::exec::Execution;
+use crate::exec::{Audit, Execution};
 use crate::watch::Progress;
 use crate::{Device, Point, Result};
 
@@ -26,13 +26,13 @@ pub struct Batch {
 
 impl Batch {
     /// Waits, and runs the commands. If they fail or panic, the device is lost.
-    pub(super) fn run(&self, device: &Arc<Device>, progress: &Progress) {
+    pub(super) fn run(&self, device: &Arc<Device>, progress: &Progress, audit: Option<&mut Audit>) {
         let is_ready = || self.waits.iter().all(Point::is_reached);
         if progress.blocked(|| device.wait(u64::MAX, is_ready)).is_err() {
             return;
         }
         progress.resume();
-        match catch_unwind(AssertUnwindSafe(|| self.execute(device, progress))) {
+        match catch_unwind(AssertUnwindSafe(|| self.execute(device, progress, audit))) {
             Ok(Ok(())) => {}
             Ok(Err(error)) => device.lose(error),
             Err(panic) => device.lose(describe_panic(&*panic)),
@@ -40,12 +40,17 @@ impl Batch {
         progress.pause();
     }
 
-    fn execute(&self, device: &Arc<Device>, progress: &Progress) -> Result {
+    fn execute(
+        &self,
+        device: &Arc<Device>,
+        progress: &Progress,
+        audit: Option<&mut Audit>,
+    ) -> Result {
         if self.commands.is_empty() {
             return Ok(());
         }
 
-        let mut execution = Execution::new(device, progress);
+        let mut execution = Execution::new(device, progress, audit);
         let result = self.commands.iter().try_for_each(|commands| execution.run(commands));
         let result = result.and_then(|()| execution.finish_drawing());
         execution.end_lap();

@@ -15,6 +15,7 @@ use tuff_os::{spawn_thread, spin_until};
 pub use batch::Batch;
 pub use present::Present;
 
+use crate::exec::Audit;
 use crate::sync::Monitor;
 use crate::{Device, Error, Object, Result};
 
@@ -39,7 +40,8 @@ const fn family(flags: u32) -> vk::QueueFamilyProperties {
 pub struct Queue {
     /// Its device.
     pub device: Arc<Device>,
-    pending: Mutex<VecDeque<Batch>>,
+    /// Each with the device's [`host_looks`](Device::host_looks) when it was submitted.
+    pending: Mutex<VecDeque<(Batch, u64)>>,
     submitted: AtomicU64,
     completed: AtomicU64,
     is_closed: AtomicBool,
@@ -82,7 +84,7 @@ impl Queue {
         // On a lost device, this fails only once its commands have stopped.
         self.device.wait(u64::MAX, || true)?;
         self.start_thread()?;
-        self.pending.lock().push_back(batch);
+        self.pending.lock().push_back((batch, self.device.host_looks()));
         self.submitted.fetch_add(1, Ordering::Release);
         self.arrivals.notify();
         Ok(())
@@ -113,9 +115,15 @@ impl Queue {
         let progress = self.device.activity.add_queue();
         self.device.watchdog.watch(&progress);
         let has_news = || !self.is_idle() || self.is_closed.load(Ordering::Acquire);
+        let mut audit = self.device.runtime.checker().map(|_| Audit::default());
+        let mut last_looks = 0;
         while spin_until(has_news) || self.arrivals.sleep(None, has_news) {
-            let Some(mut batch) = self.pending.lock().pop_front() else { return };
-            batch.run(&self.device, &progress);
+            let Some((mut batch, looks)) = self.pending.lock().pop_front() else { return };
+            // A wait of the host's, or for a semaphore, may have been for any earlier batch.
+            let has_waited =
+                std::mem::replace(&mut last_looks, looks) != looks || !batch.waits.is_empty();
+            audit.iter_mut().filter(|_| has_waited).for_each(Audit::settle);
+            batch.run(&self.device, &progress, audit.as_mut());
             // Whoever sees the signals may record anew, and can then reuse the commands' memory.
             batch.commands.clear();
             // Under the lock, so that `destroy` finds the queue idle once its signals are seen.

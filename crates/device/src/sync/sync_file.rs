@@ -101,6 +101,7 @@ impl Payloads {
     /// A new sync file descriptor for the moment at which the current payload reaches `value`, or
     /// none if that is past. The signal moves to the descriptor, and the payload stays unsignaled.
     pub fn export_signal(&mut self, device: &Arc<Device>, value: u64) -> Result<Option<OwnedFd>> {
+        device.note_host_look();
         let point = Point { payload: Arc::clone(self.current()), value };
         let descriptor = match &**self.current() {
             _ if point.is_reached() => None,

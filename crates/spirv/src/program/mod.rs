@@ -64,7 +64,7 @@ pub struct Program {
     /// Whether shared memory is laid out explicitly.
     pub has_shared_blocks: bool,
     /// Whether the module uses the Vulkan memory model, in which any access can be coherent.
-    has_vulkan_memory_model: bool,
+    pub has_vulkan_memory_model: bool,
     /// If the module uses descriptor heaps, the variable that each descriptor type stands for.
     heap_variables: Option<FxHashMap<Id, DescriptorUse>>,
     definitions: Vec<Definition>,

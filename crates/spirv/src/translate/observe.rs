@@ -12,9 +12,9 @@ use super::scalar::Sign;
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, Fault};
 use crate::module::{Id, Instruction};
-use crate::observer::{Origin, Synchronization};
+use crate::observer::{Observed, Origin, Synchronization};
 use crate::program::types::Scalar;
-use crate::program::{Definition, InstructionSet};
+use crate::program::{Definition, InstructionSet, Program};
 use crate::reflection::{Interpolation, NumericKind, Sampling, ShaderStage, Slot, Varying};
 
 impl<'a, 'b> Translator<'a, 'b> {
@@ -43,7 +43,12 @@ impl<'a, 'b> Translator<'a, 'b> {
             ],
         };
         if let Some(observer) = self.resources.observer() {
-            observer.begin(invocation, self.started_as_helper);
+            let &Program { stage, has_vulkan_memory_model, .. } = self.program;
+            observer.begin(
+                Observed { stage, has_vulkan_memory_model },
+                invocation,
+                self.started_as_helper,
+            );
         }
     }
 

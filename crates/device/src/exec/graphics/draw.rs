@@ -1,7 +1,7 @@
 //! The draw commands, and the buffers that they read.
 
 use ash::vk;
-use tuff_check::{Checker, Robustness};
+
 use tuff_geometry::{
     DrawArguments, IndexBuffer, MAX_MESH_WORKGROUPS, Snapshot, is_within_mesh_limits,
 };
@@ -47,25 +47,10 @@ impl Execution<'_> {
             let index_buffer = (kind == DrawKind::Indexed).then_some(index_buffer);
             Ok(draws.draw(rasterizer, snapshot, index_buffer, *arguments)?)
         })?;
-        if let Some(checker) = self.device.runtime.checker().filter(|_| !self.is_condition_false) {
-            self.audit_inputs(checker, kind, arguments);
+        if self.audit.is_some() && !self.is_condition_false {
+            self.audit_inputs(kind, arguments);
         }
         Ok(())
-    }
-
-    /// Reports where the draw just made reads outside its index and vertex buffers.
-    fn audit_inputs(&self, checker: &Checker, kind: DrawKind, arguments: &DrawArguments) {
-        let GraphicsState { state, prepared, index_buffer, .. } = &self.graphics;
-        let Robustness { buffers: is_robust, null_descriptors, .. } = checker.robustness();
-        if let (false, Some(Snapshot::Vertices(snapshot))) = (is_robust, prepared.snapshots.first())
-        {
-            let index_buffer = (kind == DrawKind::Indexed).then_some(index_buffer);
-            for stray in snapshot.stray_inputs(&state.geometry, index_buffer, arguments) {
-                if !(stray.is_empty && null_descriptors) {
-                    checker.report_use("out-of-bounds", stray.message, stray.buffer);
-                }
-            }
-        }
     }
 
     /// Draws `count` workgroups of the task shader, or of the mesh shader if there is none.
@@ -108,7 +93,11 @@ impl Execution<'_> {
         for draw_index in 0..count.transpose()?.unwrap_or(u32::MAX).min(draws.max_count) {
             let offset =
                 draws.offset.saturating_add(u64::from(draw_index) * u64::from(draws.stride));
-            self.draw_from(kind, draws.buffer.range(offset, kind.argument_size())?, draw_index)?;
+            let bytes = draws.buffer.range(offset, kind.argument_size())?;
+            if let Some(audit) = &mut self.audit {
+                audit.note_arguments(&draws.buffer, bytes);
+            }
+            self.draw_from(kind, bytes, draw_index)?;
         }
         Ok(())
     }

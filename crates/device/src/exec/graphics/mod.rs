@@ -2,6 +2,7 @@
 
 mod draw;
 mod implicit_samples;
+mod inputs;
 mod prepared;
 mod renderer;
 mod rendering;
