@@ -7,9 +7,9 @@ pub fn checked() -> Setup {
     Setup::new().unvalidated().setting("TUFF_CHECK", 1)
 }
 
-/// The reports of a dispatch of two workgroups.
-fn reports(setup: Setup, source: &str, bindings: impl FnOnce(&Gpu) -> Vec<Binding>) -> Vec<String> {
-    setup.once(|gpu| messages(|| gpu.dispatch(source, &bindings(gpu), [2, 1, 1])).1)
+/// The reports of a dispatch of two workgroups, on which all engines must agree.
+fn reports(setup: Setup, source: &str, bindings: impl Fn(&Gpu) -> Vec<Binding>) -> Vec<String> {
+    setup.same_bits(|gpu| messages(|| gpu.dispatch(source, &bindings(gpu), [2, 1, 1])).1)
 }
 
 /// The reports of a `main` with 16 invocations in a workgroup, and a buffer of 32 words.
