@@ -40,7 +40,11 @@ unsafe fn batch(info: &vk::SubmitInfo<'_>) -> Result<Batch> {
         buffers.iter().map(|buffer| buffer.object().commands()).collect::<Result<_>>()?;
     let waits = slice(info.p_wait_semaphores, info.wait_semaphore_count);
     let signals = slice(info.p_signal_semaphores, info.signal_semaphore_count);
-    Ok(Batch { commands, ..semaphore_batch(info, waits, signals) })
+    let count = if info.p_wait_dst_stage_mask.is_null() { 0 } else { info.wait_semaphore_count };
+    let masks = slice(info.p_wait_dst_stage_mask, count).iter();
+    let wait_stages =
+        masks.map(|mask| vk::PipelineStageFlags2::from_raw(mask.as_raw().into())).collect();
+    Ok(Batch { commands, wait_stages, ..semaphore_batch(info, waits, signals) })
 }
 
 unsafe fn batch2(info: &vk::SubmitInfo2<'_>) -> Result<Batch> {
@@ -51,6 +55,7 @@ unsafe fn batch2(info: &vk::SubmitInfo2<'_>) -> Result<Batch> {
         commands: buffers
             .map(|info| info.command_buffer.object().commands())
             .collect::<Result<_>>()?,
+        wait_stages: waits.clone().map(|info| info.stage_mask).collect(),
         waits: waits.map(|info| info.semaphore.object().wait_point(info.value)).collect(),
         signals: signals.map(|info| info.semaphore.object().signal_point(info.value)).collect(),
         fence: None,

@@ -266,3 +266,97 @@ fn a_draw_past_its_indices_or_vertices_is_reported() {
     assert_one(&reports_of_draw(checked(), [0, 2, 1], 6), &["out-of-bounds", "index buffer"]);
     assert_eq!(reports_of_draw(checked().robust(), [0, 3, 1], 6), [""; 0]);
 }
+
+#[test]
+fn two_passes_to_one_attachment_need_a_barrier() {
+    checked().once(|gpu| {
+        let (pass, ..) = scene(gpu);
+        let with = |from: Scope| {
+            reports(gpu, |it| {
+                it.render(&pass, || ());
+                barrier(it, from, COLOR_WRITE);
+                it.render(&pass, || ());
+            })
+        };
+        assert_eq!(with(COLOR_WRITE), [""; 0]);
+        assert_one(
+            &with((Stage::TOP_OF_PIPE, Access::NONE)),
+            &["write-after-write", "a render pass"],
+        );
+    });
+}
+
+#[test]
+fn a_layout_transition_is_a_write_between_its_two_scopes() {
+    checked().once(|gpu| {
+        let (image, buffer) =
+            (gpu.image(ImageInfo::flat(Format::R32_UINT, [1, 1])), gpu.zeroed_buffer(4));
+        let with = |from: Scope, to: Scope| {
+            let region = [vk::BufferImageCopy::default()
+                .image_subresource(image.level(0))
+                .image_extent(vk::Extent3D { width: 1, height: 1, depth: 1 })];
+            let range =
+                vk::ImageSubresourceRange::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+            let layout = vk::ImageLayout::GENERAL;
+            let transition = [vk::ImageMemoryBarrier::default()
+                .image(image.handle)
+                .subresource_range(range.level_count(1).layer_count(1))
+                .src_access_mask(from.1)
+                .dst_access_mask(to.1)
+                .new_layout(layout)];
+            reports(gpu, |it @ Commands { device, handle }| unsafe {
+                device.cmd_copy_buffer_to_image(
+                    handle,
+                    buffer.handle,
+                    image.handle,
+                    layout,
+                    &region,
+                );
+                device.cmd_pipeline_barrier(
+                    it.handle,
+                    from.0,
+                    to.0,
+                    Default::default(),
+                    &[],
+                    &[],
+                    &transition,
+                );
+                device.cmd_copy_buffer_to_image(
+                    handle,
+                    buffer.handle,
+                    image.handle,
+                    layout,
+                    &region,
+                );
+            })
+        };
+        assert_eq!(with(TRANSFER_WRITE, TRANSFER_WRITE), [""; 0]);
+        assert_one(&with(TRANSFER_WRITE, COMPUTE_READ), &["what a layout transition writes"]);
+    });
+}
+
+#[test]
+fn a_sampler_reads_only_the_texels_that_it_reaches() {
+    let shader = Shader::compute(
+        "layout(binding = 0) uniform sampler2D image;
+        layout(binding = 1) buffer Out { float texel; };
+        void main() { texel = textureLod(image, vec2(0.5), 1).r; }",
+    );
+    checked().once(|gpu| {
+        let [source, image] = [(); 2].map(|()| {
+            gpu.image_with(ImageInfo::flat(Format::R32_SFLOAT, [4, 4]).mips(2), &[0_f32; 16])
+        });
+        gpu.submit(|it| it.blit((source, 0), (image, 1), vk::Filter::NEAREST));
+        let sampler = gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
+        let bindings = [gpu.view(image.whole()).sampled(sampler), gpu.zeroed_buffer(4).storage()];
+        let pipeline = gpu.compute(&shader, &bindings);
+        let with = |level| {
+            reports(gpu, |it| {
+                it.blit((source, 0), (image, level), vk::Filter::NEAREST);
+                it.dispatch(pipeline, [1; 3]);
+            })
+        };
+        assert_eq!(with(0), [""; 0]);
+        assert_one(&with(1), &["read-after-write", "SHADER_SAMPLED_READ"]);
+    });
+}

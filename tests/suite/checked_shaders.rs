@@ -1,7 +1,7 @@
 //! What checked mode reports of shaders, and that it is silent about valid ones.
 
 use ash::vk::{self, Format};
-use harness::{Binding, Gpu, ImageInfo, Setup, Shader, messages};
+use harness::{Binding, Gpu, GraphicsInfo, ImageInfo, Pass, Setup, Shader, messages};
 
 pub fn checked() -> Setup {
     Setup::new().unvalidated().setting("TUFF_CHECK", 1)
@@ -299,4 +299,117 @@ fn a_texel_that_equals_a_byte_of_the_marker_is_defined() {
         vec![gpu.view(image.whole()).storage()]
     };
     assert_eq!(reports(checked(), source, bindings), [""; 0]);
+}
+
+#[test]
+fn a_race_across_a_large_dispatch_gets_the_same_report_on_any_threads() {
+    let source = "layout(local_size_x = 64) in;
+        layout(binding = 0) buffer Words { uint words[]; };
+        void main() { uint g = gl_GlobalInvocationID.x; words[g == 30000 ? 7 : g] = g; }";
+    let lines = checked().same_bits(|gpu| {
+        messages(|| gpu.dispatch(source, &[gpu.zeroed_buffer(1 << 17).storage()], [512, 1, 1])).1
+    });
+    assert_one(
+        &lines,
+        &["data-race", "store of invocation (7, 0, 0)", "invocation (30000, 0, 0))"],
+    );
+}
+
+#[test]
+fn two_descriptors_of_one_buffer_can_race() {
+    let source = "layout(local_size_x = 16) in;
+        layout(binding = 0) readonly buffer From { uint from[]; };
+        layout(binding = 1) buffer To { uint to[]; };
+        void main() { uint g = gl_GlobalInvocationID.x; to[g] = from[g ^ 16]; }";
+    let apart =
+        |gpu: &Gpu| vec![gpu.zeroed_buffer(128).storage(), gpu.zeroed_buffer(128).storage()];
+    assert_eq!(reports(checked(), source, apart), [""; 0]);
+    let together = |gpu: &Gpu| vec![gpu.zeroed_buffer(128).storage(); 2];
+    let lines = reports(checked(), source, together);
+    assert!(!lines.is_empty() && lines.iter().all(|it| it.starts_with("data-race")), "{lines:#?}");
+}
+
+#[test]
+fn a_barrier_orders_the_buffer_accesses_of_one_workgroup_only() {
+    let body = |between: &str, partner| {
+        format!("barrier(); words[g] = 1; {between} tile[l] = words[g ^ {partner}];")
+    };
+    assert_eq!(reports_of_main(checked(), &body("barrier();", 1)), [""; 0]);
+    assert_one(&reports_of_main(checked(), &body("", 1)), &["data-race", "local invocation 1"]);
+    assert_one(&reports_of_main(checked(), &body("barrier();", 16)), &["workgroup (0, 0, 0)"]);
+}
+
+#[test]
+fn neighbouring_bytes_do_not_race() {
+    let source = |index: &str| {
+        format!(
+            "#extension GL_EXT_shader_explicit_arithmetic_types : enable
+            layout(local_size_x = 16) in;
+            layout(binding = 0) buffer Bytes {{ uint8_t bytes[]; }};
+            shared uint8_t tile[16];
+            void main() {{
+                uint g = gl_GlobalInvocationID.x, l = gl_LocalInvocationIndex;
+                tile[l] = uint8_t(g); bytes[{index}] = tile[l];
+            }}"
+        )
+    };
+    let of =
+        |index| reports(checked(), &source(index), |gpu| vec![gpu.zeroed_buffer(32).storage()]);
+    assert_eq!(of("g"), [""; 0]);
+    assert_one(&of("g / 2"), &["data-race"]);
+}
+
+/// The reports of a draw of some triangles that each cover a picture of 4×4.
+fn reports_of_draw(vertex: &str, fragment: &str, triangles: u32) -> Vec<String> {
+    let words = "layout(binding = 0) buffer Words { uint words[]; };";
+    let vertex = format!(
+        "{words} void main() {{ int v = gl_VertexIndex; {vertex}
+            gl_Position = vec4(v % 3 == 1 ? 3 : -1, v % 3 == 2 ? 3 : -1, 0, 1); }}"
+    );
+    let fragment = format!(
+        "#extension GL_ARB_fragment_shader_interlock : enable
+        {words} void main() {{ uint p = uint(gl_FragCoord.y) * 4 + uint(gl_FragCoord.x); {fragment} }}"
+    );
+    checked().same_bits(|gpu| {
+        let image = gpu.image(ImageInfo::flat(Format::R8_UNORM, [4, 4]));
+        let pass = Pass::new().cleared(gpu.view(image.whole()), [0_u32; 4]);
+        let (info, words) =
+            (GraphicsInfo::new(&vertex, &fragment), gpu.zeroed_buffer(64).storage());
+        messages(|| gpu.draw(&info, &pass, &[words], 3 * triangles)).1
+    })
+}
+
+#[test]
+fn vertices_and_fragments_can_race() {
+    assert_eq!(reports_of_draw("words[v] = 1;", "", 2), [""; 0]);
+    assert_one(&reports_of_draw("words[v / 2] = 1;", "", 1), &["data-race", "(1, 0, 0))"]);
+    assert_eq!(reports_of_draw("", "words[p] += 1;", 1), [""; 0]);
+    assert_one(&reports_of_draw("", "words[p / 2] = 1;", 1), &["data-race", "(1, 0, 0))"]);
+}
+
+#[test]
+fn fragments_at_one_pixel_race_without_an_interlock() {
+    assert_one(&reports_of_draw("", "words[p] = 1;", 2), &["data-race", "at this pixel"]);
+    assert_eq!(reports_of_draw("", "atomicAdd(words[p], 1);", 2), [""; 0]);
+    let locked = "beginInvocationInterlockARB(); words[p] += 1; endInvocationInterlockARB();";
+    assert_eq!(reports_of_draw("", locked, 2), [""; 0]);
+}
+
+#[test]
+fn sampling_a_level_that_was_never_written_is_reported() {
+    let of = |lod: u32| {
+        let source = format!(
+            "layout(binding = 0) uniform sampler2D image;
+            layout(binding = 1) buffer Out {{ float texels[]; }};
+            void main() {{ texels[gl_GlobalInvocationID.x] = textureLod(image, vec2(0.9), {lod}).r; }}"
+        );
+        reports(checked(), &source, |gpu| {
+            let image =
+                gpu.image_with(ImageInfo::flat(Format::R32_SFLOAT, [4, 4]).mips(2), &[0_f32; 16]);
+            let sampler = gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
+            vec![gpu.view(image.whole()).sampled(sampler), gpu.zeroed_buffer(8).storage()]
+        })
+    };
+    assert_eq!(of(0), [""; 0]);
+    assert_one(&of(1), &["undefined-contents", "texel (1, 1, 0)"]);
 }

@@ -5,6 +5,7 @@
 mod api;
 mod astc;
 mod checked_commands;
+mod checked_queues;
 mod checked_shaders;
 mod compressed;
 mod descriptors;

@@ -1,5 +1,6 @@
 //! Runs each section of the benchmark, checks the outputs, and prints the tables.
 
+mod checked;
 mod rays;
 
 use workloads::latency::{TRIALS, Trial};
@@ -24,6 +25,9 @@ const PAIRS: [(&str, &str, Option<Tolerance>); 4] = [
 
 /// How many more processes Tuff and the faster peer get for each workload.
 const REMATCHES: usize = 2;
+
+/// How many processes each side gets where Tuff's threads or workloads are compared.
+const TURNS: usize = 5;
 
 /// One measurement for each contender, where it has one.
 type Row = Vec<Option<Measurement>>;
@@ -50,6 +54,10 @@ impl Report {
         if self.contenders[0].name == "Tuff" && self.selected("scaling", "") {
             self.threads();
             self.pairs();
+        }
+        if self.contenders[0].name == "Tuff" && self.selected("checked", "") {
+            self.checked("Checked mode: kernels", KERNELS);
+            self.checked("Checked mode: scenes", SCENES);
         }
         speed_ups.extend(self.rays(embree));
         (speed_ups, self.faults)
@@ -163,7 +171,8 @@ impl Report {
         let mut table = Table::new("Threads (the last two columns are projections)", columns);
         for name in COMPUTE_BOUND {
             let settings = ["1", "2"].map(|count| [("TUFF_THREADS", count)]);
-            let runs = self.alternate(settings.each_ref().map(|settings| (name, &settings[..])));
+            let runs =
+                self.alternate(settings.each_ref().map(|settings| (name, &settings[..])), TURNS);
             let [Some((one, first)), Some((two, second))] = runs else { continue };
             if first != second {
                 self.faults.push(format!("{name} depends on the number of threads"));
@@ -182,7 +191,7 @@ impl Report {
         let mut table = Table::new("Relative costs", columns);
         for (base, name, tolerance) in PAIRS {
             if let [Some((first, ours)), Some((second, theirs))] =
-                self.alternate([(base, &[]), (name, &[])])
+                self.alternate([(base, &[]), (name, &[])], TURNS)
             {
                 let difference = tolerance.and_then(|it| it.compare(&ours, &theirs).err());
                 self.faults.extend(difference.map(|it| format!("{name} against {base}: {it}")));
@@ -193,9 +202,9 @@ impl Report {
     }
 
     /// The best runs of two workloads with their settings. They take turns, since machines drift.
-    fn alternate(&mut self, sides: [(&str, &[(&str, &str)]); 2]) -> [Option<Run>; 2] {
+    fn alternate(&mut self, sides: [(&str, &[(&str, &str)]); 2], turns: usize) -> [Option<Run>; 2] {
         let mut best = [None, None];
-        for side in (0..2).cycle().take(10) {
+        for side in (0..2).cycle().take(2 * turns) {
             let runs =
                 self.measure(0, sides[side].0, sides[side].1).into_iter().chain(best[side].take());
             best[side] = runs.min_by(|a: &Run, b| a.0.time.total_cmp(&b.0.time));

@@ -1,60 +1,43 @@
-//! Checked mode for shaders: it reports what Tuff would otherwise make harmless in silence.
+//! Checked mode: it reports what Tuff would otherwise make harmless in silence.
 //!
-//! The shader runs as ever, but before each access it calls out with the operands (`watcher`).
-//! Plain Rust then judges them lane by lane (`memory`, `image`, `races`), or prints them (`printf`).
-//! What a whole command has touched is judged against earlier commands (`hazards`).
+//! | Part | Module |
+//! |---|---|
+//! | The code beside each access of a shader, which marks shadow memory and looks for trouble | `emit` |
+//! | What that code calls if it finds any, to put it into words | `judge` |
+//! | The shadow memory, and the sweep after a command that finds its races and its footprints | `shadow` |
+//! | Happens-before, for the shaders that synchronize through atomics | `exact` |
+//! | Footprints against those of earlier commands, and the barriers between them | `hazards` |
 
-mod event;
+mod emit;
+mod exact;
+mod finding;
 mod hazards;
-mod image;
-mod memory;
-mod printf;
-mod races;
-mod watcher;
+mod judge;
+mod shadow;
+mod site;
+mod subject;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, Weak};
 
-use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
+use tuff_descriptor::Bindings;
 use tuff_host::{Interner, Report, ReportKind, Reports};
+use tuff_memory::Allocation;
+use tuff_spirv::Reflection;
 
-use self::event::{Site, Variable};
-use self::hazards::ShaderFootprints;
-pub use self::hazards::{Actor, Edge, Footprint, Hazards, Scope};
-use self::races::Session;
-pub use self::watcher::Watcher;
-use tuff_descriptor::{Bindings, Descriptor};
-
-/// A resource, as reports describe it.
-pub trait Subject: Send + Sync {
-    /// What keeps its descriptors live.
-    fn handle(&self) -> &GenerationalHandle;
-
-    /// Its kind and its debug name.
-    fn name(&self) -> String;
-
-    /// Whether it is sparse and must be bound completely, but is not.
-    fn lacks_memory(&self) -> bool {
-        false
-    }
-
-    /// Whether the memory that it is bound to has been freed.
-    fn has_freed_memory(&self) -> bool {
-        false
-    }
-
-    /// The type of an image view.
-    fn view_type(&self) -> Option<vk::ImageViewType> {
-        None
-    }
-
-    /// The layout of some part of an image view that is not in the `expected` one.
-    fn other_layout(&self, _expected: vk::ImageLayout) -> Option<vk::ImageLayout> {
-        None
-    }
-}
+pub use self::emit::{ImageAccess, Reach, Watcher, workgroup_bytes};
+pub use self::exact::Serial;
+use self::exact::Session;
+pub use self::hazards::{
+    Actor, Batch, Clock, Edge, Footprint, Hazards, Scope, Timeline, Usage, User,
+};
+pub use self::shadow::{Recorded, Recorder};
+pub use self::site::ImageUse;
+use self::site::Site;
+pub use self::subject::Subject;
 
 /// The enabled features that make an access valid.
 #[derive(Clone, Copy, Debug)]
@@ -67,37 +50,21 @@ pub struct Robustness {
     pub null_descriptors: bool,
 }
 
-/// A broken rule, before it is placed in a shader and an invocation.
-struct Finding {
-    rule: &'static str,
-    message: String,
-}
-
-/// The outcome of judging one lane.
-type Verdict = Result<(), Finding>;
-
-/// Fails with a finding, whose message has the arguments of `format!`, unless a condition holds.
-macro_rules! ensure {
-    ($condition:expr, $rule:literal, $($argument:tt)*) => {
-        if !$condition {
-            return Err(Finding { rule: $rule, message: format!($($argument)*) });
-        }
-    };
-}
-use ensure;
-use tuff_memory::handle::{GenerationalHandle, is_live};
-
 /// The checks of one device.
 pub struct Checker {
+    /// Which batches have run, and which of them the host knows to be complete.
+    pub timeline: Arc<Timeline>,
+    /// What the commands of all queues have touched.
+    pub hazards: Mutex<Hazards>,
     reports: Arc<Reports>,
     robustness: Robustness,
     /// By their handles.
     subjects: Mutex<FxHashMap<u64, Weak<dyn Subject>>>,
+    /// All device memory, by its first address.
+    memory: Mutex<BTreeMap<u64, Weak<Allocation>>>,
     sites: Interner<Site>,
-    /// The running dispatches, by the address of their bindings.
+    /// The running dispatches that are followed exactly, by the address of their bindings.
     sessions: Mutex<FxHashMap<u64, Session>>,
-    /// What the shaders of each running command have touched, by the same key.
-    footprints: Mutex<FxHashMap<u64, ShaderFootprints>>,
 }
 
 impl fmt::Debug for Checker {
@@ -109,16 +76,9 @@ impl fmt::Debug for Checker {
 impl Checker {
     /// Findings and printed lines go to `reports`.
     pub fn new(reports: Arc<Reports>, robustness: Robustness) -> Self {
-        let (subjects, sites, sessions, footprints) = Default::default();
-        Self { reports, robustness, subjects, sites, sessions, footprints }
-    }
-
-    /// Runs a command, and gives what its shaders touch. `bindings` is the address of theirs.
-    pub fn follow<T>(&self, bindings: u64, run: impl FnOnce() -> T) -> (T, Vec<Footprint>) {
-        self.footprints.lock().insert(bindings, ShaderFootprints::default());
-        let result = run();
-        let footprints = self.footprints.lock().remove(&bindings).unwrap_or_default();
-        (result, footprints.into_values().collect())
+        let (hazards, subjects, memory, sites, sessions) = Default::default();
+        let timeline = Arc::new(Timeline::new(Arc::clone(&reports)));
+        Self { timeline, hazards, reports, robustness, subjects, memory, sites, sessions }
     }
 
     /// Lets reports describe a resource.
@@ -130,16 +90,18 @@ impl Checker {
         subjects.insert(subject.handle().bits(), Arc::downgrade(subject));
     }
 
-    /// Looks for races in a dispatch, until the result is dropped. Its workgroups must run one
-    /// after another. `is_zeroed` tells whether their shared memory starts out initialized.
-    pub fn watch(
-        &self,
-        bindings: &Bindings,
-        workgroup_size: [u32; 3],
-        is_zeroed: bool,
-    ) -> Watch<'_> {
-        self.sessions.lock().insert(bindings.address(), Session::new(workgroup_size, is_zeroed));
-        Watch { checker: self, key: bindings.address() }
+    /// Gives shadow memory to an allocation, once a shader touches it.
+    pub fn register_memory(&self, allocation: &Arc<Allocation>) {
+        let (mut memory, bytes) = (self.memory.lock(), allocation.span());
+        // What starts inside it is gone, unless the application has imported one range twice.
+        let inside = bytes.address()..bytes.address() + bytes.size();
+        memory.extract_if(inside, |_, other| other.strong_count() == 0).for_each(drop);
+        memory.insert(bytes.address(), Arc::downgrade(allocation));
+    }
+
+    /// What follows a dispatch, if its workgroups must run one after another.
+    pub fn serialize(&self, bindings: &Bindings, shader: &Reflection) -> Option<Serial<'_>> {
+        Serial::is_needed(shader).then(|| Serial::new(self, bindings, shader))
     }
 
     /// The features that make an access valid.
@@ -149,8 +111,7 @@ impl Checker {
 
     /// Reports a mistake that a command makes with an object.
     pub fn report_use(&self, rule: &'static str, message: String, object: String) {
-        let (kind, (source, invocation)) = (ReportKind::Error, Default::default());
-        self.reports.submit(Report { kind, rule, message, object, source, invocation });
+        self.reports.submit(Report { object, ..Report::new(ReportKind::Error, rule, message) });
     }
 
     /// Reports a mistake in the arguments of a command.
@@ -160,97 +121,21 @@ impl Checker {
 
     /// Reports a mistake that shows only in what a whole workgroup has put out.
     pub fn report_workgroup(&self, rule: &'static str, message: String, [x, y, z]: [u32; 3]) {
-        let (kind, invocation) = (ReportKind::Error, format!("workgroup ({x}, {y}, {z})"));
-        let (object, source) = Default::default();
-        self.reports.submit(Report { kind, rule, message, object, source, invocation });
+        let invocation = format!("workgroup ({x}, {y}, {z})");
+        self.reports.submit(Report { invocation, ..Report::new(ReportKind::Error, rule, message) });
     }
 
     fn subject(&self, handle: u64) -> Option<Arc<dyn Subject>> {
         self.subjects.lock().get(&handle)?.upgrade()
     }
 
-    fn report(
-        &self,
-        kind: ReportKind,
-        finding: Finding,
-        object: String,
-        source: &str,
-        id: [u32; 3],
-    ) {
-        let (Finding { rule, message }, [x, y, z]) = (finding, id);
-        let (source, invocation) = (source.to_owned(), format!("invocation ({x}, {y}, {z})"));
-        self.reports.submit(Report { kind, rule, message, object, source, invocation });
-    }
-
-    /// Whether a shader may use an element. A valid null descriptor gives `None`.
-    fn usable(
-        &self,
-        bindings: &Bindings,
-        variable: &Variable,
-        element: u32,
-    ) -> Result<Option<Descriptor>, Finding> {
-        let count = variable.place.count;
-        ensure!(count > 0, "missing-binding", "the pipeline layout has no such binding");
-        ensure!(
-            element < count,
-            "descriptor-index",
-            "index {element}, but the binding has {count} descriptors"
-        );
-        let descriptor = variable.place.descriptor(bindings, element);
-        if descriptor.handle == 0 && self.robustness.null_descriptors {
-            return Ok(None);
-        }
-        ensure!(
-            descriptor.handle != 0,
-            "unwritten-descriptor",
-            "the descriptor is null or unwritten, or its set is not bound"
-        );
-        ensure!(
-            is_live(descriptor.handle),
-            "destroyed-resource",
-            "the descriptor's resource was destroyed"
-        );
-        let subject = self.subject(descriptor.handle);
-        ensure!(
-            !subject.as_ref().is_some_and(|subject| subject.has_freed_memory()),
-            "destroyed-resource",
-            "the memory of the descriptor's resource was freed"
-        );
-        ensure!(
-            !subject.is_some_and(|subject| subject.lacks_memory()),
-            "unbound-memory",
-            "the resource has unbound blocks, but was created without SPARSE_RESIDENCY"
-        );
-        Ok(Some(descriptor))
-    }
-}
-
-/// A dispatch whose races are being looked for.
-pub struct Watch<'a> {
-    checker: &'a Checker,
-    key: u64,
-}
-
-impl Watch<'_> {
-    /// Call it after each workgroup.
-    pub fn end_workgroup(&self) {
-        let divergence =
-            self.checker.sessions.lock().get_mut(&self.key).and_then(Session::end_workgroup);
-        if let Some((finding, first)) = divergence {
-            let object = String::new();
-            self.checker.report(
-                ReportKind::Error,
-                finding,
-                object,
-                &first.source,
-                first.invocation,
-            );
-        }
-    }
-}
-
-impl Drop for Watch<'_> {
-    fn drop(&mut self) {
-        self.checker.sessions.lock().remove(&self.key);
+    /// The device memory that a host address lies in.
+    fn memory_at(&self, address: u64) -> Option<Arc<Allocation>> {
+        let (start, allocation) = {
+            let memory = self.memory.lock();
+            let (&start, allocation) = memory.range(..=address).next_back()?;
+            (start, allocation.upgrade()?)
+        };
+        (address - start < allocation.span().size()).then_some(allocation)
     }
 }

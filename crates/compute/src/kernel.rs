@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use tuff_check::Serial;
 use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
 use tuff_engine::Routine;
 use tuff_host::Variants;
@@ -18,6 +19,9 @@ const INSTRUCTIONS_IN_A_GRAIN: usize = 32 * 1024;
 /// From this many invocations on, wide vectors repay their compile time. One with a loop counts as many.
 const LONG_DISPATCH: u64 = 128 * 1024;
 const WEIGHT_OF_A_LOOP: u64 = 32;
+
+/// The lanes of a routine in checked mode, if its invocations can observe their workgroup.
+pub const CHECKED_LANES: u32 = 16;
 
 /// The workgroups of one dispatch.
 #[derive(Clone, Copy, Debug, Default)]
@@ -147,7 +151,8 @@ impl Kernel {
         let reflection = self.shader.reflection();
         let lanes = self.preferred_lanes(runtime, grid);
         let row_end = rows::row_end(reflection, grid, lanes);
-        let row_end = row_end.filter(|_| !self.observes_workgroup && runtime.checker().is_none());
+        let is_serial = runtime.checker().is_some() && Serial::is_needed(reflection);
+        let row_end = row_end.filter(|_| !self.observes_workgroup && !is_serial);
         let schedule = row_end.map_or(Schedule::Workgroups, Schedule::Rows);
         let build = |key: &_| runtime.compile(|| self.build(runtime, key, schedule, lanes));
         let variant =
@@ -162,6 +167,10 @@ impl Kernel {
     }
 
     fn preferred_lanes(&self, runtime: &Runtime, grid: Grid) -> u32 {
+        // Which of two racing members is blamed depends on the lanes, so all engines get the same.
+        if runtime.checker().is_some() && self.observes_workgroup {
+            return CHECKED_LANES;
+        }
         let weight = if self.shader.reflection().uses.loops { WEIGHT_OF_A_LOOP } else { 1 };
         let factors = grid.count.into_iter().chain([self.workgroup_invocations()]);
         let work = factors.map(u64::from).fold(weight, u64::saturating_mul);

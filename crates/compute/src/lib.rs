@@ -13,6 +13,6 @@ mod workgroup_memory;
 mod workgroups;
 
 pub use invocation::Invocation;
-pub use kernel::{Grid, Kernel, read_array};
+pub use kernel::{CHECKED_LANES, Grid, Kernel, read_array};
 pub use lanes::Workgroup;
 pub use workgroup_memory::WorkgroupMemory;

@@ -1,5 +1,8 @@
 //! The memory that the invocations of a workgroup share.
 
+use tuff_runtime::Runtime;
+use tuff_spirv::Reflection;
+
 /// The unit of allocation, so that vector accesses stay within cache lines.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
@@ -10,6 +13,11 @@ struct Line([u8; 64]);
 pub struct WorkgroupMemory(Vec<Line>);
 
 impl WorkgroupMemory {
+    /// The bytes of shared memory that a shader needs, with their shadow in checked mode.
+    pub fn size(runtime: &Runtime, shader: &Reflection) -> u32 {
+        runtime.checker().map_or(shader.shared_size, |_| tuff_check::workgroup_bytes(shader))
+    }
+
     /// Makes it `size` bytes of zeros, and gives their address.
     ///
     /// Each workgroup starts so whether or not its shader asks, lest it see which workgroup its

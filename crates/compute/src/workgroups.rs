@@ -3,7 +3,7 @@
 //! One call runs one workgroup. Workers claim workgroups in rising order and run each to its end,
 //! so the first unfinished one is always running.
 
-use tuff_check::Watch;
+use tuff_check::Serial;
 use tuff_spirv::Reflection;
 
 use crate::kernel::{Arguments, Launch, read_array};
@@ -21,22 +21,21 @@ pub(crate) fn build<'b>(
 
 pub(crate) fn run(launch: &Launch<'_>) {
     let reflection = launch.reflection;
-    let size = reflection.modes.workgroup_size;
-    let checker = launch.runtime.checker();
-    let watch = checker.map(|it| it.watch(launch.bindings, size, reflection.uses.zeroed_shared));
-    let grain = match watch {
+    let serial = launch.runtime.checker().and_then(|it| it.serialize(launch.bindings, reflection));
+    let grain = match serial {
         Some(_) => usize::MAX,
         None => launch.grain / reflection.invocations().div_ceil(launch.lanes) as usize,
     };
+    let size = WorkgroupMemory::size(launch.runtime, reflection);
     launch.workers.for_each_range(launch.grid.workgroups(), grain, |range, _| {
         let mut shared_memory = WorkgroupMemory::default();
         for index in range {
-            let shared_memory = shared_memory.reset(reflection.shared_size);
+            let shared_memory = shared_memory.reset(size);
             // SAFETY: the task is a workgroup ID, and the memory has the shader's shared size.
             if !unsafe { launch.run(&launch.grid.id(index), shared_memory) } {
                 return;
             }
-            watch.iter().for_each(Watch::end_workgroup);
+            serial.iter().for_each(Serial::end_workgroup);
         }
     });
 }

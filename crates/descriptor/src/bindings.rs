@@ -100,11 +100,13 @@ impl BoundSet {
 pub struct Bindings {
     pub(crate) push_constants: [u8; MAX_PUSH_CONSTANTS],
     pub(crate) sets: [BoundSet; MAX_SETS],
+    /// In checked mode, the address of what records the accesses of the queue's shaders.
+    pub recorder: u64,
 }
 
 impl Default for Bindings {
     fn default() -> Self {
-        Self { push_constants: [0; MAX_PUSH_CONSTANTS], sets: Default::default() }
+        Self { push_constants: [0; MAX_PUSH_CONSTANTS], sets: Default::default(), recorder: 0 }
     }
 }
 

@@ -128,6 +128,14 @@ impl<'b> Located<'b> {
         is_live(self.field(Type::I64, offset_of!(Descriptor, handle)))
     }
 
+    /// A hash (`I64`) of the resource, its size and its layout, for checked mode.
+    pub fn identity(self) -> Val<'b> {
+        let [handle, size_and_extra] =
+            [offset_of!(Descriptor, handle), offset_of!(Descriptor, size)]
+                .map(|offset| self.field(Type::I64, offset));
+        handle + size_and_extra * 0xd6e8_feb8_6659_fd93_u64
+    }
+
     /// The key of the view, or that of no view if it is gone.
     pub fn view_key(self) -> Val<'b> {
         self.is_live().select(self.field(Type::I64, offset_of!(Descriptor, view)), 0)

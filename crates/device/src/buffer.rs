@@ -27,6 +27,7 @@ pub struct Buffer {
 
 impl Object for Buffer {
     fn destroy(&self) {
+        self.memory.usage.end(|| format!("buffer {}", self.name));
         self.handle.revoke();
         self.memory.release();
     }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering, fence};
 use std::time::{Duration, Instant};
 
 use ash::vk;
+use tuff_check::{Checker, Clock};
 use tuff_descriptor::SamplerTable;
 use tuff_engine::Engine;
 use tuff_host::{Journal, Reports, Settings};
@@ -21,7 +22,7 @@ use crate::exec::IdleRenderers;
 use crate::memory::Heap;
 use crate::sync::{Monitor, SyncFiles};
 use crate::watch::{Activity, Awaited, Standstill, WATCHDOG_PERIOD, Watchdog};
-use crate::{Error, Instance, Interface, Result};
+use crate::{Error, Instance, Interface, Point, Result};
 
 /// How often a sleeping thread looks for signals of other devices and processes, which cannot wake it.
 const OUTSIDE_PERIOD: Duration = Duration::from_micros(250);
@@ -59,7 +60,7 @@ pub struct Device {
     features: FeatureSet,
     monitor: Monitor,
     has_outside_signals: AtomicBool,
-    host_looks: AtomicU64,
+    submissions: AtomicU64,
 }
 
 impl Device {
@@ -95,7 +96,7 @@ impl Device {
             features,
             monitor: Monitor::default(),
             has_outside_signals: AtomicBool::new(false),
-            host_looks: AtomicU64::new(0),
+            submissions: AtomicU64::new(0),
             engine,
             settings,
         })
@@ -135,25 +136,28 @@ impl Device {
     pub fn host_wait(&self, timeout: u64, is_ready: impl Fn() -> bool) -> Result<bool> {
         let _endless = (timeout >= ENDLESS).then(|| self.watchdog.note_endless_wait());
         let result = self.wait(timeout, is_ready);
-        if let Some(reports) = &self.reports {
-            self.note_host_look();
-            reports.deliver();
-        }
+        self.reports.iter().for_each(|reports| reports.deliver());
         result
     }
 
-    /// Notes that the application may have learnt of some work's completion.
-    pub(crate) fn note_host_look(&self) {
-        self.host_looks.fetch_add(1, Ordering::Relaxed);
+    /// In checked mode, notes that the application has seen those of some points that are reached.
+    pub fn note_reached(&self, points: impl IntoIterator<Item = Point>) {
+        let Some(Checker { timeline, .. }) = self.runtime.checker().map(|it| &**it) else { return };
+        for point in points.into_iter().filter(Point::is_reached) {
+            timeline.tell_host(&point.clock().unwrap_or_else(|| timeline.started()));
+        }
     }
 
-    /// A number that, in checked mode, changes whenever the application may have learnt of some
-    /// work's completion. Through shared fences and semaphores it may do so at any time.
-    pub(crate) fn host_looks(&self) -> u64 {
-        if self.has_outside_signals.load(Ordering::Relaxed) {
-            self.note_host_look();
-        }
-        self.host_looks.load(Ordering::Relaxed)
+    /// In checked mode, notes that the application has seen a result that tells of no batch in
+    /// particular, so that it may know of any.
+    pub fn note_progress_seen(&self) {
+        self.runtime.checker().inspect(|it| it.timeline.tell_host(&it.timeline.started()));
+    }
+
+    /// In checked mode, the number of a new submission and what the application knows to be complete.
+    pub(crate) fn note_submission(&self) -> Option<(u64, Clock)> {
+        let host = self.runtime.checker()?.timeline.host();
+        Some((self.submissions.fetch_add(1, Ordering::Relaxed), host))
     }
 
     /// Waits for `is_ready` with no timeout of the application's. If that stays hopeless for
@@ -193,6 +197,8 @@ impl Device {
     /// Loses the device without a word, and tells whether it was still working.
     pub(crate) fn cancel(&self) -> bool {
         let was_working = self.runtime.loss.cancel();
+        // All batches count as complete, so anything may be destroyed.
+        self.runtime.checker().inspect(|checker| checker.timeline.open());
         self.notify();
         was_working
     }
@@ -200,6 +206,7 @@ impl Device {
     /// Notes that a fence or a semaphore may be signaled from outside the device.
     pub(crate) fn expect_outside_signals(&self) {
         self.has_outside_signals.store(true, Ordering::Relaxed);
+        self.runtime.checker().inspect(|checker| checker.timeline.open());
     }
 
     /// Makes all who [`wait`](Self::wait) look at their conditions again.

@@ -25,32 +25,30 @@ impl IndexBuffer {
 }
 
 impl VertexSnapshot {
-    /// Visits each attribute that a draw with some instances fetches, with the element and the
-    /// offsets in its buffer, whether or not that has them. `state` is the snapshot's own.
+    /// Those of the attributes of `state`, which is the snapshot's own, that the shader reads.
+    pub fn attributes<'a>(&self, state: &'a State) -> impl Iterator<Item = &'a VertexAttribute> {
+        state.attributes.iter().filter(|it| self.stages.reads(it))
+    }
+
+    /// Visits the elements that a draw with some instances fetches at some rates, in runs.
     pub fn for_each_fetch(
         &self,
-        state: &State,
         index_buffer: Option<&IndexBuffer>,
         arguments: &DrawArguments,
-        mut visit: impl FnMut(&VertexAttribute, u64, Range<u64>),
+        rates: &[InputRate],
+        mut visit: impl FnMut(usize, Range<u64>),
     ) {
-        let mut fetch = |attribute: &VertexAttribute, element: u64| {
-            let start =
-                element * u64::from(state.strides[attribute.binding]) + u64::from(attribute.offset);
-            visit(attribute, element, start..start + u64::from(attribute.format.block_size));
-        };
-        let read = Vec::from_iter(state.attributes.iter().filter(|it| self.stages.reads(it)));
         let mut has_vertices = false;
-        self.for_each_vertex(index_buffer, arguments, |vertex| {
+        self.for_each_vertex(index_buffer, arguments, |vertices| {
             has_vertices = true;
-            let attributes = read.iter().filter(|it| it.rate == InputRate::Vertex);
-            attributes.for_each(|attribute| fetch(attribute, vertex.into()));
+            let readers = rates.iter().enumerate().filter(|(_, rate)| **rate == InputRate::Vertex);
+            readers.for_each(|(index, _)| visit(index, vertices.clone()));
         });
-        for attribute in read {
-            if let (true, InputRate::Instance { divisor }) = (has_vertices, attribute.rate) {
+        for (index, &rate) in rates.iter().enumerate() {
+            if let (true, InputRate::Instance { divisor }) = (has_vertices, rate) {
                 let steps = (arguments.instance_count - 1).checked_div(divisor).unwrap_or(0);
                 let first = u64::from(arguments.first_instance);
-                (first..=first + u64::from(steps)).for_each(|element| fetch(attribute, element));
+                visit(index, first..first + u64::from(steps) + 1);
             }
         }
     }
@@ -60,15 +58,19 @@ impl VertexSnapshot {
         &self,
         index_buffer: Option<&IndexBuffer>,
         arguments: &DrawArguments,
-        mut visit: impl FnMut(u32),
+        mut visit: impl FnMut(Range<u64>),
     ) {
         let elements = elements(self, index_buffer, arguments);
         let (mut assembler, mut cursor) = (Assembler::default(), Cursor::default());
         while !elements.is_at_end(&cursor) {
             assembler.assemble(&elements, cursor, BATCH);
             elements.walk(&mut cursor, BATCH, |_| ());
-            for &corner in &assembler.primitives.corners {
-                visit(assembler.vertices[corner as usize].wrapping_add(arguments.base_vertex));
+            let vertices = &mut assembler.vertices;
+            vertices
+                .iter_mut()
+                .for_each(|index| *index = index.wrapping_add(arguments.base_vertex));
+            for run in vertices.chunk_by(|&index, &next| index.checked_add(1) == Some(next)) {
+                visit(run[0].into()..u64::from(run[0]) + run.len() as u64);
             }
         }
     }

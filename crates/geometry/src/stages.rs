@@ -68,6 +68,18 @@ impl StageShaders {
         }
     }
 
+    fn all(&self) -> impl Iterator<Item = &Arc<Shader>> {
+        let all = [
+            self.vertex.as_ref().map(|stage| &stage.shader),
+            self.control.as_ref().map(|stage| &stage.shader),
+            self.evaluation.as_ref().map(|stage| &stage.shader),
+            self.geometry.as_ref().map(|stage| &stage.shader),
+            self.task.as_ref().map(|stage| &stage.shader),
+            self.mesh.as_ref().map(|stage| &stage.shader),
+        ];
+        all.into_iter().flatten()
+    }
+
     /// These shaders, and those of `other` for the stages that have none.
     pub fn or(self, other: &Self) -> Self {
         Self {
@@ -86,6 +98,8 @@ pub struct Stages {
     /// Whether `ViewIndex` reads as `DeviceIndex`, which is 0.
     pub hides_view: bool,
     pub(crate) kind: StagesKind,
+    /// Whether any of them may write to a resource.
+    pub has_side_effects: bool,
     written: VertexLayout,
     pub(crate) is_used: AtomicBool,
 }
@@ -98,6 +112,7 @@ pub(crate) enum StagesKind {
 impl Stages {
     /// Takes a mesh shader and perhaps a task shader, or a vertex shader and any of its followers.
     pub fn new(shaders: StageShaders) -> Result<Self, StagesError> {
+        let has_side_effects = shaders.all().any(|shader| shader.reflection().uses.side_effects);
         let (written, kind) = match shaders.mesh {
             Some(mesh) => (
                 written_layout(mesh.shader.reflection()),
@@ -108,7 +123,13 @@ impl Stages {
                 (written_layout(stages.last()), StagesKind::Vertices(Arc::new(stages)))
             }
         };
-        Ok(Self { hides_view: false, kind, written, is_used: AtomicBool::new(false) })
+        Ok(Self {
+            hides_view: false,
+            kind,
+            has_side_effects,
+            written,
+            is_used: AtomicBool::new(false),
+        })
     }
 
     /// Whether primitives come from a mesh shader, so that there is no vertex input.

@@ -122,7 +122,9 @@ pub(crate) fn create_device(
         core_1_3.robust_image_access = vk::FALSE;
     }
 
-    let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+    let families = unsafe { instance.get_physical_device_queue_family_properties(physical) };
+    let priorities = &[1.0; 2][..families[0].queue_count.min(2) as usize];
+    let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(priorities)];
     let pointers: Vec<_> = names.iter().map(|name| name.as_ptr()).collect();
     let info = vk::DeviceCreateInfo::default()
         .queue_create_infos(&queues)

@@ -11,7 +11,7 @@ use ash::vk::{self, Handle};
 use crate::setup::lock_loader;
 use crate::{Setup, features, validation};
 
-/// An open device with one queue, of family 0. Dropping it destroys all that it owns, and panics if
+/// An open device with up to two queues, of family 0. Dropping it destroys all that it owns, and panics if
 /// the validation layer saw an error.
 pub struct Gpu {
     /// The loader's entry points.

@@ -89,6 +89,12 @@ impl fmt::Display for Report {
 }
 
 impl Report {
+    /// A report that names no object and no place.
+    pub fn new(kind: ReportKind, rule: &'static str, message: String) -> Self {
+        let (object, source, invocation) = Default::default();
+        Self { kind, rule, message, object, source, invocation }
+    }
+
     fn json_line(&self) -> String {
         let members = [
             ("kind", if self.kind == ReportKind::Error { "error" } else { "print" }),

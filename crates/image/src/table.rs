@@ -111,6 +111,29 @@ pub struct ViewTable {
 }
 
 impl ViewTable {
+    /// The offsets from the first texel of any level to the end of the last. In a partially resident
+    /// image they mean nothing.
+    pub fn offsets(&self) -> Range<u64> {
+        let levels = self.levels[..self.level_count as usize].iter();
+        let end =
+            |it: &Level| u64::from(it.offset) + u64::from(it.depth) * u64::from(it.slice_pitch);
+        let start = levels.clone().map(|level| level.offset.into()).min();
+        start.unwrap_or(0)..levels.map(end).max().unwrap_or(0)
+    }
+
+    /// The level and the coordinates of the texel at an offset, if the texels are plain rows.
+    pub fn texel_at(&self, offset: u64, texel_size: u32) -> Option<(u32, [u32; 3])> {
+        (0..self.level_count).zip(&self.levels).find_map(|(index, level)| {
+            let within = u32::try_from(offset).ok()?.checked_sub(level.offset)?;
+            let z = within.checked_div(level.slice_pitch).unwrap_or(0);
+            let in_slice = within - z * level.slice_pitch;
+            let in_sample = in_slice.checked_rem(level.sample_pitch).unwrap_or(in_slice);
+            let y = in_sample.checked_div(level.row_pitch).unwrap_or(0);
+            let texel = [(in_sample - y * level.row_pitch) / texel_size, y, z];
+            level.texel_offset(texel, texel_size).map(|_| (index, texel))
+        })
+    }
+
     /// [`Level::locate`] of the texel block that holds a texel. `format` is the one in memory.
     pub fn locate(
         &self,

@@ -44,7 +44,7 @@ impl FragmentShader {
         bits.fold(0, |all, bit| all | bit)
     }
 
-    pub(crate) fn reflection(&self) -> &Reflection {
+    pub fn reflection(&self) -> &Reflection {
         self.shader.as_ref().map_or(&self.nothing, |(shader, _)| shader.reflection())
     }
 

@@ -33,7 +33,7 @@ pub struct Runtime {
     pub loss: Arc<Loss>,
     // These are boxed, since generated code holds their addresses.
     pub(crate) image_routines: Box<ImageRoutines>,
-    checker: Option<Box<Checker>>,
+    checker: Option<Arc<Checker>>,
     tracer: Box<Tracer>,
 }
 
@@ -44,7 +44,7 @@ impl Runtime {
         let image_routines = Box::new(ImageRoutines::new(engine, Arc::clone(&loss)));
         let tracer = Tracer::new(Arc::clone(&loss.flag));
         let tracer = Box::new(if checker.is_some() { tracer.auditing() } else { tracer });
-        Self { loss, image_routines, checker: checker.map(Box::new), tracer }
+        Self { loss, image_routines, checker: checker.map(Arc::new), tracer }
     }
 
     /// What walks rays through acceleration structures.
@@ -53,8 +53,8 @@ impl Runtime {
     }
 
     /// The checker, in checked mode.
-    pub fn checker(&self) -> Option<&Checker> {
-        self.checker.as_deref()
+    pub fn checker(&self) -> Option<&Arc<Checker>> {
+        self.checker.as_ref()
     }
 
     /// The engine.

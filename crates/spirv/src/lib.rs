@@ -23,13 +23,14 @@ mod unknown;
 pub use error::{Error, Fault, Place};
 pub use module::Module;
 pub use observer::{
-    AccessKind, AtomicKind, MemoryAccess, Observed, Observer, Origin, Space, Synchronization,
+    AccessKind, AtomicKind, Identity, MemoryAccess, Observed, Observer, Origin, Space,
+    Synchronization,
 };
 pub use ray_stage::{Passed, RayStage, Reported, ShaderCall, Verdict};
 pub use reflection::{
     DerivativeGroup, DescriptorKind, DescriptorUse, Feedback, Heap, ImageType, InputPrimitive,
-    Interpolation, Modes, NumericKind, OutputPrimitive, Reflection, Sampling, ShaderStage, Slot,
-    Spacing, Uses, Varying, VertexOrder,
+    Interpolation, Modes, NumericKind, OutputPrimitive, Reflection, Sampling, ShaderStage, Signals,
+    Slot, Spacing, Uses, Varying, VertexOrder,
 };
 pub use resources::{
     Descriptor, Image, ImageSize, Lod, Region, Resources, Sample, Texel, TexelPosition,

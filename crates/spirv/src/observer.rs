@@ -1,17 +1,15 @@
 //! What translated code shows to checked mode.
 
-use tuff_ir::Val;
+use tuff_ir::{Address, Val};
 use tuff_ray::QueryRef;
 
-use crate::reflection::ShaderStage;
+use crate::reflection::{Reflection, ShaderStage};
 use crate::resources::{Descriptor, Region};
 
 /// Is told what a shader does, and may emit IR at the builder's position to watch it.
 pub trait Observer<'b> {
-    /// Comes first, with three `I32`s that tell invocations apart: `GlobalInvocationId` or
-    /// `LaunchIdKHR`; the pixel and layer; the vertex and instance index; or the primitive and
-    /// invocation ID. Lanes that start as helpers (`Bool`) are not observed.
-    fn begin(&mut self, shader: Observed, invocation: [Val<'b>; 3], is_helper: Val<'b>);
+    /// Comes first.
+    fn begin(&mut self, shader: Observed<'_>, identity: Identity<'b>);
 
     /// Comes before each instruction.
     fn instruction(&mut self, origin: Origin<'_>);
@@ -21,6 +19,9 @@ pub trait Observer<'b> {
 
     /// Comes before an array, vector or matrix outside buffers is indexed with an `I32`.
     fn index(&mut self, index: Val<'b>, length: u32);
+
+    /// Comes after the invocations have waited at a workgroup barrier.
+    fn resume(&mut self);
 
     /// Comes with each barrier, and with each atomic that orders other accesses.
     fn synchronize(&mut self, how: Synchronization);
@@ -34,12 +35,32 @@ pub trait Observer<'b> {
 }
 
 /// What holds for all of a shader's accesses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Observed {
+#[derive(Clone, Copy, Debug)]
+pub struct Observed<'a> {
     /// Its stage.
     pub stage: ShaderStage,
     /// Whether it may make its own writes available, and those of others visible.
     pub has_vulkan_memory_model: bool,
+    /// What it uses.
+    pub reflection: &'a Reflection,
+}
+
+/// Which invocation each lane is. The numbers are `I32`s.
+#[derive(Clone, Copy)]
+pub struct Identity<'b> {
+    /// `GlobalInvocationId` or `LaunchIdKHR`; the pixel and layer; the vertex and instance index;
+    /// or the primitive and invocation ID.
+    pub invocation: [Val<'b>; 3],
+    /// Whether it starts as a helper (`Bool`). Those are not observed.
+    pub is_helper: Val<'b>,
+    /// `NumWorkgroups` or `LaunchSizeKHR` along x and y, if the stage has either.
+    pub grid: Option<[Val<'b>; 2]>,
+    /// `WorkgroupId`.
+    pub workgroup: [Val<'b>; 3],
+    /// `LocalInvocationIndex`.
+    pub local_index: Val<'b>,
+    /// The address (`I64`) of the workgroup's shared memory.
+    pub shared_memory: Option<Val<'b>>,
 }
 
 /// Where an instruction comes from.
@@ -60,8 +81,12 @@ pub struct MemoryAccess<'b> {
     pub region: Region<'b>,
     /// The signed offset of the first byte (`I64`).
     pub offset: Val<'b>,
+    /// The first byte, in the lanes that make the access and stay in the region.
+    pub address: Address<'b>,
     /// The number of bytes.
     pub bytes: u32,
+    /// What both the offset and the number are multiples of: 1, 2 or 4.
+    pub granule: u32,
     /// What it does.
     pub kind: AccessKind,
     /// The lanes that make it (`Bool`), whether in bounds or not.

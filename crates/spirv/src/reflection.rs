@@ -67,6 +67,8 @@ pub struct Reflection {
     pub modes: Modes,
     /// Bytes of shared memory that a workgroup needs.
     pub shared_size: u32,
+    /// The size of the smallest scalar that is accessed in shared memory, unless that is a word.
+    pub shared_granule: Option<u32>,
     /// Bytes that a task shader passes to its mesh shaders.
     pub task_payload_size: u32,
     /// The words of the largest payload or callable data, incoming or outgoing.
@@ -75,6 +77,8 @@ pub struct Reflection {
     pub attribute_words: u32,
     /// What the shader does beyond computing its outputs.
     pub uses: Uses,
+    /// The means by which its invocations may order their accesses.
+    pub signals: Signals,
 }
 
 impl Reflection {
@@ -127,6 +131,10 @@ pub struct Uses {
     pub discard: bool,
     /// Stores or atomics to buffers or images, or printing.
     pub side_effects: bool,
+    /// Stores or atomics through device addresses or variable pointers.
+    pub pointer_writes: bool,
+    /// `debugPrintfEXT`.
+    pub printing: bool,
     /// Loops that remain after unrolling, or rays, which take as long.
     pub loops: bool,
     /// Loops that may wait for another workgroup: they have atomics, fences or coherent loads.
@@ -145,6 +153,35 @@ pub struct Uses {
     pub explicit_interpolation: bool,
     /// Rays that are traced through shaders, or callable shaders.
     pub shader_calls: bool,
+}
+
+/// The means of synchronization that a shader has beside workgroup barriers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Signals {
+    /// Subgroup control barriers.
+    pub subgroup_barriers: bool,
+    /// A fragment shader interlock.
+    pub interlock: bool,
+    /// Atomics on any memory.
+    pub atomics: bool,
+    /// Atomics on buffers or images.
+    pub device_atomics: bool,
+    /// A release of buffer or image memory to other workgroups.
+    pub device_releases: bool,
+    /// A release that no workgroup barrier follows at once.
+    pub lone_releases: bool,
+}
+
+impl Signals {
+    /// Whether an atomic may order accesses that lie between the same two workgroup barriers.
+    pub fn pass_between_barriers(self) -> bool {
+        self.atomics && self.lone_releases
+    }
+
+    /// Whether an atomic may order any accesses at all.
+    pub fn pass(self) -> bool {
+        self.pass_between_barriers() || self.device_atomics && self.device_releases
+    }
 }
 
 /// Where one 32-bit word of a stage's interface lives.

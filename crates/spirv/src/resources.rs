@@ -75,12 +75,13 @@ pub trait Resources<'b> {
         enabled: Val<'b>,
     );
 
-    /// The address of a 32- or 64-bit texel, for atomics; disabled where out of bounds.
+    /// The address of a 32- or 64-bit texel for an atomic, in the `enabled` lanes where it is in bounds.
     fn texel_address(
         &mut self,
         image: Image<'b>,
         position: &TexelPosition<'b>,
         kind: AtomicKind,
+        enabled: Val<'b>,
     ) -> Address<'b>;
 
     /// The extent of a level.

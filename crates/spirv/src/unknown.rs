@@ -87,7 +87,13 @@ impl<'b> Resources<'b> for Unknown<'b> {
 
     fn write(&mut self, _: Image<'b>, _: &TexelPosition<'b>, _: Texel<'b>, _: Val<'b>) {}
 
-    fn texel_address(&mut self, _: Image<'b>, _: &TexelPosition<'b>, _: AtomicKind) -> Address<'b> {
+    fn texel_address(
+        &mut self,
+        _: Image<'b>,
+        _: &TexelPosition<'b>,
+        _: AtomicKind,
+        _: Val<'b>,
+    ) -> Address<'b> {
         Address::new(self.0.argument(1), 0)
     }
 

@@ -81,6 +81,12 @@ impl<'b> Texture<'b> {
         codec::store(self.b, self.format, self.site(position).address.when(enabled), &words);
     }
 
+    /// The address of the texel block that holds a texel, and the size of that block.
+    pub fn locate(&self, position: &TexelPosition<'b>) -> (Address<'b>, u32) {
+        let format = self.addressing.map_or(self.format, |addressing| addressing.format);
+        (self.site(position).address, format.block_size)
+    }
+
     /// The address of a texel for an atomic. It is disabled if the format has another size.
     pub fn atomic_address(&self, position: &TexelPosition<'b>) -> Address<'b> {
         let fits =

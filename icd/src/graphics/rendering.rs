@@ -33,7 +33,8 @@ entry_points!(
         layouts::record_rendering(commands, info);
         let resolves = rendering.split_custom_resolves();
         let subpasses = vec![vec![rendering], vec![resolves]];
-        let instance = RenderPassInstance { subpasses, dependencies: Vec::new() };
+        let resumes = info.flags.contains(vk::RenderingFlags::RESUMING);
+        let instance = RenderPassInstance { subpasses, dependencies: Vec::new(), resumes };
         record(commands, Command::BeginRenderPass(Arc::new(instance)));
     }
 

@@ -7,6 +7,7 @@ use tuff_device::Result;
 use tuff_device::capability::newer::PhysicalDeviceVulkan14Properties;
 use tuff_device::image::Touched;
 use tuff_memory::Span;
+use tuff_transfer::BufferImageCopy;
 
 use super::region::Region;
 use crate::abi::{ChainMut, Handle, entry_points, enumerate, slice};
@@ -64,6 +65,25 @@ pub unsafe fn answer_host_copy_properties<'a>(
     }
 }
 
+const READ: vk::AccessFlags2 = vk::AccessFlags2::HOST_READ;
+const WRITE: vk::AccessFlags2 = vk::AccessFlags2::HOST_WRITE;
+
+unsafe fn audit(
+    device: vk::Device,
+    image: vk::Image,
+    access: vk::AccessFlags2,
+    copy: &BufferImageCopy,
+) -> Result {
+    let blocks = image.object().bound()?.blocks(&copy.subresource, copy.extent);
+    image.object().audit_host_copy(
+        device.object(),
+        access,
+        (&copy.subresource, copy.offset),
+        blocks,
+    );
+    Ok(())
+}
+
 entry_points!(
     #[from(V1_4, EXT_host_image_copy)]
     unsafe fn vkCopyMemoryToImage(
@@ -73,6 +93,7 @@ entry_points!(
         let (workers, image) = (&device.object().workers, info.dst_image.object().bound()?);
         for (start, copy) in slice(info.p_regions, info.region_count).iter().map(Region::region) {
             info.dst_image.object().expect_layout((&copy).into(), info.dst_image_layout);
+            audit(device, info.dst_image, WRITE, &copy)?;
             let memory = Span::new(start, copy.buffer_size(&image)?);
             tuff_transfer::copy_buffer_to_image(workers, memory, &image, &copy)?;
         }
@@ -87,6 +108,7 @@ entry_points!(
         let (workers, image) = (&device.object().workers, info.src_image.object().bound()?);
         for (start, copy) in slice(info.p_regions, info.region_count).iter().map(Region::region) {
             info.src_image.object().expect_layout((&copy).into(), info.src_image_layout);
+            audit(device, info.src_image, READ, &copy)?;
             let memory = Span::new(start, copy.buffer_size(&image)?);
             tuff_transfer::copy_image_to_buffer(workers, &image, memory, &copy)?;
         }
@@ -103,7 +125,11 @@ entry_points!(
             let [read, written] = Touched::by_copy(&copy);
             source.expect_layout(read, info.src_image_layout);
             target.expect_layout(written, info.dst_image_layout);
-            let workers = &device.object().workers;
+            let (device, blocks) =
+                (device.object(), source.bound()?.blocks(&copy.src_subresource, copy.extent));
+            source.audit_host_copy(device, READ, (&copy.src_subresource, copy.src_offset), blocks);
+            target.audit_host_copy(device, WRITE, (&copy.dst_subresource, copy.dst_offset), blocks);
+            let workers = &device.workers;
             tuff_transfer::copy_image(workers, &source.bound()?, &target.bound()?, &copy)?;
         }
         Ok(())

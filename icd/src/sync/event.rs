@@ -24,6 +24,9 @@ entry_points!(
 
     unsafe fn vkGetEventStatus(device: vk::Device, event: vk::Event) -> Result<vk::Result> {
         let is_set = device.object().host_wait(0, || event.object().is_signaled())?;
+        if is_set {
+            device.object().note_progress_seen();
+        }
         Ok(if is_set { vk::Result::EVENT_SET } else { vk::Result::EVENT_RESET })
     }
 

@@ -35,6 +35,7 @@ entry_points!(
 
     unsafe fn vkGetFenceStatus(device: vk::Device, fence: vk::Fence) -> Result<vk::Result> {
         let is_signaled = device.object().host_wait(0, || fence.object().is_signaled())?;
+        device.object().note_reached(is_signaled.then(|| fence.object().signal_point()));
         Ok(if is_signaled { vk::Result::SUCCESS } else { vk::Result::NOT_READY })
     }
 
@@ -46,8 +47,10 @@ entry_points!(
         timeout: u64,
     ) -> Result<vk::Result> {
         let needed = if wait_all == vk::FALSE { Needed::Any } else { Needed::All };
-        wait_for(device, slice(fences, count), needed, timeout, |fence| {
-            fence.object().is_signaled()
-        })
+        let fences = slice(fences, count);
+        let result = wait_for(device, fences, needed, timeout, |it| it.object().is_signaled())?;
+        let seen = fences.iter().filter(|_| result == vk::Result::SUCCESS);
+        device.object().note_reached(seen.map(|fence| fence.object().signal_point()));
+        Ok(result)
     }
 );

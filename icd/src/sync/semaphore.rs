@@ -37,7 +37,11 @@ entry_points!(
         semaphore: vk::Semaphore,
         out: Out<'_, u64>,
     ) -> Result {
-        out.write(semaphore.object().value());
+        let value = semaphore.object().value();
+        out.write(value);
+        device
+            .object()
+            .note_reached(std::iter::once_with(|| semaphore.object().signal_point(value)));
         device.object().poll()
     }
 
@@ -59,6 +63,8 @@ entry_points!(
             pairs.map(|(handle, &value)| handle.object().wait_point(value)).collect();
         let is_any = info.flags.contains(vk::SemaphoreWaitFlags::ANY);
         let needed = if is_any { Needed::Any } else { Needed::All };
-        wait_for(device, &points, needed, timeout, Point::is_reached)
+        let result = wait_for(device, &points, needed, timeout, Point::is_reached)?;
+        device.object().note_reached(points.into_iter().filter(|_| result == vk::Result::SUCCESS));
+        Ok(result)
     }
 );

@@ -55,6 +55,7 @@ entry_points!(
             return Ok(if timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT });
         };
         out.write(index);
+        device.object().note_progress_seen();
         if let Some(semaphore) = semaphore.optional() {
             semaphore.signal_point(0).signal(device.object());
         }
@@ -120,13 +121,14 @@ entry_points!(
 
     #[from(KHR_present_wait)]
     unsafe fn vkWaitForPresentKHR(
-        _device: vk::Device,
+        device: vk::Device,
         swapchain: vk::SwapchainKHR,
         id: u64,
         timeout: u64,
     ) -> Result<vk::Result> {
         let swapchain = &swapchain.object().swapchain;
         if swapchain.wait_for_present(id, timeout)? {
+            device.object().note_progress_seen();
             swapchain.status()
         } else {
             Ok(vk::Result::TIMEOUT)

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use ash::vk::PipelineStageFlags2 as Stage;
+use ash::vk::{AccessFlags2 as Type, PipelineStageFlags2 as Stage};
 
 use super::Scope;
 
@@ -29,6 +29,13 @@ impl Edge {
         }
     }
 
+    /// The wait for a semaphore, which makes all writes visible to the stages that it holds back.
+    pub(super) fn of_wait(stages: Stage) -> Self {
+        let all = Type::MEMORY_READ | Type::MEMORY_WRITE;
+        let edge = Self::global([Scope::new(Stage::ALL_COMMANDS, all), Scope::new(stages, all)]);
+        Self { second: Scope { stages: edge.blocked, ..edge.second }, ..edge }
+    }
+
     /// A barrier for all memory.
     pub fn global(scopes: [Scope; 2]) -> Self {
         Self::new(scopes, Vec::from_iter(std::iter::once(0..u64::MAX)))
@@ -47,7 +54,11 @@ pub(super) struct Side {
 /// of one command, and so form no chain.
 ///
 /// A read needs only to be over. A write must be made available, and for a read visible too.
-pub(super) fn orders(between: &[Vec<Edge>], sides: [Side; 2], address: u64) -> bool {
+pub(super) fn orders<'a>(
+    between: impl IntoIterator<Item = &'a [Edge]>,
+    sides: [Side; 2],
+    address: u64,
+) -> bool {
     let [earlier, later] = sides.map(|side| side.scope);
     let needs_availability = earlier.writes() && !sides[0].is_coherent;
     let needs_visibility = !later.writes() && !sides[1].is_coherent;
@@ -97,7 +108,8 @@ mod tests {
 
     fn chain(barriers: &[[Scope; 2]], accesses: [Scope; 2]) -> bool {
         let accesses = accesses.map(plain);
-        orders(&Vec::from_iter(barriers.iter().map(|&it| vec![Edge::global(it)])), accesses, 0)
+        let edges = Vec::from_iter(barriers.iter().copied().map(Edge::global));
+        orders(edges.chunks(1), accesses, 0)
     }
 
     #[test]
@@ -127,15 +139,15 @@ mod tests {
         let unjoined = [[COPY, only(Stage::NONE)], [only(Stage::ALL_COMMANDS), SAMPLE]];
         assert!(chain(&unjoined, [COPY, SAMPLE]));
         assert!(!chain(&[barriers[0], [only(Stage::BLIT), SAMPLE]], [COPY, SAMPLE]));
-        assert!(!orders(&[barriers.map(Edge::global).into()], [COPY, SAMPLE].map(plain), 0));
+        assert!(!orders([&barriers.map(Edge::global)[..]], [COPY, SAMPLE].map(plain), 0));
     }
 
     #[test]
     fn coherent_accesses_need_only_an_execution_dependency() {
         let store = Scope::new(Stage::COMPUTE_SHADER, Type::SHADER_STORAGE_WRITE);
-        let barrier = [vec![Edge::global([store, SAMPLE].map(|it| only(it.stages)))]];
+        let barrier = [&[Edge::global([store, SAMPLE].map(|it| only(it.stages)))][..]];
         let [store, load] = [store, SAMPLE].map(|scope| Side { scope, is_coherent: true });
-        assert!(orders(&barrier, [store, load], 0) && !orders(&[], [store, load], 0));
-        assert!(!orders(&barrier, [store, plain(SAMPLE)], 0));
+        assert!(orders(barrier, [store, load], 0) && !orders([], [store, load], 0));
+        assert!(!orders(barrier, [store, plain(SAMPLE)], 0));
     }
 }

@@ -1,162 +1,239 @@
-//! Hazards between the commands of one queue.
+//! Hazards between commands.
 //!
-//! Each byte remembers its last write and the reads since (`shadow`). When a command has touched
-//! it anew (`footprint`), the barriers in between must order the two (`dependency`).
+//! Each byte remembers its last write and the reads since (`range_map`). When a command has touched
+//! it anew (`footprint`), what its queue has done in between (`track`) must order the two: barriers
+//! (`dependency`), or the semaphores and fences that tell of whole batches (`timeline`).
 
 mod dependency;
 mod footprint;
+mod range_map;
 mod scope;
-mod shadow;
+mod timeline;
+mod track;
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use ash::vk::AccessFlags2 as Type;
+use ash::vk::{AccessFlags2 as Type, PipelineStageFlags2 as Stage};
 use tuff_host::{Report, ReportKind};
 
 pub use self::dependency::Edge;
 pub use self::footprint::Footprint;
-pub(crate) use self::footprint::ShaderFootprints;
+pub(crate) use self::footprint::{append, within};
+use self::range_map::RangeMap;
 pub use self::scope::Scope;
-use self::shadow::Shadow;
+pub use self::timeline::{Batch, Clock, Timeline, Usage, User};
+use self::track::{Moment, Track};
 use crate::Checker;
 
-/// How many barriers, and how many ranges of bytes, are remembered. Past either, all is forgotten.
-const MAX_BARRIERS: usize = 1 << 14;
+/// How many ranges of bytes are remembered. Past that, all are forgotten.
 const MAX_RANGES: usize = 1 << 21;
+/// Sampling leaves many small gaps, so reads are filed under their outlines. This is the largest gap.
+const READ_GAP: u64 = 1 << 16;
+/// How many reads with gaps a byte remembers.
+const MAX_READS: usize = 8;
 
-/// A command, as reports name it.
+const COUNTER_ACCESSES: [Type; 2] =
+    [Type::TRANSFORM_FEEDBACK_COUNTER_READ_EXT, Type::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT];
+
+/// A command, as hazards see it.
 pub struct Actor {
-    /// The command, with its labels.
-    pub description: String,
-    /// The number of its render pass instance, if it is in one.
+    /// The command and its batch.
+    pub user: User,
+    /// Counts the submissions to all queues.
+    pub submission: u64,
+    /// The number of its render pass instance on its queue, if it is in one.
     pub pass: Option<u64>,
 }
 
 /// A footprint of a command that has run.
 struct Use {
-    actor: Rc<Actor>,
+    actor: Arc<Actor>,
     footprint: Footprint,
-    /// How many barrier commands came before it.
-    time: usize,
+    moment: Moment,
 }
 
 impl Use {
-    /// Whether the two need no barrier, or might not. Within a render pass instance there are
-    /// rasterization order and interlocks, and an instance may resume another's attachments.
-    fn is_exempt_with(&self, other: &Self) -> bool {
-        let attachments = Type::COLOR_ATTACHMENT_READ
-            | Type::COLOR_ATTACHMENT_WRITE
-            | Type::DEPTH_STENCIL_ATTACHMENT_READ
-            | Type::DEPTH_STENCIL_ATTACHMENT_WRITE;
-        let both = [&self.footprint, &other.footprint];
-        both.iter().all(|it| it.is_atomic)
-            || both.iter().all(|it| it.scope.access.intersects(attachments))
-            || self.actor.pass.is_some() && self.actor.pass == other.actor.pass
+    fn queue(&self) -> usize {
+        self.moment.batch.queue
     }
 
-    /// The report of its hazard with an earlier use.
-    fn hazard_after(&self, earlier: &Self) -> Report {
-        let [before, after] = [earlier, self].map(|it| it.footprint.scope);
-        let execution = |scope| Scope { access: Type::NONE, ..scope };
-        let (rule, does, did, [from, to]) = match (after.writes(), before.writes()) {
-            (false, _) => ("read-after-write", "reads", "writes", [before, after]),
-            (true, true) => ("write-after-write", "overwrites", "writes", [before, after]),
-            (true, false) => {
-                ("write-after-read", "overwrites", "reads", [before, after].map(execution))
-            }
-        };
-        let (this, that) = (&self.actor.description, &earlier.actor.description);
-        Report {
-            kind: ReportKind::Error,
-            rule,
-            message: format!(
-                "{this} {does} what {that} {did}, with no barrier from {from} to {to}"
-            ),
-            object: self.footprint.object.clone(),
-            source: self.footprint.source.to_string(),
-            invocation: String::new(),
-        }
+    /// Whether it and a later one need no barrier, or might not.
+    fn is_exempt_with(&self, other: &Self) -> bool {
+        let (both, is_one_queue) =
+            ([&self.footprint, &other.footprint], self.queue() == other.queue());
+        let is_one_pass =
+            is_one_queue && self.actor.pass.is_some() && self.actor.pass == other.actor.pass;
+        // A pass's accesses to its attachments are all noted at its start, so their order is unknown.
+        is_one_pass && both.iter().any(|it| it.scope.is_of_attachment() || it.orders_itself)
+            || is_one_queue && both.iter().all(|it| it.scope == Scope::TRANSITION)
+            || both.iter().all(|it| it.is_atomic)
+            // Transform feedback ends after it has begun.
+            || is_one_pass && both.map(|it| it.scope.access) == COUNTER_ACCESSES
     }
+
+    /// The report of its hazard with a use that ran earlier. Queues run side by side, so it is
+    /// the order of submission that decides which one is to blame.
+    fn hazard_with(&self, other: &Self) -> Report {
+        let is_later = self.actor.submission >= other.actor.submission;
+        let (later, earlier) = if is_later { (self, other) } else { (other, self) };
+        let missing = match later.queue() == earlier.queue() {
+            true => missing_barrier([earlier, later].map(|it| it.footprint.scope)),
+            false => "no semaphore between their queues that holds it back".into(),
+        };
+        hazard(&later.actor.user.description, &later.footprint, earlier, &missing)
+    }
+}
+
+fn missing_barrier([before, after]: [Scope; 2]) -> String {
+    let needed =
+        |scope: Scope| if before.writes() { scope } else { Scope { access: Type::NONE, ..scope } };
+    format!("no barrier from {} to {}", needed(before), needed(after))
+}
+
+fn hazard(this: &str, footprint: &Footprint, earlier: &Use, missing: &str) -> Report {
+    let (rule, does, did) = match (footprint.scope.writes(), earlier.footprint.scope.writes()) {
+        (false, _) => ("read-after-write", "reads", "writes"),
+        (true, true) => ("write-after-write", "overwrites", "writes"),
+        (true, false) => ("write-after-read", "overwrites", "reads"),
+    };
+    let that = &earlier.actor.user.description;
+    let message = format!("{this} {does} what {that} {did}, with {missing}");
+    let (object, source) = (footprint.object.clone(), footprint.source.to_string());
+    Report { object, source, ..Report::new(ReportKind::Error, rule, message) }
 }
 
 #[derive(Clone, Default)]
 struct History {
-    write: Option<Rc<Use>>,
-    /// The latest in each stage since then. What waits for that waits for the earlier ones too.
-    reads: Vec<Rc<Use>>,
+    write: Option<Arc<Use>>,
+    /// Those since then whose outlines have these bytes.
+    reads: Vec<Arc<Use>>,
 }
 
 impl History {
-    /// The uses that a new one must follow. A write that follows a read follows what that read.
-    fn rivals(&self, later: &Use) -> &[Rc<Use>] {
-        match later.footprint.scope.writes() && !self.reads.is_empty() {
-            true => &self.reads,
-            false => self.write.as_slice(),
+    /// The uses that a new one of some bytes must follow, each with a range that both touch. A write
+    /// that follows a read follows what that read.
+    fn rivals(&self, later: &Footprint, piece: &Range<u64>) -> Vec<(&Arc<Use>, Range<u64>)> {
+        let reads = self.reads.iter().filter(|_| later.scope.writes());
+        let reads =
+            Vec::from_iter(reads.filter_map(|it| Some((it, it.footprint.first_within(piece)?))));
+        match reads.is_empty() {
+            true => Vec::from_iter(self.write.as_ref().zip(later.first_within(piece))),
+            false => reads,
         }
+    }
+
+    /// What waits for a read waits for the earlier ones of its stage too, so they can go.
+    fn add_read(&mut self, read: &Arc<Use>, piece: &Range<u64>) {
+        let place = |it: &Use| (it.queue(), it.footprint.scope.stages);
+        if read.footprint.first_within(piece).as_ref() == Some(piece) {
+            self.reads.retain(|earlier| place(earlier) != place(read));
+        }
+        if self.reads.len() == MAX_READS {
+            self.reads.remove(0);
+        }
+        self.reads.push(Arc::clone(read));
     }
 }
 
-/// What a queue's commands have done since the last point that is known to order everything.
+/// What the commands of a device have done.
 #[derive(Default)]
 pub struct Hazards {
-    shadow: Shadow<History>,
-    /// By command.
-    barriers: Vec<Vec<Edge>>,
+    bytes: RangeMap<History>,
+    /// By queue.
+    tracks: Vec<Track>,
 }
 
 impl Hazards {
+    fn track(&mut self, queue: usize) -> &mut Track {
+        self.tracks.resize_with(self.tracks.len().max(queue + 1), Track::default);
+        &mut self.tracks[queue]
+    }
+
+    /// Starts a batch, which the application submitted when it knew `host` to be complete. Each of
+    /// its semaphores holds back some stages until the batches of a clock are.
+    pub fn begin_batch(&mut self, batch: Batch, host: &Clock, waits: Vec<(Clock, Stage)>) {
+        self.track(batch.queue).begin(batch, host, waits);
+    }
+
+    /// Holds back all further commands of a queue until the batches of a clock are complete.
+    pub fn wait(&mut self, queue: usize, clock: Clock) {
+        self.track(queue).wait(clock, Stage::ALL_COMMANDS);
+    }
+
+    /// What a signal at the end of a queue's current batch comes after.
+    pub fn clock(&mut self, queue: usize) -> Clock {
+        self.track(queue).clock.clone()
+    }
+
     /// Notes the barriers of one command.
-    pub fn add_barriers(&mut self, edges: Vec<Edge>) {
-        self.barriers.push(edges);
+    pub fn add_barriers(&mut self, queue: usize, edges: Vec<Edge>) {
+        self.track(queue).add_barriers(edges);
     }
 
     /// Reports the hazards of a command that has run, and remembers its accesses.
-    pub fn add_command(&mut self, checker: &Checker, actor: Actor, footprints: Vec<Footprint>) {
-        if self.barriers.len() > MAX_BARRIERS || self.shadow.len() > MAX_RANGES {
-            *self = Self::default();
+    pub fn add_command(&mut self, checker: &Checker, actor: Actor, mut footprints: Vec<Footprint>) {
+        if self.bytes.len() > MAX_RANGES {
+            self.bytes = RangeMap::default();
         }
-        let (actor, time) = (Rc::new(actor), self.barriers.len());
-        let mut uses = Vec::from_iter(footprints.into_iter().map(|mut footprint| {
-            let ranges = footprint.take_ranges();
-            (Rc::new(Use { actor: Rc::clone(&actor), footprint, time }), ranges)
-        }));
+        let batch = actor.user.batch;
+        let (actor, moment) =
+            (Arc::new(actor), Moment { batch, step: self.track(batch.queue).step() });
+        footprints.iter_mut().for_each(Footprint::merge);
+        footprints.retain(|footprint| !footprint.ranges.is_empty());
         // Writes come last, to be what the bytes remember. The rest makes reports repeatable.
-        uses.sort_by_cached_key(|(it, _)| {
-            let Footprint { scope, source, object, .. } = &it.footprint;
-            (scope.writes(), source.clone(), object.clone())
-        });
-        for (later, ranges) in &uses {
-            if let Some(earlier) = ranges.iter().find_map(|bytes| self.unordered(later, bytes)) {
-                checker.reports.submit(later.hazard_after(&earlier));
+        fn rank(it: &Footprint) -> impl Ord {
+            (it.scope.writes(), &it.source, &it.object, it.scope.stages, it.scope.access)
+        }
+        footprints.sort_by(|a, b| rank(a).cmp(&rank(b)));
+        let new = |footprint| Arc::new(Use { actor: Arc::clone(&actor), footprint, moment });
+        let uses = Vec::from_iter(footprints.into_iter().map(new));
+        for later in &uses {
+            let track = &self.tracks[batch.queue];
+            let is_ordered = |earlier: &Use, address| {
+                let sides = [earlier.footprint.side(), later.footprint.side()];
+                earlier.is_exempt_with(later)
+                    || track.orders(batch.queue, earlier.moment, sides, address)
+            };
+            if let Some(earlier) = self.unordered(&later.footprint, is_ordered) {
+                checker.reports.submit(later.hazard_with(earlier));
             }
         }
-        for (later, ranges) in &uses {
-            ranges.iter().for_each(|bytes| self.remember(later, bytes));
+        uses.iter().for_each(|latest| self.remember(latest));
+    }
+
+    /// Reports the hazards of a call in which the host accesses some bytes. Later submissions come
+    /// after it in any case, so it is not remembered.
+    pub fn add_host_access(&self, checker: &Checker, call: &str, mut footprint: Footprint) {
+        footprint.merge();
+        let host = checker.timeline.host();
+        if let Some(earlier) = self.unordered(&footprint, |it, _| host.covers(it.moment.batch)) {
+            checker.reports.submit(hazard(call, &footprint, earlier, "no wait by the host"));
         }
     }
 
-    /// An earlier use of some bytes that `later` must follow, but need not.
-    fn unordered(&mut self, later: &Use, bytes: &Range<u64>) -> Option<Rc<Use>> {
-        self.shadow.pieces(bytes).find_map(|(piece, history)| {
-            let is_unordered = |earlier: &&Rc<Use>| {
-                let sides = [earlier.footprint.side(), later.footprint.side()];
-                let orders = |at| dependency::orders(&self.barriers[earlier.time..], sides, at);
-                !(earlier.is_exempt_with(later) || orders(piece.start) && orders(piece.end - 1))
-            };
-            history.rivals(later).iter().find(is_unordered).cloned()
+    /// An earlier use that a footprint must follow, but need not.
+    fn unordered(&self, later: &Footprint, is_ordered: impl Fn(&Use, u64) -> bool) -> Option<&Use> {
+        let outline = later.outline(if later.scope.writes() { 0 } else { READ_GAP });
+        outline.flat_map(|bytes| self.bytes.pieces(bytes)).find_map(|(piece, history)| {
+            history.rivals(later, &piece).into_iter().find_map(|(earlier, both)| {
+                let is_ordered =
+                    is_ordered(earlier, both.start) && is_ordered(earlier, both.end - 1);
+                (!is_ordered).then_some(&**earlier)
+            })
         })
     }
 
-    fn remember(&mut self, latest: &Rc<Use>, bytes: &Range<u64>) {
-        let scope = latest.footprint.scope;
-        if scope.writes() {
-            self.shadow.set(bytes, History { write: Some(Rc::clone(latest)), reads: Vec::new() });
+    fn remember(&mut self, latest: &Arc<Use>) {
+        if latest.footprint.scope.writes() {
+            let history = History { write: Some(Arc::clone(latest)), reads: Vec::new() };
+            latest.footprint.ranges.iter().for_each(|bytes| self.bytes.set(bytes, history.clone()));
             return;
         }
-        for (_, history) in self.shadow.pieces(bytes) {
-            history.reads.retain(|read| read.footprint.scope.stages != scope.stages);
-            history.reads.push(Rc::clone(latest));
+        for bytes in latest.footprint.outline(READ_GAP) {
+            self.bytes
+                .pieces_mut(&bytes)
+                .for_each(|(piece, history)| history.add_read(latest, &piece));
         }
     }
 }

@@ -38,12 +38,13 @@ const PIPELINES: [&[Stage]; 4] = [
 ];
 
 /// The bits that stand for several stages.
-const STAGE_GROUPS: [(Stage, &[Stage]); 7] = [
+const STAGE_GROUPS: [(Stage, &[Stage]); 8] = [
     (Stage::ALL_COMMANDS, &[EVERY_STAGE]),
     (Stage::ALL_GRAPHICS, PIPELINES[0]),
     (Stage::ALL_GRAPHICS, PIPELINES[1]),
     (Stage::ALL_GRAPHICS, &[Stage::CONDITIONAL_RENDERING_EXT]),
     (Stage::ALL_TRANSFER, &[Stage::COPY, Stage::BLIT, Stage::RESOLVE, Stage::CLEAR]),
+    (Stage::ACCELERATION_STRUCTURE_BUILD_KHR, &[Stage::ACCELERATION_STRUCTURE_COPY_KHR]),
     (Stage::VERTEX_INPUT, &[Stage::INDEX_INPUT, Stage::VERTEX_ATTRIBUTE_INPUT]),
     (
         Stage::PRE_RASTERIZATION_SHADERS,
@@ -69,7 +70,12 @@ const WRITES: Type = Type::from_raw(
     Type::SHADER_STORAGE_WRITE.as_raw()
         | Type::COLOR_ATTACHMENT_WRITE.as_raw()
         | Type::DEPTH_STENCIL_ATTACHMENT_WRITE.as_raw()
-        | Type::TRANSFER_WRITE.as_raw(),
+        | Type::TRANSFER_WRITE.as_raw()
+        | Type::HOST_WRITE.as_raw()
+        | Type::TRANSFORM_FEEDBACK_WRITE_EXT.as_raw()
+        | Type::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT.as_raw()
+        | Type::ACCELERATION_STRUCTURE_WRITE_KHR.as_raw()
+        | Scope::TRANSITION.access.as_raw(),
 );
 
 /// The bits that stand for several types of access.
@@ -94,6 +100,9 @@ fn union<'a>(stages: impl IntoIterator<Item = &'a Stage>) -> Stage {
 }
 
 impl Scope {
+    /// A layout transition: a write in a stage of its own, between the two scopes of its barrier.
+    pub const TRANSITION: Self = Self::new(Stage::from_raw(1 << 63), Type::from_raw(1 << 63));
+
     /// A scope from the masks of `VK_KHR_synchronization2`.
     pub const fn new(stages: Stage, access: Type) -> Self {
         Self { stages, access }
@@ -104,8 +113,15 @@ impl Scope {
         Self::new(Stage::from_raw(stages.as_raw().into()), Type::from_raw(access.as_raw().into()))
     }
 
-    pub(super) fn writes(self) -> bool {
+    /// Whether any of its accesses is a write.
+    pub fn writes(self) -> bool {
         self.access.intersects(WRITES)
+    }
+
+    pub(super) fn is_of_attachment(self) -> bool {
+        let colors = Type::COLOR_ATTACHMENT_READ | Type::COLOR_ATTACHMENT_WRITE;
+        let tests = Type::DEPTH_STENCIL_ATTACHMENT_READ | Type::DEPTH_STENCIL_ATTACHMENT_WRITE;
+        self.access.intersects(colors | tests)
     }
 
     /// The same scope, with the members of each group that it names.
@@ -146,6 +162,7 @@ impl Display for Scope {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match (self.stages, self.access) {
             (Stage::NONE, _) => f.write_str("NONE"),
+            (stages, _) if stages == Self::TRANSITION.stages => f.write_str("the transition"),
             (stages, Type::NONE) => write!(f, "{stages:?}"),
             (stages, access) => write!(f, "{stages:?} ({access:?})"),
         }

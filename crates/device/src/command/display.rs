@@ -29,6 +29,17 @@ impl Command {
     pub fn call(&self) -> impl Display {
         fmt::from_fn(|f| self.write_call(f))
     }
+
+    /// The same for a report. Draws are judged together, so theirs has no arguments.
+    pub fn name(&self) -> impl Display {
+        fmt::from_fn(move |f| match self {
+            Self::Draw { .. } => f.write_str("Draw"),
+            Self::DrawMeshTasks(_) => f.write_str("DrawMeshTasks"),
+            Self::DrawIndirect { .. } | Self::DrawByteCount { .. } => f.write_str("DrawIndirect"),
+            _ => self.write_call(f),
+        })
+    }
+
     fn write_call(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::BindPipeline(pipeline) => write!(f, "BindPipeline {}", pipeline.name),

@@ -164,6 +164,40 @@ pub enum Command {
 // Recordings of many small draws are walked through once, so their size is their cost.
 const _: () = assert!(size_of::<Command>() <= 96);
 
+impl Command {
+    /// Whether it changes the bound state, and does nothing else.
+    pub fn only_binds(&self) -> bool {
+        matches!(
+            self,
+            Self::BindPipeline(_)
+                | Self::BindShader { .. }
+                | Self::BindDescriptorSet { .. }
+                | Self::BindHeap { .. }
+                | Self::PushConstants { .. }
+                | Self::PushDescriptorSet { .. }
+                | Self::BindDescriptorBuffers(_)
+                | Self::SetDescriptorBufferOffset { .. }
+                | Self::BindVertexBuffer { .. }
+                | Self::BindIndexBuffer { .. }
+                | Self::SetRestartIndex(_)
+                | Self::BindTransformFeedbackBuffer { .. }
+                | Self::Set(_)
+                | Self::SetAttachmentLocations(_)
+        )
+    }
+
+    /// Whether it draws, and does nothing else.
+    pub fn is_draw(&self) -> bool {
+        matches!(
+            self,
+            Self::Draw { .. }
+                | Self::DrawMeshTasks(_)
+                | Self::DrawIndirect { .. }
+                | Self::DrawByteCount { .. }
+        )
+    }
+}
+
 impl From<Transfer> for Command {
     fn from(transfer: Transfer) -> Self {
         Self::Transfer(Box::new(transfer))

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_check::{Checker, Robustness, Subject};
+use tuff_check::{Checker, Robustness, Subject, User};
 use tuff_host::{Checking, Reports, Settings};
-use tuff_memory::GenerationalHandle;
+use tuff_memory::{Allocation, GenerationalHandle};
 
 use crate::capability::{Feature, FeatureSet};
 use crate::image::{BufferView, ImageView};
@@ -35,6 +35,13 @@ impl Device {
         }
         subject
     }
+
+    /// Shares new device memory, and lets checked mode give it a shadow.
+    pub(crate) fn share(&self, allocation: Allocation) -> Arc<Allocation> {
+        let allocation = Arc::new(allocation);
+        self.runtime.checker().inspect(|checker| checker.register_memory(&allocation));
+        allocation
+    }
 }
 
 impl Subject for Buffer {
@@ -44,6 +51,10 @@ impl Subject for Buffer {
 
     fn name(&self) -> String {
         format!("buffer {}", self.name)
+    }
+
+    fn note_use(&self, user: &User) {
+        self.memory.note_use(user);
     }
 
     fn lacks_memory(&self) -> bool {
@@ -64,6 +75,10 @@ impl Subject for BufferView {
         format!("view of buffer {}", self.buffer.name)
     }
 
+    fn note_use(&self, user: &User) {
+        self.buffer.note_use(user);
+    }
+
     fn lacks_memory(&self) -> bool {
         self.buffer.memory.lacks_memory()
     }
@@ -80,6 +95,11 @@ impl Subject for ImageView {
 
     fn name(&self) -> String {
         format!("view {} of image {}", self.name, self.image.name)
+    }
+
+    fn note_use(&self, user: &User) {
+        self.usage.note(user);
+        self.image.note_use(user);
     }
 
     fn lacks_memory(&self) -> bool {

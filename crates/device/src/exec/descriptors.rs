@@ -24,6 +24,15 @@ pub struct DescriptorState {
 }
 
 impl DescriptorState {
+    /// With nothing bound, for shaders that leave their traces with a recorder.
+    pub fn recorded(recorder: u64) -> Self {
+        let mut state = Self::default();
+        state
+            .at(vk::ShaderStageFlags::ALL.into())
+            .for_each(|bindings| bindings.recorder = recorder);
+        state
+    }
+
     fn at(&mut self, points: BindPoints) -> impl Iterator<Item = &mut Bindings> {
         let all = [
             points.graphics.then_some(&mut self.graphics),

@@ -115,9 +115,13 @@ impl Execution<'_> {
                     )?;
                 }
             }
-            Token::Dispatch => self.dispatch(Grid::new(self.read_generated(bytes, 0)?))?,
+            Token::Dispatch => {
+                self.dispatch(Grid::new(self.read_generated(bytes, 0)?))?;
+                self.judge_so_far()?;
+            }
             Token::TraceRays => {
                 self.execute_ray_command(&RayCommand::TraceIndirect { tables: None, address })?;
+                self.judge_so_far()?;
             }
         }
         Ok(())

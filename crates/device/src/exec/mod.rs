@@ -20,7 +20,7 @@ use ash::vk;
 use tuff_host::log;
 use tuff_memory::InFlight;
 
-pub(crate) use self::audit::Audit;
+pub(crate) use self::audit::{Audit, texel_box};
 use self::descriptors::DescriptorState;
 use self::graphics::GraphicsState;
 pub(crate) use self::graphics::IdleRenderers;
@@ -66,7 +66,9 @@ impl<'a> Execution<'a> {
         device.runtime.tracer().forget_verdicts();
         Self {
             device,
-            descriptors: DescriptorState::default(),
+            descriptors: audit
+                .as_ref()
+                .map_or_else(Default::default, |it| DescriptorState::recorded(it.recorder())),
             graphics: GraphicsState::default(),
             counters: Counters::default(),
             is_condition_false: false,
@@ -97,8 +99,8 @@ impl<'a> Execution<'a> {
             if self.device.settings.debug.commands {
                 log!("{:indent$}{command}", "", indent = 2 * (self.depth as usize - 1));
             }
-            let result = match self.device.runtime.checker() {
-                Some(checker) => self.execute_audited(checker, command),
+            let result = match self.audit {
+                Some(_) => self.execute_audited(command),
                 None => self.execute(command),
             };
             match result {

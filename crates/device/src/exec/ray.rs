@@ -6,6 +6,7 @@ use tuff_memory::InFlight;
 use tuff_ray::Fault;
 use tuff_trace::{TableRegion, Tables, TraceRays};
 
+use super::audit::NotedReach;
 use super::{Execution, TRANSFERS};
 use crate::command::RayCommand;
 use crate::ray::{MAX_INVOCATIONS, StructureBuild};
@@ -19,7 +20,13 @@ impl Execution<'_> {
         match command {
             RayCommand::Build(builds) => {
                 self.charge_to(|_| "building acceleration structures")?;
-                StructureBuild::run_all(builds, device, work, work)?;
+                if let Some(audit) = &mut self.audit {
+                    let reach = NotedReach::new(work);
+                    StructureBuild::run_all(builds, device, &reach, work)?;
+                    audit.note_build_inputs(reach);
+                } else {
+                    StructureBuild::run_all(builds, device, work, work)?;
+                }
             }
             RayCommand::Copy(copy) => copy.run(device, work)?,
             RayCommand::WriteProperty { structure, pool, query } => {

@@ -86,6 +86,12 @@ impl GraphicsPipeline {
         self.color_attachments |= library.color_attachments;
     }
 
+    /// Whether any of its shaders may write to a resource.
+    pub fn has_side_effects(&self) -> bool {
+        self.stages.as_ref().is_some_and(|stages| stages.has_side_effects)
+            || self.fragment_shader.as_ref().is_some_and(|it| it.reflection().uses.side_effects)
+    }
+
     /// Whether the static state discards all primitives, which makes fragment state irrelevant.
     pub fn always_discards(&self) -> bool {
         self.settings.iter().any(|setting| matches!(setting, Setting::RasterizerDiscard(true)))

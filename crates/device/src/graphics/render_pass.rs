@@ -71,6 +71,8 @@ pub struct RenderPassInstance {
     pub subpasses: Vec<Vec<RenderingInfo>>,
     /// The dependencies of its render pass object, if it has one.
     pub dependencies: Vec<SubpassDependency>,
+    /// Whether it goes on with one that was suspended.
+    pub resumes: bool,
 }
 
 /// A framebuffer.
@@ -126,7 +128,11 @@ impl RenderPass {
         let loaded_views = vec![0; needed];
         let mut walk = SubpassWalk { pass: self, begin, loaded_views };
         let subpasses = (0..self.subpasses.len()).map(|index| walk.subpass(index)).collect();
-        Ok(RenderPassInstance { subpasses, dependencies: self.dependencies.clone() })
+        Ok(RenderPassInstance {
+            subpasses,
+            dependencies: self.dependencies.clone(),
+            resumes: false,
+        })
     }
 }
 

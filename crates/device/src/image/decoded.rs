@@ -43,7 +43,7 @@ impl Decoded {
         for format in std::iter::once(info.format).chain(others) {
             let layout = layout.decoded(format).ok()?;
             let reservation = device.heap.reserve_hidden(layout.size())?;
-            let allocation = Arc::new(Allocation::private(layout.size()).ok()?);
+            let allocation = device.share(Allocation::private(layout.size()).ok()?);
             decoded.copies.push(DecodedCopy::new(format, layout, Arc::clone(&allocation).into()));
             decoded.memory.push((allocation, reservation));
         }

@@ -63,14 +63,26 @@ pub struct Subresources {
 impl Image {
     /// The subresources in a barrier's range, if the image's layouts are tracked.
     pub fn tracked(self: &Arc<Self>, range: &vk::ImageSubresourceRange) -> Option<Subresources> {
+        self.tracker.as_ref().map(|_| self.subresources(range))
+    }
+
+    /// The subresources in a barrier's range.
+    pub(crate) fn subresources(
+        self: &Arc<Self>,
+        range: &vk::ImageSubresourceRange,
+    ) -> Subresources {
         let span = |first: u32, count| first..first.saturating_add(count);
-        let slices = span(range.base_array_layer, range.layer_count);
-        Some(Subresources {
-            slices: if self.tracker.as_ref()?.by_slice { slices } else { 0..u32::MAX },
+        let by_slice = self.tracker.as_ref().map_or(!self.layout.info().is_3d(), |it| it.by_slice);
+        Subresources {
+            slices: if by_slice {
+                span(range.base_array_layer, range.layer_count)
+            } else {
+                0..u32::MAX
+            },
             levels: span(range.base_mip_level, range.level_count),
             aspects: range.aspect_mask,
             image: Arc::clone(self),
-        })
+        }
     }
 
     /// Reports if a slice that a transfer touches is not in the layout that it names.
@@ -192,7 +204,9 @@ impl Subresources {
         if info.is_sparse() || info.block_extent()[2] > 1 {
             return None;
         }
-        let slices = self.each().map(|slice| slice_bytes(&image, slice));
+        let images = image.decoded.iter().map(|copy| copy.image()).chain([image]);
+        let slices =
+            images.flat_map(|image| self.each().map(move |slice| slice_bytes(&image, slice)));
         Some(slices.map(|bytes| bytes.address()..bytes.address() + bytes.size()).collect())
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use parking_lot::Mutex;
+use tuff_check::User;
 use tuff_image::{IMAGE_ALIGNMENT, ImageInfo, ImageLayout};
 use tuff_memory::Span;
 use tuff_transfer::BoundImage;
@@ -33,6 +34,7 @@ pub struct Image {
 
 impl Object for Image {
     fn destroy(&self) {
+        self.binding().usage.end(|| format!("image {}", self.name));
         self.memory.iter().for_each(MemoryBinding::release);
         self.decoded.discard();
         self.implicit_views.lock().clear();
@@ -80,6 +82,11 @@ impl Image {
     /// The memory of its first plane, which is all that a sparse image has.
     pub fn binding(&self) -> &MemoryBinding {
         &self.memory[0]
+    }
+
+    /// In checked mode, notes that a command uses it.
+    pub(crate) fn note_use(&self, user: &User) {
+        self.memory[..self.layout.planes().len()].iter().for_each(|plane| plane.note_use(user));
     }
 
     /// The image with its memory, or an error if it has none.

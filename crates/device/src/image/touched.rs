@@ -4,6 +4,9 @@ use ash::vk;
 use tuff_transfer::BufferImageCopy;
 
 use super::Image;
+use crate::Device;
+use crate::command::Scope;
+use crate::exec::texel_box;
 
 /// The part of an image that a transfer's region names.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +46,22 @@ impl Touched {
 }
 
 impl Image {
+    /// In checked mode, judges a copy by the host, which has an `access` to some texel blocks.
+    pub fn audit_host_copy(
+        &self,
+        device: &Device,
+        access: vk::AccessFlags2,
+        start: (&vk::ImageSubresourceLayers, vk::Offset3D),
+        blocks: [u32; 3],
+    ) {
+        let scope = Scope::new(vk::PipelineStageFlags2::HOST, access);
+        if let Some(checker) = device.runtime.checker()
+            && let Ok(footprint) = texel_box(scope, self, start, blocks)
+        {
+            checker.hazards.lock().add_host_access(checker, "a copy on the host", footprint);
+        }
+    }
+
     /// The range that a region touches, with the slices of a 3D image as its layers.
     pub(crate) fn touched_range(
         &self,

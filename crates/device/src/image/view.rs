@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use tuff_check::{Subject, Usage};
 use tuff_format::Format;
 use tuff_image::{Placement, View, ViewFeatures, ViewInfo, ViewPlane};
 use tuff_memory::{GenerationalHandle, Span};
@@ -24,10 +25,12 @@ pub struct ImageView {
     pub handle: GenerationalHandle,
     /// Its name in messages.
     pub name: DebugName,
+    pub(crate) usage: Usage,
 }
 
 impl Object for ImageView {
     fn destroy(&self) {
+        self.usage.end(|| Subject::name(self));
         self.handle.revoke();
     }
 
@@ -49,7 +52,7 @@ impl ImageView {
             .iter()
             .for_each(|it| it.add_dependent(&handle));
         handle.own((Arc::clone(&view), Arc::clone(&image)));
-        Ok(Self { view, handle, image, name: DebugName::default() })
+        Ok(Self { view, handle, image, name: DebugName::default(), usage: Usage::default() })
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use ash::vk;
+use tuff_check::{Usage, User};
 use tuff_memory::{Dependents, GenerationalHandle, SharedSpan, Span};
 
 use crate::{Memory, Result, invalid};
@@ -14,6 +15,7 @@ pub struct MemoryBinding {
     bound: OnceLock<(Arc<Memory>, SharedSpan)>,
     released: AtomicBool,
     handles: Dependents,
+    pub(crate) usage: Usage,
 }
 
 impl MemoryBinding {
@@ -59,6 +61,12 @@ impl MemoryBinding {
     /// Whether the application has freed the memory that it is bound to.
     pub fn is_freed(&self) -> bool {
         self.memory().is_some_and(|memory| memory.is_freed.load(Ordering::Relaxed))
+    }
+
+    /// In checked mode, notes that a command uses the resource and its memory.
+    pub(crate) fn note_use(&self, user: &User) {
+        self.usage.note(user);
+        self.memory().inspect(|memory| memory.usage.note(user));
     }
 
     /// Whether the resource has been destroyed.

@@ -13,6 +13,7 @@ use std::sync::{Arc, OnceLock, Weak};
 
 use ash::vk;
 use parking_lot::Mutex;
+use tuff_check::Usage;
 use tuff_host::POISON;
 use tuff_memory::{Allocation, Dependents, SharedSpan, Span};
 
@@ -37,6 +38,7 @@ pub struct Memory {
     loan: Option<Loan>,
     reservation: Reservation,
     capture_address: Mutex<Option<CaptureAddress>>,
+    usage: Usage,
 }
 
 /// What it takes to give imported host memory back to the application.
@@ -50,6 +52,7 @@ struct Loan {
 impl Object for Memory {
     /// Resources that are still bound keep the addresses valid, but need not keep the pages.
     fn destroy(&self) {
+        self.usage.end(|| "device memory".into());
         self.is_freed.store(true, Ordering::Relaxed);
         if let Some(Loan { device, handles }) = &self.loan {
             // The application may unmap its bytes as soon as the call returns, so no owner can help.
@@ -116,10 +119,10 @@ impl Memory {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
         let reservation = device.heap.reserve(size)?;
-        Ok(Self::with_allocation(make(size)?, reservation))
+        Ok(Self::with_allocation(device, make(size)?, reservation))
     }
 
-    fn with_allocation(allocation: Allocation, reservation: Reservation) -> Self {
+    fn with_allocation(device: &Device, allocation: Allocation, reservation: Reservation) -> Self {
         // Far above the numbers of inodes.
         static NEXT_ID: AtomicU64 = AtomicU64::new(1 << 63);
         let inode = allocation.file().and_then(|file| Some(file.metadata().ok()?.ino()));
@@ -128,7 +131,8 @@ impl Memory {
             id,
             is_imported: false,
             is_freed: AtomicBool::new(false),
-            allocation: Arc::new(allocation),
+            allocation: device.share(allocation),
+            usage: Usage::default(),
             stand_in: OnceLock::new(),
             loan: None,
             reservation,

@@ -35,7 +35,7 @@ impl Memory {
         make: fn(u64) -> io::Result<Allocation>,
     ) -> Result<Arc<Self>> {
         let allocation = make(whole_blocks(size)).map_err(out_of_memory)?;
-        Ok(Arc::new(Self::with_allocation(allocation, device.heap.reserve(0)?)))
+        Ok(Arc::new(Self::with_allocation(device, allocation, device.heap.reserve(0)?)))
     }
 
     /// The pages that sparse resources are bound to.

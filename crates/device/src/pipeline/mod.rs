@@ -12,6 +12,7 @@ pub use binary::{Binary, ShaderSource};
 pub use cache::PipelineCache;
 pub use shader::{EntryPoint, ModuleIdentifier, ShaderModule};
 pub use stages::{Executable, PipelineShaders, PlacedShader};
+use tuff_check::Usage;
 pub use tuff_compute::{Grid, Kernel};
 use tuff_spirv::ShaderStage;
 use tuff_trace::RayPipeline;
@@ -31,6 +32,7 @@ pub struct Pipeline {
     pub name: DebugName,
     /// Counts the pipelines of the process, from 1. Unlike an address, it is never used again.
     pub(crate) number: u64,
+    pub(crate) usage: Usage,
 }
 
 impl Pipeline {
@@ -41,7 +43,14 @@ impl Pipeline {
     ) -> Self {
         static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
         let number = NEXT_NUMBER.fetch_add(1, Ordering::Relaxed);
-        Self { kind, executables, binary, name: DebugName::default(), number }
+        Self {
+            kind,
+            executables,
+            binary,
+            name: DebugName::default(),
+            number,
+            usage: Usage::default(),
+        }
     }
 }
 
@@ -68,6 +77,10 @@ impl PipelineKind {
 }
 
 impl Object for Pipeline {
+    fn destroy(&self) {
+        self.usage.end(|| format!("pipeline {}", self.name));
+    }
+
     fn debug_name(&self) -> Option<&DebugName> {
         Some(&self.name)
     }

@@ -144,7 +144,9 @@ impl QueryPool {
         device.poll()?;
         let _endless = (!self.is_ready(results)).then(|| device.watchdog.note_endless_wait());
         device.wait_for(Awaited::QueriesOnHost, || self.is_ready(results))?;
-        self.write(results, target)
+        let are_available = self.write(results, target);
+        device.note_progress_seen();
+        are_available
     }
 
     /// The bytes from the start of `results` to their end.

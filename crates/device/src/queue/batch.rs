@@ -3,7 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use ash::vk::PipelineStageFlags2 as Stage;
 use smallvec::SmallVec;
+use tuff_check::Clock;
 use tuff_host::describe_panic;
 
 use crate::command::Commands;
@@ -16,6 +18,8 @@ use crate::{Device, Point, Result};
 pub struct Batch {
     /// The semaphores to wait for.
     pub waits: SmallVec<[Point; 2]>,
+    /// The stages that each holds back. Those that are not listed hold back all.
+    pub wait_stages: SmallVec<[Stage; 2]>,
     /// The contents of command buffers.
     pub commands: SmallVec<[Commands; 2]>,
     /// The semaphores to signal.
@@ -26,11 +30,22 @@ pub struct Batch {
 
 impl Batch {
     /// Waits, and runs the commands. If they fail or panic, the device is lost.
-    pub(super) fn run(&self, device: &Arc<Device>, progress: &Progress, audit: Option<&mut Audit>) {
+    pub(super) fn run(
+        &self,
+        device: &Arc<Device>,
+        progress: &Progress,
+        audit: Option<(&mut Audit, (u64, Clock))>,
+    ) {
         let is_ready = || self.waits.iter().all(Point::is_reached);
         if progress.blocked(|| device.wait(u64::MAX, is_ready)).is_err() {
             return;
         }
+        let audit = audit.map(|(audit, (submission, host))| {
+            let stages =
+                self.wait_stages.iter().copied().chain(std::iter::repeat(Stage::ALL_COMMANDS));
+            audit.begin_batch(submission, &host, self.waits.iter().map(Point::clock).zip(stages));
+            audit
+        });
         progress.resume();
         match catch_unwind(AssertUnwindSafe(|| self.execute(device, progress, audit))) {
             Ok(Ok(())) => {}
@@ -52,7 +67,8 @@ impl Batch {
 
         let mut execution = Execution::new(device, progress, audit);
         let result = self.commands.iter().try_for_each(|commands| execution.run(commands));
-        let result = result.and_then(|()| execution.finish_drawing());
+        let result =
+            result.and(execution.judge_pending()).and_then(|()| execution.finish_drawing());
         execution.end_lap();
         if progress.is_overdue() {
             let seconds = device.settings.timeout.unwrap_or_default().as_secs_f64();
@@ -63,7 +79,8 @@ impl Batch {
         result
     }
 
-    pub(super) fn signal(&self, device: &Device) {
-        self.signals.iter().chain(&self.fence).for_each(|point| point.signal(device));
+    pub(super) fn signal(&self, device: &Device, clock: Option<Clock>) {
+        let points = self.signals.iter().chain(&self.fence);
+        points.for_each(|point| point.signal_after(device, clock.clone()));
     }
 }

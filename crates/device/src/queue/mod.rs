@@ -10,6 +10,7 @@ use std::thread::JoinHandle;
 
 use ash::vk;
 use parking_lot::Mutex;
+use tuff_check::Clock;
 use tuff_os::{spawn_thread, spin_until};
 
 pub use batch::Batch;
@@ -36,12 +37,16 @@ const fn family(flags: u32) -> vk::QueueFamilyProperties {
     }
 }
 
+/// In checked mode, the result of [`Device::note_submission`].
+type Submission = Option<(u64, Clock)>;
+
 /// A queue.
 pub struct Queue {
     /// Its device.
     pub device: Arc<Device>,
-    /// Each with the device's [`host_looks`](Device::host_looks) when it was submitted.
-    pending: Mutex<VecDeque<(Batch, u64)>>,
+    pending: Mutex<VecDeque<(Batch, Submission)>>,
+    /// In checked mode, what its latest complete batch came after.
+    clock: Mutex<Clock>,
     submitted: AtomicU64,
     completed: AtomicU64,
     is_closed: AtomicBool,
@@ -71,6 +76,7 @@ impl Queue {
         Self {
             device,
             pending: Mutex::default(),
+            clock: Mutex::default(),
             submitted: AtomicU64::new(0),
             completed: AtomicU64::new(0),
             is_closed: AtomicBool::new(false),
@@ -84,7 +90,7 @@ impl Queue {
         // On a lost device, this fails only once its commands have stopped.
         self.device.wait(u64::MAX, || true)?;
         self.start_thread()?;
-        self.pending.lock().push_back((batch, self.device.host_looks()));
+        self.pending.lock().push_back((batch, self.device.note_submission()));
         self.submitted.fetch_add(1, Ordering::Release);
         self.arrivals.notify();
         Ok(())
@@ -94,6 +100,7 @@ impl Queue {
     pub fn wait_idle(&self) -> Result {
         let submitted = self.submitted.load(Ordering::Acquire);
         self.device.host_wait(u64::MAX, || self.completed.load(Ordering::Acquire) >= submitted)?;
+        self.device.runtime.checker().inspect(|it| it.timeline.tell_host(&self.clock.lock()));
         Ok(())
     }
 
@@ -115,20 +122,18 @@ impl Queue {
         let progress = self.device.activity.add_queue();
         self.device.watchdog.watch(&progress);
         let has_news = || !self.is_idle() || self.is_closed.load(Ordering::Acquire);
-        let mut audit = self.device.runtime.checker().map(|_| Audit::default());
-        let mut last_looks = 0;
+        let audit = self.device.runtime.checker().map(Audit::new).transpose();
+        let mut audit = audit.map_err(|error| self.device.lose(error)).ok().flatten();
         while spin_until(has_news) || self.arrivals.sleep(None, has_news) {
-            let Some((mut batch, looks)) = self.pending.lock().pop_front() else { return };
-            // A wait of the host's, or for a semaphore, may have been for any earlier batch.
-            let has_waited =
-                std::mem::replace(&mut last_looks, looks) != looks || !batch.waits.is_empty();
-            audit.iter_mut().filter(|_| has_waited).for_each(Audit::settle);
-            batch.run(&self.device, &progress, audit.as_mut());
+            let Some((mut batch, submission)) = self.pending.lock().pop_front() else { return };
+            batch.run(&self.device, &progress, audit.as_mut().zip(submission));
+            let clock = audit.as_ref().map(Audit::clock);
+            clock.iter().for_each(|clock| self.clock.lock().clone_from(clock));
             // Whoever sees the signals may record anew, and can then reuse the commands' memory.
             batch.commands.clear();
             // Under the lock, so that `destroy` finds the queue idle once its signals are seen.
             let _signaling = self.pending.lock();
-            batch.signal(&self.device);
+            batch.signal(&self.device, clock);
             self.completed.fetch_add(1, Ordering::Release);
             self.device.notify();
         }

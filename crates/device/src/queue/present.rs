@@ -37,7 +37,7 @@ impl Queue {
         let end = Semaphore::new(&self.device, vk::SemaphoreType::BINARY, 0, Sharing::Private)?;
         let end = end.signal_point(0);
         let (commands, signals) = (smallvec![Commands::single(show)], smallvec![end.clone()]);
-        self.submit(Batch { waits: waits.into(), commands, signals, fence })?;
+        self.submit(Batch { waits: waits.into(), commands, signals, fence, ..Batch::default() })?;
         swapchain.note_present(end)
     }
 }

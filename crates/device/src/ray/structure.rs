@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_check::Subject;
+use tuff_check::{Subject, User};
 use tuff_descriptor::Descriptor;
 use tuff_memory::handle::is_live;
 use tuff_memory::{GenerationalHandle, Span};
@@ -68,6 +68,10 @@ impl Subject for AccelerationStructure {
 
     fn name(&self) -> String {
         self.to_string()
+    }
+
+    fn note_use(&self, user: &User) {
+        self.buffer.note_use(user);
     }
 }
 

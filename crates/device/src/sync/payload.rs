@@ -1,10 +1,13 @@
 //! The payload of a fence or a semaphore: its state, which other devices and processes may share.
 
+use std::collections::VecDeque;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
+use parking_lot::Mutex;
+use tuff_check::Clock;
 use tuff_memory::Allocation;
 use tuff_os::is_readable;
 
@@ -57,9 +60,28 @@ pub(super) struct Counters {
     pub submitted: AtomicU64,
 }
 
+/// In checked mode, the value of each recent signal and what it came after.
+#[derive(Debug, Default)]
+pub(super) struct Signals(Mutex<VecDeque<(u64, Clock)>>);
+
+impl Signals {
+    /// How many are kept. A wait for an older one counts as a wait for the oldest of these.
+    const KEPT: usize = 64;
+
+    fn add(&self, value: u64, clock: Clock) {
+        let mut signals = self.0.lock();
+        // A fence is signaled with the same value again and again.
+        signals.retain(|&(earlier, _)| earlier < value);
+        signals.push_back((value, clock));
+        if signals.len() > Self::KEPT {
+            signals.pop_front();
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) enum Payload {
-    Private(Counters),
+    Private(Counters, Signals),
     Shared(Allocation),
     /// Its value goes from 0 to 1 when the file becomes readable.
     SyncFile(Counters, OwnedFd),
@@ -73,14 +95,16 @@ impl Payload {
             (SyncHandleType::Opaque, Some(file)) => {
                 Allocation::import(file.into(), size_of::<Counters>() as u64).map(Self::Shared)
             }
-            (SyncHandleType::SyncFile, None) => Ok(Self::Private(one_signal(1))),
+            (SyncHandleType::SyncFile, None) => {
+                Ok(Self::Private(one_signal(1), Signals::default()))
+            }
             (SyncHandleType::SyncFile, Some(file)) => Ok(Self::SyncFile(one_signal(0), file)),
         }
     }
 
     pub fn counters(&self) -> &Counters {
         match self {
-            Self::Private(counters) | Self::SyncFile(counters, _) => counters,
+            Self::Private(counters, _) | Self::SyncFile(counters, _) => counters,
             // SAFETY: the pages are aligned and large enough, and any bits make atomics.
             Self::Shared(memory) => unsafe { &*memory.span().as_ptr().cast() },
         }
@@ -109,8 +133,25 @@ impl Point {
         self.payload.value() >= self.value
     }
 
-    /// Brings the payload to this point, and wakes those who wait for it.
+    /// In checked mode, what the signal that reached it came after, if the device has seen that.
+    pub(crate) fn clock(&self) -> Option<Clock> {
+        let Payload::Private(_, signals) = &*self.payload else { return None };
+        let signals = signals.0.lock();
+        let first =
+            signals.iter().find(|(value, _)| *value >= self.value).map(|(_, it)| it.clone());
+        if self.value == 0 { Some(Clock::default()) } else { first }
+    }
+
+    /// Brings the payload to this point from the host, and wakes those who wait for it.
     pub fn signal(&self, device: &Device) {
+        self.signal_after(device, device.runtime.checker().map(|checker| checker.timeline.host()));
+    }
+
+    /// The same from anywhere. In checked mode, `clock` says what the signal comes after.
+    pub(crate) fn signal_after(&self, device: &Device, clock: Option<Clock>) {
+        if let (Payload::Private(_, signals), Some(clock)) = (&*self.payload, clock) {
+            signals.add(self.value, clock);
+        }
         self.payload.counters().value.fetch_max(self.value, Ordering::Release);
         device.sync_files.update();
         device.notify();
@@ -127,7 +168,7 @@ pub(super) struct Payloads {
 impl Payloads {
     pub fn new(device: &Device, sharing: Sharing, value: u64) -> Result<Self> {
         let payload = match sharing {
-            Sharing::Private => Payload::Private(Counters::default()),
+            Sharing::Private => Payload::Private(Counters::default(), Signals::default()),
             Sharing::Exportable => {
                 device.expect_outside_signals();
                 let memory = Allocation::exportable(size_of::<Counters>() as u64);
@@ -144,7 +185,7 @@ impl Payloads {
 
     pub fn import(&mut self, device: &Device, import: Import<'_>) -> Result {
         let payload = Arc::new(Payload::import(import).map_err(Error::bad_import)?);
-        if !matches!(*payload, Payload::Private(_)) {
+        if !matches!(*payload, Payload::Private(..)) {
             device.expect_outside_signals();
         }
         match import.permanence {

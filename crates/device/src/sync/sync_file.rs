@@ -101,7 +101,7 @@ impl Payloads {
     /// A new sync file descriptor for the moment at which the current payload reaches `value`, or
     /// none if that is past. The signal moves to the descriptor, and the payload stays unsignaled.
     pub fn export_signal(&mut self, device: &Arc<Device>, value: u64) -> Result<Option<OwnedFd>> {
-        device.note_host_look();
+        device.runtime.checker().inspect(|checker| checker.timeline.open());
         let point = Point { payload: Arc::clone(self.current()), value };
         let descriptor = match &**self.current() {
             _ if point.is_reached() => None,
@@ -112,7 +112,7 @@ impl Payloads {
         };
         // The queue keeps the old payload, so the pending signal and later ones cannot mix.
         if self.temporary.take().is_none() && !matches!(*self.permanent, Payload::Shared(_)) {
-            self.permanent = Arc::new(Payload::Private(Counters::default()));
+            self.permanent = Arc::new(Payload::Private(Counters::default(), Default::default()));
         }
         Ok(descriptor)
     }

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use spirv::BuiltIn;
-use tuff_compute::{Grid, Invocation, Workgroup, WorkgroupMemory, read_array};
+use tuff_compute::{CHECKED_LANES, Grid, Invocation, Workgroup, WorkgroupMemory, read_array};
 use tuff_engine::Routine;
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_raster::VertexLayout;
@@ -106,7 +106,9 @@ pub(crate) struct WorkgroupRoutine {
 impl WorkgroupRoutine {
     pub fn new(name: &str, source: &Source<'_>, columns: Columns) -> Result<Self, CompileError> {
         let reflection = source.shader.reflection();
-        let b = &Workgroup::builder(name, reflection, source.runtime.engine().lanes());
+        let runtime = source.runtime;
+        let lanes = runtime.checker().map_or(runtime.engine().lanes(), |_| CHECKED_LANES);
+        let b = &Workgroup::builder(name, reflection, lanes);
         let workgroup = Workgroup {
             id: read_array(b.argument(0), offset_of!(Job, id)),
             count: read_array(b.argument(0), offset_of!(Job, count)),
@@ -120,7 +122,7 @@ impl WorkgroupRoutine {
         result?;
         Ok(Self {
             routine: source.compile(b)?,
-            shared_size: reflection.shared_size,
+            shared_size: WorkgroupMemory::size(runtime, reflection),
             payload_size: reflection.task_payload_size,
             invocations: reflection.invocations(),
             columns,

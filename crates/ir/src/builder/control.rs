@@ -83,6 +83,18 @@ impl Builder {
         });
     }
 
+    /// As [`Self::when`], for a uniform condition that seldom holds and a body without branches.
+    /// The body stands out of line, and so does the arithmetic that only it needs.
+    pub fn rarely(&self, condition: Val<'_>, body: impl FnOnce()) {
+        let rare = self.label().cold();
+        self.block(|end| {
+            self.jump_if(condition, rare);
+            self.jump(end);
+            self.place(rare);
+            body();
+        });
+    }
+
     /// Runs `then` in the lanes where `condition` holds, and `otherwise` in the rest.
     pub fn if_else(&self, condition: Val<'_>, then: impl FnOnce(), otherwise: impl FnOnce()) {
         self.block(|end| {

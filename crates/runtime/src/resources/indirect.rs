@@ -122,7 +122,10 @@ unsafe extern "C" fn dispatch(
         let view = Descriptor::from_heap(image.read()).live_view();
         (routines, view, sampler.read_unaligned().sampler.key)
     };
-    let samples = matches!(site.operation, Operation::Sample { .. } | Operation::QueryLod);
+    let samples = matches!(
+        site.operation,
+        Operation::Sample { .. } | Operation::LocateSample { .. } | Operation::QueryLod
+    );
     let keys = Keys { view, sampler: if samples { sampler_key } else { SamplerKey::default() } };
     // SAFETY: the routine was built for this site's frame, and checks the descriptor itself.
     let run = |routine: &Routine| unsafe { routine.run([image as u64, sampler as u64, frame, 0]) };

@@ -8,7 +8,7 @@ mod indirect;
 mod request;
 mod trie;
 
-use tuff_check::Watcher;
+use tuff_check::{ImageAccess, ImageUse, Reach, Watcher};
 use tuff_descriptor::{
     DescriptorKey, Expectation, Interface, Located, Locator, Part, device_memory,
 };
@@ -17,11 +17,14 @@ use tuff_spirv::{
     AccessKind, AtomicKind, Descriptor, Dim, Heap, Image, ImageSize, Observer, Region, Resources,
     Sample, Texel, TexelPosition,
 };
-use tuff_texture::{SamplerKey, ViewKey, is_in_hole};
+use tuff_texture::{SamplerKey, ViewKey, ViewState, is_in_hole};
 
 pub(crate) use self::indirect::ImageRoutines;
 use self::request::{Keys, Operation, Request};
 use crate::Runtime;
+
+/// Where a texel is, its coordinates if they are integers, and the lanes that access it.
+type WatchedTexel<'b> = (Reach<'b>, Option<TexelPosition<'b>>, Val<'b>);
 
 /// What [`Shader::translate`](tuff_spirv::Shader::translate) needs to reach a shader's resources.
 pub struct ShaderResources<'a, 'b> {
@@ -58,14 +61,34 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
         Self { b, locator, key, runtime, frame, watcher }
     }
 
-    fn watch(&self, tell: impl FnOnce(&Watcher<'_, 'b>)) {
-        if let Some(watcher) = &self.watcher {
-            tell(watcher);
-        }
+    /// In checked mode, shows an image instruction to the watcher. `reach` finds its texel.
+    fn watch(&self, image: Image<'b>, usage: ImageUse, reach: impl FnOnce() -> WatchedTexel<'b>) {
+        let Some(watcher) = &self.watcher else { return };
+        let (view, (reach, position, enabled)) =
+            (self.expect(image.descriptor, Part::View), reach());
+        let is_uniform = view.is_certain && ViewState::from(ViewKey(view.key)).sparse.is_none();
+        watcher.image(&ImageAccess { image, usage, reach, position, enabled, is_uniform });
+    }
+
+    fn watch_query(&self, image: Image<'b>) {
+        self.watch(image, ImageUse::Query, || (Reach::nowhere(self.b), None, self.b.bool(true)));
+    }
+
+    fn watch_texel(
+        &self,
+        image: Image<'b>,
+        kind: AccessKind,
+        position: &TexelPosition<'b>,
+        enabled: Val<'b>,
+    ) {
+        self.watch(image, ImageUse::Texel(kind), || {
+            let request = Request::at(Operation::Locate, image.ty, position);
+            (self.access(image.descriptor, None, &request).into(), Some(*position), enabled)
+        });
     }
 
     fn query(&self, image: Image<'b>, request: &Request<'b>) -> [Val<'b>; 4] {
-        self.watch(|watcher| watcher.query(image));
+        self.watch_query(image);
         self.access(image.descriptor, None, request)
     }
 
@@ -166,7 +189,7 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
     }
 
     fn structure(&mut self, descriptor: Descriptor<'b>) -> Val<'b> {
-        self.watch(|watcher| watcher.structure(descriptor));
+        self.watcher.iter().for_each(|watcher| watcher.structure(descriptor));
         self.locator.structure(descriptor)
     }
 
@@ -175,7 +198,10 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
     }
 
     fn sample(&mut self, image: Image<'b>, sampler: Descriptor<'b>, how: &Sample<'b>) -> Texel<'b> {
-        self.watch(|watcher| watcher.sample(image, how.coordinates, how.layer));
+        self.watch(image, ImageUse::Sample, || {
+            let request = Request::locate_sample(image.ty, how);
+            (self.access(image.descriptor, Some(sampler), &request).into(), None, self.b.bool(true))
+        });
         self.access(image.descriptor, Some(sampler), &Request::sample(image.ty, how))
     }
 
@@ -199,14 +225,14 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         sampler: Descriptor<'b>,
         coordinates: [Val<'b>; 3],
     ) -> [Val<'b>; 2] {
-        self.watch(|watcher| watcher.query(image));
+        self.watch_query(image);
         let request = Request::query_lod(image.ty, coordinates);
         let [level, lod, ..] = self.access(image.descriptor, Some(sampler), &request);
         [level, lod]
     }
 
     fn read(&mut self, image: Image<'b>, position: &TexelPosition<'b>) -> Texel<'b> {
-        self.watch(|watcher| watcher.texel(image, AccessKind::Load, position, None));
+        self.watch_texel(image, AccessKind::Load, position, self.b.bool(true));
         self.access(image.descriptor, None, &Request::at(Operation::Read, image.ty, position))
     }
 
@@ -217,7 +243,7 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         texel: Texel<'b>,
         enabled: Val<'b>,
     ) {
-        self.watch(|watcher| watcher.texel(image, AccessKind::Store, position, Some(enabled)));
+        self.watch_texel(image, AccessKind::Store, position, enabled);
         let enabled = enabled & self.misses_holes(image, position);
         self.access(image.descriptor, None, &Request::write(image.ty, position, texel, enabled));
     }
@@ -227,11 +253,12 @@ impl<'b> Resources<'b> for ShaderResources<'_, 'b> {
         image: Image<'b>,
         position: &TexelPosition<'b>,
         kind: AtomicKind,
+        enabled: Val<'b>,
     ) -> Address<'b> {
-        self.watch(|watcher| watcher.texel(image, AccessKind::Atomic(kind), position, None));
+        self.watch_texel(image, AccessKind::Atomic(kind), position, enabled);
         let request = Request::at(Operation::Address, image.ty, position);
-        let [base, offset, enabled, _] = self.access(image.descriptor, None, &request);
-        Address { base, offset, enabled }.when(self.misses_holes(image, position))
+        let [base, offset, is_inside, _] = self.access(image.descriptor, None, &request);
+        Address { base, offset, enabled }.when(is_inside).when(self.misses_holes(image, position))
     }
 
     fn size(&mut self, image: Image<'b>, level: Val<'b>) -> ImageSize<'b> {

@@ -1,6 +1,7 @@
 //! An image instruction as a flat list of operands, which can be emitted inline or passed to a
 //! routine of its own.
 
+use tuff_check::Reach;
 use tuff_ir::{Builder, Type, Val};
 use tuff_spirv::{ImageType, Lod, Sample, Texel, TexelPosition};
 use tuff_texture::{SamplerKey, Sampling, Texture, ViewKey, texel_type};
@@ -43,6 +44,10 @@ pub(super) enum Operation {
     Write,
     /// Gives the base, the offset and whether it is enabled.
     Address,
+    /// Gives the [`Reach`] of a texel, for checked mode.
+    Locate,
+    /// Gives that of the nearest texel under a sampler.
+    LocateSample { gather: Option<u32> },
     /// Gives the extent and the layers.
     Size,
     /// Gives the numbers of levels and of samples.
@@ -96,6 +101,10 @@ impl<'b> Request<'b> {
     pub fn samples_unbound(ty: ImageType, how: &Sample<'b>) -> Self {
         let operation = Operation::Sample { gather: how.gather, asks_residency: true };
         Self { operation, ..Self::sample(ty, how) }
+    }
+
+    pub fn locate_sample(ty: ImageType, how: &Sample<'b>) -> Self {
+        Self { operation: Operation::LocateSample { gather: how.gather }, ..Self::sample(ty, how) }
     }
 
     fn as_sample(&self, gather: Option<u32>) -> Option<Sample<'b>> {
@@ -162,6 +171,7 @@ impl<'b> Request<'b> {
             Operation::Sample { .. } | Operation::Read => [texel_type(self.ty); 4],
             Operation::QueryLod => [Type::F32; 4],
             Operation::Address => [Type::I64, Type::I32, Type::Bool, Type::I32],
+            Operation::Locate | Operation::LocateSample { .. } => Reach::TYPES,
             Operation::Write | Operation::Size | Operation::Counts => [Type::I32; 4],
         };
         types.map(|ty| b.zero(ty))
@@ -207,6 +217,14 @@ impl<'b> Request<'b> {
             Operation::Address => {
                 let address = texture(Bounds::Checked)?.atomic_address(&self.position()?);
                 results[..3].copy_from_slice(&[address.base, address.offset, address.enabled]);
+            }
+            Operation::Locate => {
+                results =
+                    Reach::of_texel(texture(Bounds::Checked)?.locate(&self.position()?)).into()
+            }
+            Operation::LocateSample { gather } => {
+                let texel = sampling()?.locate_nearest(&self.as_sample(gather)?);
+                results = Reach::of_texel(texel).into();
             }
             Operation::Size => {
                 let size = texture(Bounds::Checked)?.size(self.operands[slot::LOD]?);

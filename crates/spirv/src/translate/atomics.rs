@@ -64,7 +64,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn atomic_site(
         &mut self,
         kind: AtomicKind,
-        [pointer, _scope, semantics]: [Id; 3],
+        [pointer, scope, semantics]: [Id; 3],
         ty: &Type,
     ) -> Fallible<(Scalar, Site<'b>)> {
         let scalar = ty.scalar.filter(|scalar| ty.scalars == 1 && scalar.bits() >= 16);
@@ -83,12 +83,18 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
             Target::Texel { image, position, bytes } => {
                 require(bytes == scalar.bytes(), "the texel has another size")?;
-                let address = self.resources.texel_address(image, &position, kind);
-                Site { address: address.when(self.side_effect()), sharing: Sharing::Shared }
+                let enabled = self.side_effect();
+                let address = self.resources.texel_address(image, &position, kind, enabled);
+                Site { address, sharing: Sharing::Shared }
             }
             _ => return Err(Fault::Malformed("atomics need a buffer, shared memory or an image")),
         };
         self.observe_semantics(Synchronization::Acquire, semantics);
+        self.note_release([scope, semantics], false);
+        self.signals(|signals| &mut signals.atomics);
+        if site.sharing == Sharing::Shared {
+            self.signals(|signals| &mut signals.device_atomics);
+        }
         Ok((scalar, site))
     }
 

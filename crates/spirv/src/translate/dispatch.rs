@@ -12,7 +12,6 @@ use super::subgroup::is_subgroup_operation;
 use super::values::{Operation, Scalars, Value};
 use crate::error::{Fallible, Fault};
 use crate::module::Instruction;
-use crate::observer::Synchronization;
 use crate::program::{Definition, InstructionSet};
 use crate::reflection::ShaderStage;
 
@@ -22,16 +21,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.spend(1)?;
         match instruction.op {
             Op::Nop | Op::Line | Op::NoLine | Op::SelectionMerge | Op::LoopMerge => Ok(()),
-            Op::MemoryBarrier => {
-                let operands @ [_, semantics] = instruction.first()?;
-                self.fence(self.order(operands).alone());
-                self.observe_semantics(Synchronization::Acquire, semantics);
-                self.observe_semantics(Synchronization::Release, semantics);
-                self.note_synchronization();
+            Op::MemoryBarrier => self.memory_barrier(instruction),
+            // A pixel's fragments are shaded one after the other in any case.
+            Op::BeginInvocationInterlockEXT | Op::EndInvocationInterlockEXT => {
+                self.signals(|signals| &mut signals.interlock);
                 Ok(())
             }
-            // A pixel's fragments are shaded one after the other in any case.
-            Op::BeginInvocationInterlockEXT | Op::EndInvocationInterlockEXT => Ok(()),
             Op::AssumeTrueKHR | Op::UntypedPrefetchKHR => Ok(()),
             Op::Variable | Op::UntypedVariableKHR => self.function_variable(instruction),
             Op::Store => self.store_instruction(instruction.first()?),

@@ -87,6 +87,10 @@ impl Run {
         self.scalar_bytes() * self.scalars.len() as u32
     }
 
+    fn sizes(&self) -> [u32; 2] {
+        [self.bytes(), self.scalar_bytes()]
+    }
+
     /// The offsets and widths of the accesses for what does not fill a word at its end.
     fn tail(&self) -> impl Iterator<Item = (u32, Width)> + use<> {
         let bytes = self.bytes();
@@ -146,7 +150,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (b, memory) = (self.b, open.memory);
         let mut scalars = Scalars::new();
         for run in runs {
-            let address = self.address(&open, pointer.offset.plus(run.offset), run.bytes());
+            let address = self.bounded_address(&open, pointer.offset.plus(run.offset), run.sizes());
             let mut words = b.load_words(memory, address, run.bytes() / 4);
             let tail = run
                 .tail()
@@ -170,7 +174,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let open = self.open_region(pointer.source, AccessKind::Store)?;
         let mut values = scalars.iter();
         for run in runs {
-            let address = self.bounded_address(&open, pointer.offset.plus(run.offset), run.bytes());
+            let address = self.bounded_address(&open, pointer.offset.plus(run.offset), run.sizes());
             let scalars = run.scalars.iter().copied().zip(values.by_ref().copied());
             let Some(is_in_hole) = self.hole_test(&open) else {
                 self.store_run(&run, address, &self.pack_exactly(scalars));

@@ -51,7 +51,7 @@ use crate::module::Id;
 use crate::program::Program;
 use crate::program::functions::Function;
 use crate::ray_stage::Passed;
-use crate::reflection::{ShaderStage, Uses};
+use crate::reflection::{ShaderStage, Signals, Uses};
 use crate::resources::Resources;
 use crate::stage::{Outputs, Stage};
 use crate::survey::{Plan, Survey};
@@ -117,7 +117,7 @@ struct Translator<'a, 'b> {
     copies: u32,
     /// The instructions and scalars handled so far.
     spent: usize,
-    /// The size of the builder's function before the shader.
+    /// The size of the builder's function before the shader, and of all that the observer has added.
     initial_size: usize,
 }
 
@@ -210,6 +210,13 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn uses(&mut self, flag: fn(&mut Uses) -> &mut bool) {
         if let Some(plan) = self.draft() {
             *flag(&mut plan.reflection.uses) = true;
+        }
+    }
+
+    /// Notes in the reflection that the shader has a means of synchronization.
+    fn signals(&mut self, flag: fn(&mut Signals) -> &mut bool) {
+        if let Some(plan) = self.draft() {
+            *flag(&mut plan.reflection.signals) = true;
         }
     }
 

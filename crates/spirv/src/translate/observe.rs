@@ -4,24 +4,38 @@ use spirv::{BuiltIn, NonsemanticShaderDebuginfo100Op as DebugOp, Op};
 use tuff_ir::{Type as IrType, Val};
 use tuff_ray::QueryRef;
 
-use super::Translator;
 use super::locals::Vertex;
 use super::pointers::Target;
 use super::regions::Source;
 use super::scalar::Sign;
 use super::values::{Operation, Scalars};
+use super::{Pass, Translator};
 use crate::error::{Fallible, Fault};
 use crate::module::{Id, Instruction};
-use crate::observer::{Observed, Origin, Synchronization};
+use crate::observer::{Identity, Observed, Observer, Origin, Synchronization};
 use crate::program::types::Scalar;
 use crate::program::{Definition, InstructionSet, Program};
 use crate::reflection::{Interpolation, NumericKind, Sampling, ShaderStage, Slot, Varying};
 
 impl<'a, 'b> Translator<'a, 'b> {
-    pub(super) fn observe_start(&mut self) {
-        if self.resources.observer().is_none() {
-            return;
+    /// Tells the observer something, if there is one. Its code does not count as the shader's.
+    pub(super) fn observe(&mut self, tell: impl FnOnce(&mut dyn Observer<'b>)) {
+        if let Some(observer) = self.resources.observer() {
+            let before = self.b.size();
+            tell(observer);
+            self.initial_size += self.b.size() - before;
         }
+    }
+
+    pub(super) fn observe_start(&mut self) {
+        let (&Pass::Emit(plan), Some(_)) = (&self.pass, self.resources.observer()) else { return };
+        let &Program { stage, has_vulkan_memory_model, .. } = self.program;
+        let shader = Observed { stage, has_vulkan_memory_model, reflection: &plan.reflection };
+        let identity = self.identity();
+        self.observe(|observer| observer.begin(shader, identity));
+    }
+
+    fn identity(&mut self) -> Identity<'b> {
         let zero = self.b.u32(0);
         let invocation = match self.program.stage {
             stage if ShaderStage::WORKGROUPS.contains(&stage) => {
@@ -42,13 +56,20 @@ impl<'a, 'b> Translator<'a, 'b> {
                 zero,
             ],
         };
-        if let Some(observer) = self.resources.observer() {
-            let &Program { stage, has_vulkan_memory_model, .. } = self.program;
-            observer.begin(
-                Observed { stage, has_vulkan_memory_model },
-                invocation,
-                self.started_as_helper,
-            );
+        let grid = match self.program.stage {
+            stage if ShaderStage::WORKGROUPS.contains(&stage) => Some(BuiltIn::NumWorkgroups),
+            stage => ShaderStage::RAYS.contains(&stage).then_some(BuiltIn::LaunchSizeKHR),
+        };
+        let has_workgroup = grid == Some(BuiltIn::NumWorkgroups);
+        let mut of_workgroup =
+            |built_in, index| if has_workgroup { self.built_in(built_in, index) } else { zero };
+        Identity {
+            invocation,
+            workgroup: [0, 1, 2].map(|axis| of_workgroup(BuiltIn::WorkgroupId, axis)),
+            local_index: of_workgroup(BuiltIn::LocalInvocationIndex, 0),
+            is_helper: self.started_as_helper,
+            grid: grid.map(|grid| [0, 1].map(|axis| self.built_in(grid, axis))),
+            shared_memory: self.stage.shared_memory(),
         }
     }
 
@@ -109,22 +130,17 @@ impl<'a, 'b> Translator<'a, 'b> {
             Target::Queries(_) => true,
             Target::Descriptors { .. } | Target::Texel { .. } => false,
         };
-        if let (true, Some(count), Some(observer)) = (is_watched, count, self.resources.observer())
-        {
-            observer.index(index, count);
+        if let Some(count) = count.filter(|_| is_watched) {
+            self.observe(|observer| observer.index(index, count));
         }
     }
 
     pub(super) fn observe_barrier(&mut self, how: Synchronization) {
-        if let Some(observer) = self.resources.observer() {
-            observer.synchronize(how);
-        }
+        self.observe(|observer| observer.synchronize(how));
     }
 
     pub(super) fn observe_walk(&mut self, query: QueryRef<'b>) {
-        if let Some(observer) = self.resources.observer() {
-            observer.walked(query);
-        }
+        self.observe(|observer| observer.walked(query));
     }
 
     /// Tells of an acquire or a release, if some memory semantics have it.
@@ -144,9 +160,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         let arguments = operation.rest(1).iter().map(|&id| self.widened(id));
         let arguments = arguments.collect::<Fallible<Vec<_>>>()?;
         self.uses(|uses| &mut uses.side_effects);
-        if let Some(observer) = self.resources.observer() {
-            observer.print(&format.string(1).0, &arguments);
-        }
+        self.uses(|uses| &mut uses.printing);
+        self.observe(|observer| observer.print(&format.string(1).0, &arguments));
         Ok(Scalars::new())
     }
 

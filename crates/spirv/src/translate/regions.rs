@@ -130,6 +130,9 @@ impl<'b> Translator<'_, 'b> {
         if kind == AccessKind::Load && memory == Memory::Mutable {
             self.note_mutable_load();
         }
+        if kind != AccessKind::Load && matches!(space, Space::SomeBuffer | Space::Device(_)) {
+            self.uses(|uses| &mut uses.pointer_writes);
+        }
         let enabled = match (kind, space) {
             (AccessKind::Load, _) | (_, Space::Shared | Space::TaskPayload) => self.b.bool(true),
             _ => self.side_effect(),
@@ -142,7 +145,7 @@ impl<'b> Translator<'_, 'b> {
         self.hole_test(open).is_some() || self.resources.observer().is_some()
     }
 
-    /// The address of `bytes` bytes, enabled where all of them are inside the region. A write is
+    /// The address of a scalar of `bytes` bytes, enabled where it is inside the region. A write is
     /// disabled too where it starts in a hole of a sparse buffer.
     pub(super) fn address(
         &mut self,
@@ -150,7 +153,7 @@ impl<'b> Translator<'_, 'b> {
         offset: Offset<'b>,
         bytes: u32,
     ) -> Address<'b> {
-        let address = self.bounded_address(open, offset, bytes);
+        let address = self.bounded_address(open, offset, [bytes; 2]);
         self.hole_test(open).map_or(address, |is_in_hole| address.when(!is_in_hole(address)))
     }
 
@@ -161,20 +164,28 @@ impl<'b> Translator<'_, 'b> {
         self.resources.hole_test().filter(|_| writes_buffer)
     }
 
-    /// [`Self::address`], whether or not it is in a hole.
+    /// [`Self::address`] of `bytes` bytes in scalars of one size, whether or not it is in a hole.
     pub(super) fn bounded_address(
         &mut self,
         open: &OpenRegion<'b>,
         offset: Offset<'b>,
-        bytes: u32,
+        [bytes, scalar_bytes]: [u32; 2],
     ) -> Address<'b> {
         let &OpenRegion { space, region, kind, enabled, .. } = open;
-        if let Some(observer) = self.resources.observer() {
-            let offset = offset.wide();
-            observer.access(&MemoryAccess { space, region, offset, bytes, kind, enabled });
-        }
         let is_inside = offset.is_within(bytes, region.size);
-        Address::new(region.base, offset.wrapped()).when(is_inside).when(enabled)
+        let address = Address::new(region.base, offset.wrapped()).when(is_inside).when(enabled);
+        let granule = scalar_bytes.min(4);
+        if let (Space::Shared, ..4, Some(plan)) = (space, granule, self.draft()) {
+            let least = &mut plan.reflection.shared_granule;
+            *least = Some(least.map_or(granule, |least| least.min(granule)));
+        }
+        self.observe(|observer| {
+            let offset = offset.wide();
+            let access =
+                MemoryAccess { space, region, offset, address, bytes, granule, kind, enabled };
+            observer.access(&access);
+        });
+        address
     }
 
     fn task_payload(&mut self, id: Id) -> Fallible<Region<'b>> {

@@ -75,14 +75,17 @@ impl<'a, 'b> Translator<'a, 'b> {
         [execution_scope, scope, semantics]: [Id; 3],
     ) -> Fallible {
         let order = self.order([scope, semantics]);
+        let is_of_subgroup = self.literal(execution_scope)? == Scope::Subgroup as u32;
         self.fence(order.before());
         if order.before().is_some() {
             self.observe_barrier(Synchronization::Release);
+            self.note_release([scope, semantics], !is_of_subgroup);
         }
         let has_groups =
             self.shares_outputs() || ShaderStage::WORKGROUPS.contains(&self.program.stage);
-        if self.literal(execution_scope)? == Scope::Subgroup as u32 {
+        if is_of_subgroup {
             self.uses(|uses| &mut uses.subgroups);
+            self.signals(|signals| &mut signals.subgroup_barriers);
             self.observe_barrier(Synchronization::Subgroup);
         } else if has_groups {
             self.workgroup_barrier();
@@ -95,6 +98,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.uses(|uses| &mut uses.barriers);
         self.observe_barrier(Synchronization::Workgroup);
         self.stage.barrier();
+        self.observe(|observer| observer.resume());
     }
 
     pub(super) fn geometry_instruction(&mut self, instruction: Instruction) -> Fallible {

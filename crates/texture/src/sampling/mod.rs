@@ -25,8 +25,8 @@ use std::mem::offset_of;
 use ash::vk;
 use tuff_format::Format;
 use tuff_image::Swizzle;
-use tuff_ir::{Type, Val};
-use tuff_spirv::{Dim, Lod, Sample, Texel};
+use tuff_ir::{Address, Type, Val};
+use tuff_spirv::{Dim, Lod, Sample, Texel, TexelPosition};
 
 use self::axis::Filtering;
 pub use self::cubic::catmull_rom;
@@ -110,6 +110,29 @@ impl<'b> Sampling<'b> {
         marks.sample(&Sample { reference: None, ..*how }).map(|mark| mark.to_bits().ne(0))
     }
 
+    /// [`Texture::locate`] of the texel with the most weight: the nearest one on the nearest level.
+    /// The address is disabled where the border colour takes its place.
+    pub fn locate_nearest(&self, how: &Sample<'b>) -> (Address<'b>, u32) {
+        let (zero, lookup) = (self.texture.b.u32(0), self.reduce(&self.lookup(how)));
+        let level = match self.has_levels() && how.gather.is_none() {
+            true => {
+                let detail = self.detail(how.coordinates, how.lod, how.min_lod);
+                (self.level_parameter(&detail) - 0.5).ceil().float_to_signed(Type::I32)
+            }
+            false => zero,
+        };
+        let extent = self.texture.level(level).extent;
+        let (mut coordinates, mut is_inside) = ([zero; 3], self.texture.b.bool(true));
+        for axis in 0..self.axes() {
+            let taps = self.taps(&lookup, axis, extent[axis], Filtering::Nearest);
+            (coordinates[axis], is_inside) = (taps.indices[0], is_inside & taps.inside[0]);
+        }
+        let layer = lookup.face.map_or(lookup.layer, |face| lookup.layer + face);
+        let position = TexelPosition { coordinates, layer, level, sample: zero };
+        let (address, size) = self.texture.locate(&position);
+        (address.when(is_inside), size)
+    }
+
     /// The level that sampling would access, and the level of detail before it is clamped.
     pub fn query_lod(&self, coordinates: [Val<'b>; 3]) -> [Val<'b>; 2] {
         let detail = self.detail(coordinates, Lod::Implicit { bias: None }, None);
@@ -122,6 +145,12 @@ impl<'b> Sampling<'b> {
             Dim::DimCube => 2,
             _ => self.texture.ty.dimensions(),
         }
+    }
+
+    /// Whether any level but the first can be read.
+    fn has_levels(&self) -> bool {
+        let view = self.texture.state;
+        view.mipmapped && (!self.state.base_level_only || view.has_min_lod)
     }
 
     fn parameter(&self, offset: usize) -> Val<'b> {
@@ -156,9 +185,8 @@ impl<'b> Sampling<'b> {
 
     /// The filtered texel, before the swizzle.
     fn filter(&self, lookup: &Lookup<'b>, how: &Sample<'b>) -> Texel<'b> {
-        let SamplerState { mag_filter, min_filter, anisotropic, base_level_only, .. } = self.state;
-        let view = self.texture.state;
-        let has_levels = view.mipmapped && (!base_level_only || view.has_min_lod);
+        let SamplerState { mag_filter, min_filter, anisotropic, .. } = self.state;
+        let has_levels = self.has_levels();
         let needs_detail = has_levels || anisotropic || mag_filter != min_filter;
         let detail = needs_detail.then(|| self.detail(how.coordinates, how.lod, how.min_lod));
         let filtering = self.filtering(detail.as_ref());

@@ -1,33 +1,50 @@
-//! Checked mode's search for hazards: it tells [`Hazards`] of each command's barriers and accesses.
+//! Checked mode's look at commands: it tells [`Hazards`](tuff_check::Hazards) of their barriers
+//! and their accesses.
 
 mod attachments;
+mod barriers;
+mod buffers;
 mod lifetimes;
+mod structures;
 mod transfers;
 
 use std::fmt::Display;
+use std::mem::discriminant;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ash::vk::PipelineStageFlags2 as Stage;
-use tuff_check::{Actor, Checker, Edge, Footprint, Hazards, Scope};
+use ash::vk;
+use tuff_check::{Actor, Batch, Checker, Clock, Edge, Footprint, Recorder, Scope, User};
 use tuff_memory::Span;
 
+use self::attachments::Pass;
+pub(crate) use self::structures::NotedReach;
+pub(crate) use self::transfers::texel_box;
 use super::Execution;
-use crate::command::{Access, Barrier, Command, Covered, Dependency, INDIRECT, Resource};
-use crate::graphics::RenderPassInstance;
-use crate::{Buffer, Result};
+use crate::command::Command;
+use crate::{Result, invalid};
 
-/// What is known of the commands that a queue has run.
-#[derive(Default)]
+/// What is known of the commands that a queue runs.
 pub(crate) struct Audit {
-    hazards: Hazards,
+    checker: Arc<Checker>,
+    recorder: Box<Recorder>,
+    batch: Batch,
+    /// Counts the submissions to all queues, up to the current batch.
+    submission: u64,
     /// The debug labels that are open.
     labels: Vec<String>,
     /// The render pass instance that is under way, and how many have begun.
-    pass: Option<Arc<RenderPassInstance>>,
+    pass: Option<Pass>,
     passes: u64,
-    /// The accesses of the running command's fixed functions.
+    /// The commands that have run and are yet to be judged: one, or draws that only read.
+    pending: Option<Pending>,
+    /// The accesses of their fixed functions.
     footprints: Vec<Footprint>,
+}
+
+struct Pending {
+    kind: std::mem::Discriminant<Command>,
+    user: User,
 }
 
 /// The host addresses of some bytes.
@@ -35,129 +52,146 @@ pub(super) fn addresses(bytes: Span<'_>) -> Range<u64> {
     bytes.address()..bytes.address() + bytes.size()
 }
 
-fn buffer_footprint(scope: Scope, buffer: &Buffer, bytes: Span<'_>) -> Footprint {
-    let mut footprint = Footprint::new(scope, format!("buffer {}", buffer.name));
-    footprint.add(addresses(bytes));
-    footprint
-}
-
-fn edge(Barrier { scopes, covered }: &Barrier) -> Edge {
-    let bytes = match covered {
-        Covered::Everything => None,
-        Covered::Buffer { buffer, offset, size, .. } => {
-            Some(Vec::from_iter([addresses(buffer.span().clamp(*offset, *size))]))
-        }
-        Covered::Image { image, range, .. } => image.tracked(range).and_then(|it| it.addresses()),
-    };
-    bytes.map_or_else(|| Edge::global(*scopes), |bytes| Edge::new(*scopes, bytes))
-}
-
 impl Audit {
-    /// Notes that all commands so far are complete, and their writes visible.
-    pub fn settle(&mut self) {
-        self.hazards = Hazards::default();
+    /// The record of a new queue.
+    pub fn new(checker: &Arc<Checker>) -> Result<Self> {
+        let recorder = Recorder::new(Arc::clone(checker));
+        let recorder = recorder.map_err(|error| invalid!("no memory for checked mode: {error}"))?;
+        let (labels, pass, passes, pending, footprints, submission) = Default::default();
+        let (batch, checker) =
+            (Batch { queue: checker.timeline.add_queue(), number: 0 }, Arc::clone(checker));
+        Ok(Self { checker, recorder, batch, submission, labels, pass, passes, pending, footprints })
     }
 
-    /// Notes accesses of the running command.
-    pub(super) fn note(&mut self, footprint: Footprint) {
-        self.footprints.push(footprint);
+    /// Starts a batch, as [`Hazards::begin_batch`](tuff_check::Hazards::begin_batch) does. A signal
+    /// from outside the device may have come after anything.
+    pub fn begin_batch(
+        &mut self,
+        submission: u64,
+        host: &Clock,
+        waits: impl Iterator<Item = (Option<Clock>, vk::PipelineStageFlags2)>,
+    ) {
+        let timeline = &self.checker.timeline;
+        let waits = waits.map(|(it, stages)| (it.unwrap_or_else(|| timeline.started()), stages));
+        let waits = Vec::from_iter(waits);
+        (self.batch.number, self.submission) = (self.batch.number + 1, submission);
+        self.checker.timeline.start(self.batch);
+        self.checker.hazards.lock().begin_batch(self.batch, host, waits);
+        self.recorder.trim();
     }
 
-    /// Notes that the running command reads its arguments from a buffer.
-    pub(super) fn note_arguments(&mut self, buffer: &Buffer, bytes: Span<'_>) {
-        self.note(buffer_footprint(INDIRECT, buffer, bytes));
+    /// What a signal at the end of the current batch comes after.
+    pub fn clock(&self) -> Clock {
+        self.checker.hazards.lock().clock(self.batch.queue)
     }
 
-    fn add_dependencies(&mut self, dependencies: &[Dependency]) {
-        self.hazards
-            .add_barriers(dependencies.iter().flat_map(|it| &it.barriers).map(edge).collect());
+    /// What the bindings of the queue's shaders must name.
+    pub(super) fn recorder(&self) -> u64 {
+        self.recorder.address()
+    }
+
+    /// The accesses of one kind that the pending commands make to an object.
+    pub(super) fn footprint(&mut self, scope: Scope, object: &str) -> &mut Footprint {
+        const SEARCHED: usize = 64;
+        let recent =
+            self.footprints.iter().rev().take(SEARCHED).position(|it| it.is_like(scope, object));
+        if recent.is_none() {
+            self.footprints.push(Footprint::new(scope, object.into()));
+        }
+        let index = self.footprints.len() - 1 - recent.unwrap_or(0);
+        &mut self.footprints[index]
+    }
+
+    fn add_barriers(&self, edges: Vec<Edge>) {
+        self.checker.hazards.lock().add_barriers(self.batch.queue, edges);
+    }
+
+    /// A command of the current batch, under the labels that are open.
+    fn user(&self, command: impl Display) -> User {
+        let description = match self.labels.is_empty() {
+            true => command.to_string(),
+            false => format!("{command} in \"{}\"", self.labels.join(" > ")),
+        };
+        let timeline = Arc::clone(&self.checker.timeline);
+        User { timeline, batch: self.batch, description: description.into() }
+    }
+
+    fn judge(&self, user: User, footprints: Vec<Footprint>) {
+        if !footprints.is_empty() {
+            let pass = self.pass.is_some().then_some(self.passes);
+            let actor = Actor { user, submission: self.submission, pass };
+            self.checker.hazards.lock().add_command(&self.checker, actor, footprints);
+        }
     }
 
     /// Takes in a command that has run.
-    fn add(&mut self, checker: &Checker, command: &Command) {
+    fn add(&mut self, command: &Command) {
         match command {
             Command::BeginLabel(name) => self.labels.push(name.to_string()),
             Command::EndLabel => drop(self.labels.pop()),
             Command::PipelineBarrier(dependency) => {
                 self.add_dependencies(std::slice::from_ref(dependency))
             }
-            Command::WaitEvents { dependencies, .. } => {
-                self.add_dependencies(dependencies);
-                // The host may have waited for any command before it set the event.
-                let mut barriers = dependencies.iter().flat_map(|it| &it.barriers);
-                if barriers.any(|barrier| barrier.scopes[0].stages.contains(Stage::HOST)) {
-                    self.settle();
-                }
-            }
-            Command::BeginRenderPass(instance) => self.begin_pass(checker, instance),
+            Command::WaitEvents { dependencies, .. } => self.add_event_waits(dependencies),
+            Command::BeginRenderPass(instance) => self.begin_pass(instance),
+            Command::NextSubpass => self.next_subpass(),
             Command::EndRenderPass => self.end_pass(),
             Command::Transfer(transfer) => {
                 self.footprints.extend(transfers::footprints(transfer).unwrap_or_default())
             }
-            Command::DrawIndirect { draws, .. } => {
-                if let Some((buffer, offset)) = &draws.count {
-                    self.note_arguments(buffer, buffer.span().clamp(*offset, 4));
-                }
-            }
-            Command::DispatchIndirect { .. } | Command::BeginConditionalRendering { .. } => {
-                self.footprints.extend(named_buffers(command.accesses()))
-            }
-            _ => {}
+            Command::Ray(command) => self.add_ray_command(command),
+            _ => self.add_buffers(command),
         }
-        self.judge(checker, command.call());
     }
-
-    /// Judges the accesses that have been noted.
-    fn judge(&mut self, checker: &Checker, command: impl Display) {
-        if self.footprints.is_empty() {
-            return;
-        }
-        let description = match self.labels.is_empty() {
-            true => command.to_string(),
-            false => format!("{command} in \"{}\"", self.labels.join(" > ")),
-        };
-        let actor = Actor { description, pass: self.pass.is_some().then_some(self.passes) };
-        self.hazards.add_command(checker, actor, std::mem::take(&mut self.footprints));
-    }
-}
-
-/// The footprints of accesses to buffers, for commands that touch all the bytes that they name.
-fn named_buffers(accesses: Vec<Access<'_>>) -> Vec<Footprint> {
-    let footprints = accesses.into_iter().filter_map(|access| match access.resource {
-        Resource::Buffer { buffer, offset, size } => {
-            Some(buffer_footprint(access.scope, buffer, buffer.span().clamp(offset, size)))
-        }
-        _ => None,
-    });
-    footprints.collect()
 }
 
 impl Execution<'_> {
-    /// Executes a command to its end, so that all accesses are known to be its own, and judges them.
-    pub(super) fn execute_audited(&mut self, checker: &Checker, command: &Command) -> Result {
-        lifetimes::report_lost_resources(checker, command);
-        let bindings = match command {
-            Command::Dispatch(_) | Command::DispatchIndirect { .. } => {
-                Some(self.descriptors.compute.address())
-            }
-            Command::Ray(_) => Some(self.descriptors.rays.address()),
-            Command::Draw { .. }
-            | Command::DrawMeshTasks(_)
-            | Command::DrawIndirect { .. }
-            | Command::DrawByteCount { .. } => Some(self.descriptors.graphics.address()),
-            _ => None,
-        };
-        let (result, footprints) = match bindings {
-            Some(bindings) => checker
-                .follow(bindings, || self.execute(command).and_then(|()| self.finish_drawing())),
-            None => (self.execute(command), Vec::new()),
-        };
+    /// Executes a command, and judges it unless more draws may join it.
+    pub(super) fn execute_audited(&mut self, command: &Command) -> Result {
+        let Some(audit) = &self.audit else { return self.execute(command) };
+        if command.only_binds() {
+            audit.note_bound(command);
+            return self.execute(command);
+        }
+        let kind = discriminant(command);
+        if audit.pending.as_ref().is_some_and(|pending| pending.kind != kind) {
+            self.judge_pending()?;
+        }
         if let Some(audit) = &mut self.audit {
-            audit.footprints.extend(footprints);
-            match result {
-                Ok(()) => audit.add(checker, command),
-                Err(_) => audit.footprints.clear(),
+            if audit.pending.is_none() {
+                audit.pending = Some(Pending { kind, user: audit.user(command.name()) });
             }
+            audit.note_resources(command);
+        }
+        let result = self.execute(command);
+        self.audit.iter_mut().filter(|_| result.is_ok()).for_each(|audit| audit.add(command));
+        if !command.is_draw() {
+            self.judge_pending()?;
+        }
+        result
+    }
+
+    /// Completes the pending commands, and judges all that they have touched.
+    pub(crate) fn judge_pending(&mut self) -> Result {
+        let result = self.judge_so_far();
+        self.audit.iter_mut().for_each(|audit| audit.pending = None);
+        result
+    }
+
+    /// The same, in the middle of a command that goes on.
+    pub(super) fn judge_so_far(&mut self) -> Result {
+        if self.audit.as_ref().is_none_or(|audit| audit.pending.is_none()) {
+            return Ok(());
+        }
+        let result = self.finish_drawing();
+        if let Some(audit) = &mut self.audit
+            && let Some(Pending { user, .. }) = &audit.pending
+        {
+            // SAFETY: the queue's dispatches and launches end before they return, and its draws have.
+            let mut recorded = unsafe { audit.recorder.finish(&self.device.workers) };
+            recorded.subjects.iter().for_each(|subject| subject.note_use(user));
+            recorded.footprints.append(&mut audit.footprints);
+            audit.judge(user.clone(), recorded.footprints);
         }
         result
     }

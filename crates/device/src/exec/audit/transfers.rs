@@ -4,7 +4,8 @@ use ash::vk::{self, AccessFlags2 as Type, PipelineStageFlags2 as Stage};
 use tuff_check::{Footprint, Scope};
 use tuff_transfer::BufferImageCopy;
 
-use super::{addresses, named_buffers};
+use super::addresses;
+use super::buffers::named_buffers;
 use crate::command::{ImageInLayout, Transfer, TransferRegion};
 use crate::image::Image;
 use crate::{Buffer, Result};
@@ -32,10 +33,9 @@ pub(super) fn footprints(transfer: &Transfer) -> Result<Vec<Footprint>> {
         Transfer::ClearColorImage { target, range, .. }
         | Transfer::ClearDepthStencilImage { target, range, .. } => {
             let image = &target.image;
-            let mut footprint = image_footprint(Scope::new(Stage::CLEAR, WRITE), image);
-            let slices = image.tracked(&image.cleared_range(*range)).and_then(|it| it.addresses());
-            slices.into_iter().flatten().for_each(|slice| footprint.add(slice));
-            vec![footprint]
+            let footprint = image_footprint(Scope::new(Stage::CLEAR, WRITE), image);
+            let slices = image.subresources(&image.cleared_range(*range)).addresses();
+            vec![footprint.with(slices.unwrap_or_default())]
         }
         Transfer::CopyMemoryIndirect { .. } | Transfer::CopyMemoryToImageIndirect { .. } => {
             Vec::new()
@@ -48,16 +48,25 @@ fn image_footprint(scope: Scope, image: &Image) -> Footprint {
 }
 
 /// The footprint of a box of texel blocks that starts at an offset in texels.
-pub(super) fn texel_box(
+pub(crate) fn texel_box(
     scope: Scope,
     image: &Image,
     (subresource, offset): (&vk::ImageSubresourceLayers, vk::Offset3D),
     blocks: [u32; 3],
 ) -> Result<Footprint> {
     let mut footprint = image_footprint(scope, image);
-    image
-        .bound()?
-        .for_each_row(subresource, offset, blocks, &mut |row| footprint.add(addresses(row)))?;
+    let (bound, info) = (image.bound()?, image.layout.info());
+    bound.for_each_row(subresource, offset, blocks, &mut |row| footprint.add(addresses(row)))?;
+    // Samplers read these in place of the blocks.
+    for copy in bound.decoded {
+        let (block, level) = (info.block_extent(), info.level_extent(subresource.mip_level));
+        let start = [offset.x, offset.y, offset.z].map(i32::unsigned_abs);
+        let mut texels = [0, 1, 2]
+            .map(|axis| (blocks[axis] * block[axis]).min(level[axis].saturating_sub(start[axis])));
+        texels[2] = if info.is_3d() { texels[2] } else { blocks[2] };
+        copy.image()
+            .for_each_row(subresource, offset, texels, &mut |row| footprint.add(addresses(row)))?;
+    }
     Ok(footprint)
 }
 

@@ -50,7 +50,7 @@ impl Execution<'_> {
         if self.audit.is_some() && !self.is_condition_false {
             self.audit_inputs(kind, arguments);
         }
-        Ok(())
+        self.isolate_writes()
     }
 
     /// Draws `count` workgroups of the task shader, or of the mesh shader if there is none.
@@ -68,7 +68,15 @@ impl Execution<'_> {
                 return Err(invalid!("a draw of mesh tasks needs a mesh shader"));
             };
             Ok(draws.draw_meshes(rasterizer, snapshot, grid, draw_index)?)
-        })
+        })?;
+        self.isolate_writes()
+    }
+
+    /// In checked mode, a draw whose shaders write is judged apart from those before and after it.
+    #[inline]
+    fn isolate_writes(&mut self) -> Result {
+        let writes = || self.graphics.pipeline.as_ref().is_some_and(|it| it.has_side_effects());
+        if self.audit.is_some() && writes() { self.judge_so_far() } else { Ok(()) }
     }
 
     /// Calls `draw` with the snapshot of each view, unless conditional rendering skips it.
@@ -81,6 +89,10 @@ impl Execution<'_> {
         }
         self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::GRAPHICS))?;
         self.link_shaders()?;
+        self.isolate_writes()?;
+        if let Some(audit) = &mut self.audit {
+            audit.note_tests(&self.graphics.state.raster.depth_stencil);
+        }
         self.prepare()?;
         let GraphicsState { rendering, prepared, index_buffer, .. } = &mut self.graphics;
         let renderer = &mut rendering.as_mut().ok_or_else(no_rendering)?.renderer;

@@ -28,6 +28,8 @@ pub struct GraphicsState {
     is_as_bound: bool,
     index_buffer: IndexBuffer,
     feedback_buffers: FeedbackBuffers,
+    /// In checked mode, those buffers as they were when capturing began.
+    feedback_start: Option<Box<FeedbackBuffers>>,
     rendering: Option<ActiveRendering>,
     subpasses: Subpasses,
     prepared: Prepared,

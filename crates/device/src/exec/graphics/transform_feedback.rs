@@ -24,6 +24,7 @@ impl Execution<'_> {
                 buffer.position = counter.bytes().span().read::<u32>(0).unwrap_or(0).into();
             }
         }
+        self.graphics.feedback_start = self.audit.is_some().then(|| Box::new(buffers.clone()));
         let renderer = &mut self.graphics.rendering()?.renderer;
         renderer.bin_draws()?;
         renderer.draws.feedback = Some(buffers);
@@ -37,6 +38,9 @@ impl Execution<'_> {
         let buffers = renderer.draws.feedback.take();
         let buffers =
             buffers.ok_or_else(|| invalid!("transform feedback ends, but is not active"))?;
+        if let Some((audit, start)) = self.audit.as_mut().zip(self.graphics.feedback_start.take()) {
+            audit.note_feedback(&*start, &buffers);
+        }
         for (binding, counter) in counters {
             if let Some(buffer) = buffers.get(*binding) {
                 counter.bytes().span().write(0, &(buffer.position as u32).to_ne_bytes());

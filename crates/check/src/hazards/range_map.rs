@@ -5,15 +5,24 @@ use std::ops::Range;
 
 /// Each value holds from its key up to the next one. Before the first, it is the default.
 #[derive(Default)]
-pub(super) struct Shadow<T>(BTreeMap<u64, T>);
+pub(super) struct RangeMap<T>(BTreeMap<u64, T>);
 
-impl<T: Clone + Default> Shadow<T> {
+impl<T: Clone + Default> RangeMap<T> {
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
-    /// The pieces of some bytes that have a value each.
-    pub fn pieces(&mut self, bytes: &Range<u64>) -> impl Iterator<Item = (Range<u64>, &mut T)> {
+    /// The pieces of some bytes that have a value each, from the last. Defaults may be left out.
+    pub fn pieces(&self, bytes: Range<u64>) -> impl Iterator<Item = (Range<u64>, &T)> {
+        let mut end = bytes.end;
+        self.0.range(..end).rev().map_while(move |(&start, value)| {
+            let start = start.max(bytes.start);
+            (start < end).then(|| (start..std::mem::replace(&mut end, start), value))
+        })
+    }
+
+    /// The same pieces, to be changed.
+    pub fn pieces_mut(&mut self, bytes: &Range<u64>) -> impl Iterator<Item = (Range<u64>, &mut T)> {
         self.split(bytes.start);
         self.split(bytes.end);
         let mut end = bytes.end;

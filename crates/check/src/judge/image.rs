@@ -3,18 +3,20 @@
 use std::borrow::Cow;
 
 use ash::vk::{self, ImageViewType};
+use tuff_descriptor::{Descriptor, declared_format};
 use tuff_format::Format;
 use tuff_image::{Level, ViewPlane, ViewTable};
 use tuff_memory::PageTable;
 use tuff_spirv::{AccessKind, Dim, ImageType, NumericKind};
 use tuff_texture::ViewState;
 
-use crate::event::{ImageUse, Lane, Variable};
-use crate::memory::{is_poisoned, verb};
-use crate::races::Scope;
-use crate::{Finding, Robustness, Verdict, ensure};
-use tuff_descriptor::Descriptor;
-use tuff_descriptor::declared_format;
+use super::Lane;
+use super::descriptor::table_of;
+use super::memory::is_poisoned;
+use crate::Robustness;
+use crate::emit::texel_granule;
+use crate::finding::{Finding, Verdict, ensure, finding};
+use crate::site::{ImageUse, Target, verb};
 
 /// Whether a view of one layer may stand in for the `needed` type, with or without `Arrayed`.
 fn aliases(table: &ViewTable, needed: ImageViewType, actual: ImageViewType) -> bool {
@@ -38,7 +40,7 @@ fn needed_view_type(ty: ImageType) -> Option<ImageViewType> {
     })
 }
 
-fn judge_format(ty: ImageType, format: &Format) -> Verdict {
+fn judge_format(ty: ImageType, format: &'static Format) -> Verdict {
     let (wants_integers, kind) = (ty.kind != NumericKind::Float, ty.kind);
     ensure!(
         format.is_integer() == wants_integers,
@@ -63,18 +65,17 @@ fn contents(
     let state = ViewState::from(descriptor.view);
     let format = Format::of(state.format).filter(|_| state.is_buffer == (ty.dim == Dim::DimBuffer));
     let Some(format) = format else {
-        let message =
-            format!("the shader declares {:?}, but the descriptor is of another type", ty.dim);
-        return Err(Finding { rule: "view-type", message });
+        let dim = ty.dim;
+        return Err(finding!(
+            "view-type",
+            "the shader declares {dim:?}, but the descriptor is of another type"
+        ));
     };
-    let table = if state.is_buffer {
-        let width = descriptor.size / format.block_size;
+    let of_buffer = || {
+        let width = if state.is_buffer { descriptor.size / format.block_size } else { 0 };
         Cow::Owned(ViewPlane::texel_buffer(format, descriptor.address, width).table)
-    } else {
-        // SAFETY: a live image descriptor holds the address of its view's table.
-        Cow::Borrowed(unsafe { &*(descriptor.address as *const ViewTable) })
     };
-    Ok((format, table))
+    Ok((format, table_of(descriptor).map_or_else(of_buffer, Cow::Borrowed)))
 }
 
 /// The address of a texel unless it is unbound, or a finding that spells out the view's own range.
@@ -128,27 +129,20 @@ fn locate(
 }
 
 impl Lane<'_> {
-    pub(super) fn judge_image(
-        &self,
-        variable: &Variable,
-        ty: ImageType,
-        usage: ImageUse,
-    ) -> Verdict {
+    pub(super) fn judge_image(&self, target: Target, usage: ImageUse) -> Verdict {
+        let Target::Image(_, ty) = target else { return Ok(()) };
         let suits = |descriptor: &Descriptor| {
             let (format, table) = contents(descriptor, ty)?;
             self.judge_view(descriptor, &table, ty, usage)?;
             judge_format(ty, format)
         };
-        let Some(descriptor) = self.descriptor(variable, suits)? else { return Ok(()) };
+        let Some(descriptor) = self.descriptor(target, suits)? else { return Ok(()) };
         let (state, (format, table)) =
             (ViewState::from(descriptor.view), contents(&descriptor, ty)?);
         let table = &*table;
         let (kind, at) = match usage {
-            ImageUse::Texel(kind) => (kind, [1, 2, 3, 4, 5].map(|value| self.word(value))),
-            ImageUse::Sample
-                if !state.mipmapped && ty.dim != Dim::DimCube && format.ycbcr().is_none() =>
-            {
-                let Some(at) = self.nearest_texel(table, ty) else { return Ok(()) };
+            ImageUse::Texel(kind) => (kind, [3, 4, 5, 6, 7].map(|value| self.word(value))),
+            ImageUse::Sample if let Some(at) = self.sampled_texel(table, format) => {
                 (AccessKind::Load, at)
             }
             _ => return Ok(()),
@@ -156,7 +150,9 @@ impl Lane<'_> {
         let Robustness { buffers, images, .. } = self.checker.robustness;
         let is_robust = if state.is_buffer { buffers } else { images };
         match locate(table, format, ty, kind, at) {
-            Ok(Some(address)) => self.judge_texel(table, address, format.block_size, ty, kind, at),
+            Ok(Some(address)) => {
+                self.judge_texel(table, address, format.block_size, target, kind, at)
+            }
             Ok(None) => Ok(()),
             Err(_) if is_robust => Ok(()),
             Err(finding) => Err(finding),
@@ -196,14 +192,13 @@ impl Lane<'_> {
         Ok(())
     }
 
-    /// The texel under normalized coordinates, if they are inside the image.
-    fn nearest_texel(&self, table: &ViewTable, ty: ImageType) -> Option<[u32; 5]> {
-        let [s, t, r, layer] = [1, 2, 3, 4].map(|value| f32::from_bits(self.word(value)));
-        let [width, height, depth] = table.levels[0].extent().map(|size| size as f32);
-        let z = if ty.dim == Dim::Dim3D { r * depth } else { layer.round_ties_even() };
-        let is_inside = [(s * width, width), (t * height, height), (z, depth)];
-        let [x, y, z] = is_inside.map(|(at, size)| (0.0..size).contains(&at).then_some(at as u32));
-        Some([x?, y?, z?, 0, 0])
+    /// The texel whose granule a sampling instruction has passed, if the texels are plain rows.
+    fn sampled_texel(&self, table: &ViewTable, format: &Format) -> Option<[u32; 5]> {
+        let is_plain =
+            !format.is_compressed() && format.ycbcr().is_none() && table.base == self.wide(1);
+        let offset = u64::from(self.word(2)) * u64::from(texel_granule(format.block_size));
+        let (level, [x, y, z]) = table.texel_at(offset, format.block_size).filter(|_| is_plain)?;
+        Some([x, y, z, level, 0])
     }
 
     fn judge_texel(
@@ -211,11 +206,10 @@ impl Lane<'_> {
         table: &ViewTable,
         address: u64,
         size: u32,
-        ty: ImageType,
+        target: Target,
         kind: AccessKind,
         [x, y, z, level, _]: [u32; 5],
     ) -> Verdict {
-        self.leave_footprint(address, size, kind);
         // The padding after a row keeps the marker, which one written byte may then complete.
         let fills_words = (x + 1) * size <= (table.levels[level as usize].width * size) & !3;
         let is_judged = kind.needs_contents() && fills_words;
@@ -227,6 +221,6 @@ impl Lane<'_> {
             "{} of texel ({x}, {y}, {z}), whose contents are undefined",
             verb(kind)
         );
-        if ty.storage { self.touch(Scope::Device, address, size, kind) } else { Ok(()) }
+        self.touch(target, address, size, kind)
     }
 }

@@ -1,4 +1,7 @@
-//! Data races, uninitialized shared memory and divergent barriers, within one dispatch.
+//! Data races in a dispatch whose atomics may order its accesses, as with locks and flags.
+//!
+//! Cells know only barriers. So here each access to memory that may be written calls out, and the
+//! workgroups run one after another.
 //!
 //! Each word remembers its latest writer and two readers. An access races with one of those unless
 //! that happens before it (`graph`), through barriers, or releases and acquires (`workgroup`).
@@ -6,30 +9,20 @@
 mod graph;
 mod workgroup;
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use rustc_hash::{FxHashMap, FxHashSet};
-use tuff_spirv::{AccessKind, Synchronization};
+use rustc_hash::FxHashMap;
+use tuff_descriptor::Bindings;
+use tuff_spirv::{AccessKind, Reflection, Synchronization};
 
 use self::graph::{Graph, Point};
-use self::workgroup::{Arrival, Workgroup};
-use crate::event::Lane;
-use crate::memory::verb;
-use crate::{Finding, Verdict, ensure};
-
-const SUBGROUP_SIZE: usize = 8;
+use self::workgroup::Workgroup;
+use crate::Checker;
+use crate::finding::{Verdict, finding};
+use crate::judge::Lane;
+use crate::site::{Target, verb};
 
 /// How many words of device memory, and how many points, are remembered. When there are more, all
 /// are forgotten.
 const MAX_REMEMBERED: usize = 1 << 20;
-
-/// Who can see some memory.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scope {
-    Shared,
-    Device,
-}
 
 /// One access.
 #[derive(Clone, Copy)]
@@ -82,31 +75,18 @@ impl History {
 /// What is known of one dispatch.
 pub(super) struct Session {
     workgroup_size: [u32; 3],
-    is_zeroed: bool,
     graph: Graph,
     workgroup: Workgroup,
     finished_workgroups: u32,
     shared: FxHashMap<u64, History>,
-    /// The words of shared memory that the workgroup has written to.
-    initialized: FxHashSet<u64>,
     device: FxHashMap<u64, History>,
 }
 
 impl Session {
-    pub fn new(workgroup_size: [u32; 3], is_zeroed: bool) -> Self {
-        let (mut graph, shared, initialized, device) = Default::default();
+    fn new(workgroup_size: [u32; 3]) -> Self {
+        let (mut graph, shared, device) = Default::default();
         let workgroup = Workgroup::new(&mut graph, workgroup_size.iter().product::<u32>() as usize);
-        let finished_workgroups = 0;
-        Self {
-            workgroup_size,
-            is_zeroed,
-            graph,
-            workgroup,
-            finished_workgroups,
-            shared,
-            initialized,
-            device,
-        }
+        Self { workgroup_size, graph, workgroup, finished_workgroups: 0, shared, device }
     }
 
     fn local_index(&self, invocation: [u32; 3]) -> usize {
@@ -114,14 +94,12 @@ impl Session {
         axes.rfold(0, |index, (id, size)| index * size + id % size) as usize
     }
 
-    /// Gives a barrier that only some invocations reached.
-    pub fn end_workgroup(&mut self) -> Option<(Finding, Arrival)> {
+    fn end_workgroup(&mut self) {
         self.finished_workgroups += 1;
         self.shared.clear();
-        self.initialized.clear();
         self.forget_if_full();
         let size = self.workgroup_size.iter().product::<u32>() as usize;
-        std::mem::replace(&mut self.workgroup, Workgroup::new(&mut self.graph, size)).divergence()
+        self.workgroup = Workgroup::new(&mut self.graph, size);
     }
 
     /// Forgetting can hide a race, but never invents one.
@@ -134,16 +112,10 @@ impl Session {
         }
     }
 
-    /// Some invocations execute an instruction together. `number` tells it from others.
-    pub fn synchronize(
-        &mut self,
-        how: Synchronization,
-        number: u32,
-        source: &Arc<str>,
-        invocations: &[[u32; 3]],
-    ) {
+    /// Some invocations of one vector execute an instruction together.
+    fn synchronize(&mut self, how: Synchronization, invocations: impl Iterator<Item = [u32; 3]>) {
         self.forget_if_full();
-        let indices = Vec::from_iter(invocations.iter().map(|&it| self.local_index(it)));
+        let indices = Vec::from_iter(invocations.map(|it| self.local_index(it)));
         let Self { graph, workgroup, .. } = self;
         match how {
             Synchronization::Release => {
@@ -152,26 +124,25 @@ impl Session {
             Synchronization::Acquire => {
                 indices.iter().for_each(|&index| workgroup.resume(graph, index).acquire(graph))
             }
-            Synchronization::Subgroup => {
-                let subgroups = indices.chunk_by(|a, b| a / SUBGROUP_SIZE == b / SUBGROUP_SIZE);
-                subgroups.for_each(|subgroup| workgroup.meet(graph, subgroup));
-            }
-            Synchronization::Workgroup => {
-                for (&index, &invocation) in indices.iter().zip(invocations) {
-                    let source = Arc::clone(source);
-                    workgroup.wait(graph, index, Arrival { barrier: number, source, invocation });
-                }
-            }
+            // In a shader with such barriers, a vector is a subgroup.
+            Synchronization::Subgroup => workgroup.meet(graph, &indices),
+            Synchronization::Workgroup => indices.iter().for_each(|&it| workgroup.wait(graph, it)),
         }
     }
 
-    fn touch(&mut self, scope: Scope, key: u64, invocation: [u32; 3], kind: AccessKind) -> Verdict {
+    fn touch(
+        &mut self,
+        target: Target,
+        key: u64,
+        invocation: [u32; 3],
+        kind: AccessKind,
+    ) -> Verdict {
         self.forget_if_full();
         let index = self.local_index(invocation);
         let own = self.workgroup.resume(&mut self.graph, index);
         let workgroup = self.finished_workgroups;
         let now = Touch { invocation, workgroup, phase: own.phase, point: own.now, kind };
-        let words = if scope == Scope::Shared { &mut self.shared } else { &mut self.device };
+        let words = if target == Target::Shared { &mut self.shared } else { &mut self.device };
         let history = words.entry(key).or_default();
         let mut earlier = history.readers.into_iter().chain([history.writer]).flatten();
         let rival = earlier.find(|it| it.races_with(&now, &self.graph));
@@ -185,49 +156,82 @@ impl Session {
         }
         let Some(Touch { kind: other, invocation: [x, y, z], .. }) = rival else { return Ok(()) };
         let (this, other) = (verb(kind), verb(other));
-        let message = format!("this {this} races with the {other} of invocation ({x}, {y}, {z})");
-        Err(Finding { rule: "data-race", message })
+        Err(finding!(
+            "data-race",
+            "this {this} races with the {other} of invocation ({x}, {y}, {z})"
+        ))
+    }
+}
+
+/// A dispatch whose workgroups run one after another.
+pub struct Serial<'a> {
+    checker: &'a Checker,
+    key: u64,
+}
+
+impl<'a> Serial<'a> {
+    /// Whether a shader's dispatches need one. That keeps printed lines in their order too.
+    pub fn is_needed(shader: &Reflection) -> bool {
+        shader.signals.pass() || shader.uses.printing
     }
 
-    /// Notes an access to shared memory, and judges whether it needs what nothing has written.
-    fn initialize(&mut self, bytes: Range<u64>, kind: AccessKind) -> Verdict {
-        let words = (bytes.start & !3..bytes.end).step_by(4);
-        let is_written =
-            self.is_zeroed || words.clone().any(|word| self.initialized.contains(&word));
-        if kind.writes() {
-            self.initialized.extend(words);
+    pub(crate) fn new(checker: &'a Checker, bindings: &Bindings, shader: &Reflection) -> Self {
+        let key = bindings.address();
+        checker.sessions.lock().insert(key, Session::new(shader.modes.workgroup_size));
+        Self { checker, key }
+    }
+
+    /// Call it after each workgroup.
+    pub fn end_workgroup(&self) {
+        self.checker
+            .sessions
+            .lock()
+            .get_mut(&self.key)
+            .into_iter()
+            .for_each(Session::end_workgroup);
+    }
+}
+
+impl Drop for Serial<'_> {
+    fn drop(&mut self) {
+        self.checker.sessions.lock().remove(&self.key);
+    }
+}
+
+impl Checker {
+    /// Notes a barrier or a fence of some invocations.
+    pub(crate) fn synchronize(
+        &self,
+        bindings: &Bindings,
+        how: Synchronization,
+        invocations: impl Iterator<Item = [u32; 3]>,
+    ) {
+        if let Some(session) = self.sessions.lock().get_mut(&bindings.address()) {
+            session.synchronize(how, invocations);
         }
-        ensure!(
-            is_written || !kind.needs_contents(),
-            "uninitialized-shared",
-            "{} of bytes that no invocation has written yet",
-            verb(kind)
-        );
-        Ok(())
     }
 }
 
 impl Lane<'_> {
-    /// Notes an access, if it belongs to a dispatch.
-    pub(super) fn touch(
+    /// Notes an access, if it is one of those that are followed exactly.
+    pub(crate) fn touch(
         &self,
-        scope: Scope,
+        target: Target,
         address: u64,
         bytes: u32,
         kind: AccessKind,
     ) -> Verdict {
+        let may_race = self.site.racer.is_some() || target == Target::Shared;
+        if !may_race || !self.site.shader.is_exact(target) {
+            return Ok(());
+        }
         let mut sessions = self.checker.sessions.lock();
         let Some(session) = sessions.get_mut(&self.bindings.address()) else { return Ok(()) };
-        let range = address..address + u64::from(bytes);
         // Parts of words are remembered byte by byte, under the complement of their address.
         let is_whole = (address | u64::from(bytes)).is_multiple_of(4);
-        let starts = range.clone().step_by(if is_whole { 4 } else { 1 });
+        let starts = (address..address + u64::from(bytes)).step_by(if is_whole { 4 } else { 1 });
         let keys = starts.map(|start| if is_whole { start } else { !start });
-        let verdicts = keys.map(|key| session.touch(scope, key, self.invocation(), kind));
-        let verdict = verdicts.fold(Ok(()), Result::and);
-        match scope {
-            Scope::Shared => verdict.and(session.initialize(range, kind)),
-            Scope::Device => verdict,
-        }
+        keys.map(|key| session.touch(target, key, self.invocation(), kind))
+            .fold(Ok(()), Result::and)
     }
 }

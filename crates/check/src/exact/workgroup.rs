@@ -1,12 +1,9 @@
 //! How the invocations of the running workgroup synchronize: "Synchronizes-With" in the
 //! specification's memory model. Scopes and storage classes are taken to be wide enough.
 
-use std::sync::Arc;
-
 use tuff_spirv::AtomicKind;
 
 use super::graph::{Graph, Point};
-use crate::Finding;
 
 pub(super) struct Invocation {
     pub now: Point,
@@ -78,27 +75,11 @@ impl Meeting {
     }
 }
 
-/// A workgroup barrier in the code, and one invocation that has reached it.
-#[derive(Clone)]
-pub(crate) struct Arrival {
-    /// Tells the barrier from others, and from the same instruction in another call.
-    pub barrier: u32,
-    pub source: Arc<str>,
-    pub invocation: [u32; 3],
-}
-
-/// The end of one phase of a workgroup.
-struct Barrier {
-    meeting: Meeting,
-    first: Arrival,
-    /// How many came to the same barrier as the first.
-    arrivals: usize,
-}
-
 pub(super) struct Workgroup {
     /// By local invocation index.
     invocations: Vec<Invocation>,
-    barriers: Vec<Barrier>,
+    /// The end of each phase.
+    barriers: Vec<Meeting>,
 }
 
 impl Workgroup {
@@ -113,14 +94,14 @@ impl Workgroup {
             let is_waiting = invocation.is_waiting;
             *invocation = Invocation { is_waiting, ..Invocation::new(graph, invocation.phase) };
         }
-        self.barriers.iter_mut().for_each(|barrier| barrier.meeting = Meeting::default());
+        self.barriers.fill_with(Meeting::default);
     }
 
     /// An invocation that is about to act. So all others have reached the barrier that it waits at.
     pub fn resume(&mut self, graph: &mut Graph, index: usize) -> &mut Invocation {
         let invocation = &mut self.invocations[index];
         if std::mem::take(&mut invocation.is_waiting) {
-            self.barriers[invocation.phase as usize - 1].meeting.leave(graph, invocation);
+            self.barriers[invocation.phase as usize - 1].leave(graph, invocation);
         }
         invocation
     }
@@ -133,29 +114,14 @@ impl Workgroup {
     }
 
     /// An invocation reaches a workgroup barrier.
-    pub fn wait(&mut self, graph: &mut Graph, index: usize, arrival: Arrival) {
-        let (phase, reached) = (self.resume(graph, index).phase as usize, arrival.barrier);
+    pub fn wait(&mut self, graph: &mut Graph, index: usize) {
+        let phase = self.resume(graph, index).phase as usize;
         if phase == self.barriers.len() {
-            self.barriers.push(Barrier {
-                meeting: Meeting::default(),
-                first: arrival,
-                arrivals: 0,
-            });
+            self.barriers.push(Meeting::default());
         }
-        let (barrier, invocation) = (&mut self.barriers[phase], &mut self.invocations[index]);
-        barrier.arrivals += usize::from(barrier.first.barrier == reached);
-        barrier.meeting.arrive(invocation);
+        let invocation = &mut self.invocations[index];
+        self.barriers[phase].arrive(invocation);
         invocation.phase += 1;
         invocation.is_waiting = true;
-    }
-
-    /// The first barrier that only some invocations reached.
-    pub fn divergence(self) -> Option<(Finding, Arrival)> {
-        let all = self.invocations.len();
-        let Barrier { first, arrivals, .. } =
-            self.barriers.into_iter().find(|it| it.arrivals < all)?;
-        let message =
-            format!("only {arrivals} of the workgroup's {all} invocations reach this barrier");
-        Some((Finding { rule: "divergent-barrier", message }, first))
     }
 }
