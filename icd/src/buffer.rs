@@ -26,7 +26,6 @@ entry_points!(
         let replay = info.find::<vk::BufferOpaqueCaptureAddressCreateInfo<'_>>();
         let replayed = replay.map_or(0, |replay| replay.opaque_capture_address);
         let buffer = Buffer::new(device.object(), info.size, info.flags, replayed)?;
-        let buffer = device.object().introduce(buffer);
         device.object().note_address(&buffer);
         out.write(Handle::create(buffer, allocator)?);
         Ok(())

@@ -45,8 +45,8 @@ unsafe fn allocate_new(device: &Device, info: &vk::MemoryAllocateInfo<'_>) -> Re
         None => Memory::allocate,
     };
     let memory = allocate(device, info.allocation_size)?;
-    if device.settings.check.is_some() && !flags(info).contains(MEMORY_ALLOCATE_ZERO_INITIALIZE) {
-        memory.poison();
+    if !flags(info).contains(MEMORY_ALLOCATE_ZERO_INITIALIZE) {
+        device.make_undefined(memory.span());
     }
     Ok(memory)
 }

@@ -1,7 +1,7 @@
 //! What checked mode reports of shaders, and that it is silent about valid ones.
 
 use ash::vk::{self, Format};
-use harness::{Binding, Gpu, GraphicsInfo, ImageInfo, Pass, Setup, Shader, messages};
+use harness::{Binding, Commands, Gpu, GraphicsInfo, ImageInfo, Pass, Setup, Shader, messages};
 
 pub fn checked() -> Setup {
     Setup::new().unvalidated().setting("TUFF_CHECK", 1)
@@ -385,6 +385,27 @@ fn vertices_and_fragments_can_race() {
     assert_one(&reports_of_draw("words[v / 2] = 1;", "", 1), &["data-race", "(1, 0, 0))"]);
     assert_eq!(reports_of_draw("", "words[p] += 1;", 1), [""; 0]);
     assert_one(&reports_of_draw("", "words[p / 2] = 1;", 1), &["data-race", "(1, 0, 0))"]);
+}
+
+#[test]
+fn mesh_workgroups_can_race() {
+    let of = |index: &str| {
+        let mesh = format!(
+            "layout(local_size_x = 1) in; layout(points, max_vertices = 1, max_primitives = 1) out;
+            layout(binding = 0) buffer Words {{ uint words[]; }};
+            void main() {{ words[{index}] = 1; SetMeshOutputsEXT(0, 0); }}"
+        );
+        checked().same_bits(|gpu| {
+            let (info, pass) =
+                (GraphicsInfo::meshes(&mesh, "void main() {}"), Pass::new().size([1; 2]));
+            let pipeline = gpu.graphics(&info, &pass, &[gpu.zeroed_buffer(8).storage()]);
+            let draw =
+                |it: Commands<'_>| it.render(&pass, || it.draw_meshes(gpu, pipeline, [2, 1, 1]));
+            messages(|| gpu.submit(draw)).1
+        })
+    };
+    assert_eq!(of("gl_WorkGroupID.x"), [""; 0]);
+    assert_one(&of("0"), &["data-race", "(1, 0, 0))"]);
 }
 
 #[test]

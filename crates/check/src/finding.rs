@@ -5,14 +5,22 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use tuff_host::{Report, ReportKind};
 
-use crate::Checker;
 use crate::site::{Object, Site};
+use crate::{Checker, Spot};
 
 /// A broken rule, before it is placed in a shader and an invocation. A mistake may be made a
 /// million times, so only the one that is reported gets its message written.
 pub(crate) struct Finding {
     pub rule: &'static str,
     pub message: Box<dyn FnOnce() -> String + Send>,
+    pub spot: Option<Spot>,
+}
+
+impl Finding {
+    /// The same, about a spot in an image unless it is about one already.
+    pub fn at(self, spot: Option<Spot>) -> Self {
+        Self { spot: self.spot.or(spot), ..self }
+    }
 }
 
 /// The outcome of judging one lane.
@@ -21,7 +29,11 @@ pub(crate) type Verdict = Result<(), Finding>;
 /// A finding whose message has the arguments of `format!`.
 macro_rules! finding {
     ($rule:expr, $($argument:tt)*) => {
-        $crate::finding::Finding { rule: $rule, message: Box::new(move || format!($($argument)*)) }
+        $crate::finding::Finding {
+            rule: $rule,
+            message: Box::new(move || format!($($argument)*)),
+            spot: None,
+        }
     };
 }
 
@@ -81,15 +93,11 @@ impl Findings {
     pub fn submit(self, checker: &Checker) {
         let mut reports = BTreeMap::new();
         for ((_, object, rule), Placed { site, culprit, finding }) in self.0 {
-            let report = Report {
-                object: object.name(checker),
-                source: site.source.to_string(),
-                invocation: culprit.name().unwrap_or_default(),
-                ..Report::new(ReportKind::Error, rule, (finding.message)())
-            };
+            let report = Report::new(ReportKind::Error, rule, (finding.message)());
+            let report = Report { object: object.name(checker), ..site.place(report, culprit) };
             let rank = (site.shader.stage as u8, site.order, culprit, rule, report.object.clone());
-            reports.insert(rank, report);
+            reports.insert(rank, (report, finding.spot));
         }
-        reports.into_values().for_each(|report| checker.reports.submit(report));
+        reports.into_values().for_each(|(report, spot)| checker.submit(report, spot));
     }
 }

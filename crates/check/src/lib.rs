@@ -7,11 +7,13 @@
 //! | The shadow memory, and the sweep after a command that finds its races and its footprints | `shadow` |
 //! | Happens-before, for the shaders that synchronize through atomics | `exact` |
 //! | Footprints against those of earlier commands, and the barriers between them | `hazards` |
+//! | The writes to a watched texel, and the lines of a traced invocation | `inspect` |
 
 mod emit;
 mod exact;
 mod finding;
 mod hazards;
+mod inspect;
 mod judge;
 mod shadow;
 mod site;
@@ -19,12 +21,13 @@ mod subject;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use tuff_descriptor::Bindings;
-use tuff_host::{Interner, Report, ReportKind, Reports};
+use tuff_host::{Interner, Report, ReportKind, Reports, Settings, TraceTarget};
 use tuff_memory::Allocation;
 use tuff_spirv::Reflection;
 
@@ -34,10 +37,11 @@ use self::exact::Session;
 pub use self::hazards::{
     Actor, Batch, Clock, Edge, Footprint, Hazards, Scope, Timeline, Usage, User,
 };
+pub use self::inspect::{Drawn, Fate, Fragments, Watch, Watched};
 pub use self::shadow::{Recorded, Recorder};
 pub use self::site::ImageUse;
 use self::site::Site;
-pub use self::subject::Subject;
+pub use self::subject::{Painter, Spot, Subject};
 
 /// The enabled features that make an access valid.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +61,12 @@ pub struct Checker {
     /// What the commands of all queues have touched.
     pub hazards: Mutex<Hazards>,
     reports: Arc<Reports>,
+    painter: Arc<dyn Painter>,
     robustness: Robustness,
+    /// Whether any texel or word is to be watched.
+    watches: bool,
+    trace: Option<TraceTarget>,
+    has_traced: AtomicBool,
     /// By their handles.
     subjects: Mutex<FxHashMap<u64, Weak<dyn Subject>>>,
     /// All device memory, by its first address.
@@ -75,10 +84,36 @@ impl fmt::Debug for Checker {
 
 impl Checker {
     /// Findings and printed lines go to `reports`.
-    pub fn new(reports: Arc<Reports>, robustness: Robustness) -> Self {
-        let (hazards, subjects, memory, sites, sessions) = Default::default();
-        let timeline = Arc::new(Timeline::new(Arc::clone(&reports)));
-        Self { timeline, hazards, reports, robustness, subjects, memory, sites, sessions }
+    pub fn new(
+        reports: Arc<Reports>,
+        painter: Arc<dyn Painter>,
+        settings: &Settings,
+        robustness: Robustness,
+    ) -> Self {
+        Self {
+            timeline: Arc::new(Timeline::new(Arc::clone(&reports))),
+            hazards: Mutex::default(),
+            reports,
+            painter,
+            robustness,
+            watches: settings.watch.is_some(),
+            trace: settings.trace.clone(),
+            has_traced: AtomicBool::new(false),
+            subjects: Mutex::default(),
+            memory: Mutex::default(),
+            sites: Interner::default(),
+            sessions: Mutex::default(),
+        }
+    }
+
+    /// Submits a report, which may be about a spot in an image.
+    pub fn submit(&self, report: Report, spot: Option<Spot>) {
+        self.reports.submit_with(report, || self.painter.paint(spot?));
+    }
+
+    /// Whether the traced invocation has run.
+    pub fn has_traced(&self) -> bool {
+        self.has_traced.load(Ordering::Relaxed)
     }
 
     /// Lets reports describe a resource.

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use ash::vk::{AccessFlags2 as Type, PipelineStageFlags2 as Stage};
 use tuff_descriptor::{Interface, Part, Place, Storage};
+use tuff_host::{Report, SourceLine};
 use tuff_spirv::{
     AccessKind, AtomicKind, Dim, ImageType, Observed, ShaderStage, Signals, Synchronization,
 };
 
 use crate::Checker;
+use crate::finding::Culprit;
 
 /// The longest array of descriptors that is searched for what a shader may write.
 const MAX_WRITTEN_ELEMENTS: u32 = 16;
@@ -139,11 +141,19 @@ pub(crate) enum Event {
     /// The value is the address of the lane's [`Query`](tuff_ray::Query).
     Walked,
     Synchronize(Synchronization),
-    /// The values are the components of the arguments.
-    Print {
-        format: String,
-        arguments: Vec<usize>,
-    },
+    Print(Text),
+    /// The traced invocation starts.
+    Start,
+    /// It comes to a line, or has a value to show there.
+    Trace(Option<Text>),
+}
+
+/// A format of `debugPrintfEXT`. The values of its event are the components of the arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Text {
+    pub format: String,
+    /// How many components each has.
+    pub arguments: Vec<usize>,
 }
 
 impl Event {
@@ -183,17 +193,24 @@ pub(crate) fn reads(kind: AccessKind) -> bool {
 pub(crate) struct Site {
     pub event: Event,
     pub source: Arc<str>,
+    pub line: Option<Arc<SourceLine>>,
     /// Counts the sites of its shader.
     pub order: u32,
     /// Counts those that may take part in a race on device memory, if it is one of them.
     pub racer: Option<u32>,
     pub shader: Arc<Habits>,
-    pub lanes: usize,
+    pub lanes: u32,
 }
 
 impl Site {
     pub fn address(&self) -> usize {
         std::ptr::from_ref(self).addr()
+    }
+
+    /// A report that names this instruction, and who ran it.
+    pub fn place(&self, report: Report, culprit: Culprit) -> Report {
+        let (source, line) = (self.source.to_string(), self.line.clone());
+        Report { source, line, invocation: culprit.name().unwrap_or_default(), ..report }
     }
 }
 

@@ -1,9 +1,27 @@
 //! What the device tells checked mode of its resources.
 
 use ash::vk;
+use tuff_host::Picture;
 use tuff_memory::GenerationalHandle;
 
 use crate::User;
+
+/// What a report is about, by the host address of some texel.
+#[derive(Clone, Copy, Debug)]
+pub enum Spot {
+    /// That texel.
+    Texel(u64),
+    /// A texel outside a view, to which that one is nearest.
+    Beside(u64),
+    /// Its mip level.
+    Around(u64),
+}
+
+/// What makes the pictures of a page.
+pub trait Painter: Send + Sync {
+    /// The mip level that a spot is in, if it is in an image.
+    fn paint(&self, spot: Spot) -> Option<Picture>;
+}
 
 /// A resource that descriptors and device addresses lead to.
 pub trait Subject: Send + Sync {

@@ -9,6 +9,7 @@ mod explain;
 mod failure;
 mod info;
 mod options;
+mod page;
 mod python;
 mod run;
 mod shader;

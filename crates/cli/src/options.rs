@@ -68,7 +68,7 @@ pub struct Options {
     /// Hide a list of formats
     #[arg(long, value_name = "LIST", value_parser = setting("TUFF_HIDE_FORMATS"))]
     hide_formats: Option<String>,
-    /// Report the mistakes that a GPU would hide (slow); with =strict, also the accesses that
+    /// Report the mistakes that a GPU would hide; with =strict, also the accesses that
     /// robustness features excuse
     #[arg(long, value_name = "LEVEL", value_parser = setting("TUFF_CHECK"))]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "1")]
@@ -79,6 +79,22 @@ pub struct Options {
     /// Append the reports of --check to a file, as JSON lines
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// Make the other choices that Vulkan leaves to a driver, the same ones for the same seed
+    #[arg(long, value_name = "SEED", value_parser = setting("TUFF_SHUFFLE"))]
+    shuffle: Option<String>,
+    /// 8, 16, 32 or 64 invocations in a subgroup [default: 8]
+    #[arg(long, value_name = "N", value_parser = setting("TUFF_SUBGROUP_SIZE"))]
+    subgroup_size: Option<String>,
+    #[arg(long, value_name = "PLACE", value_parser = setting("TUFF_WATCH"))]
+    #[arg(
+        help = "Print each write to BUFFER:OFFSET or IMAGE:X,Y[,Z][@MIP], by debug name or as in image#3"
+    )]
+    watch: Option<String>,
+    #[arg(long, value_name = "INVOCATION", value_parser = setting("TUFF_TRACE"))]
+    #[arg(
+        help = "Print the lines that PIPELINE:X[,Y[,Z]][@STAGE] runs, by debug name or as in pipeline#3"
+    )]
+    trace: Option<String>,
     /// Save presented frames in a folder, as PNG files
     #[arg(long, value_name = "DIR")]
     frames: Option<PathBuf>,
@@ -100,6 +116,10 @@ impl Options {
             ("TUFF_HIDE_EXTENSIONS", &self.hide_extensions),
             ("TUFF_HIDE_FORMATS", &self.hide_formats),
             ("TUFF_CHECK", &self.check),
+            ("TUFF_SHUFFLE", &self.shuffle),
+            ("TUFF_SUBGROUP_SIZE", &self.subgroup_size),
+            ("TUFF_WATCH", &self.watch),
+            ("TUFF_TRACE", &self.trace),
         ];
         let words =
             words.into_iter().filter_map(|(name, value)| Some((name, value.as_ref()?.into())));

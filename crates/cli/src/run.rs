@@ -4,7 +4,7 @@ use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
-use std::path;
+use std::path::{self, PathBuf};
 use std::process::{Command, ExitCode};
 
 use tuff_host::{Journal, JournalEntry, Settings, log};
@@ -12,7 +12,7 @@ use tuff_os::process;
 
 use crate::failure::{Context, Failure, Result};
 use crate::options::{Options, inherited_settings};
-use crate::{environment, stats};
+use crate::{environment, page, stats};
 
 const EXIT_STATUS: &str = "\
 The exit status is the program's. It is 1 if --check reported an error in a program that
@@ -36,6 +36,9 @@ pub struct Args {
     /// At the end, print where the device's time went
     #[arg(long)]
     stats: bool,
+    /// At the end, write a page with the reports, their pictures, and where the time went
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// The program and its arguments
     #[arg(value_name = "PROGRAM", required = true, trailing_var_arg = true)]
     command: Vec<OsString>,
@@ -48,16 +51,27 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let journal = path::absolute(folder.path().join("journal")).context("TMPDIR")?;
     File::create(&journal).context(journal.display())?;
 
+    let inherited = Settings::from_environment();
+    let page_file = args.html.as_ref().or(inherited.html.as_ref());
+    let write_page = |text: &str| {
+        let write = |file: &PathBuf| {
+            fs::write(file, text).context(format_args!("cannot write to {}", file.display()))
+        };
+        page_file.map_or(Ok(()), write)
+    };
+    // A bad path then fails before the program starts.
+    write_page("")?;
+
     let program = &args.command[0];
     let mut command = Command::new(program);
     command.args(&args.command[1..]).envs(environment::variables(&args.options)?);
-    command.env("TUFF_JOURNAL", &journal).envs(args.stats.then_some(("TUFF_STATS", "1")));
+    command.env("TUFF_JOURNAL", &journal).envs(page_file.map(|file| ("TUFF_HTML", file)));
+    command.envs((args.stats || page_file.is_some()).then_some(("TUFF_STATS", "1")));
     let status = process::run(&mut command).map_err(|error| not_started(program, &error))?;
 
     let journal = fs::read_to_string(journal).unwrap_or_default();
     let events: Vec<_> = journal.lines().filter_map(JournalEntry::parse).collect();
     // This command may itself run under another, which then wants to know too.
-    let inherited = Settings::from_environment();
     let outer = Journal::open(&inherited);
     events.iter().for_each(|&event| outer.note(event));
     if !events.contains(&JournalEntry::Opened) {
@@ -66,6 +80,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     if args.stats || inherited.stats {
         stats::print(&events);
+    }
+    if page_file.is_some() {
+        write_page(&page::render(&args.command, status, &events))?;
     }
     let errors = events.iter().filter(|&&event| event == JournalEntry::Reported).count();
     drop(folder);

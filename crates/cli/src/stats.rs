@@ -16,7 +16,15 @@ pub fn print(events: &[JournalEntry<'_>]) {
     }
 }
 
-fn table(events: &[JournalEntry<'_>]) -> String {
+/// The time that went to one activity.
+pub struct Row {
+    pub activity: String,
+    pub milliseconds: f64,
+    pub percent: f64,
+}
+
+/// The activities, from the longest down.
+pub fn rows(events: &[JournalEntry<'_>]) -> Vec<Row> {
     let mut totals = BTreeMap::<&str, Duration>::new();
     for event in events {
         if let JournalEntry::Spent(time, activity) = *event {
@@ -30,11 +38,19 @@ fn table(events: &[JournalEntry<'_>]) -> String {
         let rest = rows.split_off(MAX_ROWS - 1);
         rows.push((format!("{} others", rest.len()), rest.iter().map(|(_, time)| time).sum()));
     }
-    let line = |(name, time): (String, Duration)| {
-        let share = 100.0 * time.div_duration_f64(whole);
-        format!("{:10.1} ms {share:5.1}%  {name}\n", 1e3 * time.as_secs_f64())
+    let row = |(activity, time): (String, Duration)| Row {
+        activity,
+        milliseconds: 1e3 * time.as_secs_f64(),
+        percent: 100.0 * time.div_duration_f64(whole),
     };
-    rows.into_iter().map(line).collect()
+    rows.into_iter().map(row).collect()
+}
+
+fn table(events: &[JournalEntry<'_>]) -> String {
+    let line = |Row { activity, milliseconds, percent }| {
+        format!("{milliseconds:10.1} ms {percent:5.1}%  {activity}\n")
+    };
+    rows(events).into_iter().map(line).collect()
 }
 
 #[cfg(test)]

@@ -20,7 +20,7 @@ const INSTRUCTIONS_IN_A_GRAIN: usize = 32 * 1024;
 const LONG_DISPATCH: u64 = 128 * 1024;
 const WEIGHT_OF_A_LOOP: u64 = 32;
 
-/// The lanes of a routine in checked mode, if its invocations can observe their workgroup.
+/// The lanes of a checked or shuffled routine, if its invocations can observe their workgroup.
 pub const CHECKED_LANES: u32 = 16;
 
 /// The workgroups of one dispatch.
@@ -127,7 +127,8 @@ impl Kernel {
             || uses.derivatives
             // Lanes run in step, so one that waits would hold up the workgroups that share its vector.
             || uses.spin_loops
-            || reflection.observes_subgroups();
+            || reflection.observes_subgroups()
+            || reflection.choices.shuffle.is_some();
         let interface = Interface::new(reflection, layout);
         Self { shader, interface, observes_workgroup, variants: Variants::default() }
     }
@@ -167,8 +168,10 @@ impl Kernel {
     }
 
     fn preferred_lanes(&self, runtime: &Runtime, grid: Grid) -> u32 {
-        // Which of two racing members is blamed depends on the lanes, so all engines get the same.
-        if runtime.checker().is_some() && self.observes_workgroup {
+        // What a race leads to depends on the lanes, so all engines get the same.
+        let shows_races =
+            runtime.checker().is_some() || self.shader.reflection().choices.shuffle.is_some();
+        if shows_races && self.observes_workgroup {
             return CHECKED_LANES;
         }
         let weight = if self.shader.reflection().uses.loops { WEIGHT_OF_A_LOOP } else { 1 };

@@ -5,7 +5,7 @@ use tuff_spirv::{DerivativeGroup, Reflection};
 
 use crate::invocation::{Invocation, Team, flatten, split_lanes};
 
-/// The subgroup size, and the fewest lanes that an engine runs.
+/// The fewest lanes that an engine runs.
 const NARROW: u32 = 8;
 
 /// The workgroup that one call of a routine runs.
@@ -21,12 +21,17 @@ pub struct Workgroup<'b> {
 impl<'b> Workgroup<'b> {
     /// A builder for a routine that runs one workgroup of a shader.
     ///
-    /// It has the `preferred` lanes, unless a narrow vector fits the workgroup's rows better.
+    /// It has the `preferred` lanes, unless they would show as a subgroup, or a narrow vector fits
+    /// the workgroup's rows better.
     pub fn builder(name: &str, reflection: &Reflection, preferred: u32) -> Builder {
         let (width, count) = (reflection.modes.workgroup_size[0], reflection.invocations());
         let fits_narrow_only = width.is_multiple_of(NARROW) && !width.is_multiple_of(preferred);
-        let is_narrow = reflection.observes_subgroups() || fits_narrow_only || count <= NARROW;
-        let b = Builder::new(name, if is_narrow { NARROW } else { preferred });
+        let lanes = match reflection.observes_subgroups() {
+            true => reflection.choices.subgroup_size,
+            false if fits_narrow_only || count <= NARROW => NARROW,
+            false => preferred,
+        };
+        let b = Builder::new(name, lanes);
         // Vectors that meet at barriers are the engine's to interleave. Others run in a plain loop.
         if reflection.takes_turns() {
             b.set_vectors(count.div_ceil(b.lanes()));
@@ -43,7 +48,13 @@ impl<'b> Workgroup<'b> {
         let &Self { id, count: workgroup_count, shared_memory } = self;
         let (b, size) = (shared_memory.builder(), reflection.modes.workgroup_size);
         let count = reflection.invocations();
-        let run_vector = |vector: Val<'b>| {
+        let run_vector = |turn: Val<'b>| {
+            // Shuffled, the last goes first, which shows a missing barrier.
+            let vector = if reorders(reflection) {
+                b.u32(count.div_ceil(b.lanes()) - 1) - turn
+            } else {
+                turn
+            };
             let first = vector * b.lanes();
             let (local, local_index) = local_position(first, reflection);
             let invocation = Invocation {
@@ -64,6 +75,12 @@ impl<'b> Workgroup<'b> {
             vectors => b.for_range(b.u32(0), vectors, 1, run_vector),
         }
     }
+}
+
+/// Whether a shader's workgroups, and the vectors in each, run out of order. Those of one that
+/// may wait for earlier ones never do, since it would wait for ever.
+pub(crate) fn reorders(shader: &Reflection) -> bool {
+    shader.choices.shuffle.is_some() && !shader.uses.spin_loops
 }
 
 /// The local invocation ID and index in each lane of the vector that starts at `first`.

@@ -15,4 +15,4 @@ mod workgroups;
 pub use invocation::Invocation;
 pub use kernel::{CHECKED_LANES, Grid, Kernel, read_array};
 pub use lanes::Workgroup;
-pub use workgroup_memory::WorkgroupMemory;
+pub use workgroup_memory::{SharedStart, WorkgroupMemory};

@@ -1,5 +1,6 @@
 //! The memory that the invocations of a workgroup share.
 
+use tuff_host::Shuffle;
 use tuff_runtime::Runtime;
 use tuff_spirv::Reflection;
 
@@ -12,10 +13,34 @@ struct Line([u8; 64]);
 #[derive(Default)]
 pub struct WorkgroupMemory(Vec<Line>);
 
+/// How the shared memory of a shader's workgroups starts out.
+#[derive(Clone, Copy)]
+pub struct SharedStart {
+    /// With the shadow, in checked mode.
+    size: u32,
+    /// The source of garbage, and the bytes that get some.
+    garbage: Option<(Shuffle, u32)>,
+}
+
+impl SharedStart {
+    /// That of a shader.
+    pub fn new(runtime: &Runtime, shader: &Reflection) -> Self {
+        let size =
+            runtime.checker().map_or(shader.shared_size, |_| tuff_check::workgroup_bytes(shader));
+        let shuffle = shader.choices.shuffle.filter(|_| !shader.uses.zeroed_shared);
+        Self { size, garbage: shuffle.zip(Some(shader.shared_size)) }
+    }
+}
+
 impl WorkgroupMemory {
-    /// The bytes of shared memory that a shader needs, with their shadow in checked mode.
-    pub fn size(runtime: &Runtime, shader: &Reflection) -> u32 {
-        runtime.checker().map_or(shader.shared_size, |_| tuff_check::workgroup_bytes(shader))
+    /// Makes it the shared memory of a new workgroup, and gives its address.
+    pub fn start(&mut self, SharedStart { size, garbage }: SharedStart) -> u64 {
+        let address = self.reset(size);
+        if let Some((shuffle, size)) = garbage {
+            let lines = self.0.iter_mut().take(size.div_ceil(64) as usize).zip(0..);
+            lines.for_each(|(line, index)| shuffle.about(index).fill(&mut line.0));
+        }
+        address
     }
 
     /// Makes it `size` bytes of zeros, and gives their address.

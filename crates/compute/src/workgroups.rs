@@ -7,7 +7,8 @@ use tuff_check::Serial;
 use tuff_spirv::Reflection;
 
 use crate::kernel::{Arguments, Launch, read_array};
-use crate::{Invocation, Workgroup, WorkgroupMemory};
+use crate::lanes::reorders;
+use crate::{Invocation, SharedStart, Workgroup, WorkgroupMemory};
 
 pub(crate) fn build<'b>(
     arguments: &Arguments<'b>,
@@ -26,11 +27,13 @@ pub(crate) fn run(launch: &Launch<'_>) {
         Some(_) => usize::MAX,
         None => launch.grain / reflection.invocations().div_ceil(launch.lanes) as usize,
     };
-    let size = WorkgroupMemory::size(launch.runtime, reflection);
+    let start = SharedStart::new(launch.runtime, reflection);
+    let shuffle = reflection.choices.shuffle.filter(|_| reorders(reflection));
+    let order = shuffle.map(|shuffle| shuffle.order(launch.grid.workgroups()));
     launch.workers.for_each_range(launch.grid.workgroups(), grain, |range, _| {
         let mut shared_memory = WorkgroupMemory::default();
-        for index in range {
-            let shared_memory = shared_memory.reset(size);
+        for index in range.map(|position| order.map_or(position, |order| order(position))) {
+            let shared_memory = shared_memory.start(start);
             // SAFETY: the task is a workgroup ID, and the memory has the shader's shared size.
             if !unsafe { launch.run(&launch.grid.id(index), shared_memory) } {
                 return;

@@ -44,7 +44,7 @@ impl Buffer {
         size: u64,
         flags: vk::BufferCreateFlags,
         replayed: u64,
-    ) -> Result<Self> {
+    ) -> Result<Arc<Self>> {
         if size > MAX_ALLOCATION_SIZE {
             return Err(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY.into());
         }
@@ -57,13 +57,15 @@ impl Buffer {
             _ => GenerationalHandle::replay(replayed, size)
                 .ok_or_else(|| Error::unavailable_address(replayed))?,
         };
-        let (memory, name) = Default::default();
+        let (memory, name) = (MemoryBinding::default(), DebugName::numbered(&device.buffer_count));
         let buffer = Self { size, flags, memory, handle, name };
         if flags.contains(vk::BufferCreateFlags::SPARSE_BINDING) {
             let has_holes = flags.contains(vk::BufferCreateFlags::SPARSE_RESIDENCY);
             let make = if has_holes { Allocation::with_holes } else { Allocation::sparse };
             buffer.bind(&Memory::of_sparse_resource(device, size, make)?, 0)?;
         }
+        let buffer = device.introduce(buffer);
+        device.catalog.iter().for_each(|catalog| catalog.add_buffer(&buffer));
         Ok(buffer)
     }
 

@@ -17,6 +17,7 @@ use tuff_workers::Workers;
 
 use crate::address::AddressBook;
 use crate::capability::{Feature, FeatureSet};
+use crate::catalog::Catalog;
 use crate::descriptor::checker;
 use crate::exec::IdleRenderers;
 use crate::memory::Heap;
@@ -53,6 +54,10 @@ pub struct Device {
     /// The samplers that have been written to descriptor heaps.
     pub heap_samplers: SamplerTable,
     pub(crate) address_book: AddressBook,
+    pub(crate) catalog: Option<Arc<Catalog>>,
+    /// How many buffers and images have been created.
+    pub(crate) buffer_count: AtomicU64,
+    pub(crate) image_count: AtomicU64,
     pub(crate) idle_renderers: IdleRenderers,
     pub(crate) activity: Activity,
     pub(crate) watchdog: Watchdog,
@@ -77,13 +82,18 @@ impl Device {
         let settings = instance.settings.clone();
         let engine = Arc::new(Engine::new(&settings));
 
+        let catalog = settings.instruments().then(Arc::default);
+        let checker = instance.reports.clone().zip(catalog.clone());
         let checker =
-            instance.reports.clone().map(|reports| checker(reports, &instance.settings, &features));
+            checker.map(|(reports, catalog)| self::checker(reports, catalog, &settings, &features));
         Ok(Self {
             interface,
             runtime: Arc::new(Runtime::new(Arc::clone(&engine), checker)),
             heap_samplers: SamplerTable::default(),
             address_book: AddressBook::default(),
+            catalog,
+            buffer_count: AtomicU64::new(0),
+            image_count: AtomicU64::new(0),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
             idle_renderers: IdleRenderers::default(),
             workers: Arc::new(Workers::new(settings.threads)),
@@ -105,6 +115,9 @@ impl Device {
     /// Ends what outlasts the queues. Call it when the application destroys the device.
     pub fn close(&self) {
         self.sync_files.close();
+        if self.submissions.load(Ordering::Relaxed) > 0 {
+            self.warn_of_missed_targets();
+        }
     }
 
     /// Whether the application enabled `feature`.

@@ -7,6 +7,7 @@ use tuff_engine::Preparation;
 use tuff_format::Format;
 use tuff_host::{Journal, JournalEntry, Reports, Settings, log};
 
+use crate::capability::limits::SUBGROUP_SIZE;
 use crate::capability::{self, DEVICE_EXTENSIONS, Extension, INSTANCE_EXTENSIONS};
 use crate::{Error, Heap, Object, Result};
 
@@ -67,7 +68,7 @@ impl Instance {
         let minor_version = vk::api_version_minor(api_version.min(offered));
         let mut interface = Interface { minor_version, extensions: Vec::new() };
         interface.enable(INSTANCE_EXTENSIONS, extensions)?;
-        let reports = settings.check.map(|_| Arc::new(Reports::new(&settings)));
+        let reports = settings.instruments().then(|| Arc::new(Reports::new(&settings)));
         let _preparation = Preparation::start(&settings);
         Ok(Self {
             _preparation,
@@ -97,8 +98,13 @@ impl Instance {
             && *minor_version < 4
             && extensions.contains(&"EXT_surface_maintenance1")
             && !extensions.contains(&"KHR_surface_maintenance1");
+        // A matrix is laid out for subgroups of the usual size.
+        let is_unfit =
+            name.contains("cooperative_matrix") && self.settings.subgroup_size != SUBGROUP_SIZE;
         let hidden = &self.settings.hidden_extensions;
-        !lacks_dependency && !hidden.iter().any(|hidden| name.eq_ignore_ascii_case(hidden))
+        !lacks_dependency
+            && !is_unfit
+            && !hidden.iter().any(|hidden| name.eq_ignore_ascii_case(hidden))
     }
 }
 

@@ -14,6 +14,7 @@ pub mod wsi;
 
 mod address;
 mod buffer;
+mod catalog;
 mod device;
 mod error;
 mod exec;

@@ -11,7 +11,7 @@ pub use routine::Routine;
 use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
 use tuff_interp::Interpreter;
 use tuff_ir::pass::vectorize;
-use tuff_ir::{Form, Function, verify};
+use tuff_ir::{Form, Function, MAX_LANES, verify};
 use tuff_jit::{Code, InstructionSet};
 use tuff_os::name_code;
 
@@ -118,7 +118,8 @@ impl Engine {
     }
 
     fn body(&self, function: &Function) -> Body {
-        let code = self.isa.and_then(|isa| self.generate(function, isa));
+        let isa = self.isa.filter(|_| function.lanes as usize <= MAX_LANES);
+        let code = isa.and_then(|isa| self.generate(function, isa));
         code.map(Body::Compiled).unwrap_or_else(|| {
             let interpreter = Interpreter::new(function);
             self.show_ir(interpreter.function());

@@ -12,6 +12,7 @@ mod features;
 mod pack;
 pub mod srgb;
 mod table;
+mod unpack;
 
 pub use block::{MAX_DECODED_BLOCK_SIZE, RecentBlocks};
 pub use decode_mode::DecodeMode;

@@ -40,6 +40,11 @@ impl Shader {
     /// Compiles GLSL. A source without a `#version` line gets version 460, and the
     /// extension that its stage needs.
     pub fn glsl(stage: Stage, source: &str) -> Self {
+        Self::glsl_with(&[], stage, source)
+    }
+
+    /// The same, with more options for the compiler, such as `-g`.
+    pub fn glsl_with(options: &[&str], stage: Stage, source: &str) -> Self {
         let (_, extension) = STAGES.iter().find(|(known, _)| *known == stage).expect("one stage");
         let version = match source.contains("#version") {
             true => "",
@@ -51,7 +56,7 @@ impl Shader {
             }
             false => "#version 460\n#extension GL_EXT_ray_tracing : require\n#line 1\n",
         };
-        let command = ["glslangValidator", "--target-env", "vulkan1.2"];
+        let command = [&["glslangValidator", "--target-env", "vulkan1.2"], options].concat();
         Self::compile(stage, &command, &format!("{version}{source}"), extension)
     }
 

@@ -20,6 +20,8 @@ pub enum JournalEntry<'a> {
     Opened,
     /// Checked mode reported an error.
     Reported,
+    /// A report with all that a page shows of it, as a JSON object (`TUFF_HTML`).
+    Detailed(&'a str),
     /// Time went to an activity (`TUFF_STATS`).
     Spent(Duration, &'a str),
 }
@@ -27,6 +29,9 @@ pub enum JournalEntry<'a> {
 impl<'a> JournalEntry<'a> {
     /// Reads a line.
     pub fn parse(line: &'a str) -> Option<Self> {
+        if line.starts_with('{') {
+            return Some(Self::Detailed(line));
+        }
         let Some((nanoseconds, activity)) = line.split_once(' ') else {
             let words = [Self::Loaded, Self::Opened, Self::Reported];
             return words.into_iter().find(|entry| entry.to_string() == line);
@@ -41,6 +46,7 @@ impl fmt::Display for JournalEntry<'_> {
             Self::Loaded => f.write_str("loaded"),
             Self::Opened => f.write_str("opened"),
             Self::Reported => f.write_str("reported"),
+            Self::Detailed(json) => f.write_str(json),
             Self::Spent(time, activity) => write!(f, "{} {}", time.as_nanos(), Printable(activity)),
         }
     }

@@ -9,7 +9,10 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use crate::{Journal, JournalEntry, Settings, Suppressions, log};
+use crate::{Journal, JournalEntry, Picture, Settings, SourceLine, Suppressions, log};
+
+/// How many of a process's reports get a picture.
+const MAX_PICTURES: usize = 50;
 
 /// The word that stands for undefined contents in checked mode. As a float it is a NaN.
 pub const POISON: u32 = 0xffba_dbad;
@@ -39,6 +42,7 @@ pub(crate) const RULES: &[&str] = &[
     "structure-size",
     "structure-type",
     "structure-update",
+    "trace",
     "unbound-memory",
     "unbuilt-structure",
     "undefined-contents",
@@ -48,6 +52,7 @@ pub(crate) const RULES: &[&str] = &[
     "vertex-index",
     "view-format",
     "view-type",
+    "watch",
     "wild-address",
     "write-after-read",
     "write-after-write",
@@ -58,7 +63,7 @@ pub(crate) const RULES: &[&str] = &[
 pub enum ReportKind {
     /// The application broke a rule.
     Error,
-    /// A shader called `debugPrintfEXT`.
+    /// A shader called `debugPrintfEXT`, or something that is watched or traced has happened.
     Print,
 }
 
@@ -77,6 +82,8 @@ pub struct Report {
     pub source: String,
     /// The invocation.
     pub invocation: String,
+    /// The line that `source` names, if it names one.
+    pub line: Option<Arc<SourceLine>>,
 }
 
 impl fmt::Display for Report {
@@ -91,11 +98,29 @@ impl fmt::Display for Report {
 impl Report {
     /// A report that names no object and no place.
     pub fn new(kind: ReportKind, rule: &'static str, message: String) -> Self {
-        let (object, source, invocation) = Default::default();
-        Self { kind, rule, message, object, source, invocation }
+        let (object, source, invocation, line) = Default::default();
+        Self { kind, rule, message, object, source, invocation, line }
     }
 
     fn json_line(&self) -> String {
+        format!("{{{}}}\n", self.json_members())
+    }
+
+    /// The same object with the source's text and a picture, for the journal.
+    fn detailed(&self, picture: Option<Picture>) -> String {
+        let text = |text: &str| format!("\"{}\"", JsonText(text));
+        let excerpt = self.line.iter().flat_map(|line| &line.excerpt);
+        let excerpt =
+            Vec::from_iter(excerpt.map(|(number, line)| format!("[{number},{}]", text(line))));
+        let picture = picture.map_or("null".into(), |it| format!("{{{}}}", it.json_members(text)));
+        format!(
+            "{{{},\"excerpt\":[{}],\"picture\":{picture}}}",
+            self.json_members(),
+            excerpt.join(",")
+        )
+    }
+
+    fn json_members(&self) -> String {
         let members = [
             ("kind", if self.kind == ReportKind::Error { "error" } else { "print" }),
             ("rule", self.rule),
@@ -105,8 +130,14 @@ impl Report {
             ("invocation", &self.invocation),
         ];
         let members = members.map(|(name, text)| format!("\"{name}\":\"{}\"", JsonText(text)));
-        format!("{{{}}}\n", members.join(","))
+        members.join(",")
     }
+}
+
+/// An object's name without creation numbers, lest each frame's new buffer make a new report.
+fn without_numbers(object: &str) -> String {
+    let parts = object.split("(unnamed) #");
+    parts.map(|part| part.trim_start_matches(|it: char| it.is_ascii_digit())).collect()
 }
 
 /// Displays a text as the inside of a JSON string.
@@ -134,6 +165,7 @@ struct State {
     seen: BTreeSet<(&'static str, String, String)>,
     listeners: Vec<Weak<dyn Listener>>,
     undelivered: Vec<Report>,
+    pictures: usize,
 }
 
 /// Collects the reports of an instance.
@@ -143,6 +175,9 @@ pub struct Reports {
     /// `tuff run` counts errors here, since it may be unable to read the file.
     journal: Journal,
     suppressions: Suppressions,
+    /// Whether errors are wanted, and not just what is watched or traced.
+    checks: bool,
+    has_page: bool,
     state: Mutex<State>,
 }
 
@@ -158,21 +193,34 @@ impl Reports {
         let (suppressions, complaints) =
             settings.suppressions.as_deref().map(Suppressions::read).unwrap_or_default();
         complaints.iter().for_each(|complaint| log!("{complaint}"));
-        Self { file, journal: Journal::open(settings), suppressions, state: Mutex::default() }
+        let (journal, checks) = (Journal::open(settings), settings.check.is_some());
+        let has_page = settings.html.is_some() && journal.is_open();
+        Self { file, journal, suppressions, checks, has_page, state: Mutex::default() }
     }
 
     /// Reports a finding, unless it is suppressed, or an error that repeats one of the same rule,
     /// object and source.
     pub fn submit(&self, report: Report) {
+        self.submit_with(report, || None);
+    }
+
+    /// The same for a report that may be about an image. `picture` is asked only for a page.
+    pub fn submit_with(&self, report: Report, picture: impl FnOnce() -> Option<Picture>) {
         debug_assert!(RULES.contains(&report.rule), "{} is not listed", report.rule);
         let mut state = self.state.lock();
-        let identity = || (report.rule, report.object.clone(), report.source.clone());
+        let identity = || (report.rule, without_numbers(&report.object), report.source.clone());
         let is_error = report.kind == ReportKind::Error;
-        if is_error && !state.seen.insert(identity()) || self.suppressions.cover(&report) {
+        let is_repeat = is_error && !state.seen.insert(identity());
+        if is_repeat || is_error && !self.checks || self.suppressions.cover(&report) {
             return;
         }
         if is_error {
             self.journal.note(JournalEntry::Reported);
+        }
+        if self.has_page {
+            let picture = (state.pictures < MAX_PICTURES).then(picture).flatten();
+            state.pictures += usize::from(picture.is_some());
+            self.journal.note(JournalEntry::Detailed(&report.detailed(picture)));
         }
         log!("{report}");
         if let Some(Err(error)) =
@@ -212,8 +260,7 @@ mod tests {
     use super::{Listener, Report, ReportKind, Reports, Settings};
 
     fn report(kind: ReportKind, message: &str) -> Report {
-        let [object, source, invocation] = ["\"a\"", "", ""].map(str::to_owned);
-        Report { kind, rule: "printf", message: message.to_owned(), object, source, invocation }
+        Report { object: "\"a\"".into(), ..Report::new(kind, "printf", message.into()) }
     }
 
     impl Listener for Mutex<Vec<String>> {
@@ -224,8 +271,8 @@ mod tests {
 
     #[test]
     fn repeated_errors_are_folded_and_prints_are_not() {
-        let (reports, heard) =
-            (Reports::new(&Settings::default()), Arc::new(Mutex::new(Vec::new())));
+        let settings = Settings { check: Some(crate::Checking::Plain), ..Settings::default() };
+        let (reports, heard) = (Reports::new(&settings), Arc::new(Mutex::new(Vec::new())));
         reports.listen(&heard);
         for (kind, message) in [ReportKind::Error, ReportKind::Print].repeat(2).into_iter().zip(1..)
         {

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::log;
+use crate::{Shuffle, TraceTarget, WatchTarget, log};
 
 /// Which engine runs shaders (`TUFF_ENGINE`).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -97,6 +97,16 @@ pub struct Settings {
     pub suppressions: Option<PathBuf>,
     /// The file to which checked mode appends its reports.
     pub report: Option<PathBuf>,
+    /// The page that `tuff run` writes, from the details that then go to the journal.
+    pub html: Option<PathBuf>,
+    /// The source of other choices than Tuff's usual ones, if those are wanted.
+    pub shuffle: Option<Shuffle>,
+    /// The invocations in a subgroup.
+    pub subgroup_size: u32,
+    /// The texel or the word whose writes are printed.
+    pub watch: Option<WatchTarget>,
+    /// The invocation whose lines are printed.
+    pub trace: Option<TraceTarget>,
 }
 
 const MAX_THREADS: usize = 1024;
@@ -161,12 +171,25 @@ const VARIABLES: &[Variable] = &[
         apply: apply_hidden_formats,
     },
     Variable { name: "TUFF_STATS", expected: "0 or 1", apply: apply_stats },
+    Variable {
+        name: "TUFF_SHUFFLE",
+        expected: "a seed, which is a whole number",
+        apply: apply_shuffle,
+    },
+    Variable {
+        name: "TUFF_SUBGROUP_SIZE",
+        expected: "8, 16, 32 or 64",
+        apply: apply_subgroup_size,
+    },
+    Variable { name: "TUFF_WATCH", expected: WatchTarget::FORM, apply: apply_watch },
+    Variable { name: "TUFF_TRACE", expected: TraceTarget::FORM, apply: apply_trace },
 ];
 
 /// The variables that name a file or a folder, and so are taken as they are.
 const PATHS: &[(&str, PathField)] = &[
     ("TUFF_FRAMES", |it| &mut it.frames),
     ("TUFF_REPORT", |it| &mut it.report),
+    ("TUFF_HTML", |it| &mut it.html),
     ("TUFF_SUPPRESSIONS", |it| &mut it.suppressions),
     ("TUFF_JOURNAL", |it| &mut it.journal),
 ];
@@ -263,6 +286,26 @@ fn apply_stats(settings: &mut Settings, value: &str) -> Option<()> {
     Some(())
 }
 
+fn apply_shuffle(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.shuffle = Some(Shuffle::new(value.parse().ok()?));
+    Some(())
+}
+
+fn apply_subgroup_size(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.subgroup_size = value.parse().ok().filter(|size| [8, 16, 32, 64].contains(size))?;
+    Some(())
+}
+
+fn apply_watch(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.watch = Some(WatchTarget::parse(value)?);
+    Some(())
+}
+
+fn apply_trace(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.trace = Some(TraceTarget::parse(value)?);
+    Some(())
+}
+
 fn switch(value: &str) -> Option<bool> {
     match value {
         "1" | "on" | "true" | "yes" => Some(true),
@@ -296,6 +339,11 @@ impl Default for Settings {
             check: None,
             suppressions: None,
             report: None,
+            html: None,
+            shuffle: None,
+            subgroup_size: 8,
+            watch: None,
+            trace: None,
         }
     }
 }
@@ -314,7 +362,26 @@ impl Settings {
                 log!("{complaint}");
             }
         }
+        // Threads would make the order of things a matter of chance.
+        if settings.shuffle.is_some() || settings.inspects() {
+            settings.threads = 1;
+        }
         settings
+    }
+
+    /// Whether shaders get the code of checked mode, on which watching and tracing build too.
+    pub fn instruments(&self) -> bool {
+        self.check.is_some() || self.inspects()
+    }
+
+    /// Whether anything is watched or traced.
+    pub fn inspects(&self) -> bool {
+        self.watch.is_some() || self.trace.is_some()
+    }
+
+    /// Whether undefined memory is filled with something other than zeros.
+    pub fn marks_undefined(&self) -> bool {
+        self.check.is_some() || self.shuffle.is_some()
     }
 
     /// The name of every variable.
@@ -369,6 +436,10 @@ mod tests {
         let cases = [
             ("TUFF_ENGINE", "sse"),
             ("TUFF_CHECK", "strictly"),
+            ("TUFF_SHUFFLE", "-1"),
+            ("TUFF_SUBGROUP_SIZE", "24"),
+            ("TUFF_WATCH", "fog"),
+            ("TUFF_TRACE", "blur:1,2,3,4"),
             ("TUFF_THREADS", "0"),
             ("TUFF_THREADS", "-2"),
             ("TUFF_THREADS", "1025"),

@@ -124,6 +124,7 @@ mod tests {
             object: r#"view "fog" of image "big volume" at set 0, binding 1"#.into(),
             source: "shaders/fog.comp:12".into(),
             invocation: String::new(),
+            line: None,
         })
     }
 

@@ -77,13 +77,13 @@ pub fn evaluate(function: &Function, value: Value, earlier: &[u64], result: &mut
             let from = lanes(1);
             each_lane!(result, |from| a[from as usize & (count - 1)]);
         }
-        Op::LaneBits => result.fill(lane_bits(a).into()),
+        Op::LaneBits => result.fill(lane_bits(a)),
         Op::PerLane => (0..count).for_each(|lane| result[lane] = lanes(lane)[lane]),
         op => unreachable!("{op:?} is not arithmetic"),
     }
 }
 
 /// A bit for each lane that is true.
-pub fn lane_bits(truths: &[u64]) -> u32 {
-    truths.iter().rev().fold(0, |bits, &truth| bits << 1 | truth as u32)
+pub fn lane_bits(truths: &[u64]) -> u64 {
+    truths.iter().rev().fold(0, |bits, &truth| bits << 1 | truth)
 }

@@ -61,7 +61,7 @@ impl Vector {
     /// The lanes that make an access, with their addresses.
     fn addresses(&self, operands: &[Value]) -> impl Iterator<Item = (usize, u64)> + Clone + use<> {
         let mut enabled = self.active_where(operands[2]);
-        let mut addresses = [0; tuff_ir::MAX_LANES];
+        let mut addresses = [0; tuff_ir::MAX_INTERPRETED_LANES];
         let terms = self[operands[0]].iter().zip(&self[operands[1]]);
         for (address, (base, &offset)) in addresses.iter_mut().zip(terms) {
             *address = base.wrapping_add(offset);

@@ -25,12 +25,12 @@ struct CacheLine {
 pub struct Vector {
     pub lanes: usize,
     /// A bit for each lane that executes the next instruction.
-    active: u32,
+    active: u64,
     next: usize,
     /// The bits of every value in every lane.
     values: Vec<u64>,
     /// The labels at which lanes wait, with the nearest last, and those lanes.
-    waiting: Vec<(Value, u32)>,
+    waiting: Vec<(Value, u64)>,
     _private: Vec<CacheLine>,
     scratch: Vec<u64>,
 }
@@ -79,7 +79,7 @@ impl Vector {
     }
 
     pub fn start(&mut self, arguments: [u64; ARGUMENT_COUNT]) {
-        (self.active, self.next) = ((1 << self.lanes) - 1, 0);
+        (self.active, self.next) = (u64::MAX >> (64 - self.lanes), 0);
         self.waiting.clear();
         for (index, argument) in arguments.into_iter().enumerate() {
             self[Value::at(index)].fill(argument);
@@ -104,11 +104,11 @@ impl Vector {
                 Op::Jump(label) => self.jump(function, value, shape.place(label)),
                 Op::Loop | Op::Repeat => {
                     let top = shape.target(function, value);
-                    self.pass_arguments(function.arguments(value), top, u32::MAX);
+                    self.pass_arguments(function.arguments(value), top, u64::MAX);
                     self.next = top.index() + 1;
                 }
                 Op::Nothing | Op::Constant(_) | Op::Parameter(_) | Op::Element(_) => {}
-                Op::Active => self.compute(value, |v, lane| (v.active >> lane & 1).into()),
+                Op::Active => self.compute(value, |v, lane| v.active >> lane & 1),
                 op if op.is_pure() => {
                     let (earlier, rest) = self.values.split_at_mut(value.index() * self.lanes);
                     evaluate(function, value, earlier, &mut rest[..self.lanes]);
@@ -129,7 +129,7 @@ impl Vector {
     }
 
     /// The active lanes in which a condition holds.
-    pub fn active_where(&self, condition: Value) -> u32 {
+    pub fn active_where(&self, condition: Value) -> u64 {
         self.active & lane_bits(&self[condition])
     }
 
@@ -149,7 +149,7 @@ impl Vector {
             }
             Err(index) => {
                 self.waiting.insert(index, (place, leaving));
-                self.pass_arguments(function.arguments(jump), place, u32::MAX);
+                self.pass_arguments(function.arguments(jump), place, u64::MAX);
             }
         }
         self.active &= !leaving;
@@ -161,7 +161,7 @@ impl Vector {
     }
 
     /// Sets the parameters of a place in some lanes, all at once.
-    fn pass_arguments(&mut self, arguments: &[Value], place: Value, lanes: u32) {
+    fn pass_arguments(&mut self, arguments: &[Value], place: Value, lanes: u64) {
         let mut passed = std::mem::take(&mut self.scratch);
         passed.clear();
         for &argument in arguments {

@@ -12,6 +12,10 @@ pub const ARGUMENT_COUNT: usize = 4;
 /// The most lanes that a function can have.
 pub const MAX_LANES: usize = 16;
 
+/// The most lanes of a function at all. Those past [`MAX_LANES`] serve wide subgroups, and only the
+/// interpreter runs them.
+pub const MAX_INTERPRETED_LANES: usize = 64;
+
 /// The values that every function starts with.
 pub(crate) const ENTRY: [(Op, Type); ARGUMENT_COUNT + 3] = [
     (Op::Argument(0), Type::I64),
@@ -97,6 +101,21 @@ pub struct Function {
 }
 
 impl Function {
+    /// Whether a function can have so many lanes.
+    pub(crate) fn is_lane_count(lanes: u32) -> bool {
+        lanes.is_power_of_two() && (8..=MAX_INTERPRETED_LANES).contains(&(lanes as usize))
+    }
+
+    /// A bit for each lane.
+    pub fn all_lanes(&self) -> u64 {
+        u64::MAX >> (u64::BITS - self.lanes)
+    }
+
+    /// The type that holds those bits.
+    pub fn lane_bits_type(&self) -> Type {
+        if self.lanes > 32 { Type::I64 } else { Type::I32 }
+    }
+
     pub(crate) fn new(name: String, lanes: u32, capacity: usize) -> Self {
         let mut function = Self {
             name,

@@ -33,7 +33,9 @@ mod text;
 mod verify;
 
 pub use builder::{Address, Builder, Callee, CalleeBody, Operand, Val, Var, Words};
-pub use function::{ARGUMENT_COUNT, Function, Label, Location, MAX_LANES, Value};
+pub use function::{
+    ARGUMENT_COUNT, Function, Label, Location, MAX_INTERPRETED_LANES, MAX_LANES, Value,
+};
 pub use op::{
     Access, AtomicOp, BinaryOp, Condition, Memory, Op, Ordering, Sharing, Signs, Type, UnaryOp,
     Width,

@@ -33,6 +33,8 @@ pub struct State {
     pub blend: BlendState,
     /// Which attachments the shader's outputs and input attachments stand for.
     pub mapping: AttachmentMapping,
+    /// Whether `TUFF_WATCH` names a texel of an attachment, and so wants to hear of its fragments.
+    pub is_watched: bool,
 }
 
 /// Viewports and scissors.

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use tuff_ir::{Address, Builder, Memory, Type, Val, Words};
+use tuff_ir::{Address, Builder, MAX_LANES, Memory, Type, Val, Words};
 
 use crate::layout::Instance;
 use crate::query::{Progress, Status};
@@ -166,7 +166,7 @@ impl<'b> QueryRef<'b> {
         let call = |element: Val<'b>| {
             let queries = self.array + (element * (b.lanes() * Self::SIZE)).zero_extend();
             let lanes = b.call(b.pointer(function), &[queries, b.bool(true).ballot(), argument]);
-            (lanes.low() >> b.lane() & 1).ne(0)
+            lanes.as_ballot().has_lane(b.lane())
         };
         if self.is_fixed() {
             return call(self.element);
@@ -251,29 +251,41 @@ impl<'b> QueryRef<'b> {
     }
 }
 
-/// The queries up to the last of some lanes.
+/// The queries up to the last of some lanes, in packets that a tracer can take. Each comes with its
+/// lanes, and the number of its first.
 ///
 /// # Safety
 ///
 /// `first` and `lanes` must be as [`QueryRef::call`] passes them.
-unsafe fn queries<'a>(first: *mut Query, lanes: u64) -> (&'a mut [Query], Lanes) {
+unsafe fn packets<'a>(
+    first: *mut Query,
+    lanes: u64,
+) -> impl Iterator<Item = (&'a mut [Query], Lanes, usize)> {
     let count = (u64::BITS - lanes.leading_zeros()) as usize;
     // SAFETY: there is a query for each lane, in the private memory of the routine that waits for us.
-    (unsafe { std::slice::from_raw_parts_mut(first, count) }, Lanes(lanes as u32))
+    let queries = unsafe { std::slice::from_raw_parts_mut(first, count) };
+    let of_packet = move |start: usize| Lanes((lanes >> start) as u32 & ((1 << MAX_LANES) - 1));
+    let starts = (0..).step_by(MAX_LANES);
+    queries
+        .chunks_mut(MAX_LANES)
+        .zip(starts)
+        .map(move |(packet, start)| (packet, of_packet(start), start))
 }
 
 unsafe extern "C" fn proceed(first: *mut Query, lanes: u64, tracer: &Tracer, _: u64) -> u64 {
     // SAFETY: only generated code calls this, and that runs as work in flight.
     unsafe {
-        let (queries, lanes) = queries(first, lanes);
-        tracer.proceed(queries, lanes).0.into()
+        packets(first, lanes).fold(0, |all, (queries, lanes, start)| {
+            all | u64::from(tracer.proceed(queries, lanes).0) << start
+        })
     }
 }
 
 unsafe extern "C" fn commit(first: *mut Query, lanes: u64, found: u64, _: u64) -> u64 {
-    // SAFETY: only generated code calls this.
-    let (queries, lanes) = unsafe { queries(first, lanes) };
     let found = if found == Found::Box as u64 { Found::Box } else { Found::Triangle };
-    lanes.for_each(|lane| queries[lane].commit_candidate(found));
+    // SAFETY: only generated code calls this.
+    for (queries, lanes, _) in unsafe { packets(first, lanes) } {
+        lanes.for_each(|lane| queries[lane].commit_candidate(found));
+    }
     0
 }

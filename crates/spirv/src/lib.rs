@@ -35,6 +35,6 @@ pub use reflection::{
 pub use resources::{
     Descriptor, Image, ImageSize, Lod, Region, Resources, Sample, Texel, TexelPosition,
 };
-pub use shader::{Shader, Specialization};
+pub use shader::{Choices, Shader, Specialization};
 pub use spirv::{BuiltIn, Dim, ImageFormat};
 pub use stage::{InterpolateAt, Outputs, Stage, TileImage};

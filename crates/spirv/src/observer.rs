@@ -1,5 +1,8 @@
 //! What translated code shows to checked mode.
 
+use std::sync::Arc;
+
+use tuff_host::SourceLine;
 use tuff_ir::{Address, Val};
 use tuff_ray::QueryRef;
 
@@ -12,7 +15,14 @@ pub trait Observer<'b> {
     fn begin(&mut self, shader: Observed<'_>, identity: Identity<'b>);
 
     /// Comes before each instruction.
-    fn instruction(&mut self, origin: Origin<'_>);
+    fn instruction(&mut self, origin: Origin);
+
+    /// Whether it wants to hear of [values](Self::value). It is asked after [`Self::begin`].
+    fn traces(&self) -> bool;
+
+    /// Comes with each load, store and result that has a name in the source. The arguments are as
+    /// those of [`Self::print`], and make a text such as `sum := 1.5`.
+    fn value(&mut self, format: &str, arguments: &[Vec<Val<'b>>]);
 
     /// Comes before each access to memory other than an image's.
     fn access(&mut self, access: &MemoryAccess<'b>);
@@ -64,12 +74,14 @@ pub struct Identity<'b> {
 }
 
 /// Where an instruction comes from.
-#[derive(Clone, Copy, Debug)]
-pub struct Origin<'a> {
+#[derive(Clone, Debug)]
+pub struct Origin {
     /// The index of its first word in the module.
     pub word: u32,
-    /// Its source file and line, if the module has them.
-    pub line: Option<(&'a str, u32)>,
+    /// Its line, if the module tells.
+    pub line: Option<Arc<SourceLine>>,
+    /// Whether it is the very instruction that tells.
+    pub starts_line: bool,
 }
 
 /// One access to consecutive bytes, before it is checked.

@@ -2,6 +2,8 @@
 
 use spirv::{BuiltIn, Dim, ImageFormat};
 
+use crate::Choices;
+
 /// The pipeline stage that an entry point is written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ShaderStage {
@@ -65,6 +67,8 @@ pub struct Reflection {
     pub sampled_pairs: Vec<(usize, usize)>,
     /// The execution modes.
     pub modes: Modes,
+    /// What it was made with.
+    pub choices: Choices,
     /// Bytes of shared memory that a workgroup needs.
     pub shared_size: u32,
     /// The size of the smallest scalar that is accessed in shared memory, unless that is a word.
@@ -123,7 +127,7 @@ pub struct Uses {
     pub barriers: bool,
     /// Stores of cooperative matrices.
     pub matrix_stores: bool,
-    /// Subgroup operations or built-ins: the shader must run at 8 lanes.
+    /// Subgroup operations or built-ins: a vector of the shader must be one subgroup.
     pub subgroups: bool,
     /// Derivatives, implicit levels of detail or quad operations: lanes must form quads.
     pub derivatives: bool,

@@ -1,6 +1,8 @@
 //! A checked entry point, ready to be translated any number of times.
 
+use tuff_host::{Settings, Shuffle};
 use tuff_ir::Builder;
+use tuff_math::subgroup;
 
 use crate::error::Error;
 use crate::module::Module;
@@ -20,6 +22,27 @@ pub struct Specialization {
     pub bits: u64,
 }
 
+/// What Vulkan leaves to a driver, and the user may change.
+#[derive(Clone, Copy, Debug)]
+pub struct Choices {
+    /// The invocations in a subgroup.
+    pub subgroup_size: u32,
+    /// The source of other choices than the usual ones.
+    pub shuffle: Option<Shuffle>,
+}
+
+impl Default for Choices {
+    fn default() -> Self {
+        Self { subgroup_size: subgroup::SIZE, shuffle: None }
+    }
+}
+
+impl From<&Settings> for Choices {
+    fn from(settings: &Settings) -> Self {
+        Self { subgroup_size: settings.subgroup_size, shuffle: settings.shuffle }
+    }
+}
+
 /// An entry point of a module, with its specialization constants applied.
 #[derive(Debug)]
 pub struct Shader {
@@ -35,7 +58,18 @@ impl Shader {
         entry_point: &str,
         specializations: &[Specialization],
     ) -> Result<Self, Error> {
-        let program = Program::parse(module, stage, entry_point, specializations)?;
+        Self::with_choices(module, stage, entry_point, specializations, Choices::default())
+    }
+
+    /// The same, with other choices than the usual ones.
+    pub fn with_choices(
+        module: &Module,
+        stage: ShaderStage,
+        entry_point: &str,
+        specializations: &[Specialization],
+        choices: Choices,
+    ) -> Result<Self, Error> {
+        let program = Program::parse(module, stage, entry_point, specializations, choices)?;
         let plan = survey(&program)?;
         Ok(Self { program, plan })
     }

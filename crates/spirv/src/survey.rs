@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tuff_ir::{Builder, Form, verify};
-use tuff_math::subgroup;
 
 use crate::error::Error;
 use crate::module::Id;
@@ -48,7 +47,7 @@ pub fn survey(program: &Program) -> Result<Plan, Error> {
     loop {
         let plan = Plan { in_memory, ..Plan::default() };
         let mut survey = Survey { plan, ..Survey::default() };
-        let b = Builder::new("survey", subgroup::SIZE);
+        let b = Builder::new("survey", program.choices.subgroup_size);
         let pass = Pass::Survey(&mut survey);
         translate::translate(program, pass, &b, &mut Unknown(&b), &mut Unknown(&b))?;
         debug_assert_eq!(verify(&b.finish(), Form::Built).map_err(|it| it.to_string()), Ok(()));
@@ -67,7 +66,7 @@ fn finish(Survey { mut plan, contents, .. }: Survey, program: &Program) -> Plan 
         }
     }
     let reflection = &mut plan.reflection;
-    reflection.modes = program.entry.modes;
+    (reflection.modes, reflection.choices) = (program.entry.modes, program.choices);
     for words in [&mut reflection.inputs, &mut reflection.outputs] {
         words.sort_by_key(Varying::key);
         words.dedup_by_key(|word| word.key());

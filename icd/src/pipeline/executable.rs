@@ -2,7 +2,6 @@
 
 use ash::vk;
 use tuff_device::capability::c_string;
-use tuff_device::capability::limits::SUBGROUP_SIZE;
 use tuff_device::{Result, invalid};
 
 use crate::abi::{Handle, entry_points, enumerate, enumerate_with};
@@ -19,7 +18,7 @@ entry_points!(
             place.stages = executable.stage;
             place.name = c_string(&format!("{:?} shader", executable.shader.stage()));
             place.description = c_string("Compiled on first use, for the state that is bound");
-            place.subgroup_size = SUBGROUP_SIZE;
+            place.subgroup_size = executable.shader.reflection().choices.subgroup_size;
         })
     }
 

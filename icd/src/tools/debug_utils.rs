@@ -12,7 +12,7 @@ type Label<'a> = &'a vk::DebugUtilsLabelEXT<'a>;
 /// Engines label every pass, so labels cost nothing unless someone will read them.
 unsafe fn record_label(commands: vk::CommandBuffer, command: impl FnOnce() -> Command) {
     let settings = &commands.object().device.settings;
-    if settings.debug.commands || settings.check.is_some() {
+    if settings.debug.commands || settings.instruments() {
         record(commands, command());
     }
 }

@@ -59,7 +59,7 @@ fn a_barrier_keeps_its_stages_accesses_and_range() {
         });
         let expected = [
             "PipelineBarrier; COMPUTE_SHADER (SHADER_WRITE) -> VERTEX_SHADER (SHADER_READ) on \
-             image (unnamed) COLOR mips 1..3 layers 0..2, GENERAL -> READ_ONLY_OPTIMAL",
+             image (unnamed) #1 COLOR mips 1..3 layers 0..2, GENERAL -> READ_ONLY_OPTIMAL",
             "PipelineBarrier; COMPUTE_SHADER -> VERTEX_SHADER",
         ];
         assert_eq!(lines, expected);

@@ -1,6 +1,7 @@
 //! Acceleration structures, ray queries and ray tracing pipelines.
 
 mod bad_input;
+mod hazards;
 mod pipelines;
 mod queries;
 mod structures;

@@ -32,7 +32,7 @@ pub(super) struct Access<'a, 'b> {
 }
 
 /// The address of the queue's [`Directory`].
-pub(super) fn directory(bindings: Val<'_>) -> Val<'_> {
+pub(crate) fn directory(bindings: Val<'_>) -> Val<'_> {
     let b = bindings.builder();
     let recorder = b.field(Type::I64, bindings, offset_of!(Bindings, recorder));
     b.field(Type::I64, recorder, offset_of!(Recorder, directory_address))

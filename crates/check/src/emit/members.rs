@@ -228,7 +228,7 @@ impl<'b> Probe<'_, 'b> {
         let old = b.load(Type::I32, tally);
         let old = ((old ^ empty) >> (COUNT_BITS + 10)).eq(0).select(old, empty);
         let is_mine = ((old ^ empty) >> COUNT_BITS).eq(0);
-        b.store(tally, is_mine.select(old + b.bool(true).ballot().count_ones(), old));
+        b.store(tally, is_mine.select(old + b.bool(true).ballot().lane_count(), old));
     }
 
     /// Calls out if only some of the workgroup came to the barrier that these lanes leave.

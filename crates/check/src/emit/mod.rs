@@ -12,8 +12,9 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use tuff_descriptor::{Locator, Part, Place, device_memory};
+use tuff_host::SourceLine;
 use tuff_ir::frame::{frame_size, store_slot};
-use tuff_ir::{Builder, Val};
+use tuff_ir::{Builder, Type, Val};
 use tuff_memory::handle::OFFSET_BITS;
 use tuff_ray::QueryRef;
 use tuff_spirv::{
@@ -22,13 +23,16 @@ use tuff_spirv::{
 };
 
 use self::device::Access;
+pub(crate) use self::device::directory;
 use self::members::Members;
 pub use self::members::workgroup_bytes;
 pub use self::reach::Reach;
 pub(crate) use self::reach::texel_granule;
 use crate::Checker;
+use crate::inspect::is_traced_stage;
 use crate::judge::{FRAME_SLOTS, arrive};
-use crate::site::{Event, Habits, ImageUse, Site, Target, Variable};
+use crate::shadow::Directory;
+use crate::site::{Event, Habits, ImageUse, Site, Target, Text, Variable};
 
 /// One image instruction.
 pub struct ImageAccess<'b> {
@@ -68,6 +72,9 @@ struct Probe<'a, 'b> {
     are_uniform: Vec<bool>,
     /// The current instruction's place in the source.
     source: Arc<str>,
+    line: Option<Arc<SourceLine>>,
+    /// Whether each lane is the traced invocation, if the shader's stage is the traced one.
+    is_traced: Option<Val<'b>>,
     sites: Cell<u32>,
     racers: Cell<u32>,
 }
@@ -75,7 +82,8 @@ struct Probe<'a, 'b> {
 impl<'a, 'b> Watcher<'a, 'b> {
     /// A watcher for the shader whose descriptors `locator` finds.
     pub fn new(checker: &'a Checker, locator: Locator<'a, 'b>) -> Self {
-        let frame = locator.bindings.builder().private(frame_size(FRAME_SLOTS));
+        let b = locator.bindings.builder();
+        let frame = b.private(frame_size(b.lanes(), FRAME_SLOTS));
         Self { checker, locator, frame, probe: None }
     }
 
@@ -92,16 +100,21 @@ impl<'a, 'b> Watcher<'a, 'b> {
 
 impl<'b> Probe<'_, 'b> {
     fn site(&self, event: Event, racer: Option<u32>) -> Val<'b> {
-        let (source, shader) = (Arc::clone(&self.source), Arc::clone(&self.shader));
-        let (order, lanes) = (self.sites.replace(self.sites.get() + 1), self.b.lanes() as usize);
-        self.b.pointer(self.checker.sites.intern(Site {
+        let site = Site {
             event,
-            source,
-            order,
+            source: Arc::clone(&self.source),
+            line: self.line.clone(),
+            order: self.sites.replace(self.sites.get() + 1),
             racer,
-            shader,
-            lanes,
-        }))
+            shader: Arc::clone(&self.shader),
+            lanes: self.b.lanes(),
+        };
+        self.b.pointer(self.checker.sites.intern(site))
+    }
+
+    /// Calls out if the traced invocation is among the active lanes.
+    fn trace(&self, event: Event, values: &[Val<'b>]) {
+        self.is_traced.into_iter().for_each(|lanes| self.tell(event.clone(), lanes, values));
     }
 
     /// The lanes among some that are not helpers.
@@ -249,7 +262,14 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
         let Self { checker, locator, frame, .. } = *self;
         let habits = Habits::new(shader, locator.interface);
         let descriptors = shader.reflection.descriptors.iter();
-        self.probe = Some(Probe {
+        let trace = checker.trace.as_ref().filter(|it| is_traced_stage(it, shader.stage));
+        let is_traced = trace.map(|target| {
+            let flag = Directory::IS_TRACED as usize;
+            let is_pipeline = frame.builder().field(Type::I32, directory(locator.bindings), flag);
+            let axes = identity.invocation.into_iter().zip(target.invocation);
+            axes.fold(is_pipeline.ne(0), |all, (own, traced)| all & own.eq(traced))
+        });
+        let probe = self.probe.insert(Probe {
             b: frame.builder(),
             checker,
             locator,
@@ -259,17 +279,33 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
             identity,
             are_uniform: descriptors.map(|it| it.kind == DescriptorKind::UniformBuffer).collect(),
             source: Arc::default(),
+            line: None,
+            is_traced,
             sites: Cell::new(0),
             racers: Cell::new(0),
         });
+        probe.trace(Event::Start, &[]);
     }
 
-    fn instruction(&mut self, Origin { word, line }: Origin<'_>) {
+    fn instruction(&mut self, Origin { word, line, starts_line }: Origin) {
         let Some(probe) = &mut self.probe else { return };
-        probe.source = match line {
-            Some((file, line)) => format!("{file}:{line}").into(),
+        probe.source = match &line {
+            Some(line) => format!("{}:{}", line.file, line.number).into(),
             None => format!("SPIR-V word {word}").into(),
         };
+        probe.line = line;
+        if starts_line {
+            probe.trace(Event::Trace(None), &[]);
+        }
+    }
+
+    fn traces(&self) -> bool {
+        self.probe.as_ref().is_some_and(|probe| probe.is_traced.is_some())
+    }
+
+    fn value(&mut self, format: &str, arguments: &[Vec<Val<'b>>]) {
+        let event = || Event::Trace(Some(text(format, arguments)));
+        self.probe.iter().for_each(|probe| probe.trace(event(), &arguments.concat()));
     }
 
     fn access(&mut self, access: &MemoryAccess<'b>) {
@@ -298,8 +334,10 @@ impl<'b> Observer<'b> for Watcher<'_, 'b> {
 
     fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]) {
         let Some(probe) = &self.probe else { return };
-        let counts = arguments.iter().map(Vec::len).collect();
-        let event = Event::Print { format: format.into(), arguments: counts };
-        probe.tell(event, probe.b.bool(true), &arguments.concat());
+        probe.tell(Event::Print(text(format, arguments)), probe.b.bool(true), &arguments.concat());
     }
+}
+
+fn text(format: &str, arguments: &[Vec<Val<'_>>]) -> Text {
+    Text { format: format.into(), arguments: arguments.iter().map(Vec::len).collect() }
 }

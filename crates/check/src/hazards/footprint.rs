@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use tuff_host::SourceLine;
 use tuff_spirv::AccessKind;
 
 use super::Scope;
@@ -15,6 +16,7 @@ pub struct Footprint {
     pub(super) scope: Scope,
     pub(super) object: String,
     pub(super) source: Arc<str>,
+    pub(super) line: Option<Arc<SourceLine>>,
     pub(super) is_atomic: bool,
     /// Whether it may see to its own availability or visibility.
     is_coherent: bool,
@@ -48,9 +50,9 @@ pub(crate) fn within(
 impl Footprint {
     /// Accesses of a fixed function, so far to no bytes.
     pub fn new(scope: Scope, object: String) -> Self {
-        let (source, is_atomic, orders_itself, ranges) = Default::default();
+        let (source, line, is_atomic, orders_itself, ranges) = Default::default();
         let is_coherent = scope == Scope::TRANSITION;
-        Self { scope, object, source, is_atomic, is_coherent, orders_itself, ranges }
+        Self { scope, object, source, line, is_atomic, is_coherent, orders_itself, ranges }
     }
 
     /// Accesses like those of an instruction, so far to no bytes.
@@ -58,6 +60,7 @@ impl Footprint {
         let is_atomic = matches!(site.event.access(), Some((_, AccessKind::Atomic(_))));
         Self {
             source: Arc::clone(&site.source),
+            line: site.line.clone(),
             is_atomic,
             is_coherent: is_atomic || site.shader.has_vulkan_memory_model,
             orders_itself: site.shader.has_interlock || site.shader.signals_over(Target::Device),
@@ -75,6 +78,12 @@ impl Footprint {
     /// Whether it is of the same accesses as another, but perhaps for its bytes.
     pub fn is_like(&self, scope: Scope, object: &str) -> bool {
         self.scope == scope && self.object == object
+    }
+
+    /// Whether it writes any of some bytes.
+    pub(crate) fn writes(&self, bytes: &Range<u64>) -> bool {
+        self.scope.writes()
+            && self.ranges.iter().any(|it| it.start < bytes.end && bytes.start < it.end)
     }
 
     pub(super) fn side(&self) -> Side {

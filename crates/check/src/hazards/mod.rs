@@ -24,7 +24,7 @@ use self::range_map::RangeMap;
 pub use self::scope::Scope;
 pub use self::timeline::{Batch, Clock, Timeline, Usage, User};
 use self::track::{Moment, Track};
-use crate::Checker;
+use crate::{Checker, Spot};
 
 /// How many ranges of bytes are remembered. Past that, all are forgotten.
 const MAX_RANGES: usize = 1 << 21;
@@ -100,7 +100,8 @@ fn hazard(this: &str, footprint: &Footprint, earlier: &Use, missing: &str) -> Re
     let that = &earlier.actor.user.description;
     let message = format!("{this} {does} what {that} {did}, with {missing}");
     let (object, source) = (footprint.object.clone(), footprint.source.to_string());
-    Report { object, source, ..Report::new(ReportKind::Error, rule, message) }
+    let line = footprint.line.clone();
+    Report { object, source, line, ..Report::new(ReportKind::Error, rule, message) }
 }
 
 #[derive(Clone, Default)]
@@ -195,8 +196,8 @@ impl Hazards {
                 earlier.is_exempt_with(later)
                     || track.orders(batch.queue, earlier.moment, sides, address)
             };
-            if let Some(earlier) = self.unordered(&later.footprint, is_ordered) {
-                checker.reports.submit(later.hazard_with(earlier));
+            if let Some((earlier, spot)) = self.unordered(&later.footprint, is_ordered) {
+                checker.submit(later.hazard_with(earlier), Some(spot));
             }
         }
         uses.iter().for_each(|latest| self.remember(latest));
@@ -207,19 +208,24 @@ impl Hazards {
     pub fn add_host_access(&self, checker: &Checker, call: &str, mut footprint: Footprint) {
         footprint.merge();
         let host = checker.timeline.host();
-        if let Some(earlier) = self.unordered(&footprint, |it, _| host.covers(it.moment.batch)) {
-            checker.reports.submit(hazard(call, &footprint, earlier, "no wait by the host"));
+        let rival = self.unordered(&footprint, |it, _| host.covers(it.moment.batch));
+        if let Some((earlier, spot)) = rival {
+            checker.submit(hazard(call, &footprint, earlier, "no wait by the host"), Some(spot));
         }
     }
 
-    /// An earlier use that a footprint must follow, but need not.
-    fn unordered(&self, later: &Footprint, is_ordered: impl Fn(&Use, u64) -> bool) -> Option<&Use> {
+    /// An earlier use that a footprint must follow, but need not, and where the two meet.
+    fn unordered(
+        &self,
+        later: &Footprint,
+        is_ordered: impl Fn(&Use, u64) -> bool,
+    ) -> Option<(&Use, Spot)> {
         let outline = later.outline(if later.scope.writes() { 0 } else { READ_GAP });
         outline.flat_map(|bytes| self.bytes.pieces(bytes)).find_map(|(piece, history)| {
             history.rivals(later, &piece).into_iter().find_map(|(earlier, both)| {
                 let is_ordered =
                     is_ordered(earlier, both.start) && is_ordered(earlier, both.end - 1);
-                (!is_ordered).then_some(&**earlier)
+                (!is_ordered).then_some((&**earlier, Spot::Texel(both.start)))
             })
         })
     }

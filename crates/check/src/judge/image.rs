@@ -13,10 +13,10 @@ use tuff_texture::ViewState;
 use super::Lane;
 use super::descriptor::table_of;
 use super::memory::is_poisoned;
-use crate::Robustness;
 use crate::emit::texel_granule;
 use crate::finding::{Finding, Verdict, ensure, finding};
 use crate::site::{ImageUse, Target, verb};
+use crate::{Robustness, Spot};
 
 /// Whether a view of one layer may stand in for the `needed` type, with or without `Arrayed`.
 fn aliases(table: &ViewTable, needed: ImageViewType, actual: ImageViewType) -> bool {
@@ -128,13 +128,24 @@ fn locate(
     Ok(table.locate(level, format, [x, y, z]).and_then(address))
 }
 
+/// The address of the view's texel that is nearest to some coordinates, in a dense image.
+fn nearest(table: &ViewTable, format: &Format, [x, y, z, level, _]: [u32; 5]) -> Option<u64> {
+    let level = level.min(table.level_count.checked_sub(1)?);
+    let extent = table.levels[level as usize].extent();
+    let inside =
+        |axis: usize| ([x, y, z][axis].cast_signed().max(0) as u32).min(extent[axis].max(1) - 1);
+    let (block, offset) = table.locate(level, format, [0, 1, 2].map(inside))?;
+    block.is_none().then(|| table.base + u64::from(offset))
+}
+
 impl Lane<'_> {
     pub(super) fn judge_image(&self, target: Target, usage: ImageUse) -> Verdict {
         let Target::Image(_, ty) = target else { return Ok(()) };
         let suits = |descriptor: &Descriptor| {
             let (format, table) = contents(descriptor, ty)?;
-            self.judge_view(descriptor, &table, ty, usage)?;
-            judge_format(ty, format)
+            let verdict = self.judge_view(descriptor, &table, ty, usage);
+            let verdict = verdict.and_then(|()| judge_format(ty, format));
+            verdict.map_err(|it| it.at(nearest(&table, format, [0; 5]).map(Spot::Around)))
         };
         let Some(descriptor) = self.descriptor(target, suits)? else { return Ok(()) };
         let (state, (format, table)) =
@@ -151,11 +162,12 @@ impl Lane<'_> {
         let is_robust = if state.is_buffer { buffers } else { images };
         match locate(table, format, ty, kind, at) {
             Ok(Some(address)) => {
-                self.judge_texel(table, address, format.block_size, target, kind, at)
+                let verdict = self.judge_texel(table, address, format.block_size, target, kind, at);
+                verdict.map_err(|finding| finding.at(Some(Spot::Texel(address))))
             }
             Ok(None) => Ok(()),
             Err(_) if is_robust => Ok(()),
-            Err(finding) => Err(finding),
+            Err(finding) => Err(finding.at(nearest(table, format, at).map(Spot::Beside))),
         }
     }
 
@@ -210,6 +222,9 @@ impl Lane<'_> {
         kind: AccessKind,
         [x, y, z, level, _]: [u32; 5],
     ) -> Verdict {
+        self.watch(address..address + u64::from(size), kind, || {
+            format!("({x}, {y}, {z}) of the view")
+        });
         // The padding after a row keeps the marker, which one written byte may then complete.
         let fills_words = (x + 1) * size <= (table.levels[level as usize].width * size) & !3;
         let is_judged = kind.needs_contents() && fills_words;

@@ -47,6 +47,10 @@ impl Lane<'_> {
 
         let (address, is_judged) =
             (base + offset, target.is_device_memory() && kind.needs_contents());
+        self.watch(address..address + u64::from(bytes), kind, || match target {
+            Target::Device => format!("address {:#x}", self.wide(0).wrapping_add(offset)),
+            _ => format!("offset {offset} of the binding"),
+        });
         // SAFETY: the bytes are inside a live buffer.
         let is_unwritten = is_judged && unsafe { is_poisoned(address, bytes) };
         ensure!(

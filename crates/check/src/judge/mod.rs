@@ -10,15 +10,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use tuff_descriptor::{Bindings, Descriptor};
 use tuff_host::{Report, ReportKind};
-use tuff_ir::frame::Slot;
+use tuff_ir::frame::{frame_size, word_offset};
 use tuff_memory::handle::{OFFSET_BITS, look_up};
 use tuff_ray::Query;
 use tuff_spirv::{AccessKind, ShaderStage};
 
 use crate::finding::{Culprit, Verdict, ensure, finding};
 use crate::shadow::member;
-use crate::site::{Event, Object, Site, Target, verb};
-use crate::{Checker, Recorder};
+use crate::site::{Event, Object, Site, Target, Text, verb};
+use crate::{Checker, Recorder, Spot};
 
 /// Every frame starts with whether the lane takes part, and the three words of its invocation.
 const HEADER_SLOTS: usize = 4;
@@ -30,25 +30,28 @@ pub(crate) const FRAME_SLOTS: usize = HEADER_SLOTS + 64;
 #[derive(Clone, Copy)]
 pub(crate) struct Lane<'a> {
     pub checker: &'a Checker,
+    pub recorder: &'a Recorder,
     pub bindings: &'a Bindings,
     pub site: &'static Site,
     /// Whether the descriptor of the call is known to be good.
     is_vetted: &'a Cell<bool>,
-    frame: &'a [Slot; FRAME_SLOTS],
-    /// The slot of value 0.
-    first: usize,
+    /// Whether an earlier lane of the call writes something that is watched.
+    pub has_written: &'a Cell<bool>,
+    frame: &'a [u32],
     index: usize,
 }
 
 impl Lane<'_> {
     pub fn invocation(&self) -> [u32; 3] {
-        [1, 2, 3].map(|slot| self.frame[slot][0][self.index])
+        [1, 2, 3].map(|slot| self.slot(slot) as u32)
     }
 
     fn slot(&self, slot: usize) -> u64 {
-        let join =
-            |[low, high]: &Slot| u64::from(high[self.index]) << 32 | u64::from(low[self.index]);
-        self.frame.get(slot).map_or(0, join)
+        let [low, high] = [0, 1].map(|half| {
+            let position = word_offset(self.site.lanes, slot, half) as usize / 4 + self.index;
+            self.frame.get(position).map_or(0, |&word| u64::from(word))
+        });
+        high << 32 | low
     }
 
     /// A 32-bit value.
@@ -58,7 +61,7 @@ impl Lane<'_> {
 
     /// A 64-bit value.
     pub fn wide(&self, value: usize) -> u64 {
-        self.slot(self.first + value)
+        self.slot(HEADER_SLOTS + usize::from(self.site.event.has_window()) + value)
     }
 
     /// The width and the height of the grid of teams, which a call for a window passes first.
@@ -71,7 +74,10 @@ impl Lane<'_> {
         match self.site.event {
             Event::Memory { target, kind, bytes, .. } => self.judge_memory(target, kind, bytes),
             Event::Image { target, usage } => self.judge_image(target, usage),
-            Event::Conflict { kind, .. } => self.judge_conflict(kind),
+            Event::Conflict { target, kind } => {
+                let spot = matches!(target, Target::Image(..)).then(|| Spot::Around(self.wide(1)));
+                self.judge_conflict(kind).map_err(|finding| finding.at(spot))
+            }
             Event::Divergence => {
                 let [count, all] = [self.word(0), self.word(1)];
                 let rule = "divergent-barrier";
@@ -90,12 +96,27 @@ impl Lane<'_> {
                 let fault = unsafe { (*query).take_fault() };
                 fault.map_or(Ok(()), |fault| Err(finding!(fault.rule(), "{fault}")))
             }
-            // Lanes do this together.
-            Event::Synchronize(_) => Ok(()),
-            Event::Print { ref format, ref arguments } => {
-                self.print(printf::format(format, arguments, (0..).map(|value| self.wide(value))));
+            Event::Synchronize(_) | Event::Print(_) | Event::Start | Event::Trace(_) => {
+                self.print();
                 Ok(())
             }
+        }
+    }
+
+    /// Prints what the event has to say, if it is no mistake.
+    fn print(&self) {
+        let text = |Text { format, arguments }: &Text| {
+            printf::format(format, arguments, (0..).map(|value| self.wide(value)))
+        };
+        match &self.site.event {
+            Event::Print(line) => {
+                let report = Report::new(ReportKind::Print, "printf", text(line));
+                let culprit = Culprit::invocation(self.invocation());
+                self.checker.submit(self.site.place(report, culprit), None);
+            }
+            Event::Start => self.trace_start(),
+            Event::Trace(value) => self.trace(value.as_ref().map(text)),
+            _ => {}
         }
     }
 
@@ -119,20 +140,12 @@ impl Lane<'_> {
         Err(finding!("data-race", "this {verb} races with the {other} of {rival}"))
     }
 
-    fn print(&self, message: String) {
-        self.checker.reports.submit(Report {
-            source: self.site.source.to_string(),
-            invocation: Culprit::invocation(self.invocation()).name().unwrap_or_default(),
-            ..Report::new(ReportKind::Print, "printf", message)
-        });
-    }
-
     /// The descriptor of the lane's element, whatever it holds.
     fn raw_descriptor(&self, target: Target) -> Option<Descriptor> {
         Some(target.variable()?.place.descriptor(self.bindings, self.word(0)))
     }
 
-    fn object(&self) -> Object {
+    pub fn object(&self) -> Object {
         let target = self.site.event.access().map(|(target, _)| target);
         let (element, handle) = match target {
             Some(Target::Device) => {
@@ -154,19 +167,23 @@ impl Lane<'_> {
 pub(crate) unsafe extern "C" fn arrive(
     site: &'static Site,
     bindings: &Bindings,
-    frame: &[Slot; FRAME_SLOTS],
+    frame: *const u32,
     key: u64,
 ) -> u64 {
     // SAFETY: the routine that calls is running with these bindings.
     let recorder = unsafe { Recorder::of(bindings) };
+    let words = frame_size(site.lanes, FRAME_SLOTS) as usize / 4;
+    // SAFETY: that is the size of the frame, which the routine leaves alone during the call.
+    let frame = unsafe { std::slice::from_raw_parts(frame, words) };
     let judge_lanes = || {
         let has_window = site.event.has_window();
         let known = has_window.then(|| recorder.find(site, key)).flatten();
         let (checker, is_vetted) = (&*recorder.checker, &Cell::new(known.is_some()));
-        let first = HEADER_SLOTS + usize::from(has_window);
-        let active = (0..site.lanes).filter(|&index| frame[0][0][index] != 0);
-        let mut lanes =
-            active.map(|index| Lane { checker, bindings, site, is_vetted, frame, first, index });
+        let has_written = &Cell::new(false);
+        let first =
+            Lane { checker, recorder, bindings, site, is_vetted, has_written, frame, index: 0 };
+        let active = (0..site.lanes as usize).filter(|&index| frame[index] != 0);
+        let mut lanes = active.map(|index| Lane { index, ..first });
         if let Event::Synchronize(how) = site.event {
             checker.synchronize(bindings, how, lanes.clone().map(|lane| lane.invocation()));
         }

@@ -27,6 +27,7 @@ pub use self::sweep::Recorded;
 pub(crate) use self::window::{Directory, Window};
 use crate::Checker;
 use crate::finding::Findings;
+use crate::inspect::Inspection;
 use crate::site::{Object, Site};
 
 /// What an instruction needs a window on.
@@ -64,7 +65,8 @@ pub struct Recorder {
     pub(crate) directory_address: u64,
     pub(crate) checker: Arc<Checker>,
     pub(crate) findings: Mutex<Findings>,
-    directory: Directory,
+    pub(crate) inspection: Mutex<Inspection>,
+    pub(crate) directory: Directory,
     running: Mutex<Running>,
     layers: Mutex<FxHashMap<Kind, Arc<Layer>>>,
 }
@@ -72,9 +74,16 @@ pub struct Recorder {
 impl Recorder {
     /// It is boxed, since [`Bindings::recorder`] holds its address.
     pub fn new(checker: Arc<Checker>) -> io::Result<Box<Self>> {
-        let (directory, (findings, running, layers)) = (Directory::new()?, Default::default());
-        let directory_address = directory.address();
-        Ok(Box::new(Self { directory_address, checker, findings, directory, running, layers }))
+        let directory = Directory::new()?;
+        Ok(Box::new(Self {
+            directory_address: directory.address(),
+            checker,
+            findings: Mutex::default(),
+            inspection: Mutex::default(),
+            directory,
+            running: Mutex::default(),
+            layers: Mutex::default(),
+        }))
     }
 
     /// The value for [`Bindings::recorder`].
@@ -113,7 +122,8 @@ impl Recorder {
         }
         let layer = self.layer(site, &view);
         let is_exact = view.object.target.is_some_and(|target| site.shader.is_exact(target));
-        let is_followed = (is_exact && view.may_be_written).into();
+        let is_watched = || self.inspection.lock().watches(&view.bytes);
+        let is_followed = (view.may_be_written && (is_exact || is_watched())).into();
         let blank = Window { site: name.0 as u64, key, is_followed, ..Window::zeroed() };
         let window = layer.as_ref().map_or(blank, |it| it.window(view.base..view.bytes.end, blank));
         let offset = self.directory.store(index, &window);

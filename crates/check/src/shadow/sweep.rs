@@ -14,7 +14,7 @@ use super::{Opening, Recorder, Running};
 use crate::finding::{Culprit, Findings, finding};
 use crate::hazards::within;
 use crate::site::{reads, verb};
-use crate::{Footprint, Scope, Subject};
+use crate::{Footprint, Scope, Spot, Subject};
 
 /// What the shaders of a command have touched.
 #[derive(Default)]
@@ -146,5 +146,6 @@ fn describe(race: &Race, openings: &[&Opening], findings: &mut Findings) {
     });
     let verb = verb(this.kind);
     let finding = finding!("data-race", "this {verb} races with {rival}");
+    let finding = finding.at(Some(Spot::Texel(race.address)));
     findings.add(this.opening.site, this.opening.view.object, this.culprit(), finding);
 }

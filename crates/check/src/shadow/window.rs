@@ -38,6 +38,10 @@ pub struct Directory(Allocation);
 impl Directory {
     /// The offset of a counter from which fragments take their numbers.
     pub const TICKETS: u32 = 0;
+    /// The offset of a word that says whether the running pipeline is the traced one.
+    pub const IS_TRACED: u32 = 4;
+    /// The offset of the x, the y and the layer of the watched pixel.
+    pub const PIXEL: u32 = 8;
     /// The offset of the table, whose entries are offsets from [`Self::WINDOWS`].
     pub const TABLE: u32 = 64;
     pub const TABLE_BITS: u32 = 14;
@@ -55,6 +59,11 @@ impl Directory {
 
     pub fn address(&self) -> u64 {
         self.0.span().address()
+    }
+
+    /// Sets some of the words before the table.
+    pub fn set(&self, offset: u32, words: &[u32]) {
+        self.0.span().write(offset.into(), bytemuck::cast_slice(words));
     }
 
     /// Stores the window with some index, and gives its offset.

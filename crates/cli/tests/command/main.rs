@@ -1,6 +1,7 @@
 //! The `tuff` command, run as a user runs it.
 
 mod environment;
+mod page;
 mod python;
 
 use std::ffi::OsStr;

@@ -28,9 +28,9 @@ macro_rules! promoted {
 
 /// Fills every property structure in `chain`.
 pub fn answer_properties(chain: &mut impl PropertyChain, settings: &Settings) {
-    answer_vulkan11(chain);
+    answer_vulkan11(chain, settings);
     answer_vulkan12(chain, settings);
-    answer_vulkan13(chain);
+    answer_vulkan13(chain, settings);
     answer_vulkan14(chain);
     answer_drawing_extensions(chain);
     answer_rasterizer_extensions(chain);
@@ -38,8 +38,8 @@ pub fn answer_properties(chain: &mut impl PropertyChain, settings: &Settings) {
     answer_other_extensions(chain);
 }
 
-fn answer_vulkan11(chain: &mut impl PropertyChain) {
-    let core = versions::vulkan11();
+fn answer_vulkan11(chain: &mut impl PropertyChain, settings: &Settings) {
+    let core = versions::vulkan11(settings);
     promoted! { chain, core,
         PhysicalDeviceIDProperties {
             device_uuid, driver_uuid, device_luid, device_node_mask, device_luid_valid,
@@ -111,8 +111,8 @@ fn answer_vulkan12(chain: &mut impl PropertyChain, settings: &Settings) {
     chain.answer(core);
 }
 
-fn answer_vulkan13(chain: &mut impl PropertyChain) {
-    let core = versions::vulkan13();
+fn answer_vulkan13(chain: &mut impl PropertyChain, settings: &Settings) {
+    let core = versions::vulkan13(settings);
     promoted! { chain, core,
         PhysicalDeviceSubgroupSizeControlProperties {
             min_subgroup_size, max_subgroup_size, max_compute_workgroup_subgroups,

@@ -8,7 +8,7 @@ use tuff_host::Settings;
 
 use super::limits::{
     BUFFER_OFFSET_ALIGNMENT, GRAPHICS_STAGES, LIMITS, MAX_ALLOCATION_SIZE, MAX_DESCRIPTORS,
-    MAX_VIEWS, MAX_WORKGROUP_INVOCATIONS, SAMPLE_COUNTS, SUB_PIXEL_BITS, SUBGROUP_SIZE,
+    MAX_VIEWS, MAX_WORKGROUP_INVOCATIONS, SAMPLE_COUNTS, SUB_PIXEL_BITS,
 };
 use super::newer;
 
@@ -61,12 +61,12 @@ pub fn vulkan10(settings: &Settings) -> vk::PhysicalDeviceProperties {
     }
 }
 
-pub(super) fn vulkan11() -> vk::PhysicalDeviceVulkan11Properties<'static> {
+pub(super) fn vulkan11(settings: &Settings) -> vk::PhysicalDeviceVulkan11Properties<'static> {
     use vk::SubgroupFeatureFlags as Operations;
     vk::PhysicalDeviceVulkan11Properties {
         device_uuid: padded("tuff"),
         driver_uuid: BUILD_UUID,
-        subgroup_size: SUBGROUP_SIZE,
+        subgroup_size: settings.subgroup_size,
         subgroup_supported_stages: vk::ShaderStageFlags::COMPUTE
             | GRAPHICS_STAGES
             | crate::ray::RAY_STAGES,
@@ -152,12 +152,12 @@ pub(super) fn vulkan12() -> vk::PhysicalDeviceVulkan12Properties<'static> {
     }
 }
 
-pub(super) fn vulkan13() -> vk::PhysicalDeviceVulkan13Properties<'static> {
+pub(super) fn vulkan13(settings: &Settings) -> vk::PhysicalDeviceVulkan13Properties<'static> {
     vk::PhysicalDeviceVulkan13Properties {
-        min_subgroup_size: SUBGROUP_SIZE,
-        max_subgroup_size: SUBGROUP_SIZE,
-        max_compute_workgroup_subgroups: MAX_WORKGROUP_INVOCATIONS / SUBGROUP_SIZE,
-        required_subgroup_size_stages: vulkan11().subgroup_supported_stages,
+        min_subgroup_size: settings.subgroup_size,
+        max_subgroup_size: settings.subgroup_size,
+        max_compute_workgroup_subgroups: MAX_WORKGROUP_INVOCATIONS / settings.subgroup_size,
+        required_subgroup_size_stages: vulkan11(settings).subgroup_supported_stages,
         max_inline_uniform_block_size: MAX_INLINE_BLOCK_SIZE,
         max_per_stage_descriptor_inline_uniform_blocks: MAX_INLINE_UNIFORM_BLOCKS,
         max_per_stage_descriptor_update_after_bind_inline_uniform_blocks: MAX_INLINE_UNIFORM_BLOCKS,

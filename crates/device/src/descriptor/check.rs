@@ -8,12 +8,14 @@ use tuff_host::{Checking, Reports, Settings};
 use tuff_memory::{Allocation, GenerationalHandle};
 
 use crate::capability::{Feature, FeatureSet};
+use crate::catalog::Catalog;
 use crate::image::{BufferView, ImageView};
 use crate::{Buffer, Device};
 
 /// The checker of a device with the given features.
 pub(crate) fn checker(
     reports: Arc<Reports>,
+    catalog: Arc<Catalog>,
     settings: &Settings,
     features: &FeatureSet,
 ) -> Checker {
@@ -23,7 +25,7 @@ pub(crate) fn checker(
         images: has(Feature::robust_image_access) || has(Feature::robust_image_access2),
         null_descriptors: has(Feature::null_descriptor),
     };
-    Checker::new(reports, robustness)
+    Checker::new(reports, catalog, settings, robustness)
 }
 
 impl Device {

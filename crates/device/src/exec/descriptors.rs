@@ -11,7 +11,7 @@ use crate::Result;
 use crate::descriptor::{BindPoints, MAX_DESCRIPTOR_BUFFERS};
 
 /// What is bound. A clone of a bind point's `Arc` is a snapshot, since changes copy on write.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct DescriptorState {
     /// For draws.
     pub graphics: Arc<Bindings>,

@@ -11,6 +11,7 @@ mod layouts;
 mod pipelines;
 mod query;
 mod ray;
+mod reorder;
 mod stopwatch;
 mod transfer;
 
@@ -20,7 +21,7 @@ use ash::vk;
 use tuff_host::log;
 use tuff_memory::InFlight;
 
-pub(crate) use self::audit::{Audit, texel_box};
+pub(crate) use self::audit::{Audit, addresses, texel_box};
 use self::descriptors::DescriptorState;
 use self::graphics::GraphicsState;
 pub(crate) use self::graphics::IdleRenderers;
@@ -28,7 +29,7 @@ use self::pipelines::BoundPipelines;
 use self::query::ActiveQuery;
 use self::stopwatch::{Lap, TRANSFERS};
 use crate::capability::limits::MAX_COMMAND_BUFFER_NESTING;
-use crate::command::Commands;
+use crate::command::{Command, Commands};
 use crate::image::PassLayouts;
 use crate::watch::{Awaited, Progress};
 use crate::{Counters, Device, Result, require};
@@ -92,26 +93,33 @@ impl<'a> Execution<'a> {
         if self.depth == 1 {
             self.charge_to(|_| TRANSFERS)?;
         }
-        for command in commands.as_slice() {
-            self.device.check()?;
-            self.progress.step();
-            self.allow_reclamation();
-            if self.device.settings.debug.commands {
-                log!("{:indent$}{command}", "", indent = 2 * (self.depth as usize - 1));
-            }
-            let result = match self.audit {
-                Some(_) => self.execute_audited(command),
-                None => self.execute(command),
-            };
-            match result {
-                Err(error) if error.code == vk::Result::ERROR_VALIDATION_FAILED_EXT => {
-                    log!("skipping a command: {}", error.message);
-                }
-                result => result?,
-            }
+        match self.device.settings.shuffle {
+            Some(shuffle) => self.run_shuffled(commands.as_slice(), shuffle)?,
+            None => commands.as_slice().iter().try_for_each(|command| self.step(command))?,
         }
         self.depth -= 1;
         Ok(())
+    }
+
+    #[inline]
+    fn step(&mut self, command: &Command) -> Result {
+        self.device.check()?;
+        self.progress.step();
+        self.allow_reclamation();
+        if self.device.settings.debug.commands {
+            log!("{:indent$}{command}", "", indent = 2 * (self.depth as usize - 1));
+        }
+        let result = match self.audit {
+            Some(_) => self.execute_audited(command),
+            None => self.execute(command),
+        };
+        match result {
+            Err(error) if error.code == vk::Result::ERROR_VALIDATION_FAILED_EXT => {
+                log!("skipping a command: {}", error.message);
+                Ok(())
+            }
+            result => result,
+        }
     }
 
     /// Lets go of what has been destroyed during earlier commands. Outside a rendering these are

@@ -15,7 +15,7 @@ type ShaderObjects = [Option<Arc<Pipeline>>; 8];
 const REMEMBERED_COMBINATIONS: usize = 16;
 
 /// The pipeline of each bind point.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct BoundPipelines {
     pub compute: Option<Arc<Pipeline>>,
     /// With shader objects, the one of the latest stage, which messages name.
@@ -50,7 +50,7 @@ impl BoundPipelines {
     }
 
     /// What messages call the pipelines of a bind point, and the one that is bound there.
-    fn at(&self, point: vk::PipelineBindPoint) -> Option<(&'static str, &Pipeline)> {
+    pub fn at(&self, point: vk::PipelineBindPoint) -> Option<(&'static str, &Pipeline)> {
         let (kind, pipeline) = match point {
             vk::PipelineBindPoint::COMPUTE => ("compute", &self.compute),
             vk::PipelineBindPoint::RAY_TRACING_KHR => ("ray tracing", &self.rays),

@@ -8,7 +8,7 @@ use tuff_geometry::VertexAttribute;
 use tuff_raster::{AdvancedBlend, DepthBias, ShadingRate};
 
 /// All state that settings change.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct DrawState {
     pub geometry: tuff_geometry::State,
     pub raster: tuff_raster::State,

@@ -1,15 +1,16 @@
 //! Checked mode for images: which layout each slice is in, and which contents are undefined.
 //!
-//! Layouts mean nothing to Tuff, so without checked mode nothing here runs. Contents that Vulkan
-//! lets a driver discard are filled with [`POISON`], which the checks of shaders then report.
+//! Layouts mean nothing to Tuff, so unless it checks or shuffles, nothing here runs. Contents that
+//! Vulkan lets a driver discard are [made undefined](Device::make_undefined).
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use tuff_host::{POISON, Report, ReportKind, Reports};
+use tuff_check::{Checker, Spot};
+use tuff_host::{Report, ReportKind};
 use tuff_image::ImageInfo;
 use tuff_memory::Span;
 use tuff_transfer::BoundImage;
@@ -29,7 +30,7 @@ fn slice_bytes<'a>(image: &BoundImage<'a>, (plane, mip, z): Slice) -> Span<'a> {
 /// The layouts of an image's slices.
 #[derive(Debug)]
 pub(super) struct Tracker {
-    reports: Arc<Reports>,
+    checker: Weak<Checker>,
     /// Whether slices or layers change their layouts one by one, rather than a whole mip at once.
     by_slice: bool,
     initial: Layout,
@@ -38,12 +39,12 @@ pub(super) struct Tracker {
 }
 
 impl Tracker {
-    /// A tracker, in checked mode.
+    /// A tracker, if undefined contents are marked.
     pub fn new(device: &Device, info: &ImageInfo, initial: Layout) -> Option<Self> {
         let is_array = info.flags.contains(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE);
         let by_slice = !info.is_3d() || is_array && device.has(Feature::maintenance9);
-        Some(Self {
-            reports: device.reports.clone()?,
+        device.settings.marks_undefined().then(|| Self {
+            checker: device.runtime.checker().map(Arc::downgrade).unwrap_or_default(),
             by_slice,
             initial,
             current: Mutex::default(),
@@ -107,7 +108,8 @@ impl ImageView {
         })
     }
 
-    /// Makes one aspect of the view's first `layers` undefined, if `area` covers them.
+    /// Makes one aspect of the view's first `layers` undefined, if `area` covers them. In a
+    /// read-only layout it stays, as it must on every GPU that passes the conformance suite.
     pub(crate) fn discard(
         &self,
         device: &Device,
@@ -118,8 +120,9 @@ impl ImageView {
         let level = self.view.sampled().table.levels[0].select(0..layers);
         let is_covered = area.extent.width >= level.width && area.extent.height >= level.height;
         let Some(all) = self.tracked(aspect).filter(|_| is_covered) else { return Ok(()) };
-        Subresources { slices: level.first_slice..level.first_slice + level.depth, ..all }
-            .discard(device)
+        let drawn =
+            Subresources { slices: level.first_slice..level.first_slice + level.depth, ..all };
+        drawn.other_layout(Layout::READ_ONLY_OPTIMAL).map_or(Ok(()), |_| drawn.discard(device))
     }
 }
 
@@ -142,22 +145,18 @@ impl Subresources {
 
     /// Reports if a slice is not in the layout that its `user` names.
     pub fn expect(&self, expected: Layout, user: &str) {
-        let (Some(((_, mip, z), actual)), Some(tracker)) =
-            (self.mismatch(expected), &self.image.tracker)
+        let checker = self.image.tracker.as_ref().and_then(|tracker| tracker.checker.upgrade());
+        let Some((checker, (slice @ (_, mip, z), actual))) = checker.zip(self.mismatch(expected))
         else {
             return;
         };
         let unit = if self.image.layout.info().is_3d() { "slice" } else { "layer" };
-        tracker.reports.submit(Report {
-            kind: ReportKind::Error,
-            rule: "image-layout",
-            message: format!(
-                "{user} says {expected:?}, but {unit} {z} of mip {mip} is in {actual:?}"
-            ),
-            object: format!("image {}", self.image.name),
-            source: String::new(),
-            invocation: String::new(),
-        });
+        let message =
+            format!("{user} says {expected:?}, but {unit} {z} of mip {mip} is in {actual:?}");
+        let report = Report::new(ReportKind::Error, "image-layout", message);
+        let spot =
+            self.image.bound().ok().map(|image| Spot::Around(slice_bytes(&image, slice).address()));
+        checker.submit(Report { object: format!("image {}", self.image.name), ..report }, spot);
     }
 
     /// Changes the layout. `None` matches any layout until the next change.
@@ -169,11 +168,22 @@ impl Subresources {
         user: &str,
     ) -> Result {
         match from {
+            Layout::UNDEFINED if device.settings.check.is_none() && self.survives(to) => {}
             Layout::UNDEFINED => self.discard(device)?,
             _ => self.expect(from, user),
         }
         self.set(to);
         Ok(())
+    }
+
+    /// Whether GPUs keep the contents when they go from `UNDEFINED` to a layout, though they need
+    /// not. An image that only transfers write has no compressed form to reset for sampling, and the
+    /// conformance suite relies on that.
+    fn survives(&self, to: Option<Layout>) -> bool {
+        use vk::ImageUsageFlags as Usage;
+        let plain = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::SAMPLED;
+        to == Some(Layout::SHADER_READ_ONLY_OPTIMAL)
+            && plain.contains(self.image.layout.info().usage)
     }
 
     /// Notes the layout, with no check of the one before.
@@ -192,7 +202,7 @@ impl Subresources {
         let decoded = image.decoded.iter().map(|copy| copy.image());
         for image in decoded.chain([image]) {
             for slice in self.each() {
-                tuff_transfer::fill_buffer(&device.workers, slice_bytes(&image, slice), POISON);
+                device.make_undefined(slice_bytes(&image, slice));
             }
         }
         Ok(())

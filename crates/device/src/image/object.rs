@@ -55,11 +55,13 @@ impl Image {
         }
         let tracker = Tracker::new(device, &info, options.initial_layout)
             .filter(|_| !options.allows_aliases(&info));
-        let (name, memory, implicit_views) = Default::default();
+        let (name, (memory, implicit_views)) =
+            (DebugName::numbered(&device.image_count), Default::default());
         let image = Arc::new(Self { layout, name, memory, decoded, tracker, implicit_views });
         if info.is_sparse() {
             image.make_sparse(device)?;
         }
+        device.catalog.iter().for_each(|catalog| catalog.add_image(&image));
         Ok(image)
     }
 

@@ -4,6 +4,7 @@ mod binding;
 mod capture;
 mod heap;
 mod sparse;
+mod undefined;
 
 use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
@@ -14,7 +15,6 @@ use std::sync::{Arc, OnceLock, Weak};
 use ash::vk;
 use parking_lot::Mutex;
 use tuff_check::Usage;
-use tuff_host::POISON;
 use tuff_memory::{Allocation, Dependents, SharedSpan, Span};
 
 pub use binding::MemoryBinding;
@@ -163,15 +163,6 @@ impl Memory {
     /// The owner of its bytes.
     pub fn allocation(&self) -> &Arc<Allocation> {
         &self.allocation
-    }
-
-    /// Marks all its contents as undefined, for checked mode.
-    pub fn poison(&self) {
-        let (bytes, page) = (self.span(), [POISON; 1024]);
-        for offset in (0..bytes.size()).step_by(size_of_val(&page)) {
-            let part = bytes.clamp(offset, size_of_val(&page) as u64);
-            part.write(0, &bytemuck::cast_slice(&page)[..part.size() as usize]);
-        }
     }
 
     /// A new file descriptor that another device or process can import.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use tuff_spirv::Shader;
+use tuff_spirv::{Choices, Shader};
 
 use super::{EntryPoint, ModuleIdentifier, ShaderModule};
 use crate::capability::BUILD_UUID;
@@ -89,12 +89,13 @@ impl PipelineCache {
         &self,
         module: &ShaderModule,
         entry_point: EntryPoint,
+        choices: Choices,
     ) -> Result<(Arc<Shader>, bool)> {
         let key = (module.identifier(), entry_point);
         if let Some(shader) = self.0.lock().shaders.get(&key) {
             return Ok((Arc::clone(shader), true));
         }
-        let shader = module.parse(&key.1)?;
+        let shader = module.parse(&key.1, choices)?;
         self.0.lock().shaders.insert(key, Arc::clone(&shader));
         Ok((shader, false))
     }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ash::vk;
-use tuff_spirv::{Module, Shader, ShaderStage, Specialization};
+use tuff_spirv::{Choices, Module, Shader, ShaderStage, Specialization};
 
 use crate::{Error, Object, Result, invalid, require};
 
@@ -71,11 +71,11 @@ impl ShaderModule {
         self.module.words()
     }
 
-    pub(super) fn parse(&self, entry_point: &EntryPoint) -> Result<Arc<Shader>> {
+    pub(super) fn parse(&self, entry_point: &EntryPoint, choices: Choices) -> Result<Arc<Shader>> {
         let EntryPoint { stage, name, constants } = entry_point;
         let known = STAGES.iter().find(|(flag, _)| flag == stage);
         let (_, stage) = known.ok_or_else(|| invalid!("{stage:?} shaders are not supported"))?;
-        Ok(Arc::new(Shader::new(&self.module, *stage, name, constants)?))
+        Ok(Arc::new(Shader::with_choices(&self.module, *stage, name, constants, choices)?))
     }
 }
 

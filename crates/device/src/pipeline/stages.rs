@@ -73,10 +73,10 @@ impl<'a> PipelineShaders<'a> {
     pub fn add(&mut self, source: ShaderSource, layout: &PipelineLayout) -> Result<PlacedShader> {
         let ShaderSource { module, entry_point, mappings } = &source;
         let layout = PipelineLayout { sets: layout.sets.clone(), mappings: mappings.clone() };
-        let stage = entry_point.stage;
+        let (stage, choices) = (entry_point.stage, (&self.device.settings).into());
         let (shader, was_cached) = match self.cache {
-            Some(cache) => cache.shader(module, entry_point.clone())?,
-            None => (module.parse(entry_point)?, false),
+            Some(cache) => cache.shader(module, entry_point.clone(), choices)?,
+            None => (module.parse(entry_point, choices)?, false),
         };
         if let Some(cache) =
             self.cache.filter(|_| self.device.has(Feature::shader_module_identifier))

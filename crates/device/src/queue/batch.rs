@@ -43,7 +43,12 @@ impl Batch {
         let audit = audit.map(|(audit, (submission, host))| {
             let stages =
                 self.wait_stages.iter().copied().chain(std::iter::repeat(Stage::ALL_COMMANDS));
-            audit.begin_batch(submission, &host, self.waits.iter().map(Point::clock).zip(stages));
+            audit.begin_batch(
+                device,
+                submission,
+                &host,
+                self.waits.iter().map(Point::clock).zip(stages),
+            );
             audit
         });
         progress.resume();

@@ -22,9 +22,8 @@ impl Device {
     /// In checked mode, reports a mistake that has a defined result.
     pub(crate) fn note_fault(&self, fault: Fault, object: impl FnOnce() -> String) {
         let Some(reports) = &self.reports else { return };
-        let (kind, source, invocation) = (ReportKind::Error, String::new(), String::new());
-        let (rule, message, object) = (fault.rule(), fault.to_string(), object());
-        reports.submit(Report { kind, rule, message, object, source, invocation });
+        let report = Report::new(ReportKind::Error, fault.rule(), fault.to_string());
+        reports.submit(Report { object: object(), ..report });
     }
 
     /// The error for a mistake that stops a command. Checked mode reports it too.

@@ -3,7 +3,9 @@
 use std::mem::offset_of;
 
 use spirv::BuiltIn;
-use tuff_compute::{CHECKED_LANES, Grid, Invocation, Workgroup, WorkgroupMemory, read_array};
+use tuff_compute::{
+    CHECKED_LANES, Grid, Invocation, SharedStart, Workgroup, WorkgroupMemory, read_array,
+};
 use tuff_engine::Routine;
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_raster::VertexLayout;
@@ -96,7 +98,7 @@ pub(super) struct Scratch {
 
 pub(crate) struct WorkgroupRoutine {
     routine: Routine,
-    shared_size: u32,
+    shared: SharedStart,
     pub payload_size: u32,
     pub invocations: u32,
     /// A task shader has none.
@@ -122,7 +124,7 @@ impl WorkgroupRoutine {
         result?;
         Ok(Self {
             routine: source.compile(b)?,
-            shared_size: WorkgroupMemory::size(runtime, reflection),
+            shared: SharedStart::new(runtime, reflection),
             payload_size: reflection.task_payload_size,
             invocations: reflection.invocations(),
             columns,
@@ -149,7 +151,7 @@ impl WorkgroupRoutine {
             id: grid.id(index),
             count: grid.count,
             draw_index,
-            shared_memory: shared.reset(self.shared_size),
+            shared_memory: shared.start(self.shared),
             payload,
             columns: outputs.as_mut_ptr(),
             counts: &raw mut counts,

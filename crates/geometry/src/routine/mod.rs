@@ -26,7 +26,7 @@ use tuff_spirv::{Outputs, Shader, Slot, Stage, Varying};
 use crate::assembly::Primitives;
 use crate::layout::Layout;
 
-/// The lanes of a shader that can observe its subgroup.
+/// The lanes of a shader that can observe its subgroup. A wider subgroup has no more active ones.
 const SUBGROUP_SIZE: u32 = 8;
 
 /// Reads a field of a routine's job as `I32` or `I64`.

@@ -26,8 +26,8 @@ pub struct CalleeBody<'b> {
 impl<'b> CalleeBody<'b> {
     /// Starts a function in a new builder, and gives its parameters, which have these types.
     pub fn begin(b: &'b Builder, parameters: &[Type]) -> (Self, Vec<Val<'b>>) {
-        let (frame, callers, end) = (b.argument(0), b.argument(1).low(), b.label());
-        b.jump_if((callers >> b.lane() & 1).eq(0), end);
+        let (frame, callers, end) = (b.argument(0), b.argument(1).as_ballot(), b.label());
+        b.jump_if(!callers.has_lane(b.lane()), end);
         (Self { frame, end }, load_all(frame, parameters))
     }
 
@@ -45,12 +45,13 @@ impl Builder {
     /// Calls a function in the active lanes.
     pub fn call_function<'b>(&'b self, callee: &Callee, arguments: &[Val<'b>]) -> Vec<Val<'b>> {
         assert_eq!(callee.function.lanes, self.lanes(), "the callee has other lanes");
-        let size = frame_size(arguments.len().max(callee.results.len()));
+        let size = frame_size(self.lanes(), arguments.len().max(callee.results.len()));
         let offset = self.emitter().call_memory(size);
         let frame = self.val(PRIVATE) + offset;
         store_all(frame, arguments);
         let index = self.emitter().function.callee_index(&callee.function);
-        let callers = self.bool(true).ballot().zero_extend();
+        let callers = self.bool(true).ballot();
+        let callers = if callers.ty.is_wide() { callers } else { callers.zero_extend() };
         self.emit(Op::CallFunction(index), Type::Void, &[frame, callers]);
         load_all(frame, &callee.results)
     }

@@ -48,10 +48,40 @@ impl Builder {
 }
 
 impl<'b> Val<'b> {
-    /// A uniform `I32` with a bit for each active lane in which this `Bool` holds.
+    /// A uniform `I32` with a bit for each active lane in which this `Bool` holds. With 64 lanes it
+    /// is an `I64`.
     #[track_caller]
     pub fn ballot(self) -> Self {
-        self.builder.emit(Op::LaneBits, Type::I32, &[self.builder.active() & self])
+        let ty = self.builder.emitter().function.lane_bits_type();
+        self.builder.emit(Op::LaneBits, ty, &[self.builder.active() & self])
+    }
+
+    /// The lowest bit that is set in a [ballot](Self::ballot), as an `I32`.
+    pub fn lowest_lane(self) -> Self {
+        if !self.ty.is_wide() {
+            return self.trailing_zeros();
+        }
+        self.low().eq(0).select(self.high().trailing_zeros() + 32, self.low().trailing_zeros())
+    }
+
+    /// The number of bits that are set in a [ballot](Self::ballot), as an `I32`.
+    pub fn lane_count(self) -> Self {
+        if self.ty.is_wide() {
+            self.low().count_ones() + self.high().count_ones()
+        } else {
+            self.count_ones()
+        }
+    }
+
+    /// Whether a [ballot](Self::ballot) has the bit of some lane.
+    pub fn has_lane(self, lane: Self) -> Self {
+        let lane = if self.ty.is_wide() { lane.zero_extend() } else { lane };
+        (self >> lane & 1).ne(0)
+    }
+
+    /// The part of an `I64` that a [ballot](Self::ballot) has.
+    pub fn as_ballot(self) -> Self {
+        if self.builder.emitter().function.lane_bits_type().is_wide() { self } else { self.low() }
     }
 
     /// Whether this `Bool` holds in any active lane. The result is uniform.
@@ -78,7 +108,7 @@ impl<'b> Val<'b> {
     pub fn read_first(self) -> Self {
         match self.constant() {
             Some(_) => self,
-            None => self.shuffle(self.builder.bool(true).ballot().trailing_zeros()),
+            None => self.shuffle(self.builder.bool(true).ballot().lowest_lane()),
         }
     }
 }

@@ -32,9 +32,9 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// Starts a function that runs `lanes` lanes in step: 8 or 16.
+    /// Starts a function that runs `lanes` lanes in step: 8 or 16, or for the interpreter 32 or 64.
     pub fn new(name: impl Into<String>, lanes: u32) -> Self {
-        assert!(matches!(lanes, 8 | 16), "a function cannot have {lanes} lanes");
+        assert!(Function::is_lane_count(lanes), "a function cannot have {lanes} lanes");
         Self {
             emitter: RefCell::new(Emitter::new(name.into(), lanes, 512)),
             latest: RefCell::default(),

@@ -58,7 +58,7 @@ impl Emitter {
             Op::Constant(bits) => bits,
             Op::Lane => u64::from(function.lanes) - 1,
             Op::VectorIndex if function.vectors > 1 => u64::from(function.vectors) - 1,
-            Op::LaneBits => (1 << function.lanes) - 1,
+            Op::LaneBits => function.all_lanes(),
             Op::Unary(UnaryOp::CountOnes | UnaryOp::LeadingZeros | UnaryOp::TrailingZeros) => 32,
             Op::Unary(UnaryOp::FloatToHalf | UnaryOp::FloatToHalfTowardZero) => 0xffff,
             Op::Element(_) => match function.op(operands[0]) {

@@ -39,12 +39,12 @@ impl Emitter {
     }
 
     fn simplify_lane_bits(&mut self, condition: Value) -> Option<Value> {
-        let all = (1 << self.function.lanes) - 1;
+        let (all, ty) = (self.function.all_lanes(), self.function.lane_bits_type());
         if let Some(truth) = self.function.constant(condition) {
-            return Some(self.constant(Type::I32, truth * all));
+            return Some(self.constant(ty, truth * all));
         }
         let inverse = self.cheaper_inverse(condition)?;
-        let bits = self.emit(Op::LaneBits, Type::I32, &[inverse]);
+        let bits = self.emit(Op::LaneBits, ty, &[inverse]);
         Some(self.binary_with(Xor, bits, all))
     }
 

@@ -4,7 +4,7 @@ use super::{Fault, require};
 use crate::{Function, Op, Type, Value};
 
 pub fn check(function: &Function) -> Result<(), Fault> {
-    let has_sizes = matches!(function.lanes, 8 | 16) && function.vectors > 0;
+    let has_sizes = Function::is_lane_count(function.lanes) && function.vectors > 0;
     require(has_sizes, Value::default(), "the lanes or vectors are wrong")?;
     let mut loops: Vec<Value> = Vec::new();
     // For each label, its jumps so far; `None` once it is placed.

@@ -40,6 +40,7 @@ fn has_types(function: &Function, op: Op, operands: &[Type], ty: Type) -> bool {
     };
     match (op, operands, ty) {
         (Op::Constant(bits), [], _) => bits & ty.ones() == bits,
+        (Op::LaneBits, [Bool], ty) => ty == function.lane_bits_type(),
         (Op::PerLane, _, I32) => are_words(operands, function.lanes as usize),
         (Op::Unary(op), &[from], _) => converts(op, from, ty),
         (Op::Binary(BinaryOp::Pack), [I32, I32], I64) => true,
@@ -64,7 +65,6 @@ fn has_types(function: &Function, op: Op, operands: &[Type], ty: Type) -> bool {
         (Op::Get, &[variable], _) => variable == ty,
         (Op::Set, &[variable, new], Void) => variable == new,
         (Op::Active, [], Bool)
-        | (Op::LaneBits, [Bool], I32)
         | (Op::Load(..), [I64, I32, Bool], Void)
         | (Op::Element(_), [Void], I32)
         | (Op::Call, [I64, I64, I64, I64, I64], I64)

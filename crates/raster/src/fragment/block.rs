@@ -2,12 +2,13 @@
 
 use std::mem::offset_of;
 
+use tuff_check::{Fate, Fragments};
 use tuff_format::Format;
 use tuff_ir::{Address, Builder, Memory, Type, Val, Width, Words};
 use tuff_spirv::Reflection;
 use tuff_texture::codec;
 
-use super::{BLOCK_LANES, Key, Parameters};
+use super::{Arguments, BLOCK_LANES, Key, Parameters};
 use crate::MAX_SAMPLES;
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
@@ -192,6 +193,21 @@ impl<'b> Block<'b> {
         let is_level = ((term(Type::I32, slopes[0]) | term(Type::I32, slopes[1])) << 1).eq(0);
         let everywhere = 1.0 / term(Type::F32, offset_of!(Shape, planes.origin));
         self.b.choose(is_level, || [everywhere], at_point)[0]
+    }
+
+    /// If a pixel is watched, tells of the fate that the fragments in some lanes meet, or one
+    /// sample of each.
+    pub fn tell(&self, fate: Fate, sample: Option<Val<'b>>, lanes: impl FnOnce() -> Val<'b>) {
+        if !self.key.is_watched {
+            return;
+        }
+        let (b, [x, y]) = (self.b, self.pixel());
+        let fragments = Fragments {
+            bindings: b.field(Type::I64, b.argument(3), offset_of!(Arguments, bindings)),
+            pixel: [x, y, self.layer()],
+            primitive: b.field(Type::I32, self.shape, offset_of!(Shape, source.primitive_id)),
+        };
+        fragments.meet(fate, lanes(), sample.filter(|_| self.key.samples > 1));
     }
 
     /// The block's texels in one sample of a target.

@@ -3,6 +3,7 @@
 use std::mem::offset_of;
 
 use ash::vk::{self, CompareOp, StencilOp};
+use tuff_check::Fate;
 use tuff_format::{Format, Numeric};
 use tuff_ir::{Address, Type, Val};
 use tuff_texture::codec;
@@ -34,12 +35,15 @@ impl<'b> Tests<'b> {
         }
         mask.filter(|sample, covered| {
             let depth = key.depth.map(|key| DepthTest::new(self, key, sample));
-            let covered = depth.as_ref().map_or(covered, |depth| covered & depth.is_in_bounds);
+            let in_bounds = depth.as_ref().map_or(covered, |depth| covered & depth.is_in_bounds);
             let depth_passes = depth.as_ref().map_or(self.block.b.bool(true), |depth| depth.passes);
-            let covered = key
+            let stenciled = key
                 .stencil
-                .map_or(covered, |faces| self.stencil(faces, sample, covered, depth_passes));
-            let passes = covered & depth_passes;
+                .map_or(in_bounds, |faces| self.stencil(faces, sample, in_bounds, depth_passes));
+            let passes = stenciled & depth_passes;
+            self.block.tell(Fate::DepthBounds, Some(sample), || covered & !in_bounds);
+            self.block.tell(Fate::Stencil, Some(sample), || in_bounds & !stenciled);
+            self.block.tell(Fate::Depth, Some(sample), || stenciled & !passes);
             if let Some(depth) = depth.filter(|depth| depth.key.writes) {
                 let texels = self.block.texels(DEPTH, depth.key.format, sample);
                 texels.store(&[passes.select(depth.new, depth.old)]);

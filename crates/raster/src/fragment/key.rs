@@ -48,6 +48,8 @@ pub(crate) struct Key {
     pub colors: [Option<ColorKey>; MAX_COLOR_ATTACHMENTS],
     /// The target, location and format of each attachment, if the shader reads tile images.
     pub tile_images: Vec<(usize, u32, &'static Format)>,
+    /// Whether the routine tells what becomes of the fragments at the watched pixel.
+    pub is_watched: bool,
 }
 
 /// How often the shader runs.
@@ -206,6 +208,7 @@ impl Key {
                 .filter(|_| shader.uses.tile_images)
                 .filter_map(tile_image)
                 .collect(),
+            is_watched: state.is_watched,
         }
     }
 
@@ -222,7 +225,9 @@ impl Key {
         let Some(DepthKey { format, compare, writes, .. }) = self.depth else {
             return DepthUse::None;
         };
-        let may_hide = self.test_order(shader) != TestOrder::Late && !self.failures_write();
+        let may_hide = self.test_order(shader) != TestOrder::Late
+            && !self.failures_write()
+            && !self.is_watched;
         match compare {
             CompareOp::LESS | CompareOp::LESS_OR_EQUAL if may_hide => {
                 DepthUse::Hides { nearer: Nearer::Less, format }

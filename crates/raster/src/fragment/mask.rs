@@ -3,6 +3,7 @@
 use std::mem::offset_of;
 
 use ash::vk;
+use tuff_check::Fate;
 use tuff_ir::{Type, Val};
 
 use super::Parameters;
@@ -79,6 +80,20 @@ impl<'b> Mask<'b> {
         match block.key.masks_samples {
             true => self.and(block.parameter(Type::I32, offset_of!(Parameters, sample_mask))),
             false => self,
+        }
+    }
+
+    /// Gives `rest`, which is what a step leaves of it. A fragment that ends there meets a `fate`.
+    pub fn reduced_to(self, rest: Self, block: &Block<'b>, fate: Fate) -> Self {
+        block.tell(fate, self.only_sample(), || self.is_live() & !rest.is_live());
+        rest
+    }
+
+    /// The sample that the fragment stands for, unless it stands for several.
+    pub fn only_sample(self) -> Option<Val<'b>> {
+        match self {
+            Self::One { sample, .. } => Some(sample),
+            Self::Many { .. } => None,
         }
     }
 

@@ -95,6 +95,7 @@ pub(crate) fn can_pack(key: &Key, shader: &Reflection) -> bool {
         && matches!(key.depth_use(shader), DepthUse::Overwrites);
     key.shading == Shading::Pixel
         && key.coarse.is_none()
+        && !key.is_watched
         && !(depends_on_order || misses_writes || uses.subgroups || uses.explicit_interpolation)
         && !shader.inputs.iter().any(|input| is_index(input) || input.is_arrayed)
 }

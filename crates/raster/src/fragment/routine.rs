@@ -3,6 +3,7 @@
 use std::mem::offset_of;
 
 use spirv::BuiltIn;
+use tuff_check::Fate;
 use tuff_ir::{Address, Builder, Type, Val};
 use tuff_spirv::{Error, Outputs, Reflection, Slot};
 
@@ -109,11 +110,11 @@ impl<'b> RoutineBuilder<'b> {
         mask: Mask<'b>,
         shade: impl FnOnce(Inputs<'b>, Mask<'b>),
     ) {
-        let untested = mask.after_static_tests(&block);
+        let untested = mask.reduced_to(mask.after_static_tests(&block), &block, Fate::Masked);
         let early = Tests { block, depth: None, stencil_reference: None };
         let mask = match self.key.test_order(self.reflection) {
             TestOrder::Early => self.test(&early, untested),
-            TestOrder::Both => early.unhidden(untested),
+            TestOrder::Both => untested.reduced_to(early.unhidden(untested), &block, Fate::Depth),
             TestOrder::Late => untested,
         };
         let is_live = mask.is_live();
@@ -131,15 +132,17 @@ impl<'b> RoutineBuilder<'b> {
     pub(super) fn after_shader(&self, block: Block<'b>, mut mask: Mask<'b>, outputs: &Outputs<'b>) {
         let output = |built_in| outputs.get(Slot::BuiltIn { built_in, index: 0 });
         let colors = Colors { block, outputs };
-        mask = outputs.discarded.map_or(mask, |discarded| mask.when(!discarded));
-        mask = output(BuiltIn::SampleMask).map_or(mask, |kept| mask.and(kept.to_bits()));
-        mask = colors.alpha_to_coverage(mask);
+        let kept = outputs.discarded.map_or(mask, |discarded| mask.when(!discarded));
+        mask = mask.reduced_to(kept, &block, Fate::Discarded);
+        let kept = output(BuiltIn::SampleMask).map_or(mask, |kept| mask.and(kept.to_bits()));
+        mask = mask.reduced_to(colors.alpha_to_coverage(kept), &block, Fate::Uncovered);
         if self.key.test_order(self.reflection) != TestOrder::Early {
             let depth = output(BuiltIn::FragDepth).map(Val::as_float);
             let stencil_reference = output(BuiltIn::FragStencilRefEXT).map(Val::to_bits);
             mask = self.test(&Tests { block, depth, stencil_reference }, mask);
         }
         colors.write(mask);
+        block.tell(Fate::Passed, mask.only_sample(), || mask.is_live());
     }
 
     /// Tests depth and stencil, and counts the samples that pass.

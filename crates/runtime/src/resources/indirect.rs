@@ -19,8 +19,10 @@ use tuff_descriptor::{Descriptor, HeapDescriptor};
 use tuff_host::Interner;
 use tuff_ir::frame::{frame_size, load_slot, store_slot};
 
-/// The size of a frame. Results replace the first operands.
-pub(super) const FRAME_SIZE: u32 = frame_size(OPERANDS);
+/// A new frame. Results replace the first operands.
+pub(super) fn frame(b: &Builder) -> Val<'_> {
+    b.private(frame_size(b.lanes(), OPERANDS))
+}
 
 /// What is known of an operand when the shader is compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -56,7 +56,7 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
         runtime: &'a Runtime,
     ) -> Self {
         let b = locator.bindings.builder();
-        let frame = locator.interface.guesses(key).then(|| b.private(indirect::FRAME_SIZE));
+        let frame = locator.interface.guesses(key).then(|| indirect::frame(b));
         let watcher = runtime.checker().map(|checker| Watcher::new(checker, locator));
         Self { b, locator, key, runtime, frame, watcher }
     }
@@ -126,7 +126,7 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
             let [image, sampler] = locate(positions);
             return request.perform(keys, image, sampler);
         }
-        let frame = self.frame.unwrap_or_else(|| self.b.private(indirect::FRAME_SIZE));
+        let frame = self.frame.unwrap_or_else(|| indirect::frame(self.b));
         self.for_each_position(positions, request.zeros(self.b), |positions| {
             let located @ [image, sampler] = locate(positions);
             let is_sampler_right = sampler.sampler_key().eq(state.key) | state.is_certain;

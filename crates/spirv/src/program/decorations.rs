@@ -56,6 +56,7 @@ decorations! {
     xfb_stride: u32,
     rounding: FPRoundingMode,
     exact: (),
+    relaxed: (),
 }
 
 impl Decorations {
@@ -74,6 +75,7 @@ impl Decorations {
             Decoration::MatrixStride => self.matrix_stride = operand,
             Decoration::RowMajor => self.row_major = Some(()),
             Decoration::Aliased => self.aliased = Some(()),
+            Decoration::RelaxedPrecision => self.relaxed = Some(()),
             Decoration::Block => self.block = Some(()),
             Decoration::BufferBlock => self.buffer_block = Some(()),
             Decoration::BuiltIn => self.built_in = operand.and_then(BuiltIn::from_u32),
@@ -111,6 +113,8 @@ pub struct DecorationTable {
     pub has_invariant: bool,
     /// Whether anything is decorated `Coherent` or `Volatile`.
     pub has_coherent: bool,
+    /// Whether `RelaxedPrecision` is recorded.
+    pub heeds_precision: bool,
 }
 
 impl DecorationTable {
@@ -152,7 +156,8 @@ impl DecorationTable {
             Some(Decoration::Invariant) => self.has_invariant = true,
             Some(Decoration::Coherent | Decoration::Volatile) => self.has_coherent = true,
             // These are common on results, and must not fill the table.
-            Some(Decoration::RelaxedPrecision | Decoration::NonUniform) => {}
+            Some(Decoration::NonUniform) => {}
+            Some(Decoration::RelaxedPrecision) if !self.heeds_precision => {}
             Some(decoration) => {
                 self.targets.entry(target).or_default().record(decoration, words.get(1).copied());
             }

@@ -77,6 +77,7 @@ impl Program {
             ExecutionMode::Invocations => modes.invocations = Some(operand(0)?),
             ExecutionMode::FPFastMathDefault => floats.set_fast_math(operand(1)?),
             ExecutionMode::DenormFlushToZero => floats.flush_denormals(operand(0)?),
+            ExecutionMode::DenormPreserve => floats.preserve_denormals(operand(0)?),
             ExecutionMode::RoundingModeRTZ => floats.round_toward_zero(operand(0)?),
             ExecutionMode::SignedZeroInfNanPreserve => floats.preserve_special_values = true,
             _ => apply_flag(&mut modes, mode)?,
@@ -134,7 +135,6 @@ fn apply_flag(modes: &mut Modes, mode: ExecutionMode) -> Fallible {
         | Mode::DepthLess
         | Mode::DepthUnchanged
         | Mode::StencilRefReplacingEXT
-        | Mode::DenormPreserve
         | Mode::RoundingModeRTE
         | Mode::SubgroupUniformControlFlowKHR
         | Mode::MaximallyReconvergesKHR

@@ -1,6 +1,7 @@
 //! The execution modes that change floating-point results.
 
 use spirv::FPFastMathMode;
+use tuff_host::Shuffle;
 use tuff_ir::{Type, Val};
 use tuff_math::{Rounding, round_to_odd_single};
 
@@ -11,12 +12,16 @@ use super::types::Scalar;
 pub struct FloatControls {
     /// Whether multiplies and adds must stay apart.
     pub no_contraction: bool,
+    /// Whether all that may be fused is, even where that can surprise.
+    pub fuses_eagerly: bool,
     /// Whether signed zeros, infinities and NaNs must come out as IEEE 754 says.
     pub preserve_special_values: bool,
     /// The widths that round toward zero. Each is a power of two, so they are kept as their union.
     toward_zero: u32,
     /// The widths whose denormals become zero, likewise.
     flushed: u32,
+    /// The widths whose denormals must stay, likewise.
+    preserved: u32,
 }
 
 impl FloatControls {
@@ -29,6 +34,18 @@ impl FloatControls {
 
     pub fn flush_denormals(&mut self, width: u32) {
         self.flushed |= width;
+    }
+
+    pub fn preserve_denormals(&mut self, width: u32) {
+        self.preserved |= width;
+    }
+
+    /// Makes other choices where the entry point has left them open, as GPUs do: singles lose their
+    /// denormals, and either nothing is fused or all is.
+    pub fn shuffle(&mut self, shuffle: Shuffle) {
+        self.flushed |= 32 & !self.preserved;
+        self.fuses_eagerly = shuffle.bits() & 1 != 0;
+        self.no_contraction |= !self.fuses_eagerly;
     }
 
     pub fn round_toward_zero(&mut self, width: u32) {

@@ -12,6 +12,7 @@ pub mod induction;
 pub mod interface;
 pub mod outlining;
 pub mod size;
+pub mod sources;
 pub mod structure;
 pub mod types;
 
@@ -27,7 +28,7 @@ use self::types::Type;
 use crate::error::{Error, Fallible, Fault, require};
 use crate::module::{Id, Instruction, Module};
 use crate::reflection::{DescriptorUse, ShaderStage};
-use crate::shader::Specialization;
+use crate::shader::{Choices, Specialization};
 
 /// What an ID stands for. The numbers index the program's tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +59,7 @@ pub enum InstructionSet {
 pub struct Program {
     pub module: Module,
     pub stage: ShaderStage,
+    pub choices: Choices,
     pub entry: EntryPoint,
     pub decorations: DecorationTable,
     pub globals: Vec<Global>,
@@ -80,6 +82,7 @@ impl Program {
         stage: ShaderStage,
         name: &str,
         specializations: &[Specialization],
+        choices: Choices,
     ) -> Result<Self, Error> {
         let entry = module
             .instructions()
@@ -89,6 +92,7 @@ impl Program {
             module: module.clone(),
             stage,
             entry,
+            choices,
             decorations: DecorationTable::default(),
             globals: Vec::new(),
             has_shared_blocks: false,
@@ -100,6 +104,7 @@ impl Program {
             constant_scalars: 0,
             functions: Vec::new(),
         };
+        program.decorations.heeds_precision = choices.shuffle.is_some();
         let mut modes = Vec::new();
         let mut workgroup_size = None;
         let mut instructions = module.instructions();
@@ -127,6 +132,7 @@ impl Program {
             program.settle_workgroup_size(workgroup_size)?;
         }
         program.entry.floats.no_contraction |= program.decorations.has_invariant;
+        choices.shuffle.inspect(|&shuffle| program.entry.floats.shuffle(shuffle));
         Ok(program)
     }
 

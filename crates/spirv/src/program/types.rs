@@ -250,6 +250,9 @@ impl Program {
             (self.ty(component)?, self.constant_word(rows)?, self.constant_word(columns)?);
         let is_number = matches!(ty.shape, Shape::Scalar) && ty.scalar != Some(Scalar::Bool);
         require(is_number, "a cooperative matrix must be made of numbers")?;
+        if self.choices.subgroup_size != subgroup::SIZE {
+            return Err(Fault::unsupported("cooperative matrices at this subgroup size"));
+        }
         let is_side = |side: u32| {
             side.is_multiple_of(subgroup::SIZE) && (1..=MAX_COOPERATIVE_SIDE).contains(&side)
         };

@@ -28,15 +28,19 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (b, plan) = (self.b, self.plan());
         let allocate = |&(id, words): &(Id, u32)| match plan.tables.get(&id) {
             Some(table) => (id, Backing::Table(b.table(table.clone()))),
-            None => (id, Backing::Memory(self.zeroed_words(words))),
+            None => (id, Backing::Memory(self.fresh_words(words))),
         };
         self.arrays = plan.in_memory.iter().map(allocate).collect();
     }
 
     /// Private memory that holds nothing of earlier invocations, whose order depends on threads.
-    fn zeroed_words(&self, words: u32) -> Val<'b> {
+    fn fresh_words(&self, words: u32) -> Val<'b> {
+        // Shuffled, it holds ones, which are valid values of every type of integer and of truth.
+        let filler = self.program.choices.shuffle.is_some().into();
         let (b, base) = (self.b, self.b.private(4 * words * self.b.lanes()));
-        b.for_range(b.u32(0), words, 1, |word| b.store(self.private_address(base, word), b.u32(0)));
+        b.for_range(b.u32(0), words, 1, |word| {
+            b.store(self.private_address(base, word), b.u32(filler))
+        });
         base
     }
 

@@ -29,7 +29,9 @@ impl<'a, 'b> Translator<'a, 'b> {
         let returns = program.ty(function.return_type)?;
         require(self.are_alike(returns, operation.ty), "the function returns another type")?;
 
-        let result = match function.is_outlined && self.are_separate_variables(&arguments) {
+        // A function that is translated on its own has no observer.
+        let is_outlined = function.is_outlined && !self.is_traced;
+        let result = match is_outlined && self.are_separate_variables(&arguments) {
             true => self.call_outlined(id, &arguments)?,
             false => self.inline(function, &arguments)?,
         };

@@ -90,6 +90,8 @@ impl<'a, 'b> Translator<'a, 'b> {
                 if is_float_arithmetic(operation.op) {
                     self.flush_result(operation, &mut scalars);
                 }
+                self.relax_result(operation, &mut scalars);
+                self.trace_result(operation, &scalars);
                 return self.make_value(operation.ty, &scalars);
             }
         };
@@ -99,7 +101,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     /// The scalars of an instruction's result.
     fn compute(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
         match operation.op {
-            Op::Undef => self.constant_scalars(operation.ty, |_| 0),
+            Op::Undef => self.undefined_scalars(operation.ty, operation.id),
             Op::Phi => self.phi(operation),
             Op::Load => self.load_instruction(operation),
             Op::ArrayLength | Op::UntypedArrayLengthKHR => self.array_length(operation),
@@ -113,7 +115,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::Select => self.select(operation),
             Op::Any | Op::All => self.any_or_all(operation),
             Op::FAdd => self.float_sum(operation),
-            Op::FSub => self.map_rounded(operation, |rounding, [a, b]| rounding.sub(a, b)),
+            Op::FSub => self.float_difference(operation),
             Op::FDiv => self.map_rounded(operation, |rounding, [a, b]| rounding.div(a, b)),
             Op::FmaKHR => {
                 self.map_rounded(operation, |rounding, [a, b, c]| rounding.mul_add(a, b, c))

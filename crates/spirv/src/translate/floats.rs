@@ -1,7 +1,7 @@
 //! The correctly rounded arithmetic on floats: its rounding, its fusing and its denormals.
 
 use spirv::Op;
-use tuff_ir::Val;
+use tuff_ir::{Type, Val};
 use tuff_math::Rounding;
 
 use super::Translator;
@@ -29,9 +29,9 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn flush(&mut self, scalar: Scalar, values: &mut [Val<'b>]) {
         let mode = self.float_mode(scalar);
         for value in values.iter_mut().filter(|_| mode.flushes) {
-            if !self.flushed.contains(&value.value()) {
-                *value = mode.flush(*value);
-                self.flushed.insert(value.value());
+            if !self.flushed.contains_key(&value.value()) {
+                let flushed = mode.flush(*value);
+                self.flushed.insert(flushed.value(), std::mem::replace(value, flushed));
             }
         }
     }
@@ -41,6 +41,20 @@ impl<'a, 'b> Translator<'a, 'b> {
         let suits = |scalar: &Scalar| values.iter().all(|value| value.ty() == scalar.ir_type());
         if let Some(scalar) = operation.ty.scalar.filter(suits) {
             self.flush(scalar, values);
+        }
+    }
+
+    /// Rounds a result to half precision, if it is `RelaxedPrecision` and that is heeded.
+    pub(super) fn relax_result(&self, operation: Operation<'a>, values: &mut [Val<'b>]) {
+        let decorations = &self.program.decorations;
+        let is_computed = || is_float_arithmetic(operation.op) || operation.op == Op::ExtInst;
+        if decorations.heeds_precision
+            && is_computed()
+            && operation.ty.scalar == Some(Scalar::Float(32))
+            && decorations.of(operation.id).relaxed.is_some()
+        {
+            let singles = values.iter_mut().filter(|value| value.ty() == Type::F32);
+            singles.for_each(|value| *value = Rounding::NearestEven.to_half(*value));
         }
     }
 
@@ -96,6 +110,20 @@ impl<'a, 'b> Translator<'a, 'b> {
         Ok(components.into_iter().map(sum).collect())
     }
 
+    pub(super) fn float_difference(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
+        if !self.program.entry.floats.fuses_eagerly {
+            return self.map_rounded(operation, |rounding, [a, b]| rounding.sub(a, b));
+        }
+        let (scalar, components) = self.zip(operation.first()?, Class::Float)?;
+        let mode = self.float_mode(scalar);
+        let may_contract = self.may_contract(operation, mode);
+        let difference = |[a, b]: [Val<'b>; 2]| {
+            let fused = may_contract.then(|| self.fuse(a, -b));
+            mode.round(fused.flatten().unwrap_or_else(|| mode.rounding.sub(a, b)))
+        };
+        Ok(components.into_iter().map(difference).collect())
+    }
+
     /// `product + addend` rounded once, if that is allowed and cannot surprise.
     ///
     /// Fused terms that should cancel leave the product's rounding error in place of zero. So no
@@ -103,9 +131,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     /// Only the shader's own products count: how an input or a texel is made differs between
     /// variants, whose bits must not.
     fn fuse(&self, product: Val<'b>, addend: Val<'b>) -> Option<Val<'b>> {
+        let is_eager = self.program.entry.floats.fuses_eagerly;
+        let product = *self.flushed.get(&product.value()).filter(|_| is_eager).unwrap_or(&product);
         let own = |term: Val<'b>| term.factors().zip(self.products.get(&term.value()).copied());
         let ((a, b), true) = own(product)? else { return None };
         let is_subtracted = [a, b, addend].iter().any(|value| value.is_negation());
-        (own(addend).is_none() && !is_subtracted).then(|| a.mul_add(b, addend))
+        let is_harmless = own(addend).is_none() && !is_subtracted;
+        (is_harmless || is_eager).then(|| a.mul_add(b, addend))
     }
 }

@@ -2,7 +2,6 @@
 
 use spirv::{BuiltIn, GlslStd450Op, StorageClass};
 use tuff_ir::{Type as IrType, Val};
-use tuff_math::subgroup;
 
 use super::locals::{Backing, Local, LocalPointer, Vertex};
 use super::pointers::Target;
@@ -143,18 +142,14 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn own_built_in(&mut self, slot: Slot) -> Option<Val<'b>> {
         let Slot::BuiltIn { built_in, index } = slot else { return None };
         let b = self.b;
-        let mask = |holds: fn(&u32, &u32) -> bool| {
-            let bits =
-                |lane| (0..subgroup::SIZE).map(|bit| u32::from(holds(&bit, &lane)) << bit).sum();
-            Some(if index == 0 { b.per_lane(bits) } else { b.u32(0) })
-        };
+        let mask = |holds| Some(self.mask_word(index, holds));
         let of_subgroup = match built_in {
             BuiltIn::HelperInvocation => return Some(self.is_helper()),
             BuiltIn::DeviceIndex => return Some(b.u32(0)),
             BuiltIn::WorkgroupSize => {
                 return Some(b.u32(*self.program.entry.modes.workgroup_size.get(index as usize)?));
             }
-            BuiltIn::SubgroupSize => return Some(b.u32(subgroup::SIZE)),
+            BuiltIn::SubgroupSize => return Some(b.u32(self.subgroup_size())),
             BuiltIn::SubgroupLocalInvocationId => Some(b.lane()),
             BuiltIn::SubgroupEqMask => mask(u32::eq),
             BuiltIn::SubgroupGeMask => mask(u32::ge),

@@ -12,6 +12,7 @@ use super::values::{Content, Scalars};
 use crate::error::{Fallible, Fault, require, within};
 use crate::limits::MAX_SCALARS;
 use crate::module::{Id, Instruction};
+use crate::program::constants::truncate;
 use crate::program::interface::Interface;
 use crate::program::types::{Member, Scalar, Shape, Type};
 
@@ -126,9 +127,29 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
         let backing = match self.arrays.get(&id) {
             Some(&backing) => backing,
-            None => Backing::Registers(self.declare_cells(ty)?),
+            None => {
+                let first = self.declare_cells(ty)?;
+                if self.program.choices.shuffle.is_some() {
+                    let garbage = self.undefined_scalars(ty, id)?;
+                    self.cells[first..]
+                        .iter()
+                        .zip(garbage)
+                        .for_each(|(&cell, it)| self.b.set(cell, it));
+                }
+                Backing::Registers(first)
+            }
         };
         Ok(self.add_local(Local { id, ty, backing }, Vertex::None))
+    }
+
+    /// What an ID holds while it is undefined: zeros, unless choices are shuffled. A pointer could
+    /// lead anywhere, so it never holds garbage.
+    pub(super) fn undefined_scalars(&self, ty: &Type, id: Id) -> Fallible<Scalars<'b>> {
+        let shuffle = self.program.choices.shuffle.filter(|_| !ty.has_pointers);
+        self.constant_scalars(ty, |index| {
+            let bits = shuffle.map_or(0, |it| it.about(id.into()).about(index.into()).bits());
+            truncate(bits, self.program.scalar_at(ty, index))
+        })
     }
 
     pub(super) fn add_local(&mut self, local: Local<'a, 'b>, vertex: Vertex<'b>) -> Target<'b> {

@@ -36,9 +36,13 @@ mod sampling;
 mod scalar;
 mod special;
 mod subgroup;
+mod tracing;
 mod values;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use tuff_host::SourceLine;
 use tuff_ir::{Builder, Callee, Label, Val, Var};
 use tuff_ray::QueryRef;
 
@@ -50,6 +54,7 @@ use crate::limits::MAX_INLINED_SIZE;
 use crate::module::Id;
 use crate::program::Program;
 use crate::program::functions::Function;
+use crate::program::sources::Sources;
 use crate::ray_stage::Passed;
 use crate::reflection::{ShaderStage, Signals, Uses};
 use crate::resources::Resources;
@@ -91,8 +96,8 @@ struct Translator<'a, 'b> {
     inputs: Vec<Option<Val<'b>>>,
     /// The shader's own products, and whether an addition may absorb each.
     products: FxHashMap<tuff_ir::Value, bool>,
-    /// The floats that are known to be no denormals, under `DenormFlushToZero`.
-    flushed: FxHashSet<tuff_ir::Value>,
+    /// The floats that have been flushed under `DenormFlushToZero`, and what each was before.
+    flushed: FxHashMap<tuff_ir::Value, Val<'b>>,
     /// The cooperative matrices that loads have left in private memory, by their first scalars.
     loaded_matrices: FxHashMap<tuff_ir::Value, (values::Scalars<'b>, Val<'b>)>,
     /// The bits of each half that was made from bits.
@@ -107,8 +112,11 @@ struct Translator<'a, 'b> {
     discarded: Var,
     /// Whether the invocation started as a helper.
     started_as_helper: Val<'b>,
-    /// In checked mode, the source file and line of the current instruction.
-    line: Option<(String, u32)>,
+    /// In checked mode, the module's debug information, and the line of the current instruction.
+    sources: Option<Sources>,
+    line: Option<Arc<SourceLine>>,
+    /// Whether the observer wants to hear of lines and of values.
+    is_traced: bool,
     /// The calls and loops around the current instruction.
     nesting: u32,
     /// The loops around the current instruction that are not unrolled.
@@ -159,14 +167,16 @@ impl<'a, 'b> Translator<'a, 'b> {
             loaded_queries: Vec::new(),
             inputs: Vec::new(),
             products: FxHashMap::default(),
-            flushed: FxHashSet::default(),
+            flushed: FxHashMap::default(),
             loaded_matrices: FxHashMap::default(),
             half_bits: FxHashMap::default(),
             callees: FxHashMap::default(),
             exit: b.label(),
             discarded: b.var(b.bool(false)),
             started_as_helper: b.bool(false),
+            sources: None,
             line: None,
+            is_traced: false,
             nesting: 0,
             rolled_loops: 0,
             copies: 1,

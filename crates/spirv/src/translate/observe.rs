@@ -1,6 +1,8 @@
 //! What the translator tells checked mode's [`Observer`](crate::Observer), if there is one.
 
-use spirv::{BuiltIn, NonsemanticShaderDebuginfo100Op as DebugOp, Op};
+use std::sync::Arc;
+
+use spirv::{BuiltIn, Op};
 use tuff_ir::{Type as IrType, Val};
 use tuff_ray::QueryRef;
 
@@ -13,9 +15,18 @@ use super::{Pass, Translator};
 use crate::error::{Fallible, Fault};
 use crate::module::{Id, Instruction};
 use crate::observer::{Identity, Observed, Observer, Origin, Synchronization};
+use crate::program::Program;
+use crate::program::sources::Sources;
 use crate::program::types::Scalar;
-use crate::program::{Definition, InstructionSet, Program};
 use crate::reflection::{Interpolation, NumericKind, Sampling, ShaderStage, Slot, Varying};
+
+/// A scalar as `debugPrintfEXT` takes it: an `F64` or an `I64`.
+pub(super) fn widen(scalar: Scalar, sign: Sign, value: Val<'_>) -> Val<'_> {
+    match scalar {
+        Scalar::Float(_) | Scalar::BFloat => value.resize_float(IrType::F64),
+        _ => scalar.resize(value.to_bits(), Scalar::ADDRESS, sign),
+    }
+}
 
 impl<'a, 'b> Translator<'a, 'b> {
     /// Tells the observer something, if there is one. Its code does not count as the shader's.
@@ -33,6 +44,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         let shader = Observed { stage, has_vulkan_memory_model, reflection: &plan.reflection };
         let identity = self.identity();
         self.observe(|observer| observer.begin(shader, identity));
+        self.is_traced = self.resources.observer().is_some_and(|observer| observer.traces());
+        self.sources = Some(Sources::of(self.program));
     }
 
     fn identity(&mut self) -> Identity<'b> {
@@ -90,32 +103,12 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub(super) fn observe_instruction(&mut self, instruction: Instruction) {
-        if self.resources.observer().is_none() {
-            return;
-        }
-        if let Some(line) = self.source_line(instruction) {
-            self.line = Some(line);
-        } else if let Some(observer) = self.resources.observer() {
-            let line = self.line.as_ref().map(|(file, line)| (file.as_str(), *line));
-            observer.instruction(Origin { word: instruction.word, line });
-        }
-    }
-
-    /// The file and line that an `OpLine` or a `DebugLine` names.
-    fn source_line(&self, instruction: Instruction) -> Option<(String, u32)> {
-        let program = self.program;
-        let (file, line) = match (instruction.op, instruction.operands) {
-            (Op::Line, &[file, line, ..]) => (file, line),
-            (Op::ExtInst, &[_, _, set, number, source, line, ..])
-                if number == DebugOp::DebugLine as u32
-                    && program.definition(set)
-                        == Definition::InstructionSet(InstructionSet::DebugInfo) =>
-            {
-                (program.instruction(source)?.operand(4).ok()?, program.constant_word(line).ok()?)
-            }
-            _ => return None,
-        };
-        Some((program.instruction(file)?.string(1).0, line))
+        let Some(sources) = &self.sources else { return };
+        let line = self.program.line_of(instruction).and_then(|it| sources.line(self.program, it));
+        let starts_line = line.is_some();
+        self.line = line.map(Arc::new).or(self.line.take());
+        let origin = Origin { word: instruction.word, line: self.line.clone(), starts_line };
+        self.observe(|observer| observer.instruction(origin));
     }
 
     pub(super) fn observe_index(&mut self, target: Target<'b>, index: Val<'b>, count: Option<u32>) {
@@ -168,10 +161,6 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn widened(&mut self, id: Id) -> Fallible<Vec<Val<'b>>> {
         let sign = if self.value(id)?.ty.signed { Sign::Signed } else { Sign::Unsigned };
         let (scalar, components) = self.numbers(id)?;
-        let widen = |value: Val<'b>| match scalar {
-            Scalar::Float(_) | Scalar::BFloat => value.resize_float(IrType::F64),
-            _ => scalar.resize(value.to_bits(), Scalar::ADDRESS, sign),
-        };
-        Ok(components.into_iter().map(widen).collect())
+        Ok(components.into_iter().map(|value| widen(scalar, sign, value)).collect())
     }
 }

@@ -177,6 +177,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn store_instruction(&mut self, [id, object]: [Id; 2]) -> Fallible {
         let (pointer, object) = (self.pointer(id)?, self.value(object)?);
         let scalars = self.flatten(object)?;
+        self.trace_access(id, AccessKind::Store, object.ty, &scalars);
         match (pointer.target, &object.ty.shape) {
             (Target::Queries(_), Shape::RayQuery) => self.store_query(id, scalars[0]),
             _ => self.store(pointer, object.ty, &scalars),

@@ -1,8 +1,9 @@
-//! Subgroup and quad operations. A subgroup is one vector of 8 lanes.
+//! Subgroup and quad operations. A subgroup is one vector. Outside workgroups that has 8 lanes, and
+//! the further invocations of a wider subgroup are inactive.
 
 use spirv::{GroupOperation, Op};
 use tuff_ir::Val;
-use tuff_math::subgroup::{Monoid, SIZE, partition};
+use tuff_math::subgroup::{Monoid, partition};
 use tuff_math::{max_number, min_number};
 
 use super::Translator;
@@ -74,20 +75,32 @@ fn group_operation(number: u32) -> Fallible<GroupOperation> {
         .ok_or_else(|| Fault::unsupported(format_args!("group operation {number}")))
 }
 
-fn lanes_before(lane: u32) -> u32 {
-    (1 << lane) - 1
-}
-
-fn lanes_through(lane: u32) -> u32 {
-    lanes_before(lane + 1)
-}
-
 /// The four words of a ballot.
 fn ballot(bits: Val<'_>) -> Scalars<'_> {
-    Scalars::from_slice(&[bits, bits.like(0), bits.like(0), bits.like(0)])
+    let zero = bits.builder().u32(0);
+    let [low, high] = if bits.ty().is_wide() { [bits.low(), bits.high()] } else { [bits, zero] };
+    Scalars::from_slice(&[low, high, zero, zero])
 }
 
 impl<'a, 'b> Translator<'a, 'b> {
+    pub(super) fn subgroup_size(&self) -> u32 {
+        self.program.choices.subgroup_size
+    }
+
+    /// One word of a mask: in each lane, the bits that stand in some relation to that lane.
+    pub(super) fn mask_word(&self, word: u32, holds: fn(&u32, &u32) -> bool) -> Val<'b> {
+        let bits = 32 * word..self.subgroup_size().min(32 * word + 32);
+        let of_lane =
+            |lane| bits.clone().map(|bit| u32::from(holds(&bit, &lane)) << (bit % 32)).sum();
+        if bits.is_empty() { self.b.u32(0) } else { self.b.per_lane(of_lane) }
+    }
+
+    /// The whole of such a mask, in the type of [`Self::ballot_bits`].
+    fn mask(&self, holds: fn(&u32, &u32) -> bool) -> Val<'b> {
+        let low = self.mask_word(0, holds);
+        if self.subgroup_size() > 32 { low.pack(self.mask_word(1, holds)) } else { low }
+    }
+
     pub(super) fn subgroup_instruction(
         &mut self,
         operation: Operation<'a>,
@@ -97,12 +110,15 @@ impl<'a, 'b> Translator<'a, 'b> {
         if let Some(arithmetic) = arithmetic(operation.op) {
             return self.subgroup_arithmetic(operation, arithmetic);
         } else if operation.op == Op::GroupNonUniformElect {
-            return Ok(Scalars::from_slice(&[b.lane().eq(b.bool(true).ballot().trailing_zeros())]));
+            return Ok(Scalars::from_slice(&[b.lane().eq(b.bool(true).ballot().lowest_lane())]));
         }
         let [first] = operation.first()?;
         let mut predicate = || self.scalar(first, Class::Bool).map(|(_, predicate)| predicate);
-        let in_quad =
-            |holds: Val<'b>| (holds.ballot() & b.per_lane(|lane| 0xf << (lane & !3))).ne(0);
+        let in_quad = |holds: Val<'b>| {
+            let (bits, first) = (holds.ballot(), b.lane() & !3_u32);
+            let first = if bits.ty().is_wide() { first.zero_extend() } else { first };
+            (bits >> first & 0xf).ne(0)
+        };
         let result = match operation.op {
             Op::GroupNonUniformAll | Op::SubgroupAllKHR => predicate()?.all(),
             Op::GroupNonUniformAny | Op::SubgroupAnyKHR => predicate()?.any(),
@@ -134,32 +150,46 @@ impl<'a, 'b> Translator<'a, 'b> {
         Ok(Scalars::from_slice(&[result]))
     }
 
-    /// The bits of a ballot that stand for invocations.
+    /// The bits of a ballot that stand for invocations: an `I32`, or an `I64` if there are 64.
     fn ballot_bits(&mut self, id: Id) -> Fallible<Val<'b>> {
         let (scalar, words) = self.operand(id, Class::Int)?;
-        Ok(scalar.resize(words[0], Scalar::WORD, Sign::Unsigned) & ((1u32 << SIZE) - 1))
+        let word = |index| {
+            words
+                .get(index)
+                .map_or(self.b.u32(0), |&it| scalar.resize(it, Scalar::WORD, Sign::Unsigned))
+        };
+        Ok(match self.subgroup_size() {
+            64 => word(0).pack(word(1)),
+            size => word(0) & u32::MAX >> (32 - size),
+        })
     }
 
     fn read_ballot(&mut self, operation: Operation<'a>) -> Fallible<Val<'b>> {
         let (b, [first]) = (self.b, operation.first()?);
         let number = match operation.op {
             Op::GroupNonUniformInverseBallot => {
-                return Ok((self.ballot_bits(first)? & b.per_lane(|lane| 1 << lane)).ne(0));
+                return Ok((self.ballot_bits(first)? & self.mask(u32::eq)).ne(0));
             }
             Op::GroupNonUniformBallotBitExtract => {
                 let index = self.word(operation.first::<2>()?[1], Sign::Unsigned)?;
-                return Ok(((self.ballot_bits(first)? >> index) & 1).ne(0));
+                return Ok(self.ballot_bits(first)?.has_lane(index));
             }
             Op::GroupNonUniformBallotBitCount => {
+                let bits = self.ballot_bits(operation.first::<2>()?[1])?;
                 let counted = match group_operation(first)? {
-                    GroupOperation::InclusiveScan => b.per_lane(lanes_through),
-                    GroupOperation::ExclusiveScan => b.per_lane(lanes_before),
-                    _ => b.u32(u32::MAX),
+                    GroupOperation::InclusiveScan => bits & self.mask(u32::le),
+                    GroupOperation::ExclusiveScan => bits & self.mask(u32::lt),
+                    _ => bits,
                 };
-                (self.ballot_bits(operation.first::<2>()?[1])? & counted).count_ones()
+                counted.lane_count()
             }
-            Op::GroupNonUniformBallotFindLSB => self.ballot_bits(first)?.trailing_zeros(),
-            _ => highest_bit(self.ballot_bits(first)?),
+            Op::GroupNonUniformBallotFindLSB => self.ballot_bits(first)?.lowest_lane(),
+            _ => {
+                let [low, high, ..] = ballot(self.ballot_bits(first)?)[..] else {
+                    return Ok(b.u32(0));
+                };
+                high.eq(0).select(highest_bit(low), highest_bit(high) + 32)
+            }
         };
         Ok(Scalar::WORD.resize(number, operation.result(Class::Int)?, Sign::Unsigned))
     }
@@ -167,8 +197,9 @@ impl<'a, 'b> Translator<'a, 'b> {
     /// The lane from which each lane of a broadcast, shuffle, rotation or swap reads.
     fn source_lane(&mut self, operation: Operation<'a>) -> Fallible<Val<'b>> {
         let (b, operand) = (self.b, self.word(operation.first::<2>()?[1], Sign::Unsigned)?);
-        let cluster = operation.arguments.get(2).map_or(Ok(SIZE), |&size| self.literal(size))?;
-        let in_cluster = cluster.clamp(1, SIZE) - 1;
+        let all = self.subgroup_size();
+        let cluster = operation.arguments.get(2).map_or(Ok(all), |&size| self.literal(size))?;
+        let in_cluster = cluster.clamp(1, all) - 1;
         let source = |lane: Val<'b>| match operation.op {
             Op::GroupNonUniformShuffleXor => lane ^ operand,
             Op::GroupNonUniformShuffleUp => lane - operand,
@@ -181,7 +212,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let moving = source(b.lane());
         Ok(match (operand.constant(), moving.constant()) {
             (Some(_), None) => {
-                b.per_lane(|lane| source(b.u32(lane)).constant().unwrap_or(0) as u32 % SIZE)
+                b.per_lane(|lane| source(b.u32(lane)).constant().unwrap_or(0) as u32 % b.lanes())
             }
             _ => moving,
         })
@@ -205,13 +236,14 @@ impl<'a, 'b> Translator<'a, 'b> {
         };
         let combine = |a, b| domain.apply(scalar, [a, b], |[a, b]| function(a, b));
         let monoid = Monoid { combine: &combine, identity };
-        let mut within = |counted: fn(u32) -> u32| -> Fallible<Scalars<'b>> {
-            let lanes = self.ballot_bits(operation.first::<3>()?[2])? & self.b.per_lane(counted);
+        let size = self.subgroup_size();
+        let mut within = |counts: fn(&u32, &u32) -> bool| -> Fallible<Scalars<'b>> {
+            let lanes = self.ballot_bits(operation.first::<3>()?[2])? & self.mask(counts);
             Ok(values.iter().map(|&value| monoid.reduce_among(value, lanes)).collect())
         };
         let each = values.iter().copied();
         Ok(match kind {
-            GroupOperation::Reduce => each.map(|value| monoid.reduce(value, SIZE)).collect(),
+            GroupOperation::Reduce => each.map(|value| monoid.reduce(value, size)).collect(),
             GroupOperation::InclusiveScan => {
                 each.map(|value| monoid.inclusive_scan(value)).collect()
             }
@@ -222,9 +254,9 @@ impl<'a, 'b> Translator<'a, 'b> {
                 let cluster = self.literal(operation.first::<3>()?[2])?;
                 each.map(|value| monoid.reduce(value, cluster)).collect()
             }
-            GroupOperation::PartitionedReduceEXT => within(|_| u32::MAX)?,
-            GroupOperation::PartitionedInclusiveScanEXT => within(lanes_through)?,
-            GroupOperation::PartitionedExclusiveScanEXT => within(lanes_before)?,
+            GroupOperation::PartitionedReduceEXT => within(|_, _| true)?,
+            GroupOperation::PartitionedInclusiveScanEXT => within(u32::le)?,
+            GroupOperation::PartitionedExclusiveScanEXT => within(u32::lt)?,
         })
     }
 }

@@ -7,9 +7,9 @@ use std::cell::RefCell;
 use std::mem::offset_of;
 
 use tuff_format::{Format, RecentBlocks};
-use tuff_ir::{Address, MAX_LANES, Type, Val, Width, Words};
+use tuff_ir::{Address, MAX_INTERPRETED_LANES, Type, Val, Width, Words};
 
-type Vector = [u32; MAX_LANES];
+type Vector = [u32; MAX_INTERPRETED_LANES];
 
 /// How generated code passes vectors to [`decode_lanes`], and back.
 #[repr(C)]

@@ -4,6 +4,7 @@
 mod attachments;
 mod barriers;
 mod buffers;
+mod inspection;
 mod lifetimes;
 mod structures;
 mod transfers;
@@ -14,7 +15,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
-use tuff_check::{Actor, Batch, Checker, Clock, Edge, Footprint, Recorder, Scope, User};
+use tuff_check::{Actor, Batch, Checker, Clock, Edge, Footprint, Recorder, Scope, User, Watch};
 use tuff_memory::Span;
 
 use self::attachments::Pass;
@@ -22,7 +23,8 @@ pub(crate) use self::structures::NotedReach;
 pub(crate) use self::transfers::texel_box;
 use super::Execution;
 use crate::command::Command;
-use crate::{Result, invalid};
+use crate::image::Image;
+use crate::{Device, Result, invalid};
 
 /// What is known of the commands that a queue runs.
 pub(crate) struct Audit {
@@ -32,7 +34,7 @@ pub(crate) struct Audit {
     /// Counts the submissions to all queues, up to the current batch.
     submission: u64,
     /// The debug labels that are open.
-    labels: Vec<String>,
+    pub(super) labels: Vec<String>,
     /// The render pass instance that is under way, and how many have begun.
     pass: Option<Pass>,
     passes: u64,
@@ -40,6 +42,8 @@ pub(crate) struct Audit {
     pending: Option<Pending>,
     /// The accesses of their fixed functions.
     footprints: Vec<Footprint>,
+    /// What is watched in the current batch, with its image if it is a texel.
+    watches: Vec<(Arc<Watch>, Option<Arc<Image>>)>,
 }
 
 struct Pending {
@@ -48,7 +52,7 @@ struct Pending {
 }
 
 /// The host addresses of some bytes.
-pub(super) fn addresses(bytes: Span<'_>) -> Range<u64> {
+pub(crate) fn addresses(bytes: Span<'_>) -> Range<u64> {
     bytes.address()..bytes.address() + bytes.size()
 }
 
@@ -57,16 +61,25 @@ impl Audit {
     pub fn new(checker: &Arc<Checker>) -> Result<Self> {
         let recorder = Recorder::new(Arc::clone(checker));
         let recorder = recorder.map_err(|error| invalid!("no memory for checked mode: {error}"))?;
-        let (labels, pass, passes, pending, footprints, submission) = Default::default();
-        let (batch, checker) =
-            (Batch { queue: checker.timeline.add_queue(), number: 0 }, Arc::clone(checker));
-        Ok(Self { checker, recorder, batch, submission, labels, pass, passes, pending, footprints })
+        Ok(Self {
+            checker: Arc::clone(checker),
+            recorder,
+            batch: Batch { queue: checker.timeline.add_queue(), number: 0 },
+            submission: 0,
+            labels: Vec::new(),
+            pass: None,
+            passes: 0,
+            pending: None,
+            footprints: Vec::new(),
+            watches: Vec::new(),
+        })
     }
 
     /// Starts a batch, as [`Hazards::begin_batch`](tuff_check::Hazards::begin_batch) does. A signal
     /// from outside the device may have come after anything.
     pub fn begin_batch(
         &mut self,
+        device: &Device,
         submission: u64,
         host: &Clock,
         waits: impl Iterator<Item = (Option<Clock>, vk::PipelineStageFlags2)>,
@@ -78,6 +91,7 @@ impl Audit {
         self.checker.timeline.start(self.batch);
         self.checker.hazards.lock().begin_batch(self.batch, host, waits);
         self.recorder.trim();
+        self.find_watches(device);
     }
 
     /// What a signal at the end of the current batch comes after.
@@ -153,8 +167,16 @@ impl Execution<'_> {
             audit.note_bound(command);
             return self.execute(command);
         }
+        match self.device.settings.inspects() {
+            true => self.execute_inspected(command),
+            false => self.execute_noted(command),
+        }
+    }
+
+    fn execute_noted(&mut self, command: &Command) -> Result {
         let kind = discriminant(command);
-        if audit.pending.as_ref().is_some_and(|pending| pending.kind != kind) {
+        let pending = self.audit.as_ref().and_then(|audit| audit.pending.as_ref());
+        if pending.is_some_and(|pending| pending.kind != kind) {
             self.judge_pending()?;
         }
         if let Some(audit) = &mut self.audit {
@@ -187,6 +209,7 @@ impl Execution<'_> {
         if let Some(audit) = &mut self.audit
             && let Some(Pending { user, .. }) = &audit.pending
         {
+            audit.recorder.end_inspected(&audit.footprints);
             // SAFETY: the queue's dispatches and launches end before they return, and its draws have.
             let mut recorded = unsafe { audit.recorder.finish(&self.device.workers) };
             recorded.subjects.iter().for_each(|subject| subject.note_use(user));

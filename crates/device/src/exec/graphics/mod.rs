@@ -35,6 +35,27 @@ pub struct GraphicsState {
     prepared: Prepared,
 }
 
+/// The part of that which commands bind, and which outlasts a rendering.
+pub struct BoundGraphics(DrawState, Option<Arc<GraphicsPipeline>>, IndexBuffer, FeedbackBuffers);
+
+impl GraphicsState {
+    pub(super) fn bound(&self) -> BoundGraphics {
+        let Self { state, pipeline, index_buffer, feedback_buffers, .. } = self;
+        BoundGraphics(
+            state.clone(),
+            pipeline.clone(),
+            index_buffer.clone(),
+            feedback_buffers.clone(),
+        )
+    }
+
+    pub(super) fn restore(&mut self, bound: BoundGraphics) {
+        BoundGraphics(self.state, self.pipeline, self.index_buffer, self.feedback_buffers) = bound;
+        self.is_as_bound = false;
+        self.prepared.forget_all();
+    }
+}
+
 impl Execution<'_> {
     /// Binds a graphics pipeline.
     pub fn bind_graphics_pipeline(&mut self, pipeline: &Arc<GraphicsPipeline>) {

@@ -23,7 +23,7 @@ pub(super) struct ActiveRendering {
     pub color_attachments: u32,
     /// What the rasterizer has counted and `Execution::counters` lacks, if a query ever asked.
     pub counters: Option<Arc<tuff_raster::Counters>>,
-    /// The description, in checked mode.
+    /// The description, if what it discards is to be overwritten.
     checked: Option<RenderingInfo>,
     _implicit_samples: Vec<Memory>,
 }
@@ -74,7 +74,7 @@ impl Execution<'_> {
     fn begin_rendering(&mut self, info: &RenderingInfo) -> Result {
         self.end_rendering()?;
         let device = self.device;
-        let checked = device.reports.is_some().then(|| info.clone());
+        let checked = device.settings.marks_undefined().then(|| info.clone());
         checked
             .iter()
             .try_for_each(|info| info.discard(device, |it| matches!(it.load, Load::DontCare)))?;
@@ -95,6 +95,7 @@ impl Execution<'_> {
             _implicit_samples: implicit.memory,
         };
         self.graphics.rendering = Some(active);
+        self.graphics.state.raster.is_watched = self.watch_attachments(info);
         self.graphics.state.raster.viewport.unrestricted_depth =
             device.interface.extensions.contains(&"EXT_depth_range_unrestricted");
         self.set_attachment_locations(&[]);
