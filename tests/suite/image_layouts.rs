@@ -47,6 +47,26 @@ fn a_barrier_may_name_an_equivalent_old_layout_but_no_other() {
 }
 
 #[test]
+fn a_barrier_may_name_several_planes() {
+    use vk::ImageAspectFlags as Aspects;
+    checked(|gpu| {
+        let info = ImageInfo::flat(F::G8_B8R8_2PLANE_420_UNORM, [2, 2]);
+        let image = gpu.image(info.usage(vk::ImageUsageFlags::TRANSFER_SRC));
+        let range = image.range().aspect_mask(Aspects::PLANE_0 | Aspects::PLANE_1);
+        let barrier =
+            vk::ImageMemoryBarrier2::default().image(image.handle).subresource_range(range);
+        let barriers =
+            [barrier.old_layout(Layout::GENERAL).new_layout(Layout::TRANSFER_SRC_OPTIMAL)];
+        let dependency = vk::DependencyInfo::default().image_memory_barriers(&barriers);
+        let ((), lines) = messages(|| {
+            gpu.submit(|it| unsafe { it.device.cmd_pipeline_barrier2(it.handle, &dependency) });
+            gpu.submit(|it| it.transition(image, Layout::TRANSFER_SRC_OPTIMAL, Layout::GENERAL));
+        });
+        assert_eq!(lines, [""; 0]);
+    });
+}
+
+#[test]
 fn a_transition_from_undefined_discards_only_its_layers() {
     checked(|gpu| {
         let image = gpu.image_with(ImageInfo::flat(F::R32_UINT, [1, 1]).layers(3), &[7_u32; 3]);

@@ -55,7 +55,8 @@ impl Configuration {
         let (reflection, depth_format) = (shader.reflection(), targets.format(DEPTH));
         let depth_id = depth_format.map_or(vk::Format::UNDEFINED, |format| format.id);
         let rules = Rules::new(state, layout, class, targets.area, depth_id);
-        let in_vertices = [BuiltIn::ClipDistance, BuiltIn::CullDistance, BuiltIn::ViewportIndex];
+        let in_vertices =
+            [BuiltIn::ClipDistance, BuiltIn::CullDistance, BuiltIn::Layer, BuiltIn::ViewportIndex];
         let reads_built_ins = in_vertices.into_iter().any(|built_in| reflection.reads(built_in));
         let key = Key::new(state, &rules, layout, (targets, rates.is_some()), reflection);
         let reads_vertices = layout.varyings != 0

@@ -219,11 +219,10 @@ fn a_layer_and_a_viewport_that_do_not_exist_mean_the_only_ones() {
         #extension GL_ARB_shader_viewport_layer_array : require
         layout(location = 0) in vec4 position;
         void main() { gl_Position = position; gl_Layer = 3; gl_ViewportIndex = 40; }";
-    let fragment =
-        "layout(location = 0) out float color; void main() { color = gl_ViewportIndex; }";
+    let fragment = "layout(location = 0) out float color; void main() { color = gl_ViewportIndex + 100 * gl_Layer; }";
     let info =
         GraphicsInfo::new(vertex, fragment).vertices(32, &[(vk::Format::R32G32B32A32_SFLOAT, 0)]);
     Setup::new().unvalidated().run(|gpu| {
-        assert_eq!(picture(gpu, &info, [1, 1], 1, &sheet(0.0, [0.0; 4])), [40.0]);
+        assert_eq!(picture(gpu, &info, [1, 1], 1, &sheet(0.0, [0.0; 4])), [340.0]);
     });
 }

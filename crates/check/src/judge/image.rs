@@ -144,7 +144,10 @@ impl Lane<'_> {
         let suits = |descriptor: &Descriptor| {
             let (format, table) = contents(descriptor, ty)?;
             let verdict = self.judge_view(descriptor, &table, ty, usage);
-            let verdict = verdict.and_then(|()| judge_format(ty, format));
+            let verdict = match usage {
+                ImageUse::Query => verdict,
+                _ => verdict.and_then(|()| judge_format(ty, format)),
+            };
             verdict.map_err(|it| it.at(nearest(&table, format, [0; 5]).map(Spot::Around)))
         };
         let Some(descriptor) = self.descriptor(target, suits)? else { return Ok(()) };

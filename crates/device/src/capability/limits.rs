@@ -11,7 +11,7 @@ use crate::image::MAX_TEXEL_BUFFER_ELEMENTS;
 pub const MAX_DESCRIPTORS: u32 = 1 << 20;
 /// The largest buffer and the largest allocation, in bytes.
 pub const MAX_ALLOCATION_SIZE: u64 = 1 << 32;
-/// The number of invocations in a subgroup, on every engine.
+/// The number of invocations in a subgroup, unless the user asks for another.
 pub const SUBGROUP_SIZE: u32 = 8;
 /// The most invocations in a workgroup.
 pub const MAX_WORKGROUP_INVOCATIONS: u32 = 1024;

@@ -11,12 +11,13 @@ impl Execution<'_> {
     /// Makes the layout transitions of a dependency.
     pub fn transition(&self, dependency: &Dependency) -> Result {
         for barrier in &dependency.barriers {
-            if let Covered::Image { image, range, layouts: [old, new], families: [giver, taker] } = &barrier.covered
-&& old != new
-&& let Some(subresources) = image.tracked(range)
-// A transfer of ownership states its transition twice, once on each queue.
-&& (giver == taker || subresources.other_layout(*new).is_some())
-            {
+            let Covered::Image { image, range, layouts: [old, new], families } = &barrier.covered
+            else {
+                continue;
+            };
+            let Some(subresources) = image.tracked(range).filter(|_| old != new) else { continue };
+            // A transfer of ownership states its transition twice, once on each queue.
+            if families[0] == families[1] || subresources.other_layout(*new).is_some() {
                 subresources.transition(
                     self.device,
                     *old,

@@ -223,9 +223,10 @@ impl Subresources {
     /// The slices that the image really has.
     fn each(&self) -> impl Iterator<Item = Slice> {
         let (info, planes) = (self.image.layout.info(), self.image.layout.planes());
-        let is_named = move |&index: &usize| match info.format.plane_index(self.aspects) {
-            Some(only) => only == index,
-            None => self.aspects.intersects(planes[index].format.aspects),
+        // `COLOR` names all the planes of a Y′CbCr image.
+        let is_named = move |&index: &usize| {
+            self.aspects
+                .intersects(info.format.plane_aspects()[index] | planes[index].format.aspects)
         };
         (0..planes.len()).filter(is_named).flat_map(move |plane| {
             (self.levels.start..self.levels.end.min(info.levels)).flat_map(move |mip| {

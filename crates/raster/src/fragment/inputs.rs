@@ -208,8 +208,8 @@ impl<'b> Inputs<'b> {
             (BuiltIn::PrimitiveId, _) => {
                 b.field(Type::I32, block.shape, offset_of!(Shape, source.primitive_id))
             }
-            (BuiltIn::Layer, _) if block.key.layout.has_layer => block.layer(),
-            // What was written, even if there is no such viewport.
+            // What was written, even if there is no such layer or viewport.
+            (BuiltIn::Layer, _) => self.vertex_word(0, block.key.layout.layer()?),
             (BuiltIn::ViewportIndex, _) => self.vertex_word(0, block.key.layout.viewport_index()?),
             (BuiltIn::ViewIndex, _) => view_index(b),
             _ => return None,
