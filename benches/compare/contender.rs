@@ -51,13 +51,13 @@ impl Contender {
 
     /// The native kernels, which are the ceiling and no peer.
     pub fn native() -> Self {
-        Self { name: NATIVE, driver: Driver { manifest: NATIVE.into() } }
+        Self { name: NATIVE, driver: Driver::named(NATIVE) }
     }
 
     /// Embree, which is the yardstick for rays and no peer.
     pub fn embree(library: &str) -> Result<Self, String> {
         embree::check(library.as_ref())?;
-        Ok(Self { name: EMBREE, driver: Driver { manifest: library.into() } })
+        Ok(Self { name: EMBREE, driver: Driver::named(library) })
     }
 
     /// Whether it belongs in the ray tracing section. If not, it says why.

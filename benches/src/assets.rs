@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 
 use ash::vk;
 use harness::{Binding, Buffer, Gpu, Image, ImageInfo, Random};
+use libm::{sincosf as sin_cos, sinf as sin};
 
 pub(crate) const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
@@ -74,7 +75,7 @@ pub(crate) fn leaf(gpu: &Gpu) -> Binding {
     const SIZE: u32 = 64;
     let texel = |index: u32| {
         let [x, y] = [index % SIZE, index / SIZE].map(|it| (2 * it + 1) as f32 / SIZE as f32 - 1.0);
-        let width = (1.0 - y * y) * (0.65 + 0.15 * (3.0 * TAU * y).sin());
+        let width = (1.0 - y * y) * (0.65 + 0.15 * sin(3.0 * TAU * y));
         [60, 140, 40, (128.0 + 1024.0 * (width - x.abs())) as u8]
     };
     let texels: Vec<_> = (0..SIZE * SIZE).map(texel).collect();
@@ -111,7 +112,7 @@ pub(crate) fn grid<V: bytemuck::Pod>(
 /// A torus whose vertices are a position, a normal and texture coordinates.
 pub(crate) fn torus(gpu: &Gpu, cells: [u32; 2]) -> Mesh {
     grid(gpu, cells, |u, v| {
-        let ((sin_u, cos_u), (sin_v, cos_v)) = ((TAU * u).sin_cos(), (TAU * v).sin_cos());
+        let ((sin_u, cos_u), (sin_v, cos_v)) = (sin_cos(TAU * u), sin_cos(TAU * v));
         let [x, y, z] = [cos_u * cos_v, sin_u * cos_v, sin_v];
         [cos_u + 0.45 * x, sin_u + 0.45 * y, 0.45 * z, x, y, z, 2.0 * u, v]
     })

@@ -1,5 +1,7 @@
 //! What the benchmark runs: kernels, scenes, rays and latency trials, written as an application
 //! would write them. The tests run small versions of all but the trials.
+//!
+//! Sines come from `libm`, since those of the C library differ between platforms.
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan call, which is validated")]
 

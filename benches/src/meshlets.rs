@@ -2,6 +2,7 @@
 
 use ash::vk::{self, ShaderStageFlags as Stage};
 use harness::{Binding, Gpu, GraphicsInfo};
+use libm::{cosf as cos, hypotf as hypot, sinf as sin};
 
 use crate::Tolerance::Pixels;
 use crate::scenes::{one_pass, screen, with_depth};
@@ -38,13 +39,13 @@ fn meshlets(gpu: &Gpu, [columns, rows]: [u32; 2]) -> [Binding; 4] {
             (index % pitch) as f32 / (pitch - 1) as f32,
             (index / pitch) as f32 / (height - 1) as f32,
         );
-        [2.0 * u - 1.0, 2.0 * v - 1.0, 0.5 + 0.5 * (20.0 * u).sin() * (12.0 * v).cos(), 1.0]
+        [2.0 * u - 1.0, 2.0 * v - 1.0, 0.5 + 0.5 * sin(20.0 * u) * cos(12.0 * v), 1.0]
     };
     let positions: Vec<[f32; 4]> = (0..pitch * height).map(position).collect();
     let (mut meshlets, mut members, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
     for (x, y) in (0..columns * rows).map(|index| (index % columns, index / columns)) {
         let centre = |cell: u32, count: u32| (2 * cell + 1) as f32 / count as f32 - 1.0;
-        let radius = (1.0 / columns as f32).hypot(1.0 / rows as f32);
+        let radius = hypot(1.0 / columns as f32, 1.0 / rows as f32);
         let circle = [centre(x, columns), centre(y, rows), radius, 0.0].map(f32::to_bits);
         let lists = [members.len() as u32, SIDE * SIDE, triangles.len() as u32, 2 * CELLS * CELLS];
         meshlets.push([circle, lists]);

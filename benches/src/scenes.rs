@@ -3,6 +3,7 @@
 use ash::vk::{self, ShaderStageFlags as Stage};
 use harness::{ALPHA_BLEND, Binding, Commands, FULL_SCREEN, Gpu, GraphicsInfo};
 use harness::{Image, ImageInfo, Pass, Pipeline, Random, View};
+use libm::{cosf as cos, sinf as sin};
 
 use crate::Tolerance::Pixels;
 use crate::assets::{self, Mesh, RGBA8};
@@ -180,7 +181,7 @@ fn sprites(gpu: &Gpu, scale: Scale) -> Job {
 /// A million triangles of two pixels each, `layers` times over.
 fn triangles(gpu: &Gpu, scale: Scale, layers: u32) -> Job {
     let mesh = assets::grid(gpu, scale.pick([1000, 500], [36, 18]), |u, v| {
-        [2.0 * u - 1.0, 2.0 * v - 1.0, 0.5 + 0.5 * (20.0 * u).sin() * (12.0 * v).cos()]
+        [2.0 * u - 1.0, 2.0 * v - 1.0, 0.5 + 0.5 * sin(20.0 * u) * cos(12.0 * v)]
     });
     let info = GraphicsInfo::new(shader!("scenes/grid.vert"), shader!("scenes/shade.frag"))
         .vertices(12, &[(vk::Format::R32G32B32_SFLOAT, 0)])

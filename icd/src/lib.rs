@@ -1,4 +1,4 @@
-//! `libtuff.so`: the Vulkan loader's driver interface, and the project's only C ABI.
+//! `libtuff.so` or `tuff.dll`: the Vulkan loader's driver interface, and the project's only C ABI.
 //!
 //! An entry point converts its arguments, calls a safe function of `tuff-device`, and converts the
 //! result. `abi` has the tools for that.

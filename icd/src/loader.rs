@@ -15,6 +15,7 @@ const INTERFACE_VERSION: u32 = 7;
 unsafe extern "system" fn vk_icdNegotiateLoaderICDInterfaceVersion(
     version: &mut u32,
 ) -> vk::Result {
+    tuff_os::keep_library_loaded();
     *version = INTERFACE_VERSION.min(*version);
     vk::Result::SUCCESS
 }

@@ -1,12 +1,12 @@
 //! Device memory. It is always mapped and always coherent.
 
 use std::ffi::{c_int, c_void};
-use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
 use std::sync::Arc;
 
 use ash::vk;
 use tuff_device::capability::newer::MEMORY_ALLOCATE_ZERO_INITIALIZE;
 use tuff_device::{Device, Memory, Result, invalid};
+use tuff_os::{give_away, lend_number, take_number};
 
 use crate::abi::{Allocator, Chain, Handle, Out, entry_points};
 
@@ -26,7 +26,7 @@ unsafe fn allocate(device: &Arc<Device>, info: &vk::MemoryAllocateInfo<'_>) -> R
     let memory = match (imported_descriptor(info), host.filter(|host| !host.handle_type.is_empty()))
     {
         (Some(..0), _) => Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into()),
-        (Some(descriptor), _) => Memory::import(device, size, BorrowedFd::borrow_raw(descriptor)),
+        (Some(descriptor), _) => Memory::import(device, size, lend_number(descriptor)),
         (None, Some(host)) => Memory::borrow(device, host.p_host_pointer.cast(), size),
         (None, None) => allocate_new(device, info),
     }?;
@@ -76,7 +76,7 @@ entry_points!(
         reporters
             .created(*out.write(memory.inspect_err(|_| reporters.failed(info.allocation_size))?));
         // Only an import that succeeds takes the descriptor over.
-        drop(imported_descriptor(info).map(|descriptor| OwnedFd::from_raw_fd(descriptor)));
+        drop(imported_descriptor(info).map(|descriptor| take_number(descriptor)));
         Ok(())
     }
 
@@ -169,7 +169,7 @@ entry_points!(
         info: &vk::MemoryGetFdInfoKHR<'_>,
         out: Out<'_, c_int>,
     ) -> Result {
-        out.write(info.memory.object().export()?.into_raw_fd());
+        out.write(give_away(info.memory.object().export()?));
         Ok(())
     }
 

@@ -144,7 +144,7 @@ entry_points!(
         count: &mut u32,
         out: *mut vk::TimeDomainKHR,
     ) -> vk::Result {
-        enumerate(&TIME_DOMAINS, count, out)
+        enumerate(TIME_DOMAINS, count, out)
     }
 
     #[from(KHR_calibrated_timestamps, EXT_calibrated_timestamps)]

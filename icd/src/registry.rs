@@ -138,7 +138,11 @@ mod tests {
             let namesakes = SLOTS.iter().flatten().filter(|other| other.name == entry.name);
             assert_eq!(namesakes.count(), 1, "{}", entry.name);
             assert_eq!(find(entry.name).unwrap().entry.name, entry.name);
-            for provider in entry.providers.iter().filter(|name| !name.starts_with("V1_")) {
+            for provider in entry
+                .providers
+                .iter()
+                .filter(|name| !name.starts_with("V1_") && (cfg!(unix) || !name.ends_with("_fd")))
+            {
                 assert!(known().any(|extension| extension.name == *provider), "{provider}");
             }
         }

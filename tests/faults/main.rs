@@ -1,6 +1,7 @@
 //! Tests through the loader on a system that refuses memory, threads or executable pages. They
 //! are a program of their own, since they replace functions of the C library.
 
+#![cfg(target_os = "linux")]
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a Vulkan or C library call")]
 
 mod system;
@@ -112,7 +113,7 @@ fn without_executable_memory_the_interpreter_takes_over_and_says_so_once() {
                 draw(gpu);
             });
         });
-        assert_eq!(lines.len(), usize::from(harness::has_avx2()), "{lines:?}");
+        assert_eq!(lines.len(), usize::from(harness::has_jit()), "{lines:?}");
         assert!(lines.iter().all(|line| line.starts_with("no executable memory")), "{lines:?}");
     });
 }

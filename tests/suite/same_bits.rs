@@ -1,48 +1,64 @@
-//! Programs give the same bits on all engines and thread counts.
+//! Programs give the same bits on all engines, thread counts and platforms.
 //!
-//! The benchmark's workloads run in their small versions, or with `TEST_SCALE=full` as they are timed.
+//! The benchmark's workloads run in their small versions, or with `TEST_SCALE=full` as they are
+//! timed. `tests/hashes` has the hashes of their outputs, and `BLESS=1` rewrites them.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::path::Path;
+use std::{env, fs};
 
-use harness::{Gpu, Setup};
+use harness::{Driver, Gpu, Setup};
 use workloads::rays::{BUILDS, TRACES};
 use workloads::{COOPERATIVE_MATMUL, KERNELS, MESH_SCENES, SCENES, Scale, Workload};
 
-fn check(workloads: &[Workload]) {
-    let (setup, scale) = match std::env::var("TEST_SCALE").as_deref() {
-        Ok("full") => (Setup::new().unvalidated(), Scale::Full),
-        _ => (Setup::new(), Scale::Small),
+/// FNV-1a, which unlike the standard library's hash is the same in every version of Rust.
+fn hash(words: &[u32]) -> u64 {
+    let bytes = words.iter().flat_map(|word| word.to_le_bytes());
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
+}
+
+fn check(group: &str, workloads: &[Workload]) {
+    let (setup, scale, suffix) = match env::var("TEST_SCALE").as_deref() {
+        Ok("full") => (Setup::new().unvalidated(), Scale::Full, "full"),
+        _ => (Setup::new(), Scale::Small, "small"),
     };
-    setup.same_bits(|gpu| {
-        let hash = |workload: &Workload| {
+    let lines = setup.same_bits(|gpu| {
+        let line = |workload: &Workload| {
             let job = (workload.prepare)(gpu, scale);
             gpu.execute(job.commands).unwrap();
             let output = job.output.words(gpu);
             assert!(output.iter().any(|&word| word != output[0]), "{} is blank", workload.name);
-            (workload.name, BuildHasherDefault::<DefaultHasher>::new().hash_one(output))
+            format!("{:016x} {}", hash(&output), workload.name)
         };
-        workloads.iter().map(|workload| gpu.scope(|| hash(workload))).collect::<Vec<_>>()
+        workloads.iter().map(|workload| gpu.scope(|| line(workload))).collect::<Vec<_>>()
     });
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("hashes/{group}-{suffix}.txt"));
+    if env::var_os("BLESS").is_some() {
+        fs::write(path, lines.join("\n") + "\n").unwrap();
+    } else if Driver::under_test().is_tuff() {
+        assert_eq!(lines, Vec::from_iter(fs::read_to_string(path).unwrap().lines()));
+    }
 }
 
 #[test]
 fn kernels_give_the_same_bits_everywhere() {
-    check(&[KERNELS, &[COOPERATIVE_MATMUL]].concat());
+    check("kernels", &[KERNELS, &[COOPERATIVE_MATMUL]].concat());
 }
 
 #[test]
 fn scenes_give_the_same_bits_everywhere() {
-    check(&[SCENES, MESH_SCENES].concat());
+    check("scenes", &[SCENES, MESH_SCENES].concat());
 }
 
 #[test]
 fn traces_give_the_same_bits_everywhere() {
-    check(TRACES);
+    check("traces", TRACES);
 }
 
 #[test]
 fn builds_give_the_same_bits_everywhere() {
-    check(BUILDS);
+    check("builds", BUILDS);
 }
 
 /// Runs `action` while this thread, and so any that it starts, flushes denormals and rounds down.
@@ -60,8 +76,22 @@ fn in_an_odd_float_mode<T>(action: impl FnOnce() -> T) -> T {
     result
 }
 
+/// The same, and it also gives one NaN for all and takes the other format for halves.
+#[cfg(target_arch = "aarch64")]
+fn in_an_odd_float_mode<T>(action: impl FnOnce() -> T) -> T {
+    const ODD: u64 = 0b1_1110 << 22;
+    let swap = |new: u64| {
+        let old: u64;
+        unsafe { std::arch::asm!("mrs {}, fpcr", "msr fpcr, {}", out(reg) old, in(reg) new) };
+        old
+    };
+    let (usual, result) = (swap(ODD), action());
+    assert_eq!(swap(usual), ODD, "the application's mode was changed");
+    result
+}
+
 #[test]
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 fn the_float_mode_of_the_host_changes_no_bit() {
     use ash::vk;
     use harness::{FULL_SCREEN, GraphicsInfo, ImageInfo, Pass};

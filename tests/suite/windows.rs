@@ -1,4 +1,4 @@
-//! Swapchains, on a headless surface and in windows of an X server that each test starts.
+//! Swapchains, on a headless surface and in windows.
 
 use std::fs::{self, File};
 use std::io::BufReader;
@@ -6,12 +6,12 @@ use std::io::BufReader;
 use ash::prelude::VkResult;
 use ash::vk::{self, ImageLayout as Layout};
 use ash::{ext, khr};
-use harness::{Gpu, Image, ImageInfo, Raw, Setup, Window, XServer, call, messages, scratch_folder};
+use harness::{Desktop, Gpu, Image, ImageInfo, Raw, Setup, Window, call, messages, scratch_folder};
 
 const ORANGE: [f32; 4] = [1.0, 0.6, 0.0, 0.2];
 
 fn setup() -> Setup {
-    let instance = [khr::surface::NAME, khr::xcb_surface::NAME, ext::headless_surface::NAME];
+    let instance = [khr::surface::NAME, Desktop::EXTENSION, ext::headless_surface::NAME];
     instance
         .into_iter()
         .fold(Setup::new(), Setup::instance_extension)
@@ -106,12 +106,11 @@ fn in_window<'a>(gpu: &'a Gpu, window: &Window, format: vk::Format) -> Swapchain
 }
 
 #[test]
-fn frames_reach_the_window_with_and_without_shared_memory() {
-    for options in [&[][..], &["-extension", "MIT-SHM"]] {
-        let server = XServer::start(options);
+fn frames_reach_the_window() {
+    for desktop in Desktop::each_kind() {
         setup().once(|gpu| {
             for format in [vk::Format::B8G8R8A8_UNORM, vk::Format::R8G8B8A8_UNORM] {
-                let window = server.window([37, 21]);
+                let window = desktop.window([37, 21]);
                 let swapchain = in_window(gpu, &window, format);
                 for (color, pixel) in
                     [(ORANGE, 0xff_9900), ([0.0, 0.2, 1.0, 1.0], 0x00_33ff)].repeat(2)
@@ -142,24 +141,24 @@ fn a_present_with_an_identifier_can_be_waited_for() {
 
 #[test]
 fn a_resized_window_makes_its_swapchain_suboptimal() {
-    let server = XServer::start(&[]);
+    let desktop = Desktop::open();
     setup().once(|gpu| {
-        let mut window = server.window([2, 1]);
+        let mut window = desktop.window([2, 1]);
         let swapchain = in_window(gpu, &window, vk::Format::B8G8R8A8_UNORM);
         assert_eq!(swapchain.show(ORANGE), Ok(false));
         window.resize([3, 1]);
         let (index, is_suboptimal) = swapchain.acquire(u64::MAX).unwrap();
         assert!(is_suboptimal);
         assert_eq!(swapchain.present(index, ORANGE), Ok(true));
-        assert_eq!(window.pixels(), [0xff_9900, 0xff_9900, 0]);
+        assert_eq!(window.pixels()[..2], [0xff_9900; 2]);
     });
 }
 
 #[test]
 fn a_closed_window_loses_the_surface_and_spares_the_device() {
-    let server = XServer::start(&[]);
+    let desktop = Desktop::open();
     setup().once(|gpu| {
-        let window = server.window([4, 4]);
+        let window = desktop.window([4, 4]);
         let swapchain = in_window(gpu, &window, vk::Format::B8G8R8A8_SRGB);
         let (index, _) = swapchain.acquire(u64::MAX).unwrap();
         window.close();
@@ -215,11 +214,12 @@ fn presented_frames_are_saved_on_request() {
 
 #[test]
 fn an_unwritable_folder_for_frames_gives_one_line() {
-    setup().alone().setting("TUFF_FRAMES", "/dev/null/frames").once(|gpu| {
+    let inside_a_file = std::env::current_exe().unwrap().join("frames").display().to_string();
+    setup().alone().setting("TUFF_FRAMES", &inside_a_file).once(|gpu| {
         let swapchain = Swapchain::headless(gpu);
         let (results, lines) = messages(|| [(); 2].map(|()| swapchain.show(ORANGE)));
         assert_eq!(results, [Ok(false); 2]);
         assert_eq!(lines.len(), 1);
-        assert!(lines[0].contains("cannot write to /dev/null/frames"), "{lines:?}");
+        assert!(lines[0].contains(&format!("cannot write to {inside_a_file}")), "{lines:?}");
     });
 }

@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec3, vec3};
 use harness::Random;
+use libm::{cosf as cos, sinf as sin};
 
 /// As in `scene.glsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -88,13 +89,12 @@ impl Mesh {
 
 /// The ring's surface, at an angle around its axis and one around its tube.
 fn ring_point(around: f32, tube: f32, time: f32) -> Vec3 {
-    let (around, tube) = (around + 0.2 * (3.0 * around).sin(), tube + 0.25 * (2.0 * tube).sin());
-    let knobs =
-        |across: f32, along: f32| (across * around + time).sin() * (along * tube - time).sin();
+    let (around, tube) = (around + 0.2 * sin(3.0 * around), tube + 0.25 * sin(2.0 * tube));
+    let knobs = |across: f32, along: f32| sin(across * around + time) * sin(along * tube - time);
     let thickness =
         0.42 + 0.1 * knobs(7.0, 3.0) + 0.025 * knobs(23.0, 11.0) + 0.004 * knobs(71.0, 37.0);
-    let radius = 1.0 + thickness * tube.cos();
-    vec3(radius * around.cos(), thickness * tube.sin(), radius * around.sin())
+    let radius = 1.0 + thickness * cos(tube);
+    vec3(radius * cos(around), thickness * sin(tube), radius * sin(around))
 }
 
 pub(super) fn random_turn(random: &mut Random) -> Quat {

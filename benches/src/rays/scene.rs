@@ -2,6 +2,7 @@
 
 use glam::{Affine3A, Quat, Vec3, Vec4, vec3};
 use harness::Random;
+use libm::{cosf as cos, sinf as sin};
 
 use super::mesh::{Mesh, random_turn};
 use crate::Scale;
@@ -44,7 +45,10 @@ impl Scene {
 
     /// One ring, whose knobs move with `time`.
     pub(super) fn ring(triangles: u32, time: f32) -> Self {
-        let pose = Affine3A::from_rotation_translation(Quat::from_rotation_x(0.3), Vec3::Y);
+        let pose = Affine3A::from_rotation_translation(
+            Quat::from_xyzw(sin(0.15), 0.0, 0.0, cos(0.15)),
+            Vec3::Y,
+        );
         Self::of(Mesh::ring(triangles, time), [pose], vec3(0.5, 3.5, 3.0))
     }
 

@@ -1,11 +1,11 @@
 //! Files that the command unpacks: in the user's cache, or else in a private temporary folder.
 
-use std::env;
-use std::fs::{self, DirBuilder};
+use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{self, Path, PathBuf};
+
+use tuff_os::process::{cache_folders, create_private_folder};
 
 use crate::failure::{Context, Result};
 
@@ -20,7 +20,7 @@ pub fn folder(name: &str, files: &[(&str, &str)]) -> Result<PathBuf> {
     let name = versioned(name, files);
     in_cache(|cache| {
         let folder = cache.join(&name);
-        create_private(&folder)?;
+        create_private_folder(&folder)?;
         for (name, contents) in files {
             store(&folder, name, contents.as_bytes())?;
         }
@@ -39,25 +39,14 @@ fn in_cache(fill: impl Fn(&Path) -> io::Result<PathBuf>) -> Result<PathBuf> {
     let attempt = |folder: &Path| {
         // TMPDIR may be relative, and the program may change its folder.
         let folder = path::absolute(folder)?;
-        create_private(&folder)?;
+        // Programs will load code from the folder, so nobody else may be able to put any there.
+        create_private_folder(&folder)?;
         fill(&folder)
     };
-    let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let cache = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
-    let temporary = env::temp_dir().join(format!("tuff-{}", tuff_os::process::effective_user()));
-    let in_cache = cache.and_then(|cache| attempt(&cache.join("tuff")).ok());
-    let stored = in_cache.map_or_else(|| attempt(&temporary), Ok);
-    stored.context(format_args!("cannot write to XDG_CACHE_HOME or to {}", temporary.display()))
-}
-
-/// Programs will load code from the folder, so nobody else may be able to put any there.
-fn create_private(folder: &Path) -> io::Result<()> {
-    DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
-    let metadata = fs::symlink_metadata(folder)?;
-    if metadata.uid() != tuff_os::process::effective_user() || metadata.mode() & 0o022 != 0 {
-        return Err(io::Error::other("others can write to it"));
-    }
-    Ok(())
+    let (own, temporary) = cache_folders();
+    let stored = own.and_then(|own| attempt(&own).ok()).map_or_else(|| attempt(&temporary), Ok);
+    let own = if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" };
+    stored.context(format_args!("cannot write to {own} or to {}", temporary.display()))
 }
 
 fn store(folder: &Path, name: &str, contents: &[u8]) -> io::Result<PathBuf> {

@@ -12,14 +12,17 @@ use crate::{cache, embedded};
 /// The manifest of an installed package, from the folder above the command's. The second is the
 /// wheel's, since `pip install --target` drops what is in `lib`.
 const PACKAGED: [&str; 2] = ["lib/tuff/tuff_icd.json", "share/tuff/tuff_icd.json"];
-const LIBRARY: &str = "libtuff.so";
+const LIBRARY: &str = if cfg!(windows) { "tuff.dll" } else { "libtuff.so" };
+/// What the loader splits its list of manifests at, and the word for that.
+const SEPARATOR: (u8, &str) = if cfg!(windows) { (b';', "semicolons") } else { (b':', "colons") };
 
 /// The path of the manifest: a package's own, or else one in the cache, for the library that lies
 /// beside the command or is embedded in it.
 pub fn manifest() -> Result<PathBuf> {
     let command = env::current_exe().context("cannot find the command's own path")?;
     let (beside, folder) = (command.with_file_name(LIBRARY), command.ancestors().nth(2));
-    let [usual, wheel] = PACKAGED.map(|path| folder.unwrap_or(Path::new("/")).join(path));
+    let [usual, wheel] = PACKAGED
+        .map(|path| folder.into_iter().chain(path.split('/').map(Path::new)).collect::<PathBuf>());
     let packaged = if wheel.exists() { wheel } else { usual };
     let manifest = match embedded::library() {
         _ if beside.exists() => manifest_for(&beside)?,
@@ -30,9 +33,10 @@ pub fn manifest() -> Result<PathBuf> {
             return Err(Failure::new(format!("the driver is missing: no {beside} or {packaged}")));
         }
     };
-    match manifest.as_os_str().as_encoded_bytes().contains(&b':') {
+    match manifest.as_os_str().as_encoded_bytes().contains(&SEPARATOR.0) {
         true => Err(Failure::new(format!(
-            "the Vulkan loader splits paths at colons: move {}",
+            "the Vulkan loader splits paths at {}: move {}",
+            SEPARATOR.1,
             manifest.display()
         ))),
         false => Ok(manifest),

@@ -1,13 +1,14 @@
-//! The copy of `libtuff.so` that an installed command carries.
+//! The copy of the driver that an installed command carries.
 
 // Unlike `include_bytes!`, this needs the file only for a real build, and not for `cargo check`.
 #[cfg(embeds_driver)]
 std::arch::global_asm!(concat!(
-    ".pushsection .rodata.tuff_library, \"a\"\n",
-    ".globl TUFF_LIBRARY_START, TUFF_LIBRARY_END\n",
+    ".section ",
+    env!("DRIVER_SECTION"),
+    "\n.globl TUFF_LIBRARY_START, TUFF_LIBRARY_END\n",
     "TUFF_LIBRARY_START: .incbin \"",
     env!("DRIVER_LIBRARY"),
-    "\"\nTUFF_LIBRARY_END:\n.popsection"
+    "\"\nTUFF_LIBRARY_END:\n.text"
 ));
 
 /// The library's bytes, if this build has them.

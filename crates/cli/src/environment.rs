@@ -35,7 +35,7 @@ const ZINK: [(&str, &str); 4] = [
 )]
 pub struct Args {
     /// Who reads the output
-    #[arg(long, value_enum, default_value = "shell")]
+    #[arg(long, value_enum, default_value = if cfg!(windows) { "powershell" } else { "shell" })]
     format: Format,
     #[command(flatten)]
     options: Options,
@@ -45,6 +45,10 @@ pub struct Args {
 enum Format {
     /// `export` commands for a POSIX shell
     Shell,
+    /// Assignments for PowerShell: tuff env --format powershell | Invoke-Expression
+    Powershell,
+    /// `set` commands for a batch file
+    Cmd,
     /// Lines for $GITHUB_ENV
     Github,
     /// One JSON object
@@ -75,6 +79,8 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
         variables(&args.options)?.into_iter().map(as_text).collect::<Result<Vec<_>>>()?;
     let text = match args.format {
         Format::Shell => variables.iter().map(shell_line).collect(),
+        Format::Powershell => variables.iter().map(powershell_line).collect(),
+        Format::Cmd => variables.iter().map(cmd_line).collect::<Result<_>>()?,
         Format::Github => variables.iter().map(github_line).collect::<Result<_>>()?,
         Format::Json => format!("{:#}\n", serde_json::Value::from_iter(variables)),
     };
@@ -84,6 +90,22 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
 
 fn shell_line((name, value): &(&str, String)) -> String {
     format!("export {name}='{}'\n", value.replace('\'', r"'\''"))
+}
+
+/// PowerShell takes typographic quotes for plain ones, and each is doubled to stay text.
+fn powershell_line((name, value): &(&str, String)) -> String {
+    let copies = |it: char| std::iter::repeat_n(it, 1 + usize::from("'‘’‚‛".contains(it)));
+    format!("$env:{name} = '{}'\n", String::from_iter(value.chars().flat_map(copies)))
+}
+
+/// Nothing can escape a quote or a line break inside the quotes of a batch file.
+fn cmd_line((name, value): &(&str, String)) -> Result<String> {
+    match value.contains(['"', '\n', '\r']) {
+        true => {
+            Err(Failure::new(format!("{name} has a quote or a line break, which cmd cannot hold")))
+        }
+        false => Ok(format!("@set \"{name}={}\"\r\n", value.replace('%', "%%"))),
+    }
 }
 
 /// GitHub takes the rest of the line as it is, so a line break would start another variable.

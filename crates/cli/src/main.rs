@@ -11,6 +11,8 @@ mod info;
 mod options;
 mod page;
 mod python;
+#[cfg(windows)]
+mod registration;
 mod run;
 mod shader;
 mod stats;
@@ -53,6 +55,12 @@ enum Command {
     Shader(shader::Args),
     /// Show the tables that an image view resolves to, and where coordinates land
     Explain(explain::Args),
+    /// Add Tuff to the machine's drivers, for elevated processes, in which the loader ignores variables
+    #[cfg(windows)]
+    Register,
+    /// Undo `tuff register`
+    #[cfg(windows)]
+    Unregister,
 }
 
 fn dispatch(command: Command, out: &mut impl io::Write) -> Result<ExitCode> {
@@ -63,6 +71,10 @@ fn dispatch(command: Command, out: &mut impl io::Write) -> Result<ExitCode> {
         Command::Info(args) => info::run(&args, out),
         Command::Shader(args) => shader::run(&args),
         Command::Explain(args) => Ok(explain::run(&args, out)?),
+        #[cfg(windows)]
+        Command::Register => registration::register(out),
+        #[cfg(windows)]
+        Command::Unregister => registration::unregister(out),
     }
 }
 

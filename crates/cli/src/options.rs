@@ -37,7 +37,7 @@ pub struct Options {
     /// Route OpenGL to Tuff too, through Mesa's Zink
     #[arg(long)]
     pub gl: bool,
-    /// auto, avx512, avx2 or interpreter
+    /// auto, avx512, avx2, neon or interpreter
     #[arg(long, value_name = "NAME", value_parser = setting("TUFF_ENGINE"))]
     engine: Option<String>,
     /// How many threads share the work [default: the usable cores]

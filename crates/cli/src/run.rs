@@ -100,6 +100,10 @@ fn not_started(program: &OsString, error: &io::Error) -> Failure {
 
 /// What to try for a program that created no device.
 fn advice(command: &Command, made_instance: bool) -> String {
+    #[cfg(windows)]
+    if let Some(obstacle) = crate::registration::obstacle().filter(|_| !made_instance) {
+        return format!(": {obstacle}");
+    }
     let is_set = |name: &str| {
         let by_option = command.get_envs().any(|(given, _)| given == OsStr::new(name));
         by_option || env::var_os(name).is_some_and(|value| !value.is_empty())

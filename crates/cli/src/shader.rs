@@ -5,7 +5,6 @@
 
 use std::fs::File;
 use std::io;
-use std::os::fd::AsFd;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -54,7 +53,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
 /// The engine logs its listings, and here they are the output.
 fn with_stderr_on_stdout<T>(action: impl FnOnce() -> T) -> io::Result<T> {
-    let _redirected = RedirectedStderr::to(io::stdout().as_fd())?;
+    let _redirected = RedirectedStderr::to(tuff_os::lend(&io::stdout()))?;
     Ok(action())
 }
 

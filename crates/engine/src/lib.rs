@@ -12,7 +12,7 @@ use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
 use tuff_interp::Interpreter;
 use tuff_ir::pass::vectorize;
 use tuff_ir::{Form, Function, MAX_LANES, verify};
-use tuff_jit::{Code, InstructionSet};
+use tuff_jit::{Code, InstructionSet, System};
 use tuff_os::name_code;
 
 use crate::routine::Body;
@@ -46,10 +46,15 @@ impl Engine {
             has_reported_fallback: AtomicBool::new(false),
         };
         let missing = match (settings.engine, engine.isa) {
-            (EngineChoice::Avx512, None | Some(InstructionSet::Avx2)) => {
+            (EngineChoice::Avx512, None | Some(InstructionSet::Avx2 | InstructionSet::Neon)) => {
                 "avx512, but this CPU lacks AVX-512 F, BW, DQ or VL"
             }
-            (EngineChoice::Avx2, None) => "avx2, but this CPU lacks AVX2, FMA, F16C or BMI2",
+            (EngineChoice::Neon, isa) if isa != Some(InstructionSet::Neon) => {
+                "neon, but this CPU is no AArch64"
+            }
+            (EngineChoice::Avx2, None | Some(InstructionSet::Neon)) => {
+                "avx2, but this CPU lacks AVX2, FMA, F16C or BMI2"
+            }
             _ => return engine,
         };
         log!("TUFF_ENGINE={missing}: using the {} engine", engine.name());
@@ -61,6 +66,7 @@ impl Engine {
         match self.isa {
             Some(InstructionSet::Avx512) => "avx512",
             Some(InstructionSet::Avx2) => "avx2",
+            Some(InstructionSet::Neon) => "neon",
             None => "interpreter",
         }
     }
@@ -128,7 +134,7 @@ impl Engine {
     }
 
     fn generate(&self, function: &Function, isa: InstructionSet) -> Option<Code> {
-        let function = vectorize(function);
+        let function = vectorize(function, isa.hardware());
         self.show_ir(&function);
         let code = Code::new(&function, isa).inspect_err(|error| {
             if !self.has_reported_fallback.swap(true, Ordering::Relaxed) {
@@ -144,7 +150,10 @@ impl Engine {
         if self.debug.asm {
             let title = format!("machine code of {}", function.name);
             let start = code.addresses().start;
-            log_listing(&title, &format!("; offsets from {start:#x}\n{}", isa.listing(&function)));
+            log_listing(
+                &title,
+                &format!("; offsets from {start:#x}\n{}", isa.listing(&function, System::HOST)),
+            );
         }
         Some(code)
     }
@@ -159,10 +168,10 @@ impl Engine {
 /// The widest instruction set that a choice allows and this CPU has.
 fn instruction_set(choice: EngineChoice) -> Option<InstructionSet> {
     let allowed: &[_] = match choice {
-        EngineChoice::Auto | EngineChoice::Avx512 => {
-            &[InstructionSet::Avx512, InstructionSet::Avx2]
+        EngineChoice::Auto | EngineChoice::Avx512 | EngineChoice::Neon => {
+            &[InstructionSet::Avx512, InstructionSet::Avx2, InstructionSet::Neon]
         }
-        EngineChoice::Avx2 => &[InstructionSet::Avx2],
+        EngineChoice::Avx2 => &[InstructionSet::Avx2, InstructionSet::Neon],
         EngineChoice::Interpreter => &[],
     };
     allowed.iter().copied().find(|isa| isa.is_supported())

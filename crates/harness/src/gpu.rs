@@ -41,22 +41,28 @@ impl Gpu {
     /// The entry points of the system's Vulkan loader.
     pub fn loader() -> ash::Entry {
         static LOADER: LazyLock<libloading::Library> = LazyLock::new(|| {
-            unsafe { libloading::Library::new("libvulkan.so.1") }.expect("no Vulkan loader")
+            unsafe { libloading::Library::new(tuff_os::VULKAN_LOADER) }.expect("no Vulkan loader")
         });
         let get_instance_proc_addr = *unsafe { LOADER.get(b"vkGetInstanceProcAddr") }.unwrap();
         unsafe { ash::Entry::from_static_fn(ash::StaticFn { get_instance_proc_addr }) }
     }
 
     pub(crate) fn open(setup: &Setup) -> Self {
-        let entry = Self::loader();
+        let entry = setup.driver.entry();
         let errors = validation::Errors::default();
         let (instance, physical, (device, extensions)) = setup.in_environment(|| {
             let instance = create_instance(&entry, setup);
-            let physical = unsafe { instance.enumerate_physical_devices() }.expect("no device")[0];
+            // A registered driver is one among others.
+            let is_tuff = |&it: &_| {
+                unsafe { instance.get_physical_device_properties(it) }.device_name_as_c_str()
+                    == Ok(c"Tuff")
+            };
+            let all = unsafe { instance.enumerate_physical_devices() }.expect("no device");
+            let physical = all.iter().copied().find(is_tuff).unwrap_or_else(|| all[0]);
             let device = features::create_device(&instance, physical, setup);
             (instance, physical, device)
         });
-        let messenger = setup.validated.then(|| {
+        let messenger = setup.has_layer().then(|| {
             let utils = debug_utils::Instance::new(&entry, &instance);
             unsafe { utils.create_debug_utils_messenger(&errors.messenger_info(), None) }.unwrap()
         });
@@ -181,8 +187,8 @@ impl Drop for Gpu {
 }
 
 fn create_instance(entry: &ash::Entry, setup: &Setup) -> ash::Instance {
-    let layers = Vec::from_iter(setup.validated.then_some(validation::LAYER.as_ptr()));
-    let utils = setup.validated.then_some(debug_utils::NAME);
+    let layers = Vec::from_iter(setup.has_layer().then_some(validation::LAYER.as_ptr()));
+    let utils = setup.has_layer().then_some(debug_utils::NAME);
     let extensions = setup.instance_extensions.iter().copied().chain(utils);
     let extensions: Vec<_> = extensions.map(CStr::as_ptr).collect();
     let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);

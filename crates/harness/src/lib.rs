@@ -1,5 +1,5 @@
 //! A small Vulkan client for the tests, the benchmarks and the examples. It goes through the real
-//! loader, and so works on any driver.
+//! loader, except on Windows, and works on any driver.
 //!
 //! ```text
 //! each_engine(|gpu| {
@@ -37,6 +37,8 @@ mod shader;
 mod sparse;
 mod validation;
 mod view;
+#[cfg_attr(unix, path = "x11.rs")]
+#[cfg_attr(windows, path = "win32.rs")]
 mod window;
 
 pub use buffer::Buffer;
@@ -55,7 +57,7 @@ pub use rays::{
     BindingTable, Build, BuildInfo, Geometry, HitGroup, Instance, RayPipeline, RayPipelineInfo,
     Structure,
 };
-pub use setup::{Setup, each_engine, has_avx2};
+pub use setup::{Setup, each_engine, has_avx2, has_jit};
 pub use shader::Shader;
 pub use view::{View, ViewInfo};
-pub use window::{Window, XServer};
+pub use window::{Desktop, Window};

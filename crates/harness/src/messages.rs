@@ -1,7 +1,6 @@
 //! Captures what the driver writes to stderr.
 
 use std::io::{Read, Seek};
-use std::os::fd::AsFd;
 
 use tuff_os::process::RedirectedStderr;
 
@@ -9,8 +8,8 @@ use tuff_os::process::RedirectedStderr;
 /// `tuff: ` prefix. Stderr belongs to the whole process, so the test must run
 /// [alone](crate::Setup::alone).
 pub fn messages<T>(action: impl FnOnce() -> T) -> (T, Vec<String>) {
-    let mut file = tuff_os::memory_file(c"stderr", 0).unwrap();
-    let redirected = RedirectedStderr::to(file.as_fd()).unwrap();
+    let mut file = tempfile::tempfile().unwrap();
+    let redirected = RedirectedStderr::to(tuff_os::lend(&file)).unwrap();
     let result = action();
     drop(redirected);
 

@@ -97,6 +97,12 @@ impl Setup {
         self.setting("TUFF_THREADS", count)
     }
 
+    /// Whether the validation layer watches. It is slow under an emulator, where `TEST_LAYER=0`
+    /// leaves it out, and needs the loader, which tests on Windows do without.
+    pub(crate) fn has_layer(&self) -> bool {
+        self.validated && cfg!(unix) && !env::var("TEST_LAYER").is_ok_and(|it| it == "0")
+    }
+
     /// Opens one device. Tests prefer [`once`](Self::once), which heeds [`alone`](Self::alone).
     pub fn open(&self) -> Gpu {
         Gpu::open(self)
@@ -136,14 +142,18 @@ impl Setup {
         if !self.driver.is_tuff() || self.settings.iter().any(|(name, _)| *name == "TUFF_ENGINE") {
             return vec![self.clone()];
         }
-        let engines = [("interpreter", true), ("avx2", has_avx2()), ("avx512", has_avx512())];
+        let engines: &[_] = match cfg!(target_arch = "aarch64") {
+            true => &[("interpreter", true), ("neon", true)],
+            false => &[("interpreter", true), ("avx2", has_avx2()), ("avx512", has_avx512())],
+        };
         static NOTICE: Once = Once::new();
         NOTICE.call_once(|| {
             // Unlike `eprintln!`, this is not captured by the test runner.
             let say = |name| _ = writeln!(io::stderr(), "This CPU cannot test the {name} engine.");
             engines.iter().filter(|(_, usable)| !usable).for_each(|(name, _)| say(name));
         });
-        let usable = engines.into_iter().filter(|(_, usable)| *usable);
+        let is_chosen = |name: &str| env::var("TEST_ENGINE").ok().is_none_or(|only| only == name);
+        let usable = engines.iter().copied().filter(|&(name, usable)| usable && is_chosen(name));
         let on = |(engine, _)| {
             let setup = self.clone().setting("TUFF_ENGINE", engine);
             let second = match engine {
@@ -161,7 +171,7 @@ impl Setup {
         let manifest = self.driver.manifest.as_os_str();
         let loader = [("VK_ICD_FILENAMES", manifest), ("VK_DRIVER_FILES", manifest)];
         let layers =
-            self.validated.then(|| ("VK_LAYER_PATH", validation::manifest_folder().as_ref()));
+            self.has_layer().then(|| ("VK_LAYER_PATH", validation::manifest_folder().as_ref()));
         let settings = self.settings.iter().map(|(name, value)| (*name, value.as_ref()));
         let all = loader.into_iter().chain([("NODEVICE_SELECT", "1".as_ref())]).chain(layers);
         all.chain(settings).map(|(name, value)| (name, value.to_owned())).collect()
@@ -196,6 +206,11 @@ fn has_avx512() -> bool {
         && is_x86_feature_detected!("avx512vl");
     #[cfg(not(target_arch = "x86_64"))]
     false
+}
+
+/// Whether Tuff compiles for this CPU.
+pub fn has_jit() -> bool {
+    has_avx2() || cfg!(target_arch = "aarch64")
 }
 
 /// Whether this CPU has AVX2 and FMA.

@@ -16,6 +16,8 @@ pub enum EngineChoice {
     Avx512,
     /// The JIT compiler for AVX2.
     Avx2,
+    /// The JIT compiler for AArch64.
+    Neon,
     /// The portable reference interpreter.
     Interpreter,
 }
@@ -120,10 +122,11 @@ const DEVICE_TYPES: [(&str, DeviceType); 5] = [
     ("other", DeviceType::Other),
 ];
 
-const ENGINES: [(&str, EngineChoice); 4] = [
+const ENGINES: [(&str, EngineChoice); 5] = [
     ("auto", EngineChoice::Auto),
     ("avx512", EngineChoice::Avx512),
     ("avx2", EngineChoice::Avx2),
+    ("neon", EngineChoice::Neon),
     ("interpreter", EngineChoice::Interpreter),
 ];
 
@@ -137,7 +140,7 @@ struct Variable {
 const VARIABLES: &[Variable] = &[
     Variable {
         name: "TUFF_ENGINE",
-        expected: "auto, avx512, avx2 or interpreter",
+        expected: "auto, avx512, avx2, neon or interpreter",
         apply: apply_engine,
     },
     Variable { name: "TUFF_THREADS", expected: "auto or 1 to 1024", apply: apply_threads },

@@ -8,7 +8,7 @@ mod memory;
 mod vector;
 
 use parking_lot::Mutex;
-use tuff_ir::pass::{PROMOTE, Shape};
+use tuff_ir::pass::{Hardware, PROMOTE, Shape};
 use tuff_ir::{ARGUMENT_COUNT, Function};
 
 use crate::vector::{Stop, Vector};
@@ -25,7 +25,7 @@ pub struct Interpreter {
 impl Interpreter {
     /// Prepares a function.
     pub fn new(function: &Function) -> Self {
-        let function = PROMOTE.run(function);
+        let function = PROMOTE.run(function, Hardware::default());
         Self { shape: Shape::of(&function), function, spare: Mutex::default() }
     }
 

@@ -1,6 +1,7 @@
 //! The result of each operation, bit for bit. Constant folding and the interpreter both use it.
 //!
-//! Values are bits in a `u64`, zero above their type's size. NaNs follow x86's rules on every CPU.
+//! Values are bits in a `u64`, zero above their type's size. Arithmetic has [one NaN](nan), since
+//! processors disagree on which to pass on. Rounding and converting keep a NaN's sign and payload.
 
 use std::cmp::Ordering;
 
@@ -27,28 +28,26 @@ pub fn float_bits(ty: Type, number: f64) -> u64 {
     if ty == Type::F32 { (number as f32).to_bits().into() } else { number.to_bits() }
 }
 
-/// Rounds a result. A `F32` sum, product, quotient or root computed in `f64` rounds as if once.
-#[inline(always)]
-fn arithmetic(ty: Type, operands: &[u64], result: f64) -> u64 {
-    if !result.is_nan() {
-        return float_bits(ty, result);
-    }
-    nan_of(ty, operands)
+/// The NaN that arithmetic gives: negative and quiet, with no payload.
+pub const fn nan(ty: Type) -> u64 {
+    if ty.is_wide() { 0xfff8 << 48 } else { 0xffc0_0000 }
 }
 
-#[cold]
-fn nan_of(ty: Type, operands: &[u64]) -> u64 {
-    let quiet_bit = if ty == Type::F32 { 1 << 22 } else { 1 << 51 };
-    let first_nan = operands.iter().copied().find(|&bits| float(ty, bits).is_nan());
-    first_nan.unwrap_or(float_bits(ty, f64::NEG_INFINITY)) | quiet_bit
+/// Rounds a result. A `F32` sum, product, quotient or root computed in `f64` rounds as if once.
+#[inline(always)]
+fn arithmetic(ty: Type, result: f64) -> u64 {
+    if result.is_nan() { nan(ty) } else { float_bits(ty, result) }
 }
 
 /// Applies `op` to a value of type `from`, giving one of type `to`.
 #[inline(always)]
 pub fn unary(op: UnaryOp, from: Type, to: Type, a: u64) -> u64 {
-    let apply = |function: fn(f64) -> f64| arithmetic(to, &[a], function(float(from, a)));
+    let apply = |rounding: fn(f64) -> f64| match float(from, a) {
+        number if number.is_nan() => a | nan(to) & !to.sign_bit(),
+        number => float_bits(to, rounding(number)),
+    };
     match op {
-        UnaryOp::Sqrt => apply(f64::sqrt),
+        UnaryOp::Sqrt => arithmetic(to, float(from, a).sqrt()),
         UnaryOp::Floor => apply(f64::floor),
         UnaryOp::Ceil => apply(f64::ceil),
         UnaryOp::Trunc => apply(f64::trunc),
@@ -95,9 +94,8 @@ fn resize(from: Type, to: Type, a: u64) -> u64 {
 pub fn binary(op: BinaryOp, ty: Type, a: u64, b: u64) -> u64 {
     let (signed_a, signed_b) = (signed(ty, a), signed(ty, b));
     let count = b as u32 & (ty.bits() - 1);
-    let floats = |function: fn(f64, f64) -> f64| {
-        arithmetic(ty, &[a, b], function(float(ty, a), float(ty, b)))
-    };
+    let floats =
+        |function: fn(f64, f64) -> f64| arithmetic(ty, function(float(ty, a), float(ty, b)));
     let either = |first| if first { a } else { b };
     let result = match op {
         BinaryOp::Add => a.wrapping_add(b),
@@ -176,7 +174,7 @@ pub fn fused(signs: Signs, ty: Type, [a, b, c]: [u64; 3]) -> u64 {
         Type::F32 => (x as f32).mul_add(y as f32, z as f32).into(),
         _ => x.mul_add(y, z),
     };
-    arithmetic(ty, &[a, b, c], result)
+    arithmetic(ty, result)
 }
 
 /// What an atomic writes over `old`.

@@ -142,7 +142,7 @@ pub enum BinaryOp {
     ShiftRight,
     /// Shifts right, filling with the sign.
     ShiftRightSigned,
-    /// The sum of floats. Arithmetic passes on its first NaN operand, made quiet.
+    /// The sum of floats. Any NaN that arithmetic gives is [`eval::nan`](crate::eval::nan).
     FloatAdd,
     /// The difference of floats.
     FloatSub,
@@ -165,7 +165,7 @@ pub enum BinaryOp {
 }
 
 impl BinaryOp {
-    /// Whether the operands may be swapped. Those of float arithmetic may not, for NaNs' sake.
+    /// Whether the operands may be swapped. Those of float arithmetic keep their order.
     pub const fn commutes(self) -> bool {
         matches!(
             self,

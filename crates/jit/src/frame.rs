@@ -22,14 +22,17 @@ pub struct Entrances {
     pub wrap: *const u8,
 }
 
-/// The stack holds the address of the arguments, the number of vectors left, the stack pointer of
+/// Above 32 bytes that a callee may use, the stack holds the address of the arguments, the number of vectors left, the stack pointer of
 /// the caller, and then the slots that all vectors share.
-pub const ARGUMENTS: i32 = 0;
-pub const VECTORS_LEFT: i32 = 8;
-pub const CALLER_STACK: i32 = 16;
+pub const ARGUMENTS: i32 = 32;
+pub const VECTORS_LEFT: i32 = 40;
+pub const CALLER_STACK: i32 = 48;
 pub const SHARED_SLOTS: i32 = 64;
 
-/// A vector register's worth, for use within one IR instruction.
+/// The stack grows by no more than this without being touched, so that it meets its guard page.
+pub const STACK_STEP: u32 = 2048;
+
+/// Room for 16 words, for use within one IR instruction.
 pub const SCRATCH: i32 = -64;
 const HEADER: i32 = SCRATCH - size_of::<Header>() as i32;
 pub const RESUME: i32 = HEADER + offset_of!(Header, resume) as i32;

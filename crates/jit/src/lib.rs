@@ -10,6 +10,7 @@ mod frame;
 mod isa;
 mod machine;
 mod registers;
+mod select;
 mod target;
 
 use std::io;
@@ -19,7 +20,7 @@ use tuff_ir::{ARGUMENT_COUNT, Function};
 use tuff_os::ExecutablePages;
 
 use crate::frame::{Entrances, Frames};
-pub use crate::isa::InstructionSet;
+pub use crate::isa::{InstructionSet, System};
 use crate::target::{EntryPoints, Image};
 
 /// The signature of generated code: the arguments, and the frame of the first vector.
@@ -36,8 +37,9 @@ pub struct Code {
 impl Code {
     /// Compiles a vectorized function. It fails only if the system refuses executable memory.
     pub fn new(function: &Function, isa: InstructionSet) -> io::Result<Self> {
-        let (Image { bytes, entry_points }, frames) = isa.compile(function);
-        Ok(Self { pages: ExecutablePages::new(&bytes)?, entry_points, frames })
+        let (Image { bytes, entry_points, unwind_entry, .. }, frames) =
+            isa.compile(function, System::HOST);
+        Ok(Self { pages: ExecutablePages::new(&bytes, unwind_entry)?, entry_points, frames })
     }
 
     /// The addresses of its constants and instructions.

@@ -163,6 +163,8 @@ pub struct MachineFunction<T: Target> {
     pub classes: Vec<Class>,
     pub places: Vec<Place>,
     pub constants: Vec<Constant>,
+    /// The temporaries that nothing writes, since each has a constant for its slot.
+    pub pooled: Vec<(Temp, u32)>,
 }
 
 impl<T: Target> MachineFunction<T> {
@@ -176,6 +178,7 @@ impl<T: Target> MachineFunction<T> {
             registers,
             places: (0..places).map(|_| Place::default()).collect(),
             constants: Vec::new(),
+            pooled: Vec::new(),
         }
     }
 

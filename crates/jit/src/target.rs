@@ -7,7 +7,7 @@ use tuff_ir::Function;
 use crate::allocate::Allocation;
 use crate::frame::Frames;
 use crate::machine::MachineFunction;
-use crate::registers::RegisterFile;
+use crate::registers::{Class, RegisterFile, Temp};
 
 /// An instruction set, with its calling convention.
 pub trait Target: Copy + Debug {
@@ -17,6 +17,18 @@ pub trait Target: Copy + Debug {
     type Size: Copy + Debug;
     /// What a conditional jump tests.
     type Condition: Copy + Debug;
+    /// What selection remembers until control flow meets.
+    type Recent: Default;
+
+    /// The size of a whole general register.
+    const POINTER: Self::Size;
+    /// The registers that point to the vector's frame and to the stack, and that of a call's result.
+    const FRAME: Temp;
+    const STACK: Temp;
+    const RESULT: Temp;
+
+    /// The kind of register that has a size.
+    fn class(size: Self::Size) -> Class;
 
     fn registers(self) -> RegisterFile;
 
@@ -36,6 +48,10 @@ pub trait Target: Copy + Debug {
 pub struct Image {
     pub bytes: Vec<u8>,
     pub entry_points: EntryPoints,
+    /// The offset after the last instruction.
+    pub code_end: usize,
+    /// The offset of the `RUNTIME_FUNCTION` by which Windows unwinds through it, if it has one.
+    pub unwind_entry: Option<usize>,
 }
 
 /// Offsets in a routine's bytes.

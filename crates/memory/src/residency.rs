@@ -100,10 +100,11 @@ impl Residency {
     pub fn unbind(&self, blocks: Range<u64>) -> io::Result<()> {
         let mut bound = self.bound.lock();
         self.holes.as_ref().inspect(|holes| holes.open(blocks.clone()));
-        // The kernel does not join unbound neighbours that were written apart, so they are renewed.
+        // Linux does not join unbound neighbours that were written apart, so they are renewed.
         let start = bound.range(..blocks.start).next_back().map_or(0, |(block, _)| block + 1);
         let end = bound.range(blocks.end..).next().map_or(self.block_count, |(block, _)| *block);
-        self.mapping.reset(self.bytes_of(&(start..end)))?;
+        let renewed = if cfg!(unix) { start..end } else { blocks.clone() };
+        self.mapping.reset(self.bytes_of(&renewed))?;
         blocks.for_each(|block| drop(bound.remove(&block)));
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::io;
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
-use tuff_os::{Mapping, memory_file, page_size};
+use tuff_os::{Mapping, page_size};
 
 use crate::Span;
 
@@ -42,7 +42,7 @@ impl Slab {
         let size = entry_size * entries;
         let mapping = match pages {
             Pages::Private => Mapping::private(size)?,
-            Pages::Aliasable => Mapping::shared(&memory_file(c"tuff", size as u64)?, size)?,
+            Pages::Aliasable => Mapping::aliasable(size)?,
         };
         let free = (0..entries).rev().map(|entry| entry * entry_size).collect();
         Ok(Arc::new(Self { mapping, free: Mutex::new(free) }))

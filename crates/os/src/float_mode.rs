@@ -48,8 +48,29 @@ mod register {
     }
 }
 
+/// `FPCR`. The flags are in another register, and are left as Tuff's work sets them.
+#[cfg(target_arch = "aarch64")]
+mod register {
+    use std::arch::asm;
+
+    pub const DEFAULT: u32 = 0;
+    pub const FLAGS: u32 = 0;
+
+    pub fn read() -> u32 {
+        let mode: u64;
+        // SAFETY: the instruction only reads the register.
+        unsafe { asm!("mrs {}, fpcr", out(reg) mode, options(nostack)) };
+        mode as u32
+    }
+
+    pub fn write(mode: u32) {
+        // SAFETY: the mode is the default, or else the application's own as its code is resumed.
+        unsafe { asm!("msr fpcr, {}", in(reg) u64::from(mode), options(nostack)) };
+    }
+}
+
 /// Elsewhere the thread's mode is taken to be the default.
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod register {
     pub const DEFAULT: u32 = 0;
     pub const FLAGS: u32 = 0;

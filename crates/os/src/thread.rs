@@ -1,7 +1,6 @@
 //! Starting threads, and waiting for them without a trip through the scheduler.
 
 use std::io;
-use std::mem::MaybeUninit;
 use std::thread::{Builder, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -17,24 +16,9 @@ pub fn spawn_thread(
     body: impl FnOnce() + Send + 'static,
 ) -> io::Result<JoinHandle<()>> {
     Builder::new().name(name).stack_size(STACK_SIZE).spawn(|| {
-        block_asynchronous_signals();
+        crate::system::prepare_thread();
         body();
     })
-}
-
-fn block_asynchronous_signals() {
-    // Faults and profiling concern the thread itself, so the application's handlers still run.
-    let kept =
-        [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGSYS, libc::SIGPROF];
-    let mut signals = MaybeUninit::uninit();
-    // SAFETY: `sigfillset` initializes the set, and the mask is this thread's own.
-    unsafe {
-        libc::sigfillset(signals.as_mut_ptr());
-        for signal in kept {
-            libc::sigdelset(signals.as_mut_ptr(), signal);
-        }
-        libc::pthread_sigmask(libc::SIG_BLOCK, signals.as_ptr(), std::ptr::null_mut());
-    }
 }
 
 /// Polls `is_ready` for a few microseconds, and tells whether it came true. Call it before sleeping.

@@ -9,7 +9,6 @@ mod error;
 pub mod limits;
 mod module;
 mod observer;
-pub mod printf;
 mod program;
 mod ray_stage;
 mod reflection;

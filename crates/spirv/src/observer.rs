@@ -40,7 +40,7 @@ pub trait Observer<'b> {
     fn walked(&mut self, query: QueryRef<'b>);
 
     /// `debugPrintfEXT`. Each argument is a scalar or the components of a vector,
-    /// widened to `I64` or `F64` as [`printf::format`](crate::printf::format) takes them.
+    /// widened to `I64` or `F64`.
     fn print(&mut self, format: &str, arguments: &[Vec<Val<'b>>]);
 }
 

@@ -1,5 +1,6 @@
 //! The threads that share the work of a command, and the state that each keeps.
 
+mod job;
 mod per_worker;
 mod pool;
 

@@ -1,16 +1,16 @@
 //! The threads that share a dispatch, a draw or a copy.
 
-use std::any::Any;
 use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::thread::{JoinHandle, Thread};
+use std::thread::JoinHandle;
 
 use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tuff_host::log;
-use tuff_os::{spawn_thread, spin_until};
+use tuff_os::spawn_thread;
+
+use crate::job::{Claim, Job};
 
 /// A private thread pool. It starts on first use, and its threads are joined on drop.
 ///
@@ -105,20 +105,14 @@ impl Workers {
         let Some(pool) = (helpers > 0).then(|| self.pool()).flatten() else {
             return claim(0);
         };
-        // SAFETY: only a helper that entered the job calls `claim`, and `close` outlasts them all.
-        let erased = unsafe { std::mem::transmute::<&Claim<'_>, &'static Claim<'static>>(claim) };
-        let job = Arc::new(Job {
-            claim: erased,
-            state: AtomicUsize::new(0),
-            caller: std::thread::current(),
-            panic: Mutex::default(),
+        Job::run(claim, |job| {
+            for _ in 0..helpers {
+                let job = job.clone();
+                pool.spawn(move || {
+                    job.help(rayon::current_thread_index().map_or(0, |index| index + 1))
+                });
+            }
         });
-        for _ in 0..helpers {
-            let job = Arc::clone(&job);
-            pool.spawn(move || job.help());
-        }
-        job.run(0);
-        job.close();
     }
 
     fn pool(&self) -> Option<&ThreadPool> {
@@ -145,56 +139,7 @@ impl Drop for Workers {
     }
 }
 
-/// Claims and runs pieces of work until none is left. The argument is the worker's index.
-type Claim<'a> = dyn Fn(usize) + Sync + 'a;
-
-/// One call's work, which helpers may enter until the caller closes it.
-struct Job {
-    claim: *const Claim<'static>,
-    /// The number of helpers inside, plus [`Job::CLOSED`].
-    state: AtomicUsize,
-    caller: Thread,
-    panic: Mutex<Option<Box<dyn Any + Send>>>,
-}
-
-// SAFETY: the closure behind `claim` is `Sync`, and the other fields are thread-safe.
-unsafe impl Send for Job {}
-// SAFETY: as for `Send`.
-unsafe impl Sync for Job {}
-
-impl Job {
-    const CLOSED: usize = 1 << (usize::BITS - 1);
-
-    fn help(&self) {
-        let enter = |state| (state < Self::CLOSED).then_some(state + 1);
-        if self.state.fetch_update(Ordering::Acquire, Ordering::Relaxed, enter).is_ok() {
-            self.run(rayon::current_thread_index().map_or(0, |index| index + 1));
-            if self.state.fetch_sub(1, Ordering::Release) == Self::CLOSED + 1 {
-                self.caller.unpark();
-            }
-        }
-    }
-
-    fn run(&self, worker: usize) {
-        // SAFETY: the caller keeps the closure alive until everyone has left the job.
-        let claim = unsafe { &*self.claim };
-        if let Err(payload) = catch_unwind(AssertUnwindSafe(|| claim(worker))) {
-            *self.panic.lock() = Some(payload);
-        }
-    }
-
-    fn close(&self) {
-        self.state.fetch_or(Self::CLOSED, Ordering::Relaxed);
-        while !spin_until(|| self.state.load(Ordering::Acquire) == Self::CLOSED) {
-            std::thread::park();
-        }
-        if let Some(payload) = self.panic.lock().take() {
-            resume_unwind(payload);
-        }
-    }
-}
-
-#[cfg(test)]
+#[cfg(all(test, not(loom)))]
 mod tests {
     use std::panic::{AssertUnwindSafe, catch_unwind};
     use std::sync::Barrier;

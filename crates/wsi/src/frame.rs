@@ -10,7 +10,7 @@ use crate::Scaling;
 /// The order of a pixel's four bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ChannelOrder {
-    /// Blue first, as both window systems have it.
+    /// Blue first, as all window systems have it.
     Bgra,
     /// Red first.
     Rgba,

@@ -5,17 +5,27 @@
 //! first use, are needed for only a few calls each.
 
 mod frame;
+#[cfg(unix)]
 mod library;
 mod scaling;
+#[cfg(unix)]
 mod shared_memory;
 mod surface;
+#[cfg(unix)]
 mod wayland;
+#[cfg(windows)]
+mod win32;
+#[cfg(unix)]
 mod x11;
 
 pub use frame::{ChannelOrder, Frame};
 pub use scaling::Scaling;
 pub use surface::{Pacing, Screen, Surface};
+#[cfg(unix)]
 pub use wayland::WaylandSurface;
+#[cfg(windows)]
+pub use win32::Win32Window;
+#[cfg(unix)]
 pub use x11::{Connection, X11Window};
 
 /// Why a surface cannot be used.

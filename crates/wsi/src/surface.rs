@@ -1,6 +1,6 @@
 //! What all kinds of surface have in common.
 
-use crate::{Error, Frame, Result, WaylandSurface, X11Window};
+use crate::{Frame, Result};
 
 /// Where frames go.
 #[derive(Clone, Copy)]
@@ -8,9 +8,14 @@ pub enum Surface {
     /// Nowhere.
     Headless,
     /// To an X11 window, from xcb or Xlib.
-    X11(X11Window),
+    #[cfg(unix)]
+    X11(crate::X11Window),
     /// To a Wayland surface.
-    Wayland(WaylandSurface),
+    #[cfg(unix)]
+    Wayland(crate::WaylandSurface),
+    /// To a Win32 window.
+    #[cfg(windows)]
+    Win32(crate::Win32Window),
 }
 
 /// Whether a frame waits for the display.
@@ -40,32 +45,43 @@ impl Surface {
     /// The window's size, or `None` if a swapchain decides it.
     pub fn size(&self) -> Result<Option<[u32; 2]>> {
         match self {
+            #[cfg(unix)]
             Self::X11(window) => Ok(Some(window.geometry()?.size)),
-            Self::Headless | Self::Wayland(_) => Ok(None),
+            #[cfg(windows)]
+            Self::Win32(window) => window.size().map(Some),
+            _ => Ok(None),
         }
     }
 
     /// Whether Tuff can present to it.
     pub fn is_supported(&self) -> Result<bool> {
-        let Self::X11(window) = self else { return Ok(true) };
-        match window.geometry()?.check_depth() {
-            Err(Error::Depth(_)) => Ok(false),
-            result => result.map(|()| true),
+        #[cfg(unix)]
+        if let Self::X11(window) = self {
+            return Ok(window.geometry()?.check_depth().is_ok());
         }
+        Ok(true)
     }
 
     /// Whether a frame must be shown before `vkQueuePresentKHR` returns. On Wayland the commit
     /// also applies the application's own pending requests, so its moment matters.
     pub fn presents_in_call(&self) -> bool {
-        matches!(self, Self::Wayland(_))
+        match self {
+            #[cfg(unix)]
+            Self::Wayland(_) => true,
+            _ => false,
+        }
     }
 
     /// Prepares to show frames.
     pub fn open(&self) -> Result<Box<dyn Screen>> {
         Ok(match *self {
             Self::Headless => Box::new(Nowhere),
+            #[cfg(unix)]
             Self::X11(window) => Box::new(window.open()?),
+            #[cfg(unix)]
             Self::Wayland(surface) => Box::new(surface.open()?),
+            #[cfg(windows)]
+            Self::Win32(window) => Box::new(window.open()),
         })
     }
 }

@@ -1,7 +1,6 @@
 //! Fences and semaphores that are shared through file descriptors.
 
 use std::ffi::c_int;
-use std::os::fd::{BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
 
 use ash::vk::{
     self, ExternalFenceFeatureFlags as FenceFeatures, ExternalFenceHandleTypeFlags as FenceType,
@@ -9,21 +8,22 @@ use ash::vk::{
     ExternalSemaphoreHandleTypeFlags as SemaphoreType,
 };
 use tuff_device::{Import, Permanence, Result, SyncHandleType};
+use tuff_os::{BorrowedDescriptor, give_away, lend_number, take_number};
 
 use crate::abi::{Chain, ChainMut, Handle, Out, entry_points};
 
 fn fence_type(flag: FenceType) -> Result<SyncHandleType> {
     match flag {
-        FenceType::OPAQUE_FD => Ok(SyncHandleType::Opaque),
-        FenceType::SYNC_FD => Ok(SyncHandleType::SyncFile),
+        FenceType::OPAQUE_FD if cfg!(unix) => Ok(SyncHandleType::Opaque),
+        FenceType::SYNC_FD if cfg!(unix) => Ok(SyncHandleType::SyncFile),
         _ => Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into()),
     }
 }
 
 fn semaphore_type(flag: SemaphoreType) -> Result<SyncHandleType> {
     match flag {
-        SemaphoreType::OPAQUE_FD => Ok(SyncHandleType::Opaque),
-        SemaphoreType::SYNC_FD => Ok(SyncHandleType::SyncFile),
+        SemaphoreType::OPAQUE_FD if cfg!(unix) => Ok(SyncHandleType::Opaque),
+        SemaphoreType::SYNC_FD if cfg!(unix) => Ok(SyncHandleType::SyncFile),
         _ => Err(vk::Result::ERROR_INVALID_EXTERNAL_HANDLE.into()),
     }
 }
@@ -35,11 +35,11 @@ fn permanence(is_temporary: bool) -> Permanence {
 /// Lends a descriptor to `import`, and takes it over if that succeeds.
 unsafe fn take_descriptor(
     descriptor: c_int,
-    import: impl FnOnce(Option<BorrowedFd<'_>>) -> Result,
+    import: impl FnOnce(Option<BorrowedDescriptor<'_>>) -> Result,
 ) -> Result {
     let descriptor = (descriptor >= 0).then_some(descriptor);
-    import(descriptor.map(|open| BorrowedFd::borrow_raw(open)))?;
-    drop(descriptor.map(|open| OwnedFd::from_raw_fd(open)));
+    import(descriptor.map(|open| lend_number(open)))?;
+    drop(descriptor.map(|open| take_number(open)));
     Ok(())
 }
 
@@ -113,7 +113,7 @@ entry_points!(
     ) -> Result {
         let descriptor =
             info.fence.object().export(device.object(), fence_type(info.handle_type)?)?;
-        out.write(descriptor.map_or(-1, OwnedFd::into_raw_fd));
+        out.write(descriptor.map_or(-1, give_away));
         Ok(())
     }
 
@@ -125,7 +125,7 @@ entry_points!(
     ) -> Result {
         let handle_type = semaphore_type(info.handle_type)?;
         let descriptor = info.semaphore.object().export(device.object(), handle_type)?;
-        out.write(descriptor.map_or(-1, OwnedFd::into_raw_fd));
+        out.write(descriptor.map_or(-1, give_away));
         Ok(())
     }
 );

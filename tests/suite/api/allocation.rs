@@ -72,12 +72,19 @@ unsafe extern "system" fn allocate(
         return std::ptr::null_mut();
     }
     budget.live.fetch_add(1, Relaxed);
-    unsafe { libc::aligned_alloc(alignment, size.next_multiple_of(alignment)) }
+    #[cfg(unix)]
+    return unsafe { libc::aligned_alloc(alignment, size.next_multiple_of(alignment)) };
+    #[cfg(windows)]
+    return unsafe { libc::aligned_malloc(size, alignment) };
 }
 
 unsafe extern "system" fn free(budget: *mut c_void, block: *mut c_void) {
     unsafe { &*budget.cast::<Budget>() }.live.fetch_sub((!block.is_null()).into(), Relaxed);
-    unsafe { libc::free(block) };
+    #[cfg(windows)]
+    use libc::aligned_free as release;
+    #[cfg(unix)]
+    use libc::free as release;
+    unsafe { release(block) };
 }
 
 /// Makes each allocation of `cycle` fail in turn, until it succeeds. It must never leak.

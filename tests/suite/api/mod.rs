@@ -7,13 +7,18 @@ mod command_trace;
 mod commands;
 mod early_destruction;
 mod endless_waits;
+#[cfg(unix)]
 mod external;
+#[cfg(target_os = "linux")]
+mod footprint;
 mod guest;
+#[cfg(target_os = "linux")]
 mod mappings;
 mod pipelines;
 mod queries;
 mod reports;
 mod sparse;
+#[cfg(unix)]
 mod sync_files;
 mod synchronization;
 

@@ -54,7 +54,7 @@ impl Directory {
 
     pub fn new() -> io::Result<Self> {
         let size = u64::from(Self::WINDOWS) + ((Self::CAPACITY + 1) * size_of::<Window>()) as u64;
-        Allocation::sparse(size).map(Self)
+        Allocation::private(size).map(Self)
     }
 
     pub fn address(&self) -> u64 {

@@ -1,11 +1,11 @@
 //! `tuff doctor`: checks what Tuff needs, and says how to mend what is wrong.
 
+#[cfg(unix)]
+mod display;
 mod trial;
 
 use std::env;
 use std::io::Write;
-use std::os::unix::net::UnixStream;
-use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use tuff_engine::Engine;
@@ -22,6 +22,11 @@ pub struct Args {
     #[arg(long, hide = true)]
     trial: Option<Trial>,
 }
+
+const LOADER_SOURCE: &str = match cfg!(windows) {
+    true => "winget install KhronosGroup.VulkanRT",
+    false => "apt-get install libvulkan1",
+};
 
 type Check = fn() -> Finding;
 
@@ -41,7 +46,10 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
         ("manifest", manifest),
         ("settings", settings),
         ("CPU", cpu),
-        ("display", display),
+        #[cfg(unix)]
+        ("display", display::check),
+        #[cfg(windows)]
+        ("rights", rights),
         ("dispatch", || in_child("dispatch")),
         ("draw", || in_child("draw")),
     ];
@@ -62,14 +70,14 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
 
 fn loader() -> Finding {
     // SAFETY: loading the Vulkan loader has no preconditions.
-    if let Err(error) = unsafe { libloading::Library::new("libvulkan.so.1") } {
-        return Finding::Fault(format!("{error}. Install it: apt-get install libvulkan1"));
+    if let Err(error) = unsafe { libloading::Library::new(tuff_os::VULKAN_LOADER) } {
+        return Finding::Fault(format!("{error}. Install it: {LOADER_SOURCE}"));
     }
     // SAFETY: the call takes no arguments.
     let version = unsafe { harness::Gpu::loader().try_enumerate_instance_version() };
     match version.ok().flatten() {
         Some(version) => Finding::Fine(format!("version {}", driver::version(version))),
-        None => Finding::Fault("it knows only Vulkan 1.0. Upgrade libvulkan1".into()),
+        None => Finding::Fault("it knows only Vulkan 1.0. Upgrade it".into()),
     }
 }
 
@@ -95,34 +103,18 @@ fn cpu() -> Finding {
     let summary = format!("{} threads, {best} engine", defaults.threads);
     match best == fallback.name() {
         true => Finding::Note(format!(
-            "{summary}, which is slow. The JIT needs AVX2, FMA and executable memory"
+            "{summary}, which is slow. The JIT needs AVX2 and FMA or AArch64, and executable memory"
         )),
         false => Finding::Fine(summary),
     }
 }
 
-fn display() -> Finding {
-    const ADVICE: &str = "Only windows need one; for those, use xvfb-run";
-    let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
-    let (name, socket) = match (variable("WAYLAND_DISPLAY"), variable("DISPLAY")) {
-        (Some(name), _) => {
-            let socket = Path::new(&variable("XDG_RUNTIME_DIR").unwrap_or_default()).join(&name);
-            (format!("Wayland {name}"), Some(socket))
-        }
-        (None, Some(name)) => (format!("X11 {name}"), x11_socket(&name)),
-        (None, None) => return Finding::Note(format!("none. {ADVICE}")),
-    };
-    match socket.map(UnixStream::connect) {
-        Some(Ok(_)) => Finding::Fine(name),
-        Some(Err(error)) => Finding::Note(format!("{name}: {error}. {ADVICE}")),
-        None => Finding::Note(format!("{name} is remote, so frames cannot use shared memory")),
+#[cfg(windows)]
+fn rights() -> Finding {
+    match crate::registration::obstacle() {
+        Some(obstacle) => Finding::Fault(obstacle.into()),
+        None => Finding::Fine("the loader can be pointed to Tuff".into()),
     }
-}
-
-/// The socket of a local display such as `:0.0`.
-fn x11_socket(display: &str) -> Option<PathBuf> {
-    let number = display.strip_prefix(':')?.split('.').next()?;
-    Some(format!("/tmp/.X11-unix/X{number}").into())
 }
 
 fn in_child(trial: &str) -> Finding {

@@ -10,8 +10,8 @@ pub struct Extension {
 }
 
 macro_rules! extensions {
-    ($($name:ident = $revision:literal,)*) => {
-        &[$(Extension { name: stringify!($name), revision: $revision }),*]
+    ($($(#[$platform:meta])? $name:ident = $revision:literal,)*) => {
+        &[$($(#[$platform])? Extension { name: stringify!($name), revision: $revision }),*]
     };
 }
 
@@ -30,9 +30,10 @@ pub const INSTANCE_EXTENSIONS: &[Extension] = extensions! {
     KHR_surface = 25,
     KHR_surface_maintenance1 = 1,
     KHR_surface_protected_capabilities = 1,
-    KHR_wayland_surface = 6,
-    KHR_xcb_surface = 6,
-    KHR_xlib_surface = 6,
+    #[cfg(unix)] KHR_wayland_surface = 6,
+    #[cfg(windows)] KHR_win32_surface = 6,
+    #[cfg(unix)] KHR_xcb_surface = 6,
+    #[cfg(unix)] KHR_xlib_surface = 6,
 };
 
 /// The device extensions.
@@ -172,11 +173,11 @@ pub const DEVICE_EXTENSIONS: &[Extension] = extensions! {
     KHR_dynamic_rendering = 1,
     KHR_dynamic_rendering_local_read = 1,
     KHR_external_fence = 1,
-    KHR_external_fence_fd = 1,
+    #[cfg(unix)] KHR_external_fence_fd = 1,
     KHR_external_memory = 1,
-    KHR_external_memory_fd = 1,
+    #[cfg(unix)] KHR_external_memory_fd = 1,
     KHR_external_semaphore = 1,
-    KHR_external_semaphore_fd = 1,
+    #[cfg(unix)] KHR_external_semaphore_fd = 1,
     KHR_format_feature_flags2 = 2,
     KHR_fragment_shader_barycentric = 1,
     KHR_fragment_shading_rate = 2,

@@ -7,8 +7,6 @@ mod sparse;
 mod undefined;
 
 use std::io;
-use std::os::fd::{BorrowedFd, OwnedFd};
-use std::os::unix::fs::MetadataExt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 use std::sync::{Arc, OnceLock, Weak};
 
@@ -16,6 +14,7 @@ use ash::vk;
 use parking_lot::Mutex;
 use tuff_check::Usage;
 use tuff_memory::{Allocation, Dependents, SharedSpan, Span};
+use tuff_os::{BorrowedDescriptor, Descriptor, file_id};
 
 pub use binding::MemoryBinding;
 use capture::CaptureAddress;
@@ -90,7 +89,7 @@ impl Memory {
     }
 
     /// Shares the memory that `descriptor` was exported from.
-    pub fn import(device: &Device, size: u64, descriptor: BorrowedFd<'_>) -> Result<Self> {
+    pub fn import(device: &Device, size: u64, descriptor: BorrowedDescriptor<'_>) -> Result<Self> {
         let memory = Self::new(device, size, |size| {
             let copy = descriptor.try_clone_to_owned();
             copy.and_then(|copy| Allocation::import(copy.into(), size)).map_err(Error::bad_import)
@@ -125,7 +124,7 @@ impl Memory {
     fn with_allocation(device: &Device, allocation: Allocation, reservation: Reservation) -> Self {
         // Far above the numbers of inodes.
         static NEXT_ID: AtomicU64 = AtomicU64::new(1 << 63);
-        let inode = allocation.file().and_then(|file| Some(file.metadata().ok()?.ino()));
+        let inode = allocation.file().and_then(|file| file_id(&file));
         let id = inode.unwrap_or_else(|| NEXT_ID.fetch_add(1, Ordering::Relaxed));
         Self {
             id,
@@ -166,7 +165,7 @@ impl Memory {
     }
 
     /// A new file descriptor that another device or process can import.
-    pub fn export(&self) -> Result<OwnedFd> {
+    pub fn export(&self) -> Result<Descriptor> {
         export(&self.allocation)
     }
 
@@ -176,7 +175,9 @@ impl Memory {
     ) -> Option<vk::ExternalMemoryProperties> {
         use vk::{ExternalMemoryFeatureFlags as Features, ExternalMemoryHandleTypeFlags as Type};
         let (features, exports) = match handle_type {
-            Type::OPAQUE_FD => (Features::IMPORTABLE | Features::EXPORTABLE, handle_type),
+            Type::OPAQUE_FD if cfg!(unix) => {
+                (Features::IMPORTABLE | Features::EXPORTABLE, handle_type)
+            }
             Type::HOST_ALLOCATION_EXT => (Features::IMPORTABLE, Type::empty()),
             _ => return None,
         };
@@ -189,7 +190,7 @@ impl Memory {
 }
 
 /// A new file descriptor for an exportable allocation.
-pub(crate) fn export(allocation: &Allocation) -> Result<OwnedFd> {
+pub(crate) fn export(allocation: &Allocation) -> Result<Descriptor> {
     let file =
         allocation.file().ok_or_else(|| invalid!("the memory was not allocated for export"))?;
     Ok(file.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into())

@@ -1,10 +1,10 @@
 //! Fences.
 
-use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use parking_lot::Mutex;
+use tuff_os::Descriptor;
 
 use super::payload::Payloads;
 use crate::{Device, Import, Object, Point, Result, Sharing, SyncHandleType};
@@ -52,7 +52,7 @@ impl Fence {
         &self,
         device: &Arc<Device>,
         handle_type: SyncHandleType,
-    ) -> Result<Option<OwnedFd>> {
+    ) -> Result<Option<Descriptor>> {
         if handle_type == SyncHandleType::Opaque {
             return self.0.lock().export().map(Some);
         }

@@ -1,7 +1,6 @@
 //! The payload of a fence or a semaphore: its state, which other devices and processes may share.
 
 use std::collections::VecDeque;
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -9,7 +8,7 @@ use ash::vk;
 use parking_lot::Mutex;
 use tuff_check::Clock;
 use tuff_memory::Allocation;
-use tuff_os::is_readable;
+use tuff_os::{BorrowedDescriptor, Descriptor, is_readable, lend};
 
 use crate::memory::export;
 use crate::{Device, Error, Result, invalid};
@@ -47,7 +46,7 @@ pub struct Import<'a> {
     /// What the descriptor is.
     pub handle_type: SyncHandleType,
     /// The descriptor, unless it is -1.
-    pub descriptor: Option<BorrowedFd<'a>>,
+    pub descriptor: Option<BorrowedDescriptor<'a>>,
     /// How long the payload stays.
     pub permanence: Permanence,
 }
@@ -84,7 +83,7 @@ pub(super) enum Payload {
     Private(Counters, Signals),
     Shared(Allocation),
     /// Its value goes from 0 to 1 when the file becomes readable.
-    SyncFile(Counters, OwnedFd),
+    SyncFile(Counters, Descriptor),
 }
 
 impl Payload {
@@ -112,7 +111,7 @@ impl Payload {
 
     pub fn value(&self) -> u64 {
         if let Self::SyncFile(counters, file) = self
-            && is_readable(file.as_fd(), 0)
+            && is_readable(lend(file), 0)
         {
             counters.value.fetch_max(1, Ordering::Release);
         }
@@ -196,7 +195,7 @@ impl Payloads {
     }
 
     /// A new opaque descriptor for the current payload.
-    pub fn export(&self) -> Result<OwnedFd> {
+    pub fn export(&self) -> Result<Descriptor> {
         match &**self.current() {
             Payload::Shared(memory) => export(memory),
             _ => Err(invalid!("the fence or semaphore was not created for export")),

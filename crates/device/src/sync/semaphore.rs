@@ -1,11 +1,11 @@
 //! Semaphores. A binary one is a timeline whose values are dealt out in submission order.
 
-use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use ash::vk;
 use parking_lot::Mutex;
+use tuff_os::Descriptor;
 
 use super::payload::Payloads;
 use crate::{Device, Import, Object, Point, Result, Sharing, SyncHandleType, require};
@@ -63,7 +63,7 @@ impl Semaphore {
         &self,
         device: &Arc<Device>,
         handle_type: SyncHandleType,
-    ) -> Result<Option<OwnedFd>> {
+    ) -> Result<Option<Descriptor>> {
         let mut payloads = self.payloads.lock();
         if handle_type == SyncHandleType::Opaque {
             return payloads.export().map(Some);

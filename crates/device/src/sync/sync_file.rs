@@ -5,7 +5,6 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
@@ -13,7 +12,7 @@ use std::time::Instant;
 
 use ash::vk;
 use parking_lot::Mutex;
-use tuff_os::{event_file, spawn_thread};
+use tuff_os::{Descriptor, event_file, spawn_thread};
 
 use super::Monitor;
 use super::payload::{Counters, Payload, Payloads};
@@ -45,7 +44,7 @@ pub struct SyncFiles {
 
 impl SyncFiles {
     /// A new descriptor that becomes ready when `point` is reached.
-    fn export(device: &Arc<Device>, point: Point) -> Result<OwnedFd> {
+    fn export(device: &Arc<Device>, point: Point) -> Result<Descriptor> {
         Self::start_sentry(device)?;
         let exported = event_file().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?;
         let file = exported.try_clone().map_err(|_| vk::Result::ERROR_TOO_MANY_OBJECTS)?.into();
@@ -100,7 +99,11 @@ impl SyncFiles {
 impl Payloads {
     /// A new sync file descriptor for the moment at which the current payload reaches `value`, or
     /// none if that is past. The signal moves to the descriptor, and the payload stays unsignaled.
-    pub fn export_signal(&mut self, device: &Arc<Device>, value: u64) -> Result<Option<OwnedFd>> {
+    pub fn export_signal(
+        &mut self,
+        device: &Arc<Device>,
+        value: u64,
+    ) -> Result<Option<Descriptor>> {
         device.runtime.checker().inspect(|checker| checker.timeline.open());
         let point = Point { payload: Arc::clone(self.current()), value };
         let descriptor = match &**self.current() {

@@ -14,7 +14,7 @@ use tuff_engine::Engine;
 use tuff_host::{DebugFlags, EngineChoice, Settings};
 use tuff_ir::Function;
 use tuff_ir::pass::vectorize;
-use tuff_jit::InstructionSet;
+use tuff_jit::{InstructionSet, System};
 
 use crate::memory::{MEMORY_BYTES, RESULT_BYTES};
 use crate::random::Random;
@@ -46,6 +46,22 @@ fn run(engine: &Engine, function: &Function, seed: u64) -> Vec<u64> {
     memory
 }
 
+/// The function's text must parse back, and the code of other CPUs must disassemble.
+fn check_texts(function: &Function, others: impl Iterator<Item = InstructionSet>) {
+    for text in
+        [function, &vectorize(function, InstructionSet::Avx2.hardware())].map(Function::to_string)
+    {
+        assert_eq!(text.parse::<Function>().unwrap().to_string(), text);
+    }
+    for isa in others.filter(|isa| isa.lanes() <= function.lanes as usize) {
+        let listing = isa.listing(&vectorize(function, isa.hardware()), System::HOST);
+        assert!(
+            !listing.contains(".inst") && !listing.contains("(bad)"),
+            "{isa:?} code:\n{listing}"
+        );
+    }
+}
+
 #[test]
 fn random_programs_give_the_same_bits_on_all_engines() {
     let only = setting("SEED");
@@ -54,6 +70,7 @@ fn random_programs_give_the_same_bits_on_all_engines() {
     let jits = [
         (EngineChoice::Avx2, InstructionSet::Avx2),
         (EngineChoice::Avx512, InstructionSet::Avx512),
+        (EngineChoice::Neon, InstructionSet::Neon),
     ];
     let (runnable, others): (Vec<_>, Vec<_>) =
         jits.into_iter().partition(|(_, isa)| isa.is_supported());
@@ -68,13 +85,9 @@ fn random_programs_give_the_same_bits_on_all_engines() {
     for seed in seeds {
         let _named = NamesSeedOnPanic(seed);
         let function = program::generate(seed);
-        let vectorized = vectorize(&function);
-        for text in [function.to_string(), vectorized.to_string()] {
-            assert_eq!(text.parse::<Function>().unwrap().to_string(), text);
-        }
-        for &(_, isa) in others.iter().filter(|(_, isa)| isa.lanes() <= function.lanes as usize) {
-            let listing = isa.listing(&vectorized);
-            only.inspect(|_| eprintln!("{isa:?} code:\n{listing}"));
+        // These do not depend on the host, so a long run under an emulator need not wait for them.
+        if seed < DEFAULT_PROGRAMS || only.is_some() {
+            check_texts(&function, others.iter().map(|&(_, isa)| isa));
         }
         let expected = run(&interpreter, &function, seed);
         for jit in &jits {

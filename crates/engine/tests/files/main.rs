@@ -1,29 +1,31 @@
 //! File tests: each `.ir` file below has a function, and then what the compiler makes of it.
 //!
-//! A line such as `=== lower +stride -Shuffle` starts a section. It names a pass, `avx2` or `avx512`,
+//! A line such as `=== lower +stride -Shuffle` starts a section. It names a pass or a target,
 //! and then words that the result must and must not have. `BLESS=1` rewrites the sections' text, but
 //! those words still hold, so an optimization cannot be lost by blessing.
 
 use std::fs;
 use std::path::Path;
 
-use tuff_ir::pass::{PIPELINE, vectorize};
+use tuff_ir::pass::{PIPELINE, Pass, vectorize};
 use tuff_ir::{Form, Function, verify};
-use tuff_jit::InstructionSet;
+use tuff_jit::{InstructionSet, System};
 
 const HEADING: &str = "\n=== ";
 
 /// The text of a function after a step of the compiler, and all steps before it.
 fn after(step: &str, function: &Function) -> String {
+    let listing =
+        |isa: InstructionSet, system| isa.listing(&vectorize(function, isa.hardware()), system);
     match step {
-        "avx2" => InstructionSet::Avx2.listing(&vectorize(function)),
-        "avx512" => InstructionSet::Avx512.listing(&vectorize(function)),
+        "avx2" => listing(InstructionSet::Avx2, System::Unix),
+        "avx512" => listing(InstructionSet::Avx512, System::Unix),
+        "windows" => listing(InstructionSet::Avx2, System::Windows),
+        "neon" => listing(InstructionSet::Neon, System::Unix),
         _ => {
             let last = PIPELINE.iter().position(|pass| pass.name == step).expect("no such pass");
-            let result = PIPELINE[1..=last]
-                .iter()
-                .fold(PIPELINE[0].run(function), |function, pass| pass.run(&function));
-            result.to_string()
+            let run = |function, pass: &Pass| pass.run(&function, InstructionSet::Avx2.hardware());
+            PIPELINE[..=last].iter().fold(function.clone(), run).to_string()
         }
     }
 }
@@ -68,4 +70,9 @@ fn passes_give_the_expected_ir() {
 #[test]
 fn x64_gives_the_expected_instructions() {
     check_folder("x64");
+}
+
+#[test]
+fn a64_gives_the_expected_instructions() {
+    check_folder("a64");
 }

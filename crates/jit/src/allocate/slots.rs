@@ -16,12 +16,13 @@ pub enum Slot {
     Frame(i32),
     /// At an offset from the stack pointer, for all vectors.
     Stack(i32),
+    /// Among the constants, with this index.
+    Constant(u32),
 }
 
 pub struct Slots {
-    /// For each temporary: its offset from the frame pointer if negative, from the stack pointer if
-    /// positive, and 0 if it has no slot.
-    offsets: Vec<i32>,
+    /// By temporary.
+    slots: Vec<Option<Slot>>,
     /// The bytes that slots take in each vector's frame.
     pub frame_size: u32,
     /// The bytes that the slots which all vectors share take on the stack.
@@ -34,43 +35,44 @@ impl Slots {
         lifetimes: &Lifetimes,
         needs_slot: &[bool],
     ) -> Self {
-        let mut slots = Self { offsets: vec![0; needs_slot.len()], frame_size: 0, stack_size: 0 };
-        let mut temps: Vec<_> = (0..needs_slot.len()).filter(|&temp| needs_slot[temp]).collect();
+        let (mut slots, mut frame_size, mut stack_size) = (vec![None; needs_slot.len()], 0, 0);
+        for &(temp, index) in &program.pooled {
+            slots[temp.index()] = Some(Slot::Constant(index));
+        }
+        let is_homeless = |&temp: &usize| needs_slot[temp] && slots[temp].is_none();
+        let mut temps: Vec<_> = (0..needs_slot.len()).filter(is_homeless).collect();
         temps.sort_unstable_by_key(|&temp| lifetimes.starts[temp]);
         // The largest come first, which keeps all aligned.
         let vector = program.registers.vector_bytes;
         for (class, bytes) in [(Class::Vector, vector), (Class::General, 8), (Class::Mask, 2)] {
-            slots.offsets[Temp::parking(class).index()] = frame::SCRATCH;
+            slots[Temp::parking(class).index()] = Some(Slot::Frame(frame::SCRATCH));
             // Each slot in the frame, with the end of the last lifetime that it was given to.
             let mut taken: BinaryHeap<Reverse<(u32, i32)>> = BinaryHeap::new();
             for &temp in temps.iter().filter(|&&temp| program.classes[temp] == class) {
                 if lifetimes.starts[temp] < lifetimes.fork {
-                    slots.offsets[temp] = frame::SHARED_SLOTS + slots.stack_size as i32;
-                    slots.stack_size += bytes;
+                    slots[temp] = Some(Slot::Stack(frame::SHARED_SLOTS + stack_size as i32));
+                    stack_size += bytes;
                     continue;
                 }
-                slots.offsets[temp] = match taken.peek() {
+                let offset = match taken.peek() {
                     Some(&Reverse((end, offset))) if end < lifetimes.starts[temp] => {
                         taken.pop();
                         offset
                     }
                     _ => {
-                        slots.frame_size += bytes;
-                        frame::SLOTS - slots.frame_size as i32
+                        frame_size += bytes;
+                        frame::SLOTS - frame_size as i32
                     }
                 };
-                taken.push(Reverse((lifetimes.ends[temp], slots.offsets[temp])));
+                slots[temp] = Some(Slot::Frame(offset));
+                taken.push(Reverse((lifetimes.ends[temp], offset)));
             }
         }
-        slots
+        Self { slots, frame_size, stack_size }
     }
 
     /// A temporary's slot, if it has one.
     pub fn of(&self, temp: Temp) -> Option<Slot> {
-        match self.offsets[temp.index()] {
-            0 => None,
-            offset @ ..0 => Some(Slot::Frame(offset)),
-            offset => Some(Slot::Stack(offset)),
-        }
+        self.slots[temp.index()]
     }
 }

@@ -1,9 +1,12 @@
 //! The targets, each alone in its folder, and the choice among them.
 
+mod a64;
 mod x64;
 
 use tuff_ir::Function;
+use tuff_ir::pass::Hardware;
 
+use self::a64::A64;
 use self::x64::{Extension, X64};
 use crate::allocate::allocate;
 use crate::frame::Frames;
@@ -16,38 +19,64 @@ pub enum InstructionSet {
     Avx2,
     /// x86-64 with AVX-512.
     Avx512,
+    /// AArch64, as of Armv8.0.
+    Neon,
+}
+
+/// Whose calling convention code follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum System {
+    /// Linux's.
+    Unix,
+    /// Windows's. It makes a difference only on x86-64.
+    Windows,
+}
+
+impl System {
+    /// That of this process.
+    pub const HOST: Self = if cfg!(windows) { Self::Windows } else { Self::Unix };
 }
 
 impl InstructionSet {
-    fn extension(self) -> Extension {
+    fn x64_extension(self) -> Option<Extension> {
         match self {
-            Self::Avx2 => Extension::Avx2,
-            Self::Avx512 => Extension::Avx512,
+            Self::Avx2 => Some(Extension::Avx2),
+            Self::Avx512 => Some(Extension::Avx512),
+            Self::Neon => None,
         }
     }
 
     /// Whether this CPU can run such code.
     pub fn is_supported(self) -> bool {
-        self.extension().is_supported()
+        self.x64_extension().map_or(cfg!(target_arch = "aarch64"), Extension::is_supported)
     }
 
-    /// The number of 32-bit lanes in a vector register.
+    /// The fewest lanes that fill its vector registers.
     pub fn lanes(self) -> usize {
-        self.extension().lanes()
+        self.x64_extension().map_or(8, Extension::lanes)
+    }
+
+    /// What a function must be [vectorized](tuff_ir::pass::vectorize) for.
+    pub fn hardware(self) -> Hardware {
+        Hardware { masks_accesses: self != Self::Neon, compares_unsigned: self == Self::Neon }
     }
 
     /// Builds the encoder's tables, which the first compilation in a process would otherwise wait for.
     pub fn prepare(self) {
-        x64::prepare();
+        self.x64_extension().inspect(|_| x64::prepare());
     }
 
     /// The disassembly of a vectorized function. Any host can make it.
-    pub fn listing(self, function: &Function) -> String {
-        x64::disassemble(&self.compile(function).0)
+    pub fn listing(self, function: &Function, system: System) -> String {
+        let disassemble = if self == Self::Neon { a64::disassemble } else { x64::disassemble };
+        disassemble(&self.compile(function, system).0)
     }
 
-    pub(crate) fn compile(self, function: &Function) -> (Image, Frames) {
-        compile(X64::for_lanes(self.extension(), function.lanes), function)
+    pub(crate) fn compile(self, function: &Function, system: System) -> (Image, Frames) {
+        match self.x64_extension() {
+            Some(widest) => compile(X64::new(widest, function.lanes, system), function),
+            None => compile(A64, function),
+        }
     }
 }
 

@@ -4,6 +4,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 
 use std::ops::{Add, BitOr, Div, Mul, Sub};
@@ -76,6 +78,9 @@ pub(crate) fn vectorized<K: Kernel>(kernel: K) -> K::Output {
         // SAFETY: the processor has AVX2.
         return unsafe { avx2::run(kernel) };
     }
+    #[cfg(target_arch = "aarch64")]
+    return kernel.run::<neon::Neon>();
+    #[cfg(not(target_arch = "aarch64"))]
     kernel.run::<Portable>()
 }
 

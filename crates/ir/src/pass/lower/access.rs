@@ -171,9 +171,10 @@ impl Lowering<'_> {
             true => request.enabled,
             false => self.affine.assume(&mut self.rewrite, enabled, guards),
         };
+        let can_be_masked = self.hardware.masks_accesses
+            && access == Access { width: Width::Word, count: 1, stride: 4 }
+            && base_stride == 0;
         let out = self.out();
-        let can_be_masked =
-            access == Access { width: Width::Word, count: 1, stride: 4 } && base_stride == 0;
         if access.stride != 0 && out.function.constant(enabled).is_none() {
             if can_be_masked {
                 guards.add(offset.does_not_wrap(out));
@@ -218,7 +219,8 @@ impl Lowering<'_> {
 
     fn scattered(&mut self, value: Value, request: Request, temperature: Temperature) -> Values {
         let base_varies = self.uniformity.is_varying(self.rewrite.source.operands(value)[0]);
-        let suits_a_gather = matches!(request.direction, Direction::Load(_))
+        let suits_a_gather = self.hardware.masks_accesses
+            && matches!(request.direction, Direction::Load(_))
             && request.access.width == Width::Word
             && (request.access.count == 1 || temperature == Temperature::Cold);
         match (base_varies, suits_a_gather) {

@@ -1,7 +1,8 @@
 //! Rewrites what vector hardware lacks in terms of what it has. What is left is:
 //!
 //! - accesses with every lane enabled: uniform, at a constant stride, or at an address for each lane;
-//! - masked accesses to consecutive words, and masked loads of words from a uniform base;
+//! - masked accesses to consecutive words, and masked loads of words from a uniform base, if the
+//!   hardware has those;
 //! - single atomics that add, exchange, or compare and exchange;
 //! - arithmetic without the cases that `arithmetic` lists, and divisions that cannot trap.
 
@@ -15,12 +16,12 @@ mod guards;
 use super::affine::AffineValues;
 use super::liveness::Liveness;
 use super::rewrite::Rewrite;
-use super::{Shape, Uniformity};
+use super::{Hardware, Shape, Uniformity};
 use crate::emit::Emitter;
-use crate::{Function, Op, Type, Value};
+use crate::{Condition, Function, Op, Type, Value};
 
 /// Lowers a function whose jumps are all uniform.
-pub fn lower(function: &Function) -> Function {
+pub fn lower(function: &Function, hardware: Hardware) -> Function {
     let shape = Shape::of(function);
     let uniformity = Uniformity::of(function, &shape);
     let mut lowering = Lowering {
@@ -28,6 +29,7 @@ pub fn lower(function: &Function) -> Function {
         affine: AffineValues::of(function, &shape, &uniformity),
         liveness: Liveness::of(function, &shape),
         uniformity: &uniformity,
+        hardware,
         anchors: Vec::new(),
     };
     function.values().for_each(|value| lowering.copy(value));
@@ -39,6 +41,7 @@ struct Lowering<'a> {
     affine: AffineValues<'a>,
     liveness: Liveness,
     uniformity: &'a Uniformity,
+    hardware: Hardware,
     /// For each value of the new function so far, the last instruction that it must follow.
     anchors: Vec<Value>,
 }
@@ -57,6 +60,9 @@ impl Lowering<'_> {
             }
             Op::Load(access, _) | Op::Store(access) => self.access(value, access),
             Op::Atomic(op, sharing) => self.atomic(value, op, sharing),
+            Op::Compare(Condition::Less) if self.hardware.compares_unsigned => {
+                self.rewrite.copy(value)
+            }
             op if op.is_pure() => {
                 let operands = self.rewrite.operands(value);
                 let varies = source.operands(value).iter().any(|&v| self.uniformity.is_varying(v));

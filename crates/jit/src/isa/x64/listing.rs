@@ -8,7 +8,7 @@ use crate::target::Image;
 
 /// Lists a routine's instructions. Those that read a constant show its first word.
 pub fn disassemble(image: &Image) -> String {
-    let (entry, image) = (image.entry_points.prologue, &image.bytes);
+    let (entry, image) = (image.entry_points.prologue, &image.bytes[..image.code_end]);
     let mut formatter = IntelFormatter::new();
     let options = formatter.options_mut();
     options.set_space_after_operand_separator(true);

@@ -1,11 +1,10 @@
 //! The registers and operand sizes of x86-64, and the generic machine's types for them.
 
 use super::X64;
-pub use crate::machine::{Address, Constant, Place, PlaceId, Purpose, Resumptions, Source};
+pub use crate::machine::{Address, Constant, PlaceId, Resumptions, Source};
 pub use crate::registers::{Class, Temp};
 
 pub type Operand = crate::machine::Operand<Size>;
-pub type Instruction = crate::machine::Instruction<X64>;
 pub type MachineFunction = crate::machine::MachineFunction<X64>;
 
 /// The scratch register of instruction sequences and moves.
@@ -18,6 +17,8 @@ pub const RSP: Temp = Temp(4);
 pub const FRAME: Temp = Temp(5);
 pub const RSI: Temp = Temp(6);
 pub const RDI: Temp = Temp(7);
+pub const R8: Temp = Temp(8);
+pub const R9: Temp = Temp(9);
 pub const R11: Temp = Temp(11);
 pub const R12: Temp = Temp(12);
 pub const R13: Temp = Temp(13);

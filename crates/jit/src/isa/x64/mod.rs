@@ -13,14 +13,16 @@ mod select;
 
 use tuff_ir::Function;
 
-use self::convention::{Convention, SYSTEM_V};
+use self::convention::{Convention, SYSTEM_V, WINDOWS};
 pub use self::extension::Extension;
 pub use self::listing::disassemble;
 use self::machine::{FIRST_VECTOR, FRAME, MASK_SCRATCH, R11, RAX, RSP, VECTOR_SCRATCH};
 use crate::allocate::Allocation;
 use crate::frame::Frames;
+use crate::isa::System;
 use crate::machine::MachineFunction;
-use crate::registers::{RegisterFile, Temp};
+use crate::registers::{Class, RegisterFile, Temp};
+use crate::select::Selector;
 use crate::target::{Image, Target};
 
 #[derive(Clone, Copy, Debug)]
@@ -31,9 +33,9 @@ pub struct X64 {
 
 impl X64 {
     /// The target for functions of some lanes. Too few for its registers get AVX2.
-    pub fn for_lanes(widest: Extension, lanes: u32) -> Self {
+    pub fn new(widest: Extension, lanes: u32, system: System) -> Self {
         let isa = if lanes as usize >= widest.lanes() { widest } else { Extension::Avx2 };
-        Self { isa, convention: &SYSTEM_V }
+        Self { isa, convention: if system == System::Windows { &WINDOWS } else { &SYSTEM_V } }
     }
 }
 
@@ -45,6 +47,16 @@ impl Target for X64 {
     type Opcode = iced_x86::Code;
     type Size = machine::Size;
     type Condition = flags::Flags;
+    type Recent = select::Extracted;
+
+    const POINTER: Self::Size = machine::Size::Quad;
+    const FRAME: Temp = FRAME;
+    const STACK: Temp = RSP;
+    const RESULT: Temp = RAX;
+
+    fn class(size: Self::Size) -> Class {
+        size.class()
+    }
 
     fn registers(self) -> RegisterFile {
         let run = |first: Temp, count: u32| ((1 << count) - 1) << first.0;
@@ -59,7 +71,7 @@ impl Target for X64 {
     }
 
     fn select(self, function: &Function) -> MachineFunction<Self> {
-        select::select(function, self)
+        Selector::run(function, self)
     }
 
     fn encode(

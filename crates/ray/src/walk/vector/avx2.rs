@@ -5,22 +5,12 @@ use std::ops::{Mul, Sub};
 
 use bytemuck::cast;
 
-use super::{Kernel, Vector};
+use super::{INDICES, Kernel, Vector};
 use crate::layout::{Node, WIDTH};
 
 /// Only [`run`] names it, so one exists only where the processor has AVX2 and FMA.
 #[derive(Clone, Copy)]
 struct Avx2(x86::__m256);
-
-/// For each set of lanes, their indices, a byte each.
-static INDICES: [u64; 256] = {
-    let (mut table, mut set) = ([0; 256], 1_usize);
-    while set < 256 {
-        table[set] = table[set & (set - 1)] << 8 | set.trailing_zeros() as u64;
-        set += 1;
-    }
-    table
-};
 
 #[inline(always)]
 pub fn is_supported() -> bool {

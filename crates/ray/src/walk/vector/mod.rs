@@ -4,6 +4,9 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+#[cfg(any(test, not(target_arch = "aarch64")))]
 mod portable;
 
 use std::ops::{Mul, Sub};
@@ -11,6 +14,16 @@ use std::ops::{Mul, Sub};
 use bytemuck::Pod;
 
 use crate::layout::WIDTH;
+
+/// For each set of lanes, their indices, a byte each.
+static INDICES: [u64; 256] = {
+    let (mut table, mut set) = ([0; 256], 1_usize);
+    while set < 256 {
+        table[set] = table[set & (set - 1)] << 8 | set.trailing_zeros() as u64;
+        set += 1;
+    }
+    table
+};
 
 pub trait Vector: Copy + Sub<Output = Self> + Mul<Output = Self> {
     fn new(lanes: [f32; WIDTH]) -> Self;
@@ -64,6 +77,9 @@ pub fn vectorized<K: Kernel>(kernel: K) -> K::Output {
         // SAFETY: the processor has what it needs.
         return unsafe { avx2::run(kernel) };
     }
+    #[cfg(target_arch = "aarch64")]
+    return kernel.run::<neon::Neon>();
+    #[cfg(not(target_arch = "aarch64"))]
     kernel.run::<portable::Portable>()
 }
 

@@ -39,6 +39,7 @@ impl Writer<'_> {
                     let address = match self.slots.of(temp).expect("a slot that is read exists") {
                         Slot::Frame(offset) => Address::new(FRAME, offset),
                         Slot::Stack(offset) => Address::new(RSP, offset),
+                        Slot::Constant(_) => unreachable!("constants are operands on x86"),
                     };
                     set_address(&mut instruction, isa, address)
                 }

@@ -2,14 +2,12 @@
 
 use iced_x86::Code;
 
+use super::unwind::{Deed, Prologue};
 use super::{Writer, quad};
-use crate::frame;
+use crate::frame::{self, STACK_STEP};
 use crate::isa::x64::machine::{
-    Address, FRAME, Operand, PlaceId, RAX, RSP, Resumptions, Size, Source, Temp,
+    Address, FIRST_VECTOR, FRAME, Operand, PlaceId, RAX, RSP, Resumptions, Size, Source, Temp,
 };
-
-/// The stack grows by no more than this without being touched, so that it meets its guard page.
-const STACK_STEP: u32 = 2048;
 
 const RESUME: Operand = Operand::Memory(Address::new(FRAME, frame::RESUME));
 
@@ -17,19 +15,60 @@ fn on_stack(offset: i32) -> Operand {
     Operand::Memory(Address::new(RSP, offset))
 }
 
+fn xmm(number: u32) -> Operand {
+    Operand::Read(Temp(FIRST_VECTOR.0 + number), Size::Xmm)
+}
+
 impl Writer<'_> {
-    pub(super) fn prologue(&mut self) {
-        let convention = self.program.target.convention;
-        let [arguments, first_frame, ..] = convention.arguments;
-        for &register in convention.callee_saved {
-            self.write(Code::Push_r64, &[quad(register)]);
-        }
+    /// The bytes of the stack that the routine's own code uses.
+    fn stack_size(&self) -> u32 {
+        (frame::SHARED_SLOTS as u32 + self.slots.stack_size).next_multiple_of(64)
+    }
+
+    /// Each vector register that must be saved, with its offset on the stack.
+    fn saved_vectors(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
+        let registers = self.program.target.convention.saved_vectors.clone();
+        registers.zip((self.stack_size()..).step_by(16))
+    }
+
+    /// The size of a stack that is not aligned for vectors. The return address and an even number
+    /// of pushes leave it 8 bytes short of what calls need.
+    fn fixed_size(&self) -> u32 {
+        self.stack_size() + 16 * self.saved_vectors().count() as u32 + 8
+    }
+
+    fn grow_aligned_stack(&mut self) {
         self.copy(RAX, Source::Temp(RSP));
         self.adjust(Code::And_rm64_imm32, RSP, !63);
-        let size = (frame::SHARED_SLOTS as u32 + self.slots.stack_size).next_multiple_of(64);
+        let size = self.stack_size();
         for done in (0..size).step_by(STACK_STEP as usize) {
             self.adjust(Code::Sub_rm64_imm32, RSP, STACK_STEP.min(size - done));
             self.write(Code::Mov_rm64_r64, &[on_stack(frame::CALLER_STACK), quad(RAX)]);
+        }
+    }
+
+    pub(super) fn prologue(&mut self) -> Prologue {
+        let (convention, size) = (self.program.target.convention, self.fixed_size());
+        let [arguments, first_frame, ..] = convention.arguments;
+        // Before anything is pushed, probes need no unwind data.
+        for depth in (STACK_STEP..size).step_by(STACK_STEP as usize).filter(|_| convention.unwinds)
+        {
+            self.write(Code::Test_rm64_r64, &[on_stack(-(depth as i32)), quad(RAX)]);
+        }
+        let mut prologue = Prologue { start: self.length, deeds: Vec::new() };
+        for &register in convention.callee_saved {
+            self.write(Code::Push_r64, &[quad(register)]);
+            prologue.deeds.push((self.length, Deed::Pushed(register.0)));
+        }
+        if convention.unwinds {
+            self.adjust(Code::Sub_rm64_imm32, RSP, size);
+            prologue.deeds.push((self.length, Deed::Allocated(size)));
+        } else {
+            self.grow_aligned_stack();
+        }
+        for (register, offset) in self.saved_vectors() {
+            self.write(Code::VEX_Vmovups_xmmm128_xmm, &[on_stack(offset as i32), xmm(register)]);
+            prologue.deeds.push((self.length, Deed::Saved { register, offset }));
         }
         self.write(Code::Mov_rm64_r64, &[on_stack(frame::ARGUMENTS), quad(arguments)]);
         self.write(
@@ -37,12 +76,19 @@ impl Writer<'_> {
             &[on_stack(frame::VECTORS_LEFT), Operand::Immediate(self.frames.vectors(), Size::Word)],
         );
         self.copy(FRAME, Source::Temp(first_frame));
+        prologue
     }
 
     pub(super) fn epilogue(&mut self) {
         self.places[self.exit] = self.length;
         self.write(Code::VEX_Vzeroupper, &[]);
-        self.write(Code::Mov_r64_rm64, &[quad(RSP), on_stack(frame::CALLER_STACK)]);
+        for (register, offset) in self.saved_vectors() {
+            self.write(Code::VEX_Vmovups_xmm_xmmm128, &[xmm(register), on_stack(offset as i32)]);
+        }
+        match self.program.target.convention.unwinds {
+            true => self.adjust(Code::Add_rm64_imm32, RSP, self.fixed_size()),
+            false => self.write(Code::Mov_r64_rm64, &[quad(RSP), on_stack(frame::CALLER_STACK)]),
+        }
         for &register in self.program.target.convention.callee_saved.iter().rev() {
             self.write(Code::Pop_r64, &[quad(register)]);
         }

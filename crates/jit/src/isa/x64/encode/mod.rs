@@ -3,6 +3,7 @@
 mod evex;
 mod instruction;
 mod linkage;
+mod unwind;
 
 use iced_x86::{Code, Encoder};
 
@@ -48,14 +49,16 @@ pub fn encode(program: &MachineFunction, allocation: &Allocation<X64>, frames: &
         exit: allocation.places,
     };
     writer.encoder.set_buffer(bytes);
-    writer.prologue();
+    let prologue = writer.prologue();
     writer.steps(&allocation.steps);
     let mut bytes = writer.encoder.take_buffer();
     for (end, place) in writer.references {
         let distance = writer.places[place] as i32 - end as i32;
         bytes[end - 4..end].copy_from_slice(&distance.to_le_bytes());
     }
-    Image { bytes, entry_points: writer.entry_points }
+    let code_end = bytes.len();
+    let unwind_entry = program.target.convention.unwinds.then(|| prologue.append_to(&mut bytes));
+    Image { bytes, entry_points: writer.entry_points, code_end, unwind_entry }
 }
 
 fn quad(register: Temp) -> Operand {

@@ -59,7 +59,7 @@ impl Selector<'_> {
 
     fn compare_registers(&mut self, test: Condition, ty: Type, [a, b]: [Source; 2]) -> Source {
         let (codes, predicate) = predicate(test);
-        if codes != FLOAT && !self.asm.isa.has_masks() {
+        if codes != FLOAT && !self.asm.target.isa.has_masks() {
             return self.compare_without_predicates(test, ty, [a, b]);
         }
         let operands = [
@@ -121,7 +121,9 @@ impl Selector<'_> {
         }
         match (self.function.constant(left), self.function.constant(right)) {
             (_, Some(0)) => self.asm.keep(mask, a),
-            (Some(0), _) if !self.asm.isa.has_masks() => self.asm.logic(Logic::AndNot, ty, mask, b),
+            (Some(0), _) if !self.asm.target.isa.has_masks() => {
+                self.asm.logic(Logic::AndNot, ty, mask, b)
+            }
             _ => self.asm.blend(mask, a, b),
         }
     }

@@ -85,7 +85,7 @@ impl Selector<'_> {
 
     /// Converts the lanes that make up a half of a 64-bit value.
     fn widen(&mut self, code: Code, source: Source, piece: Piece) -> Source {
-        let length = self.asm.isa.lanes() / 2;
+        let length = self.asm.target.isa.lanes() / 2;
         let lanes = self.asm.permute(source, |lane| lane_in_half(piece.half, lane % length));
         self.asm.extend(code, Size::HalfVector, lanes)
     }
@@ -99,7 +99,7 @@ impl Selector<'_> {
         });
         let second = self.asm.any(second, Size::HalfVector);
         let joined = self.asm.insert(Size::HalfVector, first, 1, second);
-        let length = self.asm.isa.lanes() / 2;
+        let length = self.asm.target.isa.lanes() / 2;
         self.asm.permute(joined, |lane| position_in_halves(lane, length))
     }
 

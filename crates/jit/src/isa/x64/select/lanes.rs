@@ -1,11 +1,10 @@
-//! Constants that differ between lanes, and moves across lanes.
+//! Moves across lanes.
 
 use iced_x86::Code;
-use smallvec::SmallVec;
-use tuff_ir::{Op, Type, Value, eval};
+use tuff_ir::{Op, Type, Value};
 
 use super::{Piece, Selector};
-use crate::isa::x64::machine::{Constant, Operand, Size, Source};
+use crate::isa::x64::machine::{Operand, Size, Source};
 
 impl Selector<'_> {
     pub(super) fn select_lanes(&mut self, value: Value) {
@@ -18,51 +17,8 @@ impl Selector<'_> {
             (Op::Shuffle, &[a, lane]) => {
                 self.define(value, |this, piece| this.shuffle(a, lane, piece))
             }
-            (_, constants) => self.define(value, |this, piece| {
-                let first = this.asm.isa.lanes() * piece.part;
-                this.asm.table(|index| {
-                    let word =
-                        constants.get(first + index).and_then(|&word| function.constant(word));
-                    word.unwrap_or((first + index) as u64) as u32
-                })
-            }),
+            (op, _) => unreachable!("{op:?} moves nothing across lanes"),
         }
-    }
-
-    /// Computes a value now if it follows from the lane's index alone, and tells whether so.
-    pub(super) fn fold_lanes(&mut self, value: Value) -> bool {
-        let (function, ty) = (self.function, self.ty(value));
-        let operands = function.operands(value);
-        let is_known = |&operand: &Value| {
-            let is_table = matches!(self.forms.piece(operand, Piece::FIRST), Source::Constant(_));
-            (is_table || function.constant(operand).is_some()) && !function.ty(operand).is_wide()
-        };
-        if ty.is_wide() || !operands.iter().all(is_known) {
-            return false;
-        }
-        self.define(value, |this, piece| {
-            let table = |&operand: &Value| {
-                let source = this.vector(operand, piece);
-                this.asm.words_of(source).unwrap_or_default()
-            };
-            let tables: SmallVec<[Constant; 3]> = operands.iter().map(table).collect();
-            let from = function.ty(operands[0]);
-            this.asm.table(|lane| {
-                let bits = |index: usize| {
-                    u64::from(tables[index][lane]) & function.ty(operands[index]).ones()
-                };
-                let result = match function.op(value) {
-                    Op::Unary(op) => eval::unary(op, from, ty, bits(0)),
-                    Op::Binary(op) => eval::binary(op, from, bits(0), bits(1)),
-                    Op::Compare(test) => eval::compare(test, from, bits(0), bits(1)).into(),
-                    Op::Fused(signs) => eval::fused(signs, ty, [0, 1, 2].map(bits)),
-                    Op::PackBytes => eval::pack_bytes([0, 1, 2, 3].map(bits)),
-                    _ => bits(if bits(0) != 0 { 1 } else { 2 }),
-                };
-                if ty == Type::Bool { (result as u32).wrapping_neg() } else { result as u32 }
-            })
-        });
-        true
     }
 
     fn lane_bits(&mut self, condition: Value) -> Source {
@@ -90,7 +46,7 @@ impl Selector<'_> {
     }
 
     fn shuffle_words(&mut self, a: Value, indices: Source) -> Source {
-        let (lanes, parts) = (self.asm.isa.lanes(), self.parts);
+        let (lanes, parts) = (self.asm.target.isa.lanes(), self.parts);
         let part_of = |index: u32| index as usize / lanes % parts;
         if let Some(table) = self.asm.words_of(indices)
             && table[..lanes].iter().all(|&index| part_of(index) == part_of(table[0]))

@@ -2,7 +2,7 @@
 
 use iced_x86::Code;
 use smallvec::SmallVec;
-use tuff_ir::{Access, Op, Value, Width};
+use tuff_ir::{Access, Value, Width};
 
 use super::memory::size_of_width;
 use super::scattered::Lanes;
@@ -65,22 +65,12 @@ impl Selector<'_> {
         }
     }
 
-    /// The `I64` made of two words, if they are the first of one uniform load.
-    pub(super) fn loaded_pair(&self, low: Value, high: Value) -> Option<Source> {
-        let is_pair = self.function.op(low) == Op::Element(0)
-            && self.function.op(high) == Op::Element(1)
-            && high.index() == low.index() + 1;
-        is_pair
-            .then(|| self.forms.scalar(Value::at(low.index() - 1)))
-            .filter(|pair| pair.temp().is_some())
-    }
-
     fn load_masked(&mut self, access: Access, operands: &[Value], piece: Piece) -> [Source; 4] {
         let mask = self.vector(operands[2], piece);
         if access.stride != 0 {
             let first =
                 self.address(operands[0], operands[1]).plus(4 * self.first_lane(piece.part));
-            let (code, operands) = match self.asm.isa {
+            let (code, operands) = match self.asm.target.isa {
                 Extension::Avx2 => (
                     Code::VEX_Vmaskmovps_ymm_ymm_m256,
                     [self.asm.read(mask, Size::Vector), Operand::Memory(first)],
@@ -114,7 +104,7 @@ impl Selector<'_> {
             index: Some(index),
             displacement: 0,
         };
-        let mask_size = if self.asm.isa.has_masks() { Size::Merging } else { Size::Vector };
+        let mask_size = if self.asm.target.isa.has_masks() { Size::Merging } else { Size::Vector };
         let mut elements = [zero; 4];
         for (index, element) in elements.iter_mut().enumerate().take(access.count.into()) {
             let spent_mask = Operand::Update(self.asm.temp(mask_size.class()), mask, mask_size);
@@ -130,7 +120,7 @@ impl Selector<'_> {
             Lanes::Strided(first, stride) if stride == access.bytes() as i32 => Some(first),
             _ => None,
         };
-        let (count, quads) = (self.asm.isa.lanes(), self.asm.isa.quads());
+        let (count, quads) = (self.asm.target.isa.lanes(), self.asm.target.isa.quads());
         let every_other_quad = |this: &mut Self, first: Address| {
             this.load_pieces(quads, 16, |_, quad| first.plus(32 * quad as i32))
         };
@@ -174,7 +164,7 @@ impl Selector<'_> {
 
     /// One lane's three or four words. A fourth word may be read if a later lane's lie beyond it.
     fn load_row(&mut self, access: Access, lanes: Lanes, lane: usize) -> Operand {
-        let (address, is_last) = (self.lane(lanes, lane), lane + 1 == self.asm.isa.lanes());
+        let (address, is_last) = (self.lane(lanes, lane), lane + 1 == self.asm.target.isa.lanes());
         if access.count == 4 || (matches!(lanes, Lanes::Strided(_, 4..=4096)) && !is_last) {
             return Operand::Memory(address);
         }
@@ -200,7 +190,7 @@ impl Selector<'_> {
         count: usize,
         address: impl FnMut(&mut Self, usize) -> Address,
     ) -> Source {
-        let bytes = self.asm.isa.lanes() * width.bytes() as usize / count;
+        let bytes = self.asm.target.isa.lanes() * width.bytes() as usize / count;
         let packed = self.load_pieces(count, bytes, address);
         zero_extension(width).map_or(packed, |(code, size)| self.asm.extend(code, size, packed))
     }

@@ -29,7 +29,7 @@ const LOGIC: [[Code; 2]; 4] = [
 impl Assembler {
     /// The kind of register that holds the lanes of a type.
     pub fn size_of_lanes(&self, ty: Type) -> Size {
-        if ty == Type::Bool && self.isa.has_masks() { Size::Mask } else { Size::Vector }
+        if ty == Type::Bool && self.target.isa.has_masks() { Size::Mask } else { Size::Vector }
     }
 
     /// A bitwise operation on the lanes of any type.
@@ -58,7 +58,7 @@ impl Assembler {
     }
 
     fn expand_mask(&mut self, code: Code, mask: Source) -> Source {
-        match mask.temp().filter(|_| self.isa.has_masks()) {
+        match mask.temp().filter(|_| self.target.isa.has_masks()) {
             Some(mask) => self.write(code, Size::Vector, &[Operand::Read(mask, Size::Mask)]),
             None => mask,
         }
@@ -67,7 +67,7 @@ impl Assembler {
     /// The reverse of [`mask_to_words`](Self::mask_to_words).
     pub fn words_to_mask(&mut self, words: Source) -> Source {
         let code = Code::EVEX_Vpmovd2m_kr_zmm;
-        match words.temp().filter(|_| self.isa.has_masks()) {
+        match words.temp().filter(|_| self.target.isa.has_masks()) {
             Some(words) => self.write(code, Size::Mask, &[Operand::Read(words, Size::Vector)]),
             None => words,
         }
@@ -75,7 +75,7 @@ impl Assembler {
 
     /// A mask as a bit for each lane, in a general register.
     pub fn mask_to_bits(&mut self, mask: Source) -> Source {
-        let code = match self.isa.has_masks() {
+        let code = match self.target.isa.has_masks() {
             true => Code::VEX_Kmovw_r32_kr,
             false => Code::VEX_Vmovmskps_r32_ymm,
         };
@@ -87,8 +87,10 @@ impl Assembler {
     pub fn blend(&mut self, mask: Source, a: Source, b: Source) -> Source {
         let (code, mask) = match self.words_of(mask) {
             Some(words) if mask_bits(&words) == 0 => return b,
-            Some(words) if mask_bits(&words).count_ones() as usize == self.isa.lanes() => return a,
-            _ if self.isa.has_masks() => {
+            Some(words) if mask_bits(&words).count_ones() as usize == self.target.isa.lanes() => {
+                return a;
+            }
+            _ if self.target.isa.has_masks() => {
                 (Code::EVEX_Vblendmps_zmm_k1z_zmm_zmmm512b32, self.read(mask, Size::Merging))
             }
             Some(words) => {
@@ -102,7 +104,7 @@ impl Assembler {
 
     /// `a` in the words where the mask is true, and zero in the others.
     pub fn keep(&mut self, mask: Source, a: Source) -> Source {
-        if !self.isa.has_masks() {
+        if !self.target.isa.has_masks() {
             return self.logic(Logic::And, Type::I32, mask, a);
         }
         let operands = [self.any(a, Size::Vector), self.read(mask, Size::Zeroing)];

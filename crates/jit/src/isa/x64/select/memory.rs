@@ -2,13 +2,10 @@
 
 use iced_x86::Code;
 use smallvec::SmallVec;
-use tuff_ir::{AtomicOp, BinaryOp, Op, Value, Width};
+use tuff_ir::{AtomicOp, Value, Width};
 
 use super::{Selector, by_width, size_of_type};
 use crate::isa::x64::machine::{Address, Operand, RAX, Size, Source};
-
-/// Constants below this go into a displacement, which leaves room to add to it.
-const MAX_DISPLACEMENT: u64 = 1 << 30;
 
 /// The start of each run among the lanes of one part. The runs are equally long.
 pub type Runs = SmallVec<[Address; 8]>;
@@ -22,35 +19,15 @@ pub fn size_of_width(width: Width) -> Size {
 }
 
 impl Selector<'_> {
-    /// The address of a uniform base and offset.
-    pub(super) fn address(&mut self, base: Value, offset: Value) -> Address {
-        let small =
-            |value| self.function.constant(value).filter(|&bits| bits < MAX_DISPLACEMENT / 2);
-        let (base, displacement) = match (self.function.op(base), self.function.operands(base)) {
-            (Op::Binary(BinaryOp::Add), &[a, b]) => small(b).map_or((base, 0), |bits| (a, bits)),
-            _ => (base, 0),
-        };
-        let (constant, base) = (small(offset), self.scalar(base));
-        let mut address = Address::new(self.asm.register(base, Size::Quad), displacement as i32);
-        match constant {
-            Some(bits) => address.displacement += bits as i32,
-            None => {
-                let offset = self.scalar(offset);
-                address.index = Some(self.asm.register(offset, Size::Quad));
-            }
-        }
-        address
-    }
-
     pub(super) fn first_lane(&self, part: usize) -> i32 {
-        (self.asm.isa.lanes() * part) as i32
+        (self.asm.target.isa.lanes() * part) as i32
     }
 
     /// The register, half or quad that has a number of bytes.
     pub(super) fn size_of_bytes(&self, bytes: usize) -> Size {
         match bytes {
             16 => Size::Xmm,
-            _ if bytes == self.asm.isa.bytes() => Size::Vector,
+            _ if bytes == self.asm.target.isa.bytes() => Size::Vector,
             _ => Size::HalfVector,
         }
     }

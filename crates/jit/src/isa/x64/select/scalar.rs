@@ -36,8 +36,7 @@ impl Selector<'_> {
     /// Computes a value in general registers if it is uniform and they suit it, and tells whether so.
     pub(super) fn select_scalar(&mut self, value: Value) -> bool {
         let operands = self.function.operands(value);
-        if self.is_varying(value) || operands.iter().chain([&value]).any(|&v| self.ty(v).is_float())
-        {
+        if !self.suits_general_registers(value) {
             return false;
         }
         let result = match (self.function.op(value), operands) {

@@ -31,7 +31,7 @@ pub struct Extracted {
 impl Selector<'_> {
     /// Prepares the addresses of one part of an access. They are valid until the next call.
     pub(super) fn lanes(&mut self, base: Value, offset: Value, stride: i16, part: usize) -> Lanes {
-        self.extracted = Extracted::default();
+        self.recent = Extracted::default();
         if self.is_varying(base) {
             return Lanes::Pointers(Piece::of(part).halves().map(|piece| self.vector(base, piece)));
         }
@@ -59,7 +59,7 @@ impl Selector<'_> {
             }
             Lanes::Pointers(halves) => {
                 let pointer =
-                    self.pair(&halves, position_in_halves(lane, self.asm.isa.lanes() / 2));
+                    self.pair(&halves, position_in_halves(lane, self.asm.target.isa.lanes() / 2));
                 Address::new(self.asm.register(pointer, Size::Quad), 0)
             }
         }
@@ -67,9 +67,10 @@ impl Selector<'_> {
 
     /// A pair of words from some vectors, in a general register.
     fn pair(&mut self, vectors: &[Source], index: usize) -> Source {
-        let (Self { extracted, asm, .. }, quad) = (self, index / 2);
+        let (Self { recent: extracted, asm, .. }, quad) = (self, index / 2);
         *extracted.pairs[index].get_or_insert_with(|| {
-            let (vector, place) = (vectors[quad / asm.isa.quads()], quad % asm.isa.quads());
+            let (vector, place) =
+                (vectors[quad / asm.target.isa.quads()], quad % asm.target.isa.quads());
             let quad =
                 extracted.quads[quad].get_or_insert_with(|| asm.extract(Size::Xmm, vector, place));
             let quad = asm.read(*quad, Size::Xmm);

@@ -33,7 +33,7 @@ impl Assembler {
             Type::Bool => self.update(Code::Neg_rm32, Size::Word, source, &[]),
             _ => source,
         };
-        if self.isa.has_masks() {
+        if self.target.isa.has_masks() {
             let code = match ty {
                 Type::Bool => Code::VEX_Kmovw_kr_r32,
                 Type::I64 | Type::F64 => Code::EVEX_Vpbroadcastq_zmm_k1z_r64,
@@ -56,7 +56,7 @@ impl Assembler {
 
     /// Brings a quad or a half of a register to the low end.
     pub fn extract(&mut self, size: Size, whole: Source, index: usize) -> Source {
-        let code = match (index, size, self.isa) {
+        let code = match (index, size, self.target.isa) {
             (0, ..) => return whole,
             (_, Size::HalfVector, Extension::Avx512) => {
                 Code::EVEX_Vextractf64x4_ymmm256_k1z_zmm_imm8
@@ -69,7 +69,7 @@ impl Assembler {
 
     /// Replaces a quad or a half of a register.
     pub fn insert(&mut self, size: Size, whole: Source, index: usize, piece: Operand) -> Source {
-        let code = match (size, self.isa) {
+        let code = match (size, self.target.isa) {
             (Size::HalfVector, Extension::Avx512) => {
                 Code::EVEX_Vinsertf64x4_zmm_k1z_zmm_ymmm256_imm8
             }
@@ -108,7 +108,7 @@ impl Assembler {
 
     /// Gives each lane the word of the lane that `from` names.
     pub fn permute(&mut self, source: Source, from: impl Fn(usize) -> usize) -> Source {
-        let lanes = 0..self.isa.lanes();
+        let lanes = 0..self.target.isa.lanes();
         let repeats_every = |length| {
             let is_same = |lane| from(lane) == from(lane % length) + lane / length * length;
             (0..length).all(|lane| from(lane) < length) && lanes.clone().all(is_same)
@@ -132,7 +132,7 @@ impl Assembler {
 
     /// The low `size` bytes of each word, one after another from the low end.
     pub fn narrow(&mut self, size: usize, source: Source) -> Source {
-        if self.isa == Extension::Avx512 {
+        if self.target.isa == Extension::Avx512 {
             let (code, result) = match size {
                 1 => (Code::EVEX_Vpmovdb_xmmm128_k1z_zmm, Size::Xmm),
                 _ => (Code::EVEX_Vpmovdw_ymmm256_k1z_zmm, Size::HalfVector),

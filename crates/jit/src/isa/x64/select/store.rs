@@ -55,7 +55,7 @@ impl Selector<'_> {
 
     fn store_masked(&mut self, first: Address, mask: Source, words: Source) {
         let (first, words) = (Operand::Memory(first), self.asm.read(words, Size::Vector));
-        if self.asm.isa.has_masks() {
+        if self.asm.target.isa.has_masks() {
             let mask = self.asm.read(mask, Size::Merging);
             self.asm.effect(Code::VEX_Vmovups_ymmm256_ymm, &[first, words, mask]);
         } else {
@@ -66,7 +66,7 @@ impl Selector<'_> {
 
     fn store_lanes(&mut self, access: Access, lanes: Lanes, elements: &[Source]) {
         if let (Lanes::Strided(first, 16), &[a, b, c, d], 4) =
-            (lanes, elements, self.asm.isa.quads())
+            (lanes, elements, self.asm.target.isa.quads())
         {
             let columns =
                 [a, b, c, d].map(|it| self.asm.permute(it, |lane| lane % 4 * 4 + lane / 4));
@@ -83,7 +83,7 @@ impl Selector<'_> {
             _ => elements.into(),
         };
         let lanes_in_row = 4 / rows.len();
-        for quad in 0..self.asm.isa.quads() {
+        for quad in 0..self.asm.target.isa.quads() {
             for (index, &row) in rows.iter().enumerate() {
                 let first = 4 * quad + index * lanes_in_row;
                 let row = self.asm.extract(Size::Xmm, row, quad);
@@ -106,7 +106,7 @@ impl Selector<'_> {
     }
 
     fn store_runs(&mut self, width: Width, runs: &[Address], source: Source) {
-        let bytes = self.asm.isa.lanes() * width.bytes() as usize / runs.len();
+        let bytes = self.asm.target.isa.lanes() * width.bytes() as usize / runs.len();
         let packed = match width {
             Width::Word => source,
             _ => self.asm.narrow(width.bytes() as usize, source),

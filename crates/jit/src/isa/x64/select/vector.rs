@@ -126,16 +126,6 @@ impl Selector<'_> {
         }
     }
 
-    /// The value of which this is the bitwise inverse.
-    fn inverted(&self, value: Value) -> Option<Value> {
-        match (self.function.op(value), self.function.operands(value)) {
-            (Op::Binary(BinaryOp::Xor), &[a, b]) => {
-                (self.function.constant(b) == Some(self.ty(b).ones())).then_some(a)
-            }
-            _ => None,
-        }
-    }
-
     fn and_not(&mut self, inverse: Value, other: Source, piece: Piece) -> Source {
         let (ty, inverse) = (self.ty(inverse), self.vector(inverse, piece));
         self.asm.logic(Logic::AndNot, ty, inverse, other)
@@ -169,12 +159,7 @@ impl Selector<'_> {
 
     /// Overwrites a term that is not needed again, if there is one. The factors keep their order.
     fn fused(&mut self, value: Value, signs: Signs, terms: [Value; 3], piece: Piece) -> Source {
-        let ends_here = |&index: &usize| {
-            let term = terms[index];
-            self.last_users[term.index()] == value
-                && self.share_a_loop(term, value)
-                && self.function.constant(term).is_none()
-        };
+        let ends_here = |&index: &usize| self.ends_at(terms[index], value);
         let is_constant = |&index: &usize| self.function.constant(terms[index]).is_some();
         let order = match is_constant(&2) {
             true => [1, 0, 2],

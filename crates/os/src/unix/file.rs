@@ -3,7 +3,46 @@
 use std::ffi::{CStr, c_int};
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, IntoRawFd, OwnedFd};
+use std::os::unix::fs::MetadataExt;
+
+/// An open file of any kind.
+pub type Descriptor = OwnedFd;
+/// One that belongs to somebody else.
+pub type BorrowedDescriptor<'a> = BorrowedFd<'a>;
+
+/// The descriptor of a file or a stream.
+pub fn lend(file: &impl AsFd) -> BorrowedFd<'_> {
+    file.as_fd()
+}
+
+/// The application's descriptor with some number.
+///
+/// # Safety
+/// It must stay open for `'a`.
+pub unsafe fn lend_number<'a>(number: c_int) -> BorrowedFd<'a> {
+    // SAFETY: passed on.
+    unsafe { BorrowedFd::borrow_raw(number) }
+}
+
+/// The same, for good.
+///
+/// # Safety
+/// It must be open, and the application must have given it up.
+pub unsafe fn take_number(number: c_int) -> OwnedFd {
+    // SAFETY: passed on.
+    unsafe { OwnedFd::from_raw_fd(number) }
+}
+
+/// The number of a descriptor that now belongs to the application.
+pub fn give_away(descriptor: OwnedFd) -> c_int {
+    descriptor.into_raw_fd()
+}
+
+/// A number that all descriptors of one file in memory have, and no other.
+pub fn file_id(file: &File) -> Option<u64> {
+    Some(file.metadata().ok()?.ino())
+}
 
 fn checked(result: c_int) -> io::Result<c_int> {
     if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }

@@ -1,23 +1,25 @@
 //! Jumps, loops and calls.
 
-use iced_x86::Code;
 use smallvec::SmallVec;
 use tuff_ir::{Op, Value};
 
-use super::{Piece, Selector};
-use crate::isa::x64::flags::Flags;
-use crate::isa::x64::machine::{
-    Address, Class, Instruction, Operand, Place, PlaceId, RAX, Size, Source,
-};
+use super::{Instructions, Selector};
+use crate::forms::Piece;
+use crate::machine::{Address, Instruction, Place, PlaceId, Source};
+use crate::registers::Class;
+use crate::target::Target;
 
-impl Selector<'_> {
+impl<T: Target> Selector<'_, T>
+where
+    Self: Instructions<T>,
+{
     pub(super) fn select_control(&mut self, value: Value) {
         let operands = self.function.operands(value);
         match self.function.op(value) {
             Op::Jump(label) => {
                 let arguments = self.arguments(value);
-                let condition =
-                    (!self.function.always_jumps(value)).then(|| self.test(operands[0], value));
+                let condition = (!self.function.always_jumps(value))
+                    .then(|| self.condition(operands[0], value));
                 self.asm.push(Instruction::Jump(condition, label.index(), arguments));
             }
             Op::Label(label) => {
@@ -41,14 +43,14 @@ impl Selector<'_> {
             Op::Call => {
                 let sources = operands.iter().map(|&operand| self.scalar(operand)).collect();
                 self.asm.push(Instruction::Call(sources));
-                let result = self.asm.copy(Source::Temp(RAX), Size::Quad);
+                let result = self.asm.copy(Source::Temp(T::RESULT), T::POINTER);
                 self.define_scalar(value, Source::Temp(result));
             }
             Op::Poll => {
                 let flag = self.scalar(operands[0]);
-                let flag = Operand::Memory(Address::new(self.asm.register(flag, Size::Quad), 0));
-                self.asm.flags(Code::Cmp_rm32_imm32, &[flag, Operand::Immediate(0, Size::Word)]);
-                self.asm.push(Instruction::Cancel(Flags::NotEqual));
+                let flag = Address::new(self.asm.register(flag, T::POINTER), 0);
+                let is_set = self.is_set(flag);
+                self.asm.push(Instruction::Cancel(is_set));
             }
             op => unreachable!("{op:?} does not survive vectorization"),
         }
@@ -89,7 +91,7 @@ impl Selector<'_> {
                 let scalar = add(self, Class::General);
                 self.define_scalar(parameter, scalar);
             } else {
-                let class = self.asm.size_of_lanes(self.ty(parameter)).class();
+                let class = self.class_of_lanes(self.ty(parameter));
                 self.define(parameter, |this, _| add(this, class));
             }
         }

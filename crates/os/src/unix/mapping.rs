@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use memmap2::{Advice, MmapOptions, MmapRaw, UncheckedAdvice};
 
-use crate::MappingQuota;
+use crate::{MappingQuota, memory_file};
 
 /// The size of a page in bytes.
 pub fn page_size() -> usize {
@@ -37,7 +37,7 @@ impl Mapping {
         Self::anonymous(MmapOptions::new().len(size))
     }
 
-    /// As [`private`](Self::private), for addresses of which few will be written.
+    /// As [`private`](Self::private), for addresses that are to be [aliases](Self::alias).
     pub fn unreserved(size: usize) -> io::Result<Self> {
         Self::anonymous(MmapOptions::new().len(size).no_reserve_swap())
     }
@@ -45,6 +45,11 @@ impl Mapping {
     fn anonymous(options: &MmapOptions) -> io::Result<Self> {
         let _quota = MappingQuota::take(1)?;
         Ok(Self { pages: options.map_anon()?.into(), is_shared: false, _quota })
+    }
+
+    /// `size` zero bytes whose pages can be mapped a second time.
+    pub fn aliasable(size: usize) -> io::Result<Self> {
+        Self::shared(&memory_file(c"tuff", size as u64)?, size)
     }
 
     /// The first `size` bytes of a file, which may be closed afterwards.

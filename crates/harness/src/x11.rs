@@ -1,6 +1,6 @@
 //! A private X server, and plain windows on it.
 
-use std::ffi::{CString, c_void};
+use std::ffi::{CStr, CString, c_void};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::ptr;
@@ -26,15 +26,27 @@ static XCB: LazyLock<Library> = LazyLock::new(|| unsafe { Library::new("libxcb.s
 type Raw = *mut c_void;
 
 /// An `Xvfb` that ends when this is dropped.
-pub struct XServer {
+pub struct Desktop {
     process: Child,
     /// The value for `DISPLAY`.
     pub display: String,
 }
 
-impl XServer {
-    /// Starts one, with more command-line options.
-    pub fn start(options: &[&str]) -> Self {
+impl Desktop {
+    /// The instance extension for surfaces of its windows.
+    pub const EXTENSION: &CStr = ash::khr::xcb_surface::NAME;
+
+    /// Starts one.
+    pub fn open() -> Self {
+        Self::start(&[])
+    }
+
+    /// One with shared memory and one without, since frames reach them in different ways.
+    pub fn each_kind() -> impl Iterator<Item = Self> {
+        [&[][..], &["-extension", "MIT-SHM"]].into_iter().map(Self::start)
+    }
+
+    fn start(options: &[&str]) -> Self {
         let mut process = Command::new("Xvfb")
             .args(
                 "-displayfd 1 -screen 0 640x560x24 -nolisten tcp -noreset -extension GLX"
@@ -71,7 +83,7 @@ impl XServer {
     }
 }
 
-impl Drop for XServer {
+impl Drop for Desktop {
     fn drop(&mut self) {
         // Unlike `kill`, this lets it remove its socket.
         unsafe { libc::kill(self.process.id() as i32, libc::SIGTERM) };

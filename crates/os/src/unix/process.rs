@@ -1,12 +1,14 @@
 //! What the `tuff` command asks of the system. It changes the whole process, so the driver must
 //! never use it.
 
-use std::io;
+use std::fs::{self, DirBuilder};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, ExitStatus};
-use std::ptr;
+use std::{env, io, ptr};
 
 use libc::c_int;
 
@@ -88,8 +90,24 @@ pub fn pass_on(status: ExitStatus) -> ExitCode {
     ExitCode::from(128 + signal as u8)
 }
 
-/// The user that the process acts as.
-pub fn effective_user() -> u32 {
+/// The places for the command's cache: the user's own if there is one, and a temporary one.
+pub fn cache_folders() -> (Option<PathBuf>, PathBuf) {
+    let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let cache = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
+    (cache.map(|it| it.join("tuff")), env::temp_dir().join(format!("tuff-{}", effective_user())))
+}
+
+/// Makes a folder, or accepts it, if nobody else can put files there.
+pub fn create_private_folder(folder: &Path) -> io::Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
+    let metadata = fs::symlink_metadata(folder)?;
+    if metadata.uid() != effective_user() || metadata.mode() & 0o022 != 0 {
+        return Err(io::Error::other("others can write to it"));
+    }
+    Ok(())
+}
+
+fn effective_user() -> u32 {
     // SAFETY: the call has no preconditions.
     unsafe { libc::geteuid() }
 }

@@ -6,7 +6,7 @@ pub enum Clock {
     /// `CLOCK_MONOTONIC`.
     Monotonic,
     /// `CLOCK_MONOTONIC_RAW`, whose rate nothing adjusts.
-    MonotonicRaw,
+    Raw,
 }
 
 impl Clock {
@@ -14,7 +14,7 @@ impl Clock {
     pub fn now(self) -> u64 {
         let clock = match self {
             Self::Monotonic => libc::CLOCK_MONOTONIC,
-            Self::MonotonicRaw => libc::CLOCK_MONOTONIC_RAW,
+            Self::Raw => libc::CLOCK_MONOTONIC_RAW,
         };
         let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
         // SAFETY: the call only writes `time`.

@@ -3,20 +3,25 @@
 //! All vectors pass the same barriers, so the next one nearly always goes on where this one did.
 //! Naming those places lets a direct jump stand in for an indirect one.
 
-use tuff_ir::{Op, Value};
+use tuff_ir::{Op, Type, Value};
 
-use super::Selector;
+use super::{Instructions, Selector};
 use crate::frame;
-use crate::isa::x64::machine::{Address, FRAME, Instruction, PlaceId, Size, Source};
+use crate::machine::{Address, Instruction, PlaceId};
+use crate::target::Target;
 
-impl Selector<'_> {
+impl<T: Target> Selector<'_, T>
+where
+    Self: Instructions<T>,
+{
     pub(super) fn select_fork(&mut self) {
         self.asm.push(Instruction::Fork(self.function.label_count()));
         let find = |op| self.function.values().find(|&value| self.function.op(value) == op);
         if let (Some(vector_index), Some(private)) = (find(Op::VectorIndex), find(Op::Private)) {
-            let index = self.asm.load(Size::Word, Address::new(FRAME, frame::INDEX));
+            let index = self.load_scalar(Type::I32, Address::new(T::FRAME, frame::INDEX));
             self.define_scalar(vector_index, index);
-            self.define_scalar(private, Source::Temp(FRAME));
+            let address = self.private();
+            self.define_scalar(private, address);
         }
     }
 
