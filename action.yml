@@ -1,5 +1,5 @@
 name: Tuff
-description: Builds the Tuff software Vulkan driver, and selects it for the rest of the job.
+description: Installs the Tuff software Vulkan driver, and selects it for the rest of the job.
 
 inputs:
   options:
@@ -9,31 +9,31 @@ inputs:
 runs:
   using: composite
   steps:
+    - name: Download a release
+      id: release
+      shell: bash
+      env:
+        ACTION_REPOSITORY: ${{ github.action_repository }}
+        ACTION_REF: ${{ github.action_ref }}
+      run: bash "$GITHUB_ACTION_PATH/scripts/action" download
     - name: Identify this version
       id: source
+      if: steps.release.outputs.done != 'true'
       shell: bash
-      run: |
-        cd "$GITHUB_ACTION_PATH"
-        hash=$(find Cargo.* crates icd packaging -type f -print0 | sort -z | xargs -0 sha256sum | sha256sum)
-        echo "key=tuff-$ImageOS-$RUNNER_ARCH-${hash:0:32}" >>"$GITHUB_OUTPUT"
+      run: bash "$GITHUB_ACTION_PATH/scripts/action" key
     - name: Restore an earlier build
       id: cache
+      if: steps.release.outputs.done != 'true'
       uses: actions/cache@v4
       with:
         path: ${{ runner.temp }}/tuff
         key: ${{ steps.source.outputs.key }}
     - name: Build
-      if: steps.cache.outputs.cache-hit != 'true'
+      if: steps.release.outputs.done != 'true' && steps.cache.outputs.cache-hit != 'true'
       shell: bash
-      run: cargo install --locked --path "$GITHUB_ACTION_PATH/crates/cli" --root "$RUNNER_TEMP/tuff"
+      run: bash "$GITHUB_ACTION_PATH/scripts/action" build
     - name: Select Tuff
       shell: bash
       env:
         OPTIONS: ${{ inputs.options }}
-      run: |
-        . "$GITHUB_ACTION_PATH/scripts/packages.sh"
-        need_packages libvulkan1
-        read -ra options <<<"$OPTIONS"
-        "$RUNNER_TEMP/tuff/bin/tuff" env --format github "${options[@]}" >>"$GITHUB_ENV"
-        echo "$RUNNER_TEMP/tuff/bin" >>"$GITHUB_PATH"
-        "$RUNNER_TEMP/tuff/bin/tuff" doctor
+      run: bash "$GITHUB_ACTION_PATH/scripts/action" select

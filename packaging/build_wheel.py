@@ -1,11 +1,10 @@
 """Packs the tree that scripts/package lays out, and the `tuff` module, as a wheel.
 
-Usage: build_wheel.py TREE VERSION GLIBC_VERSION OUTPUT_FOLDER
+Usage: build_wheel.py TREE VERSION PLATFORM_TAG OUTPUT_FOLDER
 """
 
 import base64
 import hashlib
-import platform
 import stat
 import sys
 import zipfile
@@ -20,7 +19,7 @@ def contents(tree: Path, version: str, tag: str) -> dict[str, bytes]:
     data, info = f"{NAME}-{version}.data", f"{NAME}-{version}.dist-info"
     sources = {
         **{f"tuff/{path.name}": path for path in sorted(ROOT.glob("packaging/python/tuff/*.py"))},
-        f"{data}/scripts/tuff": tree / "bin/tuff",
+        **{f"{data}/scripts/{path.name}": path for path in tree.glob("bin/*")},
         **{f"{data}/data/share/tuff/{path.name}": path for path in sorted(tree.glob("lib/tuff/*"))},
         **{f"{info}/licenses/{path.name}": path for path in sorted(ROOT.glob("LICENSE-*"))},
     }
@@ -31,6 +30,7 @@ def contents(tree: Path, version: str, tag: str) -> dict[str, bytes]:
             "Summary: A software Vulkan driver for testing without a GPU\n"
             "License: MIT OR Apache-2.0\nRequires-Python: >=3.9\n"
         ),
+        f"{info}/entry_points.txt": "[pytest11]\ntuff = tuff.pytest_plugin\n",
         f"{info}/WHEEL": (
             f"Wheel-Version: 1.0\nGenerator: tuff\nRoot-Is-Purelib: false\nTag: {tag}\n"
         ),
@@ -44,9 +44,8 @@ def record_line(name: str, data: bytes) -> str:
     return f"{name},sha256={digest},{len(data)}\n"
 
 
-def main(tree: str, version: str, glibc: str, output: str) -> None:
-    major, minor = glibc.split(".")[:2]
-    tag = f"py3-none-manylinux_{major}_{minor}_{platform.machine()}"
+def main(tree: str, version: str, platform: str, output: str) -> None:
+    tag = f"py3-none-{platform}"
     files = contents(Path(tree), version, tag)
     record = f"{NAME}-{version}.dist-info/RECORD"
     lines = [record_line(name, data) for name, data in files.items()]

@@ -21,14 +21,15 @@ need_packages() {
         apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# Puts the pinned Python packages, a client and two linters, in target/python.
+# Makes a virtual environment, in the folder named second, with the packages that a file pins.
 need_python_packages() {
-    cmp -s scripts/requirements.txt target/python/requirements.txt && return
+    local requirements=$1 folder=$2
+    cmp -s "$requirements" "$folder/requirements.txt" && return
     need_packages python3 python3-venv
-    python3 -m venv --clear target/python
-    target/python/bin/pip install --quiet --no-compile --disable-pip-version-check \
-        --requirement scripts/requirements.txt
-    cp scripts/requirements.txt target/python/
+    python3 -m venv --clear "$folder"
+    "$folder/bin/pip" install --quiet --no-compile --disable-pip-version-check \
+        --requirement "$requirements"
+    cp "$requirements" "$folder/requirements.txt"
 }
 
 need_rust() {

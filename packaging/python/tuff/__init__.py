@@ -1,6 +1,6 @@
 """Selects Tuff, the software Vulkan driver, for this process and its children.
 
-In a `conftest.py`, before anything creates a Vulkan instance:
+Run `pytest --tuff`. Or, in a `conftest.py` or any program, before anything creates a Vulkan instance:
 
     import tuff
 
@@ -24,8 +24,9 @@ def command() -> Path:
     """The `tuff` command that was installed with this module."""
     recorded = [Path(str(file.locate())) for file in metadata.files("tuff-vulkan") or []]
     # `pip install --target` puts it beside the module, whatever the record says.
-    for path in [Path(__file__).parent.parent / "bin/tuff", *recorded]:
-        if path.name == "tuff" and path.is_file():
+    name = "tuff.exe" if os.name == "nt" else "tuff"
+    for path in [Path(__file__).parent.parent / "bin" / name, *recorded]:
+        if path.name == name and path.is_file():
             return path.resolve()
     raise FileNotFoundError("the tuff command is missing: reinstall tuff-vulkan")
 

@@ -70,6 +70,29 @@ tuff.use(threads=1)
 }
 
 #[test]
+fn pytest_selects_tuff_on_request_and_before_a_conftest() {
+    let folder = fresh_folder("pytest");
+    let conftest = "import os\nos.environ['SEEN'] = os.environ.get('VK_DRIVER_FILES', '')";
+    let test = "import os\ndef test(): assert os.environ['SEEN'].endswith('tuff_icd.json')";
+    fs::write(folder.join("conftest.py"), conftest).unwrap();
+    fs::write(folder.join("test_driver.py"), test).unwrap();
+    let program = "import pytest, sys, tuff
+tuff.command = lambda: sys.argv[1]
+sys.exit(pytest.main(['-p', 'tuff.pytest_plugin', *sys.argv[2:]]))";
+    let status = |switches: &[&str], threads| {
+        let mut command = Command::new(interpreter());
+        command.args(["-Bc", program]).arg(installed()).args(switches).current_dir(&folder);
+        command.env("XDG_CACHE_HOME", installed().with_file_name("cache"));
+        command.env("PYTHONPATH", in_repository("packaging/python")).env_remove("VK_DRIVER_FILES");
+        command.env("TUFF_THREADS", threads).output().unwrap().status.code()
+    };
+    let [passed, failed, misused] = [0, 1, 4].map(Some);
+    assert_eq!(status(&["--tuff"], "1"), passed);
+    assert_eq!(status(&[], "1"), failed);
+    assert_eq!(status(&["--tuff"], "many"), misused);
+}
+
+#[test]
 fn a_program_that_cannot_be_reached_accepts_a_conformance_version() {
     let program =
         "import wgpu; print([it.info['device'] for it in wgpu.gpu.enumerate_adapters_sync()])";

@@ -1,7 +1,7 @@
 //! What the queues of a device are doing.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 
 use parking_lot::Mutex;
 
@@ -26,6 +26,8 @@ impl Progress {
     pub fn resume(&self) {
         self.step();
         self.is_busy.store(true, Ordering::SeqCst);
+        // The commands read handles with plain loads, which could otherwise pass that store.
+        fence(Ordering::SeqCst);
     }
 
     /// Notes that the queue runs no command.
