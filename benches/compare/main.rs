@@ -28,7 +28,9 @@ scaling, checked, rays. The last has the parts tracing and building.
   --only NAME    Measure one driver: tuff, lavapipe or swiftshader
   --measure WORKLOAD DRIVER
                  Run one workload in this process, for a profiler; DRIVER is a library, a
-                 manifest, Embree's library or `native`";
+                 manifest, Embree's library or `native`
+  --once WORKLOAD DRIVER
+                 The same, but only once and untimed, for counting instructions";
 
 #[derive(Default)]
 struct Options {
@@ -38,6 +40,7 @@ struct Options {
     only: Option<String>,
     chart: Option<String>,
     measure: Option<(String, String)>,
+    once: Option<(String, String)>,
     filters: Vec<String>,
 }
 
@@ -52,6 +55,7 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Option<Options> {
             "--only" => options.only = Some(arguments.next()?),
             "--chart" => options.chart = Some(arguments.next()?),
             "--measure" => options.measure = Some((arguments.next()?, arguments.next()?)),
+            "--once" => options.once = Some((arguments.next()?, arguments.next()?)),
             option if option.starts_with('-') => return None,
             _ => options.filters.push(argument),
         }
@@ -68,6 +72,10 @@ fn main() -> ExitCode {
     };
     if let Some((workload, driver)) = options.measure {
         println!("{}", measure::in_this_process(&workload, driver.as_ref()));
+        return ExitCode::SUCCESS;
+    }
+    if let Some((workload, driver)) = options.once {
+        measure::run_once(&workload, driver.as_ref());
         return ExitCode::SUCCESS;
     }
     let [tuff, lavapipe, only] =

@@ -65,6 +65,19 @@ pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
     if let Some(trial) = TRIALS.iter().chain(RAY_TRIALS).find(|trial| trial.name == name) {
         return Measurement { time: milliseconds((trial.run)(&setup)), ..Measurement::default() };
     }
+    measure(workload(name), &setup)
+}
+
+pub fn run_once(name: &str, driver: &Path) {
+    let gpu = Setup::on(&Driver::at(driver)).unvalidated().open();
+    let job = (workload(name).prepare)(&gpu, Scale::Full);
+    gpu.execute(job.commands).expect("the commands ran");
+    if env::var_os(OUTPUT_VARIABLE).is_some() {
+        save_output(&job.output.words(&gpu));
+    }
+}
+
+fn workload(name: &str) -> &'static Workload {
     let mut workloads = [
         KERNELS,
         SCENES,
@@ -75,7 +88,7 @@ pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
     ]
     .into_iter()
     .flatten();
-    measure(workloads.find(|workload| workload.name == name).expect("no such workload"), &setup)
+    workloads.find(|workload| workload.name == name).expect("no such workload")
 }
 
 fn measure(workload: &Workload, setup: &Setup) -> Measurement {

@@ -2,6 +2,8 @@
 //!
 //! `trace` and `tonemap` have no version here, since Rust has no vector `sin` or `pow`.
 
+#![allow(clippy::disallowed_methods, reason = "they are compiled for FMA instructions")]
+
 use std::array::from_fn;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};

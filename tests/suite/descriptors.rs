@@ -125,7 +125,7 @@ fn a_pipeline_stops_compiling_however_many_mixes_of_formats_it_meets() {
         // Its square plus 1 tells whether the sum is fused, which must not depend on the variant.
         let factor = (1..1000)
             .map(|it| 1.0 + it as f32 / 1000.0)
-            .find(|it| it.mul_add(*it, 1.0) != it * it + 1.0)
+            .find(|it| libm::fmaf(*it, *it, 1.0) != it * it + 1.0)
             .unwrap();
         let reds = gpu.buffer(&[factor; 6]);
         let views = [
@@ -144,7 +144,10 @@ fn a_pipeline_stops_compiling_however_many_mixes_of_formats_it_meets() {
                 gpu.update(pipeline.descriptors.set, &bindings(number));
                 gpu.run(pipeline, [1; 3]);
                 let [a, b, c, d] = mix(number).map(|(_, red)| red);
-                assert_eq!(gpu.read::<f32>(reds), [a, b, c, d, factor, factor.mul_add(factor, a)]);
+                assert_eq!(
+                    gpu.read::<f32>(reds),
+                    [a, b, c, d, factor, libm::fmaf(factor, factor, a)]
+                );
             }
         };
         let compiled = || messages(run_all).1.iter().filter(|it| it.ends_with("IR")).count();

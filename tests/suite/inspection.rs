@@ -133,7 +133,7 @@ fn a_place_outside_the_watched_object_is_refused_once() {
 #[test]
 fn a_target_that_never_comes_gets_a_warning() {
     let setup = Setup::new().alone().setting("TUFF_WATCH", "fgo:1").setting("TUFF_TRACE", "blur:2");
-    let (_, lines) = messages(|| setup.once(|gpu| gpu.submit(|it| it.barrier())));
+    let (_, lines) = setup.once(|_| messages(|| setup.open().submit(|it| it.barrier())));
     assert_lines(&lines, &[r#"no image or buffer "fgo""#, r#"(2, 0, 0) of a pipeline "blur""#]);
 }
 

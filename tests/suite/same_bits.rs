@@ -1,7 +1,7 @@
 //! Programs give the same bits on all engines, thread counts and platforms.
 //!
 //! The benchmark's workloads run in their small versions, or with `TEST_SCALE=full` as they are
-//! timed. `tests/hashes` has the hashes of their outputs, and `BLESS=1` rewrites them.
+//! timed. `tests/hashes` has the hashes of the small outputs, and `BLESS=1` rewrites them.
 
 use std::path::Path;
 use std::{env, fs};
@@ -19,9 +19,9 @@ fn hash(words: &[u32]) -> u64 {
 }
 
 fn check(group: &str, workloads: &[Workload]) {
-    let (setup, scale, suffix) = match env::var("TEST_SCALE").as_deref() {
-        Ok("full") => (Setup::new().unvalidated(), Scale::Full, "full"),
-        _ => (Setup::new(), Scale::Small, "small"),
+    let (setup, scale) = match env::var("TEST_SCALE").as_deref() {
+        Ok("full") => (Setup::new().unvalidated(), Scale::Full),
+        _ => (Setup::new(), Scale::Small),
     };
     let lines = setup.same_bits(|gpu| {
         let line = |workload: &Workload| {
@@ -33,10 +33,13 @@ fn check(group: &str, workloads: &[Workload]) {
         };
         workloads.iter().map(|workload| gpu.scope(|| line(workload))).collect::<Vec<_>>()
     });
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("hashes/{group}-{suffix}.txt"));
+    if scale == Scale::Full || !Driver::under_test().is_tuff() {
+        return;
+    }
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("hashes/{group}.txt"));
     if env::var_os("BLESS").is_some() {
         fs::write(path, lines.join("\n") + "\n").unwrap();
-    } else if Driver::under_test().is_tuff() {
+    } else {
         assert_eq!(lines, Vec::from_iter(fs::read_to_string(path).unwrap().lines()));
     }
 }

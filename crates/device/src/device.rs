@@ -202,18 +202,16 @@ impl Device {
 
     /// Stops all work and ends all waits. Only the first cause is reported.
     pub fn lose(&self, cause: impl Display) {
-        if self.cancel() {
-            self.runtime.loss.explain(cause);
-        }
+        self.runtime.loss.lose(cause);
+        self.cancel();
     }
 
-    /// Loses the device without a word, and tells whether it was still working.
-    pub(crate) fn cancel(&self) -> bool {
-        let was_working = self.runtime.loss.cancel();
+    /// Loses the device without a word.
+    pub(crate) fn cancel(&self) {
+        self.runtime.loss.cancel();
         // All batches count as complete, so anything may be destroyed.
         self.runtime.checker().inspect(|checker| checker.timeline.open());
         self.notify();
-        was_working
     }
 
     /// Notes that a fence or a semaphore may be signaled from outside the device.

@@ -26,7 +26,7 @@ pub fn from_linear(linear: f32) -> f32 {
         return linear * SLOPE;
     }
     let x = linear.sqrt().sqrt() - 1.0;
-    ENCODE[1..].iter().fold(ENCODE[0], |sum, &coefficient| sum.mul_add(x, coefficient))
+    ENCODE[1..].iter().fold(ENCODE[0], |sum, &coefficient| libm::fmaf(sum, x, coefficient))
 }
 
 #[cfg(test)]

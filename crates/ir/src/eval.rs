@@ -171,8 +171,8 @@ pub fn fused(signs: Signs, ty: Type, [a, b, c]: [u64; 3]) -> u64 {
     let negate = |bits: u64, negated| float(ty, if negated { bits ^ ty.sign_bit() } else { bits });
     let (x, y, z) = (negate(a, signs.negate_product), float(ty, b), negate(c, signs.negate_addend));
     let result = match ty {
-        Type::F32 => (x as f32).mul_add(y as f32, z as f32).into(),
-        _ => x.mul_add(y, z),
+        Type::F32 => libm::fmaf(x as f32, y as f32, z as f32).into(),
+        _ => libm::fma(x, y, z),
     };
     arithmetic(ty, result)
 }

@@ -16,15 +16,23 @@ pub struct Loss {
 }
 
 impl Loss {
-    /// Stops all work, and tells whether the device was still working.
-    pub fn cancel(&self) -> bool {
-        self.flag.swap(1, Ordering::AcqRel) == 0
+    /// Stops all work.
+    pub fn cancel(&self) {
+        self.flag.store(1, Ordering::Release);
+    }
+
+    /// Stops all work, and gives the reason unless it has stopped already. The reason comes first,
+    /// since the application may ask for it, or exit, as soon as it sees the loss.
+    pub fn lose(&self, cause: impl Display) {
+        if self.flag.load(Ordering::Relaxed) == 0 {
+            self.cause.get_or_init(|| announce(cause));
+        }
+        self.cancel();
     }
 
     /// Tells the user why the device is lost. The application can ask for the first cause.
     pub fn explain(&self, cause: impl Display) {
-        log!("the device is lost: {cause}");
-        self.cause.get_or_init(|| cause.to_string());
+        _ = self.cause.set(announce(cause));
     }
 
     /// The first cause that was given.
@@ -44,9 +52,12 @@ impl Loss {
             Ok(Err(error)) => error.to_string(),
             Err(payload) => describe_panic(&*payload),
         };
-        if self.cancel() {
-            self.explain(format_args!("cannot {what}: {cause}"));
-        }
+        self.lose(format_args!("cannot {what}: {cause}"));
         None
     }
+}
+
+fn announce(cause: impl Display) -> String {
+    log!("the device is lost: {cause}");
+    cause.to_string()
 }

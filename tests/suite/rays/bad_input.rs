@@ -78,7 +78,8 @@ fn rays_miss_a_structure_that_has_been_destroyed() {
 
 #[test]
 fn freeing_a_structure_s_memory_is_reported_even_where_the_bytes_linger() {
-    for (triangles, depth) in [(1, 2.0), (2000, 0.0)] {
+    // Linux takes the pages of a large allocation back at once.
+    for (triangles, depth) in [(1, 2.0), (2000, if cfg!(unix) { 0.0 } else { 2.0 })] {
         assert_mistake("destroyed-resource", depth, |gpu| {
             depth_after(gpu, triangles, |model| gpu.destroy(model.memory))
         });

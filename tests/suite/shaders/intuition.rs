@@ -38,7 +38,7 @@ fn a_running_sum_is_fused() {
         for (uint k = 0; k <= i; k++) sum += (float(k) / 7.0) * 0.3;
         return floatBitsToUint(sum);
     }";
-    check(source, |i| (0..=i).fold(1.0, |sum, k| (k as f32 / 7.0).mul_add(0.3, sum)).to_bits());
+    check(source, |i| (0..=i).fold(1.0, |sum, k| libm::fmaf(k as f32 / 7.0, 0.3, sum)).to_bits());
 }
 
 #[test]

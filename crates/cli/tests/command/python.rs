@@ -79,17 +79,17 @@ fn pytest_selects_tuff_on_request_and_before_a_conftest() {
     let program = "import pytest, sys, tuff
 tuff.command = lambda: sys.argv[1]
 sys.exit(pytest.main(['-p', 'tuff.pytest_plugin', *sys.argv[2:]]))";
-    let status = |switches: &[&str], threads| {
+    let status = |switches: &[&str], tuff: &Path| {
         let mut command = Command::new(interpreter());
-        command.args(["-Bc", program]).arg(installed()).args(switches).current_dir(&folder);
+        command.args(["-Bc", program]).arg(tuff).args(switches).current_dir(&folder);
         command.env("XDG_CACHE_HOME", installed().with_file_name("cache"));
         command.env("PYTHONPATH", in_repository("packaging/python")).env_remove("VK_DRIVER_FILES");
-        command.env("TUFF_THREADS", threads).output().unwrap().status.code()
+        command.output().unwrap().status.code()
     };
     let [passed, failed, misused] = [0, 1, 4].map(Some);
-    assert_eq!(status(&["--tuff"], "1"), passed);
-    assert_eq!(status(&[], "1"), failed);
-    assert_eq!(status(&["--tuff"], "many"), misused);
+    assert_eq!(status(&["--tuff"], installed()), passed);
+    assert_eq!(status(&[], installed()), failed);
+    assert_eq!(status(&["--tuff"], &folder.join("missing")), misused);
 }
 
 #[test]

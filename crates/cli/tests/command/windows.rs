@@ -28,8 +28,12 @@ fn a_batch_file_gets_back_the_exact_values() {
 #[test]
 #[ignore = "it needs an elevated process, and changes the machine's list of drivers for a moment"]
 fn registering_mends_what_the_doctor_finds_in_an_elevated_process() {
+    let folder = fresh_folder("doctor");
     let rights = || {
-        let findings = text(&tuff(&["doctor"]).output().unwrap().stdout);
+        // Under wine a pipe would never end, since the desktop that the loader starts inherits it.
+        let path = folder.join("findings");
+        tuff(&["doctor"]).stdout(fs::File::create(&path).unwrap()).status().unwrap();
+        let findings = fs::read_to_string(path).unwrap();
         findings.lines().find(|line| line.contains(" rights ")).unwrap().to_owned()
     };
     let before = rights();

@@ -65,6 +65,7 @@ fn limit_table() -> String {
 }
 
 #[test]
+
 fn the_manual_lists_what_the_tables_declare() {
     let sections = [
         ("Main limits", limit_table()),

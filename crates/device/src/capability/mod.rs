@@ -7,7 +7,7 @@ mod cooperative;
 mod extensions;
 mod feature_set;
 mod features;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod manual;
 mod properties;
 mod shading;

@@ -43,7 +43,7 @@ impl Emitter {
             }
             Op::Binary(BinaryOp::FloatMul) => Some(finite(0)? * finite(1)?),
             Op::Fused(signs) if signs == Signs::default() => {
-                Some(finite(0)?.mul_add(finite(1)?, of(2)?))
+                Some(libm::fmaf(finite(0)?, finite(1)?, of(2)?))
             }
             Op::Select => Some(of(1)?.max(of(2)?)),
             _ => None,

@@ -4,10 +4,14 @@ use std::ffi::c_void;
 use std::fs::File;
 use std::io;
 use std::ops::Range;
+use std::os::fd::AsRawFd;
+use std::sync::LazyLock;
 
 use memmap2::{Advice, MmapOptions, MmapRaw, UncheckedAdvice};
 
 use crate::{MappingQuota, memory_file};
+
+const ACCESS: i32 = libc::PROT_READ | libc::PROT_WRITE;
 
 /// The size of a page in bytes.
 pub fn page_size() -> usize {
@@ -28,6 +32,8 @@ pub fn physical_memory() -> u64 {
 pub struct Mapping {
     pages: MmapRaw,
     is_shared: bool,
+    /// Its file, where the system cannot do without. Elsewhere descriptors are too scarce to keep.
+    file: Option<File>,
     _quota: MappingQuota,
 }
 
@@ -44,18 +50,29 @@ impl Mapping {
 
     fn anonymous(options: &MmapOptions) -> io::Result<Self> {
         let _quota = MappingQuota::take(1)?;
-        Ok(Self { pages: options.map_anon()?.into(), is_shared: false, _quota })
+        Ok(Self { pages: options.map_anon()?.into(), is_shared: false, file: None, _quota })
     }
 
     /// `size` zero bytes whose pages can be mapped a second time.
     pub fn aliasable(size: usize) -> io::Result<Self> {
-        Self::shared(&memory_file(c"tuff", size as u64)?, size)
+        static NEEDS_FILE: LazyLock<bool> = LazyLock::new(|| Mapping::try_without_file().is_err());
+        let file = memory_file(c"tuff", size as u64)?;
+        let mapping = Self::shared(&file, size)?;
+        Ok(Self { file: NEEDS_FILE.then_some(file), ..mapping })
+    }
+
+    /// qemu cannot alias pages by their address, and only pretends to discard shared ones.
+    fn try_without_file() -> io::Result<()> {
+        let size = page_size();
+        let source = Self::shared(&memory_file(c"tuff", size as u64)?, size)?;
+        Self::unreserved(size)?.alias(0..size, &source, 0)
     }
 
     /// The first `size` bytes of a file, which may be closed afterwards.
     pub fn shared(file: &File, size: usize) -> io::Result<Self> {
         let _quota = MappingQuota::take(1)?;
-        Ok(Self { pages: MmapOptions::new().len(size).map_raw(file)?, is_shared: true, _quota })
+        let pages = MmapOptions::new().len(size).map_raw(file)?;
+        Ok(Self { pages, is_shared: true, file: None, _quota })
     }
 
     /// The first byte.
@@ -72,6 +89,13 @@ impl Mapping {
     /// process that locks its memory.
     pub fn discard(&self, bytes: Range<usize>) -> io::Result<()> {
         self.locate(&bytes)?;
+        if let Some(file) = &self.file {
+            let mode = libc::FALLOC_FL_PUNCH_HOLE | libc::FALLOC_FL_KEEP_SIZE;
+            let [start, size] = [bytes.start, bytes.len()].map(|it| it as libc::off_t);
+            // SAFETY: there are no references to the bytes.
+            let failed = unsafe { libc::fallocate(file.as_raw_fd(), mode, start, size) } != 0;
+            return if failed { Err(io::Error::last_os_error()) } else { Ok(()) };
+        }
         let advice =
             if self.is_shared { UncheckedAdvice::Remove } else { UncheckedAdvice::DontNeed };
         // SAFETY: the range is inside, and there are no references to it.
@@ -81,19 +105,25 @@ impl Mapping {
     /// Makes whole pages a second view of those at `offset` in a [shared](Self::shared) mapping.
     pub fn alias(&self, bytes: Range<usize>, source: &Self, offset: usize) -> io::Result<()> {
         let target = self.locate(&bytes)?;
-        let source = source.locate(&(offset..offset.saturating_add(bytes.len())))?;
+        let start = source.locate(&(offset..offset.saturating_add(bytes.len())))?;
+        if let Some(file) = source.file.as_ref().map(File::as_raw_fd) {
+            let (flags, offset) = (libc::MAP_SHARED | libc::MAP_FIXED, offset as libc::off_t);
+            // SAFETY: the target is inside, and there are no references to it.
+            return checked(unsafe {
+                libc::mmap(target, bytes.len(), ACCESS, flags, file, offset)
+            });
+        }
         let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
         // SAFETY: an old size of 0 leaves the source as it is, and the target is inside.
-        checked(unsafe { libc::mremap(source, 0, bytes.len(), flags, target) })
+        checked(unsafe { libc::mremap(start, 0, bytes.len(), flags, target) })
     }
 
     /// Undoes [`alias`](Self::alias): whole pages become private zeros again.
     pub fn reset(&self, bytes: Range<usize>) -> io::Result<()> {
         let target = self.locate(&bytes)?;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | libc::MAP_FIXED;
-        let protection = libc::PROT_READ | libc::PROT_WRITE;
         // SAFETY: the target is inside, and there are no references to it.
-        checked(unsafe { libc::mmap(target, bytes.len(), protection, flags, -1, 0) })
+        checked(unsafe { libc::mmap(target, bytes.len(), ACCESS, flags, -1, 0) })
     }
 
     fn locate(&self, bytes: &Range<usize>) -> io::Result<*mut c_void> {

@@ -43,7 +43,7 @@ impl Vector for Portable {
     }
 
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], addend.0[lane])))
+        Self(from_fn(|lane| libm::fmaf(self.0[lane], factor.0[lane], addend.0[lane])))
     }
 
     fn min(self, other: Self) -> Self {

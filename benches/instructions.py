@@ -1,0 +1,74 @@
+"""Counts the generated instructions that each kernel runs, with AVX2 and with NEON, under qemu.
+
+scripts/count-instructions builds what this needs, and starts it.
+
+Usage: instructions.py X86_BENCHMARK X86_DRIVER ARM_BENCHMARK ARM_DRIVER [KERNEL]...
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+KERNELS = """hash mandelbrot trace nbody saxpy transform particles sparse stencil-whole
+    stencil-sliced blur tonemap matmul transpose reduce scan sort histogram""".split()
+
+
+def count(log: Iterable[bytes]) -> int:
+    """The instructions that qemu's log says were run.
+
+    It has a line for each run of a block, and before the first, a mark for each instruction.
+    """
+    runs: Counter[bytes] = Counter()
+    lengths: dict[bytes, int] = {}
+    length = 0
+    for line in log:
+        if line.startswith(b"Trace"):
+            runs[line] += 1
+            if length:
+                lengths[line], length = length, 0
+        elif line.startswith(b" ---- "):
+            length += 1
+    return sum(times * lengths[block] for block, times in runs.items())
+
+
+def run(emulator: list[str], program: list[str], options: list[str]) -> tuple[int, str]:
+    """Runs a kernel. Gives the count of its log, and the addresses of its generated code."""
+    settings = {"TUFF_THREADS": "1", "TUFF_DEBUG": "perf", "TUFF_TIMEOUT": "0"}
+    # Without randomization, the code has the same addresses in each run.
+    command = ["setarch", "--addr-no-randomize", *emulator, *options, *program]
+    with subprocess.Popen(command, env=os.environ | settings, stderr=subprocess.PIPE) as process:
+        total = count(process.stderr or [])
+    if process.returncode:
+        sys.exit(f"failed: {' '.join(command)}")
+    routines = Path(f"/tmp/perf-{process.pid}.map")
+    ranges = ["0x{}+0x{}".format(*line.split()) for line in routines.read_text().splitlines()]
+    routines.unlink()
+    return total, ",".join(ranges)
+
+
+def measure(emulator: list[str], benchmark: str, driver: str, kernel: str) -> int:
+    program = [benchmark, "--once", kernel, driver]
+    _, code = run(emulator, program, [])
+    total, again = run(emulator, program, ["-d", "op,exec,nochain", "-dfilter", code])
+    if again != code:
+        sys.exit(f"the code of {kernel} moved from {code} to {again}")
+    return total
+
+
+def main(x86_benchmark: str, x86_driver: str, arm_benchmark: str, arm_driver: str, *only: str) -> None:
+    ratios = []
+    print("| | AVX2, millions | NEON, millions | Ratio |\n|---|--:|--:|--:|")
+    for kernel in only or KERNELS:
+        avx2 = measure(["qemu-x86_64", "-cpu", "max"], x86_benchmark, x86_driver, kernel)
+        neon = measure(["qemu-aarch64"], arm_benchmark, arm_driver, kernel)
+        ratios.append(neon / avx2)
+        print(f"| {kernel} | {avx2 / 1e6:.1f} | {neon / 1e6:.1f} | {neon / avx2:.2f}× |")
+    print(f"| Geometric mean | | | {statistics.geometric_mean(ratios):.2f}× |")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
