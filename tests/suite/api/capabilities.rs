@@ -126,3 +126,14 @@ fn sample_locations_have_a_grid_of_one_pixel() {
         assert_eq!(properties.max_sample_location_grid_size, vk::Extent2D { width: 1, height: 1 });
     });
 }
+
+/// Programs take the first size, and give each lane of a subgroup a row or a column of it.
+#[test]
+fn the_first_cooperative_matrices_are_no_larger_than_a_subgroup() {
+    Setup::new().once(|gpu| {
+        let calls = khr::cooperative_matrix::Instance::new(&gpu.entry, &gpu.instance);
+        let all = unsafe { calls.get_physical_device_cooperative_matrix_properties(gpu.physical) };
+        let first = all.unwrap()[0];
+        assert_eq!([first.m_size, first.n_size, first.k_size], [8; 3]);
+    });
+}

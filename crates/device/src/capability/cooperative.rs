@@ -7,8 +7,8 @@ use super::newer::{
     COMPONENT_BFLOAT16 as BFLOAT16, CooperativeMatrixFlexibleDimensionsPropertiesNV as Flexible,
 };
 
-/// M, N and K. Programs tend to take the first that they know, and larger ones load less often.
-const SIZES: [[u32; 3]; 2] = [[16, 16, 16], [8, 8, 8]];
+/// M, N and K. Programs take the first, and some divide the subgroup size by its sides.
+const SIZES: [[u32; 3]; 2] = [[8, 8, 8], [16, 16, 16]];
 
 /// The types of the factors, of the sum, and whether that saturates.
 const TYPES: [(Type, Type, bool); 9] = [
