@@ -67,6 +67,9 @@ pub fn unary(op: UnaryOp, from: Type, to: Type, a: u64) -> u64 {
         UnaryOp::FloatResize => resize(from, to, a),
         UnaryOp::HalfToFloat => f16::from_bits(a as u16).to_f32_const().to_bits().into(),
         UnaryOp::FloatToHalf => f16::from_f32_const(f32::from_bits(a as u32)).to_bits().into(),
+        UnaryOp::RoundToHalf => {
+            unary(UnaryOp::HalfToFloat, from, to, unary(UnaryOp::FloatToHalf, from, to, a))
+        }
         UnaryOp::FloatToHalfTowardZero => {
             let number = f32::from_bits(a as u32);
             let nearest = f16::from_f32_const(number);

@@ -103,6 +103,8 @@ pub enum UnaryOp {
     FloatToHalf,
     /// `F32` to the bits of a half float, toward zero.
     FloatToHalfTowardZero,
+    /// `F32` to the nearest value that a half float has, as an `F32`.
+    RoundToHalf,
 }
 
 /// An operation on two values of one type. Integers wrap, and are unsigned unless the name says so.

@@ -134,7 +134,12 @@ impl<'b> Generator<'b> {
             2 => self.any_of(INTEGERS).signed_to_float(ty),
             3 => self.any_of(INTEGERS).unsigned_to_float(ty),
             4 => self.any_of(FLOATS).resize_float(ty),
-            5 => self.value(Type::I32).half_to_float().resize_float(ty),
+            5 => {
+                let (word, single) = (self.value(Type::I32), self.value(Type::F32));
+                let halves = [word, word >> 16, single.float_to_half()].map(Val::half_to_float);
+                let [first, second] = [(); 2].map(|()| self.random.pick(&halves));
+                self.value(Type::Bool).select(first, second).resize_float(ty)
+            }
             _ => {
                 let [a, c] = [a, self.value(ty)]
                     .map(|term| if self.random.one_in(3) { -term } else { term });

@@ -79,6 +79,10 @@ impl Emitter {
                 }
                 (BinaryOp::And | BinaryOp::Min, _) => of(0).min(of(1)),
                 (BinaryOp::ShiftRight, Some(count)) => of(0) >> count,
+                (BinaryOp::ShiftRight, None) => of(0),
+                (BinaryOp::Or | BinaryOp::Xor, _) => {
+                    u64::MAX.unbounded_shr((of(0) | of(1)).leading_zeros())
+                }
                 (BinaryOp::Div, Some(divisor @ 1..)) => of(0) / divisor,
                 (BinaryOp::Sub, None) => match self.as_remainder(value) {
                     Some(divisor) => divisor - 1,

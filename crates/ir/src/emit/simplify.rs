@@ -71,6 +71,16 @@ impl Emitter {
             | (UnaryOp::Low, (Op::Binary(Pack), &[x, _]))
             | (UnaryOp::High, (Op::Binary(Pack), &[_, x])) => Some(x),
             (UnaryOp::High, (Op::Unary(UnaryOp::ZeroExtend), _)) => Some(self.constant(ty, 0)),
+            (UnaryOp::HalfToFloat, (Op::Unary(UnaryOp::FloatToHalf), &[x])) => {
+                Some(self.unary(UnaryOp::RoundToHalf, ty, x))
+            }
+            // A half survives the way to a float and back, once any NaN is quiet.
+            (UnaryOp::RoundToHalf, (Op::Unary(UnaryOp::RoundToHalf | UnaryOp::HalfToFloat), _)) => {
+                Some(a)
+            }
+            (UnaryOp::FloatToHalf, (Op::Unary(UnaryOp::RoundToHalf), &[x])) => {
+                Some(self.unary(op, ty, x))
+            }
             (UnaryOp::UnsignedToFloat, _) if self.upper_bound(a) < from.sign_bit() => {
                 Some(self.unary(UnaryOp::SignedToFloat, ty, a))
             }

@@ -8,7 +8,8 @@ use super::Shape;
 use super::rewrite::Rewrite;
 use crate::BinaryOp::{And, FloatAdd, FloatDiv, FloatMax, FloatMin, FloatMul, FloatSub, Or, Xor};
 use crate::UnaryOp::{
-    Ceil, FloatResize, FloatToSigned, Floor, RoundEven, RoundToSigned, SignedToFloat, Sqrt, Trunc,
+    Ceil, FloatResize, FloatToSigned, Floor, RoundEven, RoundToHalf, RoundToSigned, SignedToFloat,
+    Sqrt, Trunc,
 };
 use crate::emit::Values;
 use crate::{Condition, Function, Op, Value, eval};
@@ -125,6 +126,8 @@ impl Analysis<'_> {
                 Nans::within(function.ty(function.operands(value)[0]).sign_bit() as f64)
             }
             Op::Unary(Floor | Ceil | Trunc | RoundEven | FloatResize) => widened(of(0)),
+            // It may overflow.
+            Op::Unary(RoundToHalf) => of(0).or(Nans::NONE),
             Op::Unary(Sqrt) | Op::Binary(FloatDiv) => Nans::Loose,
             Op::Binary(FloatAdd | FloatSub) => Nans::within(of(0).size() + of(1).size()),
             Op::Binary(FloatMul) => Nans::within(of(0).size() * of(1).size()),
@@ -190,7 +193,7 @@ impl Analysis<'_> {
             | Op::Fused(_)
             | Op::Compare(_) => false,
             Op::Binary(FloatMin | FloatMax) => index == 1 && passes_on(user),
-            Op::Unary(Floor | Ceil | Trunc | RoundEven | FloatResize)
+            Op::Unary(Floor | Ceil | Trunc | RoundEven | RoundToHalf | FloatResize)
             | Op::Select
             | Op::Shuffle => passes_on(user),
             op @ (Op::Jump(_) | Op::Loop | Op::Repeat) => {

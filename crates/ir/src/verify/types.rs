@@ -88,6 +88,7 @@ fn converts(op: UnaryOp, from: Type, to: Type) -> bool {
         U::SignedToFloat | U::UnsignedToFloat => from.is_integer() && to.is_float(),
         U::FloatToSigned => from.is_float() && to.is_integer(),
         U::FloatResize => matches!((from, to), (F32, F64) | (F64, F32)),
+        U::RoundToHalf => (from, to) == (F32, F32),
         U::HalfToFloat => (from, to) == (I32, F32),
         U::RoundToSigned | U::FloatToHalf | U::FloatToHalfTowardZero => (from, to) == (F32, I32),
     }

@@ -97,22 +97,46 @@ impl Request<'_> {
     fn emit_strided(self, out: &mut Emitter) -> Values {
         match (self.access.stride, self.direction, out.function.constant(self.enabled)) {
             (0, ..) => self.emit_shared(out),
-            (_, Direction::Store(_), None) => self.displaced(out).emit_masked_store(out),
+            // Masked stores are slow on some CPUs.
+            (_, Direction::Store(_), None) => {
+                let request = self.displaced(out);
+                request.unmasked_if_full(out, |out| request.emit(out))
+            }
             _ => self.displaced(out).emit(out),
         }
     }
 
-    /// Masked stores are slow on some CPUs, and masks are often full.
-    fn emit_masked_store(self, out: &mut Emitter) -> Values {
+    /// Emits an access at an offset for each lane. Offsets are cheaper than redirected addresses.
+    fn emit_scattered(self, out: &mut Emitter) -> Values {
+        match out.function.constant(self.enabled) {
+            Some(_) => self.emit_unmasked(out),
+            None => self.unmasked_if_full(out, |out| self.emit_unmasked(out)),
+        }
+    }
+
+    /// Masks are often full. Then this emits a plain access, and otherwise what `masked` does.
+    fn unmasked_if_full(
+        mut self,
+        out: &mut Emitter,
+        masked: impl FnOnce(&mut Emitter) -> Values,
+    ) -> Values {
         let (partial, done, is_full) = (out.label(), out.label(), all_lanes(out, self.enabled));
         let is_partial = out.not(is_full);
         out.jump_if(is_partial, partial, &[]);
-        Self { enabled: out.truth(true), ..self }.emit(out);
-        out.jump(done, &[]);
+        self.stay_behind_guards();
+        let elements = Self { enabled: out.truth(true), ..self }.emit_unmasked(out);
+        out.jump(done, &elements);
         out.place(partial);
-        self.emit(out);
-        out.jump(done, &[]);
+        let elements = masked(out);
+        out.jump(done, &elements);
         out.place(done)
+    }
+
+    /// Keeps a load from moving above the tests that make it safe, as a constant one may.
+    fn stay_behind_guards(&mut self) {
+        if let Direction::Load(memory @ Memory::Constant) = &mut self.direction {
+            *memory = Memory::Mutable;
+        }
     }
 }
 
@@ -203,12 +227,7 @@ impl Lowering<'_> {
         let failures: Values = guards.into_iter().map(|guard| out.not(guard)).collect();
         let (otherwise, done) = (out.label().cold(), out.label());
         failures.into_iter().for_each(|failure| out.jump_if(failure, otherwise, &[]));
-        if let Direction::Load(memory) = &mut strided.direction
-            && *memory == Memory::Constant
-        {
-            // It must stay behind its guards.
-            *memory = Memory::Mutable;
-        }
+        strided.stay_behind_guards();
         let elements = strided.emit_strided(out);
         out.jump(done, &elements);
         out.place(otherwise);
@@ -226,6 +245,7 @@ impl Lowering<'_> {
         match (base_varies, suits_a_gather) {
             (true, _) => request.redirected(self.out()).emit(self.out()),
             (false, true) => request.emit(self.out()),
+            (false, false) if temperature == Temperature::Hot => request.emit_scattered(self.out()),
             (false, false) => request.emit_unmasked(self.out()),
         }
     }

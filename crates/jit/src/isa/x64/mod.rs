@@ -47,7 +47,7 @@ impl Target for X64 {
     type Opcode = iced_x86::Code;
     type Size = machine::Size;
     type Condition = flags::Flags;
-    type Recent = select::Extracted;
+    type Recent = select::Recent;
 
     const POINTER: Self::Size = machine::Size::Quad;
     const FRAME: Temp = FRAME;

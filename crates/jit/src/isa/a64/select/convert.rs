@@ -87,6 +87,9 @@ impl Assembler {
             return self.vector(FCVTL_HALVES, &[halves]);
         }
         let halves = self.vector(FCVTN_HALVES, &[a]);
+        if op == UnaryOp::RoundToHalf {
+            return self.vector(FCVTL_HALVES, &[halves]);
+        }
         let nearest = self.vector(UXTL_HALVES, &[halves]);
         if op == UnaryOp::FloatToHalf {
             return nearest;

@@ -5,7 +5,7 @@ use tuff_ir::{Type, UnaryOp, Value};
 
 use super::shuffle::{lane_in_half, position_in_halves};
 use super::{Piece, Selector, by_width};
-use crate::isa::x64::machine::{Operand, Size, Source};
+use crate::isa::x64::machine::{Size, Source};
 
 /// The bit of a rounding instruction's mode that keeps it from raising a flag.
 const QUIETLY: u8 = 8;
@@ -65,19 +65,9 @@ impl Selector<'_> {
             (UnaryOp::FloatResize, ..) => {
                 self.shorten(Code::VEX_Vcvtpd2ps_xmm_ymmm256, operand, piece)
             }
-            (UnaryOp::HalfToFloat, ..) => {
-                let halves = self.asm.narrow(2, a);
-                self.asm.extend(Code::VEX_Vcvtph2ps_ymm_xmmm128, Size::HalfVector, halves)
-            }
-            (UnaryOp::FloatToHalf | UnaryOp::FloatToHalfTowardZero, ..) => {
-                let mode = if op == UnaryOp::FloatToHalf { 0 } else { 3 };
-                let operands = [self.asm.read(a, Size::Vector), Operand::Byte(mode)];
-                let halves = self.asm.write(
-                    Code::VEX_Vcvtps2ph_xmmm128_ymm_imm8,
-                    Size::HalfVector,
-                    &operands,
-                );
-                self.asm.extend(Code::VEX_Vpmovzxwd_ymm_xmmm128, Size::HalfVector, halves)
+            (UnaryOp::HalfToFloat, ..) => self.half_to_float(operand, piece),
+            (UnaryOp::FloatToHalf | UnaryOp::FloatToHalfTowardZero | UnaryOp::RoundToHalf, ..) => {
+                self.float_to_half(op, a)
             }
             _ => unreachable!("a varying {op:?} is lowered"),
         }

@@ -176,7 +176,7 @@ impl Selector<'_> {
 
     fn load_runs(&mut self, width: Width, runs: &[Address]) -> Source {
         match (zero_extension(width), runs) {
-            (Some((code, _)), &[run]) => {
+            (Some((code, _)), &[run]) if width == Width::Byte => {
                 self.asm.write(code, Size::Vector, &[Operand::Memory(run)])
             }
             _ => self.load_elements(width, runs.len(), |_, index| runs[index]),
@@ -192,7 +192,12 @@ impl Selector<'_> {
     ) -> Source {
         let bytes = self.asm.target.isa.lanes() * width.bytes() as usize / count;
         let packed = self.load_pieces(count, bytes, address);
-        zero_extension(width).map_or(packed, |(code, size)| self.asm.extend(code, size, packed))
+        let Some((code, size)) = zero_extension(width) else { return packed };
+        let words = self.asm.extend(code, size, packed);
+        if width == Width::Half {
+            self.recent.packings.note(words, packed);
+        }
+        words
     }
 
     /// Fills a register from its low end with `count` pieces of `bytes` each.

@@ -5,6 +5,7 @@
 mod assembler;
 mod compare;
 mod convert;
+mod halves;
 mod lanes;
 mod load;
 mod mask;
@@ -18,7 +19,6 @@ mod vector;
 use iced_x86::Code;
 use tuff_ir::{Op, Ordering, Type, Value};
 
-pub use self::scattered::Extracted;
 use crate::forms::Piece;
 use crate::isa::x64::X64;
 use crate::isa::x64::flags::Flags;
@@ -26,6 +26,13 @@ use crate::isa::x64::machine::{Address, Class, FRAME, Operand, Size, Source};
 use crate::select::{Instructions, by_width};
 
 type Selector<'a> = crate::select::Selector<'a, X64>;
+
+/// What earlier instructions of a block have left in registers.
+#[derive(Default)]
+pub struct Recent {
+    extracted: scattered::Extracted,
+    packings: halves::Packings,
+}
 
 /// The size of a type in a general register.
 fn size_of_type(ty: Type) -> Size {

@@ -31,7 +31,7 @@ pub struct Extracted {
 impl Selector<'_> {
     /// Prepares the addresses of one part of an access. They are valid until the next call.
     pub(super) fn lanes(&mut self, base: Value, offset: Value, stride: i16, part: usize) -> Lanes {
-        self.recent = Extracted::default();
+        self.recent.extracted = Extracted::default();
         if self.is_varying(base) {
             return Lanes::Pointers(Piece::of(part).halves().map(|piece| self.vector(base, piece)));
         }
@@ -67,7 +67,7 @@ impl Selector<'_> {
 
     /// A pair of words from some vectors, in a general register.
     fn pair(&mut self, vectors: &[Source], index: usize) -> Source {
-        let (Self { recent: extracted, asm, .. }, quad) = (self, index / 2);
+        let (extracted, asm, quad) = (&mut self.recent.extracted, &mut self.asm, index / 2);
         *extracted.pairs[index].get_or_insert_with(|| {
             let (vector, place) =
                 (vectors[quad / asm.target.isa.quads()], quad % asm.target.isa.quads());
