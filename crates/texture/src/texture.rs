@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use ash::vk;
 use tuff_format::Format;
 use tuff_image::{BlockGrid, Level, MAX_LEVELS, Swizzle, ViewTable};
-use tuff_ir::{Address, Builder, Type, Val};
+use tuff_ir::{Address, Builder, Memory, Type, Val};
 use tuff_spirv::{Dim, ImageSize, ImageType, NumericKind, Texel};
 
 use crate::{Addressing, Place, ViewState, codec};
@@ -167,7 +167,9 @@ impl<'b> Texture<'b> {
         };
         let index = if self.state.mipmapped { level.min(MAX_LEVELS - 1) } else { zero };
         let row = Address::new(table, index * size_of::<Level>() + offset_of!(ViewTable, levels));
-        let field = |offset: usize| b.load_constant(Type::I32, row.plus(offset));
+        // Where lanes have tables of their own, a run of words costs little more than one.
+        let words = b.load_words(Memory::Constant, row, offset_of!(Level, sparse) as u32 / 4);
+        let field = |offset: usize| words[offset / 4];
         LevelValues {
             base: b.field(Type::I64, table, offset_of!(ViewTable, base)),
             offset: field(offset_of!(Level, offset)),

@@ -21,7 +21,17 @@ use tuff_ir::frame::{frame_size, load_slot, store_slot};
 
 /// A new frame. Results replace the first operands.
 pub(super) fn frame(b: &Builder) -> Val<'_> {
-    b.private(frame_size(b.lanes(), OPERANDS))
+    b.private(frame_size(b.lanes(), OPERANDS + DESCRIPTOR_SLOTS.len()))
+}
+
+/// The slots of each lane's image and sampler.
+const DESCRIPTOR_SLOTS: [usize; 2] = [OPERANDS, OPERANDS + 1];
+
+/// Whether the lanes of a call have the same descriptors. Their keys are always the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Spread {
+    Shared,
+    PerLane,
 }
 
 /// What is known of an operand when the shader is compiled.
@@ -40,6 +50,7 @@ struct Site {
     operation: Operation,
     ty: ImageType,
     operands: [Operand; OPERANDS],
+    spread: Spread,
     lanes: u32,
 }
 
@@ -58,11 +69,12 @@ impl ImageRoutines {
         Self { engine, loss, sites: Interner::default(), table: Trie::default() }
     }
 
-    /// Emits a call that performs `request`. Both descriptors must be uniform.
+    /// Emits a call that performs `request`. Lanes that are not active need descriptors too.
     pub(super) fn call<'b>(
         &self,
         request: &Request<'b>,
         [image, sampler]: [Located<'b>; 2],
+        spread: Spread,
         frame: Val<'b>,
     ) -> [Val<'b>; 4] {
         let b = frame.builder();
@@ -75,9 +87,14 @@ impl ImageRoutines {
                 Operand::InFrame(value.ty())
             }
         });
+        if spread == Spread::PerLane {
+            store_slot(frame, DESCRIPTOR_SLOTS[0], image.0);
+            store_slot(frame, DESCRIPTOR_SLOTS[1], sampler.0);
+        }
         let Request { operation, ty, .. } = request;
         let owner = std::ptr::from_ref(self).expose_provenance();
-        let site = self.sites.intern(Site { owner, operation, ty, operands, lanes: b.lanes() });
+        let site =
+            self.sites.intern(Site { owner, operation, ty, operands, spread, lanes: b.lanes() });
         let performed =
             b.call(b.pointer(dispatch as *const ()), &[b.pointer(site), image.0, sampler.0, frame]);
         let zeros = request.zeros(b);
@@ -91,7 +108,7 @@ impl ImageRoutines {
             .get_or_try_insert((std::ptr::from_ref(site).addr(), keys), || self.compile(site, keys))
     }
 
-    /// The routine's arguments are the image's descriptor, the sampler's, and the frame.
+    /// The routine's arguments are one lane's descriptors of image and sampler, and the frame.
     fn compile(&self, site: &Site, keys: Keys) -> Result<Routine, tuff_engine::Error> {
         let b = Builder::new("image instruction", site.lanes);
         let frame = b.argument(2);
@@ -101,7 +118,11 @@ impl ImageRoutines {
             Operand::InFrame(ty) => Some(load_slot(frame, slot, ty)),
         });
         let request = Request { operation: site.operation, ty: site.ty, operands };
-        let results = request.perform(keys, Located(b.argument(0)), Located(b.argument(1)));
+        let [image, sampler] = match site.spread {
+            Spread::Shared => [b.argument(0), b.argument(1)],
+            Spread::PerLane => DESCRIPTOR_SLOTS.map(|slot| load_slot(frame, slot, Type::I64)),
+        };
+        let results = request.perform(keys, Located(image), Located(sampler));
         results.into_iter().enumerate().for_each(|(slot, value)| store_slot(frame, slot, value));
         self.engine.compile(b.finish())
     }

@@ -1,8 +1,8 @@
 //! The descriptors and push constants of a shader that is being translated.
 //!
 //! An image instruction on a constant element is emitted inline, for the view and sampler in the
-//! key. One on a dynamic element runs once for each index among the lanes: inline if the descriptor
-//! is as the key guessed, and otherwise through a call.
+//! key. So is one on a dynamic element, if the lanes agree on that and its descriptor is as the key
+//! guessed. Otherwise it goes through a call, once for each kind of view and sampler among the lanes.
 
 mod indirect;
 mod request;
@@ -20,6 +20,7 @@ use tuff_spirv::{
 use tuff_texture::{SamplerKey, ViewKey, ViewState, is_in_hole};
 
 pub(crate) use self::indirect::ImageRoutines;
+use self::indirect::Spread;
 use self::request::{Keys, Operation, Request};
 use crate::Runtime;
 
@@ -127,30 +128,39 @@ impl<'a, 'b> ShaderResources<'a, 'b> {
             return request.perform(keys, image, sampler);
         }
         let frame = self.frame.unwrap_or_else(|| indirect::frame(self.b));
-        self.for_each_position(positions, request.zeros(self.b), |positions| {
-            let located @ [image, sampler] = locate(positions);
+        let (routines, first) = (&self.runtime.image_routines, positions.map(Val::read_first));
+        let shared = || {
+            let located @ [image, sampler] = locate(first);
             let is_sampler_right = sampler.sampler_key().eq(state.key) | state.is_certain;
             self.b.choose(
                 image.view_key().eq(view.key) & is_sampler_right,
                 || request.perform(keys, image, sampler),
-                || self.runtime.image_routines.call(request, located, frame),
+                || routines.call(request, located, Spread::Shared, frame),
             )
-        })
+        };
+        let each_its_own = || {
+            self.for_each_kind(locate(positions), request.zeros(self.b), |located| {
+                routines.call(request, located, Spread::PerLane, frame)
+            })
+        };
+        let diverges = (positions[0].ne(first[0]) | positions[1].ne(first[1])).any();
+        self.b.choose(diverges, each_its_own, shared)
     }
 
-    /// Runs `body` with uniform positions, once for each pair of them that some lane has.
-    fn for_each_position(
+    /// Runs `body` once for each pair of keys that some lane's descriptors have. Lanes that wait
+    /// for another turn, or are not active, stand in with the descriptors of one that is.
+    fn for_each_kind(
         &self,
-        positions: [Val<'b>; 2],
+        located @ [image, sampler]: [Located<'b>; 2],
         zeros: [Val<'b>; 4],
-        body: impl FnOnce([Val<'b>; 2]) -> [Val<'b>; 4],
+        body: impl FnOnce([Located<'b>; 2]) -> [Val<'b>; 4],
     ) -> [Val<'b>; 4] {
-        let b = self.b;
+        let (b, keys) = (self.b, [image.view_key(), sampler.sampler_key()]);
         let results = zeros.map(|zero| b.var(zero));
         b.repeat(|exit| {
-            let first = positions.map(Val::read_first);
-            b.when(positions[0].eq(first[0]) & positions[1].eq(first[1]), || {
-                let values = body(first);
+            b.when(keys[0].eq(keys[0].read_first()) & keys[1].eq(keys[1].read_first()), || {
+                let filled = |Located(own)| Located(b.active().select(own, own.read_first()));
+                let values = body(located.map(filled));
                 results.into_iter().zip(values).for_each(|(result, value)| b.set(result, value));
                 b.jump(exit);
             });
