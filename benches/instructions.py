@@ -1,6 +1,7 @@
 """Counts the generated instructions that each kernel runs, with AVX2 and with NEON, under qemu.
 
-scripts/count-instructions builds what this needs, and starts it.
+qemu logs every block that it runs, which is slow. So the kernels have their small sizes, but the
+code that is made for long work. scripts/count-instructions builds what this needs, and starts it.
 
 Usage: instructions.py X86_BENCHMARK X86_DRIVER ARM_BENCHMARK ARM_DRIVER [KERNEL]...
 """
@@ -14,7 +15,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 KERNELS = """hash mandelbrot trace nbody saxpy transform particles sparse stencil-whole
-    stencil-sliced blur tonemap matmul transpose reduce scan sort histogram""".split()
+    stencil-sliced blur tonemap matmul transpose reduce scan sort histogram bindless""".split()
 
 
 def count(log: Iterable[bytes]) -> int:
@@ -37,7 +38,7 @@ def count(log: Iterable[bytes]) -> int:
 
 def run(emulator: list[str], program: list[str], options: list[str]) -> tuple[int, str]:
     """Runs a kernel. Gives the count of its log, and the addresses of its generated code."""
-    settings = {"TUFF_THREADS": "1", "TUFF_DEBUG": "perf", "TUFF_TIMEOUT": "0"}
+    settings = {"TUFF_THREADS": "1", "TUFF_DEBUG": "perf,hot"}
     # Without randomization, the code has the same addresses in each run.
     command = ["setarch", "--addr-no-randomize", *emulator, *options, *program]
     with subprocess.Popen(command, env=os.environ | settings, stderr=subprocess.PIPE) as process:
@@ -51,7 +52,7 @@ def run(emulator: list[str], program: list[str], options: list[str]) -> tuple[in
 
 
 def measure(emulator: list[str], benchmark: str, driver: str, kernel: str) -> int:
-    program = [benchmark, "--once", kernel, driver]
+    program = [benchmark, "--small", "--once", kernel, driver]
     _, code = run(emulator, program, [])
     total, again = run(emulator, program, ["-d", "op,exec,nochain", "-dfilter", code])
     if again != code:
@@ -61,12 +62,12 @@ def measure(emulator: list[str], benchmark: str, driver: str, kernel: str) -> in
 
 def main(x86_benchmark: str, x86_driver: str, arm_benchmark: str, arm_driver: str, *only: str) -> None:
     ratios = []
-    print("| | AVX2, millions | NEON, millions | Ratio |\n|---|--:|--:|--:|")
+    print("| | AVX2, thousands | NEON, thousands | Ratio |\n|---|--:|--:|--:|")
     for kernel in only or KERNELS:
         avx2 = measure(["qemu-x86_64", "-cpu", "max"], x86_benchmark, x86_driver, kernel)
         neon = measure(["qemu-aarch64"], arm_benchmark, arm_driver, kernel)
         ratios.append(neon / avx2)
-        print(f"| {kernel} | {avx2 / 1e6:.1f} | {neon / 1e6:.1f} | {neon / avx2:.2f}× |")
+        print(f"| {kernel} | {avx2 / 1e3:.1f} | {neon / 1e3:.1f} | {neon / avx2:.2f}× |")
     print(f"| Geometric mean | | | {statistics.geometric_mean(ratios):.2f}× |")
 
 

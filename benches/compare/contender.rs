@@ -10,13 +10,9 @@ use workloads::rays::embree;
 
 use crate::measure::{Measurement, NATIVE, OUTPUT_VARIABLE, STRUCTURE_SIZE};
 
-const PEERS: [(&str, &[&str]); 2] = [
-    (
-        "lavapipe",
-        &["/usr/share/vulkan/icd.d/lvp_icd.json", "/usr/share/vulkan/icd.d/lvp_icd.x86_64.json"],
-    ),
-    ("SwiftShader", &["/usr/lib/chromium/vk_swiftshader_icd.json"]),
-];
+const LAVAPIPE: [&str; 2] =
+    ["/usr/share/vulkan/icd.d/lvp_icd.json", "/usr/share/vulkan/icd.d/lvp_icd.x86_64.json"];
+const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
 const EMBREE: &str = "Embree";
 
@@ -39,14 +35,21 @@ impl Contender {
             name: "Tuff",
             driver: tuff.map_or_else(Driver::tuff, |path| Driver::at(path.as_ref())),
         });
-        let peers =
-            PEERS.iter().filter(|(name, _)| wanted(name)).filter_map(|(name, manifests)| {
-                let given = lavapipe.filter(|_| *name == "lavapipe").map(Path::new);
-                let installed = manifests.iter().map(Path::new).find(|path| path.exists());
-                let manifest = given.or(installed)?;
-                Some(Self { name, driver: Driver::at(manifest) })
-            });
-        tuff.into_iter().chain(peers).collect()
+        let exists = |path: &&Path| path.exists();
+        let system = LAVAPIPE.into_iter().map(Path::new).find(exists);
+        let lavapipes = system.into_iter().chain(lavapipe.map(Path::new));
+        let lavapipes = lavapipes.filter(|_| wanted("lavapipe")).map(Self::lavapipe);
+        let swiftshader =
+            Some(Path::new(SWIFTSHADER)).filter(|it| exists(it) && wanted("SwiftShader"));
+        let swiftshader =
+            swiftshader.map(|it| Self { name: "SwiftShader", driver: Driver::at(it) });
+        tuff.into_iter().chain(lavapipes).chain(swiftshader).collect()
+    }
+
+    fn lavapipe(manifest: &Path) -> Self {
+        let driver = Driver::at(manifest);
+        let version = Setup::on(&driver).unvalidated().open().properties().driver_version;
+        Self { name: format!("lavapipe {}", vk::api_version_major(version)).leak(), driver }
     }
 
     /// The native kernels, which are the ceiling and no peer.
@@ -66,7 +69,7 @@ impl Contender {
         let version = vk::api_version_major(gpu.properties().driver_version);
         let reason = match self.name {
             _ if !gpu.traces_rays() => "it lacks the extensions".to_owned(),
-            "lavapipe" if version < LAVAPIPE_FOR_RAYS => {
+            name if name.starts_with("lavapipe") && version < LAVAPIPE_FOR_RAYS => {
                 format!("name version {LAVAPIPE_FOR_RAYS} or later with --lavapipe")
             }
             _ => return true,
@@ -75,7 +78,8 @@ impl Contender {
         false
     }
 
-    /// Whether it can run a workload: SwiftShader lacks sliced views and the optional stages.
+    /// Whether it can run a workload: SwiftShader lacks sliced views, the optional stages and
+    /// room for so many descriptors.
     pub fn supports(&self, workload: &str) -> bool {
         match self.name {
             NATIVE => workloads::native(workload).is_some(),
@@ -83,9 +87,10 @@ impl Contender {
             _ if MESH_SCENES.iter().any(|scene| scene.name == workload) => {
                 Setup::on(&self.driver).unvalidated().open().has(ash::ext::mesh_shader::NAME)
             }
-            "SwiftShader" => {
-                !matches!(workload, "stencil-sliced" | "tessellation" | "geometry-shader")
-            }
+            "SwiftShader" => !matches!(
+                workload,
+                "stencil-sliced" | "tessellation" | "geometry-shader" | "bindless"
+            ),
             _ => true,
         }
     }

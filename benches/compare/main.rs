@@ -13,6 +13,7 @@ use std::process::ExitCode;
 
 use contender::Contender;
 use report::Report;
+use workloads::Scale;
 
 const USAGE: &str = "\
 Usage: cargo bench -- [OPTIONS] [FILTER...]
@@ -22,7 +23,7 @@ scaling, checked, rays. The last has the parts tracing and building.
 
   --tuff PATH    Measure this build of libtuff.so, and do not build one
   --lavapipe MANIFEST
-                 Measure this lavapipe, and not the system's; rays need version 26
+                 Measure this lavapipe, beside the system's; rays need version 26
   --embree PATH  Take this libembree4.so as the yardstick for rays, and not the system's
   --chart FILE   Draw the speed-ups in an SVG file
   --only NAME    Measure one driver: tuff, lavapipe or swiftshader
@@ -30,7 +31,8 @@ scaling, checked, rays. The last has the parts tracing and building.
                  Run one workload in this process, for a profiler; DRIVER is a library, a
                  manifest, Embree's library or `native`
   --once WORKLOAD DRIVER
-                 The same, but only once and untimed, for counting instructions";
+                 The same, but only once and untimed, for counting instructions
+  --small        With --once, take the size that the tests use";
 
 #[derive(Default)]
 struct Options {
@@ -41,6 +43,7 @@ struct Options {
     chart: Option<String>,
     measure: Option<(String, String)>,
     once: Option<(String, String)>,
+    is_small: bool,
     filters: Vec<String>,
 }
 
@@ -56,6 +59,7 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Option<Options> {
             "--chart" => options.chart = Some(arguments.next()?),
             "--measure" => options.measure = Some((arguments.next()?, arguments.next()?)),
             "--once" => options.once = Some((arguments.next()?, arguments.next()?)),
+            "--small" => options.is_small = true,
             option if option.starts_with('-') => return None,
             _ => options.filters.push(argument),
         }
@@ -75,7 +79,8 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     if let Some((workload, driver)) = options.once {
-        measure::run_once(&workload, driver.as_ref());
+        let scale = if options.is_small { Scale::Small } else { Scale::Full };
+        measure::run_once(&workload, scale, driver.as_ref());
         return ExitCode::SUCCESS;
     }
     let [tuff, lavapipe, only] =

@@ -34,12 +34,18 @@ pub struct Measurement {
     pub peak: f64,
     /// How much of that came after the application had made its resources, in MB.
     pub growth: f64,
+    /// The number of timed submissions.
+    pub rounds: usize,
 }
 
 impl fmt::Display for Measurement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { time, cpu_time, peak, growth } = self;
-        write!(f, "{time} ms, {cpu_time} ms of CPU, {peak} MB at the peak, {growth} MB of growth")
+        let Self { time, cpu_time, peak, growth, rounds } = self;
+        write!(
+            f,
+            "{time} ms, {cpu_time} ms of CPU, {peak} MB at the peak, {growth} MB of growth, "
+        )?;
+        write!(f, "{rounds} rounds")
     }
 }
 
@@ -47,7 +53,13 @@ impl Measurement {
     pub fn parse(line: &str) -> Option<Self> {
         let mut numbers = line.split(' ').filter_map(|word| word.parse().ok());
         let mut next = || numbers.next();
-        Some(Self { time: next()?, cpu_time: next()?, peak: next()?, growth: next()? })
+        Some(Self {
+            time: next()?,
+            cpu_time: next()?,
+            peak: next()?,
+            growth: next()?,
+            rounds: next()? as usize,
+        })
     }
 }
 
@@ -68,9 +80,9 @@ pub fn in_this_process(name: &str, driver: &Path) -> Measurement {
     measure(workload(name), &setup)
 }
 
-pub fn run_once(name: &str, driver: &Path) {
+pub fn run_once(name: &str, scale: Scale, driver: &Path) {
     let gpu = Setup::on(&Driver::at(driver)).unvalidated().open();
-    let job = (workload(name).prepare)(&gpu, Scale::Full);
+    let job = (workload(name).prepare)(&gpu, scale);
     gpu.execute(job.commands).expect("the commands ran");
     if env::var_os(OUTPUT_VARIABLE).is_some() {
         save_output(&job.output.words(&gpu));
@@ -140,7 +152,12 @@ fn best_times(mut run: impl FnMut()) -> Measurement {
         (time, cpu) = (time.min(start.elapsed()), cpu.min(cpu_time() - cpu_start));
         rounds += 1;
     }
-    Measurement { time: milliseconds(time), cpu_time: milliseconds(cpu), ..Measurement::default() }
+    Measurement {
+        time: milliseconds(time),
+        cpu_time: milliseconds(cpu),
+        rounds,
+        ..Measurement::default()
+    }
 }
 
 fn milliseconds(time: Duration) -> f64 {

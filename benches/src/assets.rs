@@ -59,6 +59,29 @@ pub(crate) fn texture(gpu: &Gpu, size: u32) -> Binding {
     view.sampled(gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT))
 }
 
+/// The same in BC1 or BC5, with smooth bands that `seed` shifts.
+pub(crate) fn compressed(gpu: &Gpu, format: vk::Format, size: u32, seed: u32) -> Binding {
+    let image = gpu.image(ImageInfo::flat(format, [size; 2]).mips(size.ilog2() - 1));
+    for mip in 0..image.info.mip_levels {
+        let side = size >> mip >> 2;
+        let block = |index: u32| {
+            let [x, y] =
+                [index % side, index / side].map(|at| (2 * at + 1) * 256 / side + 97 * seed);
+            let [r, g, b] = [wave(2 * x), wave(y), wave(x + y)].map(u16::from);
+            // Each has two close endpoints, and then indices that step between them.
+            let color = (r >> 3 << 11 | g >> 2 << 5 | b >> 3) & !1;
+            let [red, green] =
+                [r, g].map(|value| [value & !3 | 3 | (value & !3) << 8, 0x8d08, 0x08f1, 0xf18d]);
+            match format {
+                vk::Format::BC5_UNORM_BLOCK => [red, green].concat(),
+                _ => vec![color | 1, color, 0xe4e4, 0xe4e4],
+            }
+        };
+        gpu.upload(image, mip, &Vec::from_iter((0..side * side).flat_map(block)));
+    }
+    gpu.view(image.whole()).sampled(gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT))
+}
+
 /// A cubic R8 volume of smooth blobs, filtered linearly.
 pub(crate) fn density_volume(gpu: &Gpu, size: u32) -> Binding {
     let texel = |index: u32| {

@@ -27,6 +27,7 @@ pub const KERNELS: &[Workload] = &[
     Workload { name: "scan", tolerance: Exact, prepare: scan },
     Workload { name: "sort", tolerance: Exact, prepare: sort },
     Workload { name: "histogram", tolerance: Exact, prepare: histogram },
+    Workload { name: "bindless", tolerance: Pixels, prepare: bindless },
 ];
 
 /// The product of `matmul`, with cooperative matrices. The peers lack their size, or them.
@@ -209,4 +210,18 @@ fn histogram(gpu: &Gpu, scale: Scale) -> Job {
     let groups = scale.pick(1024, 2);
     let pixels = [random_words(gpu, 1, 4096 * groups).storage()];
     to_buffer(gpu, shader!("kernels/histogram.comp"), &pixels, &[], [groups, 1, 1], 256)
+}
+
+/// Four samples for each of a quarter of a million pixels, from any of 100,000 descriptors.
+fn bindless(gpu: &Gpu, scale: Scale) -> Job {
+    let texture = |index: u32| assets::picture(gpu, [16 << (index % 3), 16 << (index / 3 % 3)], 1);
+    let sampler = gpu.sampler(vk::Filter::LINEAR, vk::SamplerAddressMode::REPEAT);
+    let views = Vec::from_iter((0..scale.pick(256, 9)).map(|it| gpu.view(texture(it).whole())));
+    let (count, size) = scale.pick((100_000, [512, 512]), (40, [24, 8]));
+    let textures = views.iter().cycle().take(count as usize).map(|view| view.sampled(sampler));
+    let output = gpu.image(ImageInfo::flat(RGBA8, size));
+    let bindings = [Binding::array(textures), gpu.view(output.whole()).storage()];
+    let groups = [size[0] / 8, size[1] / 8, 1];
+    let commands = dispatch(gpu, shader!("kernels/bindless.comp"), &bindings, &[count], groups);
+    Job { commands, output: Output::Image(output) }
 }

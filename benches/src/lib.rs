@@ -13,6 +13,7 @@ macro_rules! shader {
 }
 
 mod assets;
+mod frames;
 mod kernels;
 pub mod latency;
 mod meshlets;

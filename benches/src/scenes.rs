@@ -29,6 +29,19 @@ pub const SCENES: &[Workload] = &[
     Workload { name: "tessellation", tolerance: Pixels, prepare: tessellation },
     Workload { name: "geometry-shader", tolerance: Pixels, prepare: geometry_shader },
     Workload { name: "slice-passes", tolerance: Pixels, prepare: slice_passes },
+    Workload { name: "shadow-maps", tolerance: Pixels, prepare: crate::frames::shadow_maps },
+    Workload { name: "materials", tolerance: Pixels, prepare: crate::frames::materials },
+    Workload {
+        name: "post-processing",
+        tolerance: Pixels,
+        prepare: crate::frames::post_processing,
+    },
+    Workload { name: "interface", tolerance: Pixels, prepare: crate::frames::interface },
+    Workload {
+        name: "descriptor-sets",
+        tolerance: Pixels,
+        prepare: crate::frames::descriptor_sets,
+    },
 ];
 
 /// Ten times `triangles-1m`, in one pass.
@@ -41,7 +54,12 @@ pub const TEN_MILLION_TRIANGLES: Workload = Workload {
 const BACKGROUND: [f32; 4] = [0.1, 0.1, 0.2, 1.0];
 const STRIP: vk::PrimitiveTopology = vk::PrimitiveTopology::TRIANGLE_STRIP;
 
-fn attachment(gpu: &Gpu, format: vk::Format, size: [u32; 2], samples: u32) -> (Image, View) {
+pub(crate) fn attachment(
+    gpu: &Gpu,
+    format: vk::Format,
+    size: [u32; 2],
+    samples: u32,
+) -> (Image, View) {
     let usage = match format {
         vk::Format::D32_SFLOAT => vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
         _ => vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED,
@@ -81,7 +99,7 @@ fn full_screen(gpu: &Gpu, size: [u32; 2], fragment: &str, bindings: &[Binding]) 
     })
 }
 
-fn draw_mesh(commands: Commands<'_>, pipeline: Pipeline, mesh: Mesh, instances: u32) {
+pub(crate) fn draw_mesh(commands: Commands<'_>, pipeline: Pipeline, mesh: Mesh, instances: u32) {
     commands.vertices(mesh.vertices);
     commands.draw_indexed(pipeline, mesh.indices, instances);
 }

@@ -1,6 +1,7 @@
 //! Runs each section of the benchmark, checks the outputs, and prints the tables.
 
 mod checked;
+mod cores;
 mod rays;
 
 use workloads::latency::{TRIALS, Trial};
@@ -10,10 +11,6 @@ use crate::chart::Section;
 use crate::contender::{Contender, Run};
 use crate::measure::Measurement;
 use crate::table::{Table, number, ratio};
-
-/// Workloads whose time goes to arithmetic, so that a second core should halve it.
-const COMPUTE_BOUND: [&str; 6] =
-    ["hash", "mandelbrot", "nbody", "matmul", "heavy-fragment", "lit-meshes"];
 
 /// Pairs whose ratio is of interest: the second's time over the first's. Some have one result.
 const PAIRS: [(&str, &str, Option<Tolerance>); 4] = [
@@ -26,7 +23,7 @@ const PAIRS: [(&str, &str, Option<Tolerance>); 4] = [
 /// How many more processes Tuff and the faster peer get for each workload.
 const REMATCHES: usize = 2;
 
-/// How many processes each side gets where Tuff's threads or workloads are compared.
+/// How many processes each side gets where Tuff's workloads are compared.
 const TURNS: usize = 5;
 
 /// One measurement for each contender, where it has one.
@@ -52,7 +49,7 @@ impl Report {
             self.latency("Latency", "latency", TRIALS),
         ];
         if self.contenders[0].name == "Tuff" && self.selected("scaling", "") {
-            self.threads();
+            self.cores(&[KERNELS, SCENES].concat());
             self.pairs();
         }
         if self.contenders[0].name == "Tuff" && self.selected("checked", "") {
@@ -162,28 +159,6 @@ impl Report {
             speed_ups.extend(speed_up(&row).map(|speed_up| (trial.name, speed_up)));
         }
         (title, speed_ups)
-    }
-
-    /// One thread against two, and the serial share that Amdahl's law makes of it.
-    fn threads(&mut self) {
-        let columns =
-            ["1 thread, ms", "2 threads, ms", "Speed-up", "Serial share", "16 cores", "64 cores"];
-        let mut table = Table::new("Threads (the last two columns are projections)", columns);
-        for name in COMPUTE_BOUND {
-            let settings = ["1", "2"].map(|count| [("TUFF_THREADS", count)]);
-            let runs =
-                self.alternate(settings.each_ref().map(|settings| (name, &settings[..])), TURNS);
-            let [Some((one, first)), Some((two, second))] = runs else { continue };
-            if first != second {
-                self.faults.push(format!("{name} depends on the number of threads"));
-            }
-            let serial = (2.0 * two.time / one.time - 1.0).clamp(0.0, 1.0);
-            let projected = |cores: f64| ratio(Some(1.0 / (serial + (1.0 - serial) / cores)));
-            let measured =
-                [number(Some(one.time)), number(Some(two.time)), ratio(Some(one.time / two.time))];
-            let implied = [format!("{:.1}%", 100.0 * serial), projected(16.0), projected(64.0)];
-            table.row(name, measured.into_iter().chain(implied));
-        }
     }
 
     fn pairs(&mut self) {

@@ -16,6 +16,7 @@ mod registration;
 mod run;
 mod shader;
 mod stats;
+mod tasks;
 
 use std::io;
 use std::process::ExitCode;

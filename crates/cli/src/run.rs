@@ -12,6 +12,7 @@ use tuff_os::process;
 
 use crate::failure::{Context, Failure, Result};
 use crate::options::{Options, inherited_settings};
+use crate::tasks::Batches;
 use crate::{environment, page, stats};
 
 const EXIT_STATUS: &str = "\
@@ -33,9 +34,10 @@ const DISGUISES: [(&str, &str); 2] = [
 pub struct Args {
     #[command(flatten)]
     options: Options,
-    /// At the end, print where the device's time went
-    #[arg(long)]
-    stats: bool,
+    /// At the end, print where the device's time went. With a file, also write a Perfetto trace of
+    /// its tasks, and print what more cores would gain
+    #[arg(long, value_name = "FILE", require_equals = true)]
+    stats: Option<Option<PathBuf>>,
     /// At the end, write a page with the reports, their pictures, and where the time went
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
@@ -53,20 +55,19 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
     let inherited = Settings::from_environment();
     let page_file = args.html.as_ref().or(inherited.html.as_ref());
-    let write_page = |text: &str| {
-        let write = |file: &PathBuf| {
-            fs::write(file, text).context(format_args!("cannot write to {}", file.display()))
-        };
-        page_file.map_or(Ok(()), write)
+    let trace_file = args.stats.as_ref().and_then(Option::as_ref);
+    let write = |file: &PathBuf, text: &str| {
+        fs::write(file, text).context(format_args!("cannot write to {}", file.display()))
     };
     // A bad path then fails before the program starts.
-    write_page("")?;
+    page_file.into_iter().chain(trace_file).try_for_each(|file| write(file, ""))?;
 
     let program = &args.command[0];
     let mut command = Command::new(program);
     command.args(&args.command[1..]).envs(environment::variables(&args.options)?);
     command.env("TUFF_JOURNAL", &journal).envs(page_file.map(|file| ("TUFF_HTML", file)));
-    command.envs((args.stats || page_file.is_some()).then_some(("TUFF_STATS", "1")));
+    command.envs((args.stats.is_some() || page_file.is_some()).then_some(("TUFF_STATS", "1")));
+    command.envs(trace_file.map(|_| ("TUFF_TASKS", "1")));
     let status = process::run(&mut command).map_err(|error| not_started(program, &error))?;
 
     let journal = fs::read_to_string(journal).unwrap_or_default();
@@ -78,11 +79,16 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         let advice = advice(&command, events.contains(&JournalEntry::Loaded));
         log!("warning: {} never opened Tuff's device{advice}", program.display());
     }
-    if args.stats || inherited.stats {
+    if args.stats.is_some() || inherited.stats {
         stats::print(&events);
     }
-    if page_file.is_some() {
-        write_page(&page::render(&args.command, status, &events))?;
+    if trace_file.is_some() || inherited.tasks {
+        let batches = Batches::of(&events);
+        batches.print();
+        trace_file.map_or(Ok(()), |file| write(file, &batches.trace()))?;
+    }
+    if let Some(file) = page_file {
+        write(file, &page::render(&args.command, status, &events))?;
     }
     let errors = events.iter().filter(|&&event| event == JournalEntry::Reported).count();
     drop(folder);

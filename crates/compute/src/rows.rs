@@ -103,10 +103,15 @@ pub(crate) fn run(launch: &Launch<'_>) {
     let scale = |workgroups: [u32; 3]| [0, 1, 2].map(|axis| workgroups[axis] * size[axis]);
     let Grid { base, count } = launch.grid;
     let volume = Volume { origin: scale(base), extent: scale(count), lanes: launch.lanes };
-    launch.workers.for_each_range(volume.vectors(), launch.grain, |mut vectors, _| {
-        // SAFETY: the task is a `Rectangle`, and the shader has no shared memory.
-        while volume.take(&mut vectors).is_some_and(|task| unsafe { launch.run(&task, 0) }) {}
-    });
+    launch.workers.for_each_range(
+        "invocations",
+        volume.vectors(),
+        launch.grain,
+        |mut vectors, _| {
+            // SAFETY: the task is a `Rectangle`, and the shader has no shared memory.
+            while volume.take(&mut vectors).is_some_and(|task| unsafe { launch.run(&task, 0) }) {}
+        },
+    );
 }
 
 #[cfg(test)]

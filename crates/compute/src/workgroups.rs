@@ -30,7 +30,7 @@ pub(crate) fn run(launch: &Launch<'_>) {
     let start = SharedStart::new(launch.runtime, reflection);
     let shuffle = reflection.choices.shuffle.filter(|_| reorders(reflection));
     let order = shuffle.map(|shuffle| shuffle.order(launch.grid.workgroups()));
-    launch.workers.for_each_range(launch.grid.workgroups(), grain, |range, _| {
+    launch.workers.for_each_range("workgroups", launch.grid.workgroups(), grain, |range, _| {
         let mut shared_memory = WorkgroupMemory::default();
         for index in range.map(|position| order.map_or(position, |order| order(position))) {
             let shared_memory = shared_memory.start(start);

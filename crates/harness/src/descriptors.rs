@@ -75,15 +75,15 @@ impl Binding {
 
     /// An array of descriptors of one type.
     pub fn array(elements: impl IntoIterator<Item = Self>) -> Self {
-        elements.into_iter().fold(Self::default(), |array, element| Self {
-            kind: element.kind,
-            images: [array.images, element.images].concat(),
-            buffers: [array.buffers, element.buffers].concat(),
-            texels: [array.texels, element.texels].concat(),
-            structures: Structures::new(
-                [array.structures.handles, element.structures.handles].concat(),
-            ),
-        })
+        let (mut array, mut structures) = (Self::default(), Vec::new());
+        for element in elements {
+            array.kind = element.kind;
+            array.images.extend(element.images);
+            array.buffers.extend(element.buffers);
+            array.texels.extend(element.texels);
+            structures.extend(element.structures.handles);
+        }
+        Self { structures: Structures::new(structures), ..array }
     }
 
     /// The same images in another layout.

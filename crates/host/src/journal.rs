@@ -24,6 +24,27 @@ pub enum JournalEntry<'a> {
     Detailed(&'a str),
     /// Time went to an activity (`TUFF_STATS`).
     Spent(Duration, &'a str),
+    /// A queue ran a batch (`TUFF_TASKS`).
+    Ran(BatchTasks<'a>),
+}
+
+/// The tasks of one batch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BatchTasks<'a> {
+    /// The ID of its process.
+    pub process: u32,
+    /// The time of its start, from the Unix epoch.
+    pub start: Duration,
+    /// Their record, as the workers write it.
+    pub record: &'a str,
+}
+
+impl<'a> BatchTasks<'a> {
+    fn parse(text: &'a str) -> Option<Self> {
+        let mut parts = text.splitn(3, ' ');
+        let (process, start) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
+        Some(Self { process, start: Duration::from_nanos(start), record: parts.next()? })
+    }
 }
 
 impl<'a> JournalEntry<'a> {
@@ -31,6 +52,9 @@ impl<'a> JournalEntry<'a> {
     pub fn parse(line: &'a str) -> Option<Self> {
         if line.starts_with('{') {
             return Some(Self::Detailed(line));
+        }
+        if let Some(batch) = line.strip_prefix("ran ") {
+            return BatchTasks::parse(batch).map(Self::Ran);
         }
         let Some((nanoseconds, activity)) = line.split_once(' ') else {
             let words = [Self::Loaded, Self::Opened, Self::Reported];
@@ -47,6 +71,9 @@ impl fmt::Display for JournalEntry<'_> {
             Self::Opened => f.write_str("opened"),
             Self::Reported => f.write_str("reported"),
             Self::Detailed(json) => f.write_str(json),
+            Self::Ran(BatchTasks { process, start, record }) => {
+                write!(f, "ran {process} {} {record}", start.as_nanos())
+            }
             Self::Spent(time, activity) => write!(f, "{} {}", time.as_nanos(), Printable(activity)),
         }
     }
@@ -69,7 +96,7 @@ impl Journal {
     pub fn for_device(settings: &Settings) -> Self {
         let journal = Self::open(settings);
         journal.note(JournalEntry::Opened);
-        Self { file: journal.file.filter(|_| settings.stats) }
+        Self { file: journal.file.filter(|_| settings.stats || settings.tasks) }
     }
 
     /// Whether anyone reads it.
@@ -105,12 +132,16 @@ pub fn take_compile_time() -> Duration {
 
 #[cfg(test)]
 mod tests {
-    use super::{Duration, JournalEntry};
+    use super::{BatchTasks, Duration, JournalEntry};
 
     #[test]
     fn entries_survive_the_file() {
         let spent = JournalEntry::Spent(Duration::from_micros(3), "a \"b\" c");
-        for entry in [JournalEntry::Loaded, JournalEntry::Opened, JournalEntry::Reported, spent] {
+        let ran =
+            JournalEntry::Ran(BatchTasks { process: 7, start: Duration::ZERO, record: "a b" });
+        for entry in
+            [JournalEntry::Loaded, JournalEntry::Opened, JournalEntry::Reported, spent, ran]
+        {
             assert_eq!(JournalEntry::parse(&entry.to_string()), Some(entry));
         }
     }

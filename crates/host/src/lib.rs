@@ -16,7 +16,7 @@ mod variants;
 
 pub use details::{Picture, SourceLine};
 pub use interner::Interner;
-pub use journal::{Journal, JournalEntry, take_compile_time};
+pub use journal::{BatchTasks, Journal, JournalEntry, take_compile_time};
 pub use log::{Printable, describe_panic, log_line, log_listing};
 pub use out_of_memory::{OutOfMemory, filled, make_room};
 pub use report::{Listener, POISON, Report, ReportKind, Reports};

@@ -93,6 +93,8 @@ pub struct Settings {
     pub journal: Option<PathBuf>,
     /// Whether times go to the journal.
     pub stats: bool,
+    /// Whether the tasks of each batch do.
+    pub tasks: bool,
     /// What checked mode reports, if it is on.
     pub check: Option<Checking>,
     /// The file that lists the reports to leave out.
@@ -174,6 +176,7 @@ const VARIABLES: &[Variable] = &[
         apply: apply_hidden_formats,
     },
     Variable { name: "TUFF_STATS", expected: "0 or 1", apply: apply_stats },
+    Variable { name: "TUFF_TASKS", expected: "0 or 1", apply: apply_tasks },
     Variable {
         name: "TUFF_SHUFFLE",
         expected: "a seed, which is a whole number",
@@ -284,6 +287,11 @@ fn names_without(prefix: &str, list: &str) -> Vec<String> {
     words(list).map(|name| name.strip_prefix(prefix).unwrap_or(name).to_owned()).collect()
 }
 
+fn apply_tasks(settings: &mut Settings, value: &str) -> Option<()> {
+    settings.tasks = switch(value)?;
+    Some(())
+}
+
 fn apply_stats(settings: &mut Settings, value: &str) -> Option<()> {
     settings.stats = switch(value)?;
     Some(())
@@ -339,6 +347,7 @@ impl Default for Settings {
             frames: None,
             journal: None,
             stats: false,
+            tasks: false,
             check: None,
             suppressions: None,
             report: None,

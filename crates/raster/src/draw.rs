@@ -14,7 +14,9 @@ use crate::setup::Rules;
 use crate::simd::prefetch;
 use crate::span::Span;
 use crate::target::{DEPTH, Targets};
+use crate::tile::Opacity;
 use crate::tile::{DepthUse, TileContext};
+use crate::variant::run_on;
 use crate::variant::{BlockHeight, Variant};
 use crate::{FragmentShader, MAX_VIEWPORTS, PrimitiveClass, RateAttachment, State, VertexLayout};
 
@@ -164,6 +166,24 @@ impl Draw {
     /// Whether there is a routine for blocks of four rows.
     pub(crate) fn is_wide(&self) -> bool {
         self.variant.is_wide()
+    }
+
+    /// How it is opaque, if it is and has a routine to prime depth with.
+    #[inline(always)]
+    pub(crate) fn opacity(&self) -> Option<Opacity> {
+        self.variant.primer().map(|primer| primer.opacity)
+    }
+
+    /// Primes the depth of spans of two rows.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::shade`].
+    pub(crate) unsafe fn prime(&self, spans: &[Span], context: &mut TileContext) {
+        if let Some(primer) = self.variant.primer() {
+            // SAFETY: passed on from the caller.
+            unsafe { run_on(&primer.routine, spans, context, &self.arguments) };
+        }
     }
 
     /// Draws spans.

@@ -23,7 +23,8 @@ use crate::{
     RateAttachment, Rendering, Sink, Slot, State, VertexLayout,
 };
 
-/// The bytes of shapes and vertices that may wait in the bins before the tiles are swept.
+/// The bytes of shapes and vertices that may wait in the bins before the tiles are swept, for every
+/// four workers.
 const BUDGET: usize = 16 << 20;
 
 /// The most tiles in a row that one worker takes. Longer runs could hold all the costly ones.
@@ -51,6 +52,7 @@ pub struct Rasterizer {
     order: u32,
     /// The bytes in the bins.
     used: usize,
+    budget: usize,
     /// Whether the load operations are yet to be done.
     must_load: bool,
     /// Whether a draw reads attachments through descriptors, so that they must be in place.
@@ -63,6 +65,7 @@ impl Rasterizer {
         Self {
             stores: PerWorker::new(workers.count(), Store::default),
             replayers: PerWorker::new(workers.count(), || Replayer::new(Arc::clone(&runtime))),
+            budget: BUDGET * workers.count().div_ceil(4),
             workers,
             runtime,
             no_shader: Arc::default(),
@@ -128,7 +131,7 @@ impl Rasterizer {
         let (mut first, chunks) = (0, source.chunks());
         while first < chunks {
             first = self.bin_within_budget(first..chunks, source);
-            if self.used >= BUDGET {
+            if self.used >= self.budget {
                 self.flush();
             }
         }
@@ -147,23 +150,19 @@ impl Rasterizer {
     ) -> usize {
         /// Each chunk costs this much besides its output, so that `order` cannot overflow.
         const CHUNK_COST: usize = 16;
-        let (next, used) = (AtomicUsize::new(chunks.start), AtomicUsize::new(self.used));
-        self.workers.for_each(chunks.len().min(self.workers.count()), |_, worker| {
-            let store = &mut *self.stores.of(worker);
-            while used.load(Ordering::Relaxed) < BUDGET {
-                let chunk = next.fetch_add(1, Ordering::Relaxed);
-                if chunk >= chunks.end {
-                    break;
-                }
-                let (before, order) = (store.size(), self.order + (chunk - chunks.start) as u32);
+        let used = AtomicUsize::new(self.used);
+        let has_room = || used.load(Ordering::Relaxed) < self.budget;
+        let done =
+            self.workers.for_each_while("geometry", chunks.len(), has_room, |index, worker| {
+                let store = &mut *self.stores.of(worker);
+                let (before, order) = (store.size(), self.order + index as u32);
+                let chunk = chunks.start + index;
                 source.emit(chunk, worker, &mut Sink::new(store, &self.grid, self.serial, order));
                 used.fetch_add(store.size().saturating_sub(before) + CHUNK_COST, Ordering::Relaxed);
-            }
-        });
-        let next = next.into_inner().min(chunks.end);
-        self.order += (next - chunks.start) as u32;
+            });
+        self.order += done as u32;
         self.used = used.into_inner();
-        next
+        chunks.start + done
     }
 
     /// Clears part of an attachment, after all that is binned. With multiview, the layers are
@@ -192,7 +191,7 @@ impl Rasterizer {
         self.order += 1;
         self.used += store.size() - before;
         drop(store);
-        if self.used >= BUDGET {
+        if self.used >= self.budget {
             self.flush();
         }
     }
@@ -228,7 +227,7 @@ impl Rasterizer {
             reads_attachments: self.reads_attachments,
         };
         let busy = sweep.busy_bins();
-        self.workers.for_each_in_runs(busy.len(), LONGEST_RUN, |index, worker| {
+        self.workers.for_each_in_runs("tiles", busy.len(), LONGEST_RUN, |index, worker| {
             if self.runtime.is_cancelled() {
                 return;
             }

@@ -13,6 +13,7 @@ use crate::fragment::{
     BLOCK_LANES, BoundShader, Key, LaneOrder, RoutineBuilder, Style, can_pack, is_worth_packing,
 };
 use crate::span::Span;
+use crate::variant::Primer;
 use crate::variant::{Packed, TallShapes, Upgrade, Variant, VariantKey};
 
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
@@ -68,18 +69,29 @@ impl FragmentShader {
                 self.compile(runtime, &key, style, |builder, bound| builder.whole(bound))?;
             let can_widen = runtime.engine().wide_lanes() > BLOCK_LANES && !shader.uses.subgroups;
             let packs = can_widen && is_worth_packing(shader, size) && can_pack(state, shader);
+            // Checked mode must see the same fragments however the bins were swept.
+            let primes = is_worth_priming(shader, size)
+                && state.opacity(shader).is_some()
+                && !(counts || runtime.checker().is_some());
             Ok(Variant {
                 key,
                 first,
                 wide: Upgrade::new(can_widen, runtime.engine()),
                 packed: Upgrade::new(packs, runtime.engine()),
+                primer: Upgrade::new(primes, runtime.engine()),
             })
         })
     }
 
     /// Notes that a variant is about to draw `spans`, and compiles what that makes worthwhile.
     pub(crate) fn warm(&self, variant: &Variant, spans: &[Span], runtime: &Runtime) {
-        let Variant { key, wide, packed, .. } = variant;
+        let Variant { key, wide, packed, primer, .. } = variant;
+        if primer.is_pending()
+            && let Some(opacity) = key.state.opacity(self.reflection())
+        {
+            let compile = || Ok(Primer { routine: priming(runtime, &key.state)?, opacity });
+            primer.call_for(spans.iter().map(Span::blocks).sum(), compile);
+        }
         if wide.is_pending() || packed.is_pending() {
             match spans.iter().map(Span::blocks).sum() {
                 blocks if blocks >= TallShapes::of(runtime.engine()).blocks * spans.len() => {
@@ -135,4 +147,17 @@ impl FragmentShader {
             Ok((runtime.engine().compile(b.finish())?, result))
         })
     }
+}
+
+/// Whether a shader of `size` instructions costs far more than scanning its shapes twice.
+fn is_worth_priming(shader: &Reflection, size: usize) -> bool {
+    shader.uses.loops || size > 400
+}
+
+/// Compiles the routine that primes depth for draws with some state.
+fn priming(runtime: &Runtime, state: &Key) -> Result<Routine, CompileError> {
+    let (state, descriptors) = (Arc::new(state.for_priming()), DescriptorKey::default());
+    let key = VariantKey { state, descriptors, counts: false };
+    let style = Style { lanes: BLOCK_LANES, order: LaneOrder::Rows, unrolls: true };
+    Ok(FragmentShader::default().compile(runtime, &key, style, |builder, _| builder.whole(None))?.0)
 }

@@ -11,7 +11,7 @@ use tuff_spirv::Reflection;
 
 use crate::fragment::{Arguments, Key, QUEUE_BLOCKS};
 use crate::span::Span;
-use crate::tile::TileContext;
+use crate::tile::{Opacity, TileContext};
 
 /// The number of blocks after which a faster routine saves more time than it takes to compile.
 const WORTH_COMPILING: usize = 1 << 15;
@@ -49,6 +49,13 @@ pub(crate) struct Packed {
     pub front: Routine,
     pub middle: Routine,
     pub back: Routine,
+}
+
+/// The routine that primes depth for an opaque variant.
+#[derive(Debug)]
+pub(crate) struct Primer {
+    pub routine: Routine,
+    pub opacity: Opacity,
 }
 
 /// Code that is compiled when enough blocks have called for it.
@@ -102,11 +109,18 @@ pub(crate) struct Variant {
     pub wide: Upgrade<Routine>,
     /// For small shapes with a costly shader.
     pub packed: Upgrade<Packed>,
+    /// For opaque shapes with a costly shader.
+    pub primer: Upgrade<Primer>,
 }
 
 impl Variant {
     pub fn is_wide(&self) -> bool {
         self.wide.code.get().is_some()
+    }
+
+    #[inline(always)]
+    pub fn primer(&self) -> Option<&Primer> {
+        self.primer.code.get()
     }
 
     /// Draws spans.
@@ -122,11 +136,9 @@ impl Variant {
         context: &mut TileContext,
         arguments: &Arguments,
     ) {
-        let run = |routine: &Routine, spans: &[Span], context: &mut TileContext| {
-            let (spans, context) = (spans.as_ptr_range(), std::ptr::from_mut(context) as u64);
-            let arguments = std::ptr::from_ref(arguments) as u64;
-            // SAFETY: passed on from the caller. The queue fits the shader and the spans.
-            unsafe { routine.run([spans.start as u64, spans.end as u64, context, arguments]) };
+        // SAFETY: passed on from the caller. The queue fits the shader and the spans.
+        let run = |routine: &Routine, spans: &[Span], context: &mut TileContext| unsafe {
+            run_on(routine, spans, context, arguments);
         };
         match (height, self.wide.code.get(), self.packed.code.get()) {
             (BlockHeight::Four, Some(wide), _) => run(wide, spans, context),
@@ -145,6 +157,23 @@ impl Variant {
             _ => run(&self.first, spans, context),
         }
     }
+}
+
+/// Calls one routine of a variant.
+///
+/// # Safety
+///
+/// As for [`Variant::run`].
+pub(crate) unsafe fn run_on(
+    routine: &Routine,
+    spans: &[Span],
+    context: &mut TileContext,
+    arguments: &Arguments,
+) {
+    let (spans, context) = (spans.as_ptr_range(), std::ptr::from_mut(context) as u64);
+    let arguments = std::ptr::from_ref(arguments) as u64;
+    // SAFETY: passed on from the caller.
+    unsafe { routine.run([spans.start as u64, spans.end as u64, context, arguments]) };
 }
 
 /// How many leading spans the queue can take. A span is never longer than the queue.

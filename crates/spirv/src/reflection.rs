@@ -133,6 +133,8 @@ pub struct Uses {
     pub derivatives: bool,
     /// Kill, terminate or demote.
     pub discard: bool,
+    /// `OpIsHelperInvocationEXT`.
+    pub helper_tests: bool,
     /// Stores or atomics to buffers or images, or printing.
     pub side_effects: bool,
     /// Stores or atomics through device addresses or variable pointers.

@@ -64,7 +64,7 @@ impl RayPipeline {
         let (tiles, calls) =
             (Tiles::new(size, launch.lanes), PerWorker::new(workers.count(), || None));
         let address = std::ptr::from_ref(launch).expose_provenance() as u64;
-        workers.for_each_range(tiles.count(), 1, |range, worker| {
+        workers.for_each_range("rays", tiles.count(), 1, |range, worker| {
             let mut call = calls.of(worker);
             let call = call.get_or_insert_with(|| Call::new(address, size, self.payload_words));
             (0..launch.lanes).for_each(|lane| call.records.set(lane as usize, record.data));

@@ -49,12 +49,17 @@ impl DecodedCopy {
         let (rows, texels) = (blocks.region()?, self.image().level(Aspects::COLOR, blocks.mip)?);
         let ([x, y, z], [width, height, depth]) = (blocks.origin, blocks.extent);
         let grain = GRAIN.div_ceil(width.max(1));
-        workers.for_each_range((height * depth) as usize, grain as usize, |range, _| {
-            for index in range {
-                let (bytes, row) = (rows.row(index as u64), index as u32);
-                self.decode_row(bytes, [x, y + row % height, z + row / height], &texels);
-            }
-        });
+        workers.for_each_range(
+            "decoding",
+            (height * depth) as usize,
+            grain as usize,
+            |range, _| {
+                for index in range {
+                    let (bytes, row) = (rows.row(index as u64), index as u32);
+                    self.decode_row(bytes, [x, y + row % height, z + row / height], &texels);
+                }
+            },
+        );
         Ok(())
     }
 

@@ -109,7 +109,7 @@ fn for_each_run<const N: usize>(
     }
     let row_size = regions[0].shape[0];
     let total = regions[0].shape.iter().product::<u64>();
-    workers.for_each_range(total as usize, GRAIN, |range, _| {
+    workers.for_each_range("copying", total as usize, GRAIN, |range, _| {
         let (start, mut left) = (range.start as u64, range.len() as u64);
         let (mut row, mut column) = (start / row_size, start % row_size);
         while left > 0 {

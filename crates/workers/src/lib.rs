@@ -3,6 +3,9 @@
 mod job;
 mod per_worker;
 mod pool;
+mod record;
+mod replay;
 
 pub use per_worker::PerWorker;
 pub use pool::Workers;
+pub use record::{Record, Stage, Task};

@@ -11,11 +11,13 @@ use tuff_host::log;
 use tuff_os::spawn_thread;
 
 use crate::job::{Claim, Job};
+use crate::record::{RECORDED_CORES, Timer};
 
 /// A private thread pool. It starts on first use, and its threads are joined on drop.
 ///
 /// The calling thread always takes part, as worker 0, and never waits for a helper to wake up.
-/// Within one call, no two threads have the same worker index.
+/// Within one call, no two threads have the same worker index. Each call has a name for what its
+/// tasks do, which a [`Record`](crate::Record) shows.
 #[derive(Debug)]
 pub struct Workers {
     count: usize,
@@ -38,18 +40,42 @@ impl Workers {
     ///
     /// Indices are claimed one by one in rising order, so each should be worth a microsecond or
     /// more. A single index runs inline. A panic in `work` resumes on the calling thread.
-    pub fn for_each(&self, count: usize, work: impl Fn(usize, usize) + Sync) {
+    pub fn for_each(&self, name: &str, count: usize, work: impl Fn(usize, usize) + Sync) {
+        self.for_each_while(name, count, || true, work);
+    }
+
+    /// As [`Self::for_each`], but no index is claimed once `goes_on` says no. Gives the number of
+    /// those that were.
+    pub fn for_each_while(
+        &self,
+        name: &str,
+        count: usize,
+        goes_on: impl Fn() -> bool + Sync,
+        work: impl Fn(usize, usize) + Sync,
+    ) -> usize {
         let next = AtomicUsize::new(0);
-        self.share(count, &|worker| {
-            let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            claims.take_while(|&index| index < count).for_each(|index| work(index, worker));
+        let claim = || goes_on().then(|| next.fetch_add(1, Ordering::Relaxed));
+        Timer::stage(name, |timer| {
+            self.share(count, &|worker| {
+                while let Some(index) = claim().filter(|&index| index < count) {
+                    timer.task(worker, || work(index, worker));
+                }
+            });
         });
+        next.into_inner().min(count)
     }
 
     /// The results of `work` on each item, in their order. Items are shared as by [`Self::for_each`].
-    pub fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    pub fn map<T: Sync, R: Send>(
+        &self,
+        name: &str,
+        items: &[T],
+        work: impl Fn(&T) -> R + Sync,
+    ) -> Vec<R> {
         let results: Vec<_> = items.iter().map(|_| Mutex::new(None)).collect();
-        self.for_each(items.len(), |index, _| *results[index].lock() = Some(work(&items[index])));
+        self.for_each(name, items.len(), |index, _| {
+            *results[index].lock() = Some(work(&items[index]))
+        });
         results.into_iter().filter_map(Mutex::into_inner).collect()
     }
 
@@ -59,43 +85,49 @@ impl Workers {
     /// that workers finish together. At most `grain` items run inline, as one range.
     pub fn for_each_range(
         &self,
+        name: &str,
         count: usize,
         grain: usize,
         work: impl Fn(Range<usize>, usize) + Sync,
     ) {
-        self.claim_ranges(count, grain.max(1), usize::MAX, work);
+        self.claim_ranges(name, count, [grain.max(1), usize::MAX], &work);
     }
 
     /// As [`Self::for_each`], for items whose neighbours are close in memory. Each worker takes
     /// runs of up to `longest`, so that it does not prefetch what another is about to write.
     pub fn for_each_in_runs(
         &self,
+        name: &str,
         count: usize,
         longest: usize,
         work: impl Fn(usize, usize) + Sync,
     ) {
-        self.claim_ranges(count, 1, longest, |run, worker| {
+        self.claim_ranges(name, count, [1, longest], &|run, worker| {
             run.for_each(|index| work(index, worker))
         });
     }
 
     fn claim_ranges(
         &self,
+        name: &str,
         count: usize,
-        grain: usize,
-        longest: usize,
-        work: impl Fn(Range<usize>, usize) + Sync,
+        [grain, longest]: [usize; 2],
+        work: &(dyn Fn(Range<usize>, usize) + Sync),
     ) {
-        let end_of = |start: usize| {
-            let share = longest.min((count - start) / (4 * self.count)) / grain * grain;
-            count.min(start.saturating_add(share.max(grain)))
-        };
-        let next = AtomicUsize::new(0);
-        let advance = |start| (start < count).then(|| end_of(start));
-        self.share(count.div_ceil(grain), &|worker| {
-            while let Ok(start) = next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advance) {
-                work(start..end_of(start), worker);
-            }
+        Timer::stage(name, |timer| {
+            let cores = if timer.is_recording() { RECORDED_CORES } else { self.count };
+            let end_of = |start: usize| {
+                let share = longest.min((count - start) / (4 * cores)) / grain * grain;
+                count.min(start.saturating_add(share.max(grain)))
+            };
+            let next = AtomicUsize::new(0);
+            let advance = |start| (start < count).then(|| end_of(start));
+            let claim = || next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advance);
+            self.share(count.div_ceil(grain), &|worker| {
+                while let Ok(start) = claim() {
+                    timer.task(worker, || work(start..end_of(start), worker));
+                }
+            });
         });
     }
 
@@ -153,8 +185,8 @@ mod tests {
             let workers = Workers::new(threads);
             let visits: Vec<_> = (0..count).map(|_| AtomicU32::new(0)).collect();
             let visit = |index: usize| _ = visits[index].fetch_add(1, Ordering::Relaxed);
-            workers.for_each(count, |index, _| visit(index));
-            workers.for_each_range(count, 8, |range, _| {
+            workers.for_each("test", count, |index, _| visit(index));
+            workers.for_each_range("test", count, 8, |range, _| {
                 assert_eq!(range.start % 8, 0);
                 range.for_each(visit);
             });
@@ -165,7 +197,7 @@ mod tests {
     #[test]
     fn concurrent_workers_have_distinct_indices() {
         let (meeting, seen) = (Barrier::new(3), AtomicU32::new(0));
-        Workers::new(3).for_each(3, |_, worker| {
+        Workers::new(3).for_each("test", 3, |_, worker| {
             meeting.wait();
             seen.fetch_or(1 << worker, Ordering::Relaxed);
         });
@@ -179,6 +211,6 @@ mod tests {
             meeting.wait();
             assert_eq!(worker, 0);
         };
-        assert!(catch_unwind(AssertUnwindSafe(|| workers.for_each(2, work))).is_err());
+        assert!(catch_unwind(AssertUnwindSafe(|| workers.for_each("test", 2, work))).is_err());
     }
 }

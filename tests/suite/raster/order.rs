@@ -177,3 +177,70 @@ fn the_routines_that_long_work_switches_to_change_no_pixel() {
         }
     });
 }
+
+/// The loop makes the shader costly, so that long work draws it only where it stays visible.
+#[test]
+fn the_nearest_of_many_opaque_layers_wins_and_ties_go_as_the_test_says() {
+    use vk::CompareOp as Op;
+    let body = "color = vec4(0); for (int i = 0; i < value.y; i++) color.x += value.x;";
+    // Each depth comes twice. The last layers tie with the cleared depth, and lie beyond it.
+    let depths = [0.5, 0.25, 0.375, 0.25, 0.5, 0.375, 0.75, 0.875];
+    let cases = [
+        (Op::LESS, 0.75, 2.0, 0.25),
+        (Op::LESS_OR_EQUAL, 0.75, 4.0, 0.25),
+        (Op::LESS, 0.25, 0.0, 0.25),
+        (Op::LESS_OR_EQUAL, 0.25, 4.0, 0.25),
+        (Op::GREATER, 0.0, 8.0, 0.875),
+        (Op::GREATER, 0.875, 0.0, 0.875),
+        (Op::GREATER_OR_EQUAL, 0.875, 8.0, 0.875),
+    ];
+    let layer = |(depth, number): (f32, u8)| sheet(depth, [number.into(), 1.0, 0.0, 0.0]);
+    let vertices = Vec::from_iter(depths.into_iter().zip(1..).flat_map(layer));
+    each_engine(|gpu| {
+        for format in [vk::Format::D32_SFLOAT, vk::Format::D16_UNORM] {
+            for (compare, cleared, winner, nearest) in cases {
+                // The second tile is drawn with whatever the first has had compiled.
+                let (image, pass) = canvas(gpu, [4, 34], 1);
+                let depth = gpu.image(ImageInfo::flat(format, [4, 34]));
+                let pass = pass.depth_stencil(gpu.view(depth.whole()), Some((cleared, 0)));
+                draw(gpu, &shading(body).depth(compare), &pass, &vertices);
+                assert_eq!(gpu.download::<f32>(image, 0), [winner; 136], "{compare:?} {cleared}");
+                match format {
+                    vk::Format::D32_SFLOAT => {
+                        assert_eq!(gpu.download::<f32>(depth, 0), [nearest; 136])
+                    }
+                    _ => {
+                        let steps = (nearest * 65535.0f32).round() as u16;
+                        assert_eq!(gpu.download::<u16>(depth, 0), [steps; 136]);
+                    }
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn blended_layers_after_opaque_ones_meet_their_final_depth() {
+    let body = "color = vec4(0); for (int i = 0; i < value.y; i++) color.x += value.x;";
+    let opaque = shading(body).depth(vk::CompareOp::LESS);
+    let mut blended = opaque.clone().blend(super::ADD);
+    blended.depth_stencil.depth_write_enable = vk::FALSE;
+    let layers = [(0.75, 1.0), (0.5, 2.0), (0.625, 10.0), (0.25, 20.0)];
+    let vertices = layers.map(|(depth, red)| sheet(depth, [red, 1.0, 0.0, 0.0]));
+    each_engine(|gpu| {
+        let (image, pass) = canvas(gpu, [4, 70], 1);
+        let depth = gpu.view(gpu.image(ImageInfo::flat(vk::Format::D32_SFLOAT, [4, 70])).whole());
+        let pass = pass.depth_stencil(depth, Some((1.0, 0)));
+        let pipelines = [&opaque, &blended].map(|info| gpu.graphics(info, &pass, &[]));
+        let buffers = [gpu.buffer(&vertices[..2]), gpu.buffer(&vertices[2..])];
+        gpu.submit(|commands| {
+            commands.render(&pass, || {
+                for (pipeline, buffer) in pipelines.into_iter().zip(buffers) {
+                    commands.vertices(buffer);
+                    commands.draw(pipeline, 6, 1);
+                }
+            });
+        });
+        assert_eq!(gpu.download::<f32>(image, 0), [22.0; 280]);
+    });
+}

@@ -95,7 +95,7 @@ unsafe fn sweep(layer: &Layer, openings: &[&Opening], workers: &Workers) -> Swep
     // SAFETY: the runs do not overlap.
     let sweep = |run: &Range<usize>| unsafe { layer.sweep(run.clone()) };
     let mut all = Swept::default();
-    workers.map(&runs, sweep).into_iter().for_each(|part| all.extend(part));
+    workers.map("checking", &runs, sweep).into_iter().for_each(|part| all.extend(part));
     all
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{fresh_folder, installed, succeed, text, tuff};
+use super::{assert_fails, fresh_folder, installed, succeed, text, tuff};
 
 const PRINT_DEVICE: &str = "import wgpu
 print(wgpu.gpu.request_adapter_sync().request_device_sync().adapter.info['device'], flush=True)";
@@ -117,6 +117,23 @@ fn each_unnamed_pipeline_of_each_process_has_a_row_of_statistics() {
     let twice = r#""$0" tests/wgpu_stores.py 0 && "$0" tests/wgpu_stores.py 0"#;
     let (_, times) = succeed(tuff(&["run", "--stats", "sh", "-c", twice]).arg(interpreter()));
     assert_eq!(times.matches("compute pipeline").count(), 6, "{times}");
+}
+
+#[test]
+fn statistics_with_a_file_give_a_trace_of_tasks_and_a_replay() {
+    let file = fresh_folder("trace").join("tasks.json");
+    let option = format!("--stats={}", file.display());
+    let (_, times) = succeed(&mut run(&[&option], &["tests/wgpu_volume.py"]));
+    for line in ["compute pipeline", "critical path", "replayed on 16 simulated"] {
+        assert!(times.contains(line), "{times}");
+    }
+    let trace: serde_json::Value = fs::read_to_string(file).unwrap().parse().unwrap();
+    let events = trace["traceEvents"].as_array().unwrap();
+    for name in ["batch", "geometry", "tiles", "invocations"] {
+        let is_it = |event: &serde_json::Value| event["name"] == name && event["dur"].is_f64();
+        assert!(events.iter().any(is_it), "{name} is missing");
+    }
+    assert_fails(&mut tuff(&["run", "--stats=/dev/null/x", "true"]), 1, "write to /dev/null/x");
 }
 
 #[test]

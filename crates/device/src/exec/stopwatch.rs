@@ -24,7 +24,8 @@ impl Execution<'_> {
         &mut self,
         activity: impl FnOnce(&Self) -> S,
     ) -> Result {
-        if self.device.journal.is_open() { self.start_lap(activity(self).into()) } else { Ok(()) }
+        let is_wanted = self.device.settings.stats && self.device.journal.is_open();
+        if is_wanted { self.start_lap(activity(self).into()) } else { Ok(()) }
     }
 
     #[cold]

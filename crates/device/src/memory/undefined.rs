@@ -18,10 +18,15 @@ impl Device {
             (None, Some(shuffle)) => shuffle.about(bytes.size()).fill(page),
             (Some(_), _) => {}
         }
-        self.workers.for_each_range(bytes.size().div_ceil(PAGE as u64) as usize, 64, |pages, _| {
-            for part in pages.map(|index| bytes.clamp((index * PAGE) as u64, PAGE as u64)) {
-                part.write(0, &page[..part.size() as usize]);
-            }
-        });
+        self.workers.for_each_range(
+            "marking",
+            bytes.size().div_ceil(PAGE as u64) as usize,
+            64,
+            |pages, _| {
+                for part in pages.map(|index| bytes.clamp((index * PAGE) as u64, PAGE as u64)) {
+                    part.write(0, &page[..part.size() as usize]);
+                }
+            },
+        );
     }
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use ash::vk::PipelineStageFlags2 as Stage;
 use smallvec::SmallVec;
 use tuff_check::Clock;
-use tuff_host::describe_panic;
+use tuff_host::{BatchTasks, Journal, JournalEntry, describe_panic};
+use tuff_workers::Record;
 
 use crate::command::Commands;
 use crate::exec::{Audit, Execution};
@@ -52,7 +53,9 @@ impl Batch {
             audit
         });
         progress.resume();
-        match catch_unwind(AssertUnwindSafe(|| self.execute(device, progress, audit))) {
+        let execute = || catch_unwind(AssertUnwindSafe(|| self.execute(device, progress, audit)));
+        let is_recorded = device.settings.tasks && !self.commands.is_empty();
+        match if is_recorded { record_tasks(&device.journal, execute) } else { execute() } {
             Ok(Ok(())) => {}
             Ok(Err(error)) => device.lose(error),
             Err(panic) => device.lose(describe_panic(&*panic)),
@@ -88,4 +91,13 @@ impl Batch {
         let points = self.signals.iter().chain(&self.fence);
         points.for_each(|point| point.signal_after(device, clock.clone()));
     }
+}
+
+/// Runs a batch, and writes its tasks to the journal.
+fn record_tasks<T>(journal: &Journal, batch: impl FnOnce() -> T) -> T {
+    let start = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let (result, record) = Record::of(batch);
+    let record = &record.to_string();
+    journal.note(JournalEntry::Ran(BatchTasks { process: std::process::id(), start, record }));
+    result
 }

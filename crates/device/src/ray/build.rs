@@ -35,7 +35,8 @@ impl StructureBuild {
         let (small, large): (Vec<_>, Vec<_>) =
             builds.iter().partition(|build| builds.len() > 1 && Build::is_small(&build.geometries));
         let alone = Workers::new(1);
-        let mut results = device.workers.map(&small, |it| it.run(device, reach, work, &alone));
+        let mut results =
+            device.workers.map("small builds", &small, |it| it.run(device, reach, work, &alone));
         results.extend(large.iter().map(|it| it.run(device, reach, work, &device.workers)));
         results.into_iter().collect()
     }

@@ -44,7 +44,7 @@ impl Launch {
         let batches = split(0..tasks, BATCH).take_while(|_| !runtime.is_cancelled());
         let launched = batches.flat_map(move |batch| {
             let shares = Vec::from_iter(split(batch, SHARE));
-            workers.map(&shares, |share| {
+            workers.map("task shaders", &shares, |share| {
                 let mut scratch = Scratch::default();
                 let run = |index| {
                     let place = Place { grid, index, draw_index };

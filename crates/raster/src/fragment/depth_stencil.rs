@@ -15,6 +15,7 @@ use super::mask::Mask;
 use super::parameters::StencilParameters;
 use crate::shape::Plane;
 use crate::target::{DEPTH, STENCIL};
+use crate::tile::Nearer;
 
 /// The tests of one block.
 #[derive(Clone, Copy)]
@@ -127,6 +128,7 @@ impl<'b> DepthTest<'b> {
         let (block, b) = (&tests.block, tests.block.b);
         let old = block.texels(DEPTH, key.format, sample).load()[0];
         let new = codec::encode(b, key.format, [tests.fragment_depth(sample); 4])[0];
+        let new = key.primes.map_or(new, |nearer| just_behind(new, key.format, nearer));
         let passes = match key.format.numeric {
             Numeric::Sfloat => compare(key.compare, new.as_float(), old.as_float()),
             _ => compare(key.compare, new, old & ((1 << key.format.channel_bits()) - 1)),
@@ -143,6 +145,18 @@ impl<'b> DepthTest<'b> {
         };
         Self { key, old, new, is_in_bounds, passes }
     }
+}
+
+/// A depth texel that is a little farther. One past the format's range passes no test.
+fn just_behind<'b>(texel: Val<'b>, format: &Format, nearer: Nearer) -> Val<'b> {
+    let (depth, step) = match format.numeric {
+        Numeric::Sfloat => {
+            let depth = texel.as_float();
+            (depth, depth.abs().max(1e-20) * f32::EPSILON)
+        }
+        _ => (texel, texel.like(1)),
+    };
+    (if nearer == Nearer::Less { depth + step } else { depth - step }).to_bits()
 }
 
 /// Compares floats, or integers that are not negative.

@@ -13,7 +13,7 @@ use tuff_spirv::{DescriptorKind, Reflection, Slot};
 
 use crate::setup::{LineShape, Rules};
 use crate::target::{DEPTH, STENCIL, TARGETS, Targets};
-use crate::tile::{DepthUse, Nearer};
+use crate::tile::{DepthUse, Nearer, Opacity};
 use crate::{
     AdvancedBlend, BlendState, DepthStencilState, MAX_COLOR_ATTACHMENTS, PrimitiveClass,
     ShadingRate, State, VertexLayout,
@@ -84,6 +84,8 @@ pub(crate) struct DepthKey {
     pub compare: CompareOp,
     pub writes: bool,
     pub tests_bounds: bool,
+    /// If it primes, the direction from which each depth is moved back a little.
+    pub primes: Option<Nearer>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -240,13 +242,51 @@ impl Key {
         }
     }
 
+    /// How its draws are opaque, if a fragment that a nearer one follows leaves no trace.
+    pub fn opacity(&self, shader: &Reflection) -> Option<Opacity> {
+        let (DepthUse::Hides { nearer, .. }, depth) = (self.depth_use(shader), self.depth?) else {
+            return None;
+        };
+        let (uses, mut written) = (shader.uses, 0);
+        for (color, index) in self.colors.iter().zip(0..) {
+            match color {
+                Some(color) if color.combine != Combine::Replace => return None,
+                Some(color) => written |= color.components.as_raw() << (4 * index),
+                None => {}
+            }
+        }
+        let has_other_effects = self.stencil.is_some() || uses.side_effects || uses.printing;
+        let sees_others = uses.subgroups
+            || uses.tile_images
+            || reads_attachments(shader)
+            || uses.helper_tests
+            || shader.reads(BuiltIn::HelperInvocation)
+            || self.coarse.is_some()
+            || depth.tests_bounds;
+        let is_whole = self.samples == 1 && !self.reduces_coverage(shader);
+        (depth.writes && is_whole && !has_other_effects && !sees_others)
+            .then_some(Opacity { nearer, written })
+    }
+
+    /// The state that primes depth for an opaque one.
+    pub fn for_priming(&self) -> Self {
+        let depth = self.depth.map(|depth| match depth.compare {
+            CompareOp::LESS | CompareOp::LESS_OR_EQUAL => {
+                DepthKey { primes: Some(Nearer::Less), ..depth }
+            }
+            _ => DepthKey { primes: Some(Nearer::Greater), ..depth },
+        });
+        Self { depth, colors: Default::default(), ..self.clone() }
+    }
+
+    fn reduces_coverage(&self, shader: &Reflection) -> bool {
+        shader.uses.discard || shader.writes(BuiltIn::SampleMask) || self.alpha_to_coverage
+    }
+
     /// Runs the tests as early as no one can tell.
     pub fn test_order(&self, shader: &Reflection) -> TestOrder {
         let replaces =
             shader.writes(BuiltIn::FragDepth) || shader.writes(BuiltIn::FragStencilRefEXT);
-        let reduces_coverage =
-            shader.uses.discard || shader.writes(BuiltIn::SampleMask) || self.alpha_to_coverage;
-
         if shader.modes.early_fragment_tests {
             TestOrder::Early
         } else if replaces
@@ -255,7 +295,7 @@ impl Key {
             || reads_attachments(shader)
         {
             TestOrder::Late
-        } else if !reduces_coverage {
+        } else if !self.reduces_coverage(shader) {
             TestOrder::Early
         } else if self.depth.is_some() && !self.failures_write() {
             TestOrder::Both
@@ -303,6 +343,7 @@ impl DepthKey {
             compare: if state.depth_test { state.depth_compare } else { CompareOp::ALWAYS },
             writes: state.depth_test && state.depth_write,
             tests_bounds: state.depth_bounds_test,
+            primes: None,
         })
     }
 }

@@ -22,8 +22,10 @@ pub(super) struct Culled {
     bounds: [[i32; WIDTH]; 4],
     /// A bit for each triangle that may cover a sample, if it is not also `crossing`.
     pub whole: u32,
-    /// A bit for each triangle that a plane rejects or cuts, or that is kept though it has no area.
+    /// A bit for each triangle that a plane cuts, or that is kept though it has no area.
     pub crossing: u32,
+    /// A bit for each triangle that is wholly outside a plane, and so is neither of those.
+    pub outside: u32,
 }
 
 impl Culled {
@@ -61,15 +63,17 @@ impl<D: Doubles> Culler<D> {
     /// Culls from one to [`WIDTH`] triangles.
     #[inline(always)]
     pub fn cull(&self, triangles: &[Primitive], vertices: &[Projected]) -> Culled {
-        let (mut x, mut y, mut crossing) = ([[0; WIDTH]; 3], [[0; WIDTH]; 3], 0);
+        let (mut x, mut y, mut crossing, mut outside) = ([[0; WIDTH]; 3], [[0; WIDTH]; 3], 0, 0);
         for lane in 0..WIDTH {
-            let (triangle, mut outcodes) = (&triangles[lane.min(triangles.len() - 1)], 0);
+            let triangle = &triangles[lane.min(triangles.len() - 1)];
+            let (mut any, mut all) = (0, !outcode::INVALID);
             for corner in 0..3 {
                 let vertex = vertices.get(triangle.vertices[corner] as usize).unwrap_or(&MISSING);
                 (x[corner][lane], y[corner][lane]) = (vertex.x, vertex.y);
-                outcodes |= vertex.outcode;
+                (any, all) = (any | vertex.outcode, all & vertex.outcode);
             }
-            crossing |= u32::from(outcodes != 0) << lane;
+            crossing |= u32::from(any != 0) << lane;
+            outside |= u32::from(all != 0) << lane;
         }
         let x = [D::from_integers(x[0]), D::from_integers(x[1]), D::from_integers(x[2])];
         let y = [D::from_integers(y[0]), D::from_integers(y[1]), D::from_integers(y[2])];
@@ -82,12 +86,13 @@ impl<D: Doubles> Culler<D> {
         crossing |= !(positive | negative) & self.degenerate;
         let has_pixels = (half - (right - left).min(bottom - top)).sign_bits();
         let present = (1 << triangles.len()) - 1;
-        let (area, whole) = (area.lanes(), faces & has_pixels & present);
+        let (area, whole) = (area.lanes(), faces & has_pixels & present & !outside);
         Culled {
             area,
             bounds: [left.integers(), top.integers(), right.integers(), bottom.integers()],
             whole,
-            crossing: crossing & present,
+            crossing: crossing & present & !outside,
+            outside: outside & present,
         }
     }
 }

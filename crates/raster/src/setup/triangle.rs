@@ -28,6 +28,7 @@ impl Kernel for Filled<'_, '_> {
         let (culler, vertices) = (Culler::<D>::new(setup.rules), setup.block.projected);
         for triangles in triangles.chunks(WIDTH) {
             let culled = culler.cull(triangles, vertices);
+            setup.clipped += culled.outside.count_ones() as usize;
             let mut remaining = culled.whole | culled.crossing;
             while remaining != 0 {
                 let lane = remaining.trailing_zeros() as usize % WIDTH;

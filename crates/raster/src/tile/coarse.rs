@@ -75,6 +75,11 @@ impl CoarseDepth {
         self.drawn += bounds.width() * bounds.height();
     }
 
+    /// Has the cells measured before the next shape.
+    pub fn make_due(&mut self) {
+        self.drawn = INTERVAL;
+    }
+
     /// Whether it is time to measure.
     #[inline(always)]
     pub fn is_due(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Tiles: each is cleared, drawn and resolved by one worker while it is in the cache.
 
 mod coarse;
+mod priming;
 mod replay;
 mod sparse;
 mod view;
@@ -8,6 +9,7 @@ mod view;
 use smallvec::SmallVec;
 
 pub(crate) use self::coarse::{DepthUse, Nearer};
+pub(crate) use self::priming::Opacity;
 pub(crate) use self::replay::{Replayer, TileContext};
 use self::sparse::{Direction, Pixels};
 pub(crate) use self::view::TileView;
@@ -83,6 +85,7 @@ impl Sweep<'_> {
             if self.loads {
                 self.load(replayer, area);
             }
+            self.prime(bin, replayer, area.width() * area.height());
             self.runs(bin).for_each(|(bins, shapes)| replayer.replay(bins, shapes));
         }
     }

@@ -60,6 +60,8 @@ pub(crate) struct Replayer {
     /// The height of the blocks in `spans`.
     height: BlockHeight,
     tall: TallShapes,
+    /// Whether shapes only prime depth.
+    is_priming: bool,
     scratch: [Vec<u8>; TARGETS],
 }
 
@@ -75,6 +77,7 @@ impl Replayer {
             group: Vec::with_capacity(GROUP),
             spans: Spans::default(),
             height: BlockHeight::Two,
+            is_priming: false,
             scratch: Default::default(),
         }
     }
@@ -105,6 +108,21 @@ impl Replayer {
         &self.context.tile_views[target]
     }
 
+    /// As [`Self::replay`], for opaque shapes, which only [prime](super::priming) depth.
+    pub unsafe fn prime(&mut self, bins: &Bins, indices: &[u32]) {
+        self.is_priming = true;
+        // SAFETY: passed on from the caller.
+        unsafe { self.replay(bins, indices) };
+        self.is_priming = false;
+        self.coarse.make_due();
+    }
+
+    /// Whether a draw has a routine for blocks of four rows, in this pass.
+    #[inline(always)]
+    fn is_wide(&self, draw: &Draw) -> bool {
+        !self.is_priming && draw.is_wide()
+    }
+
     /// Draws those of the shapes with these indices that are on the current layer.
     ///
     /// # Safety
@@ -116,7 +134,7 @@ impl Replayer {
             // SAFETY: the caller vouches for the tile views, and a shape's bounds lie within them.
             let count = unsafe {
                 match &bins.commands[shape.command as usize] {
-                    Command::Draw(draw) if draw.is_wide() && self.suits_four_rows(shape) => {
+                    Command::Draw(draw) if self.is_wide(draw) && self.suits_four_rows(shape) => {
                         self.height = BlockHeight::Four;
                         vectorized(Run::<4> { replayer: self, draw, shapes, indices })
                     }
@@ -242,6 +260,10 @@ impl Replayer {
         if spans.is_empty() {
             return;
         }
+        if self.is_priming {
+            // SAFETY: as below.
+            return unsafe { draw.prime(spans, &mut self.context) };
+        }
         // SAFETY: the spans are within the tile views, whose formats the routine was made for.
         unsafe { draw.shade(spans, self.height, &mut self.context, &self.runtime) };
         if let Some(counters) = draw.counters() {
@@ -274,7 +296,7 @@ impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
     fn run<D: Doubles>(self) -> usize {
         let Self { replayer, draw, shapes, indices } = self;
         let depth_use = draw.depth_use();
-        let (command, is_wide) = (shapes[indices[0] as usize].command, draw.is_wide());
+        let (command, is_wide) = (shapes[indices[0] as usize].command, replayer.is_wide(draw));
         replayer.coarse.expect(depth_use);
         let mut count = 0;
         while let Some(&index) = indices.get(count) {

@@ -73,7 +73,8 @@ pub fn collapse(
             family
         };
         let batches: Vec<_> = level.chunks(BATCH).collect();
-        let families = workers.map(&batches, |batch| Vec::from_iter(batch.iter().map(open)));
+        let families =
+            workers.map("collapsing", &batches, |batch| Vec::from_iter(batch.iter().map(open)));
         let start = u64::from(starts[depth]);
         let end = start + level.len() as u64 * NODE_SIZE;
         level.clear();

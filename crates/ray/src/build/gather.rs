@@ -44,16 +44,20 @@ pub fn gather<'a>(
     workers: &Workers,
 ) -> Array<'a, Primitive> {
     let batches = batches(input);
-    let filled = workers.map(&batches, |&Batch { geometry, ref primitives, start }| {
-        let mut end = start;
-        for index in primitives.clone() {
-            if let Some(Bounds { low, high }) = input.place(geometry, index) {
-                list.set(end, Primitive { low: low.into(), geometry, high: high.into(), index });
-                end += 1;
+    let filled =
+        workers.map("gathering", &batches, |&Batch { geometry, ref primitives, start }| {
+            let mut end = start;
+            for index in primitives.clone() {
+                if let Some(Bounds { low, high }) = input.place(geometry, index) {
+                    list.set(
+                        end,
+                        Primitive { low: low.into(), geometry, high: high.into(), index },
+                    );
+                    end += 1;
+                }
             }
-        }
-        start..end
-    });
+            start..end
+        });
     let mut end = 0;
     for range in filled {
         let count = range.len() as u32;

@@ -20,11 +20,16 @@ const GRAIN: usize = 16;
 pub fn refit(input: &Input<'_>, levels: &[u32], target: Span<'_>, workers: &Workers) {
     for (&start, &end) in levels.iter().zip(&levels[1..]).rev() {
         let level = target.clamp(start.into(), end.saturating_sub(start).into());
-        workers.for_each_range((level.size() / NODE_SIZE) as usize, GRAIN, |nodes, _| {
-            nodes.for_each(|index| {
-                refit_node(input, level.clamp(index as u64 * NODE_SIZE, NODE_SIZE), target)
-            });
-        });
+        workers.for_each_range(
+            "refitting",
+            (level.size() / NODE_SIZE) as usize,
+            GRAIN,
+            |nodes, _| {
+                nodes.for_each(|index| {
+                    refit_node(input, level.clamp(index as u64 * NODE_SIZE, NODE_SIZE), target)
+                });
+            },
+        );
     }
 }
 

@@ -87,7 +87,7 @@ impl Splitter<'_> {
         share: u32,
         workers: &Workers,
     ) -> Vec<Subtree> {
-        let begun = workers.map(subtrees, |&subtree| match subtree.len() > share {
+        let begun = workers.map("splitting", subtrees, |&subtree| match subtree.len() > share {
             true => {
                 let (subtree, split) = self.split_once(subtree, height);
                 (subtree, Some(split))

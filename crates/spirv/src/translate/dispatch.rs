@@ -164,7 +164,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             Op::DPdx | Op::DPdxFine | Op::DPdxCoarse => self.derivative(operation),
             Op::DPdy | Op::DPdyFine | Op::DPdyCoarse => self.derivative(operation),
             Op::Fwidth | Op::FwidthFine | Op::FwidthCoarse => self.derivative(operation),
-            Op::IsHelperInvocationEXT => Ok(Scalars::from_slice(&[self.is_helper()])),
+            Op::IsHelperInvocationEXT => {
+                self.uses(|uses| &mut uses.helper_tests);
+                Ok(Scalars::from_slice(&[self.is_helper()]))
+            }
             Op::ColorAttachmentReadEXT
             | Op::DepthAttachmentReadEXT
             | Op::StencilAttachmentReadEXT => self.tile_image(operation),

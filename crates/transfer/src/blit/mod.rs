@@ -96,7 +96,7 @@ impl Transfers {
             let job = Job { source, source_start, target: target.address()?, axes };
             let [width, height, depth] = extent;
             let grain = GRAIN.div_ceil(width) as usize;
-            workers.for_each_range((height * depth) as usize, grain, |rows, _| {
+            workers.for_each_range("blitting", (height * depth) as usize, grain, |rows, _| {
                 let arguments =
                     [std::ptr::from_ref(&job) as u64, rows.start as u64, rows.end as u64, 0];
                 // SAFETY: the routine reads inside the source's level and writes inside the part.

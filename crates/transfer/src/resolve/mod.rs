@@ -154,7 +154,7 @@ impl Resolver {
             (from.extent, from.region()?, to.region()?);
         let band = GRAIN.div_ceil(width.max(1));
         let bands = height.div_ceil(band);
-        workers.for_each((bands * layers) as usize, |index, _| {
+        workers.for_each("resolving", (bands * layers) as usize, |index, _| {
             let (layer, top) = (index as u32 / bands, index as u32 % bands * band);
             let source = sources.row((layer * from.samples * height + top).into()).as_ptr();
             let target = targets.row((layer * height + top).into()).as_ptr();

@@ -100,7 +100,7 @@ impl Execution<'_> {
         };
         if is_rasterized && stages.is_unused() {
             // Fill both caches at once. An error will come again below.
-            self.device.workers.for_each(2, |task, _| match task {
+            self.device.workers.for_each("compiling", 2, |task, _| match task {
                 0 => drop(target(0)),
                 _ => drop(snapshot(0, None)),
             });
