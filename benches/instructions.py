@@ -15,7 +15,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 KERNELS = """hash mandelbrot trace nbody saxpy transform particles sparse stencil-whole
-    stencil-sliced blur tonemap matmul transpose reduce scan sort histogram bindless""".split()
+    stencil-sliced blur tonemap matmul transpose reduce scan sort histogram""".split()
 
 
 def count(log: Iterable[bytes]) -> int:
@@ -60,7 +60,9 @@ def measure(emulator: list[str], benchmark: str, driver: str, kernel: str) -> in
     return total
 
 
-def main(x86_benchmark: str, x86_driver: str, arm_benchmark: str, arm_driver: str, *only: str) -> None:
+def main(
+    x86_benchmark: str, x86_driver: str, arm_benchmark: str, arm_driver: str, *only: str
+) -> None:
     ratios = []
     print("| | AVX2, thousands | NEON, thousands | Ratio |\n|---|--:|--:|--:|")
     for kernel in only or KERNELS:

@@ -177,7 +177,9 @@ mod tests {
     #[test]
     fn every_setting_has_a_flag() {
         let command = crate::run::Args::augment_args(clap::Command::new("run"));
-        for name in Settings::names().filter(|&name| name != "TUFF_JOURNAL") {
+        // `tuff run` sets these for itself: the second for `--stats=FILE`.
+        for name in Settings::names().filter(|name| !["TUFF_JOURNAL", "TUFF_TASKS"].contains(name))
+        {
             let flag = name["TUFF_".len()..].to_lowercase().replace('_', "-");
             assert!(command.get_arguments().any(|it| it.get_long() == Some(&flag)), "--{flag}");
         }

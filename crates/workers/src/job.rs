@@ -44,6 +44,11 @@ impl Job {
         job.close();
     }
 
+    /// Whether there may still be work for a helper.
+    pub fn is_open(&self) -> bool {
+        self.state.load(Ordering::Relaxed) < Self::CLOSED
+    }
+
     /// Takes part, unless it is too late.
     pub fn help(&self, worker: usize) {
         let enter = |state| (state < Self::CLOSED).then_some(state + 1);

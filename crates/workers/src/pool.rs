@@ -1,8 +1,8 @@
 //! The threads that share a dispatch, a draw or a copy.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 
 use parking_lot::Mutex;
@@ -115,17 +115,23 @@ impl Workers {
         work: &(dyn Fn(Range<usize>, usize) + Sync),
     ) {
         Timer::stage(name, |timer| {
-            let cores = if timer.is_recording() { RECORDED_CORES } else { self.count };
-            let end_of = |start: usize| {
+            let end_of = |start: usize, cores: usize| {
                 let share = longest.min((count - start) / (4 * cores)) / grain * grain;
                 count.min(start.saturating_add(share.max(grain)))
             };
             let next = AtomicUsize::new(0);
-            let advance = |start| (start < count).then(|| end_of(start));
+            let advance = |start| (start < count).then(|| end_of(start, self.count));
+            // A record has the shorter tasks that more cores would claim, each run in its usual place.
+            let cores = if timer.is_recording() { RECORDED_CORES } else { self.count };
             let claim = || next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advance);
             self.share(count.div_ceil(grain), &|worker| {
-                while let Ok(start) = claim() {
-                    timer.task(worker, || work(start..end_of(start), worker));
+                while let Ok(mut start) = claim() {
+                    let end = end_of(start, self.count);
+                    while start < end {
+                        let task = start..end.min(end_of(start, cores));
+                        start = task.end;
+                        timer.task(worker, || work(task, worker));
+                    }
                 }
             });
         });
@@ -137,14 +143,7 @@ impl Workers {
         let Some(pool) = (helpers > 0).then(|| self.pool()).flatten() else {
             return claim(0);
         };
-        Job::run(claim, |job| {
-            for _ in 0..helpers {
-                let job = job.clone();
-                pool.spawn(move || {
-                    job.help(rayon::current_thread_index().map_or(0, |index| index + 1))
-                });
-            }
-        });
+        Job::run(claim, |job| invite(job, helpers, |helper| pool.spawn(helper)));
     }
 
     fn pool(&self) -> Option<&ThreadPool> {
@@ -158,6 +157,23 @@ impl Workers {
             builder.build().inspect_err(|error| log!("running without workers: {error}")).ok()
         };
         self.pool.get_or_init(start).as_ref()
+    }
+}
+
+/// How many helpers one thread wakes.
+pub(crate) const FAN_OUT: usize = 4;
+
+/// Invites `count` helpers to a job: a few itself, and each of those its share of the rest. The
+/// caller then starts to work sooner, and a short job wakes no more threads than it can use.
+fn invite(job: &Arc<Job>, count: usize, spawn: impl Fn(Box<dyn FnOnce() + Send>)) {
+    for index in 0..count.min(FAN_OUT) {
+        let (job, followers) = (Arc::clone(job), (count - 1 - index) / FAN_OUT);
+        spawn(Box::new(move || {
+            if followers > 0 && job.is_open() {
+                invite(&job, followers, rayon::spawn);
+            }
+            job.help(rayon::current_thread_index().map_or(0, |index| index + 1));
+        }));
     }
 }
 
@@ -196,12 +212,14 @@ mod tests {
 
     #[test]
     fn concurrent_workers_have_distinct_indices() {
-        let (meeting, seen) = (Barrier::new(3), AtomicU32::new(0));
-        Workers::new(3).for_each("test", 3, |_, worker| {
-            meeting.wait();
-            seen.fetch_or(1 << worker, Ordering::Relaxed);
-        });
-        assert_eq!(seen.into_inner(), 0b111);
+        for count in [3, 5, 6, 23] {
+            let (meeting, seen) = (Barrier::new(count), AtomicU32::new(0));
+            Workers::new(count).for_each("test", count, |_, worker| {
+                meeting.wait();
+                seen.fetch_or(1 << worker, Ordering::Relaxed);
+            });
+            assert_eq!(seen.into_inner(), (1 << count) - 1);
+        }
     }
 
     #[test]

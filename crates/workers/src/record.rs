@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use parking_lot::Mutex;
 
-/// Recorded work is cut as for this many cores, so that it can be replayed on as many.
+/// Recorded work is timed in pieces as for this many cores, so that it can be replayed on as many.
 pub(crate) const RECORDED_CORES: usize = 64;
 
 /// The work of one batch. Its times are nanoseconds from its start.

@@ -7,12 +7,16 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use crate::pool::FAN_OUT;
 use crate::{Record, Stage};
 
 /// The nanoseconds that a sleeping helper needs to start.
 const WAKING: u64 = 20_000;
-/// The nanoseconds that the queue's thread needs to invite one.
-const INVITING: u64 = 1_000;
+
+/// When the helper with some number starts. Number 0 is the queue's thread, and each wakes a few.
+fn start_of(helper: usize) -> u64 {
+    if helper == 0 { 0 } else { start_of((helper - 1) / FAN_OUT) + WAKING }
+}
 
 fn length(time: &Range<u64>) -> u64 {
     time.end - time.start
@@ -21,9 +25,8 @@ fn length(time: &Range<u64>) -> u64 {
 impl Stage {
     /// Each task goes, in order, to the first core that is free.
     fn replay(&self, cores: usize) -> u64 {
-        let helpers = cores.min(self.tasks.len()).saturating_sub(1) as u64;
-        let starts = (0..helpers).map(|helper| WAKING + helper * INVITING);
-        let mut free_at = BinaryHeap::from_iter(starts.chain([helpers * INVITING]).map(Reverse));
+        let starts = (0..cores.min(self.tasks.len())).map(start_of);
+        let mut free_at = BinaryHeap::from_iter(starts.map(Reverse));
         let finish = |task: &crate::Task| {
             let end = free_at.pop().unwrap_or_default().0 + length(&task.time);
             free_at.push(Reverse(end));
@@ -53,7 +56,7 @@ impl Record {
 
 #[cfg(test)]
 mod tests {
-    use super::{INVITING, Record, WAKING};
+    use super::{Record, WAKING};
 
     #[test]
     fn tasks_go_to_the_first_free_core_and_serial_time_stays() {
@@ -63,6 +66,6 @@ mod tests {
         assert_eq!([record.serial(), record.critical_path()], [2 * MS, 5 * MS]);
         assert_eq!(record.replay(1), 8 * MS);
         assert_eq!(record.replay(2), 5 * MS + WAKING);
-        assert_eq!(record.replay(64), 5 * MS + 2 * INVITING);
+        assert_eq!(record.replay(64), 5 * MS);
     }
 }

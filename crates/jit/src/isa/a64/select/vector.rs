@@ -1,13 +1,13 @@
 //! Arithmetic in vector registers.
 
-use tuff_ir::{BinaryOp, Op, Signs, Type, Value};
+use tuff_ir::{BinaryOp, Op, Signs, Type, UnaryOp, Value};
 
 use super::assembler::Assembler;
 use super::{Piece, Selector};
 use crate::isa::a64::codes::vector::{
     ADD, AND, BIC, EOR, FADD, FDIV, FMLA, FMLS, FMUL, FNEG, FSUB, MUL, MUL_HALVES, NEG, ORR, REV64,
-    SMAX, SMIN, SMULL, SSHL, SUB, TBL, UADDLP, UMAX, UMIN, UMLAL, UMULL, UMULL_HALVES, USHL, UZP,
-    UZP_HALVES, XTN, ZIP, of_half, shl, shr, sized,
+    SMAX, SMIN, SMULL, SSHL, SUB, TBL, UADDLP, UADDW, UMAX, UMIN, UMLAL, UMULL, UMULL_HALVES, USHL,
+    UZP, UZP_HALVES, XTN, ZIP, of_half, shl, shr, sized,
 };
 use crate::isa::a64::machine::Source;
 
@@ -60,6 +60,13 @@ impl Selector<'_> {
         {
             let sources = [other, inverse].map(|operand| self.vector(operand, piece));
             return self.asm.vector(BIC, &sources);
+        }
+        for (wide, other) in [(left, right), (right, left)] {
+            if op == BinaryOp::Add && self.function.op(other) == Op::Unary(UnaryOp::ZeroExtend) {
+                let sources =
+                    [wide, self.function.operands(other)[0]].map(|it| self.vector(it, piece));
+                return self.asm.vector(of_half(UADDW, piece.half), &sources);
+            }
         }
         let (sources @ [a, _], asm) =
             ([left, right].map(|operand| self.vector(operand, piece)), &mut self.asm);
