@@ -1,15 +1,18 @@
 //! One worker's share of what waits to be drawn: shapes, and for each tile a list of them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use tuff_format::Texel;
 
 use crate::Draw;
 use crate::coverage::{EdgeRule, Edges};
-use crate::grid::{Grid, tile_pixels, tiles_of};
+use crate::grid::{Grid, tile_pixels, tiles_key, tiles_of};
 use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Shape, Source};
 use crate::simd::Portable;
+use crate::stamp::Stamp;
 
 /// What to do with the pixels of a shape.
 pub(crate) enum Command {
@@ -19,13 +22,57 @@ pub(crate) enum Command {
     Clear(usize, Texel),
 }
 
+/// Consecutive shapes of one command in a bin. Neighbours in a mesh mostly share one.
+#[derive(Clone)]
+struct Entry {
+    /// The place of their chunk in API order.
+    order: u32,
+    command: u32,
+    shapes: Range<u32>,
+}
+
+/// An entry, as a tile draws it.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a> {
+    pub command: &'a Command,
+    pub shapes: &'a [Shape],
+}
+
+impl<'a> Batch<'a> {
+    #[inline(always)]
+    pub fn draw(&self) -> Option<&'a Draw> {
+        match self.command {
+            Command::Draw(draw) => Some(draw),
+            Command::Clear(..) => None,
+        }
+    }
+
+    /// Merges the workers' lists for a bin into API order.
+    pub fn all(workers: &[&'a Bins], bin: usize) -> Vec<Self> {
+        let lists = workers.iter().map(|&bins| (bins, bins.list(bin)));
+        let mut lists: SmallVec<[_; 8]> = lists.filter(|(_, list)| !list.is_empty()).collect();
+        let mut batches = Vec::with_capacity(lists.iter().map(|(_, list)| list.len()).sum());
+        while let Some(earliest) = (0..lists.len()).min_by_key(|&index| lists[index].1[0].order) {
+            let (bins, list) = &mut lists[earliest];
+            let Entry { command, ref shapes, .. } = list[0];
+            let shapes = &bins.shapes[shapes.start as usize..shapes.end as usize];
+            batches.push(Self { command: &bins.commands[command as usize], shapes });
+            *list = &list[1..];
+            if list.is_empty() {
+                lists.swap_remove(earliest);
+            }
+        }
+        batches
+    }
+}
+
 /// Shapes in the order that one worker made them, which is API order with gaps.
 #[derive(Default)]
 pub(crate) struct Bins {
     pub commands: Vec<Command>,
     pub shapes: Vec<Shape>,
-    /// For each bin of the grid, indices into `shapes`. Bins past the end are empty.
-    lists: Vec<Vec<u32>>,
+    /// One for each bin of the grid. Bins past the end are empty.
+    lists: Vec<Vec<Entry>>,
     /// The total length of the lists.
     entries: usize,
     /// Whether something was left out because memory ran short.
@@ -33,14 +80,18 @@ pub(crate) struct Bins {
 }
 
 impl Bins {
-    pub fn list(&self, bin: usize) -> &[u32] {
+    fn list(&self, bin: usize) -> &[Entry] {
         self.lists.get(bin).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has_shapes_in(&self, bin: usize) -> bool {
+        !self.list(bin).is_empty()
     }
 
     /// Roughly how many bytes the contents take.
     pub fn size(&self) -> usize {
         size_of_val(&*self.shapes)
-            + self.entries * size_of::<u32>()
+            + self.entries * size_of::<Entry>()
             + self.commands.len() * size_of::<Draw>()
     }
 
@@ -59,17 +110,21 @@ impl Bins {
         if self.lists.len() < grid.bins().end {
             self.lists.resize(grid.bins().end, Vec::new());
         }
-        Binner { command: self.commands.len() as u32 - 1, bins: self, grid, order, edges }
+        let (command, next) = (self.commands.len() as u32 - 1, self.shapes.len() as u32);
+        let unlisted = Entry { order, command, shapes: next..next };
+        Binner { bins: self, grid, edges, unlisted, place: (0, 0) }
     }
 }
 
-/// Adds the shapes of one command to the bins.
+/// Adds the shapes of one command to the bins. They are all listed once it is dropped.
 pub(crate) struct Binner<'a> {
     bins: &'a mut Bins,
     grid: &'a Grid,
-    order: u32,
-    command: u32,
     edges: EdgeRule,
+    /// Its shapes start with the first that is in no list yet.
+    unlisted: Entry,
+    /// The tiles and the layer of all the unlisted shapes.
+    place: (u64, u16),
 }
 
 impl Binner<'_> {
@@ -84,51 +139,79 @@ impl Binner<'_> {
         self.bins.is_incomplete = true;
     }
 
-    /// Adds a shape to the bins that it may touch. `bounds` must be within the render area.
-    #[inline(always)]
+    /// Adds a shape that must be scanned. `bounds` must be within the render area.
     pub fn add(&mut self, planes: Planes, outline: Outline, source: Source, bounds: Rect) {
-        if bounds.is_empty() {
-            return;
-        }
-        let (index, order, command) = (self.bins.shapes.len() as u32, self.order, self.command);
-        let shape = Shape { planes, outline, source, bounds: bounds.into(), order, command };
-        if !try_push(&mut self.bins.shapes, shape) {
-            return self.mark_incomplete();
-        }
-        let tiles = tiles_of(bounds);
-        if tiles.width() + tiles.height() == 2 {
-            self.list(tiles.left, tiles.top, source.layer, index);
-        } else {
-            self.spread(index, bounds);
+        if !bounds.is_empty() {
+            self.push(Shape { planes, outline, source, bounds: bounds.into(), stamp: Stamp::NONE });
         }
     }
 
-    /// Lists a shape whose bounds meet several tiles, leaving out those that it clearly misses.
+    /// Adds a shape whose bounds are within the render area, and are not empty.
+    #[inline(always)]
+    pub fn push(&mut self, shape: Shape) {
+        let place = (tiles_key(shape.bounds), shape.source.layer);
+        if !try_push(&mut self.bins.shapes, shape) {
+            return self.mark_incomplete();
+        }
+        if place != self.place {
+            self.list_up_to(self.bins.shapes.len() - 1);
+            self.place = place;
+        }
+    }
+
+    /// Lists the unlisted shapes before `end` in the bins that they may touch.
     #[inline(never)]
-    fn spread(&mut self, index: u32, bounds: Rect) {
+    fn list_up_to(&mut self, end: usize) {
+        let shapes = self.unlisted.shapes.start..end as u32;
+        self.unlisted.shapes.start = shapes.end;
+        if shapes.is_empty() {
+            return;
+        }
+        let tiles = tiles_of(self.bins.shapes[shapes.start as usize].bounds.into());
+        match tiles.width() > 1 && tiles.height() > 2 {
+            true => shapes.for_each(|index| self.list_large(index)),
+            false => self.list(tiles, shapes),
+        }
+    }
+
+    /// Lists a shape, leaving out the tiles that it clearly misses.
+    fn list_large(&mut self, index: u32) {
         let shape = &self.bins.shapes[index as usize];
-        let (tiles, layer) = (tiles_of(bounds), shape.source.layer);
-        let is_large = tiles.width() > 1 && tiles.height() > 2;
-        let edges = is_large.then(|| Edges::new::<Portable>(&shape.outline, &self.edges, [0, 0]));
+        let (bounds, tiles) = (Rect::from(shape.bounds), tiles_of(shape.bounds.into()));
+        let edges = Edges::new::<Portable>(&shape.outline, &self.edges, [0, 0]);
         for row in tiles.top..tiles.bottom {
             let Rect { top, bottom, .. } = tile_pixels(0, row);
-            let band = Rect { top, bottom, ..bounds };
-            let band = edges.as_ref().map_or(band, |edges| edges.narrow(band));
+            let band = edges.narrow(Rect { top, bottom, ..bounds });
             if !band.is_empty() {
-                let columns = tiles_of(band);
-                (columns.left..columns.right)
-                    .for_each(|column| self.list(column, row, layer, index));
+                self.list(tiles_of(band), index..index + 1);
             }
         }
     }
 
     #[inline(always)]
-    fn list(&mut self, column: i32, row: i32, layer: u16, index: u32) {
-        let list = &mut self.bins.lists[self.grid.bin(column, row, layer)];
-        if !try_push(list, index) {
-            self.mark_incomplete();
+    fn list(&mut self, tiles: Rect, shapes: Range<u32>) {
+        let entry = Entry { shapes, ..self.unlisted };
+        let leads_to_entry = |last: &&mut Entry| {
+            (last.shapes.end, last.command, last.order)
+                == (entry.shapes.start, entry.command, entry.order)
+        };
+        for row in tiles.top..tiles.bottom {
+            for column in tiles.left..tiles.right {
+                let list = &mut self.bins.lists[self.grid.bin(column, row, self.place.1)];
+                if let Some(last) = list.last_mut().filter(leads_to_entry) {
+                    last.shapes.end = entry.shapes.end;
+                } else {
+                    self.bins.is_incomplete |= !try_push(list, entry.clone());
+                    self.bins.entries += 1;
+                }
+            }
         }
-        self.bins.entries += 1;
+    }
+}
+
+impl Drop for Binner<'_> {
+    fn drop(&mut self) {
+        self.list_up_to(self.bins.shapes.len());
     }
 }
 

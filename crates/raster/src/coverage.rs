@@ -5,9 +5,9 @@
 //! error of the doubles here stays far below the 1/2d that decides its ceiling.
 
 use crate::rect::Rect;
-use crate::samples::{PIXEL, SUBPIXEL};
+use crate::samples::SUBPIXEL;
 use crate::shape::Outline;
-use crate::simd::{Doubles, Words};
+use crate::simd::Doubles;
 use crate::tile::TILE_WIDTH;
 
 /// The number of rows that are scanned together, and the greatest height of a block.
@@ -106,77 +106,16 @@ fn starts_and_lengths<D: Doubles>(corners: [i32; 4], origin: i32, rule: &EdgeRul
 
 pub(crate) const LAST_PIXEL: f64 = (TILE_WIDTH - 1) as f64;
 
-/// The side of the square of pixels that [`Sides`] can scan.
-pub(crate) const SMALL: i32 = 8;
-
-/// The four edge functions of an outline, along a row of [`SMALL`] samples.
-///
-/// For a shape that small, testing each sample is quicker than finding the crossings.
-pub(crate) struct Sides<W> {
-    /// For each edge, a number that is negative for the samples outside it.
-    row: [W; 4],
-    /// Its change from one row to the next.
-    steps: [W; 4],
-}
-
-impl<W: Words> Sides<W> {
-    /// The sides of the row that starts at `first`, in subpixels, unless they might overflow.
-    #[inline(always)]
-    pub fn new(outline: &Outline, rule: &EdgeRule, first: [i32; 2]) -> Option<Self> {
-        /// No corner may be further from `first` than this.
-        const REACH: i32 = 1 << 13;
-        const NEXT: i32 = 0b00_11_10_01;
-        let x = W::twice(outline.x) - W::splat(first[0]);
-        let y = W::twice(outline.y) - W::splat(first[1]);
-        let reach = W::splat(REACH);
-        if ((reach + x) | (reach - x) | (reach + y) | (reach - y)).sign_bits() != 0 {
-            return None;
-        }
-        let used = W::twice(rule.used);
-        let (dx, dy) = ((x.shuffle::<NEXT>() - x) * used, (y.shuffle::<NEXT>() - y) * used);
-        // The top-left rule: a sample on an edge is outside if that runs down, or straight left.
-        let sides = dy * x - dx * y + (dx - dy * W::splat(4 * REACH)).signs();
-        let columns = W::new(std::array::from_fn(|column| column as i32 * PIXEL));
-        let (sides, dy) = (each_edge(sides), each_edge(dy));
-        let mut row = sides;
-        for edge in 0..4 {
-            row[edge] = sides[edge] - dy[edge] * columns;
-        }
-        Some(Self { row, steps: each_edge(dx * W::splat(PIXEL)) })
-    }
-
-    /// A bit for each covered sample of the row, after which it moves down.
-    #[inline(always)]
-    pub fn next_row(&mut self) -> u32 {
-        let [a, b, c, d] = self.row;
-        for edge in 0..4 {
-            self.row[edge] = self.row[edge] + self.steps[edge];
-        }
-        (a | b | c | d).sign_bits() ^ 0xff
-    }
-}
-
-/// Spreads the number of each edge over a vector.
-#[inline(always)]
-fn each_edge<W: Words>(edges: W) -> [W; 4] {
-    [
-        edges.shuffle::<0>(),
-        edges.shuffle::<0x55>(),
-        edges.shuffle::<0xaa>(),
-        edges.shuffle::<0xff>(),
-    ]
-}
-
 #[cfg(test)]
-mod tests {
-    use super::{EdgeRule, Edges, ROWS, SMALL, Sides};
+pub(crate) mod tests {
+    use super::{EdgeRule, Edges, ROWS};
     use crate::rect::Rect;
     use crate::samples::PIXEL;
     use crate::shape::Outline;
     use crate::simd::{Doubles, Portable};
 
     /// The edge functions in integers, with the top-left rule.
-    fn covers(outline: &Outline, x: i32, y: i32) -> bool {
+    pub fn covers(outline: &Outline, x: i32, y: i32) -> bool {
         (0..3).all(|edge| {
             let (from_x, from_y) = (i64::from(outline.x[edge]), i64::from(outline.y[edge]));
             let dx = i64::from(outline.x[edge + 1]) - from_x;
@@ -186,44 +125,45 @@ mod tests {
         })
     }
 
-    #[test]
-    fn crossings_and_sides_agree_with_integer_edge_functions() {
+    /// Clockwise triangles near the origin, of all sizes up to the guard band's.
+    pub fn triangles() -> impl Iterator<Item = Outline> {
         let mut state = 1u64;
-        let mut random = |reach: i32| {
+        let mut random = move |reach: i32| {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             (state >> 33) as i32 % (2 * reach + 1) - reach
         };
-        let bounds = Rect { left: 0, top: 0, right: 16, bottom: ROWS as i32 };
-        // Coarse grids put many samples exactly on edges; the last reaches the guard band.
-        for (reach, grid) in [(8, 128), (40, 32), (2000, 1), (9000, 1), (12_000_000, 1)].repeat(500)
-        {
+        let triangle = move |(reach, grid): (i32, i32)| {
             let mut corners = || {
                 let [a, b] = [(); 2].map(|()| random(reach) * grid);
                 // The edge from the first corner to the second passes through a sample.
                 [a + 384, 384 - a, b, a + 384]
             };
-            let outline = Outline { x: corners(), y: corners() };
+            Outline { x: corners(), y: corners() }
+        };
+        let span = |at: [i32; 4], corner: usize| i64::from(at[corner] - at[0]);
+        // Coarse grids put many samples exactly on edges.
+        let sizes = [(8, 128), (40, 32), (2000, 1), (16_500, 1), (12_000_000, 1)].repeat(500);
+        let is_clockwise =
+            move |it: &Outline| span(it.x, 1) * span(it.y, 2) > span(it.x, 2) * span(it.y, 1);
+        sizes.into_iter().map(triangle).filter(is_clockwise)
+    }
+
+    #[test]
+    fn crossings_agree_with_integer_edge_functions() {
+        let bounds = Rect { left: 0, top: 0, right: 16, bottom: ROWS as i32 };
+        for outline in triangles() {
             let rule = EdgeRule { used: [1; 4], growth: 0.0 };
             let edges = Edges::new::<Portable>(&outline, &rule, [0, 0]);
-            let span = |at: [i32; 4], corner: usize| i64::from(at[corner] - at[0]);
-            if span(outline.x, 1) * span(outline.y, 2) <= span(outline.x, 2) * span(outline.y, 1) {
-                continue;
-            }
             let narrowed = edges.narrow(bounds);
             for sample in [[128, 128], [96, 32]] {
                 let (rows, limits) =
                     (Portable::new([0.0, 1.0, 2.0, 3.0]), [0.0, 16.0].map(Portable::splat));
                 let fractions = sample.map(|at| f64::from(at) / f64::from(PIXEL));
                 let [first, last] = edges.cross(rows, fractions, limits).map(Portable::integers);
-                let sides = Sides::<<Portable as Doubles>::Words>::new(&outline, &rule, sample);
-                assert!(sides.is_some() || reach * grid > 7000);
-                let bits = sides.map(|mut sides| [(); ROWS].map(|()| sides.next_row()));
                 for (row, x) in (0..ROWS).flat_map(|row| (0..16).map(move |x| (row, x))) {
                     let expected =
                         covers(&outline, x * PIXEL + sample[0], row as i32 * PIXEL + sample[1]);
                     assert_eq!((first[row]..=last[row]).contains(&x), expected, "{outline:?}");
-                    let side = bits.filter(|_| x < SMALL).map(|bits| bits[row] >> x & 1 != 0);
-                    assert!(side.is_none_or(|is_inside| is_inside == expected), "{outline:?}");
                     assert!(!expected || (narrowed.left..narrowed.right).contains(&x));
                 }
             }

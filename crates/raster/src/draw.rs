@@ -9,7 +9,7 @@ use tuff_descriptor::Bindings;
 use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::Varying;
 
-use crate::fragment::{Arguments, Key, Parameters, sees_corners};
+use crate::fragment::{Arguments, Key, LaneOrder, Parameters, sees_corners};
 use crate::setup::Rules;
 use crate::simd::prefetch;
 use crate::span::Span;
@@ -43,6 +43,7 @@ pub struct Configuration {
     serial: u64,
     is_multiview: bool,
     reads_vertices: bool,
+    needs_quads: bool,
 }
 
 impl Configuration {
@@ -67,6 +68,7 @@ impl Configuration {
             || sees_corners(reflection);
         Self {
             depth_use: key.depth_use(reflection),
+            needs_quads: LaneOrder::of(reflection) == LaneOrder::Quads || key.coarse.is_some(),
             key: Arc::new(key),
             parameters: Parameters::new(state, depth_format, rates.unwrap_or_default()),
             serial,
@@ -156,10 +158,14 @@ impl Draw {
         self.configuration.reads_vertices
     }
 
-    /// Brings the draw into the cache, and asks for its first push constants.
+    /// Whether the quads of its blocks must be those of the pixel grid.
+    pub(crate) fn needs_quads(&self) -> bool {
+        self.configuration.needs_quads
+    }
+
+    /// Asks for its first push constants.
     #[inline(always)]
-    pub(crate) fn prefetch(&self) {
-        prefetch(&self.configuration);
+    pub(crate) fn prefetch_bindings(&self) {
         prefetch(self.arguments.bindings as *const u8);
     }
 

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::rect::Rect;
+use bytemuck::cast;
+
+use crate::rect::{PackedRect, Rect};
 use crate::tile::{TILE_HEIGHT, TILE_WIDTH};
 
 /// Layers share bins when giving each its own would make more than this many.
@@ -30,6 +32,13 @@ pub(crate) fn tiles_of(pixels: Rect) -> Rect {
         right: (pixels.right + TILE_WIDTH - 1) >> across,
         bottom: (pixels.bottom + TILE_HEIGHT - 1) >> down,
     }
+}
+
+/// A number that is the same for all rectangles that meet the same tiles. None may be empty.
+#[inline(always)]
+pub(crate) fn tiles_key(pixels: PackedRect) -> u64 {
+    let [x, y] = [TILE_WIDTH, TILE_HEIGHT].map(|side| -side as u16);
+    (cast::<_, u64>(pixels.0) - cast::<[u16; 4], u64>([0, 0, 1, 1])) & cast::<_, u64>([x, y, x, y])
 }
 
 /// The pixels of the tile in a column and row.

@@ -22,6 +22,7 @@ mod shape;
 mod simd;
 mod sink;
 mod span;
+mod stamp;
 mod state;
 mod target;
 mod tile;

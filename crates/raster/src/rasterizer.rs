@@ -188,6 +188,7 @@ impl Rasterizer {
             let source = Source { layer: layer as u16, ..Source::default() };
             binner.add(Planes::default(), Outline::default(), source, bounds);
         }
+        drop(binner);
         self.order += 1;
         self.used += store.size() - before;
         drop(store);

@@ -16,10 +16,12 @@ pub(crate) struct Rect {
 }
 
 impl Rect {
+    #[inline(always)]
     pub fn width(self) -> i32 {
         self.right - self.left
     }
 
+    #[inline(always)]
     pub fn height(self) -> i32 {
         self.bottom - self.top
     }
@@ -65,7 +67,7 @@ impl From<vk::Rect2D> for Rect {
 
 /// A [`Rect`] within [`MAX_EXTENT`], in half the space.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct PackedRect([u16; 4]);
+pub(crate) struct PackedRect(pub [u16; 4]);
 
 impl From<Rect> for PackedRect {
     #[inline(always)]

@@ -4,6 +4,7 @@ use glam::Vec4;
 
 use crate::rect::{PackedRect, Rect};
 use crate::simd::prefetch;
+use crate::stamp::Stamp;
 
 /// The components of [`Planes`].
 #[derive(Clone, Copy, Debug)]
@@ -73,10 +74,7 @@ pub(crate) struct Shape {
     pub source: Source,
     /// No pixel outside these is covered, whatever the outline. The scissor is part of them.
     pub bounds: PackedRect,
-    /// The place of the shape's chunk in API order.
-    pub order: u32,
-    /// The index of its command in the same bins.
-    pub command: u32,
+    pub stamp: Stamp,
 }
 
 impl Shape {
@@ -84,7 +82,7 @@ impl Shape {
     #[inline(always)]
     pub fn prefetch(&self) {
         prefetch(&self.planes);
-        prefetch(&self.command);
+        prefetch(&self.stamp);
     }
 
     /// Asks for the start of each shaded vertex.

@@ -1,9 +1,10 @@
 //! Spans: the covered pixels of a shape, in the form that the fragment routine takes.
 
-use crate::coverage::{Edges, LAST_PIXEL, ROWS, Sides};
+use crate::coverage::{Edges, LAST_PIXEL, ROWS};
 use crate::rect::Rect;
 use crate::samples::SamplePattern;
-use crate::simd::{Doubles, Words};
+use crate::simd::Doubles;
+use crate::stamp::Stamp;
 use crate::tile::TILE_HEIGHT;
 
 /// The width of a block of pixels, which is what one vector shades. Its height is lanes / 4.
@@ -20,7 +21,7 @@ type Limits = [[i32; ROWS]; crate::MAX_SAMPLES / SAMPLES_PER_WORD];
 pub(crate) struct Span {
     /// The address of the shape.
     pub shape: u64,
-    /// The left of the first block. It is even, so that quads stay on the pixel grid's.
+    /// The left of the first block.
     pub start: i32,
     /// The right of the last block.
     pub end: i32,
@@ -40,8 +41,11 @@ impl Span {
 
 /// A list of spans that waits for the fragment routine.
 pub(crate) struct Spans {
-    /// Blocks stay left of this, a multiple of their width.
-    pub limit: i32,
+    /// Blocks stay left of the first of these and above the second. Both are multiples of their size.
+    pub limits: [i32; 2],
+    /// Keeps the bits that the place of a block may have: all but the lowest, if its quads must be
+    /// those of the pixel grid.
+    pub alignment: i32,
     spans: [Span; CAPACITY],
     count: usize,
 }
@@ -51,7 +55,7 @@ const CAPACITY: usize = 64;
 
 impl Default for Spans {
     fn default() -> Self {
-        Self { limit: 0, spans: [Span::default(); CAPACITY], count: 0 }
+        Self { limits: [0; 2], alignment: !1, spans: [Span::default(); CAPACITY], count: 0 }
     }
 }
 
@@ -67,23 +71,23 @@ impl Spans {
         &self.spans[..std::mem::take(&mut self.count)]
     }
 
-    /// Adds the spans of a small shape with one sample to a pixel, for blocks of two rows. `sides`
-    /// start at the quad that holds the upper left of `bounds`.
+    /// Adds the spans of a stamp whose first pixel is at `left` and `top`, for blocks of two rows.
     #[inline(always)]
-    pub fn scan_small<W: Words>(&mut self, shape: u64, mut sides: Sides<W>, bounds: Rect) {
-        let (left, mut y) = (bounds.left & !1, bounds.top & !1);
-        let columns = (1 << (bounds.right - left)) - (1 << (bounds.left - left));
-        let ends = |bits: u32| {
-            [left + bits.trailing_zeros() as i32, left + 31 - bits.leading_zeros() as i32]
-        };
-        while y < bounds.bottom {
-            let upper = sides.next_row() & if y >= bounds.top { columns } else { 0 };
-            let lower = sides.next_row() & if y + 1 < bounds.bottom { columns } else { 0 };
-            let span = &mut self.spans[self.count];
+    pub fn stamp(&mut self, shape: u64, Stamp(mut bits): Stamp, [left, top]: [i32; 2]) {
+        let ends =
+            |row: u32| [left + row.trailing_zeros() as i32, left + 31 - row.leading_zeros() as i32];
+        while bits != 0 {
+            let y = top + bits.trailing_zeros() as i32 / 8;
+            let y = (y & self.alignment).min(self.limits[1] - 2);
+            let place = (8 * (y - top)) as u32;
+            let rows = bits.rotate_right(place) & 0xffff;
+            bits ^= rows.rotate_left(place);
+            let (upper, lower) = (rows as u32 & 0xff, rows as u32 >> 8);
+            let span = &mut self.spans[self.count % CAPACITY];
             [span.first[0][0], span.last[0][0]] = ends(upper);
             [span.first[0][1], span.last[0][1]] = ends(lower);
             self.finish(shape, ends(upper | lower), y);
-            y += 2;
+            self.count += 1;
         }
     }
 
@@ -154,16 +158,16 @@ impl Spans {
                 }
             }
             self.finish(shape, [left, right], top + (strip * HEIGHT) as i32);
+            self.count += usize::from(left <= right);
         }
     }
 
-    /// Gives the next span its blocks, and keeps it if it has a covered pixel.
+    /// Gives the next span its blocks.
     #[inline(always)]
     fn finish(&mut self, shape: u64, [left, right]: [i32; 2], y: i32) {
-        let span = &mut self.spans[self.count];
-        let width = (right - (left & !1) + BLOCK_WIDTH) & -BLOCK_WIDTH;
-        span.end = self.limit.min((left & !1) + width);
+        let (span, left) = (&mut self.spans[self.count % CAPACITY], left & self.alignment);
+        let width = (right - left + BLOCK_WIDTH) & -BLOCK_WIDTH;
+        span.end = self.limits[0].min(left + width);
         (span.shape, span.start, span.y) = (shape, span.end - width, y);
-        self.count += usize::from(left <= right);
     }
 }

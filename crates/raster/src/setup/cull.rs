@@ -1,125 +1,220 @@
-//! Culls a vector of triangles at a time: by facing, by area, and by whether they reach a sample.
+//! Culls a vector of triangles at a time, and finds the outlines, bounds and stamps of the rest.
+
+use bytemuck::cast;
 
 use super::Rules;
+use super::rebase::MAX_DEPTH_RATIO;
 use super::viewport::{Projected, outcode};
 use crate::Primitive;
-use crate::rect::Rect;
-use crate::samples::SUBPIXEL;
-use crate::simd::Doubles;
+use crate::rect::{PackedRect, Rect};
+use crate::samples::{PIXEL, SUBPIXEL_BITS};
+use crate::shape::Outline;
+use crate::simd::Words;
+use crate::stamp::{EXTENT_BITS, STAMP_SIZE, Stamp, stamp_triangles};
 
 /// The number of triangles that are culled together.
-pub(super) const WIDTH: usize = 4;
+pub(super) const WIDTH: usize = 8;
 
-/// Stands for a vertex whose index is out of range.
-const MISSING: Projected =
-    Projected { x: 0, y: 0, depth: 0.0, inverse_w: 0.0, outcode: outcode::INVALID };
-
-/// What culling found out about a vector of triangles.
-pub(super) struct Culled {
-    /// Twice the area of each, positive if it runs clockwise.
-    pub area: [f64; WIDTH],
-    /// The left, top, right and bottom of each triangle's bounds.
-    bounds: [[i32; WIDTH]; 4],
-    /// A bit for each triangle that may cover a sample, if it is not also `crossing`.
-    pub whole: u32,
-    /// A bit for each triangle that a plane cuts, or that is kept though it has no area.
-    pub crossing: u32,
-    /// A bit for each triangle that is wholly outside a plane, and so is neither of those.
+/// Which triangles of a vector, a bit each, are left after culling.
+#[derive(Default)]
+pub(super) struct Kept {
+    /// Those that may cover a sample, and have a [`Measures`].
+    pub plain: u32,
+    /// Those that a plane cuts, that are large or deep, or that are kept though they have no area.
+    pub awkward: u32,
+    /// Those that are neither, since they are wholly outside a plane.
     pub outside: u32,
 }
 
-impl Culled {
+/// What is known of each plain triangle.
+#[derive(Default)]
+pub(super) struct Measures {
+    /// Twice the area, positive if it runs clockwise.
+    pub area: [i32; WIDTH],
+    outlines: [Outline; WIDTH],
+    /// The bounds, and then the stamp.
+    pixels: [[i32; 4]; WIDTH],
+}
+
+impl Measures {
     #[inline(always)]
-    pub fn bounds(&self, lane: usize) -> Rect {
-        let [left, top, right, bottom] = &self.bounds;
-        Rect { left: left[lane], top: top[lane], right: right[lane], bottom: bottom[lane] }
+    pub fn of(&self, lane: usize) -> (Outline, PackedRect, Stamp) {
+        let [bounds, stamp]: [u64; 2] = cast(self.pixels[lane]);
+        (self.outlines[lane], PackedRect(cast(bounds)), Stamp(stamp))
     }
 }
 
 /// The rules of a draw's first viewport, in every lane.
-pub(super) struct Culler<D> {
-    x: Axis<D>,
-    y: Axis<D>,
+pub(super) struct Culler<W> {
+    x: Axis<W>,
+    y: Axis<W>,
     /// All bits set if clockwise triangles are kept, else none.
     clockwise: u32,
     counter_clockwise: u32,
     degenerate: u32,
+    /// All bits set if small triangles get stamps.
+    stamps: W,
 }
 
-impl<D: Doubles> Culler<D> {
+impl<W: Words> Culler<W> {
     #[inline(always)]
     pub fn new(rules: &Rules) -> Self {
         let Rect { left, top, right, bottom } = rules.viewports[0].scissor;
-        let kept = |area| if rules.culls(area) { 0 } else { u32::MAX };
+        let all_if = |condition| if condition { u32::MAX } else { 0 };
         Self {
             x: Axis::new(rules, 0, [left, right]),
             y: Axis::new(rules, 1, [top, bottom]),
-            clockwise: kept(1.0),
-            counter_clockwise: kept(-1.0),
-            degenerate: if rules.keeps_degenerate() { u32::MAX } else { 0 },
+            clockwise: all_if(!rules.culls(1.0)),
+            counter_clockwise: all_if(!rules.culls(-1.0)),
+            degenerate: all_if(rules.keeps_degenerate()),
+            stamps: W::splat(all_if(rules.has_one_point_per_pixel()) as i32),
         }
     }
 
-    /// Culls from one to [`WIDTH`] triangles.
+    /// Culls triangles, unless one has an index out of range.
     #[inline(always)]
-    pub fn cull(&self, triangles: &[Primitive], vertices: &[Projected]) -> Culled {
-        let (mut x, mut y, mut crossing, mut outside) = ([[0; WIDTH]; 3], [[0; WIDTH]; 3], 0, 0);
-        for lane in 0..WIDTH {
-            let triangle = &triangles[lane.min(triangles.len() - 1)];
-            let (mut any, mut all) = (0, !outcode::INVALID);
-            for corner in 0..3 {
-                let vertex = vertices.get(triangle.vertices[corner] as usize).unwrap_or(&MISSING);
-                (x[corner][lane], y[corner][lane]) = (vertex.x, vertex.y);
-                (any, all) = (any | vertex.outcode, all & vertex.outcode);
+    pub fn cull(
+        &self,
+        triangles: &[Primitive; WIDTH],
+        vertices: &[Projected],
+        measures: &mut Measures,
+    ) -> Option<Kept> {
+        let zero = W::splat(0);
+        let (mut x, mut y, mut inverse_w, mut outcodes) = ([zero; 3], [zero; 3], [zero; 3], 0);
+        for corner in 0..3 {
+            let mut records = [[0; 4]; WIDTH];
+            for lane in 0..WIDTH {
+                let vertex = vertices.get(triangles[lane].vertices[corner] as usize)?;
+                records[lane] = bytemuck::pod_read_unaligned(&bytemuck::bytes_of(vertex)[..16]);
+                outcodes |= vertex.outcode;
             }
-            crossing |= u32::from(any != 0) << lane;
-            outside |= u32::from(all != 0) << lane;
+            [x[corner], y[corner], _, inverse_w[corner]] = W::from_records(records);
         }
-        let x = [D::from_integers(x[0]), D::from_integers(x[1]), D::from_integers(x[2])];
-        let y = [D::from_integers(y[0]), D::from_integers(y[1]), D::from_integers(y[2])];
+        let [cut, outside] = if outcodes == 0 { [0; 2] } else { clip(triangles, vertices) };
+        let (across, down) = (self.x.reach(x), self.y.reach(y));
+        // The area of a large triangle is noise.
         let area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]);
-        let ([left, right], [top, bottom]) = (self.x.pixels(x), self.y.pixels(y));
-        // All of these are whole numbers, so the halves keep signed zeros out.
-        let half = D::splat(0.5);
-        let (positive, negative) = ((half - area).sign_bits(), (half + area).sign_bits());
+        let is_large = below(W::splat((1 << EXTENT_BITS) - 1), across.extent.max(down.extent));
+        let nearer = inverse_w[1].max(inverse_w[2]) - inverse_w[0];
+        let (positive, negative) = (below(zero, area), below(area, zero));
         let faces = positive & self.clockwise | negative & self.counter_clockwise;
-        crossing |= !(positive | negative) & self.degenerate;
-        let has_pixels = (half - (right - left).min(bottom - top)).sign_bits();
-        let present = (1 << triangles.len()) - 1;
-        let (area, whole) = (area.lanes(), faces & has_pixels & present & !outside);
-        Culled {
-            area,
-            bounds: [left.integers(), top.integers(), right.integers(), bottom.integers()],
-            whole,
-            crossing: crossing & present & !outside,
-            outside: outside & present,
+        let has_pixels = below(zero, across.count.min(down.count));
+        let is_odd = is_large
+            | below(W::splat(MAX_DEPTH_RATIO), nearer) & faces
+            | !(positive | negative) & self.degenerate;
+        let awkward = (cut | is_odd & has_pixels) & !outside;
+        let mut plain = faces & has_pixels & !(cut | is_odd);
+        if plain != 0 {
+            plain &= !self.measure([x, y], area, [across, down], measures);
         }
+        Some(Kept { plain, awkward, outside })
     }
+
+    /// Fills in the measures, and gives a bit for each triangle whose stamp has no pixel.
+    #[inline(always)]
+    fn measure(
+        &self,
+        [x, y]: [[W; 3]; 2],
+        area: W,
+        [across, down]: [Reach<W>; 2],
+        measures: &mut Measures,
+    ) -> u32 {
+        let (x, y) = (clockwise(x, area), clockwise(y, area));
+        let beyond = |reach: Reach<W>, axis: usize| reach.count - W::splat(STAMP_SIZE[axis] + 1);
+        let is_stamped = (beyond(across, 0) & beyond(down, 1)).signs() & self.stamps;
+        let size = [greatest(across.count & is_stamped), greatest(down.count & is_stamped)];
+        let [low, high] =
+            stamp_triangles(self.x.around_sample(x, across), self.y.around_sample(y, down), size);
+        let (low, high) = (low & is_stamped, high & is_stamped);
+        let corner = across.first | down.first.shift_left::<16>();
+        let size = across.count | down.count.shift_left::<16>();
+        let x = W::to_records([x[0], x[1], x[2], x[0]]);
+        let y = W::to_records([y[0], y[1], y[2], y[0]]);
+        for lane in 0..WIDTH {
+            measures.outlines[lane] = Outline { x: x[lane], y: y[lane] };
+        }
+        measures.area = area.lanes();
+        measures.pixels = W::to_records([corner, corner + size, low, high]);
+        let bits = low | high;
+        is_stamped.sign_bits() & !(bits | (W::splat(0) - bits)).sign_bits()
+    }
+}
+
+/// A bit for each lane in which `a` is less than `b`. Their difference must fit.
+#[inline(always)]
+fn below<W: Words>(a: W, b: W) -> u32 {
+    (a - b).sign_bits()
+}
+
+#[inline(always)]
+fn greatest<W: Words>(words: W) -> i32 {
+    words.lanes().into_iter().fold(0, i32::max)
+}
+
+/// Exchanges the last two corners where the area is negative.
+#[inline(always)]
+fn clockwise<W: Words>([a, b, c]: [W; 3], area: W) -> [W; 3] {
+    let difference = (c - b) & area.signs();
+    [a, b + difference, c - difference]
+}
+
+/// A bit for each triangle with a vertex outside some plane, and for each that is wholly outside one.
+fn clip(triangles: &[Primitive; WIDTH], vertices: &[Projected]) -> [u32; 2] {
+    triangles.iter().rev().fold([0; 2], |[cut, outside], triangle| {
+        let outcode = |corner: usize| vertices[triangle.vertices[corner] as usize].outcode;
+        let (a, b, c) = (outcode(0), outcode(1), outcode(2));
+        let is_outside = a & b & c & !outcode::INVALID != 0;
+        [cut << 1 | u32::from(a | b | c != 0), outside << 1 | u32::from(is_outside)]
+    })
+}
+
+/// How far triangles reach along x or y.
+#[derive(Clone, Copy)]
+struct Reach<W> {
+    /// The subpixels from the least corner to the greatest.
+    extent: W,
+    /// The first pixel of the bounds.
+    first: W,
+    /// The number of their pixels, if that is positive.
+    count: W,
 }
 
 /// [`SamplePattern::pixels_within`](crate::samples::SamplePattern::pixels_within) and the scissor,
 /// along x or y.
-struct Axis<D> {
-    /// What the least and the greatest corner are moved by, so that they round to their bounds.
-    shifts: [D; 2],
-    scissor: [D; 2],
+struct Axis<W> {
+    /// The least and the greatest place of a sample in its pixel.
+    samples: [W; 2],
+    scissor: [W; 2],
 }
 
-impl<D: Doubles> Axis<D> {
+impl<W: Words> Axis<W> {
     #[inline(always)]
     fn new(rules: &Rules, axis: usize, [start, end]: [i32; 2]) -> Self {
-        let samples = [rules.coverage.greatest[axis], rules.coverage.least[axis]];
-        let [low, high] = samples.map(|sample| 0.5 - (f64::from(sample) + 0.5) * SUBPIXEL);
+        let samples = [rules.coverage.least[axis], rules.coverage.greatest[axis]];
         Self {
-            shifts: [D::splat(low), D::splat(high)],
-            scissor: [D::splat(start.into()), D::splat(end.into())],
+            samples: [W::splat(samples[0]), W::splat(samples[1])],
+            scissor: [W::splat(start), W::splat(end)],
         }
     }
 
     #[inline(always)]
-    fn pixels(&self, [a, b, c]: [D; 3]) -> [D; 2] {
-        let least = a.min(b).min(c) * D::splat(SUBPIXEL) + self.shifts[0];
-        let greatest = a.max(b).max(c) * D::splat(SUBPIXEL) + self.shifts[1];
-        [least.round().max(self.scissor[0]), greatest.round().min(self.scissor[1])]
+    fn reach(&self, [a, b, c]: [W; 3]) -> Reach<W> {
+        let (least, greatest) = (a.min(b).min(c), a.max(b).max(c));
+        let first = ceiling(least - self.samples[1]).max(self.scissor[0]);
+        let end = ceiling(greatest - self.samples[0]).min(self.scissor[1]);
+        Reach { extent: greatest - least, first, count: end - first }
     }
+
+    /// The corners as counted from the only sample of the first pixel.
+    #[inline(always)]
+    fn around_sample(&self, [a, b, c]: [W; 3], reach: Reach<W>) -> [W; 3] {
+        let sample = reach.first.shift_left::<{ SUBPIXEL_BITS as i32 }>() + self.samples[0];
+        [a - sample, b - sample, c - sample]
+    }
+}
+
+/// Subpixels as pixels, rounded up.
+#[inline(always)]
+fn ceiling<W: Words>(subpixels: W) -> W {
+    (subpixels + W::splat(PIXEL - 1)).shift_right::<{ SUBPIXEL_BITS as i32 }>()
 }

@@ -5,8 +5,9 @@ use glam::{Vec2, Vec4};
 use super::{Corner, Setup, VERTEX_WEIGHTS, Visible};
 use crate::Primitive;
 use crate::samples::PIXEL;
-use crate::shape::{Outline, Planes};
+use crate::shape::{Outline, Planes, Shape};
 use crate::simd::nearest;
+use crate::stamp::Stamp;
 
 /// The largest point size. The smallest is 1.
 pub const MAX_POINT_SIZE: f32 = 256.0;
@@ -43,6 +44,11 @@ impl Setup<'_> {
         };
         let planes = Planes { origin: center.values, ddx: Vec4::ZERO, ddy: Vec4::ZERO };
         let bounds = self.bounds(&outline, primitive);
-        self.binner.add(planes, outline, primitive.source, bounds);
+        if !bounds.is_empty() {
+            let is_plain = self.rules.has_one_point_per_pixel();
+            let stamp = if is_plain { Stamp::filling(bounds) } else { Stamp::NONE };
+            let (source, bounds) = (primitive.source, bounds.into());
+            self.binner.push(Shape { planes, outline, source, bounds, stamp });
+        }
     }
 }

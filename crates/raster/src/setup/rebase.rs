@@ -14,14 +14,14 @@ use crate::arena::Arena;
 use crate::shape::Source;
 use crate::vertex::W;
 
-/// How many times as far as another vertex the first may be. It costs six bits of a varying.
-const MAX_DEPTH_RATIO: f32 = 64.0;
+/// The first vertex may be 64 times as far as another, which costs six bits of a varying. This is
+/// that ratio as a difference between the bits of floats.
+pub(super) const MAX_DEPTH_RATIO: i32 = 6 << 23;
 
 /// Whether the first vertex of an unclipped primitive is too far away to interpolate from.
-#[inline(always)]
-pub(super) fn starts_far_away([first, second, third]: [&Projected; 3]) -> bool {
-    let limit = first.inverse_w * MAX_DEPTH_RATIO;
-    second.inverse_w > limit || third.inverse_w > limit
+pub(super) fn starts_far_away(vertices: [&Projected; 3]) -> bool {
+    let [first, second, third] = vertices.map(|vertex| vertex.inverse_w.to_bits() as i32);
+    second.max(third).wrapping_sub(first) > MAX_DEPTH_RATIO
 }
 
 /// A point of a primitive that is inside the clip volume.

@@ -5,12 +5,11 @@ use glam::{Vec2, Vec4, Vec4Swizzles, ivec4};
 use smallvec::SmallVec;
 
 use super::clip::clip_triangle;
-use super::cull::{Culler, WIDTH};
-use super::{Corner, Point, Projected, Rules, Setup, VERTEX_WEIGHTS, Visible, starts_far_away};
+use super::cull::{Culler, Kept, Measures, WIDTH};
+use super::{Corner, Point, Projected, Rules, Setup, VERTEX_WEIGHTS, Visible};
 use crate::Primitive;
-use crate::rect::Rect;
 use crate::samples::PIXEL;
-use crate::shape::{Outline, Planes, Source};
+use crate::shape::{Outline, Planes, Shape};
 use crate::simd::{Doubles, Kernel, vectorized};
 
 /// Sets up filled triangles in the first viewport.
@@ -25,31 +24,29 @@ impl Kernel for Filled<'_, '_> {
     #[inline(always)]
     fn run<D: Doubles>(self) {
         let Self { setup, triangles } = self;
-        let (culler, vertices) = (Culler::<D>::new(setup.rules), setup.block.projected);
+        let (culler, mut measures) = (Culler::<D::Words>::new(setup.rules), Measures::default());
+        let mut padded;
         for triangles in triangles.chunks(WIDTH) {
-            let culled = culler.cull(triangles, vertices);
-            setup.clipped += culled.outside.count_ones() as usize;
-            let mut remaining = culled.whole | culled.crossing;
+            let vector = match triangles.as_array() {
+                Some(vector) => vector,
+                None => {
+                    padded = [triangles[0]; WIDTH];
+                    padded[..triangles.len()].copy_from_slice(triangles);
+                    &padded
+                }
+            };
+            let present = (1 << triangles.len()) - 1;
+            let kept = culler.cull(vector, setup.block.projected, &mut measures);
+            let Kept { plain, awkward, outside } =
+                kept.unwrap_or(Kept { awkward: present, ..Kept::default() });
+            setup.clipped += (outside & present).count_ones() as usize;
+            let mut remaining = (plain | awkward) & present;
             while remaining != 0 {
                 let lane = remaining.trailing_zeros() as usize % WIDTH;
                 remaining &= remaining - 1;
-                let triangle = &triangles[lane];
-                if culled.crossing >> lane & 1 != 0 {
-                    setup.any_triangle(triangle);
-                    continue;
-                }
-                let [a, b, c] = triangle.vertices;
-                let [a, b, c] =
-                    [&vertices[a as usize], &vertices[b as usize], &vertices[c as usize]];
-                if starts_far_away([a, b, c]) {
-                    setup.any_triangle(triangle);
-                } else if let Some(source) = setup.source(triangle.vertices, triangle.id) {
-                    let corners = [
-                        Corner::new(a, VERTEX_WEIGHTS[0]),
-                        Corner::new(b, VERTEX_WEIGHTS[1]),
-                        Corner::new(c, VERTEX_WEIGHTS[2]),
-                    ];
-                    setup.fill(&corners, culled.area[lane], source, culled.bounds(lane));
+                match awkward >> lane & 1 {
+                    0 => setup.fill(&vector[lane], &measures, lane),
+                    _ => setup.any_triangle(&vector[lane]),
                 }
             }
         }
@@ -87,7 +84,7 @@ impl Setup<'_> {
             // A sliver's slope is mostly the error of snapping, so the largest part speaks for all.
             let corner = |point: Point| Corner::new(&point.projected, Vec2::ZERO);
             let largest = fan.clone().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-            let planes = largest.map(|(points, area)| planes(&points.map(corner), area));
+            let planes = largest.map(|(points, area)| planes(&points.map(corner), area as f32));
             depth_bias(self.rules, &planes.unwrap_or_default(), polygon.iter().copied().map(corner))
         });
         match self.rules.state.polygon_mode {
@@ -135,22 +132,31 @@ impl Setup<'_> {
         bias: Option<f32>,
     ) {
         let (corners, source) = self.rebase(triangle, points);
-        let (mut planes, outline) = (planes(&corners, area), outline(&corners, area));
+        let (mut planes, outline) = (planes(&corners, area as f32), outline(&corners, area));
         if let Some(bias) = bias {
             planes.origin.x += bias;
         }
         self.binner.add(planes, outline, source, self.bounds(&outline, triangle));
     }
 
-    /// Bins a whole triangle, whose signed `area` is not zero.
+    /// Bins a plain triangle, which had a `lane` in culling.
     #[inline(always)]
-    fn fill(&mut self, corners: &[Corner; 3], area: f64, mut source: Source, bounds: Rect) {
-        let mut planes = planes(corners, area);
+    fn fill(&mut self, triangle: &Primitive, measures: &Measures, lane: usize) {
+        let Some(mut source) = self.source(triangle.vertices, triangle.id) else { return };
+        let (vertices, [a, b, c]) = (self.block.projected, triangle.vertices);
+        let corners = [
+            Corner::new(&vertices[a as usize], VERTEX_WEIGHTS[0]),
+            Corner::new(&vertices[b as usize], VERTEX_WEIGHTS[1]),
+            Corner::new(&vertices[c as usize], VERTEX_WEIGHTS[2]),
+        ];
+        let area = measures.area[lane];
+        let mut planes = planes(&corners, area as f32);
         if self.rules.state.depth_bias.enable {
-            planes.origin.x += depth_bias(self.rules, &planes, *corners);
+            planes.origin.x += depth_bias(self.rules, &planes, corners);
         }
-        source.back_facing = self.rules.is_back_facing(area);
-        self.binner.add(planes, outline(corners, area), source, bounds);
+        source.back_facing = self.rules.is_back_facing(area.into());
+        let (outline, bounds, stamp) = measures.of(lane);
+        self.binner.push(Shape { planes, outline, source, bounds, stamp });
     }
 }
 
@@ -159,15 +165,14 @@ fn signed_area([a, b, c]: [Projected; 3]) -> f64 {
     f64::from(b.x - a.x) * f64::from(c.y - a.y) - f64::from(c.x - a.x) * f64::from(b.y - a.y)
 }
 
-#[inline(always)]
 fn outline([a, b, c]: &[Corner; 3], area: f64) -> Outline {
     let ordered = |a, b, c| if area > 0.0 { [a, b, c, a] } else { [a, c, b, a] };
     Outline { x: ordered(a.x, b.x, c.x), y: ordered(a.y, b.y, c.y) }
 }
 
 #[inline(always)]
-fn planes([a, b, c]: &[Corner; 3], area: f64) -> Planes {
-    let offsets = ivec4(b.x - a.x, b.y - a.y, c.x - a.x, c.y - a.y).as_vec4() / area as f32;
+fn planes([a, b, c]: &[Corner; 3], area: f32) -> Planes {
+    let offsets = ivec4(b.x - a.x, b.y - a.y, c.x - a.x, c.y - a.y).as_vec4() / area;
     let (to_b, to_c) = (b.values - a.values, c.values - a.values);
     Planes {
         origin: a.values,

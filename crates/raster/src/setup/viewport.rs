@@ -38,7 +38,8 @@ pub(crate) mod outcode {
 }
 
 /// A vertex in framebuffer space. Unless `outcode` is clear of cutting planes, the rest is noise.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub(crate) struct Projected {
     pub x: i32,
     pub y: i32,

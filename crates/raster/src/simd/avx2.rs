@@ -1,7 +1,7 @@
 //! Vectors for x86-64 with AVX2.
 
 use std::arch::x86_64 as x86;
-use std::ops::{Add, BitOr, Div, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 
 use super::{Doubles, Kernel, Words};
 
@@ -62,6 +62,7 @@ operators! {
     Add add _mm256_add_epi32;
     Sub sub _mm256_sub_epi32;
     Mul mul _mm256_mullo_epi32;
+    BitAnd bitand _mm256_and_si256;
     BitOr bitor _mm256_or_si256;
 }
 
@@ -89,7 +90,6 @@ impl Doubles for Avx2 {
         fn round(self) -> Self = Self(x86::_mm256_round_pd::<NEAREST>(self.0));
         fn if_negative(self, then: Self, otherwise: Self) -> Self =
             Self(x86::_mm256_blendv_pd(otherwise.0, then.0, self.0));
-        fn sign_bits(self) -> u32 = x86::_mm256_movemask_pd(self.0) as u32;
     }
 }
 
@@ -100,15 +100,38 @@ impl Words for Avx2Words {
     }
 
     #[inline(always)]
-    fn shuffle<const FROM: i32>(self) -> Self {
+    fn lanes(self) -> [i32; 8] {
+        bytemuck::cast(self.0)
+    }
+
+    #[inline(always)]
+    fn shift_left<const BITS: i32>(self) -> Self {
         // SAFETY: this is inside `run`, so the processor has AVX2.
-        Self(unsafe { x86::_mm256_shuffle_epi32::<FROM>(self.0) })
+        Self(unsafe { x86::_mm256_slli_epi32::<BITS>(self.0) })
+    }
+
+    #[inline(always)]
+    fn shift_right<const BITS: i32>(self) -> Self {
+        // SAFETY: as above.
+        Self(unsafe { x86::_mm256_srai_epi32::<BITS>(self.0) })
     }
 
     instructions! {
-        fn twice(lanes: [i32; 4]) -> Self =
-            Self(x86::_mm256_broadcastsi128_si256(bytemuck::cast(lanes)));
-        fn signs(self) -> Self = Self(x86::_mm256_srai_epi32::<31>(self.0));
+        fn from_halves(low: [i32; 4], high: [i32; 4]) -> Self =
+            Self(x86::_mm256_set_m128i(bytemuck::cast(high), bytemuck::cast(low)));
+        fn min(self, other: Self) -> Self = Self(x86::_mm256_min_epi32(self.0, other.0));
+        fn max(self, other: Self) -> Self = Self(x86::_mm256_max_epi32(self.0, other.0));
+        fn transpose(rows: [Self; 4]) -> [Self; 4] = {
+            let [Self(a), Self(b), Self(c), Self(d)] = rows;
+            let low = [x86::_mm256_unpacklo_epi32(a, b), x86::_mm256_unpacklo_epi32(c, d)];
+            let high = [x86::_mm256_unpackhi_epi32(a, b), x86::_mm256_unpackhi_epi32(c, d)];
+            [
+                Self(x86::_mm256_unpacklo_epi64(low[0], low[1])),
+                Self(x86::_mm256_unpackhi_epi64(low[0], low[1])),
+                Self(x86::_mm256_unpacklo_epi64(high[0], high[1])),
+                Self(x86::_mm256_unpackhi_epi64(high[0], high[1])),
+            ]
+        };
         fn sign_bits(self) -> u32 = x86::_mm256_movemask_ps(bytemuck::cast(self.0)) as u32;
     }
 }

@@ -8,7 +8,7 @@ mod avx2;
 mod neon;
 mod portable;
 
-use std::ops::{Add, BitOr, Div, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 
 pub(crate) use self::portable::Portable;
 
@@ -30,8 +30,6 @@ pub(crate) trait Doubles:
     fn round(self) -> Self;
     /// `then` in the lanes whose sign bit is set, and `otherwise` in the rest.
     fn if_negative(self, then: Self, otherwise: Self) -> Self;
-    /// A bit for each lane whose sign bit is set.
-    fn sign_bits(self) -> u32;
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
@@ -46,21 +44,55 @@ pub(crate) trait Doubles:
 
 /// Eight integers, whose arithmetic wraps.
 pub(crate) trait Words:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + BitOr<Output = Self>
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
 {
     fn new(lanes: [i32; 8]) -> Self;
-    /// The same four lanes in each half.
-    fn twice(lanes: [i32; 4]) -> Self;
-    /// Rearranges each half alike. Each two bits of `FROM` name a lane, from the first on.
-    fn shuffle<const FROM: i32>(self) -> Self;
-    /// -1 in the negative lanes, and 0 in the rest.
-    fn signs(self) -> Self;
+    fn from_halves(low: [i32; 4], high: [i32; 4]) -> Self;
+    fn lanes(self) -> [i32; 8];
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn shift_left<const BITS: i32>(self) -> Self;
+    /// Keeps the sign.
+    fn shift_right<const BITS: i32>(self) -> Self;
     /// A bit for each negative lane.
     fn sign_bits(self) -> u32;
+    /// Transposes the low halves as one matrix, and the high halves as another.
+    fn transpose(rows: [Self; 4]) -> [Self; 4];
 
     #[inline(always)]
     fn splat(value: i32) -> Self {
         Self::new([value; 8])
+    }
+
+    /// -1 in the negative lanes, and 0 in the rest.
+    #[inline(always)]
+    fn signs(self) -> Self {
+        self.shift_right::<31>()
+    }
+
+    /// A vector for each field of eight records.
+    #[inline(always)]
+    fn from_records(records: [[i32; 4]; 8]) -> [Self; 4] {
+        let mut rows = [Self::splat(0); 4];
+        for row in 0..4 {
+            rows[row] = Self::from_halves(records[row], records[row + 4]);
+        }
+        Self::transpose(rows)
+    }
+
+    /// The reverse of [`Self::from_records`].
+    #[inline(always)]
+    fn to_records(fields: [Self; 4]) -> [[i32; 4]; 8] {
+        let (rows, mut records) = (Self::transpose(fields), [[0; 4]; 8]);
+        for row in 0..4 {
+            [records[row], records[row + 4]] = bytemuck::cast(rows[row].lanes());
+        }
+        records
     }
 }
 

@@ -1,7 +1,7 @@
 //! Vectors for AArch64, as pairs of registers.
 
 use std::arch::aarch64 as arm;
-use std::ops::{Add, BitOr, Div, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 
 use bytemuck::cast;
 
@@ -35,7 +35,8 @@ macro_rules! operators {
 }
 
 operators! { Neon: Add add vaddq_f64; Sub sub vsubq_f64; Mul mul vmulq_f64; Div div vdivq_f64; }
-operators! { NeonWords: Add add vaddq_s32; Sub sub vsubq_s32; Mul mul vmulq_s32; BitOr bitor vorrq_s32; }
+operators! { NeonWords: Add add vaddq_s32; Sub sub vsubq_s32; Mul mul vmulq_s32; }
+operators! { NeonWords: BitAnd bitand vandq_s32; BitOr bitor vorrq_s32; }
 
 impl Neon {
     /// All ones in the lanes whose sign bit is set.
@@ -98,15 +99,6 @@ impl Doubles for Neon {
         let negatives = self.negatives();
         Self(halves!(|half| arm::vbslq_f64(negatives[half], then.0[half], otherwise.0[half])))
     }
-
-    #[inline(always)]
-    fn sign_bits(self) -> u32 {
-        let (negatives, bits): (_, [arm::uint64x2_t; 2]) =
-            (self.negatives(), cast([1_u64, 2, 4, 8]));
-        let [low, high] =
-            halves!(|half| arm::vaddvq_u64(arm::vandq_u64(negatives[half], bits[half])));
-        (low | high) as u32
-    }
 }
 
 impl Words for NeonWords {
@@ -116,19 +108,44 @@ impl Words for NeonWords {
     }
 
     #[inline(always)]
-    fn twice(lanes: [i32; 4]) -> Self {
-        Self([cast(lanes); 2])
+    fn from_halves(low: [i32; 4], high: [i32; 4]) -> Self {
+        Self(cast([low, high]))
     }
 
     #[inline(always)]
-    fn shuffle<const FROM: i32>(self) -> Self {
-        let bytes = [0, 2, 4, 6].map(|shift| 0x0302_0100 + 0x0404_0404 * (FROM >> shift & 3));
-        Self(cast(halves!(|half| arm::vqtbl1q_u8(cast(self.0[half]), cast(bytes)))))
+    fn lanes(self) -> [i32; 8] {
+        cast(self.0)
     }
 
     #[inline(always)]
-    fn signs(self) -> Self {
-        Self(halves!(|half| arm::vshrq_n_s32::<31>(self.0[half])))
+    fn min(self, other: Self) -> Self {
+        Self(halves!(|half| arm::vminq_s32(self.0[half], other.0[half])))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(halves!(|half| arm::vmaxq_s32(self.0[half], other.0[half])))
+    }
+
+    #[inline(always)]
+    fn shift_left<const BITS: i32>(self) -> Self {
+        Self(halves!(|half| arm::vshlq_n_s32::<BITS>(self.0[half])))
+    }
+
+    #[inline(always)]
+    fn shift_right<const BITS: i32>(self) -> Self {
+        Self(halves!(|half| arm::vshrq_n_s32::<BITS>(self.0[half])))
+    }
+
+    #[inline(always)]
+    fn transpose([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let interleave = |Self(a): Self, Self(b): Self| {
+            let low = halves!(|half| arm::vzip1q_s32(a[half], b[half]));
+            [Self(low), Self(halves!(|half| arm::vzip2q_s32(a[half], b[half])))]
+        };
+        let ([a, c], [b, d]) = (interleave(a, c), interleave(b, d));
+        let ([a, b], [c, d]) = (interleave(a, b), interleave(c, d));
+        [a, b, c, d]
     }
 
     #[inline(always)]

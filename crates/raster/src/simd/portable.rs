@@ -1,6 +1,6 @@
 //! Vectors for any processor.
 
-use std::ops::{Add, BitOr, Div, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 
 use super::{Doubles, Words};
 
@@ -35,6 +35,7 @@ operators! {
     Add add i32::wrapping_add;
     Sub sub i32::wrapping_sub;
     Mul mul i32::wrapping_mul;
+    BitAnd bitand i32::bitand;
     BitOr bitor i32::bitor;
 }
 
@@ -73,10 +74,6 @@ impl Doubles for Portable {
         let pick = |lane: usize| if self.0[lane].is_sign_negative() { then } else { otherwise };
         Self(std::array::from_fn(|lane| pick(lane).0[lane]))
     }
-
-    fn sign_bits(self) -> u32 {
-        self.0.iter().rev().fold(0, |bits, lane| bits << 1 | u32::from(lane.is_sign_negative()))
-    }
 }
 
 impl Words for PortableWords {
@@ -84,16 +81,32 @@ impl Words for PortableWords {
         Self(lanes)
     }
 
-    fn twice(lanes: [i32; 4]) -> Self {
-        Self(bytemuck::cast([lanes; 2]))
+    fn from_halves(low: [i32; 4], high: [i32; 4]) -> Self {
+        Self(bytemuck::cast([low, high]))
     }
 
-    fn shuffle<const FROM: i32>(self) -> Self {
-        Self(std::array::from_fn(|lane| self.0[lane & 4 | (FROM as usize >> (lane % 4 * 2)) & 3]))
+    fn lanes(self) -> [i32; 8] {
+        self.0
     }
 
-    fn signs(self) -> Self {
-        Self(self.0.map(|lane| lane >> 31))
+    fn min(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane].min(other.0[lane])))
+    }
+
+    fn max(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane].max(other.0[lane])))
+    }
+
+    fn shift_left<const BITS: i32>(self) -> Self {
+        Self(self.0.map(|lane| lane << BITS))
+    }
+
+    fn shift_right<const BITS: i32>(self) -> Self {
+        Self(self.0.map(|lane| lane >> BITS))
+    }
+
+    fn transpose(rows: [Self; 4]) -> [Self; 4] {
+        [0, 1, 2, 3].map(|row| Self(std::array::from_fn(|lane| rows[lane % 4].0[lane & 4 | row])))
     }
 
     fn sign_bits(self) -> u32 {

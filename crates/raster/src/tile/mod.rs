@@ -6,26 +6,20 @@ mod replay;
 mod sparse;
 mod view;
 
-use smallvec::SmallVec;
-
 pub(crate) use self::coarse::{DepthUse, Nearer};
 pub(crate) use self::priming::Opacity;
 pub(crate) use self::replay::{Replayer, TileContext};
 use self::sparse::{Direction, Pixels};
 pub(crate) use self::view::TileView;
-use crate::bins::{Bins, Command};
+use crate::bins::{Batch, Bins};
 use crate::grid::Grid;
 use crate::rect::Rect;
-use crate::shape::Shape;
 use crate::target::Targets;
 
 /// The width of a tile. Rows of this length stream well, and x still fits in a byte's seven bits.
 pub(crate) const TILE_WIDTH: i32 = 128;
 /// The height of a tile.
 pub(crate) const TILE_HEIGHT: i32 = 32;
-
-/// How many shapes of a list are fetched before a tile is drawn.
-const FIRST_SHAPES: usize = 64;
 
 /// One sweep over the tiles, which empties the bins.
 pub(crate) struct Sweep<'a> {
@@ -49,7 +43,7 @@ impl Sweep<'_> {
             self.loads && target.clear.is_some() || self.resolves && target.resolve.is_some()
         });
         let is_busy =
-            |&bin: &usize| touches_all || self.bins.iter().any(|bins| !bins.list(bin).is_empty());
+            |&bin: &usize| touches_all || self.bins.iter().any(|bins| bins.has_shapes_in(bin));
         self.grid.bins().filter(is_busy).collect()
     }
 
@@ -61,16 +55,16 @@ impl Sweep<'_> {
     pub unsafe fn run(&self, bin: usize, replayer: &mut Replayer) {
         let (tile, layers) = self.grid.place(bin);
         let area = self.grid.area.intersect(tile).relative_to(tile);
+        let batches = Batch::all(self.bins, bin);
         for layer in layers.filter(|&layer| self.targets.renders_to(layer)) {
             replayer.move_to(tile, area, layer, self.targets, self.uses_scratch);
             let pixels = Pixels { tile, area, layer };
             // SAFETY: the area is within the grid, which is within every surface, and this
             // thread alone has the tile.
             unsafe {
-                self.prefetch_shapes(bin);
                 match self.targets.has_sparse {
-                    true => self.draw_sparse(bin, replayer, pixels),
-                    false => self.draw(bin, replayer, area),
+                    true => self.draw_sparse(&batches, replayer, pixels),
+                    false => self.draw(&batches, replayer, area),
                 }
                 if self.resolves {
                     self.resolve(replayer, pixels);
@@ -79,53 +73,16 @@ impl Sweep<'_> {
         }
     }
 
-    unsafe fn draw(&self, bin: usize, replayer: &mut Replayer, area: Rect) {
+    unsafe fn draw(&self, batches: &[Batch<'_>], replayer: &mut Replayer, area: Rect) {
+        replay::prefetch_first(batches);
         // SAFETY: passed on from `run`.
         unsafe {
             if self.loads {
                 self.load(replayer, area);
             }
-            self.prime(bin, replayer, area.width() * area.height());
-            self.runs(bin).for_each(|(bins, shapes)| replayer.replay(bins, shapes));
+            replayer.prime(priming::worth_priming(batches, replayer, area));
+            replayer.replay(batches);
         }
-    }
-
-    /// Asks for the first shapes of each list, and for their draws. Within a long run of one draw,
-    /// the replayer stays ahead by itself.
-    fn prefetch_shapes(&self, bin: usize) {
-        for bins in self.bins {
-            let shapes = bins.list(bin).iter().take(FIRST_SHAPES);
-            let shapes = shapes.map(|&index| &bins.shapes[index as usize]);
-            shapes.clone().for_each(Shape::prefetch);
-            for shape in shapes.filter(|_| bins.commands.len() > FIRST_SHAPES) {
-                if let Command::Draw(draw) = &bins.commands[shape.command as usize] {
-                    draw.prefetch();
-                }
-            }
-        }
-    }
-
-    /// Merges the workers' lists for a bin into API order, a chunk at a time.
-    fn runs(&self, bin: usize) -> impl Iterator<Item = (&Bins, &[u32])> {
-        let lists = self.bins.iter().map(|&bins| (bins, bins.list(bin)));
-        let mut lists: SmallVec<[_; 8]> = lists.filter(|(_, list)| !list.is_empty()).collect();
-        let order = |bins: &Bins, index: u32| bins.shapes[index as usize].order;
-        std::iter::from_fn(move || {
-            let head = |&(bins, list): &(&Bins, &[u32])| order(bins, list[0]);
-            let earliest = (0..lists.len()).min_by_key(|&index| head(&lists[index]))?;
-            let (bins, list) = lists.swap_remove(earliest);
-            let Some(next) = lists.iter().map(head).min() else { return Some((bins, list)) };
-            // Runs are often short, so the search looks near first.
-            let is_earlier = |&index: &u32| order(bins, index) < next;
-            let mut reach = 4;
-            while list.get(reach).is_some_and(is_earlier) {
-                reach *= 8;
-            }
-            let length = list[..reach.min(list.len())].partition_point(is_earlier);
-            let (run, rest) = list.split_at(length);
-            lists.extend((!rest.is_empty()).then_some((bins, rest)));
-            Some((bins, run))
-        })
     }
 
     unsafe fn load(&self, replayer: &Replayer, area: Rect) {

@@ -4,8 +4,10 @@
 //! It leaves each depth just behind that of its nearest fragment. The usual pass then meets its
 //! usual test: the same fragment wins, ties included, and writes its own depth.
 
-use super::{Nearer, Replayer, Sweep};
-use crate::bins::Command;
+use super::{Nearer, Replayer};
+use crate::Draw;
+use crate::bins::Batch;
+use crate::rect::Rect;
 use crate::shape::Shape;
 
 /// What opaque draws must have in common, so that the winner at a pixel replaces all that the
@@ -20,35 +22,21 @@ pub(crate) struct Opacity {
 /// Priming pays from this many layers of costly fragments on, in halves.
 const LEAST_HALF_LAYERS: i32 = 3;
 
-impl Sweep<'_> {
-    /// Primes the depth of the current tile from its leading opaque shapes, if that is worth it.
-    ///
-    /// # Safety
-    ///
-    /// As for [`Replayer::replay`].
-    pub(super) unsafe fn prime(&self, bin: usize, replayer: &mut Replayer, pixels: i32) {
-        let (mut count, mut area, mut shared) = (0, 0, None);
-        let shapes = self.runs(bin).flat_map(|(bins, indices)| {
-            indices.iter().map(move |&index| (bins, &bins.shapes[index as usize]))
-        });
-        for (bins, shape) in shapes {
-            let Command::Draw(draw) = &bins.commands[shape.command as usize] else { break };
-            match draw.opacity() {
-                Some(opacity) if opacity == *shared.get_or_insert(opacity) => count += 1,
-                _ => break,
-            }
-            area = rough_area(shape, replayer).saturating_add(area);
-        }
-        if area < pixels * LEAST_HALF_LAYERS / 2 {
-            return;
-        }
-        for (bins, indices) in self.runs(bin) {
-            let indices = &indices[..count.min(indices.len())];
-            count -= indices.len();
-            // SAFETY: passed on from the caller.
-            unsafe { replayer.prime(bins, indices) };
-        }
-    }
+/// The leading opaque batches of the current tile, unless they cover too little of its `area`.
+pub(super) fn worth_priming<'a, 'b>(
+    batches: &'a [Batch<'b>],
+    replayer: &Replayer,
+    area: Rect,
+) -> &'a [Batch<'b>] {
+    let opacity = |batch: &Batch<'_>| batch.draw().and_then(Draw::opacity);
+    let Some(first) = batches.first().and_then(opacity) else { return &[] };
+    let opaque = &batches[..batches.iter().take_while(|it| opacity(it) == Some(first)).count()];
+    let mut missing = area.width() * area.height() * LEAST_HALF_LAYERS / 2;
+    let is_enough = opaque.iter().flat_map(|batch| batch.shapes).any(|shape| {
+        missing -= rough_area(shape, replayer);
+        missing <= 0
+    });
+    if is_enough { opaque } else { &[] }
 }
 
 /// About how many pixels of the tile a shape covers: as large a share of its bounds as elsewhere.
@@ -57,5 +45,5 @@ fn rough_area(shape: &Shape, replayer: &Replayer) -> i32 {
     let ([x0, x1, x2, x3], [y0, y1, y2, y3]) = (shape.outline.x, shape.outline.y);
     let twice = (x2 - x0) as f32 * (y3 - y1) as f32 - (x3 - x1) as f32 * (y2 - y0) as f32;
     let share = twice.abs() / (2.0 * extent.width() as f32 * extent.height() as f32);
-    (share * (inside.width() * inside.height()) as f32) as i32
+    (share.min(1.0) * (inside.width() * inside.height()) as f32) as i32
 }

@@ -8,14 +8,14 @@ use tuff_runtime::Runtime;
 use super::coarse::CoarseDepth;
 use super::{DepthUse, TileView};
 use crate::Draw;
-use crate::bins::{Bins, Command};
-use crate::coverage::{Edges, SMALL, Sides};
+use crate::bins::{Batch, Command};
+use crate::coverage::Edges;
 use crate::fragment::Queue;
 use crate::rect::Rect;
-use crate::samples::PIXEL;
 use crate::shape::Shape;
-use crate::simd::{Doubles, Kernel, vectorized};
+use crate::simd::{Doubles, Kernel, Plain, prefetch, vectorized};
 use crate::span::{BLOCK_WIDTH, Spans};
+use crate::stamp::Stamp;
 use crate::target::{DEPTH, TARGETS, Targets};
 use crate::variant::{BlockHeight, TallShapes};
 
@@ -34,17 +34,19 @@ pub(crate) struct TileContext {
     pub queue: Queue,
 }
 
-/// How many shapes are on their way to the cache while one is drawn.
-const SHAPES_AHEAD: usize = 12;
+/// How many shapes of a batch are on their way to the cache while one is drawn.
+const SHAPES_AHEAD: usize = 6;
+/// How many batches are.
+const BATCHES_AHEAD: usize = 4;
 /// The edges of this many shapes are found before any is scanned, so that their divisions overlap.
 const GROUP: usize = 8;
 
 /// A shape that waits to be scanned.
+#[derive(Clone, Copy)]
 struct Visible {
     /// Its address.
     shape: u64,
     bounds: Rect,
-    edges: Edges,
 }
 
 /// One worker's means of drawing tiles.
@@ -56,6 +58,8 @@ pub(crate) struct Replayer {
     area: Rect,
     coarse: CoarseDepth,
     group: Vec<Visible>,
+    /// Those of the group, while it is scanned.
+    edges: Vec<Edges>,
     spans: Spans,
     /// The height of the blocks in `spans`.
     height: BlockHeight,
@@ -75,6 +79,7 @@ impl Replayer {
             area: Rect::default(),
             coarse: CoarseDepth::default(),
             group: Vec::with_capacity(GROUP),
+            edges: Vec::with_capacity(GROUP),
             spans: Spans::default(),
             height: BlockHeight::Two,
             is_priming: false,
@@ -92,7 +97,7 @@ impl Replayer {
         uses_scratch: bool,
     ) {
         (self.tile, self.area) = (tile, area);
-        self.spans.limit = (area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH;
+        self.spans.limits = [(area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH, (area.bottom + 1) & -2];
         self.coarse.forget();
         (self.context.origin, self.context.layer) = ([tile.left, tile.top], layer);
         for (index, target) in targets.iter() {
@@ -109,47 +114,72 @@ impl Replayer {
     }
 
     /// As [`Self::replay`], for opaque shapes, which only [prime](super::priming) depth.
-    pub unsafe fn prime(&mut self, bins: &Bins, indices: &[u32]) {
+    pub unsafe fn prime(&mut self, batches: &[Batch<'_>]) {
+        if batches.is_empty() {
+            return;
+        }
         self.is_priming = true;
         // SAFETY: passed on from the caller.
-        unsafe { self.replay(bins, indices) };
+        unsafe { self.replay(batches) };
         self.is_priming = false;
         self.coarse.make_due();
     }
 
-    /// Whether a draw has a routine for blocks of four rows, in this pass.
-    #[inline(always)]
-    fn is_wide(&self, draw: &Draw) -> bool {
-        !self.is_priming && draw.is_wide()
-    }
-
-    /// Draws those of the shapes with these indices that are on the current layer.
+    /// Draws those shapes that are on the current layer.
     ///
     /// # Safety
     ///
     /// The tile views must be valid and this thread's alone, and the shapes from the same rendering.
-    pub unsafe fn replay(&mut self, bins: &Bins, mut indices: &[u32]) {
-        while let Some(&first) = indices.first() {
-            let (shapes, shape) = (&bins.shapes[..], &bins.shapes[first as usize]);
+    pub unsafe fn replay(&mut self, batches: &[Batch<'_>]) {
+        for (index, batch) in batches.iter().enumerate() {
+            batches.get(index + BATCHES_AHEAD).inspect(|later| prefetch_batch(later));
+            let next = batches.get(index + 1).and_then(Batch::draw);
             // SAFETY: the caller vouches for the tile views, and a shape's bounds lie within them.
-            let count = unsafe {
-                match &bins.commands[shape.command as usize] {
-                    Command::Draw(draw) if self.is_wide(draw) && self.suits_four_rows(shape) => {
-                        self.height = BlockHeight::Four;
-                        vectorized(Run::<4> { replayer: self, draw, shapes, indices })
-                    }
+            unsafe {
+                match batch.command {
                     Command::Draw(draw) => {
-                        self.height = BlockHeight::Two;
-                        vectorized(Run::<2> { replayer: self, draw, shapes, indices })
+                        next.inspect(|next| next.prefetch_bindings());
+                        vectorized(Plain(
+                            #[inline(always)]
+                            || self.draw(draw, batch.shapes),
+                        ));
+                        if !next.is_some_and(|next| std::ptr::eq(next, &**draw)) {
+                            self.flush(draw);
+                        }
                     }
                     Command::Clear(target, texel) => {
-                        self.tile_view(*target).fill(self.bounds(shape), texel);
+                        for shape in batch.shapes {
+                            self.tile_view(*target).fill(self.bounds(shape), texel);
+                        }
                         self.coarse.forget();
-                        1
                     }
                 }
-            };
-            indices = &indices[count..];
+            }
+        }
+    }
+
+    /// Takes shapes of a draw. Some of them may wait until a [`flush`](Self::flush).
+    #[inline(always)]
+    unsafe fn draw(&mut self, draw: &Draw, shapes: &[Shape]) {
+        let (depth_use, is_wide) = (draw.depth_use(), !self.is_priming && draw.is_wide());
+        self.coarse.expect(depth_use);
+        self.spans.alignment = if draw.needs_quads() && !self.is_priming { !1 } else { !0 };
+        for (index, shape) in shapes.iter().enumerate() {
+            shapes.get(index + SHAPES_AHEAD).inspect(|later| later.prefetch());
+            let bounds = self.bounds(shape);
+            let is_tall = is_wide && self.suits_four_rows(shape);
+            let height = if is_tall { BlockHeight::Four } else { BlockHeight::Two };
+            // SAFETY: passed on from `replay`.
+            unsafe {
+                if bounds.is_empty() || self.is_hidden(draw, depth_use, shape, bounds) {
+                    continue;
+                }
+                if height != self.height {
+                    self.flush(draw);
+                    self.height = height;
+                }
+                self.take(draw, shape, bounds);
+            }
         }
     }
 
@@ -200,57 +230,47 @@ impl Replayer {
         is_hidden
     }
 
-    /// Scans a small shape at once, and lets another join the group.
+    /// Turns a stamp into spans at once, and lets another shape join the group.
     #[inline(always)]
-    unsafe fn take<D: Doubles, const HEIGHT: usize>(
-        &mut self,
-        draw: &Draw,
-        shape: &Shape,
-        bounds: Rect,
-    ) {
-        let (rules, [x, y]) = (draw.rules(), self.context.origin);
+    unsafe fn take(&mut self, draw: &Draw, shape: &Shape, bounds: Rect) {
         let address = std::ptr::from_ref(shape) as u64;
-        let is_plain = HEIGHT == 2 && rules.has_one_point_per_pixel();
-        let (left, top, sample) = (bounds.left & !1, bounds.top & !1, rules.coverage.least);
-        let is_small = (bounds.right - left).max(bounds.bottom - top) <= SMALL;
-        let first = [(x + left) * PIXEL + sample[0], (y + top) * PIXEL + sample[1]];
-        if bounds.is_empty() {
-            return;
-        }
+        shape.prefetch_vertices();
         // SAFETY: passed on from `replay`.
         unsafe {
-            if is_plain
-                && is_small
-                && self.group.is_empty()
-                && let Some(sides) = Sides::<D::Words>::new(&shape.outline, &rules.edges, first)
-            {
-                self.spans.scan_small(address, sides, bounds);
-                if self.spans.is_full() {
-                    self.shade(draw);
-                }
-            } else {
-                shape.prefetch_vertices();
-                let edges = Edges::new::<D>(&shape.outline, &rules.edges, [x, y]);
-                self.group.push(Visible { shape: address, bounds, edges });
+            if shape.stamp == Stamp::NONE || self.height == BlockHeight::Four {
+                self.group.push(Visible { shape: address, bounds });
                 if self.group.len() == GROUP {
-                    self.scan::<D, HEIGHT>(draw);
+                    self.scan(draw);
                 }
+                return;
+            }
+            self.scan(draw);
+            let part = bounds.relative_to(Rect::from(shape.bounds).relative_to(self.tile));
+            self.spans.stamp(address, shape.stamp.cropped(part), [bounds.left, bounds.top]);
+            if self.spans.is_full() {
+                self.shade(draw);
             }
         }
     }
 
     /// Turns the group of shapes into spans, and shades those whenever there are enough.
     #[inline(always)]
-    unsafe fn scan<D: Doubles, const HEIGHT: usize>(&mut self, draw: &Draw) {
-        for index in 0..self.group.len() {
-            let Visible { shape, bounds, ref edges } = self.group[index];
-            self.spans.scan::<D, HEIGHT>(shape, edges, &draw.rules().coverage, bounds);
-            if self.spans.is_full() {
-                // SAFETY: passed on from `replay`.
-                unsafe { self.shade(draw) };
-            }
+    unsafe fn scan(&mut self, draw: &Draw) {
+        match self.height {
+            _ if self.group.is_empty() => {}
+            BlockHeight::Two => vectorized(Scan::<2> { replayer: self, draw }),
+            BlockHeight::Four => vectorized(Scan::<4> { replayer: self, draw }),
         }
-        self.group.clear();
+    }
+
+    /// Draws all the shapes that wait.
+    #[inline(never)]
+    unsafe fn flush(&mut self, draw: &Draw) {
+        // SAFETY: passed on from `replay`.
+        unsafe {
+            self.scan(draw);
+            self.shade(draw);
+        }
     }
 
     /// Runs the fragment routine on the waiting spans.
@@ -279,48 +299,47 @@ impl Replayer {
     }
 }
 
-/// Draws the leading shapes of a list that share a draw and a block height, and gives their number.
-///
-/// Only [`Replayer::replay`] makes one, so its caller vouches for the tile views.
-struct Run<'a, const HEIGHT: usize> {
-    replayer: &'a mut Replayer,
-    draw: &'a Draw,
-    shapes: &'a [Shape],
-    indices: &'a [u32],
+/// Asks for the batches that [`Replayer::replay`] starts with. It stays ahead by itself from there.
+pub(super) fn prefetch_first(batches: &[Batch<'_>]) {
+    batches.iter().take(BATCHES_AHEAD).for_each(prefetch_batch);
 }
 
-impl<const HEIGHT: usize> Kernel for Run<'_, HEIGHT> {
-    type Output = usize;
+#[inline(always)]
+fn prefetch_batch(batch: &Batch<'_>) {
+    batch.shapes.iter().take(SHAPES_AHEAD).for_each(Shape::prefetch);
+    batch.draw().inspect(|&draw| prefetch(draw));
+}
+
+/// Empties the group of shapes, for blocks of `HEIGHT` rows.
+///
+/// Only [`Replayer::scan`] makes one, so the shapes are alive and the tile views are valid.
+struct Scan<'a, const HEIGHT: usize> {
+    replayer: &'a mut Replayer,
+    draw: &'a Draw,
+}
+
+impl<const HEIGHT: usize> Kernel for Scan<'_, HEIGHT> {
+    type Output = ();
 
     #[inline(always)]
-    fn run<D: Doubles>(self) -> usize {
-        let Self { replayer, draw, shapes, indices } = self;
-        let depth_use = draw.depth_use();
-        let (command, is_wide) = (shapes[indices[0] as usize].command, replayer.is_wide(draw));
-        replayer.coarse.expect(depth_use);
-        let mut count = 0;
-        while let Some(&index) = indices.get(count) {
-            let shape = &shapes[index as usize];
-            let changes_height =
-                is_wide && count > 0 && replayer.suits_four_rows(shape) != (HEIGHT == 4);
-            if shape.command != command || changes_height {
-                break;
-            }
-            indices.get(count + SHAPES_AHEAD).inspect(|&&later| shapes[later as usize].prefetch());
-            count += 1;
-            let bounds = replayer.bounds(shape);
+    fn run<D: Doubles>(self) {
+        let Self { replayer, draw } = self;
+        let (rules, origin) = (draw.rules(), replayer.context.origin);
+        replayer.edges.clear();
+        for visible in &replayer.group {
             // SAFETY: see the type.
-            unsafe {
-                if !replayer.is_hidden(draw, depth_use, shape, bounds) {
-                    replayer.take::<D, HEIGHT>(draw, shape, bounds);
-                }
+            let shape = unsafe { &*(visible.shape as *const Shape) };
+            replayer.edges.push(Edges::new::<D>(&shape.outline, &rules.edges, origin));
+        }
+        for index in 0..replayer.group.len() {
+            let (Visible { shape, bounds }, edges) =
+                (replayer.group[index], &replayer.edges[index]);
+            replayer.spans.scan::<D, HEIGHT>(shape, edges, &rules.coverage, bounds);
+            if replayer.spans.is_full() {
+                // SAFETY: see the type.
+                unsafe { replayer.shade(draw) };
             }
         }
-        // SAFETY: see the type.
-        unsafe {
-            replayer.scan::<D, HEIGHT>(draw);
-            replayer.shade(draw);
-        }
-        count
+        replayer.group.clear();
     }
 }

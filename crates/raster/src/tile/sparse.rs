@@ -6,7 +6,7 @@
 
 use super::{Replayer, Sweep, TileView};
 use crate::Surface;
-use crate::bins::Bins;
+use crate::bins::Batch;
 use crate::rect::Rect;
 
 /// Which way texels move between scratch memory and the blocks that have memory.
@@ -82,7 +82,12 @@ impl Sweep<'_> {
     /// # Safety
     ///
     /// As for [`run`](Self::run). The replayer must have moved to the tile.
-    pub(super) unsafe fn draw_sparse(&self, bin: usize, replayer: &mut Replayer, pixels: Pixels) {
+    pub(super) unsafe fn draw_sparse(
+        &self,
+        batches: &[Batch<'_>],
+        replayer: &mut Replayer,
+        pixels: Pixels,
+    ) {
         // SAFETY: passed on. The bounds of shapes lie in the area.
         unsafe {
             let has_unbound = self.exchange(replayer, pixels, Direction::Load);
@@ -91,28 +96,21 @@ impl Sweep<'_> {
             }
             if has_unbound || self.reads_attachments {
                 self.exchange(replayer, pixels, Direction::Store);
-                self.runs(bin)
-                    .for_each(|(bins, shapes)| self.replay_singly(replayer, bins, shapes, pixels));
+                batches.iter().for_each(|&batch| self.replay_singly(replayer, batch, pixels));
             } else {
-                self.runs(bin).for_each(|(bins, shapes)| replayer.replay(bins, shapes));
+                replayer.replay(batches);
                 self.exchange(replayer, pixels, Direction::Store);
             }
         }
     }
 
     /// Stores each shape before the next is drawn, which may read it through a descriptor.
-    unsafe fn replay_singly(
-        &self,
-        replayer: &mut Replayer,
-        bins: &Bins,
-        shapes: &[u32],
-        pixels: Pixels,
-    ) {
-        for &index in shapes {
-            let area = replayer.bounds(&bins.shapes[index as usize]).intersect(pixels.area);
+    unsafe fn replay_singly(&self, replayer: &mut Replayer, batch: Batch<'_>, pixels: Pixels) {
+        for shapes in batch.shapes.chunks(1) {
+            let area = replayer.bounds(&shapes[0]).intersect(pixels.area);
             // SAFETY: passed on from `draw_sparse`.
             unsafe {
-                replayer.replay(bins, &[index]);
+                replayer.replay(&[Batch { shapes, ..batch }]);
                 self.exchange(replayer, Pixels { area, ..pixels }, Direction::Store);
             }
         }
