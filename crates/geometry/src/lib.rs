@@ -6,6 +6,7 @@
 
 mod assembly;
 mod audit;
+mod deferred;
 mod feedback;
 mod layout;
 mod mesh;
@@ -22,7 +23,7 @@ mod vertex_stages;
 mod worker;
 
 pub use assembly::MAX_PATCH_SIZE;
-
+pub use deferred::{DeferredDraws, Drawer};
 pub use feedback::{FeedbackBuffer, FeedbackBuffers, MAX_FEEDBACK_BUFFERS, MAX_STREAMS};
 pub use mesh::{MAX_MESH_OUTPUTS, MAX_MESH_WORKGROUPS, MeshSnapshot, is_within_mesh_limits};
 pub use pending::PendingDraws;

@@ -10,11 +10,13 @@ use tuff_raster::{OutOfMemory, PrimitiveSource, Rasterizer, Sink};
 use tuff_runtime::Runtime;
 use tuff_workers::{PerWorker, Workers};
 
-use crate::assembly::Cursor;
 use crate::mesh::Launch;
-use crate::piece::{Piece, VertexPiece, elements};
-use crate::worker::Worker;
-use crate::{DrawArguments, FeedbackBuffers, IndexBuffer, MeshSnapshot, Totals, VertexSnapshot};
+use crate::piece::{Cutter, Piece, elements};
+use crate::worker::{Inputs, Worker};
+use crate::{
+    DeferredDraws, DrawArguments, Drawer, FeedbackBuffers, IndexBuffer, MeshSnapshot, Totals,
+    VertexSnapshot,
+};
 
 /// The weight at which a chunk is closed, in plain primitives.
 const CHUNK_WEIGHT: u32 = 512;
@@ -25,7 +27,7 @@ const SHORTEST_PIECE: u32 = 4;
 /// The number of pieces that a draw of middling size is cut into.
 const PIECES_PER_DRAW: u64 = 16;
 /// The weight of a piece besides its primitives.
-const PIECE_OVERHEAD: u32 = 16;
+pub(crate) const PIECE_OVERHEAD: u32 = 16;
 /// The longest piece of a stippled strip, whose pattern starts anew in each chunk.
 const STIPPLED_PIECE: u32 = 1 << 18;
 /// How many pieces may wait. With transform feedback, their captured vertices wait too.
@@ -34,11 +36,11 @@ const MAX_CAPTURED_PIECES: usize = 32;
 
 /// The most primitives in a piece of a draw.
 fn piece_limit(snapshot: &VertexSnapshot, arguments: &DrawArguments) -> u32 {
-    if snapshot.is_stippled && snapshot.topology.is_connected() && snapshot.weight() == 1 {
+    if snapshot.is_stippled && snapshot.topology.is_connected() && snapshot.stages.weight() == 1 {
         return STIPPLED_PIECE;
     }
     let primitives = u64::from(snapshot.topology.primitive_count(arguments.count));
-    piece_length(primitives * u64::from(arguments.instance_count), snapshot.weight())
+    piece_length(primitives * u64::from(arguments.instance_count), snapshot.stages.weight())
         .max(SHORTEST_PIECE)
 }
 
@@ -88,32 +90,27 @@ impl PendingDraws {
         arguments: DrawArguments,
     ) -> Result<(), OutOfMemory> {
         let elements = elements(snapshot, index_buffer, &arguments);
-        let limit = piece_limit(snapshot, &arguments);
-        let (mut instance, mut cursor, mut restarts) = (0, Cursor::default(), 0);
-        while instance < arguments.instance_count && !self.runtime.is_cancelled() {
-            let start = cursor;
-            restarts += elements.walk(&mut cursor, limit, |_| ());
-            let (primitives, is_done) = (cursor.id - start.id, elements.is_at_end(&cursor));
-            let fitting = limit.checked_div(primitives).unwrap_or(u32::MAX);
-            let instances = if is_done && start.id == 0 { fitting } else { 1 };
-            let instances =
-                instance..instance.saturating_add(instances).min(arguments.instance_count);
-            if is_done {
-                let vertices = u64::from(arguments.count - restarts);
-                self.totals.input_vertices += vertices * instances.len() as u64;
-                (instance, cursor, restarts) = (instances.end, Cursor::default(), 0);
-            }
-            if primitives > 0 {
-                let all = primitives * instances.len() as u32;
-                let weight = all * snapshot.weight();
-                self.totals.input_primitives += u64::from(all);
-                let (snapshot, index_buffer) = (Arc::clone(snapshot), index_buffer.cloned());
-                let piece =
-                    VertexPiece { snapshot, index_buffer, arguments, instances, start, primitives };
-                self.push(rasterizer, Piece::Vertices(piece), weight)?;
+        let mut cutter = Cutter::new(elements, arguments, piece_limit(snapshot, &arguments));
+        while !self.runtime.is_cancelled()
+            && let Some(piece) = cutter.cut(&mut self.totals)
+        {
+            if piece.primitives > 0 {
+                let weight = piece.all_primitives() * snapshot.stages.weight();
+                let piece = Piece::Vertices(Arc::clone(snapshot), index_buffer.cloned(), piece);
+                self.push(rasterizer, piece, weight)?;
             }
         }
         Ok(())
+    }
+
+    /// Adds draws that are yet to be prepared, while transform feedback is not active.
+    pub fn defer(
+        &mut self,
+        rasterizer: &mut Rasterizer,
+        draws: Box<dyn DeferredDraws>,
+        weight: u32,
+    ) -> Result<(), OutOfMemory> {
+        self.push(rasterizer, Piece::Deferred(draws), weight)
     }
 
     /// Adds a draw of mesh tasks, whose grid is [within the limits](crate::is_within_mesh_limits).
@@ -173,7 +170,7 @@ impl PendingDraws {
             self.workers.iter_mut().flat_map(Worker::take_captures).collect();
         captures.sort_by_key(|&(piece, _)| piece);
         for (piece, capture) in captures {
-            if let Piece::Vertices(VertexPiece { snapshot, .. }) = &self.pieces[piece] {
+            if let Piece::Vertices(snapshot, ..) = &self.pieces[piece] {
                 let totals = &mut self.totals.streams[capture.stream];
                 snapshot.stages.feedback.append(&capture, buffers, totals);
             }
@@ -182,7 +179,7 @@ impl PendingDraws {
 
     /// The counts of all that has run since the last call, in parts.
     pub fn take_totals(&mut self) -> impl Iterator<Item = Totals> {
-        let workers = self.workers.iter_mut().map(Worker::take_totals);
+        let workers = self.workers.iter_mut().map(|worker| std::mem::take(worker.totals()));
         workers.chain([std::mem::take(&mut self.totals)])
     }
 }
@@ -197,9 +194,14 @@ impl PrimitiveSource for PendingDraws {
         let end = self.chunks.get(chunk + 1).copied().unwrap_or(self.pieces.len());
         for index in (self.chunks[chunk]..end).take_while(|_| !self.runtime.is_cancelled()) {
             match &self.pieces[index] {
-                Piece::Vertices(piece) => {
-                    worker.process(piece, self.feedback.is_some().then_some(index), sink);
+                Piece::Vertices(snapshot, index_buffer, piece) => {
+                    let capture = self.feedback.is_some().then_some(index);
+                    let (context, index_buffer) = (snapshot.view.context(), index_buffer.as_ref());
+                    let inputs =
+                        Inputs { snapshot, context, sources: &snapshot.sources, index_buffer };
+                    worker.process(inputs, piece, capture, sink);
                 }
+                Piece::Deferred(draws) => draws.run(&mut Drawer { worker: &mut worker, sink }),
                 Piece::Meshes(piece) => worker.process_meshes(&self.runtime, piece, sink),
             }
         }

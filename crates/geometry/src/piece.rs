@@ -6,9 +6,9 @@ use std::sync::Arc;
 use ash::vk;
 use tuff_memory::SharedSpan;
 
-use crate::VertexSnapshot;
 use crate::assembly::{Cursor, Elements, IndexList, Indices};
 use crate::mesh::MeshPiece;
+use crate::{DeferredDraws, Totals, VertexSnapshot};
 
 /// The arguments of one draw.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,24 +61,64 @@ impl IndexBuffer {
 
 /// The part of a draw that a worker takes at once.
 pub(crate) enum Piece {
-    Vertices(VertexPiece),
+    Vertices(Arc<VertexSnapshot>, Option<IndexBuffer>, VertexPiece),
     Meshes(MeshPiece),
+    /// Several whole draws.
+    Deferred(Box<dyn DeferredDraws>),
 }
 
 /// Some consecutive primitives of one instance of a draw, or all of several instances.
 pub(crate) struct VertexPiece {
-    pub snapshot: Arc<VertexSnapshot>,
-    pub index_buffer: Option<IndexBuffer>,
     pub arguments: DrawArguments,
     /// Counted from the draw's first.
     pub instances: Range<u32>,
     pub start: Cursor,
+    /// Those of one instance.
     pub primitives: u32,
 }
 
 impl VertexPiece {
-    pub fn elements(&self) -> Elements<'_> {
-        elements(&self.snapshot, self.index_buffer.as_ref(), &self.arguments)
+    /// The primitives of all its instances.
+    pub fn all_primitives(&self) -> u32 {
+        self.primitives * self.instances.len() as u32
+    }
+}
+
+/// Cuts a draw into pieces of at most `limit` primitives.
+pub(crate) struct Cutter<'a> {
+    elements: Elements<'a>,
+    arguments: DrawArguments,
+    limit: u32,
+    instance: u32,
+    cursor: Cursor,
+    /// The restart indices of the instance so far.
+    restarts: u32,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(elements: Elements<'a>, arguments: DrawArguments, limit: u32) -> Self {
+        Self { elements, arguments, limit, instance: 0, cursor: Cursor::default(), restarts: 0 }
+    }
+
+    /// The next piece, which may be empty. Its inputs are added to `totals`.
+    pub fn cut(&mut self, totals: &mut Totals) -> Option<VertexPiece> {
+        let Self { elements, arguments, limit, instance, cursor: start, .. } = *self;
+        if instance >= arguments.instance_count {
+            return None;
+        }
+        self.restarts += elements.walk(&mut self.cursor, limit, |_| ());
+        let (primitives, is_done) = (self.cursor.id - start.id, elements.is_at_end(&self.cursor));
+        let fitting = limit.checked_div(primitives).unwrap_or(u32::MAX);
+        let instances = if is_done && start.id == 0 { fitting } else { 1 };
+        let instances = instance..instance.saturating_add(instances).min(arguments.instance_count);
+        if is_done {
+            let vertices = u64::from(arguments.count - self.restarts);
+            totals.input_vertices += vertices * instances.len() as u64;
+            (self.instance, self.cursor, self.restarts) = (instances.end, Cursor::default(), 0);
+        }
+        let piece = VertexPiece { arguments, instances, start, primitives };
+        totals.input_primitives += u64::from(piece.all_primitives());
+        Some(piece)
     }
 }
 

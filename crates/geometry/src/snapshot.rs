@@ -11,14 +11,11 @@ use tuff_raster::{RasterizationState, VertexLayout};
 use tuff_runtime::{CompileError, Runtime};
 
 use crate::assembly::Topology;
-use crate::routine::{AttributeSource, Context};
+use crate::routine::Context;
 use crate::stages::StagesKind;
 use crate::tessellator::Tessellator;
-use crate::vertex_stages::{Routines, VertexStages};
+use crate::vertex_stages::{Routines, Sources, VertexStages};
 use crate::{MeshSnapshot, Stages, State};
-
-/// About how many primitives a tessellated patch stands for when work is shared out.
-const PATCH_WEIGHT: u32 = 128;
 
 /// What the draws of one view are given, and where their primitives go.
 pub struct View {
@@ -81,7 +78,7 @@ pub struct VertexSnapshot {
     pub(crate) view: View,
     pub(crate) stages: Arc<VertexStages>,
     pub(crate) routines: Routines,
-    pub(crate) sources: SmallVec<[AttributeSource; 4]>,
+    pub(crate) sources: Sources,
     /// Keeps alive what `sources` point to.
     _vertex_buffers: SmallVec<[SharedSpan; 2]>,
     pub(crate) topology: Topology,
@@ -113,7 +110,7 @@ impl VertexSnapshot {
                 attributes().map(Into::into).collect(),
                 view.layout,
             )?,
-            sources: attributes().map(|attribute| AttributeSource::new(attribute, state)).collect(),
+            sources: stages.sources(state),
             _vertex_buffers: read.iter().map(|&it| state.vertex_buffers[it].clone()).collect(),
             topology: if sees_adjacency { topology } else { topology.without_adjacency() },
             primitive_restart: state.primitive_restart,
@@ -122,11 +119,5 @@ impl VertexSnapshot {
             rasterization_stream: state.rasterization_stream as usize,
             view,
         })
-    }
-
-    /// The work that one input primitive stands for, in plain primitives.
-    pub(crate) fn weight(&self) -> u32 {
-        let tessellation = self.stages.tessellation.map_or(1, |_| PATCH_WEIGHT);
-        tessellation * self.stages.geometry.map_or(1, |modes| modes.amplification().div_ceil(2))
     }
 }

@@ -57,6 +57,10 @@ impl<K: Clone + PartialEq, R> Stage<K, R> {
         }
     }
 
+    pub fn descriptor_key(&self, bindings: &Bindings) -> DescriptorKey {
+        self.interface.key(bindings)
+    }
+
     /// The routine for a key and the bound descriptors, which `build` compiles if it is new.
     pub fn routine(
         &self,

@@ -4,16 +4,19 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ash::vk;
-use tuff_descriptor::PipelineLayout;
+use tuff_descriptor::{Bindings, DescriptorKey, PipelineLayout};
 use tuff_raster::{PrimitiveClass, VertexLayout};
 use tuff_spirv::{Shader, ShaderStage};
 
+use crate::assembly::Topology;
 use crate::layout::written_layout;
 use crate::mesh::{MeshShader, MeshStages, TaskShader};
+use crate::pending::PIECE_OVERHEAD;
 use crate::stage::Stage;
 use crate::vertex_stages::{
     ControlShader, EvaluationShader, GeometryShader, VertexShader, VertexStages,
 };
+use crate::{DrawArguments, State};
 
 /// Why shaders do not make a pipeline.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -140,6 +143,25 @@ impl Stages {
     /// Whether no draw has yet asked for routines, so that the next may have to compile some.
     pub fn is_unused(&self) -> bool {
         !self.is_used.load(Ordering::Relaxed)
+    }
+
+    /// The work of a draw in plain primitives, if that is too little to share among workers.
+    pub fn small_weight(&self, state: &State, arguments: &DrawArguments) -> Option<u32> {
+        const SMALL: u32 = 1024;
+        let StagesKind::Vertices(stages) = &self.kind else { return None };
+        let topology =
+            Topology::new(state.topology, state.patch_control_points, Default::default());
+        let primitives = topology.primitive_count(arguments.count).max(1);
+        let weight =
+            primitives.checked_mul(arguments.instance_count)?.checked_mul(stages.weight())?;
+        (weight <= SMALL).then(|| weight + PIECE_OVERHEAD)
+    }
+
+    /// Passes on what routines that start from vertices are specialized for, of some bindings.
+    pub fn descriptor_keys(&self, bindings: &Bindings, keys: &mut impl Extend<DescriptorKey>) {
+        if let StagesKind::Vertices(stages) = &self.kind {
+            stages.descriptor_keys(bindings, keys);
+        }
     }
 
     /// The vertices that the rasterizer gets, if the fragment shader reads these `varyings`.

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use ash::vk;
 use smallvec::SmallVec;
-use tuff_descriptor::Bindings;
+use tuff_descriptor::{Bindings, DescriptorKey};
 use tuff_raster::VertexLayout;
 use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::{InputPrimitive, Modes, OutputPrimitive, Reflection, Slot, VertexOrder};
 
+use crate::State;
 use crate::assembly::Topology;
 use crate::feedback::FeedbackLayout;
+use crate::routine::AttributeSource;
 use crate::routine::{
     AttributeFormat, ControlRoutine, EvaluationRoutine, GeometryModes, GeometryRoutine,
     PatchLayout, VertexRoutine,
@@ -27,6 +29,8 @@ pub const MAX_GEOMETRY_INVOCATIONS: u32 = 128;
 
 /// The formats of the attributes that a vertex shader reads.
 type Attributes = SmallVec<[AttributeFormat; 8]>;
+
+pub(crate) type Sources = SmallVec<[AttributeSource; 4]>;
 
 /// The domain, the patches that come in, and who takes the vertices.
 type EvaluationKey = (Domain, Arc<PatchLayout>, Consumer);
@@ -108,6 +112,28 @@ impl VertexStages {
                 Topology::new(topology, 1, Default::default()).without_adjacency().corners()
             }
         }
+    }
+
+    /// The work that one input primitive stands for, in plain primitives.
+    pub fn weight(&self) -> u32 {
+        /// About how many primitives a tessellated patch becomes.
+        const PATCH_WEIGHT: u32 = 128;
+        let tessellation = self.tessellation.map_or(1, |_| PATCH_WEIGHT);
+        tessellation * self.geometry.map_or(1, |modes| modes.amplification().div_ceil(2))
+    }
+
+    /// Passes on what the routines of each stage are specialized for, of some bindings.
+    pub fn descriptor_keys(&self, bindings: &Bindings, keys: &mut impl Extend<DescriptorKey>) {
+        keys.extend([self.vertex_stage.descriptor_key(bindings)]);
+        keys.extend(self.control_stage.iter().map(|stage| stage.descriptor_key(bindings)));
+        keys.extend(self.evaluation_stage.iter().map(|stage| stage.descriptor_key(bindings)));
+        keys.extend(self.geometry_stage.iter().map(|stage| stage.descriptor_key(bindings)));
+    }
+
+    /// Where the attributes are that the vertex shader reads.
+    pub fn sources(&self, state: &State) -> Sources {
+        let read = state.attributes.iter().filter(|attribute| self.reads(attribute));
+        read.map(|attribute| AttributeSource::new(attribute, state)).collect()
     }
 
     /// Whether the vertex shader reads any part of an attribute.

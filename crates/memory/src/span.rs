@@ -47,6 +47,7 @@ impl Span<'_> {
     }
 
     /// The first byte.
+    #[inline]
     pub fn as_ptr(self) -> *mut u8 {
         self.start
     }

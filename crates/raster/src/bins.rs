@@ -16,10 +16,17 @@ use crate::stamp::Stamp;
 
 /// What to do with the pixels of a shape.
 pub(crate) enum Command {
-    /// Run a draw's fragment routine.
-    Draw(Arc<Draw>),
+    /// Run a draw's fragment routine, with the bindings at this address.
+    Draw(Arc<Draw>, u64),
     /// Fill the target with this index.
     Clear(usize, Texel),
+}
+
+impl Command {
+    #[inline(always)]
+    pub fn is_draw(&self, draw: &Draw, bindings: u64) -> bool {
+        matches!(self, Self::Draw(own, at) if std::ptr::eq(&**own, draw) && *at == bindings)
+    }
 }
 
 /// Consecutive shapes of one command in a bin. Neighbours in a mesh mostly share one.
@@ -42,7 +49,7 @@ impl<'a> Batch<'a> {
     #[inline(always)]
     pub fn draw(&self) -> Option<&'a Draw> {
         match self.command {
-            Command::Draw(draw) => Some(draw),
+            Command::Draw(draw, _) => Some(draw),
             Command::Clear(..) => None,
         }
     }

@@ -7,7 +7,7 @@
 use crate::rect::Rect;
 use crate::samples::SUBPIXEL;
 use crate::shape::Outline;
-use crate::simd::Doubles;
+use crate::simd::{Doubles, Portable};
 use crate::tile::TILE_WIDTH;
 
 /// The number of rows that are scanned together, and the greatest height of a block.
@@ -70,6 +70,14 @@ impl Edges {
             right = right.min(self.right[edge] + top.max(bottom) + 1.0);
         }
         Rect { left: left as i32, right: right as i32, ..area }
+    }
+
+    /// Whether a sample is covered in all pixels of `area`. It is if the corners have it.
+    pub fn contain(&self, area: Rect, sample: [f64; 2]) -> bool {
+        let rows = Portable::from_integers([area.top, area.top, area.top, area.bottom - 1]);
+        let limits = [area.left, area.right].map(|x| Portable::splat(x.into()));
+        self.cross(rows, sample, limits).map(Portable::integers)
+            == [[area.left; 4], [area.right - 1; 4]]
     }
 
     /// The first and last pixel of each row that has `sample` covered, and is within `limits`.

@@ -11,14 +11,11 @@ use tuff_spirv::Varying;
 
 use crate::fragment::{Arguments, Key, LaneOrder, Parameters, sees_corners};
 use crate::setup::Rules;
-use crate::simd::prefetch;
 use crate::span::Span;
-use crate::target::{DEPTH, Targets};
-use crate::tile::Opacity;
-use crate::tile::{DepthUse, TileContext};
-use crate::variant::run_on;
-use crate::variant::{BlockHeight, Variant};
-use crate::{FragmentShader, MAX_VIEWPORTS, PrimitiveClass, RateAttachment, State, VertexLayout};
+use crate::target::DEPTH;
+use crate::tile::{DepthUse, Opacity, TileContext};
+use crate::variant::{BlockHeight, Variant, run_on};
+use crate::{Canvas, FragmentShader, MAX_VIEWPORTS, PrimitiveClass, State, VertexLayout};
 
 /// The counts behind occlusion and pipeline statistics queries.
 #[derive(Debug, Default)]
@@ -43,7 +40,8 @@ pub struct Configuration {
     serial: u64,
     is_multiview: bool,
     reads_vertices: bool,
-    needs_quads: bool,
+    /// A bit for each colour target of which its shapes replace all that they cover.
+    replaced: u32,
 }
 
 impl Configuration {
@@ -52,8 +50,7 @@ impl Configuration {
         shader: Arc<FragmentShader>,
         layout: &VertexLayout,
         class: PrimitiveClass,
-        (targets, rates): (&Targets, Option<RateAttachment>),
-        serial: u64,
+        &Canvas { ref targets, rates, serial, .. }: &Canvas,
     ) -> Self {
         let (reflection, depth_format) = (shader.reflection(), targets.format(DEPTH));
         let depth_id = depth_format.map_or(vk::Format::UNDEFINED, |format| format.id);
@@ -68,7 +65,7 @@ impl Configuration {
             || sees_corners(reflection);
         Self {
             depth_use: key.depth_use(reflection),
-            needs_quads: LaneOrder::of(reflection) == LaneOrder::Quads || key.coarse.is_some(),
+            replaced: if rules.has_one_point_per_pixel() { key.replaced(reflection) } else { 0 },
             key: Arc::new(key),
             parameters: Parameters::new(state, depth_format, rates.unwrap_or_default()),
             serial,
@@ -86,14 +83,14 @@ pub struct Draw {
     configuration: Arc<Configuration>,
     variant: Arc<Variant>,
     view: u32,
-    arguments: Arguments,
     counters: Option<Arc<Counters>>,
-    /// Keeps alive what `arguments` points to.
-    _bindings: Arc<Bindings>,
+    bindings: Arc<Bindings>,
 }
 
 impl Draw {
-    pub(crate) fn new(
+    /// Joins a configuration and bindings for one view of some draws, and compiles their routine
+    /// if it is new. Their counts are added to `counters` by the next flush.
+    pub fn new(
         runtime: &Runtime,
         configuration: &Arc<Configuration>,
         bindings: &Arc<Bindings>,
@@ -101,16 +98,30 @@ impl Draw {
         counters: Option<Arc<Counters>>,
     ) -> Result<Self, CompileError> {
         let shader = &configuration.shader;
-        let view_index = if shader.hides_view { 0 } else { view };
-        let parameters = std::ptr::from_ref(&configuration.parameters) as u64;
         Ok(Self {
             variant: shader.variant(runtime, &configuration.key, bindings, counters.is_some())?,
             configuration: Arc::clone(configuration),
             view,
-            arguments: Arguments { parameters, bindings: bindings.address(), view_index },
             counters,
-            _bindings: Arc::clone(bindings),
+            bindings: Arc::clone(bindings),
         })
+    }
+
+    /// The bindings that it was made with.
+    pub(crate) fn bindings(&self) -> &Bindings {
+        &self.bindings
+    }
+
+    /// Whether its shader reads any descriptor or push constant.
+    pub(crate) fn reads_bindings(&self) -> bool {
+        let shader = self.configuration.shader.reflection();
+        shader.uses.push_constants || !shader.descriptors.is_empty()
+    }
+
+    fn arguments(&self, bindings: u64) -> Arguments {
+        let Configuration { parameters, shader, .. } = &*self.configuration;
+        let view_index = if shader.hides_view { 0 } else { self.view };
+        Arguments { parameters: std::ptr::from_ref(parameters) as u64, bindings, view_index }
     }
 
     pub(crate) fn rules(&self) -> &Rules {
@@ -160,13 +171,12 @@ impl Draw {
 
     /// Whether the quads of its blocks must be those of the pixel grid.
     pub(crate) fn needs_quads(&self) -> bool {
-        self.configuration.needs_quads
+        self.variant.order == LaneOrder::Quads || self.configuration.key.coarse.is_some()
     }
 
-    /// Asks for its first push constants.
-    #[inline(always)]
-    pub(crate) fn prefetch_bindings(&self) {
-        prefetch(self.arguments.bindings as *const u8);
+    /// A bit for each colour target of which its shapes replace all that they cover.
+    pub(crate) fn replaced(&self) -> u32 {
+        self.configuration.replaced
     }
 
     /// Whether there is a routine for blocks of four rows.
@@ -188,7 +198,9 @@ impl Draw {
     pub(crate) unsafe fn prime(&self, spans: &[Span], context: &mut TileContext) {
         if let Some(primer) = self.variant.primer() {
             // SAFETY: passed on from the caller.
-            unsafe { run_on(&primer.routine, spans, context, &self.arguments) };
+            unsafe {
+                run_on(&primer.routine, spans, context, &self.arguments(self.bindings.address()))
+            };
         }
     }
 
@@ -197,17 +209,19 @@ impl Draw {
     /// # Safety
     ///
     /// There must be at least one span. All must be of this draw's shapes and lie in the tile views
-    /// of `context`, which must be valid and of this draw's rendering.
+    /// of `context`, which must be valid and of this draw's rendering. `bindings` must be those of
+    /// its command.
     pub(crate) unsafe fn shade(
         &self,
         spans: &[Span],
-        height: BlockHeight,
+        (height, bindings): (BlockHeight, u64),
         context: &mut TileContext,
         runtime: &Runtime,
     ) {
         let shader = &self.configuration.shader;
         shader.warm(&self.variant, spans, runtime);
-        // SAFETY: the caller vouches for the spans and tile views, and `self` owns the rest.
-        unsafe { self.variant.run((spans, height), shader.reflection(), context, &self.arguments) };
+        let arguments = &self.arguments(bindings);
+        // SAFETY: the caller vouches for the spans, tile views and bindings, and `self` owns the rest.
+        unsafe { self.variant.run((spans, height), shader.reflection(), context, arguments) };
     }
 }

@@ -7,6 +7,7 @@
 
 mod arena;
 mod bins;
+mod canvas;
 mod coverage;
 mod draw;
 mod fragment;
@@ -29,6 +30,7 @@ mod tile;
 mod variant;
 mod vertex;
 
+pub use canvas::Canvas;
 pub use draw::{Configuration, Counters, Draw};
 pub use rasterizer::{OutOfMemory, Rasterizer};
 pub use rect::MAX_EXTENT;

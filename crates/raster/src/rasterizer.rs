@@ -4,24 +4,18 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ash::vk;
-use tuff_descriptor::Bindings;
-use tuff_runtime::{CompileError, Runtime};
+use tuff_runtime::Runtime;
 use tuff_transfer::{TransferError, Transfers};
 use tuff_workers::{PerWorker, Workers};
 
 use crate::bins::Command;
 use crate::coverage::EdgeRule;
-use crate::fragment::reads_attachments;
-use crate::grid::Grid;
 use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Source};
 use crate::sink::Store;
 use crate::target::Targets;
 use crate::tile::{Replayer, Sweep};
-use crate::{
-    ClearValue, Configuration, Counters, Draw, FragmentShader, PrimitiveClass, PrimitiveSource,
-    RateAttachment, Rendering, Sink, Slot, State, VertexLayout,
-};
+use crate::{Canvas, ClearValue, PrimitiveSource, RateAttachment, Rendering, Sink, Slot};
 
 /// The bytes of shapes and vertices that may wait in the bins before the tiles are swept, for every
 /// four workers.
@@ -41,13 +35,7 @@ pub struct Rasterizer {
     runtime: Arc<Runtime>,
     stores: PerWorker<Store>,
     replayers: PerWorker<Replayer>,
-    /// The draws that have no shader share these variants.
-    no_shader: Arc<FragmentShader>,
-    targets: Targets,
-    rates: Option<RateAttachment>,
-    grid: Grid,
-    /// Counts the renderings, so that a draw cannot be used in another than its own.
-    serial: u64,
+    canvas: Canvas,
     /// The place in API order of the next chunk.
     order: u32,
     /// The bytes in the bins.
@@ -55,8 +43,6 @@ pub struct Rasterizer {
     budget: usize,
     /// Whether the load operations are yet to be done.
     must_load: bool,
-    /// Whether a draw reads attachments through descriptors, so that they must be in place.
-    reads_attachments: bool,
 }
 
 impl Rasterizer {
@@ -68,15 +54,10 @@ impl Rasterizer {
             budget: BUDGET * workers.count().div_ceil(4),
             workers,
             runtime,
-            no_shader: Arc::default(),
-            targets: Targets::default(),
-            rates: None,
-            grid: Grid::default(),
-            serial: 0,
+            canvas: Canvas::default(),
             order: 0,
             used: 0,
             must_load: false,
-            reads_attachments: false,
         }
     }
 
@@ -93,36 +74,14 @@ impl Rasterizer {
         transfers: &Transfers,
     ) -> Result<(), TransferError> {
         self.forget();
-        (self.targets, self.rates) = (Targets::new(rendering, transfers)?, rates);
-        self.grid = Grid::new(self.targets.area, self.targets.layers);
-        (self.must_load, self.reads_attachments) = (true, false);
+        self.canvas.reset(Targets::new(rendering, transfers)?, rates);
+        self.must_load = true;
         Ok(())
     }
 
-    /// Prepares the state of some draws of the current rendering.
-    pub fn configure(
-        &mut self,
-        state: &State,
-        shader: Option<&Arc<FragmentShader>>,
-        layout: VertexLayout,
-        class: PrimitiveClass,
-    ) -> Arc<Configuration> {
-        let shader = Arc::clone(shader.unwrap_or(&self.no_shader));
-        self.reads_attachments |= reads_attachments(shader.reflection());
-        let attachments = (&self.targets, self.rates);
-        Arc::new(Configuration::new(state, shader, &layout, class, attachments, self.serial))
-    }
-
-    /// Joins a configuration and bindings for one view of some draws, and compiles their routine
-    /// if it is new. Their counts are added to `counters` by the next flush.
-    pub fn draw(
-        &self,
-        configuration: &Arc<Configuration>,
-        bindings: &Arc<Bindings>,
-        view_index: u32,
-        counters: Option<Arc<Counters>>,
-    ) -> Result<Arc<Draw>, CompileError> {
-        Draw::new(&self.runtime, configuration, bindings, view_index, counters).map(Arc::new)
+    /// The current rendering.
+    pub fn canvas(&self) -> &Canvas {
+        &self.canvas
     }
 
     /// Sets up and bins all chunks of a source, in parallel. They are drawn in the order of their
@@ -157,7 +116,7 @@ impl Rasterizer {
                 let store = &mut *self.stores.of(worker);
                 let (before, order) = (store.size(), self.order + index as u32);
                 let chunk = chunks.start + index;
-                source.emit(chunk, worker, &mut Sink::new(store, &self.grid, self.serial, order));
+                source.emit(chunk, worker, &mut Sink::new(store, &self.canvas, order));
                 used.fetch_add(store.size().saturating_sub(before) + CHUNK_COST, Ordering::Relaxed);
             });
         self.order += done as u32;
@@ -168,13 +127,14 @@ impl Rasterizer {
     /// Clears part of an attachment, after all that is binned. With multiview, the layers are
     /// those of the views.
     pub fn clear(&mut self, slot: Slot, value: ClearValue, region: &vk::ClearRect) {
+        let Canvas { targets, grid, .. } = &self.canvas;
         let Some((index, format)) =
-            slot.index().and_then(|index| Some((index, self.targets.format(index)?)))
+            slot.index().and_then(|index| Some((index, targets.format(index)?)))
         else {
             return;
         };
-        let bounds = Rect::from(region.rect).intersect(self.grid.area);
-        let layers = match self.targets.view_mask {
+        let bounds = Rect::from(region.rect).intersect(grid.area);
+        let layers = match targets.view_mask {
             0 => {
                 region.base_array_layer..region.base_array_layer.saturating_add(region.layer_count)
             }
@@ -183,8 +143,8 @@ impl Rasterizer {
         let mut store = self.stores.of(0);
         let before = store.size();
         store.bins.commands.push(Command::Clear(index, format.pack(value)));
-        let mut binner = store.bins.binner(&self.grid, self.order, EdgeRule::default());
-        for layer in layers.start..layers.end.min(self.grid.layers) {
+        let mut binner = store.bins.binner(grid, self.order, EdgeRule::default());
+        for layer in layers.start..layers.end.min(grid.layers) {
             let source = Source { layer: layer as u16, ..Source::default() };
             binner.add(Planes::default(), Outline::default(), source, bounds);
         }
@@ -210,23 +170,17 @@ impl Rasterizer {
 
     fn forget(&mut self) {
         self.empty_bins();
-        (self.targets, self.grid) = Default::default();
-        self.serial += 1;
+        self.canvas.reset(Targets::default(), None);
     }
 
     fn sweep(&mut self, resolves: bool) {
         let loads = std::mem::take(&mut self.must_load);
         let bins: Vec<_> = self.stores.iter_mut().map(|store| &store.bins).collect();
-        let uses_scratch = loads && resolves && !self.reads_attachments;
-        let sweep = Sweep {
-            targets: &self.targets,
-            grid: &self.grid,
-            bins: &bins,
-            loads,
-            resolves,
-            uses_scratch,
-            reads_attachments: self.reads_attachments,
-        };
+        let (Canvas { targets, grid, .. }, reads_attachments) =
+            (&self.canvas, self.canvas.reads_attachments());
+        let uses_scratch = loads && resolves && !reads_attachments;
+        let sweep =
+            Sweep { targets, grid, bins: &bins, loads, resolves, uses_scratch, reads_attachments };
         let busy = sweep.busy_bins();
         self.workers.for_each_in_runs("tiles", busy.len(), LONGEST_RUN, |index, worker| {
             if self.runtime.is_cancelled() {
@@ -239,7 +193,7 @@ impl Rasterizer {
     }
 
     fn empty_bins(&mut self) {
-        self.stores.iter_mut().for_each(|store| store.clear(&self.grid));
+        self.stores.iter_mut().for_each(|store| store.clear(&self.canvas.grid));
         (self.order, self.used) = (0, 0);
     }
 }

@@ -10,11 +10,11 @@ use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::{Error, Reflection, Shader, Slot};
 
 use crate::fragment::{
-    BLOCK_LANES, BoundShader, Key, LaneOrder, RoutineBuilder, Style, can_pack, is_worth_packing,
+    BLOCK_LANES, BoundShader, Extent, Key, LaneOrder, RoutineBuilder, Style, can_pack,
+    is_worth_packing,
 };
 use crate::span::Span;
-use crate::variant::Primer;
-use crate::variant::{Packed, TallShapes, Upgrade, Variant, VariantKey};
+use crate::variant::{Packed, Primer, TallShapes, Upgrade, Variant, VariantKey};
 
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
 #[derive(Debug, Default)]
@@ -49,6 +49,11 @@ impl FragmentShader {
         self.shader.as_ref().map_or(&self.nothing, |(shader, _)| shader.reflection())
     }
 
+    /// What its routines are specialized for, of some bindings.
+    pub fn descriptor_key(&self, bindings: &Bindings) -> DescriptorKey {
+        self.shader.as_ref().map(|(_, interface)| interface.key(bindings)).unwrap_or_default()
+    }
+
     /// The variant for some state and bindings. Its first routine is compiled if it is new.
     pub(crate) fn variant(
         &self,
@@ -57,16 +62,16 @@ impl FragmentShader {
         bindings: &Bindings,
         counts: bool,
     ) -> Result<Arc<Variant>, CompileError> {
-        let descriptors = self.shader.as_ref().map(|(_, interface)| interface.key(bindings));
-        let (state_key, descriptors) =
-            ((Arc::clone(state), counts), descriptors.unwrap_or_default());
+        let (state_key, descriptors) = ((Arc::clone(state), counts), self.descriptor_key(bindings));
         self.variants.specialized(&state_key, descriptors, |descriptors| {
             let key =
                 VariantKey { state: Arc::clone(state), descriptors: descriptors.clone(), counts };
             let shader = self.reflection();
             let style = Style { lanes: BLOCK_LANES, order: LaneOrder::of(shader), unrolls: false };
-            let (first, size) =
+            let (first, Extent { size, crosses_lanes }) =
                 self.compile(runtime, &key, style, |builder, bound| builder.whole(bound))?;
+            // An implicit level of detail takes no derivative of a texture with one level.
+            let sees_quads = crosses_lanes || shader.uses.subgroups;
             let can_widen = runtime.engine().wide_lanes() > BLOCK_LANES && !shader.uses.subgroups;
             let packs = can_widen && is_worth_packing(shader, size) && can_pack(state, shader);
             // Checked mode must see the same fragments however the bins were swept.
@@ -76,6 +81,7 @@ impl FragmentShader {
             Ok(Variant {
                 key,
                 first,
+                order: if sees_quads { style.order } else { LaneOrder::Rows },
                 wide: Upgrade::new(can_widen, runtime.engine()),
                 packed: Upgrade::new(packs, runtime.engine()),
                 primer: Upgrade::new(primes, runtime.engine()),
@@ -95,7 +101,7 @@ impl FragmentShader {
         if wide.is_pending() || packed.is_pending() {
             match spans.iter().map(Span::blocks).sum() {
                 blocks if blocks >= TallShapes::of(runtime.engine()).blocks * spans.len() => {
-                    wide.call_for(blocks, || self.wide(runtime, key));
+                    wide.call_for(blocks, || self.wide(runtime, variant));
                 }
                 blocks => packed.call_for(blocks, || self.packed(runtime, key)),
             }
@@ -103,9 +109,9 @@ impl FragmentShader {
     }
 
     /// Compiles the whole routine with wide vectors.
-    fn wide(&self, runtime: &Runtime, key: &VariantKey) -> Result<Routine, CompileError> {
-        let (lanes, order) = (runtime.engine().wide_lanes(), LaneOrder::of(self.reflection()));
-        let style = Style { lanes, order, unrolls: true };
+    fn wide(&self, runtime: &Runtime, variant: &Variant) -> Result<Routine, CompileError> {
+        let &Variant { ref key, order, .. } = variant;
+        let style = Style { lanes: runtime.engine().wide_lanes(), order, unrolls: true };
         Ok(self.compile(runtime, key, style, |builder, bound| builder.whole(bound))?.0)
     }
 
@@ -141,7 +147,7 @@ impl FragmentShader {
             let b = &Builder::new("fragment", style.lanes);
             let shader = self.shader.as_ref().map(|(shader, interface)| (&**shader, interface));
             let mut bound =
-                shader.map(|shader| BoundShader::new(b, shader, &key.descriptors, runtime));
+                shader.map(|it| BoundShader::new(b, it, style.order, &key.descriptors, runtime));
             let builder = RoutineBuilder::new(b, &key.state, self.reflection(), style, key.counts);
             let result = emit(&builder, bound.as_mut())?;
             Ok((runtime.engine().compile(b.finish())?, result))

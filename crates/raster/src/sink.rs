@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use tuff_descriptor::Bindings;
 use tuff_ir::MAX_LANES;
 
 use crate::arena::Arena;
 use crate::bins::{Bins, Command};
 use crate::grid::Grid;
 use crate::setup::{Block, Projected, Setup, VertexMaker};
-use crate::{Draw, Primitive};
+use crate::{Canvas, Draw, Primitive};
 
 /// Where primitives come from, such as the vertex stages of some draws.
 pub trait PrimitiveSource: Sync {
@@ -25,7 +26,7 @@ pub trait PrimitiveSource: Sync {
 pub(crate) struct Store {
     pub bins: Bins,
     arena: Arena,
-    /// The vertices that setup makes.
+    /// The vertices that setup makes, and copies of bindings.
     rebased: Arena,
     projected: Vec<Projected>,
 }
@@ -46,10 +47,10 @@ impl Store {
 /// Takes blocks of shaded vertices and the primitives made of them, in API order.
 pub struct Sink<'a> {
     store: &'a mut Store,
-    grid: &'a Grid,
-    /// The rendering's serial number.
-    serial: u64,
+    canvas: &'a Canvas,
     order: u32,
+    /// The address of the bindings that stand in for those of draws.
+    rebound: Option<u64>,
     block: Option<OpenBlock>,
     stipple: f64,
 }
@@ -64,8 +65,38 @@ struct OpenBlock {
 }
 
 impl<'a> Sink<'a> {
-    pub(crate) fn new(store: &'a mut Store, grid: &'a Grid, serial: u64, order: u32) -> Self {
-        Self { store, grid, serial, order, block: None, stipple: 0.0 }
+    pub(crate) fn new(store: &'a mut Store, canvas: &'a Canvas, order: u32) -> Self {
+        Self { store, canvas, order, rebound: None, block: None, stipple: 0.0 }
+    }
+
+    /// The rendering that it belongs to.
+    pub fn canvas(&self) -> &'a Canvas {
+        self.canvas
+    }
+
+    /// Runs `emit`, in which the primitives of `draw` have a copy of `bindings` in place of its own.
+    ///
+    /// # Safety
+    ///
+    /// They must give the same descriptor key, and their sets must live until the rendering ends.
+    pub unsafe fn rebound(
+        &mut self,
+        draw: &Draw,
+        bindings: &Bindings,
+        emit: impl FnOnce(&mut Self),
+    ) {
+        if draw.reads_bindings() {
+            let Some(copy) = self.store.rebased.allocate(size_of::<Bindings>() / 4) else {
+                self.store.bins.is_incomplete = true;
+                return;
+            };
+            let original = std::ptr::from_ref(bindings).cast();
+            // SAFETY: the block is as large as the bindings. Only generated code reads the copy.
+            unsafe { copy.as_mut_ptr().copy_from_nonoverlapping(original, copy.len()) };
+            self.rebound = Some(copy.as_ptr() as u64);
+        }
+        emit(self);
+        self.rebound = None;
     }
 
     /// Starts a block of `count` vertices in the layout of `draw`, for the caller to fill.
@@ -73,7 +104,7 @@ impl<'a> Sink<'a> {
     /// There is room to write whole vectors past its end. `None` means that memory ran short,
     /// which [`Rasterizer::bin`](crate::Rasterizer::bin) will report.
     pub fn vertices(&mut self, draw: &Arc<Draw>, count: usize) -> Option<&mut [u32]> {
-        assert_eq!(draw.serial(), self.serial, "the draw is from another rendering");
+        assert_eq!(draw.serial(), self.canvas.serial, "the draw is from another rendering");
         let previous = self.close_block().filter(|previous| Arc::ptr_eq(previous, draw));
         let Store { bins, arena, .. } = &mut *self.store;
         let stride = draw.rules().layout.stride as usize;
@@ -82,8 +113,9 @@ impl<'a> Sink<'a> {
             bins.is_incomplete = true;
             return None;
         };
-        if !matches!(bins.commands.last(), Some(Command::Draw(last)) if Arc::ptr_eq(last, draw)) {
-            bins.commands.push(Command::Draw(Arc::clone(draw)));
+        let bindings = self.rebound.unwrap_or(draw.bindings().address());
+        if !bins.commands.last().is_some_and(|last| last.is_draw(draw, bindings)) {
+            bins.commands.push(Command::Draw(Arc::clone(draw), bindings));
         }
         let draw = previous.unwrap_or_else(|| Arc::clone(draw));
         self.block =
@@ -104,7 +136,7 @@ impl<'a> Sink<'a> {
         let mut setup = Setup {
             rules,
             block: Block { rules, words, projected },
-            binner: bins.binner(self.grid, self.order, rules.edges),
+            binner: bins.binner(&self.canvas.grid, self.order, rules.edges),
             maker: VertexMaker {
                 arena: rebased,
                 layout: draw.layout(),

@@ -9,7 +9,7 @@ use tuff_engine::{Engine, Routine};
 use tuff_runtime::CompileError;
 use tuff_spirv::Reflection;
 
-use crate::fragment::{Arguments, Key, QUEUE_BLOCKS};
+use crate::fragment::{Arguments, Key, LaneOrder, QUEUE_BLOCKS};
 use crate::span::Span;
 use crate::tile::{Opacity, TileContext};
 
@@ -105,6 +105,8 @@ pub(crate) struct VariantKey {
 pub(crate) struct Variant {
     pub key: VariantKey,
     pub first: Routine,
+    /// The order that its shader needs, with these descriptors.
+    pub order: LaneOrder,
     /// For large shapes: the whole routine with wide vectors, and so taller blocks.
     pub wide: Upgrade<Routine>,
     /// For small shapes with a costly shader.

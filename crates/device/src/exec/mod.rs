@@ -1,6 +1,7 @@
 //! Executes commands: the state that they bind, and the work that they start.
 
 mod audit;
+mod bound;
 mod command;
 mod descriptors;
 mod dispatch;
@@ -56,6 +57,19 @@ pub(crate) struct Execution<'a> {
     depth: u32,
     /// Keeps mapped what shaders find through descriptors and device addresses.
     in_flight: Option<InFlight>,
+    /// Whether this runs on a worker, which then has no others to share with.
+    is_fork: bool,
+}
+
+/// Reports a command that was invalid, after which the batch goes on.
+fn skip_if_invalid(result: Result) -> Result {
+    match result {
+        Err(error) if error.code == vk::Result::ERROR_VALIDATION_FAILED_EXT => {
+            log!("skipping a command: {}", error.message);
+            Ok(())
+        }
+        result => result,
+    }
 }
 
 impl<'a> Execution<'a> {
@@ -65,11 +79,21 @@ impl<'a> Execution<'a> {
         audit: Option<&'a mut Audit>,
     ) -> Self {
         device.runtime.tracer().forget_verdicts();
+        let descriptors = audit
+            .as_ref()
+            .map_or_else(Default::default, |it| DescriptorState::recorded(it.recorder()));
+        let in_flight = Some(InFlight::begin());
+        Self { audit, in_flight, ..Self::with_state(device, progress, descriptors) }
+    }
+
+    fn with_state(
+        device: &'a Arc<Device>,
+        progress: &'a Progress,
+        descriptors: DescriptorState,
+    ) -> Self {
         Self {
             device,
-            descriptors: audit
-                .as_ref()
-                .map_or_else(Default::default, |it| DescriptorState::recorded(it.recorder())),
+            descriptors,
             graphics: GraphicsState::default(),
             counters: Counters::default(),
             is_condition_false: false,
@@ -78,9 +102,10 @@ impl<'a> Execution<'a> {
             queries: Vec::new(),
             lap: None,
             progress,
-            audit,
+            audit: None,
             depth: 0,
-            in_flight: Some(InFlight::begin()),
+            in_flight: None,
+            is_fork: false,
         }
     }
 
@@ -95,9 +120,29 @@ impl<'a> Execution<'a> {
         }
         match self.device.settings.shuffle {
             Some(shuffle) => self.run_shuffled(commands.as_slice(), shuffle)?,
-            None => commands.as_slice().iter().try_for_each(|command| self.step(command))?,
+            None if self.audit.is_some() || self.device.settings.debug.commands => {
+                commands.as_slice().iter().try_for_each(|command| self.step(command))?
+            }
+            None => self.run_in_parallel(commands)?,
         }
         self.depth -= 1;
+        Ok(())
+    }
+
+    /// Runs commands in order, but lets workers take the series that one thread would hold up.
+    fn run_in_parallel(&mut self, commands: &Commands) -> Result {
+        let mut index = 0;
+        while let Some(command) = commands.as_slice().get(index) {
+            let next = match command {
+                Command::Draw { .. } => self.defer_draws(commands, index)?,
+                Command::BeginRenderPass(_) => self.run_slices(commands.as_slice(), index)?,
+                _ => index,
+            };
+            if next == index {
+                self.step(command)?;
+            }
+            index = next.max(index + 1);
+        }
         Ok(())
     }
 
@@ -109,17 +154,10 @@ impl<'a> Execution<'a> {
         if self.device.settings.debug.commands {
             log!("{:indent$}{command}", "", indent = 2 * (self.depth as usize - 1));
         }
-        let result = match self.audit {
+        skip_if_invalid(match self.audit {
             Some(_) => self.execute_audited(command),
             None => self.execute(command),
-        };
-        match result {
-            Err(error) if error.code == vk::Result::ERROR_VALIDATION_FAILED_EXT => {
-                log!("skipping a command: {}", error.message);
-                Ok(())
-            }
-            result => result,
-        }
+        })
     }
 
     /// Lets go of what has been destroyed during earlier commands. Outside a rendering these are

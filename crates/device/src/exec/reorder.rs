@@ -8,26 +8,12 @@ use std::ops::Range;
 use tuff_host::Shuffle;
 
 use super::Execution;
-use super::descriptors::DescriptorState;
-use super::graphics::BoundGraphics;
-use super::pipelines::BoundPipelines;
+use super::bound::is_state;
 use crate::Result;
 use crate::command::Command;
 
 /// The most actions that change places among each other.
 const MAX_ACTIONS: usize = 256;
-
-struct Bound {
-    descriptors: DescriptorState,
-    pipelines: BoundPipelines,
-    graphics: BoundGraphics,
-    labels: Vec<String>,
-}
-
-fn is_state(command: &Command) -> bool {
-    command.only_binds()
-        || matches!(command, Command::BeginLabel(_) | Command::InsertLabel(_) | Command::EndLabel)
-}
 
 /// The length of the action that some commands start with: one command, or a whole render pass
 /// instance that has no dependencies.
@@ -57,20 +43,20 @@ fn action_length(commands: &[Command]) -> Option<usize> {
 }
 
 /// The actions before the first command that separates them from the rest.
-fn leading_actions(commands: &[Command]) -> Vec<Range<usize>> {
+pub(super) fn actions(commands: &[Command]) -> impl Iterator<Item = Range<usize>> {
     let mut next = 0;
-    let actions = std::iter::from_fn(|| {
+    std::iter::from_fn(move || {
         let start = next + commands[next..].iter().take_while(|it| is_state(it)).count();
         next = start + action_length(&commands[start..])?;
         Some(start..next)
-    });
-    actions.take(MAX_ACTIONS).collect()
+    })
 }
 
 impl Execution<'_> {
     pub(super) fn run_shuffled(&mut self, mut commands: &[Command], shuffle: Shuffle) -> Result {
         while let [first, ..] = commands {
-            let actions = if is_state(first) { Vec::new() } else { leading_actions(commands) };
+            let count = if is_state(first) { 0 } else { MAX_ACTIONS };
+            let actions: Vec<_> = actions(commands).take(count).collect();
             let Some(end) = actions.last().map(|last| last.end) else {
                 self.step(first)?;
                 commands = &commands[1..];
@@ -91,30 +77,5 @@ impl Execution<'_> {
             commands = &commands[end..];
         }
         Ok(())
-    }
-
-    /// Binds the state among some commands. One that fails leaves it as it was.
-    fn bind_all(&mut self, commands: &[Command]) {
-        commands
-            .iter()
-            .filter(|it| is_state(it))
-            .for_each(|command| drop(self.execute_audited(command)));
-    }
-
-    fn bound(&self) -> Bound {
-        Bound {
-            descriptors: self.descriptors.clone(),
-            pipelines: self.pipelines.clone(),
-            graphics: self.graphics.bound(),
-            labels: self.audit.as_ref().map(|audit| audit.labels.clone()).unwrap_or_default(),
-        }
-    }
-
-    fn restore(&mut self, Bound { descriptors, pipelines, graphics, labels }: Bound) {
-        (self.descriptors, self.pipelines) = (descriptors, pipelines);
-        self.graphics.restore(graphics);
-        if let Some(audit) = &mut self.audit {
-            audit.labels = labels;
-        }
     }
 }

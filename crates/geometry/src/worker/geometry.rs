@@ -91,8 +91,7 @@ impl GeometryStage {
             let range = start..input.count().min(start + per_call);
             streams.iter_mut().for_each(|stream| stream.reset(topology.corners()));
             let (source, mut count) = ((input_vertices, input), 0);
-            let invocations =
-                routine.run(snapshot.view.context(), source, range, (vertices, records));
+            let invocations = routine.run(output.context, source, range, (vertices, records));
             for (index, tags) in (0u32..).zip(invocations) {
                 if tags != pattern.tags {
                     pattern.assemble(tags, &topology);

@@ -12,12 +12,21 @@ use self::geometry::GeometryStage;
 use self::output::Output;
 pub use self::output::OutputMemory;
 use self::tessellation::TessellationStage;
-use crate::Totals;
 use crate::assembly::Assembler;
 use crate::feedback::Capture;
 use crate::mesh::{MeshPiece, MeshWorker};
-use crate::piece::VertexPiece;
-use crate::routine::{VertexRoutine, grown};
+use crate::piece::{VertexPiece, elements};
+use crate::routine::{AttributeSource, Context, VertexRoutine, grown};
+use crate::{IndexBuffer, Totals, VertexSnapshot};
+
+/// A snapshot with the resources of one draw, which need not be those that it was taken with.
+#[derive(Clone, Copy)]
+pub(crate) struct Inputs<'a> {
+    pub snapshot: &'a VertexSnapshot,
+    pub context: Context<'a>,
+    pub sources: &'a [AttributeSource],
+    pub index_buffer: Option<&'a IndexBuffer>,
+}
 
 /// The memory of one thread, which is kept from piece to piece.
 #[derive(Default)]
@@ -32,10 +41,17 @@ pub struct Worker {
 
 impl Worker {
     /// Runs a piece. If transform feedback is active, `capture` is the piece's place in API order.
-    pub fn process(&mut self, piece: &VertexPiece, capture: Option<usize>, sink: &mut Sink<'_>) {
+    pub(crate) fn process(
+        &mut self,
+        Inputs { snapshot, context, sources, index_buffer }: Inputs<'_>,
+        piece: &VertexPiece,
+        capture: Option<usize>,
+        sink: &mut Sink<'_>,
+    ) {
         let Self { assembler, vertices, tessellation, geometry, output: memory, .. } = self;
-        let (snapshot, routines) = (&*piece.snapshot, &piece.snapshot.routines);
-        assembler.assemble(&piece.elements(), piece.start, piece.primitives);
+        let (routines, elements) =
+            (&snapshot.routines, elements(snapshot, index_buffer, &piece.arguments));
+        assembler.assemble(&elements, piece.start, piece.primitives);
         let Assembler { vertices: indices, primitives, .. } = assembler;
         if indices.is_empty() {
             return;
@@ -47,10 +63,10 @@ impl Worker {
         memory.totals.vertex_invocations += count as u64;
         let shade = |output: &mut [u32]| {
             let draw = (&piece.arguments, piece.instances.clone());
-            routines.vertex.run(snapshot.view.context(), &snapshot.sources, draw, indices, output);
+            routines.vertex.run(context, sources, draw, indices, output);
         };
 
-        let mut output = Output { snapshot, capture, sink, memory };
+        let mut output = Output { snapshot, context, capture, sink, memory };
         let is_last = routines.tessellation.is_none() && routines.geometry.is_none();
         if is_last && output.only_rasterizes() {
             return output.shade_in_place(
@@ -80,8 +96,8 @@ impl Worker {
         self.output.captures.drain(..)
     }
 
-    /// The counts since the last call.
-    pub fn take_totals(&mut self) -> Totals {
-        std::mem::take(&mut self.output.totals)
+    /// What it has counted.
+    pub fn totals(&mut self) -> &mut Totals {
+        &mut self.output.totals
     }
 }

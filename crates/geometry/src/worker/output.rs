@@ -5,6 +5,7 @@ use tuff_raster::{Primitive, Sink};
 
 use crate::assembly::Primitives;
 use crate::feedback::Capture;
+use crate::routine::Context;
 use crate::{Totals, VertexSnapshot, View};
 
 #[derive(Default)]
@@ -17,6 +18,7 @@ pub struct OutputMemory {
 /// Where the primitives of one piece go.
 pub struct Output<'a, 'sink> {
     pub snapshot: &'a VertexSnapshot,
+    pub context: Context<'a>,
     /// The piece's place in API order, if transform feedback is active.
     pub capture: Option<usize>,
     pub sink: &'a mut Sink<'sink>,

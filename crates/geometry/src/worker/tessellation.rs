@@ -30,7 +30,7 @@ impl TessellationStage {
         output: &mut Output<'_, '_>,
     ) {
         let Self { patches, mesh, mesh_key, vertices, primitives } = self;
-        let (context, tessellator) = (output.snapshot.view.context(), output.snapshot.tessellator);
+        let (context, tessellator) = (output.context, output.snapshot.tessellator);
         control.run(context, control_points, input, patches);
         output.memory.totals.patches += input.count() as u64;
         primitives.reset(tessellator.corners());

@@ -29,6 +29,13 @@ impl Builder {
         self.emit(Op::Active, Type::Bool, &[])
     }
 
+    /// Whether a lane may read another's value, in what was built since it had some [`Self::size`].
+    pub fn crosses_lanes_since(&self, size: usize) -> bool {
+        let function = &self.emitter().function;
+        let crosses = |op| matches!(op, Op::Shuffle | Op::Call | Op::CallFunction(_));
+        function.values().skip(size).any(|value| crosses(function.op(value)))
+    }
+
     /// Makes each call run the function as `count` vectors. Call it before building anything else.
     pub fn set_vectors(&self, count: u32) {
         self.emitter().function.vectors = count.max(1);

@@ -268,6 +268,24 @@ impl Key {
             .then_some(Opacity { nearer, written })
     }
 
+    /// A bit for each colour target that gets a new texel for every covered pixel, whatever it had.
+    pub fn replaced(&self, shader: &Reflection) -> u32 {
+        let may_fail = self.depth.is_some()
+            || self.stencil.is_some()
+            || self.discard_rectangles.is_some()
+            || self.masks_samples
+            || self.reduces_coverage(shader);
+        if may_fail || shader.uses.tile_images || self.is_watched {
+            return 0;
+        }
+        let replaces = |color: &Option<ColorKey>| {
+            color.is_some_and(|it| {
+                it.combine == Combine::Replace && it.components == Components::RGBA
+            })
+        };
+        self.colors.iter().rev().fold(0, |bits, color| bits << 1 | u32::from(replaces(color)))
+    }
+
     /// The state that primes depth for an opaque one.
     pub fn for_priming(&self) -> Self {
         let depth = self.depth.map(|depth| match depth.compare {

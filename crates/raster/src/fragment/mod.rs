@@ -21,5 +21,5 @@ pub(crate) use self::block::LaneOrder;
 pub(crate) use self::key::{Key, reads_attachments, sees_corners};
 pub(crate) use self::packed::{BLOCK_LANES, QUEUE_BLOCKS, Queue, can_pack, is_worth_packing};
 pub(crate) use self::parameters::{Arguments, Parameters};
-pub(crate) use self::routine::{RoutineBuilder, Style};
+pub(crate) use self::routine::{Extent, RoutineBuilder, Style};
 pub(crate) use self::shader::BoundShader;

@@ -28,6 +28,15 @@ pub(crate) struct Style {
     pub unrolls: bool,
 }
 
+/// What a shader came to within a routine.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Extent {
+    /// The number of its instructions, without its inputs.
+    pub size: usize,
+    /// Whether a lane may read the value of another.
+    pub crosses_lanes: bool,
+}
+
 /// Builds the fixed-function parts of a routine, whose arguments are the addresses of the first
 /// [`Span`], of the end of the spans, of the [`TileContext`] and of the [`Arguments`].
 pub(crate) struct RoutineBuilder<'b> {
@@ -54,21 +63,21 @@ impl<'b> RoutineBuilder<'b> {
     }
 
     /// The whole routine: each block goes from coverage to blending before the next begins.
-    ///
-    /// Returns the number of instructions that the shader took, without its inputs.
-    pub fn whole(&self, mut shader: Option<&mut BoundShader<'b>>) -> Result<usize, Error> {
-        let mut size = Ok(0);
+    pub fn whole(&self, mut shader: Option<&mut BoundShader<'b>>) -> Result<Extent, Error> {
+        let mut extent = Ok(Extent::default());
         let mut fragment = |block, pixel_coverage, mask| {
             self.before_shader(block, pixel_coverage, mask, |mut inputs, mask| {
+                let start = self.b.size();
                 let outputs = shader.as_mut().map(|shader| shader.run(inputs.is_live, &mut inputs));
-                size = outputs.transpose().map(|outputs| {
+                extent = outputs.transpose().map(|outputs| {
                     let size = self.b.size() - inputs.end;
+                    let crosses_lanes = self.b.crosses_lanes_since(start);
                     let outputs = outputs.unwrap_or_default();
                     match inputs.coarse {
                         Some(coarse) => self.after_shader(block, mask, &coarse.spread(outputs)),
                         None => self.after_shader(block, mask, &outputs),
                     }
-                    size
+                    Extent { size, crosses_lanes }
                 });
             });
         };
@@ -78,7 +87,7 @@ impl<'b> RoutineBuilder<'b> {
                 fragment(block, coverage, Mask::One { sample, covered })
             }),
         });
-        size
+        extent
     }
 
     /// Runs `body(block, coverage)` for each block of each span.

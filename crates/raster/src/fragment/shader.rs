@@ -13,18 +13,22 @@ use super::{Arguments, LaneOrder};
 pub(crate) struct BoundShader<'b> {
     shader: &'b Shader,
     resources: ShaderResources<'b, 'b>,
+    /// That of the routine's lanes.
+    order: LaneOrder,
 }
 
 impl<'b> BoundShader<'b> {
     pub fn new(
         b: &'b Builder,
         (shader, interface): (&'b Shader, &'b Interface),
+        order: LaneOrder,
         descriptors: &'b DescriptorKey,
         runtime: &'b Runtime,
     ) -> Self {
         let bindings = b.field(Type::I64, b.argument(3), offset_of!(Arguments, bindings));
         Self {
             shader,
+            order,
             resources: ShaderResources::new(b, interface, descriptors, bindings, runtime),
         }
     }
@@ -38,10 +42,11 @@ impl<'b> BoundShader<'b> {
     ) -> Result<Outputs<'b>, Error> {
         let (b, reflection) = (is_live.builder(), self.shader.reflection());
         let mut translate = || self.shader.translate(b, &mut self.resources, stage);
-        match (reflection.uses.loops || reflection.uses.subgroups, LaneOrder::of(reflection)) {
+        let has_helpers = self.order == LaneOrder::Quads && LaneOrder::of(reflection) == self.order;
+        match (reflection.uses.loops || reflection.uses.subgroups, has_helpers) {
             (false, _) => translate(),
-            (true, LaneOrder::Rows) => only_where(is_live, translate),
-            (true, LaneOrder::Quads) => {
+            (true, false) => only_where(is_live, translate),
+            (true, true) => {
                 let quad = b.per_lane(|lane| 0b1111 << (lane & !3));
                 only_where((quad & is_live.ballot()).ne(0), translate)
             }

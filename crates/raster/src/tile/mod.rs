@@ -78,16 +78,21 @@ impl Sweep<'_> {
         // SAFETY: passed on from `run`.
         unsafe {
             if self.loads {
-                self.load(replayer, area);
+                let may_spare = !self.reads_attachments;
+                let replaced =
+                    batches.first().filter(|_| may_spare).map(|it| replayer.replaces(it));
+                self.load(replayer, area, replaced.unwrap_or(0));
             }
             replayer.prime(priming::worth_priming(batches, replayer, area));
             replayer.replay(batches);
         }
     }
 
-    unsafe fn load(&self, replayer: &Replayer, area: Rect) {
+    /// Does the load operations, but for those of targets that are about to be `replaced`.
+    unsafe fn load(&self, replayer: &Replayer, area: Rect, replaced: u32) {
         for (index, target) in self.targets.iter() {
-            if let Some(texel) = &target.clear {
+            let is_replaced = replaced >> index & 1 != 0 && target.surface.samples == 1;
+            if let Some(texel) = target.clear.as_ref().filter(|_| !is_replaced) {
                 // SAFETY: passed on from `run`.
                 unsafe { replayer.tile_view(index).fill(area, texel) };
             }

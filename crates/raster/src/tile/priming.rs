@@ -9,6 +9,7 @@ use crate::Draw;
 use crate::bins::Batch;
 use crate::rect::Rect;
 use crate::shape::Shape;
+use crate::stamp::Stamp;
 
 /// What opaque draws must have in common, so that the winner at a pixel replaces all that the
 /// others would have written.
@@ -32,7 +33,9 @@ pub(super) fn worth_priming<'a, 'b>(
     let Some(first) = batches.first().and_then(opacity) else { return &[] };
     let opaque = &batches[..batches.iter().take_while(|it| opacity(it) == Some(first)).count()];
     let mut missing = area.width() * area.height() * LEAST_HALF_LAYERS / 2;
-    let is_enough = opaque.iter().flat_map(|batch| batch.shapes).any(|shape| {
+    // A shape with a stamp is about as costly to prime as to shade.
+    let shapes = opaque.iter().flat_map(|batch| batch.shapes);
+    let is_enough = shapes.filter(|shape| shape.stamp == Stamp::NONE).any(|shape| {
         missing -= rough_area(shape, replayer);
         missing <= 0
     });

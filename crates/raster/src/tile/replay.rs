@@ -13,7 +13,7 @@ use crate::coverage::Edges;
 use crate::fragment::Queue;
 use crate::rect::Rect;
 use crate::shape::Shape;
-use crate::simd::{Doubles, Kernel, Plain, prefetch, vectorized};
+use crate::simd::{Doubles, Kernel, Plain, Portable, prefetch, vectorized};
 use crate::span::{BLOCK_WIDTH, Spans};
 use crate::stamp::Stamp;
 use crate::target::{DEPTH, TARGETS, Targets};
@@ -63,6 +63,8 @@ pub(crate) struct Replayer {
     spans: Spans,
     /// The height of the blocks in `spans`.
     height: BlockHeight,
+    /// The address of the bindings of the current draw.
+    bindings: u64,
     tall: TallShapes,
     /// Whether shapes only prime depth.
     is_priming: bool,
@@ -82,6 +84,7 @@ impl Replayer {
             edges: Vec::with_capacity(GROUP),
             spans: Spans::default(),
             height: BlockHeight::Two,
+            bindings: 0,
             is_priming: false,
             scratch: Default::default(),
         }
@@ -133,17 +136,17 @@ impl Replayer {
     pub unsafe fn replay(&mut self, batches: &[Batch<'_>]) {
         for (index, batch) in batches.iter().enumerate() {
             batches.get(index + BATCHES_AHEAD).inspect(|later| prefetch_batch(later));
-            let next = batches.get(index + 1).and_then(Batch::draw);
+            let next = batches.get(index + 1).map(|next| next.command);
             // SAFETY: the caller vouches for the tile views, and a shape's bounds lie within them.
             unsafe {
                 match batch.command {
-                    Command::Draw(draw) => {
-                        next.inspect(|next| next.prefetch_bindings());
+                    &Command::Draw(ref draw, bindings) => {
+                        self.bindings = bindings;
                         vectorized(Plain(
                             #[inline(always)]
                             || self.draw(draw, batch.shapes),
                         ));
-                        if !next.is_some_and(|next| std::ptr::eq(next, &**draw)) {
+                        if !next.is_some_and(|next| next.is_draw(draw, bindings)) {
                             self.flush(draw);
                         }
                     }
@@ -190,6 +193,19 @@ impl Replayer {
             true => Rect::from(shape.bounds).intersect(self.tile).relative_to(self.tile),
             false => Rect::default(),
         }
+    }
+
+    /// A bit for each target of which one of a batch's first shapes replaces the whole area.
+    pub fn replaces(&self, batch: &Batch<'_>) -> u32 {
+        let Some(draw) = batch.draw().filter(|draw| draw.replaced() != 0) else { return 0 };
+        let rules = draw.rules();
+        let fills = |shape: &Shape| {
+            self.bounds(shape) == self.area
+                && Edges::new::<Portable>(&shape.outline, &rules.edges, self.context.origin)
+                    .contain(self.area, rules.coverage.fractions()[0])
+        };
+        // A full screen is one triangle or two.
+        if batch.shapes.iter().take(2).any(fills) { draw.replaced() } else { 0 }
     }
 
     /// Whether a shape would fill enough of its blocks if they had four rows. A change of height
@@ -285,7 +301,9 @@ impl Replayer {
             return unsafe { draw.prime(spans, &mut self.context) };
         }
         // SAFETY: the spans are within the tile views, whose formats the routine was made for.
-        unsafe { draw.shade(spans, self.height, &mut self.context, &self.runtime) };
+        unsafe {
+            draw.shade(spans, (self.height, self.bindings), &mut self.context, &self.runtime)
+        };
         if let Some(counters) = draw.counters() {
             let total =
                 |lanes: &mut [u32; 16]| std::mem::take(lanes).into_iter().map(u64::from).sum();
@@ -307,7 +325,10 @@ pub(super) fn prefetch_first(batches: &[Batch<'_>]) {
 #[inline(always)]
 fn prefetch_batch(batch: &Batch<'_>) {
     batch.shapes.iter().take(SHAPES_AHEAD).for_each(Shape::prefetch);
-    batch.draw().inspect(|&draw| prefetch(draw));
+    if let &Command::Draw(ref draw, bindings) = batch.command {
+        prefetch(Arc::as_ptr(draw));
+        prefetch(bindings as *const u8);
+    }
 }
 
 /// Empties the group of shapes, for blocks of `HEIGHT` rows.

@@ -92,7 +92,7 @@ impl Sweep<'_> {
         unsafe {
             let has_unbound = self.exchange(replayer, pixels, Direction::Load);
             if self.loads {
-                self.load(replayer, pixels.area);
+                self.load(replayer, pixels.area, 0);
             }
             if has_unbound || self.reads_attachments {
                 self.exchange(replayer, pixels, Direction::Store);

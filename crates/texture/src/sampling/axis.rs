@@ -1,10 +1,8 @@
 //! From one coordinate to the texel indices along its axis.
 //!
 //! Whatever the coordinate, NaN included, every index that comes out is below the level's size.
-//! The one exception is a texel without weight just past a row, where there is always memory.
 
 use ash::vk::SamplerAddressMode as Mode;
-use tuff_format::Numeric;
 use tuff_ir::{Type, Val};
 
 use super::{Lookup, Sampling, WEIGHT_BITS, WHOLE};
@@ -34,16 +32,25 @@ impl Filtering<'_> {
     }
 }
 
+/// Where a filter starts along one axis of a level.
+#[derive(Clone, Copy)]
+pub(super) struct Position<'b> {
+    /// The first index, before wrapping.
+    pub first: Val<'b>,
+    /// The low byte is the weight of the second texel.
+    pub weight: Val<'b>,
+    /// The level's last index.
+    pub last: Val<'b>,
+    /// Whether `first` is already within the level, and has all the weight if it is the last.
+    pub is_clamped: bool,
+}
+
 /// The texels that a filter reads along one axis: the first alone if it is nearest.
 #[derive(Clone, Copy)]
 pub(super) struct Taps<'b> {
-    /// The first index, before wrapping.
-    pub unwrapped: Val<'b>,
     pub indices: [Val<'b>; 2],
     /// False where the border colour replaces the texel.
     pub inside: [Val<'b>; 2],
-    /// The low byte is the weight of the second texel.
-    pub weight: Val<'b>,
 }
 
 /// `index` modulo `period`, never negative.
@@ -76,36 +83,29 @@ impl<'b> Sampling<'b> {
         reduced
     }
 
-    /// The taps of a linear filter that stops at the edges. Clamping the position takes all weight
-    /// off the second texel there, so along x it may as well be the next in memory, unless that
-    /// could be infinite or NaN.
-    fn clamped_taps(&self, position: Val<'b>, axis: usize, last: Val<'b>) -> Taps<'b> {
-        let position = position.clamp_signed(0, last << WEIGHT_BITS);
-        let first = position >> WEIGHT_BITS;
-        let is_finite = !matches!(self.texture.format.numeric, Numeric::Sfloat | Numeric::Ufloat);
-        let second = if axis == 0 && is_finite { first + 1 } else { (first + 1).min(last) };
-        let inside = [self.texture.b.bool(true); 2];
-        Taps { unwrapped: first, indices: [first, second], inside, weight: position }
-    }
-
-    /// The taps of a [reduced](Self::reduce) lookup, on a level that is `size` texels long.
-    pub(super) fn taps(
+    /// The position of a [reduced](Self::reduce) lookup, on a level that is `size` texels long.
+    pub(super) fn position(
         &self,
         lookup: &Lookup<'b>,
         axis: usize,
         size: Val<'b>,
         filtering: Filtering<'b>,
-    ) -> Taps<'b> {
+    ) -> Position<'b> {
         let (b, s) = (self.texture.b, lookup.coordinates[axis]);
         let scale =
             if self.state.unnormalized { b.f32(1.0) } else { size.signed_to_float(Type::F32) };
         let nearest = || (s * scale).floor().float_to_signed(Type::I32);
         let position = |s: Val<'b>| s.mul_add(scale * WHOLE, -0.5 * WHOLE as f32).round_to_signed();
         let (mode, last, linear) = (self.address_mode(lookup, axis), size - 1, || position(s));
+        // Clamping the position of a linear filter takes all weight off a texel past the edge.
+        let clamped = |position: Val<'b>| {
+            let weight = position.clamp_signed(0, last << WEIGHT_BITS);
+            Position { first: weight >> WEIGHT_BITS, weight, last, is_clamped: true }
+        };
         if let (Filtering::Linear, None, None) = (filtering, lookup.offset, lookup.face) {
             match mode {
-                Mode::CLAMP_TO_EDGE => return self.clamped_taps(linear(), axis, last),
-                Mode::MIRRORED_REPEAT => return self.clamped_taps(position(s.abs()), axis, last),
+                Mode::CLAMP_TO_EDGE => return clamped(linear()),
+                Mode::MIRRORED_REPEAT => return clamped(position(s.abs())),
                 _ => {}
             }
         }
@@ -121,9 +121,22 @@ impl<'b> Sampling<'b> {
                 split(is_nearest.select(nearest().max_signed(-1 << 23) << WEIGHT_BITS, linear()))
             }
         };
-        let unwrapped = lookup.offset.map_or(first, |offset| first + offset[axis]);
+        let first = lookup.offset.map_or(first, |offset| first + offset[axis]);
+        Position { first, weight, last, is_clamped: false }
+    }
+
+    /// Wraps the two indices that start at a position.
+    pub(super) fn taps(
+        &self,
+        lookup: &Lookup<'b>,
+        axis: usize,
+        position: Position<'b>,
+    ) -> Taps<'b> {
+        let Position { first: unwrapped, last, is_clamped, .. } = position;
+        let (b, mode, size) = (self.texture.b, self.address_mode(lookup, axis), last + 1);
         let both = [unwrapped, unwrapped + 1];
         let indices = match (mode, lookup.offset) {
+            _ if is_clamped => [unwrapped, both[1].min(last)],
             (Mode::REPEAT, offset) => {
                 // Without an offset only -1 is out of place, and as an unsigned number it clamps.
                 let first = if offset.is_some() { modulo(unwrapped, size) } else { unwrapped };
@@ -141,6 +154,6 @@ impl<'b> Sampling<'b> {
         };
         let has_border = mode == Mode::CLAMP_TO_BORDER;
         let inside = both.map(|index| if has_border { index.lt(size) } else { b.bool(true) });
-        Taps { unwrapped, indices, inside, weight }
+        Taps { indices, inside }
     }
 }

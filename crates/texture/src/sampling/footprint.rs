@@ -1,9 +1,10 @@
 //! Loading the texels that a filter reads on one level.
 
 use smallvec::{SmallVec, smallvec};
+use tuff_format::Numeric;
 use tuff_ir::{Address, Memory, Val, Words};
 
-use super::axis::{Filtering, Taps};
+use super::axis::{Filtering, Position, Taps};
 use super::{Lookup, Sampling, cube};
 use crate::texture::LevelValues;
 use crate::{Addressing, codec};
@@ -35,156 +36,180 @@ impl<'b> Sampling<'b> {
         level: Val<'b>,
     ) -> Footprint<'b> {
         let (b, level) = (self.texture.b, self.texture.level(level));
-        let taps_along = |axis| self.taps(lookup, axis, level.extent[axis], filtering);
-        let taps: SmallVec<[Taps<'b>; 3]> = (0..self.axes()).map(taps_along).collect();
-        let count = if filtering.is_nearest() { 1 } else { 2 };
-        let layer = lookup.face.map_or(lookup.layer, |face| lookup.layer + face);
-        let mut offsets: Corners<_> = smallvec![layer_offset(&level, layer)];
-        let mut inside: Corners<_> = smallvec![b.bool(true)];
-        for (taps, pitch) in taps.iter().zip(level.pitches).rev() {
-            let steps: Corners<_> = taps.indices[..count].iter().map(|&it| it * pitch).collect();
-            offsets = spread(&offsets, &steps, |corner, step| corner + step);
-            inside = spread(&inside, &taps.inside[..count], |corner, step| corner & step);
+        let along = |axis| self.position(lookup, axis, level.extent[axis], filtering);
+        let positions: SmallVec<[Position<'b>; 3]> = (0..self.axes()).map(along).collect();
+        if filtering.is_nearest() {
+            let texels = self.load_wrapped(&level, lookup, &positions, 1);
+            return Footprint { texels, weights: SmallVec::new() };
         }
-        let mut texels = match lookup.face {
-            _ if let Some(addressing) = self.texture.addressing => {
-                self.load_singly(addressing, &level, lookup, &taps, count)
-            }
-            _ if filtering.is_nearest() => smallvec![self.load(&level, offsets[0])],
-            Some(face) if !self.state.non_seamless => {
-                self.load_seamless(&level, lookup, face, &taps, &offsets)
-            }
-            _ => {
-                let [left, right] = taps[0].indices;
-                self.load_pairs(&level, &offsets, right.ne(left + 1).any())
+        let wrapped = || self.load_wrapped(&level, lookup, &positions, 2);
+        let texels = match self.texture.addressing {
+            Some(_) => wrapped(),
+            None => {
+                let edges = positions.iter().filter(|position| !self.ends_harmlessly(position));
+                let at_edge = edges.fold(b.bool(false), |any, it| any | it.first.ge(it.last));
+                let block = || self.load_block(&level, lookup.plane(), &positions);
+                either(at_edge.any(), wrapped, block)
             }
         };
-        if inside[0].constant().is_none() {
-            self.replace_borders(&mut texels, &inside);
-        }
-        let weights = taps.iter().filter(|_| count == 2).map(|taps| taps.weight).collect();
-        Footprint { texels, weights }
+        Footprint { texels, weights: positions.iter().map(|position| position.weight).collect() }
     }
 
-    /// Loads whole words, which is quicker. The padding of every plane lets them reach past a texel.
-    fn load(&self, level: &LevelValues<'b>, offset: Val<'b>) -> Words<'b> {
-        let count = self.texture.format.word_count() as u32;
-        self.texture.b.load_words(Memory::Clamped, texel_address(level, offset), count)
+    /// Whether the texel past the edge may be any. It has no weight, and is no infinity or NaN.
+    fn ends_harmlessly(&self, position: &Position<'b>) -> bool {
+        position.is_clamped
+            && !matches!(self.texture.format.numeric, Numeric::Sfloat | Numeric::Ufloat)
     }
 
-    /// Loads texels two at a time where they are small, since the second of each pair nearly always
-    /// follows the first. `apart` is uniform, and tells whether in some lane it does not.
-    fn load_pairs(
+    /// Loads a footprint that does not wrap. All its texels are then at the same distances from
+    /// the first, so that one offset for each lane serves them all.
+    fn load_block(
         &self,
         level: &LevelValues<'b>,
-        offsets: &[Val<'b>],
-        apart: Val<'b>,
+        layer: Val<'b>,
+        positions: &[Position<'b>],
     ) -> Corners<Words<'b>> {
-        let (b, size) = (self.texture.b, self.texture.format.block_size);
-        if !matches!(size, 1 | 2 | 4 | 8) {
-            return offsets.iter().map(|&offset| self.load(level, offset)).collect();
+        let start = texel_address(level, layer_offset(level, layer));
+        let (mut offset, mut rows): (_, Corners<_>) = (start.offset, smallvec![start.base]);
+        // Inactive lanes load too, so every block stays within the level. Only the pair at the end
+        // of a row reaches past it, at worst into the padding that every plane has.
+        let inner = |position: &Position<'b>| position.first.min(position.last.max(1) - 1);
+        for (position, &pitch) in positions.iter().zip(&level.pitches).skip(1).rev() {
+            let steps = [pitch.like(0), position.last.min(1) * pitch].map(Val::zero_extend);
+            rows = spread(&rows, &steps, |row, step| row + step);
+            offset = offset + inner(position) * pitch;
         }
-        // The pair at the end of the last row reaches into the padding that every plane has.
-        let load_pair = |&[left, _]: &[Val<'b>; 2]| -> [Words<'b>; 2] {
-            let words = b.load_words(Memory::Clamped, texel_address(level, left), size.div_ceil(2));
-            match words[..] {
-                [both] => [smallvec![both], smallvec![both >> (8 * size)]],
-                _ => [words[..words.len() / 2].into(), words[words.len() / 2..].into()],
+        let Position { first, last, is_clamped, .. } = positions[0];
+        offset = offset + if is_clamped { first } else { first.min(last) } * level.pitches[0];
+        let mut texels: Corners<_> =
+            rows.iter().flat_map(|&row| self.load_pair(Address::new(row, offset))).collect();
+        // In the last row or slice, the block starts one too early.
+        for (axis, position) in positions.iter().enumerate().skip(1) {
+            if self.ends_harmlessly(position) {
+                let is_early = position.first.eq(position.last);
+                for corner in (0..texels.len()).filter(|corner| corner >> axis & 1 == 0) {
+                    let words = texels[corner].iter().zip(&texels[corner | 1 << axis]);
+                    texels[corner] =
+                        words.map(|(&own, &next)| is_early.select(next, own)).collect();
+                }
             }
-        };
-        let pairs = offsets.as_chunks().0;
-        let mut texels: Corners<_> = pairs.iter().flat_map(load_pair).collect();
-        let seconds = texels.iter().skip(1).step_by(2).flatten();
-        let seconds: Corners<_> = seconds.map(|&word| b.var(word)).collect();
-        b.when(apart, || {
-            let words = pairs.iter().flat_map(|&[_, right]| self.load(level, right));
-            seconds.iter().zip(words).for_each(|(&second, word)| b.set(second, word));
-        });
-        for (word, &second) in texels.iter_mut().skip(1).step_by(2).flatten().zip(&seconds) {
-            *word = b.get(second);
         }
         texels
     }
 
-    /// Loads a square of a cube, whose texels past an edge come from the neighbouring face.
-    fn load_seamless(
-        &self,
-        level: &LevelValues<'b>,
-        lookup: &Lookup<'b>,
-        face: Val<'b>,
-        taps: &[Taps<'b>],
-        offsets: &[Val<'b>],
-    ) -> Corners<Words<'b>> {
-        let last = level.extent[0].min(level.extent[1]) - 1;
-        let (i, j) = (taps[0].unwrapped, taps[1].unwrapped);
-        let at_edge = i.max(j).ge(last).any();
-        let across_edges = || {
-            [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(right, down)| {
-                let [x, y, face] =
-                    cube::across_edge(face, [i + right, j + down], last, lookup.reach());
-                layer_offset(level, lookup.layer + face)
-                    + y * level.pitches[1]
-                    + x * level.pitches[0]
-            })
-        };
-        let within_face = || std::array::from_fn(|corner| offsets[corner]);
-        self.load_pairs(level, &self.texture.b.choose(at_edge, across_edges, within_face), at_edge)
+    /// Loads whole words, which is quicker. The padding of every plane lets them reach past a texel.
+    fn load(&self, address: Address<'b>) -> Words<'b> {
+        self.texture.b.load_words(Memory::Clamped, address, self.texture.format.word_count() as u32)
     }
 
-    /// Finds each of the `count` texels along each axis by itself, in compressed or sparse blocks.
-    fn load_singly(
+    /// Loads a texel and the next, at once if they are small.
+    fn load_pair(&self, left: Address<'b>) -> [Words<'b>; 2] {
+        let size = self.texture.format.block_size;
+        if !matches!(size, 1 | 2 | 4 | 8) {
+            return [left, Address { base: left.base + size, ..left }].map(|it| self.load(it));
+        }
+        let words = self.texture.b.load_words(Memory::Clamped, left, size.div_ceil(2));
+        match words[..] {
+            [both] => [smallvec![both], smallvec![both >> (8 * size)]],
+            _ => [words[..words.len() / 2].into(), words[words.len() / 2..].into()],
+        }
+    }
+
+    /// Finds each of the `count` texels along each axis by itself. Those past a cube's edge come
+    /// from the neighbouring face.
+    fn load_wrapped(
         &self,
-        addressing: Addressing,
         level: &LevelValues<'b>,
         lookup: &Lookup<'b>,
-        taps: &[Taps<'b>],
+        positions: &[Position<'b>],
         count: usize,
     ) -> Corners<Words<'b>> {
         let b = self.texture.b;
-        let position = |corner: usize| {
+        let taps: SmallVec<[Taps<'b>; 3]> =
+            positions.iter().enumerate().map(|(axis, &it)| self.taps(lookup, axis, it)).collect();
+        let texel = |corner: usize| {
             let step = |axis: usize| corner >> axis & 1;
             let index = |axis: usize| taps.get(axis).map_or(b.u32(0), |it| it.indices[step(axis)]);
-            match lookup.face {
+            let [x, y, z] = match lookup.face {
                 Some(face) if count == 2 && !self.state.non_seamless => {
-                    let last = level.extent[0].min(level.extent[1]) - 1;
-                    cube::across_edge(
-                        face,
-                        [0, 1].map(|axis| taps[axis].unwrapped + step(axis)),
-                        last,
-                        lookup.reach(),
-                    )
+                    let last = positions[0].last.min(positions[1].last);
+                    let unwrapped = [0, 1].map(|axis| positions[axis].first + step(axis));
+                    cube::across_edge(face, unwrapped, last, lookup.reach())
                 }
                 face => [index(0), index(1), face.unwrap_or_else(|| index(2))],
-            }
+            };
+            let z = (lookup.layer + z).min(level.extent[2] - 1);
+            let words = match self.texture.addressing {
+                Some(addressing) => self.load_from_blocks(addressing, level, [x, y, z]),
+                None => {
+                    let [across, down, deep] = level.pitches;
+                    self.load(texel_address(level, z * deep + y * down + x * across))
+                }
+            };
+            let inside = taps.iter().enumerate().map(|(axis, taps)| taps.inside[step(axis)]);
+            self.or_border(words, inside.fold(b.bool(true), |all, inside| all & inside))
         };
+        (0..count.pow(taps.len() as u32)).map(texel).collect()
+    }
+
+    /// Loads a texel from compressed or sparse blocks.
+    fn load_from_blocks(
+        &self,
+        addressing: Addressing,
+        level: &LevelValues<'b>,
+        coordinates: [Val<'b>; 3],
+    ) -> Words<'b> {
+        let (b, place) = (self.texture.b, level.place(addressing, coordinates));
+        let address = addressing.address(level.base, place, b.bool(true));
+        if self.reads_residency {
+            return smallvec![address.enabled.select(b.u32(0), 1.0_f32.to_bits())];
+        }
         let memory = if addressing.sparse.is_some() { Memory::Mutable } else { Memory::Clamped };
-        let load = |[x, y, z]: [Val<'b>; 3]| {
-            let place =
-                level.place(addressing, [x, y, (lookup.layer + z).min(level.extent[2] - 1)]);
-            let address = addressing.address(level.base, place, b.bool(true));
-            if self.reads_residency {
-                return smallvec![address.enabled.select(b.u32(0), 1.0_f32.to_bits())];
-            }
-            addressing
-                .texel(b.load_words(memory, address, addressing.format.word_count() as u32), place)
-        };
-        (0..count.pow(taps.len() as u32)).map(position).map(load).collect()
+        addressing
+            .texel(b.load_words(memory, address, addressing.format.word_count() as u32), place)
     }
 
     /// The border colour goes through the format, which clamps it and drops missing components.
-    fn replace_borders(&self, texels: &mut [Words<'b>], inside: &[Val<'b>]) {
+    fn or_border(&self, words: Words<'b>, is_inside: Val<'b>) -> Words<'b> {
+        if is_inside.constant().is_some() {
+            return words;
+        }
         let format = self.texture.format;
         let border =
             codec::encode(self.texture.b, format, self.border(codec::component_type(format)));
-        for (words, inside) in texels.iter_mut().zip(inside) {
-            for (word, &border) in words.iter_mut().zip(&border) {
-                *word = inside.select(*word, border);
-            }
-        }
+        words.iter().zip(border).map(|(&word, border)| is_inside.select(word, border)).collect()
     }
 }
 
-impl Lookup<'_> {
+/// The texels from one of two ways to load them.
+fn either<'b>(
+    condition: Val<'b>,
+    then: impl FnOnce() -> Corners<Words<'b>>,
+    otherwise: impl FnOnce() -> Corners<Words<'b>>,
+) -> Corners<Words<'b>> {
+    let b = condition.builder();
+    if condition.constant() == Some(0) {
+        return otherwise();
+    }
+    let (first_arm, end) = (b.label(), b.label());
+    b.jump_if(condition, first_arm);
+    let declare = |words: &Words<'b>| words.iter().map(|&word| b.var(word)).collect();
+    let texels: Corners<SmallVec<[_; 4]>> = otherwise().iter().map(declare).collect();
+    b.jump(end);
+    b.place(first_arm);
+    for (&variable, word) in texels.iter().flatten().zip(then().into_iter().flatten()) {
+        b.set(variable, word);
+    }
+    b.place(end);
+    texels.iter().map(|words| words.iter().map(|&word| b.get(word)).collect()).collect()
+}
+
+impl<'b> Lookup<'b> {
+    /// The layer of the image, which for a cube is one face.
+    fn plane(&self) -> Val<'b> {
+        self.face.map_or(self.layer, |face| self.layer + face)
+    }
+
     /// How many texels its footprint may lie off a cube's face. Only a cubic filter has an offset.
     fn reach(&self) -> u32 {
         if self.offset.is_some() { 2 } else { 1 }

@@ -9,8 +9,12 @@ use tuff_spirv::{Dim, Lod};
 use super::{Sampling, cube};
 use crate::{MAX_ANISOTROPY, MAX_LOD_BIAS, Sampler};
 
-/// The derivatives of three coordinates along x, and along y.
-type Gradients<'b> = [[Val<'b>; 3]; 2];
+/// The derivatives of three coordinates along x or y.
+struct Gradient<'b> {
+    steps: [Val<'b>; 3],
+    /// In texels, and squared, which saves the root.
+    length: Val<'b>,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Detail<'b> {
@@ -44,11 +48,9 @@ fn rough_log2(value: Val<'_>) -> Val<'_> {
     bow.mul_add(mantissa.mul_add(-0.156_39, 0.422_86), linear)
 }
 
-/// Coarse derivatives, so that a quad agrees on its levels.
-fn quad_gradients(coordinates: [Val<'_>; 3]) -> Gradients<'_> {
-    let b = coordinates[0].builder();
-    let corner = |index: u32| b.per_lane(|lane| lane & !3 | index);
-    [1, 2].map(|index| coordinates.map(|it| it.shuffle(corner(index)) - it.shuffle(corner(0))))
+/// The value at one corner of each lane's quad.
+fn at_corner(value: Val<'_>, index: u32) -> Val<'_> {
+    value.shuffle(value.builder().per_lane(|lane| lane & !3 | index))
 }
 
 impl<'b> Sampling<'b> {
@@ -60,8 +62,8 @@ impl<'b> Sampling<'b> {
     ) -> Detail<'b> {
         let ((base, anisotropy), bias) = match lod {
             Lod::Explicit(lod) => ((lod, None), None),
-            Lod::Implicit { bias } => (self.scale(coordinates, quad_gradients(coordinates)), bias),
-            Lod::Gradient { dx, dy } => (self.scale(coordinates, [dx, dy]), None),
+            Lod::Implicit { bias } => (self.scale(self.quad_gradients(coordinates)), bias),
+            Lod::Gradient { dx, dy } => (self.scale(self.measured(coordinates, [dx, dy])), None),
         };
         let sampler_bias = self.parameter(offset_of!(Sampler, lod_bias));
         let bias = bias.map_or(sampler_bias, |bias| bias + sampler_bias);
@@ -72,23 +74,34 @@ impl<'b> Sampling<'b> {
         Detail { unclamped, limits, anisotropy }
     }
 
-    /// The base level of detail, from the lengths of the gradients in texels.
-    fn scale(
-        &self,
-        coordinates: [Val<'b>; 3],
-        mut gradients: Gradients<'b>,
-    ) -> (Val<'b>, Option<Anisotropy<'b>>) {
+    /// Coarse derivatives, so that a quad agrees on its levels.
+    fn quad_gradients(&self, coordinates: [Val<'b>; 3]) -> [Gradient<'b>; 2] {
+        let steps = coordinates.map(|it| it - at_corner(it, 0));
+        let gradient = |corner| steps.map(|step| at_corner(step, corner));
         if self.texture.ty.dim == Dim::DimCube {
-            let face = cube::Face::of(coordinates);
-            gradients = gradients.map(|gradient| face.gradient(gradient));
+            return self.measured(coordinates, [1, 2].map(gradient));
         }
+        // Two lanes of each quad measure the two gradients at once.
+        let length = self.squared_length(steps);
+        [1, 2].map(|corner| Gradient { steps: gradient(corner), length: at_corner(length, corner) })
+    }
+
+    fn measured(&self, coordinates: [Val<'b>; 3], all: [[Val<'b>; 3]; 2]) -> [Gradient<'b>; 2] {
+        let face = (self.texture.ty.dim == Dim::DimCube).then(|| cube::Face::of(coordinates));
+        all.map(|steps| face.as_ref().map_or(steps, |face| face.gradient(steps)))
+            .map(|steps| Gradient { steps, length: self.squared_length(steps) })
+    }
+
+    fn squared_length(&self, steps: [Val<'b>; 3]) -> Val<'b> {
         let extent = self.texture.level(self.texture.b.u32(0)).extent;
-        let [along_x, along_y] = gradients.map(|gradient| {
-            let texels = |axis: usize| gradient[axis] * extent[axis].signed_to_float(Type::F32);
-            let add_square = |sum, length: Val<'b>| length.mul_add(length, sum);
-            (1..self.axes()).map(texels).fold(texels(0) * texels(0), add_square)
-        });
-        // Lengths stay squared, which saves the roots.
+        let texels = |axis: usize| steps[axis] * extent[axis].signed_to_float(Type::F32);
+        let add_square = |sum, length: Val<'b>| length.mul_add(length, sum);
+        (1..self.axes()).map(texels).fold(texels(0) * texels(0), add_square)
+    }
+
+    /// The base level of detail, from the gradients along x and y.
+    fn scale(&self, [x, y]: [Gradient<'b>; 2]) -> (Val<'b>, Option<Anisotropy<'b>>) {
+        let (along_x, along_y) = (x.length, y.length);
         let longer = along_x.max(along_y);
         if !self.state.anisotropic {
             return (rough_log2(longer) * 0.5, None);
@@ -97,7 +110,7 @@ impl<'b> Sampling<'b> {
         let ratio = (longer / along_x.min(along_y)).clamp(1.0, limit * limit);
         // Taps closer than a texel add nothing, and nor does one more for a ratio that is barely past.
         let taps = (longer.clamp(1.0, ratio).sqrt() - 1.0 / 16.0).ceil();
-        let pick = |axis: usize| along_x.gt(along_y).select(gradients[0][axis], gradients[1][axis]);
+        let pick = |axis: usize| along_x.gt(along_y).select(x.steps[axis], y.steps[axis]);
         let axis = [0, 1].map(|axis| taps.gt(1.0).select(pick(axis), 0.0));
         (rough_log2(longer / ratio) * 0.5, Some(Anisotropy { taps, axis }))
     }

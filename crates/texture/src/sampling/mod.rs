@@ -124,7 +124,8 @@ impl<'b> Sampling<'b> {
         let extent = self.texture.level(level).extent;
         let (mut coordinates, mut is_inside) = ([zero; 3], self.texture.b.bool(true));
         for axis in 0..self.axes() {
-            let taps = self.taps(&lookup, axis, extent[axis], Filtering::Nearest);
+            let position = self.position(&lookup, axis, extent[axis], Filtering::Nearest);
+            let taps = self.taps(&lookup, axis, position);
             (coordinates[axis], is_inside) = (taps.indices[0], is_inside & taps.inside[0]);
         }
         let layer = lookup.face.map_or(lookup.layer, |face| lookup.layer + face);

@@ -6,6 +6,8 @@ mod inputs;
 mod prepared;
 mod renderer;
 mod rendering;
+mod slices;
+mod small_draws;
 mod surfaces;
 mod transform_feedback;
 
@@ -36,6 +38,7 @@ pub struct GraphicsState {
 }
 
 /// The part of that which commands bind, and which outlasts a rendering.
+#[derive(Clone)]
 pub struct BoundGraphics(DrawState, Option<Arc<GraphicsPipeline>>, IndexBuffer, FeedbackBuffers);
 
 impl GraphicsState {

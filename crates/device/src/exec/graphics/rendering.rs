@@ -21,6 +21,8 @@ pub(super) struct ActiveRendering {
     pub view_mask: u32,
     /// A bit for each colour attachment.
     pub color_attachments: u32,
+    /// The draws so far, each series of deferred ones counting as one.
+    pub draws: u32,
     /// What the rasterizer has counted and `Execution::counters` lacks, if a query ever asked.
     pub counters: Option<Arc<tuff_raster::Counters>>,
     /// The description, if what it discards is to be overwritten.
@@ -80,7 +82,7 @@ impl Execution<'_> {
             .try_for_each(|info| info.discard(device, |it| matches!(it.load, Load::DontCare)))?;
         let mut implicit = ImplicitSamples { device, info, memory: Vec::new() };
         let (rendering, rates) = (info.prepare(&mut implicit)?, info.rates()?);
-        let mut renderer = device.idle_renderers.take(device);
+        let mut renderer = self.take_renderer();
         // SAFETY: the commands hold the views and so their memory, and `active` holds the rest.
         unsafe { renderer.rasterizer.begin(&rendering, rates, &device.transfers) }?;
         let present = rendering.colors.iter().rev().map(Option::is_some);
@@ -90,6 +92,7 @@ impl Execution<'_> {
             renderer,
             view_mask: info.view_mask,
             color_attachments,
+            draws: 0,
             counters: None,
             checked,
             _implicit_samples: implicit.memory,
@@ -106,7 +109,7 @@ impl Execution<'_> {
     pub fn end_rendering(&mut self) -> Result {
         self.complete(Rasterizer::end)?;
         if let Some(ActiveRendering { renderer, checked, .. }) = self.graphics.rendering.take() {
-            self.device.idle_renderers.put_back(renderer);
+            self.put_back(renderer);
             checked.iter().try_for_each(|info| {
                 info.discard(self.device, |it| matches!(it.store, Store::DontCare))
             })?;

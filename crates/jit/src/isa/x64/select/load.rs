@@ -1,8 +1,8 @@
 //! Loads. Lanes that are not neighbours are loaded one by one, with all their words, and transposed.
 
 use iced_x86::Code;
-use smallvec::SmallVec;
-use tuff_ir::{Access, Value, Width};
+use smallvec::{SmallVec, smallvec};
+use tuff_ir::{Access, Op, Value, Width};
 
 use super::memory::size_of_width;
 use super::scattered::Lanes;
@@ -25,18 +25,59 @@ impl Selector<'_> {
         if !self.is_varying(load) && !is_masked {
             return self.load_uniform(load, access);
         }
-        let mut parts = SmallVec::<[_; 2]>::new();
+        if self.recent.twins.contains(&load) {
+            return;
+        }
+        let twins = self.twins(load);
+        let mut parts = SmallVec::<[SmallVec<[_; 4]>; 2]>::new();
         for part in 0..self.parts {
             if is_masked {
-                parts.push(self.load_masked(access, operands, Piece::of(part)));
-            } else {
-                let lanes = self.lanes(operands[0], operands[1], access.stride, part);
-                parts.push(self.load_lanes(access, lanes));
+                parts.push(smallvec![self.load_masked(access, operands, Piece::of(part))]);
+                continue;
+            }
+            let lanes = self.lanes(operands[0], operands[1], access.stride, part);
+            let mut loaded: SmallVec<[_; 4]> = smallvec![self.load_lanes(access, lanes)];
+            for &twin in &twins {
+                let lanes = self.rebased(lanes, self.function.operands(twin)[0]);
+                loaded.push(self.load_lanes(access, lanes));
+            }
+            parts.push(loaded);
+        }
+        for (which, &load) in [load].iter().chain(&twins).enumerate() {
+            for (index, element) in self.function.results(load).enumerate() {
+                self.define(element, |_, piece| parts[piece.part][which][index]);
             }
         }
-        for (index, element) in self.function.results(load).enumerate() {
-            self.define(element, |_, piece| parts[piece.part][index]);
+        self.recent.twins.extend(twins);
+    }
+
+    /// The loads that soon follow a gather and differ only in their bases, as the rows under a
+    /// texture filter do. Each lane's offset leaves its vector once for all of them.
+    fn twins(&self, load: Value) -> SmallVec<[Value; 3]> {
+        const REACH: usize = 32;
+        let function = self.function;
+        let is_gather = |load: Value| {
+            let &[base, offset, enabled] = function.operands(load) else { return false };
+            !self.is_varying(base)
+                && self.is_varying(offset)
+                && function.constant(enabled).is_some()
+        };
+        if !is_gather(load) {
+            return SmallVec::new();
         }
+        let can_pass = |&value: &Value| {
+            let op = function.op(value);
+            op.is_pure() || matches!(op, Op::Load(..) | Op::Element(_) | Op::Constant(_))
+        };
+        let is_twin = |&other: &Value| {
+            function.op(other) == function.op(load)
+                && is_gather(other)
+                && function.operands(other)[0] < load
+                && function.operands(other)[1] == function.operands(load)[1]
+                && !self.recent.twins.contains(&other)
+        };
+        let later = (load.index() + 1..function.size()).take(REACH).map(Value::at);
+        later.take_while(can_pass).filter(is_twin).collect()
     }
 
     pub(super) fn select_load_runs(&mut self, value: Value, width: Width) {

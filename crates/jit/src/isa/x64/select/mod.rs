@@ -31,6 +31,8 @@ type Selector<'a> = crate::select::Selector<'a, X64>;
 #[derive(Default)]
 pub struct Recent {
     extracted: scattered::Extracted,
+    /// Later loads that were selected along with an earlier one.
+    twins: Vec<Value>,
     packings: halves::Packings,
 }
 

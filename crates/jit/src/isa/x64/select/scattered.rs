@@ -26,6 +26,7 @@ pub enum Lanes {
 pub struct Extracted {
     quads: [Option<Source>; 8],
     pairs: [Option<Source>; 16],
+    offsets: [Option<Temp>; 16],
 }
 
 impl Selector<'_> {
@@ -48,20 +49,34 @@ impl Selector<'_> {
         match lanes {
             Lanes::Strided(first, stride) => first.plus(stride * lane as i32),
             Lanes::Offsets(base, offsets) => {
-                let pair = self.pair(&[offsets], lane / 2);
-                let offset = if lane.is_multiple_of(2) {
-                    let low = self.asm.any(pair, Size::Word);
-                    self.asm.write(Code::Mov_r32_rm32, Size::Word, &[low])
-                } else {
-                    self.asm.update(Code::Shr_rm64_imm8, Size::Quad, pair, &[Operand::Byte(32)])
-                };
-                Address { base, index: offset.temp(), displacement: 0 }
+                let index =
+                    self.recent.extracted.offsets[lane].or_else(|| self.offset(offsets, lane));
+                self.recent.extracted.offsets[lane] = index;
+                Address { base, index, displacement: 0 }
             }
             Lanes::Pointers(halves) => {
                 let pointer =
                     self.pair(&halves, position_in_halves(lane, self.asm.target.isa.lanes() / 2));
                 Address::new(self.asm.register(pointer, Size::Quad), 0)
             }
+        }
+    }
+
+    /// The same lanes as the latest, from another base.
+    pub(super) fn rebased(&mut self, lanes: Lanes, base: Value) -> Lanes {
+        let (Lanes::Offsets(_, offsets), base) = (lanes, self.scalar(base)) else {
+            unreachable!("only offsets are shared");
+        };
+        Lanes::Offsets(self.asm.register(base, Size::Quad), offsets)
+    }
+
+    fn offset(&mut self, offsets: Source, lane: usize) -> Option<Temp> {
+        let pair = self.pair(&[offsets], lane / 2);
+        if lane.is_multiple_of(2) {
+            let low = self.asm.any(pair, Size::Word);
+            self.asm.write(Code::Mov_r32_rm32, Size::Word, &[low]).temp()
+        } else {
+            self.asm.update(Code::Shr_rm64_imm8, Size::Quad, pair, &[Operand::Byte(32)]).temp()
         }
     }
 

@@ -1,0 +1,192 @@
+//! Long series of small draws, which cost more to prepare than to run.
+//!
+//! The queue's thread only follows their state, and copies it now and then. Workers start from
+//! those copies and bind the state again. Their draws share a snapshot for each pipeline for as
+//! long as only resources change, so that most allocate nothing and take no lock.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ash::vk;
+use smallvec::SmallVec;
+use tuff_descriptor::DescriptorKey;
+use tuff_geometry::{DeferredDraws, DrawArguments, Drawer, Snapshot, VertexAttribute};
+use tuff_raster::Canvas;
+
+use super::GraphicsState;
+use super::prepared::{Destination, Subject};
+use super::renderer::Renderer;
+use crate::command::{Command, Commands, DrawKind};
+use crate::exec::bound::{Bound, is_state};
+use crate::exec::{Execution, skip_if_invalid};
+use crate::graphics::{GraphicsPipeline, Setting};
+use crate::watch::Progress;
+use crate::{Device, Result};
+
+/// A rendering's first draws are prepared at once, since few have enough to repay the copies.
+const UNDEFERRED_DRAWS: u32 = 16;
+/// The weight at which a series is cut, in plain primitives.
+const SERIES_WEIGHT: u32 = 1536;
+
+/// Commands that only bind and draw, with the state at their start.
+struct Series {
+    device: Arc<Device>,
+    bound: Bound,
+    destination: Destination,
+    commands: Commands,
+    range: Range<usize>,
+}
+
+/// A pipeline's snapshots, which serve all resources that give the same descriptor keys.
+struct Reusable {
+    pipeline: Arc<GraphicsPipeline>,
+    attributes: Arc<[VertexAttribute]>,
+    keys: Vec<DescriptorKey>,
+    snapshots: SmallVec<[Snapshot; 1]>,
+}
+
+/// What a worker keeps from one draw of a series to the next.
+#[derive(Default)]
+struct Reuse {
+    known: Vec<Reusable>,
+    /// Those of the latest draw.
+    keys: Vec<DescriptorKey>,
+}
+
+/// Whether a command leaves all snapshots valid, and binds only what its recording keeps alive.
+fn allows_reuse(command: &Command) -> bool {
+    matches!(
+        command,
+        Command::BindPipeline(_)
+            | Command::BindDescriptorSet { .. }
+            | Command::PushConstants { .. }
+            | Command::BindVertexBuffer { .. }
+            | Command::BindIndexBuffer { .. }
+            | Command::Set(Setting::VertexStride(..))
+    ) || !command.only_binds()
+}
+
+impl DeferredDraws for Series {
+    fn run(&self, drawer: &mut Drawer<'_, '_>) {
+        let mut reuse = Reuse::default();
+        Execution::fork(&self.device, &Progress::default(), self.bound.clone(), |fork| {
+            for command in &self.commands.as_slice()[self.range.clone()] {
+                if !allows_reuse(command) {
+                    reuse.known.clear();
+                }
+                let &Command::Draw { kind, arguments } = command else {
+                    // The queue's thread has reported any error.
+                    let _ = fork.execute(command);
+                    continue;
+                };
+                skip_if_invalid(reuse.draw(fork, &self.destination, drawer, kind, arguments))?;
+            }
+            Ok(())
+        });
+    }
+}
+
+impl Reuse {
+    fn draw(
+        &mut self,
+        fork: &mut Execution<'_>,
+        destination: &Destination,
+        drawer: &mut Drawer<'_, '_>,
+        kind: DrawKind,
+        arguments: DrawArguments,
+    ) -> Result {
+        let snapshots = self.snapshots(fork, destination, drawer.canvas())?;
+        let GraphicsState { state, index_buffer, .. } = &fork.graphics;
+        let index_buffer = (kind == DrawKind::Indexed).then_some(index_buffer);
+        let inputs = (&*fork.descriptors.graphics, &state.geometry, index_buffer);
+        for snapshot in snapshots {
+            if let Snapshot::Vertices(snapshot) = snapshot {
+                // SAFETY: the keys and attributes match. Each set is either the snapshot's, which its draw keeps
+                // alive, or one that the batch's commands do.
+                unsafe { drawer.draw(snapshot, inputs, arguments) };
+            }
+        }
+        Ok(())
+    }
+
+    /// The snapshots for the state of a fork.
+    fn snapshots(
+        &mut self,
+        fork: &mut Execution<'_>,
+        destination: &Destination,
+        canvas: &Canvas,
+    ) -> Result<&[Snapshot]> {
+        fork.link_shaders()?;
+        let GraphicsState { state, pipeline, prepared, .. } = &mut fork.graphics;
+        let (Some(pipeline), bindings) = (pipeline.as_ref(), &fork.descriptors.graphics) else {
+            return Ok(&[]);
+        };
+        self.keys.clear();
+        pipeline.stages.iter().for_each(|it| it.descriptor_keys(bindings, &mut self.keys));
+        self.keys.extend(pipeline.fragment_shader.iter().map(|it| it.descriptor_key(bindings)));
+        let attributes = &state.geometry.attributes;
+        let suits = |it: &Reusable| {
+            Arc::ptr_eq(&it.pipeline, pipeline)
+                && Arc::ptr_eq(&it.attributes, attributes)
+                && it.keys == self.keys
+        };
+        if let Some(index) = self.known.iter().rposition(suits) {
+            return Ok(&self.known[index].snapshots);
+        }
+        let subject = Subject { state, pipeline: Some(pipeline), bindings, destination, canvas };
+        prepared.refresh(subject, &fork.device.runtime, None)?;
+        let reusable = Reusable {
+            pipeline: Arc::clone(pipeline),
+            attributes: Arc::clone(attributes),
+            keys: self.keys.clone(),
+            snapshots: std::mem::take(&mut prepared.snapshots),
+        };
+        Ok(&self.known.push_mut(reusable).snapshots)
+    }
+}
+
+impl Execution<'_> {
+    /// Defers the small draws that start at `first`, and gives the index of the next command.
+    pub(in crate::exec) fn defer_draws(
+        &mut self,
+        commands: &Commands,
+        first: usize,
+    ) -> Result<usize> {
+        let Some(rendering) = &mut self.graphics.rendering else { return Ok(first) };
+        rendering.draws = rendering.draws.saturating_add(1);
+        let may_defer = rendering.draws > UNDEFERRED_DRAWS
+            && rendering.renderer.draws.feedback.is_none()
+            && !self.is_condition_false;
+        if !may_defer || self.small_weight(&commands.as_slice()[first]).is_none() {
+            return Ok(first);
+        }
+        self.device.check()?;
+        self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::GRAPHICS))?;
+        let (bound, destination) = (self.bound(), self.destination()?);
+        let (mut next, mut weight) = (first, 0);
+        while let Some(command) = commands.as_slice().get(next).filter(|_| weight < SERIES_WEIGHT) {
+            // Statistics tell pipelines apart.
+            let starts_lap = self.lap.is_some()
+                && matches!(command, Command::BindPipeline(_) | Command::BindShader { .. });
+            match self.small_weight(command) {
+                Some(own) => weight += own,
+                None if is_state(command) && !starts_lap => self.step(command)?,
+                None => break,
+            }
+            next += 1;
+        }
+        let (device, commands) = (Arc::clone(self.device), commands.clone());
+        let series = Series { device, bound, destination, commands, range: first..next };
+        let Renderer { draws, rasterizer } = &mut self.graphics.rendering()?.renderer;
+        draws.defer(rasterizer, Box::new(series), weight)?;
+        Ok(next)
+    }
+
+    /// The weight of a command that is a small draw, in all views.
+    fn small_weight(&mut self, command: &Command) -> Option<u32> {
+        let Command::Draw { arguments, .. } = command else { return None };
+        self.link_shaders().ok()?;
+        let stages = self.graphics.pipeline.as_ref()?.stages.as_ref()?;
+        Some(stages.small_weight(&self.graphics.state.geometry, arguments)? * self.view_count())
+    }
+}
