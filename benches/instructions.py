@@ -14,8 +14,26 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-KERNELS = """hash mandelbrot trace nbody saxpy transform particles sparse stencil-whole
-    stencil-sliced blur tonemap matmul transpose reduce scan sort histogram""".split()
+KERNELS = [
+    "hash",
+    "mandelbrot",
+    "trace",
+    "nbody",
+    "saxpy",
+    "transform",
+    "particles",
+    "sparse",
+    "stencil-whole",
+    "stencil-sliced",
+    "blur",
+    "tonemap",
+    "matmul",
+    "transpose",
+    "reduce",
+    "scan",
+    "sort",
+    "histogram",
+]
 
 
 def count(log: Iterable[bytes]) -> int:

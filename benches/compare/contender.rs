@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use ash::vk;
-use harness::{Driver, Setup, scratch_folder};
+use harness::{Driver, Gpu, Setup, scratch_folder};
 use workloads::MESH_SCENES;
 use workloads::rays::embree;
 
@@ -25,6 +25,16 @@ pub type Run = (Measurement, Vec<u32>);
 pub struct Contender {
     pub name: &'static str,
     driver: Driver,
+}
+
+/// The major version in a driver's description, as in "Mesa 25.0.7", or else 0.
+fn mesa_version(gpu: &Gpu) -> u32 {
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+    // SAFETY: the device is the instance's own.
+    unsafe { gpu.instance.get_physical_device_properties2(gpu.physical, &mut all) };
+    let info = driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy();
+    info.trim_start_matches("Mesa ").split('.').next().and_then(|it| it.parse().ok()).unwrap_or(0)
 }
 
 impl Contender {
@@ -48,8 +58,8 @@ impl Contender {
 
     fn lavapipe(manifest: &Path) -> Self {
         let driver = Driver::at(manifest);
-        let version = Setup::on(&driver).unvalidated().open().properties().driver_version;
-        Self { name: format!("lavapipe {}", vk::api_version_major(version)).leak(), driver }
+        let version = mesa_version(&Setup::on(&driver).unvalidated().open());
+        Self { name: format!("lavapipe {version}").leak(), driver }
     }
 
     /// The native kernels, which are the ceiling and no peer.
@@ -66,7 +76,7 @@ impl Contender {
     /// Whether it belongs in the ray tracing section. If not, it says why.
     pub fn competes_in_rays(&self) -> bool {
         let gpu = Setup::on(&self.driver).unvalidated().open();
-        let version = vk::api_version_major(gpu.properties().driver_version);
+        let version = mesa_version(&gpu);
         let reason = match self.name {
             _ if !gpu.traces_rays() => "it lacks the extensions".to_owned(),
             name if name.starts_with("lavapipe") && version < LAVAPIPE_FOR_RAYS => {

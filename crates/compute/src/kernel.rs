@@ -6,6 +6,7 @@ use tuff_check::Serial;
 use tuff_descriptor::{Bindings, DescriptorKey, Interface, PipelineLayout};
 use tuff_engine::Routine;
 use tuff_host::Variants;
+use tuff_ir::pass::unroll_vectors;
 use tuff_ir::{Builder, Type, Val};
 use tuff_runtime::{CompileError, Runtime, ShaderResources};
 use tuff_spirv::{Reflection, Shader};
@@ -56,6 +57,8 @@ impl Grid {
 enum Schedule {
     Rows(rows::RowEnd),
     Workgroups,
+    /// As `Workgroups`, with code of its own for each vector if that is possible.
+    Unrolled,
 }
 
 #[derive(Debug)]
@@ -154,7 +157,12 @@ impl Kernel {
         let row_end = rows::row_end(reflection, grid, lanes);
         let is_serial = runtime.checker().is_some() && Serial::is_needed(reflection);
         let row_end = row_end.filter(|_| !self.observes_workgroup && !is_serial);
-        let schedule = row_end.map_or(Schedule::Workgroups, Schedule::Rows);
+        let unrolls = reflection.takes_turns() && runtime.checker().is_none();
+        let schedule = match row_end {
+            Some(end) => Schedule::Rows(end),
+            None if unrolls && self.is_long(runtime, grid) => Schedule::Unrolled,
+            None => Schedule::Workgroups,
+        };
         let build = |key: &_| runtime.compile(|| self.build(runtime, key, schedule, lanes));
         let variant =
             self.variants.specialized(&(schedule, lanes), self.interface.key(bindings), build)?;
@@ -162,7 +170,7 @@ impl Kernel {
         let launch = Launch { reflection, runtime, workers, grid, lanes, grain, routine, bindings };
         match schedule {
             Schedule::Rows(_) => rows::run(&launch),
-            Schedule::Workgroups => workgroups::run(&launch),
+            Schedule::Workgroups | Schedule::Unrolled => workgroups::run(&launch),
         }
         Ok(())
     }
@@ -174,15 +182,15 @@ impl Kernel {
         if shows_races && self.observes_workgroup {
             return CHECKED_LANES;
         }
+        let engine = runtime.engine();
+        if self.is_long(runtime, grid) { engine.wide_lanes() } else { engine.lanes() }
+    }
+
+    fn is_long(&self, runtime: &Runtime, grid: Grid) -> bool {
         let weight = if self.shader.reflection().uses.loops { WEIGHT_OF_A_LOOP } else { 1 };
         let factors = grid.count.into_iter().chain([self.workgroup_invocations()]);
         let work = factors.map(u64::from).fold(weight, u64::saturating_mul);
-        let engine = runtime.engine();
-        if work < engine.hot_threshold(LONG_DISPATCH) {
-            engine.lanes()
-        } else {
-            engine.wide_lanes()
-        }
+        work >= runtime.engine().hot_threshold(LONG_DISPATCH)
     }
 
     fn build(
@@ -195,7 +203,7 @@ impl Kernel {
         let (engine, reflection) = (runtime.engine(), self.shader.reflection());
         let b = &match schedule {
             Schedule::Rows(_) => Builder::new("compute", lanes),
-            Schedule::Workgroups => Workgroup::builder("compute", reflection, lanes),
+            _ => Workgroup::builder("compute", reflection, lanes),
         };
         let lanes = b.lanes();
         let arguments = Arguments {
@@ -212,10 +220,13 @@ impl Kernel {
             Schedule::Rows(end) => {
                 rows::build(&arguments, reflection, end, b.pointer(runtime.cancel_flag()), invoke);
             }
-            Schedule::Workgroups => workgroups::build(&arguments, reflection, invoke),
+            _ => workgroups::build(&arguments, reflection, invoke),
         }
         outcome?;
         let grain = if reflection.uses.loops { 1 } else { INSTRUCTIONS_IN_A_GRAIN / b.size() };
-        Ok(Variant { routine: engine.compile(b.finish())?, lanes, grain })
+        let function = b.finish();
+        let unrolled =
+            (schedule == Schedule::Unrolled).then(|| unroll_vectors(&function)).flatten();
+        Ok(Variant { routine: engine.compile(unrolled.unwrap_or(function))?, lanes, grain })
     }
 }

@@ -5,7 +5,7 @@ use tuff_runtime::Runtime;
 use tuff_spirv::Reflection;
 
 /// The unit of allocation, so that vector accesses stay within cache lines.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 struct Line([u8; 64]);
 
@@ -50,8 +50,8 @@ impl WorkgroupMemory {
     pub fn reset(&mut self, size: u32) -> u64 {
         // One more line lets a vector access start anywhere in the shader's own bytes.
         let lines = (size as usize).div_ceil(size_of::<Line>()) + 1;
-        self.0.clear();
         self.0.resize(lines, Line([0; 64]));
+        bytemuck::fill_zeroes(&mut self.0);
         self.0.as_mut_ptr() as u64
     }
 

@@ -42,6 +42,8 @@ pub const SLOTS: i32 = SCRATCH - 64;
 
 /// Frames up to this many lines in all live on the stack.
 const STACK_LINES: usize = 192;
+/// The same for routines with several vectors. They are called by none, so they never nest.
+const WORKGROUP_STACK_LINES: usize = 1024;
 
 #[derive(Debug)]
 #[repr(align(64))]
@@ -85,13 +87,21 @@ impl Frames {
         // After the last frame comes one more header, which leads back to the first.
         let lines = self.lines_each * self.vectors + self.lines_below;
         if lines <= STACK_LINES {
-            let mut memory = [const { MaybeUninit::uninit() }; STACK_LINES];
-            return run(self.write_headers(&mut memory[..lines], entrances));
+            return self.on_stack::<STACK_LINES>(entrances, run);
+        }
+        if lines <= WORKGROUP_STACK_LINES && self.vectors > 1 {
+            return self.on_stack::<WORKGROUP_STACK_LINES>(entrances, run);
         }
         let mut memory = self.spare.lock().pop().unwrap_or_default();
         tuff_host::make_room(&mut memory, lines);
         run(self.write_headers(memory.spare_capacity_mut(), entrances));
         self.spare.lock().push(memory);
+    }
+
+    #[inline(never)]
+    fn on_stack<const LINES: usize>(&self, entrances: Entrances, run: impl FnOnce(*mut u8)) {
+        let mut memory = [const { MaybeUninit::uninit() }; LINES];
+        run(self.write_headers(&mut memory, entrances));
     }
 
     #[inline]

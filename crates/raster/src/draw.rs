@@ -179,9 +179,9 @@ impl Draw {
         self.configuration.replaced
     }
 
-    /// Whether there is a routine for blocks of four rows.
-    pub(crate) fn is_wide(&self) -> bool {
-        self.variant.is_wide()
+    /// From what size on shapes suit blocks of four rows, if there is a routine for those.
+    pub(crate) fn tall_side(&self) -> Option<i32> {
+        self.variant.is_wide().then_some(self.variant.tall.side)
     }
 
     /// How it is opaque, if it is and has a routine to prime depth with.

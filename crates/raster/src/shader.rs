@@ -82,6 +82,7 @@ impl FragmentShader {
                 key,
                 first,
                 order: if sees_quads { style.order } else { LaneOrder::Rows },
+                tall: TallShapes::of(runtime.engine(), packs),
                 wide: Upgrade::new(can_widen, runtime.engine()),
                 packed: Upgrade::new(packs, runtime.engine()),
                 primer: Upgrade::new(primes, runtime.engine()),
@@ -100,7 +101,7 @@ impl FragmentShader {
         }
         if wide.is_pending() || packed.is_pending() {
             match spans.iter().map(Span::blocks).sum() {
-                blocks if blocks >= TallShapes::of(runtime.engine()).blocks * spans.len() => {
+                blocks if blocks >= variant.tall.blocks * spans.len() => {
                     wide.call_for(blocks, || self.wide(runtime, variant));
                 }
                 blocks => packed.call_for(blocks, || self.packed(runtime, key)),

@@ -34,9 +34,10 @@ pub(crate) struct TallShapes {
 }
 
 impl TallShapes {
-    /// Where one register holds a tall block, its empty lanes cost next to nothing.
-    pub fn of(engine: &Engine) -> Self {
-        match engine.lanes() == engine.wide_lanes() {
+    /// Where one register holds a tall block, its empty lanes cost next to nothing. They also cost
+    /// little with a shader that is too cheap to pack.
+    pub fn of(engine: &Engine, packs: bool) -> Self {
+        match engine.lanes() == engine.wide_lanes() || !packs {
             true => Self { side: 8, blocks: 2 },
             false => Self { side: 20, blocks: 3 },
         }
@@ -107,6 +108,7 @@ pub(crate) struct Variant {
     pub first: Routine,
     /// The order that its shader needs, with these descriptors.
     pub order: LaneOrder,
+    pub tall: TallShapes,
     /// For large shapes: the whole routine with wide vectors, and so taller blocks.
     pub wide: Upgrade<Routine>,
     /// For small shapes with a costly shader.

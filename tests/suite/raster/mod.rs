@@ -8,6 +8,7 @@ mod lines_and_points;
 mod multisampling;
 mod order;
 mod shading_rates;
+mod small_work;
 
 use ash::vk;
 use harness::{Gpu, GraphicsInfo, Image, ImageInfo, Pass};

@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use tuff_engine::Engine;
 use tuff_host::{DebugFlags, EngineChoice, Settings};
 use tuff_ir::Function;
-use tuff_ir::pass::vectorize;
+use tuff_ir::pass::{unroll_vectors, vectorize};
 use tuff_jit::{InstructionSet, System};
 
 use crate::memory::{MEMORY_BYTES, RESULT_BYTES};
@@ -90,8 +90,10 @@ fn random_programs_give_the_same_bits_on_all_engines() {
             check_texts(&function, others.iter().map(|&(_, isa)| isa));
         }
         let expected = run(&interpreter, &function, seed);
-        for jit in &jits {
-            let actual = run(jit, &function, seed);
+        let unrolled = unroll_vectors(&function);
+        let forms = || std::iter::once(&function).chain(&unrolled);
+        for (jit, function) in jits.iter().flat_map(|jit| forms().map(move |it| (jit, it))) {
+            let actual = run(jit, function, seed);
             if let Some(index) = (0..expected.len()).find(|&index| expected[index] != actual[index])
             {
                 let (name, actual, expected) = (jit.name(), actual[index], expected[index]);

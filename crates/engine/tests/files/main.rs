@@ -7,7 +7,7 @@
 use std::fs;
 use std::path::Path;
 
-use tuff_ir::pass::{PIPELINE, Pass, vectorize};
+use tuff_ir::pass::{PIPELINE, Pass, unroll_vectors, vectorize};
 use tuff_ir::{Form, Function, verify};
 use tuff_jit::{InstructionSet, System};
 
@@ -18,6 +18,7 @@ fn after(step: &str, function: &Function) -> String {
     let listing =
         |isa: InstructionSet, system| isa.listing(&vectorize(function, isa.hardware()), system);
     match step {
+        "unroll" => unroll_vectors(function).map_or_else(String::new, |it| it.to_string()),
         "avx2" => listing(InstructionSet::Avx2, System::Unix),
         "avx512" => listing(InstructionSet::Avx512, System::Unix),
         "windows" => listing(InstructionSet::Avx2, System::Windows),

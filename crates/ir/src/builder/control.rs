@@ -75,6 +75,23 @@ impl Builder {
         });
     }
 
+    /// Runs `body` for `start`, `start + step` and so on, until that is `end`: at least once.
+    pub fn for_steps<'b>(
+        &'b self,
+        start: Val<'b>,
+        end: Val<'b>,
+        step: usize,
+        body: impl FnOnce(Val<'b>),
+    ) {
+        let counter = self.var(start);
+        self.repeat(|exit| {
+            let current = self.get(counter);
+            body(current);
+            self.set(counter, current + step);
+            self.jump_if((current + step).eq(end), exit);
+        });
+    }
+
     /// Runs `body` in the lanes where `condition` holds, and skips it if there are none.
     pub fn when(&self, condition: Val<'_>, body: impl FnOnce()) {
         self.block(|end| {

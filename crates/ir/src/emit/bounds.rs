@@ -12,6 +12,12 @@ impl Emitter {
         self.bound(value, DEPTH)
     }
 
+    /// A number that the unsigned value never falls below: the constant in a sum that cannot wrap.
+    pub fn lower_bound(&self, value: Value) -> u64 {
+        let fits = |&(x, c): &(Value, u64)| self.upper_bound(x) <= self.ty(x).ones() - c;
+        self.as_binary_with(BinaryOp::Add, value).filter(fits).map_or(0, |(_, c)| c)
+    }
+
     /// A finite number that an `F32` never exceeds, if it is known to be no NaN and to have no sign.
     pub fn float_bound(&self, value: Value) -> Option<f32> {
         self.magnitude(value, DEPTH).filter(|bound| bound.is_finite())

@@ -194,14 +194,19 @@ impl Emitter {
             (Condition::Equal | Condition::NotEqual, Some(_), _) => {
                 return Some(self.compare(condition, b, a));
             }
+            (Condition::Equal | Condition::NotEqual, _, Some(c)) if self.lower_bound(a) > c => {
+                condition == Condition::NotEqual
+            }
             (Condition::Equal | Condition::NotEqual, _, Some(c)) => {
                 return match self.as_binary_with(Xor, a) {
                     Some((x, flipped)) => Some(self.compare_with(condition, x, c ^ flipped)),
                     None => self.simplify_test_of_select(condition, a, c),
                 };
             }
-            (Condition::Less, _, Some(0)) => false,
-            (Condition::LessEqual, Some(0), _) => true,
+            (Condition::Less, _, Some(c)) if self.lower_bound(a) >= c => false,
+            (Condition::LessEqual, _, Some(c)) if self.lower_bound(a) > c => false,
+            (Condition::Less, Some(c), _) if self.lower_bound(b) > c => true,
+            (Condition::LessEqual, Some(c), _) if self.lower_bound(b) >= c => true,
             (Condition::Less, _, Some(c)) if self.upper_bound(a) < c => true,
             (Condition::LessEqual, _, Some(c)) if self.upper_bound(a) <= c => true,
             (Condition::Less, Some(c), _) if self.upper_bound(b) <= c => false,

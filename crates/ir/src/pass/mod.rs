@@ -12,11 +12,13 @@ mod rewrite;
 mod schedule;
 mod shape;
 mod uniformity;
+mod unroll;
 
 pub use link::link;
 use promote::promote;
 pub use shape::Shape;
 pub use uniformity::Uniformity;
+pub use unroll::unroll_vectors;
 
 use crate::{Form, Function, verify};
 

@@ -31,6 +31,10 @@ fn is_load(op: Op) -> bool {
     matches!(op, Op::Load(..) | Op::LoadRuns(_))
 }
 
+fn is_gather(function: &Function, load: Value) -> bool {
+    matches!(function.op(load), Op::Load(access, _) if access.stride == 0)
+}
+
 /// Reorders a list of instructions. Loads keep their order, and nothing passes control or effects.
 pub fn overlap(function: &Function, instructions: &mut [Value]) {
     let mut planner = Planner {
@@ -87,7 +91,9 @@ impl Planner<'_> {
         if can_start(window[0]) {
             return 0;
         }
+        // The CPU starts a load of neighbours early by itself, so here it would only take a register.
         let first_load = window.iter().position(|&value| is_load(self.function.op(value)));
+        let first_load = first_load.filter(|&index| is_gather(self.function, window[index]));
         let is_candidate = |&index: &usize| {
             can_start(window[index])
                 && (!is_load(self.function.op(window[index])) || Some(index) == first_load)

@@ -7,7 +7,8 @@ pub struct Rewrite<'a> {
     pub source: &'a Function,
     /// The new function. It has the source's labels.
     pub out: Emitter,
-    copies: Vec<Value>,
+    /// What each value of the source became.
+    pub copies: Vec<Value>,
 }
 
 impl<'a> Rewrite<'a> {

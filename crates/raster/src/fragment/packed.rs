@@ -16,7 +16,6 @@ use tuff_spirv::{Error, NumericKind, Outputs, Reflection, Stage, Varying};
 use super::inputs::view_index;
 use super::key::{Shading, TestOrder, reads_attachments};
 use super::mask::Mask;
-use super::routine::loop_at_least_once;
 use super::{BoundShader, Key, RoutineBuilder};
 use crate::tile::{DepthUse, TileContext};
 
@@ -191,7 +190,7 @@ impl<'b> RoutineBuilder<'b> {
     pub fn back(&self) {
         let b = self.b;
         let used = b.load_constant(Type::I32, queue_field(b, offset_of!(Queue, used)));
-        loop_at_least_once(b.u32(0), used, size_of::<LiveBlock>(), |record| {
+        b.for_steps(b.u32(0), used, size_of::<LiveBlock>(), |record| {
             let record = queue_field(b, offset_of!(Queue, blocks)).plus(record);
             let field = |ty, offset: usize| b.load_constant(ty, record.plus(offset));
             let [x, y] = [offset_of!(LiveBlock, x), offset_of!(LiveBlock, y)]

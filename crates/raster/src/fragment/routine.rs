@@ -93,12 +93,12 @@ impl<'b> RoutineBuilder<'b> {
     /// Runs `body(block, coverage)` for each block of each span.
     pub(super) fn for_each_block(&self, body: impl FnOnce(Block<'b>, Mask<'b>)) {
         let b = self.b;
-        loop_at_least_once(b.argument(0), b.argument(1), size_of::<Span>(), |span| {
+        b.for_steps(b.argument(0), b.argument(1), size_of::<Span>(), |span| {
             let shape = b.field(Type::I64, span, offset_of!(Span, shape));
             let [start, end, y] =
                 [offset_of!(Span, start), offset_of!(Span, end), offset_of!(Span, y)]
                     .map(|field| b.field(Type::I32, span, field));
-            loop_at_least_once(start, end, BLOCK_WIDTH as usize, |x| {
+            b.for_steps(start, end, BLOCK_WIDTH as usize, |x| {
                 let block = self.block(shape, x, y);
                 body(block, Mask::of(&block, span));
             });
@@ -167,21 +167,4 @@ impl<'b> RoutineBuilder<'b> {
             self.b.store(counter, self.b.load(Type::I32, counter) + amount);
         }
     }
-}
-
-/// Runs `body` for `start`, `start + step` and so on, until that is `end`.
-pub(super) fn loop_at_least_once<'b>(
-    start: Val<'b>,
-    end: Val<'b>,
-    step: usize,
-    body: impl FnOnce(Val<'b>),
-) {
-    let b = start.builder();
-    let counter = b.var(start);
-    b.repeat(|exit| {
-        let current = b.get(counter);
-        body(current);
-        b.set(counter, current + step);
-        b.jump_if((current + step).eq(end), exit);
-    });
 }

@@ -17,7 +17,7 @@ use crate::simd::{Doubles, Kernel, Plain, Portable, prefetch, vectorized};
 use crate::span::{BLOCK_WIDTH, Spans};
 use crate::stamp::Stamp;
 use crate::target::{DEPTH, TARGETS, Targets};
-use crate::variant::{BlockHeight, TallShapes};
+use crate::variant::BlockHeight;
 
 /// What the fragment routine knows of the tile, and where it leaves its counts.
 #[derive(Debug, Default)]
@@ -65,7 +65,6 @@ pub(crate) struct Replayer {
     height: BlockHeight,
     /// The address of the bindings of the current draw.
     bindings: u64,
-    tall: TallShapes,
     /// Whether shapes only prime depth.
     is_priming: bool,
     scratch: [Vec<u8>; TARGETS],
@@ -74,7 +73,6 @@ pub(crate) struct Replayer {
 impl Replayer {
     pub fn new(runtime: Arc<Runtime>) -> Self {
         Self {
-            tall: TallShapes::of(runtime.engine()),
             runtime,
             context: TileContext::default(),
             tile: Rect::default(),
@@ -164,13 +162,14 @@ impl Replayer {
     /// Takes shapes of a draw. Some of them may wait until a [`flush`](Self::flush).
     #[inline(always)]
     unsafe fn draw(&mut self, draw: &Draw, shapes: &[Shape]) {
-        let (depth_use, is_wide) = (draw.depth_use(), !self.is_priming && draw.is_wide());
+        let (depth_use, tall_side) =
+            (draw.depth_use(), draw.tall_side().filter(|_| !self.is_priming));
         self.coarse.expect(depth_use);
         self.spans.alignment = if draw.needs_quads() && !self.is_priming { !1 } else { !0 };
         for (index, shape) in shapes.iter().enumerate() {
             shapes.get(index + SHAPES_AHEAD).inspect(|later| later.prefetch());
             let bounds = self.bounds(shape);
-            let is_tall = is_wide && self.suits_four_rows(shape);
+            let is_tall = tall_side.is_some_and(|side| self.suits_four_rows(shape, side));
             let height = if is_tall { BlockHeight::Four } else { BlockHeight::Two };
             // SAFETY: passed on from `replay`.
             unsafe {
@@ -211,8 +210,8 @@ impl Replayer {
     /// Whether a shape would fill enough of its blocks if they had four rows. A change of height
     /// ends a batch of spans, so a shape of middling size keeps the current one.
     #[inline(always)]
-    fn suits_four_rows(&self, shape: &Shape) -> bool {
-        let (bounds, side) = (Rect::from(shape.bounds), self.tall.side);
+    fn suits_four_rows(&self, shape: &Shape, side: i32) -> bool {
+        let bounds = Rect::from(shape.bounds);
         let least = if self.height == BlockHeight::Four { side / 2 } else { side };
         bounds.width().min(bounds.height()) >= least
     }

@@ -4,7 +4,7 @@ use super::division;
 use super::each_lane::each_lane;
 use crate::BinaryOp::{
     Add, And, Div, DivSigned, FloatAdd, Max, MaxSigned, Min, MinSigned, Mul, MulHigh,
-    MulHighSigned, Or, Pack, ShiftRight, ShiftRightSigned, Sub, Xor,
+    MulHighSigned, Or, Pack, ShiftLeft, ShiftRight, ShiftRightSigned, Sub, Xor,
 };
 use crate::UnaryOp::{
     Bitcast, CountOnes, FloatToSigned, High, LeadingZeros, Low, SignedToFloat, TrailingZeros,
@@ -27,6 +27,15 @@ pub fn uniform(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Value
 
 /// Emits an operation on operands that may vary.
 pub fn varying(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Value {
+    // Vectors do not take a count modulo the width. Here the mask often folds, or leaves a loop.
+    if let (Op::Binary(ShiftLeft | ShiftRight | ShiftRightSigned), &[a, count]) = (op, operands) {
+        let count = out.binary_with(And, count, (ty.bits() - 1).into());
+        return varying_in_range(out, op, ty, &[a, count]);
+    }
+    varying_in_range(out, op, ty, operands)
+}
+
+fn varying_in_range(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Value {
     match (op, operands, out.ty(operands[0])) {
         (Op::Unary(SignedToFloat | UnsignedToFloat), _, Type::I64)
         | (Op::Binary(MulHigh | MulHighSigned | Div | DivSigned), _, Type::I64) => {
@@ -76,8 +85,9 @@ pub fn varying(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Value
 
 fn lane_by_lane(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Value {
     let all = out.constant(Type::I32, (1 << out.function.lanes) - 1);
-    let result =
-        each_lane(out, all, operands, Some(ty), |out, scalars| uniform(out, op, ty, scalars));
+    let result = each_lane(out, all, operands, (Some(ty), false), |out, scalars| {
+        uniform(out, op, ty, scalars)
+    });
     result.expect("a result was asked for")
 }
 

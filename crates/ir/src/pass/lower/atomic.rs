@@ -4,7 +4,7 @@ use super::Lowering;
 use super::each_lane::{Cell, as_integer, each_lane};
 use crate::BinaryOp::{Add, And, FloatMax, FloatMin, Max, MaxSigned, Min, MinSigned, Or, Sub, Xor};
 use crate::emit::{Emitter, LANE, Values};
-use crate::{AtomicOp, BinaryOp, Condition, Op, Sharing, Type, UnaryOp, Value};
+use crate::{AtomicOp, BinaryOp, Condition, MAX_LANES, Op, Sharing, Type, UnaryOp, Value};
 
 /// An atomic whose operands are uniform.
 #[derive(Clone, Copy)]
@@ -37,7 +37,9 @@ impl Lowering<'_> {
             _ => {
                 let positions = || (0..operands.len()).filter(|&index| varying[index]);
                 let inputs: Values = positions().map(|index| operands[index]).collect();
-                each_lane(out, lanes, &inputs, is_read.then_some(ty), |out, scalars| {
+                let is_brief =
+                    sharing == Sharing::Exclusive && out.function.lanes as usize == MAX_LANES;
+                each_lane(out, lanes, &inputs, (is_read.then_some(ty), is_brief), |out, scalars| {
                     let mut operands = operands.clone();
                     positions().zip(scalars).for_each(|(index, &scalar)| operands[index] = scalar);
                     single(&operands).emit(out)

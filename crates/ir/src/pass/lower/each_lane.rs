@@ -64,12 +64,13 @@ pub fn as_integer(out: &mut Emitter, value: Value) -> Value {
 }
 
 /// Runs `body` on the inputs of each lane in a set of bits. Other lanes' results are undefined.
+/// A body that `is_brief` costs less than the loop, and is unrolled for when all lanes run.
 pub fn each_lane(
     out: &mut Emitter,
     lanes: Value,
     inputs: &[Value],
-    result_type: Option<Type>,
-    body: impl FnOnce(&mut Emitter, &[Value]) -> Value,
+    (result_type, is_brief): (Option<Type>, bool),
+    mut body: impl FnMut(&mut Emitter, &[Value]) -> Value,
 ) -> Option<Value> {
     let array = |out: &mut Emitter, index: usize, ty| {
         let start = out.scratch() + index as u32 * 8 * out.function.lanes;
@@ -81,14 +82,30 @@ pub fn each_lane(
         inputs.iter().enumerate().map(|(index, &input)| array(out, index, out.ty(input))).collect();
     arrays.iter().zip(inputs).for_each(|(array, &input)| array.store(out, input));
 
+    let mut run = |out: &mut Emitter, lane: Value| {
+        let scalars: Values =
+            arrays.iter().map(|array| array.of_lane(out, lane).load(out)).collect();
+        let result = body(out, &scalars);
+        results.inspect(|results| results.of_lane(out, lane).store(out, result));
+    };
+
     let done = out.label();
+    if is_brief {
+        let (partial, all) = (out.label(), out.function.all_lanes());
+        let is_partial = out.compare_with(Condition::NotEqual, lanes, all);
+        out.jump_if(is_partial, partial, &[]);
+        for lane in 0..out.function.lanes {
+            let lane = out.constant(Type::I32, lane.into());
+            run(out, lane);
+        }
+        out.jump(done, &[]);
+        out.place(partial);
+    }
     let remaining = out.begin_loop(&[lanes])[0];
     let is_done = out.compare_with(Condition::Equal, remaining, 0);
     out.jump_if(is_done, done, &[]);
     let lane = out.unary(UnaryOp::TrailingZeros, Type::I32, remaining);
-    let scalars: Values = arrays.iter().map(|array| array.of_lane(out, lane).load(out)).collect();
-    let result = body(out, &scalars);
-    results.inspect(|results| results.of_lane(out, lane).store(out, result));
+    run(out, lane);
     let lower = out.binary_with(BinaryOp::Sub, remaining, 1);
     let remaining = out.binary(BinaryOp::And, remaining, lower);
     out.end_loop(&[remaining]);

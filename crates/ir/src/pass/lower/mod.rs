@@ -4,7 +4,8 @@
 //! - masked accesses to consecutive words, and masked loads of words from a uniform base, if the
 //!   hardware has those;
 //! - single atomics that add, exchange, or compare and exchange;
-//! - arithmetic without the cases that `arithmetic` lists, and divisions that cannot trap.
+//! - arithmetic without the cases that `arithmetic` lists, divisions that cannot trap, and shifts
+//!   of vectors by less than their width.
 
 mod access;
 pub mod arithmetic;

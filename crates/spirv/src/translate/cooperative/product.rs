@@ -143,11 +143,16 @@ impl<'a, 'b> Translator<'a, 'b> {
                     }
                 }
             };
-            b.for_range(b.u32(0), depth, UNROLLED_TERMS, |k| {
-                let offset = (k * 4).zero_extend();
-                let terms = [left + offset, right + offset * (width * subgroup::SIZE)];
-                (0..UNROLLED_TERMS).for_each(|k| add_terms(k, terms));
-            });
+            b.for_steps(
+                b.u32(0),
+                b.u32(depth.next_multiple_of(UNROLLED_TERMS)),
+                UNROLLED_TERMS as usize,
+                |k| {
+                    let offset = (k * 4).zero_extend();
+                    let terms = [left + offset, right + offset * (width * subgroup::SIZE)];
+                    (0..UNROLLED_TERMS).for_each(|k| add_terms(k, terms));
+                },
+            );
             places().zip(running).for_each(|(place, sum)| sums[place] = b.get(sum));
         }
         sums

@@ -103,9 +103,7 @@ impl Selector<'_> {
 
 impl Assembler {
     /// NEON shifts left by a signed count, and has no rule that counts wrap.
-    fn shift(&mut self, op: BinaryOp, ty: Type, [a, count]: [Source; 2]) -> Source {
-        let mask = if ty.is_wide() { self.splat_wide(63) } else { self.splat(31) };
-        let mut count = self.vector(AND, &[count, mask]);
+    fn shift(&mut self, op: BinaryOp, ty: Type, [a, mut count]: [Source; 2]) -> Source {
         if op != BinaryOp::ShiftLeft {
             count = self.vector(sized(NEG, ty), &[count]);
         }

@@ -1,9 +1,10 @@
 //! Moves across lanes.
 
 use iced_x86::Code;
-use tuff_ir::{Op, Type, Value};
+use tuff_ir::{Condition, Op, Type, Value};
 
-use super::{Piece, Selector};
+use super::mask::Logic;
+use super::{Flags, Piece, Selector};
 use crate::isa::x64::machine::{Operand, Size, Source};
 
 impl Selector<'_> {
@@ -19,6 +20,36 @@ impl Selector<'_> {
             }
             (op, _) => unreachable!("{op:?} moves nothing across lanes"),
         }
+    }
+
+    /// Compares the bits of two parts with none or all, for which the parts can be joined first.
+    pub(super) fn test_lanes(
+        &mut self,
+        test: Condition,
+        bits: Value,
+        other: Value,
+    ) -> Option<Flags> {
+        let (Op::LaneBits, &[condition], 2) =
+            (self.function.op(bits), self.function.operands(bits), self.parts)
+        else {
+            return None;
+        };
+        let flags = match test {
+            Condition::Equal => Flags::Equal,
+            Condition::NotEqual => Flags::NotEqual,
+            _ => return None,
+        };
+        let (logic, expected) = match self.function.constant(other)? {
+            0 => (Logic::Or, 0),
+            0xffff => (Logic::And, 0xff),
+            _ => return None,
+        };
+        let [low, high] = [0, 1].map(|part| self.vector(condition, Piece::of(part)));
+        let joined = self.asm.logic(logic, Type::Bool, low, high);
+        let bits = self.asm.mask_to_bits(joined);
+        let operands = [self.asm.any(bits, Size::Word), Operand::Immediate(expected, Size::Word)];
+        self.asm.flags(Code::Cmp_rm32_imm32, &operands);
+        Some(flags)
     }
 
     fn lane_bits(&mut self, condition: Value) -> Source {

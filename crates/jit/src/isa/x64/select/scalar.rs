@@ -63,7 +63,9 @@ impl Selector<'_> {
             && !self.ty(a).is_float()
             && self.share_a_loop(truth, user)
         {
-            return self.compare(test, a, b);
+            let of_lanes =
+                self.share_a_loop(a, user).then(|| self.test_lanes(test, a, b)).flatten();
+            return of_lanes.unwrap_or_else(|| self.compare(test, a, b));
         }
         let truth = self.scalar(truth);
         let truth = self.asm.any(truth, Size::Word);

@@ -117,11 +117,6 @@ impl Selector<'_> {
                 let pattern = self.asm.table(|word| picks + 0x0404_0404 * (word as u32 % 4));
                 self.asm.binary(Code::VEX_Vpshufb_ymm_ymm_ymmm256, a, pattern)
             }
-            (BinaryOp::ShiftLeft | BinaryOp::ShiftRight | BinaryOp::ShiftRightSigned, ..) => {
-                let mask = if ty.is_wide() { self.asm.splat_wide(63) } else { self.asm.splat(31) };
-                let count = self.asm.logic(Logic::And, ty, b, mask);
-                self.asm.binary(by_width(ty, codes(op)), a, count)
-            }
             _ => self.asm.binary(by_width(ty, codes(op)), first, second),
         }
     }
