@@ -434,3 +434,24 @@ fn sampling_a_level_that_was_never_written_is_reported() {
     assert_eq!(of(0), [""; 0]);
     assert_one(&of(1), &["undefined-contents", "texel (1, 1, 0)"]);
 }
+
+#[test]
+fn a_compressed_texel_with_the_colour_of_the_marker_is_defined() {
+    let of = |lod: u32| {
+        let source = format!(
+            "layout(binding = 0) uniform sampler2D image;
+            layout(binding = 1) buffer Out {{ vec4 texels[]; }};
+            void main() {{ texels[gl_GlobalInvocationID.x] = texelFetch(image, ivec2(1), {lod}); }}"
+        );
+        reports(checked(), &source, |gpu| {
+            // A third of the way between these endpoints lies (0xad, 0xdb, 0xba).
+            let green: u16 = 21 << 11 | 54 << 5;
+            let info = ImageInfo::flat(Format::BC1_RGB_UNORM_BLOCK, [4, 4]).mips(2);
+            let image = gpu.image_with(info, &[green | 23, green | 22, 0x0800, 0]);
+            let sampler = gpu.sampler(vk::Filter::NEAREST, vk::SamplerAddressMode::REPEAT);
+            vec![gpu.view(image.whole()).sampled(sampler), gpu.zeroed_buffer(32).storage()]
+        })
+    };
+    assert_eq!(of(0), [""; 0]);
+    assert_one(&of(1), &["undefined-contents", "texel (1, 1, 0)"]);
+}

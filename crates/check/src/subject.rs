@@ -44,6 +44,11 @@ pub trait Subject: Send + Sync {
         false
     }
 
+    /// Whether it is a view with a compressed format.
+    fn is_compressed(&self) -> bool {
+        false
+    }
+
     /// The type of an image view.
     fn view_type(&self) -> Option<vk::ImageViewType> {
         None

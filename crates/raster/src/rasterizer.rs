@@ -18,7 +18,7 @@ use crate::tile::{Replayer, Sweep};
 use crate::{Canvas, ClearValue, PrimitiveSource, RateAttachment, Rendering, Sink, Slot};
 
 /// The bytes of shapes and vertices that may wait in the bins before the tiles are swept, for every
-/// four workers.
+/// four cores.
 const BUDGET: usize = 16 << 20;
 
 /// The most tiles in a row that one worker takes. Longer runs could hold all the costly ones.
@@ -51,7 +51,7 @@ impl Rasterizer {
         Self {
             stores: PerWorker::new(workers.count(), Store::default),
             replayers: PerWorker::new(workers.count(), || Replayer::new(Arc::clone(&runtime))),
-            budget: BUDGET * workers.count().div_ceil(4),
+            budget: BUDGET * workers.cores().div_ceil(4),
             workers,
             runtime,
             canvas: Canvas::default(),

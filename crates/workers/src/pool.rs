@@ -1,9 +1,10 @@
 //! The threads that share a dispatch, a draw or a copy.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::thread::JoinHandle;
+use std::sync::{Arc, LazyLock, OnceLock};
+use std::thread::{JoinHandle, available_parallelism};
 
 use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -34,6 +35,13 @@ impl Workers {
     /// The number of workers. Every worker index is below it.
     pub fn count(&self) -> usize {
         self.count
+    }
+
+    /// The number of workers that can run at the same time.
+    pub fn cores(&self) -> usize {
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| available_parallelism().map_or(1, NonZeroUsize::get));
+        self.count.min(*CORES)
     }
 
     /// Calls `work(index, worker)` for each index below `count`, and returns when all are done.

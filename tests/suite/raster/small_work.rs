@@ -1,7 +1,9 @@
 //! Many small draws and passes, which workers prepare and run apart from each other.
 
 use ash::vk::{self, Format};
-use harness::{FULL_SCREEN, Gpu, GraphicsInfo, ImageInfo, Pass, Pipeline, Setup};
+use harness::{
+    Driver, FULL_SCREEN, Gpu, GraphicsInfo, ImageInfo, Pass, Pipeline, Setup, scratch_folder,
+};
 
 use super::{ADD, at, canvas, draw, shading, sheet};
 
@@ -82,7 +84,7 @@ fn passes_for_many_slices_get_their_own_state_and_one_that_returns_comes_last() 
         layout(push_constant) uniform Push { float pushed; };
         layout(location = 0) out vec4 color;
         void main() { color = vec4(pushed); }";
-    let texels = Setup::new().same_bits(|gpu| {
+    let passes = |gpu: &Gpu| {
         let info = ImageInfo::volume(Format::R32_SFLOAT, [4, 4, SLICES]);
         let volume = gpu.image(info.flags(vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE));
         let view = |slice| gpu.view(volume.whole().layer(slice));
@@ -104,10 +106,18 @@ fn passes_for_many_slices_get_their_own_state_and_one_that_returns_comes_last() 
             commands.render(&again, || commands.draw(pipeline, 3, 1));
         });
         gpu.download::<f32>(volume, 0)
-    });
+    };
+    let texels = Setup::new().same_bits(passes);
     let expected =
         |slice| slice as f32 + if slice == SLICES - 1 { SLICES as f32 + 0.5 } else { 0.5 };
     assert_eq!(texels, Vec::from_iter((0..SLICES).flat_map(|slice| [expected(slice); 16])));
+
+    let journal = scratch_folder("tasks").join(std::process::id().to_string());
+    std::fs::write(&journal, "").unwrap();
+    let recorded = Setup::new().threads(2).setting("TUFF_TASKS", 1);
+    recorded.setting("TUFF_JOURNAL", journal.display()).once(passes);
+    let tasks = std::fs::read_to_string(journal).unwrap();
+    assert_eq!(tasks.contains("render passes"), Driver::under_test().is_tuff(), "{tasks}");
 }
 
 #[test]

@@ -138,6 +138,15 @@ fn nearest(table: &ViewTable, format: &Format, [x, y, z, level, _]: [u32; 5]) ->
     block.is_none().then(|| table.base + u64::from(offset))
 }
 
+/// Whether the marker fills the 4×4 texels around one of a decoded copy. Blocks are written whole,
+/// so it is otherwise a colour that happens to have the same bits.
+fn is_block_poisoned(table: &ViewTable, format: &Format, [x, y, z, level, _]: [u32; 5]) -> bool {
+    let neighbour = |index: u32| [(x & !3) + index % 4, (y & !3) + index / 4, z, level, 0];
+    let mut texels = (0..16).filter_map(|index| nearest(table, format, neighbour(index)));
+    // SAFETY: the texels are inside a live view.
+    texels.all(|address| unsafe { is_poisoned(address, format.block_size) })
+}
+
 impl Lane<'_> {
     pub(super) fn judge_image(&self, target: Target, usage: ImageUse) -> Verdict {
         let Target::Image(_, ty) = target else { return Ok(()) };
@@ -165,7 +174,12 @@ impl Lane<'_> {
         let is_robust = if state.is_buffer { buffers } else { images };
         match locate(table, format, ty, kind, at) {
             Ok(Some(address)) => {
-                let verdict = self.judge_texel(table, address, format.block_size, target, kind, at);
+                let size = format.block_size;
+                self.watch(address..address + u64::from(size), kind, || {
+                    format!("({}, {}, {}) of the view", at[0], at[1], at[2])
+                });
+                let verdict = self.judge_contents(&descriptor, (format, table), address, kind, at);
+                let verdict = verdict.and_then(|()| self.touch(target, address, size, kind));
                 verdict.map_err(|finding| finding.at(Some(Spot::Texel(address))))
             }
             Ok(None) => Ok(()),
@@ -216,29 +230,28 @@ impl Lane<'_> {
         Some([x, y, z, level, 0])
     }
 
-    fn judge_texel(
+    fn judge_contents(
         &self,
-        table: &ViewTable,
+        descriptor: &Descriptor,
+        (format, table): (&Format, &ViewTable),
         address: u64,
-        size: u32,
-        target: Target,
         kind: AccessKind,
-        [x, y, z, level, _]: [u32; 5],
+        at @ [x, y, z, level, _]: [u32; 5],
     ) -> Verdict {
-        self.watch(address..address + u64::from(size), kind, || {
-            format!("({x}, {y}, {z}) of the view")
-        });
+        let size = format.block_size;
         // The padding after a row keeps the marker, which one written byte may then complete.
         let fills_words = (x + 1) * size <= (table.levels[level as usize].width * size) & !3;
         let is_judged = kind.needs_contents() && fills_words;
         // SAFETY: the texel is inside a live view.
-        let is_undefined = is_judged && unsafe { is_poisoned(address, size) };
+        let is_marked = is_judged && unsafe { is_poisoned(address, size) };
+        let is_decoded =
+            || self.checker.subject(descriptor.handle).is_some_and(|it| it.is_compressed());
         ensure!(
-            !is_undefined,
+            !is_marked || is_decoded() && !is_block_poisoned(table, format, at),
             "undefined-contents",
             "{} of texel ({x}, {y}, {z}), whose contents are undefined",
             verb(kind)
         );
-        self.touch(target, address, size, kind)
+        Ok(())
     }
 }

@@ -112,6 +112,10 @@ impl Subject for ImageView {
         self.image.binding().is_freed()
     }
 
+    fn is_compressed(&self) -> bool {
+        self.view.format.is_compressed()
+    }
+
     fn view_type(&self) -> Option<vk::ImageViewType> {
         Some(self.view.view_type)
     }

@@ -22,11 +22,11 @@ const MAX_PASSES: usize = 1024;
 /// About the pixels that give one worker a fair share of an instance.
 const PIXELS_PER_WORKER: u64 = 1 << 14;
 
-/// The rendering of an instance that draws to one layer, and has only one.
+/// The rendering with which an instance begins, if it draws to one layer. An action has no other,
+/// since neither a next subpass nor a custom resolve may be among its commands.
 fn only_rendering(action: &[Command]) -> Option<&RenderingInfo> {
     let Some(Command::BeginRenderPass(instance)) = action.first() else { return None };
-    let [subpass] = &instance.subpasses[..] else { return None };
-    let [rendering] = &subpass[..] else { return None };
+    let [rendering] = &instance.subpasses.first()?[..] else { return None };
     (rendering.layers == 1 && rendering.view_mask == 0).then_some(rendering)
 }
 
