@@ -20,6 +20,8 @@ pub struct Job {
     claim: *const Claim<'static>,
     /// The number of helpers inside, plus [`Job::CLOSED`].
     state: AtomicUsize,
+    /// The number of helpers that have ever entered.
+    arrivals: AtomicUsize,
     caller: thread::Thread,
     panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
@@ -37,8 +39,8 @@ impl Job {
     pub fn run(claim: &Claim<'_>, invite: impl FnOnce(&Arc<Self>)) {
         // SAFETY: only a helper that entered the job calls `claim`, and `close` outlasts them all.
         let claim = unsafe { std::mem::transmute::<&Claim<'_>, &'static Claim<'static>>(claim) };
-        let (state, caller) = (AtomicUsize::new(0), thread::current());
-        let job = Arc::new(Self { claim, state, caller, panic: Mutex::default() });
+        let ([state, arrivals], caller) = ([0, 0].map(AtomicUsize::new), thread::current());
+        let job = Arc::new(Self { claim, state, arrivals, caller, panic: Mutex::default() });
         invite(&job);
         job.work(0);
         job.close();
@@ -49,11 +51,12 @@ impl Job {
         self.state.load(Ordering::Relaxed) < Self::CLOSED
     }
 
-    /// Takes part, unless it is too late.
-    pub fn help(&self, worker: usize) {
+    /// Takes part, unless it is too late. Helpers are numbered as they arrive, so that a job which
+    /// few reach uses the same few workers' memory as the last one did.
+    pub fn help(&self) {
         let enter = |state| (state < Self::CLOSED).then_some(state + 1);
         if self.state.fetch_update(Ordering::Acquire, Ordering::Relaxed, enter).is_ok() {
-            self.work(worker);
+            self.work(self.arrivals.fetch_add(1, Ordering::Relaxed) + 1);
             if self.state.fetch_sub(1, Ordering::Release) == Self::CLOSED + 1 {
                 self.caller.unpark();
             }
@@ -112,8 +115,8 @@ mod tests {
                 (index < 2).then(|| pieces.add_one(index));
             };
             Job::run(&claim, |job| {
-                for (job, worker) in [Arc::clone(job), Arc::clone(job)].into_iter().zip(1..) {
-                    thread::spawn(move || job.help(worker));
+                for job in [Arc::clone(job), Arc::clone(job)] {
+                    thread::spawn(move || job.help());
                 }
             });
             let claimed = next.load(Ordering::Relaxed);

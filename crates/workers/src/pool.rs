@@ -180,7 +180,7 @@ fn invite(job: &Arc<Job>, count: usize, spawn: impl Fn(Box<dyn FnOnce() + Send>)
             if followers > 0 && job.is_open() {
                 invite(&job, followers, rayon::spawn);
             }
-            job.help(rayon::current_thread_index().map_or(0, |index| index + 1));
+            job.help();
         }));
     }
 }
