@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use ash::vk;
-use harness::{Driver, Gpu, Setup, scratch_folder};
+use harness::{Driver, Setup, scratch_folder};
 use workloads::MESH_SCENES;
 use workloads::rays::embree;
 
@@ -27,14 +27,29 @@ pub struct Contender {
     driver: Driver,
 }
 
-/// The major version in a driver's description, as in "Mesa 25.0.7", or else 0.
-fn mesa_version(gpu: &Gpu) -> u32 {
+/// A line for `--describe`: the words "meshes" and "rays" if they apply, and the driver's own text.
+pub fn describe(driver: &Driver) -> String {
+    let gpu = Setup::on(driver).unvalidated().open();
     let mut driver = vk::PhysicalDeviceDriverProperties::default();
     let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
     // SAFETY: the device is the instance's own.
     unsafe { gpu.instance.get_physical_device_properties2(gpu.physical, &mut all) };
     let info = driver.driver_info_as_c_str().unwrap_or_default().to_string_lossy();
-    info.trim_start_matches("Mesa ").split('.').next().and_then(|it| it.parse().ok()).unwrap_or(0)
+    let meshes = if gpu.has(ash::ext::mesh_shader::NAME) { "meshes " } else { "" };
+    format!("{meshes}{}{info}", if gpu.traces_rays() { "rays " } else { "" })
+}
+
+/// What [`describe`] says in a process of its own, since two lavapipes' libraries clash in one.
+fn description(driver: &Driver) -> String {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    let child = command.arg("--describe").arg(&driver.manifest).stderr(Stdio::inherit()).output();
+    String::from_utf8_lossy(&child.unwrap().stdout).into_owned()
+}
+
+/// The major version in a description, as in "Mesa 25.0.7", or else 0.
+fn mesa_version(description: &str) -> u32 {
+    let major = description.split_once("Mesa ").and_then(|(_, rest)| rest.split('.').next());
+    major.and_then(|it| it.parse().ok()).unwrap_or(0)
 }
 
 impl Contender {
@@ -58,7 +73,7 @@ impl Contender {
 
     fn lavapipe(manifest: &Path) -> Self {
         let driver = Driver::at(manifest);
-        let version = mesa_version(&Setup::on(&driver).unvalidated().open());
+        let version = mesa_version(&description(&driver));
         Self { name: format!("lavapipe {version}").leak(), driver }
     }
 
@@ -75,10 +90,10 @@ impl Contender {
 
     /// Whether it belongs in the ray tracing section. If not, it says why.
     pub fn competes_in_rays(&self) -> bool {
-        let gpu = Setup::on(&self.driver).unvalidated().open();
-        let version = mesa_version(&gpu);
+        let description = description(&self.driver);
+        let version = mesa_version(&description);
         let reason = match self.name {
-            _ if !gpu.traces_rays() => "it lacks the extensions".to_owned(),
+            _ if !description.contains("rays ") => "it lacks the extensions".to_owned(),
             name if name.starts_with("lavapipe") && version < LAVAPIPE_FOR_RAYS => {
                 format!("name version {LAVAPIPE_FOR_RAYS} or later with --lavapipe")
             }
@@ -95,7 +110,7 @@ impl Contender {
             NATIVE => workloads::native(workload).is_some(),
             EMBREE => workload == STRUCTURE_SIZE || embree::has(workload),
             _ if MESH_SCENES.iter().any(|scene| scene.name == workload) => {
-                Setup::on(&self.driver).unvalidated().open().has(ash::ext::mesh_shader::NAME)
+                description(&self.driver).starts_with("meshes ")
             }
             "SwiftShader" => !matches!(
                 workload,

@@ -12,6 +12,7 @@ mod table;
 use std::process::ExitCode;
 
 use contender::Contender;
+use harness::Driver;
 use report::Report;
 use workloads::Scale;
 
@@ -32,6 +33,8 @@ scaling, checked, rays. The last has the parts tracing and building.
                  manifest, Embree's library or `native`
   --once WORKLOAD DRIVER
                  The same, but only once and untimed, for counting instructions
+  --describe DRIVER
+                 Print a driver's version, and whether it has meshes and rays
   --small        With --once, take the size that the tests use";
 
 #[derive(Default)]
@@ -43,6 +46,7 @@ struct Options {
     chart: Option<String>,
     measure: Option<(String, String)>,
     once: Option<(String, String)>,
+    describe: Option<String>,
     is_small: bool,
     filters: Vec<String>,
 }
@@ -59,6 +63,7 @@ fn parse(mut arguments: impl Iterator<Item = String>) -> Option<Options> {
             "--chart" => options.chart = Some(arguments.next()?),
             "--measure" => options.measure = Some((arguments.next()?, arguments.next()?)),
             "--once" => options.once = Some((arguments.next()?, arguments.next()?)),
+            "--describe" => options.describe = Some(arguments.next()?),
             "--small" => options.is_small = true,
             option if option.starts_with('-') => return None,
             _ => options.filters.push(argument),
@@ -81,6 +86,10 @@ fn main() -> ExitCode {
     if let Some((workload, driver)) = options.once {
         let scale = if options.is_small { Scale::Small } else { Scale::Full };
         measure::run_once(&workload, scale, driver.as_ref());
+        return ExitCode::SUCCESS;
+    }
+    if let Some(driver) = options.describe {
+        println!("{}", contender::describe(&Driver::at(driver.as_ref())));
         return ExitCode::SUCCESS;
     }
     let [tuff, lavapipe, only] =
