@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+ATTEMPTS = 10
 KERNELS = [
     "hash",
     "mandelbrot",
@@ -60,10 +61,12 @@ def run(emulator: list[str], program: list[str], options: list[str]) -> tuple[in
     # Without randomization, the code has the same addresses in each run.
     command = ["setarch", "--addr-no-randomize", *emulator, *options, *program]
     with subprocess.Popen(command, env=os.environ | settings, stderr=subprocess.PIPE) as process:
+        routines = Path(f"/tmp/perf-{process.pid}.map")
+        # An earlier process with the same number may have left one.
+        routines.unlink(missing_ok=True)
         total = count(process.stderr or [])
     if process.returncode:
         sys.exit(f"failed: {' '.join(command)}")
-    routines = Path(f"/tmp/perf-{process.pid}.map")
     ranges = ["0x{}+0x{}".format(*line.split()) for line in routines.read_text().splitlines()]
     routines.unlink()
     return total, ",".join(ranges)
@@ -72,10 +75,13 @@ def run(emulator: list[str], program: list[str], options: list[str]) -> tuple[in
 def measure(emulator: list[str], benchmark: str, driver: str, kernel: str) -> int:
     program = [benchmark, "--small", "--once", kernel, driver]
     _, code = run(emulator, program, [])
-    total, again = run(emulator, program, ["-d", "op,exec,nochain", "-dfilter", code])
-    if again != code:
-        sys.exit(f"the code of {kernel} moved from {code} to {again}")
-    return total
+    # Threads map memory in no fixed order, so now and then the code moves after all.
+    for _ in range(ATTEMPTS):
+        total, again = run(emulator, program, ["-d", "op,exec,nochain", "-dfilter", code])
+        if again == code:
+            return total
+        code = again
+    sys.exit(f"the code of {kernel} keeps moving")
 
 
 def main(

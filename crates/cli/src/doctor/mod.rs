@@ -12,7 +12,7 @@ use tuff_engine::Engine;
 use tuff_host::{EngineChoice, Printable, Settings};
 
 use crate::driver;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::options::inherited_settings;
 use trial::Trial;
 
@@ -50,8 +50,8 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
         ("display", display::check),
         #[cfg(windows)]
         ("rights", rights),
-        ("dispatch", || in_child("dispatch")),
-        ("draw", || in_child("draw")),
+        ("dispatch", || in_child("dispatch").unwrap_or_else(|| in_place(Trial::Dispatch))),
+        ("draw", || in_child("draw").unwrap_or_else(|| in_place(Trial::Draw))),
     ];
     let mut code = ExitCode::SUCCESS;
     for (name, check) in checks {
@@ -117,16 +117,28 @@ fn rights() -> Finding {
     }
 }
 
-fn in_child(trial: &str) -> Finding {
+/// Nothing, if this program cannot start itself, as under an emulator that the system does not know.
+fn in_child(trial: &str) -> Option<Finding> {
     let run = |command| Command::new(command).args(["doctor", "--trial", trial]).output();
-    let output = match env::current_exe().and_then(run) {
-        Ok(output) => output,
-        Err(error) => return Finding::Fault(format!("cannot start the trial: {error}")),
-    };
-    let first_line = |bytes| String::from_utf8_lossy(bytes).lines().next().map(str::to_owned);
+    let output = env::current_exe().and_then(run).ok()?;
     if output.status.success() {
-        return Finding::Fine(first_line(&output.stdout).unwrap_or_default());
+        return Some(Finding::Fine(first_line(&output.stdout).unwrap_or_default()));
     }
-    let cause = first_line(&output.stderr).unwrap_or(output.status.to_string());
-    Finding::Fault(format!("{cause}. For more: VK_LOADER_DEBUG=all tuff doctor --trial {trial}"))
+    let has_started = output.status.code() != Some(Failure::NOT_FOUND.into());
+    let silence = || has_started.then(|| output.status.to_string());
+    let cause = first_line(&output.stderr).or_else(silence)?;
+    let more = format!("VK_LOADER_DEBUG=all tuff doctor --trial {trial}");
+    Some(Finding::Fault(format!("{cause}. For more: {more}")))
+}
+
+fn in_place(trial: Trial) -> Finding {
+    let mut output = Vec::new();
+    match driver::manifest().and_then(|manifest| trial.run(&manifest, &mut output)) {
+        Ok(_) => Finding::Fine(first_line(&output).unwrap_or_default()),
+        Err(failure) => Finding::Fault(failure.message),
+    }
+}
+
+fn first_line(bytes: &[u8]) -> Option<String> {
+    String::from_utf8_lossy(bytes).lines().next().map(str::to_owned)
 }
