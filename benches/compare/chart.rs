@@ -47,7 +47,7 @@ pub fn svg(sections: &[Section]) -> String {
     };
     let (rules, style) =
         (OCTAVES.map(rule).collect::<String>(), "font-size='15' font-weight='bold'");
-    let title = text(10.0, 22.0, style, "Tuff's speed, as a multiple of the faster peer's");
+    let title = text(10.0, 22.0, style, "Tuff's speed, as a multiple of the fastest peer's");
     format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {WIDTH} {height}' width='{WIDTH}' \
          font-family='sans-serif' font-size='12' fill='#222'>\n\
