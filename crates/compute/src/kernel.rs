@@ -220,7 +220,7 @@ impl Kernel {
             Schedule::Rows(end) => {
                 rows::build(&arguments, reflection, end, b.pointer(runtime.cancel_flag()), invoke);
             }
-            _ => workgroups::build(&arguments, reflection, invoke),
+            _ => workgroups::build(&arguments, reflection, runtime, invoke),
         }
         outcome?;
         let grain = if reflection.uses.loops { 1 } else { INSTRUCTIONS_IN_A_GRAIN / b.size() };

@@ -48,8 +48,7 @@ impl WorkgroupMemory {
     /// Each workgroup starts so whether or not its shader asks, lest it see which workgroup its
     /// thread ran before.
     pub fn reset(&mut self, size: u32) -> u64 {
-        // One more line lets a vector access start anywhere in the shader's own bytes.
-        let lines = (size as usize).div_ceil(size_of::<Line>()) + 1;
+        let lines = (size as usize + tuff_ir::SPARE_BYTES).div_ceil(size_of::<Line>());
         self.0.resize(lines, Line([0; 64]));
         bytemuck::fill_zeroes(&mut self.0);
         self.0.as_mut_ptr() as u64

@@ -4,6 +4,7 @@
 //! so the first unfinished one is always running.
 
 use tuff_check::Serial;
+use tuff_runtime::Runtime;
 use tuff_spirv::Reflection;
 
 use crate::kernel::{Arguments, Launch, read_array};
@@ -13,9 +14,14 @@ use crate::{Invocation, SharedStart, Workgroup, WorkgroupMemory};
 pub(crate) fn build<'b>(
     arguments: &Arguments<'b>,
     reflection: &Reflection,
+    runtime: &Runtime,
     invoke: impl FnOnce(Invocation<'b>),
 ) {
     let &Arguments { workgroup_count: count, task, shared_memory } = arguments;
+    // In checked mode, the shadow follows the shader's bytes.
+    if runtime.checker().is_none() {
+        task.builder().own_last_argument(reflection.shared_size);
+    }
     let workgroup = Workgroup { id: read_array(task, 0), count, shared_memory };
     workgroup.for_each_invocation(reflection, invoke);
 }

@@ -128,6 +128,10 @@ pub fn binary(op: BinaryOp, ty: Type, a: u64, b: u64) -> u64 {
         BinaryOp::Pack => return a | b << 32,
         BinaryOp::MulHalves => halves(a, b, |a, b| a * b),
         BinaryOp::MulHighHalves => halves(a, b, |a, b| (a * b) >> 16),
+        BinaryOp::DotHalves => {
+            let half = |word: u64, shift: u32| i64::from((word >> shift) as i16);
+            (half(a, 0) * half(b, 0) + half(a, 16) * half(b, 16)) as u64
+        }
         BinaryOp::PickBytes => {
             let pick = |index: u8| if index < 0x80 { (a >> (8 * (index & 3))) as u8 } else { 0 };
             u32::from_le_bytes((b as u32).to_le_bytes().map(pick)).into()

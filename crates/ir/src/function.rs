@@ -12,6 +12,9 @@ pub const ARGUMENT_COUNT: usize = 4;
 /// The most lanes that a function can have.
 pub const MAX_LANES: usize = 16;
 
+/// The bytes after a function's [own](Function::own_size): a word for each lane.
+pub const SPARE_BYTES: usize = 4 * MAX_LANES;
+
 /// The most lanes of a function at all. Those past [`MAX_LANES`] serve wide subgroups, and only the
 /// interpreter runs them.
 pub const MAX_INTERPRETED_LANES: usize = 64;
@@ -91,6 +94,9 @@ pub struct Function {
     pub vectors: u32,
     /// The bytes of private memory that each vector has.
     pub private_size: u32,
+    /// The bytes at its last argument that no other thread touches. Unless there are none, accesses
+    /// from that base stay within them, and [`SPARE_BYTES`] follow whose contents do not matter.
+    pub own_size: u32,
     /// Tables whose addresses are constants in the function. They must outlive its routine.
     pub tables: Vec<Arc<[u32]>>,
     /// The functions that it calls.
@@ -122,6 +128,7 @@ impl Function {
             lanes,
             vectors: 1,
             private_size: 0,
+            own_size: 0,
             tables: Vec::new(),
             callees: Vec::new(),
             instructions: Vec::with_capacity(capacity),

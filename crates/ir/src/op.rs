@@ -162,6 +162,8 @@ pub enum BinaryOp {
     MulHalves,
     /// The high 16 bits of the unsigned products of the halves.
     MulHighHalves,
+    /// The sum of the two signed products of the halves.
+    DotHalves,
     /// Each byte of the constant `b` picks byte 0 to 3 of `a`, or zero if its top bit is set.
     PickBytes,
 }
@@ -184,6 +186,7 @@ impl BinaryOp {
                 | Self::Xor
                 | Self::MulHalves
                 | Self::MulHighHalves
+                | Self::DotHalves
         )
     }
 }

@@ -30,6 +30,12 @@ pub trait Target: Copy + Debug {
     /// The kind of register that has a size.
     fn class(size: Self::Size) -> Class;
 
+    /// What does the same as an instruction of three operands, with its last two exchanged. It
+    /// matters only where the last may be in memory.
+    fn exchanged(_: Self::Opcode) -> Option<Self::Opcode> {
+        None
+    }
+
     fn registers(self) -> RegisterFile;
 
     /// Picks the instructions for a vectorized function.

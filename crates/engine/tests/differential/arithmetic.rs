@@ -24,7 +24,7 @@ const INTEGER: [BinaryOp; 17] = [
     BinaryOp::ShiftRightSigned,
 ];
 
-const HALVES: [BinaryOp; 2] = [BinaryOp::MulHalves, BinaryOp::MulHighHalves];
+const HALVES: [BinaryOp; 3] = [BinaryOp::MulHalves, BinaryOp::MulHighHalves, BinaryOp::DotHalves];
 
 const FLOAT: [BinaryOp; 7] = [
     BinaryOp::FloatAdd,

@@ -12,8 +12,8 @@ use std::io::{self, Write};
 
 use tuff_engine::Engine;
 use tuff_host::{DebugFlags, EngineChoice, Settings};
-use tuff_ir::Function;
 use tuff_ir::pass::{unroll_vectors, vectorize};
+use tuff_ir::{Function, SPARE_BYTES};
 use tuff_jit::{InstructionSet, System};
 
 use crate::memory::{MEMORY_BYTES, RESULT_BYTES};
@@ -30,20 +30,14 @@ fn run(engine: &Engine, function: &Function, seed: u64) -> Vec<u64> {
     let mut random = Random::new(!seed);
     let mut constants: Vec<u64> = (0..MEMORY_BYTES / 8).map(|_| random.pair_of_words()).collect();
     let mut memory: Vec<u64> = (0..MEMORY_BYTES / 8).map(|_| random.pair_of_words()).collect();
+    let mut own = [&constants[..], &[0; SPARE_BYTES / 8]].concat();
     memory.resize(memory.len() + RESULT_BYTES as usize / 8, 0);
     let routine = engine.compile(function.clone()).unwrap();
-    let [memory_address, constants_address] =
-        [&mut memory, &mut constants].map(|it| it.as_mut_ptr() as u64);
-    // SAFETY: every access of a random program is checked against the sizes of these two.
-    unsafe {
-        routine.run([
-            memory_address,
-            constants_address,
-            MEMORY_BYTES.into(),
-            random.pair_of_words(),
-        ])
-    };
-    memory
+    let [memory_address, constants_address, own_address] =
+        [&mut memory, &mut constants, &mut own].map(|it| it.as_mut_ptr() as u64);
+    // SAFETY: every access of a random program is checked against the sizes of these three.
+    unsafe { routine.run([memory_address, constants_address, MEMORY_BYTES.into(), own_address]) };
+    [&memory[..], &own[..constants.len()]].concat()
 }
 
 /// The function's text must parse back, and the code of other CPUs must disassemble.

@@ -101,9 +101,11 @@ impl<'b> Generator<'b> {
     pub fn access(&mut self) {
         let (b, width) = (self.b, self.random.pick(&WIDTHS));
         let count = if width == Width::Word { self.random.pick(&[1, 1, 2, 3, 4]) } else { 1 };
-        let (kind, base) = self
-            .random
-            .pick(&[(Memory::Mutable, b.argument(0)), (Memory::Constant, b.argument(1))]);
+        let (kind, base) = self.random.pick(&[
+            (Memory::Mutable, b.argument(0)),
+            (Memory::Constant, b.argument(1)),
+            (Memory::Mutable, b.argument(3)),
+        ]);
         let results = match self.random.below(10) {
             0..=3 => match self.address(base, count * width.bytes()) {
                 address if count == 1 => vec![b.load_width(kind, width, address)],
@@ -124,7 +126,8 @@ impl<'b> Generator<'b> {
     }
 
     fn store(&mut self, width: Width, count: u32) {
-        let address = self.address(self.b.argument(0), count * width.bytes());
+        let base = self.b.argument(self.random.pick(&[0, 3]));
+        let address = self.address(base, count * width.bytes());
         match (0..count).map(|_| self.value(Type::I32)).collect::<Vec<_>>()[..] {
             [element] => self.b.store_width(width, address, element),
             ref words => self.b.store_words(address, words),

@@ -2,6 +2,7 @@
 
 use tuff_ir::{Builder, Function, Label, Type, Val, Var};
 
+use crate::memory::MEMORY_BYTES;
 use crate::random::Random;
 
 pub const TYPES: [Type; 8] =
@@ -24,11 +25,13 @@ pub fn generate(seed: u64) -> Function {
     let mut random = Random::new(seed);
     let b = Builder::new(format!("program {seed}"), random.pick(&[8, 16]));
     b.set_vectors(random.pick(&[1, 1, 3]));
+    b.own_last_argument(MEMORY_BYTES);
+    let noise = b.field(Type::I64, b.argument(1), MEMORY_BYTES as usize - 8);
     let index = b.vector_index() * b.lanes() + b.lane();
     let mut generator = Generator {
         b: &b,
         random,
-        values: vec![index, b.argument(3), b.argument(3).low(), b.argument(3).high() & 15],
+        values: vec![index, noise, noise.low(), noise.high() & 15],
         lines: vec![index],
         variables: Vec::new(),
         exits: Vec::new(),
@@ -78,7 +81,7 @@ impl<'b> Generator<'b> {
     pub fn condition(&mut self) -> Val<'b> {
         match self.random.below(4) {
             0 => self.value(Type::Bool),
-            1 => (self.b.argument(3).low() >> self.random.below(6) & 1).eq(0),
+            1 => (self.values[2] >> self.random.below(6) & 1).eq(0),
             2 => self.line().lt(self.random.below(40)),
             _ => self.arithmetic(Type::Bool),
         }

@@ -245,6 +245,12 @@ impl<'b> Val<'b> {
         self.builder.emitter().float_bound(self.value)
     }
 
+    /// The integer part of this float, if that is known without a conversion, as of a pixel's centre.
+    pub fn known_whole_part(self) -> Option<Self> {
+        let whole = self.builder.emitter().whole_part(self.value)?;
+        Some(self.builder.val(whole))
+    }
+
     /// `self * factor + addend`, rounded once. Negated operands cost nothing.
     #[track_caller]
     pub fn mul_add(self, factor: impl Operand<'b>, addend: impl Operand<'b>) -> Self {

@@ -1,6 +1,6 @@
 //! Operations that see other lanes, and other vectors of one call.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Builder, Operand, Val};
 use crate::emit::{LANE, VECTOR_INDEX};
@@ -95,6 +95,35 @@ impl<'b> Val<'b> {
     #[track_caller]
     pub fn any(self) -> Self {
         self.ballot().ne(0)
+    }
+
+    /// As [`Self::any`], but inactive lanes count too.
+    #[track_caller]
+    pub fn any_at_all(self) -> Self {
+        let ty = self.builder.emitter().function.lane_bits_type();
+        self.builder.emit(Op::LaneBits, ty, &[self]).ne(0)
+    }
+
+    /// Whether a short look shows that it comes from the routine's arguments and constants alone.
+    pub fn is_plainly_uniform(self) -> bool {
+        const MOST_VALUES: usize = 128;
+        let function = &self.builder.emitter().function;
+        let (mut sources, mut checked): (SmallVec<[_; 32]>, _) = (smallvec![self.value], 0);
+        while let Some(&value) = sources.get(checked).filter(|_| checked < MOST_VALUES) {
+            match function.op(value) {
+                Op::PerLane => return false,
+                Op::Constant(_) | Op::Argument(_) | Op::Load(..) | Op::Element(_) => {}
+                op if op.is_pure() => {}
+                _ => return false,
+            }
+            for &operand in function.operands(value) {
+                if !sources.contains(&operand) {
+                    sources.push(operand);
+                }
+            }
+            checked += 1;
+        }
+        checked == sources.len()
     }
 
     /// Whether this `Bool` holds in every active lane. The result is uniform.

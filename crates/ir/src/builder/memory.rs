@@ -15,11 +15,12 @@ const WORDS_AT_ONCE: usize = 4;
 /// Where each lane accesses memory, and whether it does.
 #[derive(Clone, Copy, Debug)]
 pub struct Address<'b> {
-    /// An `I64` pointer. Accesses are fastest if it is uniform.
+    /// An `I64` pointer. Accesses are fastest if it is uniform. All bytes from here to those of an
+    /// enabled lane must be readable.
     pub base: Val<'b>,
     /// An unsigned `I32` number of bytes.
     pub offset: Val<'b>,
-    /// Lanes in which this is false touch no memory, and load zeros.
+    /// Lanes in which this is false change no memory, and load zeros.
     pub enabled: Val<'b>,
 }
 
@@ -205,6 +206,12 @@ impl Builder {
     pub fn private(&self, size: u32) -> Val<'_> {
         let offset = self.emitter().reserve_private(size);
         self.val(PRIVATE) + offset
+    }
+
+    /// Promises that the last argument points to `size` bytes that are this call's
+    /// [own](crate::Function::own_size).
+    pub fn own_last_argument(&self, size: u32) {
+        self.emitter().function.own_size = size;
     }
 
     /// Calls an `extern "C" fn(u64, u64, u64, u64) -> u64` once, if any lane is active.

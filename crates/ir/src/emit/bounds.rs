@@ -41,7 +41,10 @@ impl Emitter {
                 let bound = self.upper_bound(operands[0]);
                 (bound < self.ty(operands[0]).sign_bit()).then_some(bound as f32)
             }
-            Op::Binary(BinaryOp::FloatMax) => Some(of(1)?.max(of(0).unwrap_or(f32::INFINITY))),
+            Op::Binary(BinaryOp::FloatMax) => {
+                let unless_nan = if self.is_fraction(operands[0]) { 1.0 } else { f32::INFINITY };
+                Some(of(1)?.max(of(0).unwrap_or(unless_nan)))
+            }
             Op::Binary(BinaryOp::FloatMin) => Some(of(1)?.min(of(0)?)),
             Op::Binary(BinaryOp::FloatAdd) => Some(of(0)? + of(1)?),
             Op::Binary(BinaryOp::FloatSub) => {
@@ -56,6 +59,25 @@ impl Emitter {
         }
     }
 
+    /// The integer part of an `F32` that is exactly a small `I32` plus a constant fraction.
+    pub fn whole_part(&self, value: Value) -> Option<Value> {
+        let (whole, fraction) =
+            self.as_binary_with(BinaryOp::FloatAdd, value).unwrap_or((value, 0));
+        let (Op::Unary(UnaryOp::SignedToFloat), &[integer]) = self.definition(whole) else {
+            return None;
+        };
+        // With a fraction of at most a half, such a sum is never rounded up to the next integer.
+        let is_exact = fraction <= 0.5_f32.to_bits().into() && self.upper_bound(integer) < 1 << 22;
+        (is_exact && (self.ty(value), self.ty(integer)) == (Type::F32, Type::I32))
+            .then_some(integer)
+    }
+
+    /// Whether a value is `x - floor(x)`.
+    fn is_fraction(&self, value: Value) -> bool {
+        self.as_binary(BinaryOp::FloatSub, value)
+            .is_some_and(|(x, whole)| self.definition(whole) == (Op::Unary(UnaryOp::Floor), &[x]))
+    }
+
     fn bound(&self, value: Value, depth: u32) -> u64 {
         let function = &self.function;
         let (most, operands) = (function.ty(value).ones(), function.operands(value));
@@ -63,6 +85,9 @@ impl Emitter {
         let bound = match function.op(value) {
             Op::Constant(bits) => bits,
             Op::Lane => u64::from(function.lanes) - 1,
+            Op::PerLane => {
+                operands.iter().filter_map(|&it| function.constant(it)).max().unwrap_or(most)
+            }
             Op::VectorIndex if function.vectors > 1 => u64::from(function.vectors) - 1,
             Op::LaneBits => function.all_lanes(),
             Op::Unary(UnaryOp::CountOnes | UnaryOp::LeadingZeros | UnaryOp::TrailingZeros) => 32,
@@ -86,6 +111,9 @@ impl Emitter {
                 (BinaryOp::And | BinaryOp::Min, _) => of(0).min(of(1)),
                 (BinaryOp::ShiftRight, Some(count)) => of(0) >> count,
                 (BinaryOp::ShiftRight, None) => of(0),
+                (BinaryOp::PickBytes, Some(picks)) => {
+                    crate::eval::binary(op, Type::I32, most, picks)
+                }
                 (BinaryOp::Or | BinaryOp::Xor, _) => {
                     u64::MAX.unbounded_shr((of(0) | of(1)).leading_zeros())
                 }

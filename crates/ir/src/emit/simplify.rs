@@ -6,7 +6,7 @@
 use super::Emitter;
 use crate::BinaryOp::{
     Add, And, Div, DivSigned, FloatDiv, FloatMax, FloatMin, FloatMul, FloatSub, Max, Min, Mul, Or,
-    Pack, ShiftLeft, ShiftRight, ShiftRightSigned, Sub, Xor,
+    Pack, PickBytes, ShiftLeft, ShiftRight, ShiftRightSigned, Sub, Xor,
 };
 use crate::{BinaryOp, Condition, Op, Type, UnaryOp, Value, eval};
 
@@ -113,6 +113,12 @@ impl Emitter {
                 let sum = self.binary(Add, x, y);
                 Some(self.binary_with(Add, sum, bits))
             }
+            Or => {
+                let ((x, first), (y, second)) =
+                    (self.as_binary_with(PickBytes, a)?, self.as_binary_with(PickBytes, b)?);
+                let picks = joined_picks(first, second).filter(|_| x == y)?;
+                Some(self.binary_with(PickBytes, x, picks))
+            }
             Pack => match (self.definition(a), self.definition(b)) {
                 ((Op::Unary(UnaryOp::Low), x), (Op::Unary(UnaryOp::High), y)) if x == y => {
                     Some(x[0])
@@ -150,6 +156,15 @@ impl Emitter {
             And if c.wrapping_add(1) & c == 0 && self.upper_bound(a) <= c => Some(a),
             Min if self.upper_bound(a) <= c => Some(a),
             Pack if c == 0 => Some(self.unary(UnaryOp::ZeroExtend, ty, a)),
+            PickBytes => {
+                let (x, count) = self.as_binary_with(ShiftRight, a).filter(|it| it.1 % 8 == 0)?;
+                let shifted = |pick: u8| match (pick & 3) + count as u8 / 8 {
+                    byte @ ..4 if pick < NO_BYTE => byte,
+                    _ => NO_BYTE,
+                };
+                let picks = u32::from_le_bytes((c as u32).to_le_bytes().map(shifted));
+                Some(self.binary_with(PickBytes, x, picks.into()))
+            }
             FloatMul if eval::float(ty, c) == 1.0 => Some(a),
             FloatMax if c == 0 && self.float_bound(a).is_some() => Some(a),
             FloatMin
@@ -259,6 +274,17 @@ impl Emitter {
             _ => None,
         }
     }
+}
+
+/// The least pick of `PickBytes` that gives zero.
+const NO_BYTE: u8 = 0x80;
+
+/// The picks that give the bytes of both, unless a byte has two sources.
+fn joined_picks(first: u64, second: u64) -> Option<u64> {
+    let [first, second] = [first, second].map(|picks| (picks as u32).to_le_bytes());
+    let is_apart = (0..4).all(|byte| first[byte].max(second[byte]) >= NO_BYTE);
+    let picks = std::array::from_fn(|byte| first[byte].min(second[byte]));
+    is_apart.then(|| u32::from_le_bytes(picks).into())
 }
 
 /// The reciprocal of a power of two, by which a product equals the quotient.

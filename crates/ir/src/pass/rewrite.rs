@@ -16,6 +16,7 @@ impl<'a> Rewrite<'a> {
         let mut out = Emitter::new(source.name.clone(), source.lanes, source.size());
         out.function.vectors = source.vectors;
         out.function.private_size = source.private_size;
+        out.function.own_size = source.own_size;
         out.function.callees = source.callees.clone();
         for _ in 0..source.label_count() {
             out.label();

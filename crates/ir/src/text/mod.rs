@@ -17,6 +17,7 @@
 //! | `%arg0` to `%arg3`, `%lane`, `%vector`, `%private` | The values that every function starts with |
 //! | `7`, `0xff`, `1.5`, `true` | A constant `I32`, `F32` or `Bool` |
 //! | `7:I64`, `1.5:F64`, `0x7fc00000:F32` | One of another type. Hexadecimal gives its bits. |
+//! | `256 own bytes`, before the private ones | The function's [own](crate::Function::own_size) memory |
 //! | `Jump(cold name)` | A label whose code rarely runs |
 //! | `@ 130` | The instruction's source location |
 //!

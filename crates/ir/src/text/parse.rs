@@ -62,9 +62,12 @@ struct Parser<'t> {
 impl<'t> Parser<'t> {
     fn new(header: &'t str) -> Parsed<Self> {
         let (name, sizes) = header.split_once(':').unwrap_or((header, ""));
-        let [lanes, vectors, private_size] = list(sizes)?;
+        let [lanes, vectors, own_size, private_size] = list(sizes).or_else(|_| {
+            list(sizes).map(|[lanes, vectors, private]| [lanes, vectors, "0 own bytes", private])
+        })?;
         let mut function = Function::new(name.into(), number(lanes, " lanes")?, 0);
         function.vectors = number(vectors, " vectors")?;
+        function.own_size = number(own_size, " own bytes")?;
         function.private_size = number(private_size, " private bytes")?;
         let values = ENTRY_NAMES.into_iter().zip(function.values()).collect();
         Ok(Self { function, values, labels: FxHashMap::default(), callees: 0 })

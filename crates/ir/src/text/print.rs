@@ -7,8 +7,12 @@ use crate::{AtomicOp, Function, Label, Op, Type, Value};
 
 impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self { name, lanes, vectors, private_size, .. } = self;
-        writeln!(f, "{name}: {lanes} lanes, {vectors} vectors, {private_size} private bytes")?;
+        let Self { name, lanes, vectors, private_size, own_size, .. } = self;
+        write!(f, "{name}: {lanes} lanes, {vectors} vectors, ")?;
+        if *own_size > 0 {
+            write!(f, "{own_size} own bytes, ")?;
+        }
+        writeln!(f, "{private_size} private bytes")?;
         let printer = Printer::new(self);
         let mut depth = 1usize;
         for value in self.values().filter(|&value| has_line(self, value)) {

@@ -101,7 +101,7 @@ fn combines(op: BinaryOp, ty: Type) -> bool {
         B::FloatAdd | B::FloatSub | B::FloatMul | B::FloatDiv | B::FloatMin | B::FloatMax => {
             ty.is_float()
         }
-        B::MulHalves | B::MulHighHalves | B::PickBytes => ty == I32,
+        B::MulHalves | B::MulHighHalves | B::DotHalves | B::PickBytes => ty == I32,
         B::Pack => false,
         _ => ty.is_integer(),
     }

@@ -8,7 +8,7 @@ use crate::machine::{PlaceId, Source};
 use crate::registers::{Class, RegisterSet, Temp, members};
 use crate::target::Target;
 
-/// Registers of each class that parameters and a loop's inputs leave for the code that follows.
+/// Registers of each class that parameters leave for the code that follows.
 const WORKING_REGISTERS: usize = 3;
 
 /// Copies that happen all at once: where to, and from where.
@@ -71,22 +71,26 @@ impl<T: Target> Allocator<'_, T> {
     pub(super) fn begin_loop(&mut self, place: PlaceId, arguments: &[Source]) {
         let mut contents = self.surviving(place);
         let needs = std::mem::take(&mut self.lifetimes.loops[place]);
-        for class in Class::ALL {
-            let own = needs.inputs.iter().chain(&self.program.places[place].parameters);
-            let needed = own.filter(|&&temp| self.class(temp) == class).count() as i32
-                + needs.extra[class as usize];
-            let room = (self.allocatable(class).count_ones() as i32 - needed).max(0) as usize;
-            let is_idle = |register: &Temp| {
-                contents[register.index()].is_some_and(|temp| !needs.inputs.contains(&temp))
-            };
-            let idle: SmallVec<[_; 16]> =
-                members(self.allocatable(class)).filter(is_idle).collect();
-            idle.iter().skip(room).for_each(|register| contents[register.index()] = None);
+        let parameters = &self.program.places[place].parameters;
+        // The registers that are left at the loop's busiest point. An input that lost its register
+        // there would be loaded again in each iteration, if only to arrive at the top.
+        let mut room = Class::ALL.map(|class| {
+            let own = parameters.iter().filter(|&&temp| self.class(temp) == class).count() as i32;
+            self.allocatable(class).count_ones() as i32 - own - needs.extra[class as usize]
+        });
+        let mut takes_room = |class: Class| {
+            room[class as usize] -= 1;
+            room[class as usize] >= 0
+        };
+        let mut kept = needs.inputs;
+        kept.retain(|&temp| takes_room(self.class(temp)));
+        for occupant in &mut contents {
+            *occupant =
+                occupant.filter(|temp| kept.contains(temp) || takes_room(self.class(*temp)));
         }
         let mut contents = self.place_parameters(place, contents, arguments);
-        for temp in needs.inputs {
-            let vacancy =
-                vacancies(&contents, self.allocatable(self.class(temp))).nth(WORKING_REGISTERS);
+        for temp in kept {
+            let vacancy = vacancies(&contents, self.allocatable(self.class(temp))).last();
             if let Some(register) = vacancy.filter(|_| !contents.contains(&Some(temp))) {
                 contents[register.index()] = Some(temp);
             }

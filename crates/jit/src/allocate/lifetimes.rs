@@ -16,7 +16,8 @@ type ByClass = [i32; Class::ALL.len()];
 pub struct LoopNeeds {
     /// The temporaries from before it that its hot code reads, in the order of their first use.
     pub inputs: Vec<Temp>,
-    /// For each class, the most temporaries that live at once inside it, less those alive at its top.
+    /// For each class, the most temporaries that live at once in its hot code, less those alive at
+    /// its top.
     pub extra: ByClass,
 }
 
@@ -152,7 +153,7 @@ impl Lifetimes {
         }
         // For each open loop, how many lived through its top, and the most since.
         let mut open: Vec<[ByClass; 2]> = Vec::new();
-        let mut alive = ByClass::default();
+        let (mut alive, mut is_hot) = (ByClass::default(), true);
         let each =
             |function: &dyn Fn(usize) -> i32| Class::ALL.map(|class| function(class as usize));
         for (instruction, change) in program.instructions.iter().zip(changes) {
@@ -167,12 +168,16 @@ impl Lifetimes {
                     self.loops[*place].extra = each(&|class| peak[class] - at_top[class]);
                     peak
                 }
+                Instruction::Label(place) => {
+                    is_hot = !program.places[*place].is_cold;
+                    alive
+                }
                 Instruction::Call(_) | Instruction::Yield(..) => {
                     alive.map(|count| count + Temp::REGISTER_COUNT as i32)
                 }
                 _ => alive,
             };
-            if let Some([_, most]) = open.last_mut() {
+            if let Some([_, most]) = open.last_mut().filter(|_| is_hot) {
                 *most = each(&|class| most[class].max(peak[class]));
             }
         }

@@ -129,10 +129,19 @@ impl<T: Target> Allocator<'_, T> {
 
     fn plain(
         &mut self,
-        code: Option<T::Opcode>,
+        mut code: Option<T::Opcode>,
         mut operands: [Operand<T::Size>; 4],
         instruction: &Instruction<T>,
     ) {
+        // An operand that has no register saves its load in the place that can read memory.
+        if let [_, Operand::Read(a, size), Operand::Any(b, _), Operand::None] = operands
+            && self.registers.find(a).is_none()
+            && self.registers.find(b).is_some()
+            && let Some(exchanged) = code.and_then(T::exchanged)
+        {
+            code = Some(exchanged);
+            (operands[1], operands[2]) = (Operand::Read(b, size), Operand::Any(a, size));
+        }
         let mut locked = 0;
         instruction.for_each_read(|temp| locked |= self.registers.find(temp).map_or(0, Temp::bit));
         for operand in &mut operands {

@@ -190,23 +190,30 @@ where
         }
         for part in 0..self.parts {
             let [low, high] = Piece::of(part).halves();
-            let halves = if part > 0 && self.has_equal_parts(value) {
-                self.forms.parts(value)[0]
-            } else {
-                let first = compute(self, low);
-                [first, if ty.is_wide() { compute(self, high) } else { first }]
+            let halves = match (0..part).find(|&earlier| self.repeats(value, [earlier, part])) {
+                Some(earlier) => self.forms.parts(value)[earlier],
+                None => {
+                    let first = compute(self, low);
+                    [first, if ty.is_wide() { compute(self, high) } else { first }]
+                }
             };
             self.forms.set_part(value, part, halves);
         }
     }
 
-    /// Whether a value is arithmetic on operands that are the same in each part, as the columns of
-    /// a block of pixels are.
-    fn has_equal_parts(&self, value: Value) -> bool {
-        let is_equal =
-            |operand: &Value| self.forms.parts(*operand).windows(2).all(|pair| pair[0] == pair[1]);
-        matches!(self.function.op(value), Op::Unary(_) | Op::Binary(_) | Op::Fused(_))
-            && self.function.operands(value).iter().all(is_equal)
+    /// Whether two parts of a value are computed from the same registers, as the columns of a block
+    /// of pixels are.
+    fn repeats(&self, value: Value, [first, second]: [usize; 2]) -> bool {
+        let is_equal = |&operand: &Value| {
+            self.forms.parts(operand)[first] == self.forms.parts(operand)[second]
+        };
+        match (self.function.op(value), self.function.operands(value)) {
+            (Op::Shuffle, [_, lane]) => is_equal(lane),
+            (Op::Unary(_) | Op::Binary(_) | Op::Fused(_) | Op::Compare(_), operands) => {
+                operands.iter().all(is_equal)
+            }
+            _ => false,
+        }
     }
 
     /// Whether two instructions run in the same iterations of the same loops.

@@ -1,6 +1,7 @@
 //! Loads and stores. Where addresses usually are affine, guards choose between that and a gather.
 
 use super::Lowering;
+use super::own::spare_offset;
 use crate::emit::{Emitter, PRIVATE, Values};
 use crate::pass::affine::Guards;
 use crate::{Access, BinaryOp, Condition, Memory, Op, Type, UnaryOp, Value, Width};
@@ -46,9 +47,7 @@ impl Request<'_> {
         let offset = out.unary(UnaryOp::ZeroExtend, Type::I64, self.offset);
         let address = out.binary(BinaryOp::Add, self.base, offset);
         let harmless = match self.direction {
-            Direction::Load(_) => {
-                out.constant(Type::I64, ZEROS.as_ptr().expose_provenance() as u64)
-            }
+            Direction::Load(_) => address_of_zeros(out),
             Direction::Store(_) => {
                 let scratch = out.scratch();
                 out.binary_with(BinaryOp::Add, PRIVATE, scratch.into())
@@ -77,16 +76,12 @@ impl Request<'_> {
 
     /// Emits an access whose lanes share one address, as a uniform one.
     fn emit_shared(self, out: &mut Emitter) -> Values {
-        let bits = out.emit(Op::LaneBits, Type::I32, &[self.enabled]);
-        let enabled = out.compare_with(Condition::NotEqual, bits, 0);
+        let enabled = any_lane(out, self.enabled);
         let Direction::Store(elements) = self.direction else {
-            let (elements, zero) =
-                (Self { enabled, ..self }.emit_unmasked(out), out.constant(Type::I32, 0));
-            return elements
-                .iter()
-                .map(|&element| out.select(self.enabled, element, zero))
-                .collect();
+            let elements = Self { enabled, ..self }.emit_unmasked(out);
+            return self.zeros_where_disabled(out, &elements);
         };
+        let bits = out.emit(Op::LaneBits, Type::I32, &[self.enabled]);
         let zeros = out.unary(UnaryOp::LeadingZeros, Type::I32, bits);
         let last = out.binary_with(BinaryOp::Xor, zeros, 31);
         let elements: Values =
@@ -97,6 +92,9 @@ impl Request<'_> {
     fn emit_strided(self, out: &mut Emitter) -> Values {
         match (self.access.stride, self.direction, out.function.constant(self.enabled)) {
             (0, ..) => self.emit_shared(out),
+            (.., None) if let Some(spare) = spare_offset(out, self.base) => {
+                self.emit_blended(out, spare)
+            }
             // Masked stores are slow on some CPUs.
             (_, Direction::Store(_), None) => {
                 let request = self.displaced(out);
@@ -108,9 +106,16 @@ impl Request<'_> {
 
     /// Emits an access at an offset for each lane. Offsets are cheaper than redirected addresses.
     fn emit_scattered(self, out: &mut Emitter) -> Values {
-        match out.function.constant(self.enabled) {
-            Some(_) => self.emit_unmasked(out),
-            None => self.unmasked_if_full(out, |out| self.emit_unmasked(out)),
+        match (out.function.constant(self.enabled), self.direction) {
+            (Some(_), _) => self.emit_unmasked(out),
+            (None, Direction::Store(_)) => {
+                self.unmasked_if_full(out, |out| self.emit_unmasked(out))
+            }
+            // Disabled lanes read at the base, which is valid unless all are disabled.
+            (None, Direction::Load(_)) => {
+                let (any, zeros) = (any_lane(out, self.enabled), address_of_zeros(out));
+                Self { base: out.select(any, self.base, zeros), ..self }.emit_diverted(out, 0)
+            }
         }
     }
 
@@ -138,6 +143,15 @@ impl Request<'_> {
             *memory = Memory::Mutable;
         }
     }
+}
+
+fn address_of_zeros(out: &mut Emitter) -> Value {
+    out.constant(Type::I64, ZEROS.as_ptr().expose_provenance() as u64)
+}
+
+fn any_lane(out: &mut Emitter, condition: Value) -> Value {
+    let bits = out.emit(Op::LaneBits, Type::I32, &[condition]);
+    out.compare_with(Condition::NotEqual, bits, 0)
 }
 
 fn all_lanes(out: &mut Emitter, condition: Value) -> Value {
@@ -195,7 +209,8 @@ impl Lowering<'_> {
             true => request.enabled,
             false => self.affine.assume(&mut self.rewrite, enabled, guards),
         };
-        let can_be_masked = self.hardware.masks_accesses
+        let can_be_masked = (self.hardware.masks_accesses
+            || spare_offset(self.out(), base).is_some())
             && access == Access { width: Width::Word, count: 1, stride: 4 }
             && base_stride == 0;
         let out = self.out();
@@ -238,15 +253,18 @@ impl Lowering<'_> {
 
     fn scattered(&mut self, value: Value, request: Request, temperature: Temperature) -> Values {
         let base_varies = self.uniformity.is_varying(self.rewrite.source.operands(value)[0]);
+        if let Some(spare) = spare_offset(self.out(), request.base) {
+            return request.emit_diverted(self.out(), spare);
+        }
+        // A hardware gather is the shortest code, but slow on many CPUs.
         let suits_a_gather = self.hardware.masks_accesses
             && matches!(request.direction, Direction::Load(_))
-            && request.access.width == Width::Word
-            && (request.access.count == 1 || temperature == Temperature::Cold);
-        match (base_varies, suits_a_gather) {
-            (true, _) => request.redirected(self.out()).emit(self.out()),
-            (false, true) => request.emit(self.out()),
-            (false, false) if temperature == Temperature::Hot => request.emit_scattered(self.out()),
-            (false, false) => request.emit_unmasked(self.out()),
+            && request.access.width == Width::Word;
+        match temperature {
+            _ if base_varies => request.redirected(self.out()).emit(self.out()),
+            Temperature::Hot => request.emit_scattered(self.out()),
+            Temperature::Cold if suits_a_gather => request.emit(self.out()),
+            Temperature::Cold => request.emit_unmasked(self.out()),
         }
     }
 }

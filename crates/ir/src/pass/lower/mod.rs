@@ -13,6 +13,7 @@ mod atomic;
 mod division;
 mod each_lane;
 mod guards;
+mod own;
 
 use super::affine::AffineValues;
 use super::liveness::Liveness;

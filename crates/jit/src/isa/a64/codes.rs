@@ -73,6 +73,7 @@ pub mod vector {
     use super::Type;
 
     pub const ADD: u32 = 0x4ea0_8400;
+    pub const ADDP: u32 = 0x4ea0_bc00;
     pub const SUB: u32 = 0x6ea0_8400;
     pub const NEG: u32 = 0x6ea0_b800;
     pub const MUL: u32 = 0x4ea0_9c00;
@@ -143,6 +144,7 @@ pub mod vector {
     pub const UMULL: u32 = 0x2ea0_c000;
     pub const UMULL_HALVES: u32 = 0x2e60_c000;
     pub const SMULL: u32 = 0x0ea0_c000;
+    pub const SMULL_HALVES: u32 = 0x0e60_c000;
     pub const UMLAL: u32 = 0x2ea0_8000;
     pub const FCVTL: u32 = 0x0e61_7800;
     pub const FCVTL_HALVES: u32 = 0x0e21_7800;

@@ -58,6 +58,10 @@ impl Target for X64 {
         size.class()
     }
 
+    fn exchanged(code: Self::Opcode) -> Option<Self::Opcode> {
+        select::exchanged(code)
+    }
+
     fn registers(self) -> RegisterFile {
         let run = |first: Temp, count: u32| ((1 << count) - 1) << first.0;
         let (vectors, masks) = if self.isa.has_masks() { (32, 8) } else { (16, 0) };

@@ -5,9 +5,9 @@ use tuff_ir::{BinaryOp, Op, Signs, Type, UnaryOp, Value};
 use super::assembler::Assembler;
 use super::{Piece, Selector};
 use crate::isa::a64::codes::vector::{
-    ADD, AND, BIC, EOR, FADD, FDIV, FMLA, FMLS, FMUL, FNEG, FSUB, MUL, MUL_HALVES, NEG, ORR, REV64,
-    SMAX, SMIN, SMULL, SSHL, SUB, TBL, UADDLP, UADDW, UMAX, UMIN, UMLAL, UMULL, UMULL_HALVES, USHL,
-    UZP, UZP_HALVES, XTN, ZIP, of_half, shl, shr, sized,
+    ADD, ADDP, AND, BIC, EOR, FADD, FDIV, FMLA, FMLS, FMUL, FNEG, FSUB, MUL, MUL_HALVES, NEG, ORR,
+    REV64, SMAX, SMIN, SMULL, SMULL_HALVES, SSHL, SUB, TBL, UADDLP, UADDW, UMAX, UMIN, UMLAL,
+    UMULL, UMULL_HALVES, USHL, UZP, UZP_HALVES, XTN, ZIP, of_half, shl, shr, sized,
 };
 use crate::isa::a64::machine::Source;
 
@@ -82,9 +82,10 @@ impl Selector<'_> {
             }
             (BinaryOp::Pack, _) => asm.vector(ZIP[piece.half], &sources),
             (BinaryOp::Mul, _) if ty.is_wide() => asm.multiply_wide(sources),
-            (BinaryOp::MulHigh, _) => asm.multiply_high(UMULL, UZP[1], sources),
-            (BinaryOp::MulHighSigned, _) => asm.multiply_high(SMULL, UZP[1], sources),
-            (BinaryOp::MulHighHalves, _) => asm.multiply_high(UMULL_HALVES, UZP_HALVES[1], sources),
+            (BinaryOp::MulHigh, _) => asm.multiply_long(UMULL, UZP[1], sources),
+            (BinaryOp::MulHighSigned, _) => asm.multiply_long(SMULL, UZP[1], sources),
+            (BinaryOp::MulHighHalves, _) => asm.multiply_long(UMULL_HALVES, UZP_HALVES[1], sources),
+            (BinaryOp::DotHalves, _) => asm.multiply_long(SMULL_HALVES, ADDP, sources),
             (BinaryOp::PickBytes, Some(picks)) => {
                 let pattern =
                     asm.table(|word| (picks as u32 & 0x8383_8383) + 0x0404_0404 * word as u32);
@@ -122,8 +123,9 @@ impl Assembler {
         self.merge(UMLAL, high, &low_words)
     }
 
-    fn multiply_high(&mut self, multiply: u32, take_high: u32, sources: [Source; 2]) -> Source {
+    /// Makes whole products in two registers, and joins those into one.
+    fn multiply_long(&mut self, multiply: u32, join: u32, sources: [Source; 2]) -> Source {
         let products = [0, 1].map(|half| self.vector(of_half(multiply, half), &sources));
-        self.vector(take_high, &products)
+        self.vector(join, &products)
     }
 }

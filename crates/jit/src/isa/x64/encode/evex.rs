@@ -99,6 +99,7 @@ pub fn widen(code: C) -> C {
         C::VEX_Vpmovzxwd_ymm_xmmm128 => C::EVEX_Vpmovzxwd_zmm_k1z_ymmm256,
         C::VEX_Vpmuldq_ymm_ymm_ymmm256 => C::EVEX_Vpmuldq_zmm_k1z_zmm_zmmm512b64,
         C::VEX_Vpmulhuw_ymm_ymm_ymmm256 => C::EVEX_Vpmulhuw_zmm_k1z_zmm_zmmm512,
+        C::VEX_Vpmaddwd_ymm_ymm_ymmm256 => C::EVEX_Vpmaddwd_zmm_k1z_zmm_zmmm512,
         C::VEX_Vpmulld_ymm_ymm_ymmm256 => C::EVEX_Vpmulld_zmm_k1z_zmm_zmmm512b32,
         C::VEX_Vpmullw_ymm_ymm_ymmm256 => C::EVEX_Vpmullw_zmm_k1z_zmm_zmmm512,
         C::VEX_Vpmuludq_ymm_ymm_ymmm256 => C::EVEX_Vpmuludq_zmm_k1z_zmm_zmmm512b64,

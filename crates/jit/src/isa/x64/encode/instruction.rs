@@ -36,12 +36,12 @@ impl Writer<'_> {
             let kind = match operand {
                 Operand::None => break,
                 Operand::Any(temp, _) if !temp.is_register() => {
-                    let address = match self.slots.of(temp).expect("a slot that is read exists") {
-                        Slot::Frame(offset) => Address::new(FRAME, offset),
-                        Slot::Stack(offset) => Address::new(RSP, offset),
-                        Slot::Constant(_) => unreachable!("constants are operands on x86"),
-                    };
-                    set_address(&mut instruction, isa, address)
+                    let instruction = &mut instruction;
+                    match self.slots.of(temp).expect("a slot that is read exists") {
+                        Slot::Frame(at) => set_address(instruction, isa, Address::new(FRAME, at)),
+                        Slot::Stack(at) => set_address(instruction, isa, Address::new(RSP, at)),
+                        Slot::Constant(index) => set_constant(instruction, isa, index),
+                    }
                 }
                 Operand::Read(temp, size @ (Size::Merging | Size::Zeroing)) => {
                     instruction.set_op_mask(register(isa, temp, size));
@@ -53,12 +53,7 @@ impl Writer<'_> {
                     OpKind::Register
                 }
                 Operand::Memory(address) => set_address(&mut instruction, isa, address),
-                Operand::Constant(constant) => {
-                    instruction.set_memory_base(Register::RIP);
-                    instruction.set_memory_displ_size(8);
-                    instruction.set_memory_displacement64(u64::from(constant) * isa.bytes() as u64);
-                    OpKind::Memory
-                }
+                Operand::Constant(index) => set_constant(&mut instruction, isa, index),
                 Operand::Byte(byte) => {
                     instruction.set_immediate8(byte);
                     OpKind::Immediate8
@@ -85,6 +80,13 @@ impl Writer<'_> {
             Err(error) => panic!("cannot encode {:?}: {error}", instruction.code()),
         }
     }
+}
+
+fn set_constant(instruction: &mut iced_x86::Instruction, isa: Extension, index: u32) -> OpKind {
+    instruction.set_memory_base(Register::RIP);
+    instruction.set_memory_displ_size(8);
+    instruction.set_memory_displacement64(u64::from(index) * isa.bytes() as u64);
+    OpKind::Memory
 }
 
 fn set_address(

@@ -56,13 +56,22 @@ impl Assembler {
 
     /// `code result, a, b`
     pub fn binary(&mut self, code: Code, a: Source, b: Source) -> Source {
-        let operands = [self.read(a, Size::Vector), self.any(b, Size::Vector)];
+        let operands = [self.vector_register(a), self.any(b, Size::Vector)];
         self.write(code, Size::Vector, &operands)
+    }
+
+    /// A source as a vector register. A constant stays in one for its next uses, but zeros are
+    /// quicker to make again.
+    pub fn vector_register(&mut self, source: Source) -> Operand {
+        match self.words_of(source) {
+            Some(words) if words != [0; 16] => self.pooled(source, Size::Vector),
+            _ => self.read(source, Size::Vector),
+        }
     }
 
     /// `code result, a, b, byte`
     pub fn binary_with(&mut self, code: Code, a: Source, b: Source, byte: u8) -> Source {
-        let operands = [self.read(a, Size::Vector), self.any(b, Size::Vector), Operand::Byte(byte)];
+        let operands = [self.vector_register(a), self.any(b, Size::Vector), Operand::Byte(byte)];
         self.write(code, Size::Vector, &operands)
     }
 }

@@ -62,11 +62,8 @@ impl Selector<'_> {
         if codes != FLOAT && !self.asm.target.isa.has_masks() {
             return self.compare_without_predicates(test, ty, [a, b]);
         }
-        let operands = [
-            self.asm.read(a, Size::Vector),
-            self.asm.any(b, Size::Vector),
-            Operand::Byte(predicate),
-        ];
+        let operands =
+            [self.asm.vector_register(a), self.asm.any(b, Size::Vector), Operand::Byte(predicate)];
         self.asm.write(by_width(ty, codes), self.asm.size_of_lanes(Type::Bool), &operands)
     }
 
@@ -120,6 +117,9 @@ impl Selector<'_> {
             return self.asm.logic(Logic::Or, ty, a, b);
         }
         match (self.function.constant(left), self.function.constant(right)) {
+            (Some(bits), Some(0)) if bits == Type::I32.ones() && !ty.is_wide() => {
+                self.asm.mask_to_words(mask)
+            }
             (_, Some(0)) => self.asm.keep(mask, a),
             (Some(0), _) if !self.asm.target.isa.has_masks() => {
                 self.asm.logic(Logic::AndNot, ty, mask, b)

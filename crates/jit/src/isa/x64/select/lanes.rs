@@ -6,6 +6,15 @@ use tuff_ir::{Condition, Op, Type, Value};
 use super::mask::Logic;
 use super::{Flags, Piece, Selector};
 use crate::isa::x64::machine::{Operand, Size, Source};
+use crate::select::Instructions;
+
+/// The pattern of `vshufps`, if each quad of a part takes two lanes from the same quad of the first
+/// part, and then two from that of the second.
+fn pairs_from_both_parts(indices: &[u32]) -> Option<u8> {
+    let expected = |lane: usize| (lane % 4 / 2 * 8 + lane / 4 * 4) as u32 + indices[lane % 4] % 4;
+    let pattern = (0..4).map(|lane| (indices[lane] % 4) << (2 * lane)).sum::<u32>() as u8;
+    (0..indices.len()).all(|lane| indices[lane] % 16 == expected(lane)).then_some(pattern)
+}
 
 impl Selector<'_> {
     pub(super) fn select_lanes(&mut self, value: Value) {
@@ -14,6 +23,14 @@ impl Selector<'_> {
             (Op::LaneBits, &[condition]) => {
                 let bits = self.lane_bits(condition);
                 self.define_scalar(value, bits);
+            }
+            (Op::Shuffle, &[a, lane])
+                if function.constant(lane) == Some(0) && self.ty(a) != Type::Bool =>
+            {
+                let source = self.vector(a, Piece::FIRST);
+                let (scalar, vector) =
+                    (self.gather(self.ty(a), source), self.asm.broadcast(self.ty(a), source));
+                self.forms.set_uniform(value, scalar, vector);
             }
             (Op::Shuffle, &[a, lane]) => {
                 self.define(value, |this, piece| this.shuffle(a, lane, piece))
@@ -84,6 +101,17 @@ impl Selector<'_> {
         {
             let source = self.words(a, Piece::of(part_of(table[0])));
             return self.asm.permute(source, |lane| table[lane] as usize % lanes);
+        }
+        if let Some(table) = self.asm.words_of(indices)
+            && let Some(pattern) = pairs_from_both_parts(&table[..lanes])
+        {
+            let [low, high] = [0, 1].map(|part| self.words(a, Piece::of(part)));
+            return self.asm.binary_with(
+                Code::VEX_Vshufps_ymm_ymm_ymmm256_imm8,
+                low,
+                high,
+                pattern,
+            );
         }
         let mut from_part = |part| {
             let source = self.words(a, Piece::of(part));

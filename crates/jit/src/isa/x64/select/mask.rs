@@ -98,7 +98,7 @@ impl Assembler {
             }
             None => (Code::VEX_Vblendvps_ymm_ymm_ymmm256_ymm, self.read(mask, Size::Vector)),
         };
-        let operands = [self.read(b, Size::Vector), self.any(a, Size::Vector), mask];
+        let operands = [self.vector_register(b), self.any(a, Size::Vector), mask];
         self.write(code, Size::Vector, &operands)
     }
 

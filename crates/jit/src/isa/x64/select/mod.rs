@@ -19,6 +19,7 @@ mod vector;
 use iced_x86::Code;
 use tuff_ir::{Op, Ordering, Type, Value};
 
+pub use self::vector::exchanged;
 use crate::forms::Piece;
 use crate::isa::x64::X64;
 use crate::isa::x64::flags::Flags;

@@ -32,12 +32,39 @@ fn codes(op: BinaryOp) -> [Code; 2] {
         BinaryOp::FloatMax => [Code::VEX_Vmaxps_ymm_ymm_ymmm256, Code::VEX_Vmaxpd_ymm_ymm_ymmm256],
         BinaryOp::MulHalves => [Code::VEX_Vpmullw_ymm_ymm_ymmm256; 2],
         BinaryOp::MulHighHalves => [Code::VEX_Vpmulhuw_ymm_ymm_ymmm256; 2],
+        BinaryOp::DotHalves => [Code::VEX_Vpmaddwd_ymm_ymm_ymmm256; 2],
         _ => unreachable!("{op:?} is no single instruction"),
     }
 }
 
 const SHIFT_LEFT: [Code; 2] = [Code::VEX_Vpslld_ymm_ymm_imm8, Code::VEX_Vpsllq_ymm_ymm_imm8];
 const SHIFT_RIGHT: [Code; 2] = [Code::VEX_Vpsrld_ymm_ymm_imm8, Code::VEX_Vpsrlq_ymm_ymm_imm8];
+
+/// The instruction that does the same with its last two operands exchanged, if there is one.
+pub fn exchanged(code: Code) -> Option<Code> {
+    use iced_x86::Mnemonic as Name;
+    let commutes = matches!(
+        code.mnemonic(),
+        Name::Vaddps | Name::Vmulps | Name::Vaddpd | Name::Vmulpd | Name::Vpaddd | Name::Vpaddq
+    ) || matches!(
+        code.mnemonic(),
+        Name::Vpand | Name::Vpor | Name::Vpxor | Name::Vpmulld | Name::Vpmullw | Name::Vpmulhuw
+    ) || matches!(
+        code.mnemonic(),
+        Name::Vpminud
+            | Name::Vpmaxud
+            | Name::Vpminsd
+            | Name::Vpmaxsd
+            | Name::Vpcmpeqd
+            | Name::Vpmaddwd
+    );
+    // The first two forms differ in which of these is the addend, and the third has both factors there.
+    let fused = |forms: &[[Code; 2]; 3]| {
+        let form = forms.iter().position(|widths| widths[0] == code)?;
+        Some(forms[[1, 0, 2][form]][0])
+    };
+    if commutes { Some(code) } else { FUSED.iter().find_map(fused) }
+}
 
 /// Fused multiply-adds by signs, by the term that they overwrite, and by width.
 const FUSED: [[[Code; 2]; 3]; 4] = [
@@ -97,8 +124,9 @@ impl Selector<'_> {
             return self.asm.unary_with(code, a, count as u8);
         }
         let b = self.vector(right, piece);
-        // The older value is the likelier to be in memory, which only the right can be.
-        let swaps = op.commutes() && self.asm.words_of(b).is_none();
+        // Only the right operand can be in memory. Which NaN comes out of floats does not matter.
+        let commutes = op.commutes() || matches!(op, BinaryOp::FloatAdd | BinaryOp::FloatMul);
+        let swaps = commutes && self.asm.words_of(a).is_some();
         let (first, second) = if swaps { (b, a) } else { (a, b) };
         match (op, self.inverted(left), self.inverted(right)) {
             (BinaryOp::And, Some(inverse), _) => self.and_not(inverse, b, piece),
@@ -152,7 +180,7 @@ impl Selector<'_> {
         self.asm.blend(is_odd, odd, even)
     }
 
-    /// Overwrites a term that is not needed again, if there is one. The factors keep their order.
+    /// Overwrites a term that is not needed again, if there is one.
     fn fused(&mut self, value: Value, signs: Signs, terms: [Value; 3], piece: Piece) -> Source {
         let ends_here = |&index: &usize| self.ends_at(terms[index], value);
         let is_constant = |&index: &usize| self.function.constant(terms[index]).is_some();
@@ -166,7 +194,7 @@ impl Selector<'_> {
         let [first, second, third] = [[a, c, b], [b, a, c], [c, a, b]][overwritten];
         let codes = FUSED[2 * usize::from(signs.negate_product) + usize::from(signs.negate_addend)]
             [overwritten];
-        let rest = [self.asm.read(second, Size::Vector), self.asm.any(third, Size::Vector)];
+        let rest = [self.asm.vector_register(second), self.asm.any(third, Size::Vector)];
         self.asm.update(by_width(self.ty(value), codes), Size::Vector, first, &rest)
     }
 }
