@@ -123,3 +123,36 @@ fn an_exact_minimum_puts_negative_zero_first() {
         %result = OpBitcast %uint %least";
     check_shader(&assembly("OpDecorate %least NoContraction", body), |_| (-0f32).to_bits());
 }
+
+#[test]
+fn dot_products_of_packed_bytes_heed_the_signs_of_each_side() {
+    // The first words have the extreme bytes.
+    let words = |i: u32| {
+        [0x8080_ff7f ^ i.wrapping_mul(0x3d4d_51cb), 0x80ff_8080 ^ (i / 2).wrapping_mul(0x9e37_79b9)]
+    };
+    let declarations = "OpCapability DotProduct
+        OpCapability DotProductInput4x8BitPacked
+        OpExtension \"SPV_KHR_integer_dot_product\"
+        %first = OpConstant %uint 0x8080ff7f
+        %second = OpConstant %uint 0x80ff8080
+        %first_step = OpConstant %uint 0x3d4d51cb
+        %second_step = OpConstant %uint 0x9e3779b9";
+    for (op, signs) in [("UDot", [false; 2]), ("SUDot", [true, false]), ("SDot", [true; 2])] {
+        let body = format!(
+            "%half = OpShiftRightLogical %uint %i %one
+            %x = OpIMul %uint %i %first_step
+            %y = OpIMul %uint %half %second_step
+            %a = OpBitwiseXor %uint %x %first
+            %b = OpBitwiseXor %uint %y %second
+            %result = Op{op} %uint %a %b PackedVectorFormat4x8Bit"
+        );
+        check_shader(&assembly(declarations, &body), |i| {
+            let widen = |side: usize| {
+                let value =
+                    |byte: u8| if signs[side] { i32::from(byte as i8) } else { byte.into() };
+                words(i)[side].to_le_bytes().map(value)
+            };
+            std::iter::zip(widen(0), widen(1)).map(|(a, b)| a * b).sum::<i32>() as u32
+        });
+    }
+}

@@ -10,6 +10,7 @@ pub mod functions;
 pub mod globals;
 pub mod induction;
 pub mod interface;
+mod matrix_layout;
 pub mod outlining;
 pub mod size;
 pub mod sources;
@@ -67,6 +68,8 @@ pub struct Program {
     pub has_shared_blocks: bool,
     /// Whether the module uses the Vulkan memory model, in which any access can be coherent.
     pub has_vulkan_memory_model: bool,
+    /// Whether each cooperative matrix is kept as its transpose.
+    pub transposes_matrices: bool,
     /// If the module uses descriptor heaps, the variable that each descriptor type stands for.
     heap_variables: Option<FxHashMap<Id, DescriptorUse>>,
     definitions: Vec<Definition>,
@@ -97,6 +100,7 @@ impl Program {
             globals: Vec::new(),
             has_shared_blocks: false,
             has_vulkan_memory_model: false,
+            transposes_matrices: false,
             heap_variables: None,
             definitions: vec![Definition::Missing; module.bound()],
             types: Vec::new(),
@@ -125,6 +129,7 @@ impl Program {
             }
         }
         program.add_sizes_of_calls();
+        program.transposes_matrices = program.suits_matrices_by_column();
         for mode in modes {
             program.apply_mode(mode).map_err(|fault| fault.at(mode.place()))?;
         }

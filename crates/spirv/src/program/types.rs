@@ -74,8 +74,7 @@ pub enum Shape {
         column: Id,
         count: u32,
     },
-    /// A matrix that a subgroup holds together. Each invocation has every eighth column, and its
-    /// scalars run along the rows.
+    /// A matrix that a subgroup holds together. Each invocation has every eighth column, or row.
     CooperativeMatrix {
         component: Id,
         rows: u32,

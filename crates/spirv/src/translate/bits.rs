@@ -1,10 +1,10 @@
 //! Shifts, bit fields, extended arithmetic and integer dot products.
 
 use spirv::Op;
-use tuff_ir::Val;
+use tuff_ir::{BinaryOp, Val};
 
 use super::Translator;
-use super::memory::unpack;
+use super::memory::pack;
 use super::scalar::{Class, Sign, resize_integer};
 use super::values::{Operation, Scalars};
 use crate::error::{Fallible, require};
@@ -42,6 +42,28 @@ fn reverse(x: Val<'_>) -> Val<'_> {
     swaps
         .into_iter()
         .fold(bytes, |x, (distance, mask)| ((x >> distance) & mask) | ((x & mask) << distance))
+}
+
+/// The dot product of the bytes of two words, two products at a time. If only one word has signs,
+/// it is the first.
+fn dot_of_bytes<'b>([a, b]: [Val<'b>; 2], signs: [Sign; 2]) -> Val<'b> {
+    let pair = |first: u8| {
+        let [low, high] = [first, first + 2].map(Some);
+        let widened = |word: Val<'b>| word.pick_bytes([low, None, high, None]);
+        let left = match signs[0] {
+            // In the upper byte of a half it has its sign, and is 256 times too large.
+            Sign::Signed => a.pick_bytes([None, low, None, high]),
+            Sign::Unsigned => widened(a),
+        };
+        let right = match signs[1] {
+            // This adds 128 to each byte, and takes it from each half with no borrow between them.
+            Sign::Signed => (widened(b ^ 0x8080_8080_u32) + 0x7f80_7f80) ^ 0x8000_8000_u32,
+            Sign::Unsigned => widened(b),
+        };
+        left.binary(BinaryOp::DotHalves, right)
+    };
+    let sum = pair(0) + pair(1);
+    if signs[0] == Sign::Signed { sum.shr_signed(8) } else { sum }
 }
 
 /// The sum of two integers of a type, clamped to its range.
@@ -154,18 +176,20 @@ impl<'a, 'b> Translator<'a, 'b> {
         let accumulates = matches!(operation.op, Op::SDotAccSat | Op::UDotAccSat | Op::SUDotAccSat);
         let is_packed = operation.arguments.len() > 2 + usize::from(accumulates);
         let result = operation.result(Class::Int)?;
-        let (mut scalar, mut components) = self.zip::<2>(operation.first()?, Class::Int)?;
-        if is_packed {
-            require(scalar == Scalar::WORD, "packed operands must be 32-bit integers")?;
-            scalar = Scalar::Int(8);
-            let words = components[0];
-            components =
-                (0..4).map(|index| words.map(|word| unpack(&[word], scalar, index))).collect();
-        }
-        let widen = |x, sign| resize_integer(scalar.extend(x, sign), result.ir_type(), sign);
-        let products = components.into_iter().map(|[a, b]| widen(a, signs[0]) * widen(b, signs[1]));
-        let mut dot = result
-            .narrow(products.fold(self.b.zero(result.ir_type()), |sum, product| sum + product));
+        let (scalar, components) = self.zip::<2>(operation.first()?, Class::Int)?;
+        require(!is_packed || scalar == Scalar::WORD, "packed operands must be 32-bit integers")?;
+        let dot = if is_packed || (scalar, components.len()) == (Scalar::Int(8), 4) {
+            let word = |side: usize| match is_packed {
+                true => components[0][side],
+                false => pack(components.iter().map(|pair| (scalar, pair[side])))[0],
+            };
+            resize_integer(dot_of_bytes([0, 1].map(word), signs), result.ir_type(), signs[0])
+        } else {
+            let widen = |x, sign| resize_integer(scalar.extend(x, sign), result.ir_type(), sign);
+            let products = components.iter().map(|&[a, b]| widen(a, signs[0]) * widen(b, signs[1]));
+            products.fold(self.b.zero(result.ir_type()), |sum, product| sum + product)
+        };
+        let mut dot = result.narrow(dot);
         if accumulates {
             let accumulator = self.scalars_of_type(operation.first::<3>()?[2], operation.ty)?;
             dot = saturating_add(result, signs[0], dot, accumulator[0]);

@@ -29,6 +29,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     pub(super) fn float_to_integer(&mut self, operation: Operation<'a>) -> Fallible<Scalars<'b>> {
         let to = operation.result(Class::Int)?;
         self.map(operation, Class::Float, |_, [x]| match operation.op {
+            _ if let Some(whole) = x.known_whole_part().filter(|_| to.bits() == 32) => whole,
             Op::ConvertFToU if to.bits() >= 32 => x.float_to_unsigned(to.ir_type()),
             Op::ConvertFToU => x.clamp(0.0, (1u32 << to.bits()) - 1).float_to_signed(to.ir_type()),
             _ => saturate_to_signed(x, to),

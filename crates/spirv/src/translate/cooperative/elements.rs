@@ -15,7 +15,7 @@ use crate::program::types::Shape;
 use crate::translate::Translator;
 use crate::translate::values::{Operation, Scalars, Value};
 
-/// A row and a column, for each lane.
+/// A row and a column as the shader counts them, for each lane.
 type Place<'b> = [Val<'b>; 2];
 
 /// A matrix in private memory.
@@ -27,8 +27,9 @@ struct Elements<'b> {
 
 impl<'b> Elements<'b> {
     /// A place outside the matrix, as only an invalid module has, is its nearest edge.
-    fn address(self, [row, column]: Place<'b>) -> Address<'b> {
-        let Matrix { rows, columns, .. } = self.matrix;
+    fn address(self, place: Place<'b>) -> Address<'b> {
+        let (Matrix { rows, columns, .. }, [row, column]) =
+            (self.matrix, self.matrix.orient(place));
         Address::new(self.words, (row.min(rows - 1) * columns + column.min(columns - 1)) * 4)
     }
 
@@ -54,7 +55,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let (ty, count) = (matrix.scalar.ir_type(), matrix.rows * matrix.columns);
         let (words, mut outcome) = (b.private(4 * count), Ok(()));
         b.for_range(b.u32(0), count, subgroup::SIZE, |first| {
-            let place = [first / matrix.columns, first % matrix.columns + b.lane()];
+            let place = matrix.orient([first / matrix.columns, first % matrix.columns + b.lane()]);
             outcome = element(self, place).and_then(|value| {
                 require(value.ty() == ty, "the elements are of another type")?;
                 b.store(Address::new(words, (first + b.lane()) * 4), value);
@@ -121,8 +122,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             _ => (1, 1),
         };
         // Along each axis: the terms, and how far they move from one element to the next.
-        let (height, row_step) = extent(source.matrix.rows, Reduce::COLUMN);
-        let (width, column_step) = extent(source.matrix.columns, Reduce::ROW);
+        let [rows, columns] = source.matrix.orient([source.matrix.rows, source.matrix.columns]);
+        let (height, row_step) = extent(rows, Reduce::COLUMN);
+        let (width, column_step) = extent(columns, Reduce::ROW);
         self.tabulate(operation, |this, [row, column]| {
             let term = |it: Val<'b>| {
                 source.at([row * row_step + it / width, column * column_step + it % width])

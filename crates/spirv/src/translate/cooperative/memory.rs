@@ -52,7 +52,7 @@ impl<'b> Stored<'b> {
     }
 
     fn is_inside(&self) -> Val<'b> {
-        let (b, Matrix { rows, columns, scalar }) = (self.first.builder(), self.matrix);
+        let (b, Matrix { rows, columns, scalar, .. }) = (self.first.builder(), self.matrix);
         let end = self.offset(b.u32(rows - 1), b.u32(columns - 1)) + scalar.bytes();
         end.le(self.open.region.size.read_first().zero_extend())
     }
@@ -121,8 +121,8 @@ impl<'a, 'b> Translator<'a, 'b> {
     ) -> Fallible<Stored<'b>> {
         let matrix = self.cooperative_matrix(ty)?;
         let is_row_major = match CooperativeMatrixLayout::from_u32(self.literal(layout)?) {
-            Some(CooperativeMatrixLayout::RowMajorKHR) => true,
-            Some(CooperativeMatrixLayout::ColumnMajorKHR) => false,
+            Some(CooperativeMatrixLayout::RowMajorKHR) => !matrix.is_transposed,
+            Some(CooperativeMatrixLayout::ColumnMajorKHR) => matrix.is_transposed,
             _ => return Err(Fault::unsupported("this layout of a cooperative matrix")),
         };
         // The stride counts what the pointer points to, or components if it is untyped.

@@ -3,6 +3,8 @@
 //! The eight lanes of a subgroup hold eight neighbouring columns, so each scalar of a matrix is a
 //! vector along one of its rows. All uses share that layout, which makes conversions and arithmetic
 //! by component the same as on vectors. Only what moves elements needs code of its own.
+//!
+//! Some modules keep the transpose of each matrix instead, which spares their loads a transposition.
 
 mod elements;
 mod memory;
@@ -15,15 +17,22 @@ use super::Translator;
 use crate::error::{Fallible, Fault};
 use crate::program::types::{Scalar, Shape, Type};
 
-/// The type of a cooperative matrix.
+/// The type of a cooperative matrix, as it is kept.
 #[derive(Clone, Copy)]
 struct Matrix {
     scalar: Scalar,
     rows: u32,
     columns: u32,
+    /// Whether its rows are the shader's columns.
+    is_transposed: bool,
 }
 
 impl Matrix {
+    /// Turns something of rows and of columns from the shader's terms into its own, or back.
+    fn orient<T>(self, [first, second]: [T; 2]) -> [T; 2] {
+        if self.is_transposed { [second, first] } else { [first, second] }
+    }
+
     /// The scalars, and so the vectors, in each row.
     fn vectors_in_row(self) -> u32 {
         self.columns / subgroup::SIZE
@@ -59,7 +68,10 @@ impl<'b> Translator<'_, 'b> {
                 Err(Fault::unsupported("such wide components"))
             }
             (&Shape::CooperativeMatrix { rows, columns, .. }, Some(scalar)) => {
-                Ok(Matrix { scalar, rows, columns })
+                let is_transposed = self.program.transposes_matrices;
+                let declared = Matrix { scalar, rows, columns, is_transposed };
+                let [rows, columns] = declared.orient([rows, columns]);
+                Ok(Matrix { rows, columns, ..declared })
             }
             _ => Err(Fault::BadId { id: ty.id, expected: "a cooperative matrix type" }),
         }

@@ -20,10 +20,6 @@ use crate::translate::values::{Operation, Scalars};
 /// narrowest engine registers for their factors.
 const BLOCK_VECTORS: u32 = 8;
 
-/// The terms that one turn of a block's loop adds. With all unrolled, a few products would overflow
-/// the processor's cache of decoded instructions.
-const UNROLLED_TERMS: u32 = 4;
-
 /// The sum of a product and an accumulator, both `I32`, held within the range of its sign.
 fn add_saturating<'b>(product: Val<'b>, addend: Val<'b>, sign: Sign) -> Val<'b> {
     let (addend, least, most) = match sign {
@@ -43,10 +39,11 @@ impl<'a, 'b> Translator<'a, 'b> {
         let flags = Operands::from_bits_truncate(operation.rest(3).first().copied().unwrap_or(0));
         let sign = |flag| if flags.contains(flag) { Sign::Signed } else { Sign::Unsigned };
         let result = self.cooperative_matrix(operation.ty)?;
-        let (a, left) =
-            self.factor(left, sign(Operands::MATRIX_A_SIGNED_COMPONENTS_KHR), result)?;
-        let (b, right) =
-            self.factor(right, sign(Operands::MATRIX_B_SIGNED_COMPONENTS_KHR), result)?;
+        // The transpose of a product is that of the transposes, in the other order.
+        let [(a, left), (b, right)] = result.orient([
+            self.factor(left, sign(Operands::MATRIX_A_SIGNED_COMPONENTS_KHR), result)?,
+            self.factor(right, sign(Operands::MATRIX_B_SIGNED_COMPONENTS_KHR), result)?,
+        ]);
         let ty = self.value(addend)?.ty;
         let (c, (_, addend)) =
             (self.cooperative_matrix(ty)?, self.operand(addend, result.scalar.class())?);
@@ -55,7 +52,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             sizes == [result.rows, b.rows, result.columns, result.rows, result.columns],
             "the matrices' sizes do not match",
         )?;
-        self.spend((2 * UNROLLED_TERMS * operation.ty.scalars) as usize)?;
+        self.spend((8 * operation.ty.scalars) as usize)?;
         match (c.scalar, result.scalar) {
             (Scalar::WORD, Scalar::WORD) => {
                 // Up to 256 products of bytes stay below 2^24, so floats sum them exactly.
@@ -133,26 +130,20 @@ impl<'a, 'b> Translator<'a, 'b> {
                     .flat_map(|row| columns.clone().map(move |it| (row * width + it) as usize))
             };
             let running = Vec::from_iter(places().map(|place| b.var(sums[place])));
-            let add_terms = |k: u32, [left, right]: [Val<'b>; 2]| {
-                let factor = |column| b.load(Type::F32, word_of(right, k * width + column));
+            // Each turn adds one term. Unrolled, a dozen products would overflow the processor's
+            // cache of decoded instructions.
+            let right_row = b.var(right);
+            b.for_steps(left, left + depth * 4, 4, |left_column| {
+                let factor = |column| b.load(Type::F32, word_of(b.get(right_row), column));
                 let factors = Vec::from_iter(columns.clone().map(factor));
                 for (sums, row) in running.chunks(factors.len()).zip(rows.clone()) {
-                    let element = b.load(Type::F32, Address::new(left, 4 * (row * depth + k)));
+                    let element = b.load(Type::F32, Address::new(left_column, 4 * row * depth));
                     for (&sum, &factor) in sums.iter().zip(&factors) {
                         b.set(sum, element.mul_add(factor, b.get(sum)));
                     }
                 }
-            };
-            b.for_steps(
-                b.u32(0),
-                b.u32(depth.next_multiple_of(UNROLLED_TERMS)),
-                UNROLLED_TERMS as usize,
-                |k| {
-                    let offset = (k * 4).zero_extend();
-                    let terms = [left + offset, right + offset * (width * subgroup::SIZE)];
-                    (0..UNROLLED_TERMS).for_each(|k| add_terms(k, terms));
-                },
-            );
+                b.set(right_row, b.get(right_row) + width * subgroup::SIZE * 4);
+            });
             places().zip(running).for_each(|(place, sum)| sums[place] = b.get(sum));
         }
         sums
