@@ -178,7 +178,7 @@ fn lay_out_plane(info: &ImageInfo, offset: u64) -> Result<PlaneLayout, LayoutErr
         let depth = slices * info.layers;
 
         let row_pitch = row_pitch(info, padded(info, width));
-        let sample_pitch = row_pitch * u64::from(padded(info, height));
+        let sample_pitch = sample_pitch(info, row_pitch * u64::from(padded(info, height)));
         let slice_pitch = sample_pitch * u64::from(info.samples);
         let start = size;
         size = (start + slice_pitch * u64::from(depth)).next_multiple_of(IMAGE_ALIGNMENT);
@@ -219,6 +219,16 @@ fn row_pitch(info: &ImageInfo, width: u32) -> u64 {
     }
     let aligned = bytes.next_multiple_of(IMAGE_ALIGNMENT);
     aligned + if aligned.is_multiple_of(ALIASING_PITCH) { IMAGE_ALIGNMENT } else { 0 }
+}
+
+/// The pitch of samples, and so of slices, whose rows take some bytes. Those of a pixel are used
+/// together, and an odd number of cache lines between them spreads them over all cache sets.
+fn sample_pitch(info: &ImageInfo, bytes: u64) -> u64 {
+    let are_used_together = info.is_3d() || info.samples > 1;
+    if info.tiling == vk::ImageTiling::LINEAR || !are_used_together || bytes < ALIASING_PITCH {
+        return bytes;
+    }
+    (bytes.div_ceil(IMAGE_ALIGNMENT) | 1) * IMAGE_ALIGNMENT
 }
 
 #[cfg(test)]

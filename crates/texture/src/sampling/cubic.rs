@@ -50,7 +50,7 @@ impl<'b> Sampling<'b> {
             let half = |axis: usize| part >> axis & 1;
             let own_offset = lookup.offset.unwrap_or([b.u32(0); 3]);
             let offset = Some([0, 1, 2].map(|axis| own_offset[axis] + half(axis) * 2 - 1));
-            let Footprint { texels, weights } =
+            let Footprint { texels, weights, .. } =
                 self.footprint(&Lookup { offset, ..*lookup }, filtering, level);
             let along = |(axis, &weight)| shares(weight, is_cubic, half(axis).ne(0));
             let shares: SmallVec<[_; 3]> = weights.iter().enumerate().map(along).collect();

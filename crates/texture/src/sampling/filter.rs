@@ -46,6 +46,22 @@ fn mix_bytes<'b>(first: Val<'b>, second: Val<'b>, weight: Val<'b>) -> Color<'b> 
     part(first, rest).into_iter().zip(part(second, weight)).map(|(a, b)| a + b).collect()
 }
 
+/// The same for texels of one or two bytes, which leave half of each word empty.
+fn mix_few_bytes<'b>(first: Val<'b>, second: Val<'b>, weight: Val<'b>, count: u32) -> Color<'b> {
+    // The complement of a byte is one short of the rest of the whole.
+    let weights = (weight.pick_bytes([Some(0), None, Some(0), None]) ^ (WHOLE - 1)) + 1;
+    let mix = |byte: u8| {
+        let both = first.pick_bytes([Some(byte), None, None, None])
+            | second.pick_bytes([None, None, Some(byte), None]);
+        if u32::from(byte) < count {
+            both.binary(BinaryOp::DotHalves, weights)
+        } else {
+            first.like(0)
+        }
+    };
+    smallvec![mix(0), mix(1)]
+}
+
 impl Arithmetic {
     /// Combines two colours. The low byte of `weight` is the share of the second.
     pub fn mix<'b>(self, first: &[Val<'b>], second: &[Val<'b>], weight: Val<'b>) -> Color<'b> {
@@ -114,19 +130,25 @@ impl<'b> Sampling<'b> {
     pub(super) fn combine(
         &self,
         arithmetic: Arithmetic,
-        Footprint { texels, weights }: &Footprint<'b>,
+        Footprint { texels, weights, is_early }: &Footprint<'b>,
         lookup: &Lookup<'b>,
     ) -> Color<'b> {
         let decode = |words: &[Val<'b>]| Color::from(self.decode(words, lookup));
         let Some((&along_x, later)) = weights.split_first() else { return decode(&texels[0]) };
+        let size = self.texture.format.block_size;
         let rows = texels.as_chunks().0.iter().map(|[left, right]| match arithmetic {
+            Arithmetic::Packed if size <= 2 => mix_few_bytes(left[0], right[0], along_x, size),
             Arithmetic::Packed => mix_bytes(left[0], right[0], along_x),
             _ => arithmetic.mix(&decode(left), &decode(right), along_x),
         });
         let mut colors: SmallVec<[Color<'b>; 4]> = rows.collect();
-        for &weight in later {
-            let pairs = colors.as_chunks().0.iter();
-            colors = pairs.map(|[first, second]| arithmetic.mix(first, second, weight)).collect();
+        for (&weight, is_early) in later.iter().zip(&is_early[1..]) {
+            let mix = |[first, second]: &[Color<'b>; 2]| {
+                let first =
+                    first.iter().zip(second).map(|(&own, &next)| is_early.select(next, own));
+                arithmetic.mix(&Color::from_iter(first), second, weight)
+            };
+            colors = colors.as_chunks().0.iter().map(mix).collect();
         }
         colors.swap_remove(0)
     }

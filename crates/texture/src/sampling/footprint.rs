@@ -17,6 +17,8 @@ pub(super) struct Footprint<'b> {
     pub texels: Corners<Words<'b>>,
     /// For each filtered axis, a number whose low byte is the weight of the second texel.
     pub weights: SmallVec<[Val<'b>; 3]>,
+    /// For each of them, where the footprint starts one texel early. The second is then the first.
+    pub is_early: SmallVec<[Val<'b>; 3]>,
 }
 
 /// Extends each of `corners` by each step along one more axis.
@@ -40,25 +42,56 @@ impl<'b> Sampling<'b> {
         let positions: SmallVec<[Position<'b>; 3]> = (0..self.axes()).map(along).collect();
         if filtering.is_nearest() {
             let texels = self.load_wrapped(&level, lookup, &positions, 1);
-            return Footprint { texels, weights: SmallVec::new() };
+            return Footprint { texels, weights: SmallVec::new(), is_early: SmallVec::new() };
         }
         let wrapped = || self.load_wrapped(&level, lookup, &positions, 2);
         let texels = match self.texture.addressing {
             Some(_) => wrapped(),
             None => {
-                let edges = positions.iter().filter(|position| !self.ends_harmlessly(position));
-                let at_edge = edges.fold(b.bool(false), |any, it| any | it.first.ge(it.last));
                 let block = || self.load_block(&level, lookup.plane(), &positions);
-                either(at_edge.any(), wrapped, block)
+                either(self.reaches_an_edge(&positions), wrapped, block)
             }
         };
-        Footprint { texels, weights: positions.iter().map(|position| position.weight).collect() }
+        // A block in the last row or slice starts early. The wrapped texels there are the same twice.
+        let is_early = |(axis, position): (usize, &Position<'b>)| match axis > 0
+            && self.ends_harmlessly(position)
+        {
+            true => position.first.eq(position.last),
+            false => b.bool(false),
+        };
+        Footprint {
+            texels,
+            weights: positions.iter().map(|position| position.weight).collect(),
+            is_early: positions.iter().enumerate().map(is_early).collect(),
+        }
+    }
+
+    /// Whether its texels may be infinite or NaN.
+    pub(super) fn has_floats(&self) -> bool {
+        matches!(self.texture.format.numeric, Numeric::Sfloat | Numeric::Ufloat)
     }
 
     /// Whether the texel past the edge may be any. It has no weight, and is no infinity or NaN.
     fn ends_harmlessly(&self, position: &Position<'b>) -> bool {
-        position.is_clamped
-            && !matches!(self.texture.format.numeric, Numeric::Sfloat | Numeric::Ufloat)
+        position.is_clamped && !self.has_floats()
+    }
+
+    /// The first index of a block. Inactive lanes load too, so they get one that is in the level.
+    fn block_start(&self, position: &Position<'b>) -> Val<'b> {
+        match self.ends_harmlessly(position) {
+            true => position.first,
+            false => self.texture.b.active().select(position.first, 0),
+        }
+    }
+
+    /// Whether the block of some lane, active or not, would leave the level where that matters.
+    fn reaches_an_edge(&self, positions: &[Position<'b>]) -> Val<'b> {
+        let reaches = |position: &Position<'b>| match position.is_clamped {
+            true => self.block_start(position).eq(position.last),
+            false => self.block_start(position).ge(position.last),
+        };
+        let edges = positions.iter().filter(|position| !self.ends_harmlessly(position));
+        edges.fold(self.texture.b.bool(false), |any, it| any | reaches(it)).any_at_all()
     }
 
     /// Loads a footprint that does not wrap. All its texels are then at the same distances from
@@ -71,30 +104,18 @@ impl<'b> Sampling<'b> {
     ) -> Corners<Words<'b>> {
         let start = texel_address(level, layer_offset(level, layer));
         let (mut offset, mut rows): (_, Corners<_>) = (start.offset, smallvec![start.base]);
-        // Inactive lanes load too, so every block stays within the level. Only the pair at the end
-        // of a row reaches past it, at worst into the padding that every plane has.
-        let inner = |position: &Position<'b>| position.first.min(position.last.max(1) - 1);
         for (position, &pitch) in positions.iter().zip(&level.pitches).skip(1).rev() {
-            let steps = [pitch.like(0), position.last.min(1) * pitch].map(Val::zero_extend);
-            rows = spread(&rows, &steps, |row, step| row + step);
-            offset = offset + inner(position) * pitch;
+            let (first, last) = (self.block_start(position), position.last);
+            let (first, step) = match self.ends_harmlessly(position) {
+                true => (first.min(last.max(1) - 1), last.min(1) * pitch),
+                false => (first, pitch),
+            };
+            rows = spread(&rows, &[pitch.like(0), step].map(Val::zero_extend), |row, by| row + by);
+            offset = offset + first * pitch;
         }
-        let Position { first, last, is_clamped, .. } = positions[0];
-        offset = offset + if is_clamped { first } else { first.min(last) } * level.pitches[0];
-        let mut texels: Corners<_> =
-            rows.iter().flat_map(|&row| self.load_pair(Address::new(row, offset))).collect();
-        // In the last row or slice, the block starts one too early.
-        for (axis, position) in positions.iter().enumerate().skip(1) {
-            if self.ends_harmlessly(position) {
-                let is_early = position.first.eq(position.last);
-                for corner in (0..texels.len()).filter(|corner| corner >> axis & 1 == 0) {
-                    let words = texels[corner].iter().zip(&texels[corner | 1 << axis]);
-                    texels[corner] =
-                        words.map(|(&own, &next)| is_early.select(next, own)).collect();
-                }
-            }
-        }
-        texels
+        // Only the pair at the end of a row reaches past it, at worst into the padding of its plane.
+        offset = offset + self.block_start(&positions[0]) * level.pitches[0];
+        rows.iter().flat_map(|&row| self.load_pair(Address::new(row, offset))).collect()
     }
 
     /// Loads whole words, which is quicker. The padding of every plane lets them reach past a texel.

@@ -10,6 +10,7 @@ use tuff_spirv::Texel;
 
 use super::axis::Filtering;
 use super::filter::{Arithmetic, Color};
+use super::lod::{LevelParameter, Spacing};
 use super::{Lookup, Sampling, WEIGHT_BITS, WHOLE};
 
 impl<'b> Sampling<'b> {
@@ -18,7 +19,7 @@ impl<'b> Sampling<'b> {
         &self,
         lookup: &Lookup<'b>,
         filtering: Filtering<'b>,
-        level: Option<Val<'b>>,
+        level: Option<LevelParameter<'b>>,
     ) -> Texel<'b> {
         let (lookup, arithmetic) = (self.reduce(lookup), self.arithmetic(lookup, filtering));
         let on_level = |level| match filtering {
@@ -37,19 +38,23 @@ impl<'b> Sampling<'b> {
     fn visit_levels(
         &self,
         arithmetic: Arithmetic,
-        parameter: Val<'b>,
+        LevelParameter { value, spacing }: LevelParameter<'b>,
         on_level: impl FnOnce(Val<'b>) -> Color<'b>,
     ) -> Color<'b> {
         let b = self.texture.b;
         let is_linear = self.state.mipmap_mode == vk::SamplerMipmapMode::LINEAR;
-        let fixed = (parameter * WHOLE).round_to_signed();
+        let fixed = (value * WHOLE).round_to_signed();
         let finer = fixed >> WEIGHT_BITS;
         let coarser = if is_linear { (fixed + (WHOLE - 1)) >> WEIGHT_BITS } else { finer };
-        let declare = || self.black(arithmetic).into_iter().map(|zero| b.var(zero)).collect();
-        let results: [(Val<'b>, Vec<Var>); 2] = [(finer, declare()), (coarser, declare())];
         // A bit for each level to visit. There is one even where no lane is active.
-        let wanted = union(b.u32(1) << finer | b.u32(1) << coarser).max(1);
-        let next = b.var(b.u32(0));
+        let wanted = union(b.u32(1) << finer | b.u32(1) << coarser, spacing).max(1);
+        let declare = || self.black(arithmetic).into_iter().map(|zero| b.var(zero)).collect();
+        let [fine, coarse, result]: [Vec<Var>; 3] = [(); 3].map(|()| declare());
+        let get = |variables: &[Var]| variables.iter().map(|&it| b.get(it)).collect::<Color<'b>>();
+        let set = |variables: &[Var], color: &[Val<'b>]| {
+            variables.iter().zip(color).for_each(|(&variable, &value)| b.set(variable, value));
+        };
+        let (next, done) = (b.var(b.u32(0)), b.label());
         b.repeat(|exit| {
             // A search by branches, which the processor predicts. It can then load texels while the
             // level of detail is still being computed.
@@ -59,26 +64,40 @@ impl<'b> Sampling<'b> {
             });
             let level = b.get(next);
             let color = on_level(level.min(self.texture.levels() - 1));
-            for (own_level, variables) in &results[..=usize::from(is_linear)] {
-                for (&variable, &value) in variables.iter().zip(&color) {
-                    b.set(variable, own_level.eq(level).select(value, b.get(variable)));
-                }
+            // Mixing an infinity with itself gives NaN, which must not depend on the other lanes.
+            if !is_linear || !self.has_floats() {
+                set(&result, &color);
+                b.jump_if((wanted & (wanted - 1)).eq(0), done);
+            }
+            for (own, variables) in [(finer, &fine), (coarser, &coarse)] {
+                let (is_own, old) = (spacing.spread(own).eq(level), get(variables));
+                let choose = |(&new, old)| is_own.select(new, old);
+                set(variables, &color.iter().zip(old).map(choose).collect::<Color<'b>>());
             }
             b.set(next, level + 1);
             b.jump_if((wanted >> level).le(1), exit);
         });
-        let [fine, coarse]: [Color<'b>; 2] =
-            results.map(|(_, variables)| variables.iter().map(|&it| b.get(it)).collect());
-        if is_linear { arithmetic.mix(&fine, &coarse, fixed) } else { fine }
+        match is_linear {
+            true => {
+                set(&result, &arithmetic.mix(&get(&fine), &get(&coarse), spacing.spread(fixed)))
+            }
+            false => set(&result, &get(&fine)),
+        }
+        b.place(done);
+        get(&result)
     }
 }
 
-/// The bits that are set in any active lane. The result is uniform.
-fn union(bits: Val<'_>) -> Val<'_> {
+/// The bits that are set for any active lane, and perhaps for others. The result is uniform.
+fn union(bits: Val<'_>, spacing: Spacing) -> Val<'_> {
     let b = bits.builder();
+    let (bits, repeated) = match spacing {
+        Spacing::Lanes => (b.active().select(bits, 0), 0),
+        Spacing::Quads => (bits, 0b1001),
+    };
     let distances = (0..b.lanes().ilog2()).rev().map(|power| 1 << power);
-    let all = distances.fold(b.active().select(bits, 0), |bits, distance| {
-        bits | bits.shuffle(b.per_lane(|lane| lane ^ distance))
+    let all = distances.filter(|distance| distance & repeated == 0).fold(bits, |bits, distance| {
+        bits | bits.shuffle(b.per_lane(|lane| lane & !(repeated & 8) ^ distance))
     });
     all.shuffle(0)
 }

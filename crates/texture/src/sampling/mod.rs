@@ -117,7 +117,7 @@ impl<'b> Sampling<'b> {
         let level = match self.has_levels() && how.gather.is_none() {
             true => {
                 let detail = self.detail(how.coordinates, how.lod, how.min_lod);
-                (self.level_parameter(&detail) - 0.5).ceil().float_to_signed(Type::I32)
+                (self.level_parameter(&detail).of_lanes() - 0.5).ceil().float_to_signed(Type::I32)
             }
             false => zero,
         };
@@ -137,7 +137,7 @@ impl<'b> Sampling<'b> {
     /// The level that sampling would access, and the level of detail before it is clamped.
     pub fn query_lod(&self, coordinates: [Val<'b>; 3]) -> [Val<'b>; 2] {
         let detail = self.detail(coordinates, Lod::Implicit { bias: None }, None);
-        [self.level_parameter(&detail), detail.unclamped]
+        [self.level_parameter(&detail).of_lanes(), detail.unclamped()]
     }
 
     /// The number of axes along which a level is filtered.
