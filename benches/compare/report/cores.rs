@@ -10,6 +10,7 @@ use workloads::Workload;
 use super::{Report, geometric_mean};
 use crate::table::{Table, number, ratio};
 
+const TURNS: usize = 3;
 const SIMULATED: [usize; 3] = [4, 16, 64];
 
 impl Report {
@@ -30,27 +31,18 @@ impl Report {
             if !self.selected("scaling", name) {
                 continue;
             }
-            let [few, many] =
-                ["2", "64"].map(|count| self.measure(0, name, &[("TUFF_THREADS", count)]));
-            let (Some((few, first)), Some((many, second)), Some(record)) =
-                (few, many, self.record(name))
-            else {
-                continue;
-            };
-            if first != second {
-                self.faults.push(format!("{name} depends on the number of threads"));
-            }
+            let Some((few, many, record)) = self.best_turns(name) else { continue };
             let milliseconds = |nanoseconds: u64| nanoseconds as f64 / 1e6;
             let [alone, serial, path] =
                 [record.replay(1), record.serial(), record.critical_path()].map(milliseconds);
             let gain = |cores| alone / milliseconds(record.replay(cores));
             let measured = [
-                number(Some(few.time)),
-                ratio(Some(milliseconds(record.replay(2)) / few.time)),
+                number(Some(few)),
+                ratio(Some(milliseconds(record.replay(2)) / few)),
                 format!("{:.1}%", 100.0 * serial / alone),
                 number(Some(path)),
             ];
-            let ratios = SIMULATED.map(gain).into_iter().chain([many.time / few.time]);
+            let ratios = SIMULATED.map(gain).into_iter().chain([many / few]);
             table.row(name, measured.into_iter().chain(ratios.map(Some).map(ratio)));
             gains.push(SIMULATED.map(|cores| (name, gain(cores))));
         }
@@ -61,6 +53,23 @@ impl Report {
             let blanks = std::iter::repeat_n(String::new(), 4);
             table.row("Geometric mean", blanks.chain([0, 1, 2].map(mean).map(ratio)));
         }
+    }
+
+    /// The best times on 2 and on 64 threads, and the shortest record. They take turns, since
+    /// shared machines drift.
+    fn best_turns(&mut self, name: &str) -> Option<(f64, f64, Record)> {
+        let (mut times, mut records) = ([f64::INFINITY; 2], Vec::new());
+        for _ in 0..TURNS {
+            let [few, many] =
+                ["2", "64"].map(|count| self.measure(0, name, &[("TUFF_THREADS", count)]));
+            let ((few, first), (many, second)) = few.zip(many)?;
+            if first != second {
+                self.faults.push(format!("{name} depends on the number of threads"));
+            }
+            times = [times[0].min(few.time), times[1].min(many.time)];
+            records.push(self.record(name)?);
+        }
+        Some((times[0], times[1], records.into_iter().min_by_key(|record| record.end)?))
     }
 
     /// The tasks of a workload's quickest run on two threads.

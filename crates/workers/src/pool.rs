@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 use std::thread::{JoinHandle, available_parallelism};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -63,7 +64,7 @@ impl Workers {
     ) -> usize {
         let next = AtomicUsize::new(0);
         let claim = || goes_on().then(|| next.fetch_add(1, Ordering::Relaxed));
-        Timer::stage(name, |timer| {
+        Timer::stage(name, self.count, |timer| {
             self.share(count, &|worker| {
                 while let Some(index) = claim().filter(|&index| index < count) {
                     timer.task(worker, || work(index, worker));
@@ -122,19 +123,19 @@ impl Workers {
         [grain, longest]: [usize; 2],
         work: &(dyn Fn(Range<usize>, usize) + Sync),
     ) {
-        Timer::stage(name, |timer| {
+        Timer::stage(name, self.count, |timer| {
             let end_of = |start: usize, cores: usize| {
                 let share = longest.min((count - start) / (4 * cores)) / grain * grain;
                 count.min(start.saturating_add(share.max(grain)))
             };
             let next = AtomicUsize::new(0);
-            let advance = |start| (start < count).then(|| end_of(start, self.count));
+            let advance = |start| (start < count).then(|| end_of(start, self.cores()));
             // A record has the shorter tasks that more cores would claim, each run in its usual place.
-            let cores = if timer.is_recording() { RECORDED_CORES } else { self.count };
+            let cores = if timer.is_recording() { RECORDED_CORES } else { self.cores() };
             let claim = || next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advance);
             self.share(count.div_ceil(grain), &|worker| {
                 while let Ok(mut start) = claim() {
-                    let end = end_of(start, self.count);
+                    let end = end_of(start, self.cores());
                     while start < end {
                         let task = start..end.min(end_of(start, cores));
                         start = task.end;
@@ -151,7 +152,11 @@ impl Workers {
         let Some(pool) = (helpers > 0).then(|| self.pool()).flatten() else {
             return claim(0);
         };
-        Job::run(claim, |job| invite(job, helpers, |helper| pool.spawn(helper)));
+        let at_once = helpers.min(self.cores() - 1);
+        Job::run(claim, |job| {
+            invite(job, at_once, |helper| pool.spawn(helper));
+            invite_slowly(job, helpers - at_once, |helper| pool.spawn(helper));
+        });
     }
 
     fn pool(&self) -> Option<&ThreadPool> {
@@ -181,6 +186,24 @@ fn invite(job: &Arc<Job>, count: usize, spawn: impl Fn(Box<dyn FnOnce() + Send>)
                 invite(&job, followers, rayon::spawn);
             }
             job.help();
+        }));
+    }
+}
+
+/// How long a job must last for each helper that has no core of its own.
+const CROWDING_DELAY: Duration = Duration::from_micros(500);
+
+/// Invites helpers one after another, for as long as the job lasts. They can only take turns with
+/// those that are at work, which pays if some of those wait, and is waste in a short job.
+fn invite_slowly(job: &Arc<Job>, count: usize, spawn: impl Fn(Box<dyn FnOnce() + Send>)) {
+    if count > 0 {
+        let job = Arc::clone(job);
+        spawn(Box::new(move || {
+            std::thread::sleep(CROWDING_DELAY);
+            if job.is_open() {
+                invite_slowly(&job, count - 1, rayon::spawn);
+                job.help();
+            }
         }));
     }
 }

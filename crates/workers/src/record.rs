@@ -6,9 +6,9 @@
 use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
+use crate::PerWorker;
 
 /// Recorded work is timed in pieces as for this many cores, so that it can be replayed on as many.
 pub(crate) const RECORDED_CORES: usize = 64;
@@ -57,8 +57,8 @@ impl Record {
         let start = Instant::now();
         CURRENT.set(Some((start, Self::default())));
         let result = work();
-        let stages = CURRENT.take().map(|(_, record)| record.stages).unwrap_or_default();
-        (result, Self { end: since(start), stages })
+        let (start, record) = CURRENT.take().unwrap_or((start, Self::default()));
+        (result, Self { end: since(start), ..record })
     }
 
     /// Reads what [`fmt::Display`] wrote.
@@ -98,19 +98,22 @@ impl fmt::Display for Record {
 }
 
 /// Times the tasks of one stage, if this thread keeps a record.
-pub(crate) struct Timer(Option<(Instant, Mutex<Vec<Task>>)>);
+pub(crate) struct Timer(Option<(Instant, PerWorker<Vec<Task>>)>);
 
 impl Timer {
-    /// Runs a stage, which is to pass each of its tasks to [`Self::task`].
-    pub fn stage(name: &str, run: impl FnOnce(&Self)) {
+    /// Runs a stage for some number of workers, which is to pass each of its tasks to [`Self::task`].
+    pub fn stage(name: &str, workers: usize, run: impl FnOnce(&Self)) {
         let Some((origin, mut record)) = CURRENT.take() else { return run(&Self(None)) };
-        let (timer, start) = (Self(Some((origin, Mutex::default()))), since(origin));
+        let (mut timer, start) =
+            (Self(Some((origin, PerWorker::new(workers, Vec::new)))), since(origin));
         run(&timer);
-        let time = start..since(origin);
-        let mut tasks = timer.0.map(|(_, tasks)| tasks.into_inner()).unwrap_or_default();
+        let end = since(origin);
+        let lists = timer.0.iter_mut().flat_map(|(_, lists)| lists.iter_mut());
+        let mut tasks = Vec::from_iter(lists.flat_map(std::mem::take));
         tasks.sort_by_key(|task| task.time.start);
-        record.stages.push(Stage { name: name.to_owned(), time, tasks });
-        CURRENT.set(Some((origin, record)));
+        record.stages.push(Stage { name: name.to_owned(), time: start..end, tasks });
+        // The clock stands still while the record is sorted.
+        CURRENT.set(Some((origin + Duration::from_nanos(since(origin) - end), record)));
     }
 
     pub fn is_recording(&self) -> bool {
@@ -122,7 +125,7 @@ impl Timer {
         run();
         if let Some(((origin, tasks), start)) = self.0.as_ref().zip(start) {
             let task = Task { worker, time: start..since(*origin) };
-            tasks.lock().push(task);
+            tasks.of(worker).push(task);
         }
     }
 }

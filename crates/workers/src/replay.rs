@@ -10,12 +10,12 @@ use std::ops::Range;
 use crate::pool::FAN_OUT;
 use crate::{Record, Stage};
 
-/// The nanoseconds that a sleeping helper needs to start.
+/// The nanoseconds that a helper needs to start, if the record does not tell.
 const WAKING: u64 = 20_000;
 
 /// When the helper with some number starts. Number 0 is the queue's thread, and each wakes a few.
-fn start_of(helper: usize) -> u64 {
-    if helper == 0 { 0 } else { start_of((helper - 1) / FAN_OUT) + WAKING }
+fn start_of(helper: usize, waking: u64) -> u64 {
+    if helper == 0 { 0 } else { start_of((helper - 1) / FAN_OUT, waking) + waking }
 }
 
 fn length(time: &Range<u64>) -> u64 {
@@ -25,7 +25,10 @@ fn length(time: &Range<u64>) -> u64 {
 impl Stage {
     /// Each task goes, in order, to the first core that is free.
     fn replay(&self, cores: usize) -> u64 {
-        let starts = (0..cores.min(self.tasks.len())).map(start_of);
+        let first_helper = self.tasks.iter().find(|task| task.worker > 0);
+        let waking =
+            first_helper.map_or(WAKING, |it| it.time.start.saturating_sub(self.time.start));
+        let starts = (0..cores.min(self.tasks.len())).map(|helper| start_of(helper, waking));
         let mut free_at = BinaryHeap::from_iter(starts.map(Reverse));
         let finish = |task: &crate::Task| {
             let end = free_at.pop().unwrap_or_default().0 + length(&task.time);
@@ -67,5 +70,11 @@ mod tests {
         assert_eq!(record.replay(1), 8 * MS);
         assert_eq!(record.replay(2), 5 * MS + WAKING);
         assert_eq!(record.replay(64), 5 * MS);
+    }
+
+    #[test]
+    fn helpers_take_as_long_to_wake_as_the_recorded_one_did() {
+        let record = Record::parse("1000;a,100-1000,0@100-600,1@130-1000").unwrap();
+        assert_eq!(record.replay(2), 100 + 30 + 870);
     }
 }
