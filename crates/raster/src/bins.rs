@@ -13,6 +13,7 @@ use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Shape, Source};
 use crate::simd::Portable;
 use crate::stamp::Stamp;
+use crate::tile::TILE_WIDTH;
 
 /// What to do with the pixels of a shape.
 pub(crate) enum Command {
@@ -36,6 +37,8 @@ struct Entry {
     order: u32,
     command: u32,
     shapes: Range<u32>,
+    /// About how many pixels of the tile those without a stamp cover.
+    scanned_area: u32,
 }
 
 /// An entry, as a tile draws it.
@@ -43,6 +46,8 @@ struct Entry {
 pub(crate) struct Batch<'a> {
     pub command: &'a Command,
     pub shapes: &'a [Shape],
+    /// About how many pixels of the tile those without a stamp cover.
+    pub scanned_area: u32,
 }
 
 impl<'a> Batch<'a> {
@@ -61,9 +66,9 @@ impl<'a> Batch<'a> {
         let mut batches = Vec::with_capacity(lists.iter().map(|(_, list)| list.len()).sum());
         while let Some(earliest) = (0..lists.len()).min_by_key(|&index| lists[index].1[0].order) {
             let (bins, list) = &mut lists[earliest];
-            let Entry { command, ref shapes, .. } = list[0];
+            let Entry { command, ref shapes, scanned_area, .. } = list[0];
             let shapes = &bins.shapes[shapes.start as usize..shapes.end as usize];
-            batches.push(Self { command: &bins.commands[command as usize], shapes });
+            batches.push(Self { command: &bins.commands[command as usize], shapes, scanned_area });
             *list = &list[1..];
             if list.is_empty() {
                 lists.swap_remove(earliest);
@@ -118,7 +123,7 @@ impl Bins {
             self.lists.resize(grid.bins().end, Vec::new());
         }
         let (command, next) = (self.commands.len() as u32 - 1, self.shapes.len() as u32);
-        let unlisted = Entry { order, command, shapes: next..next };
+        let unlisted = Entry { order, command, shapes: next..next, scanned_area: 0 };
         Binner { bins: self, grid, edges, unlisted, place: (0, 0) }
     }
 }
@@ -156,14 +161,23 @@ impl Binner<'_> {
     /// Adds a shape whose bounds are within the render area, and are not empty.
     #[inline(always)]
     pub fn push(&mut self, shape: Shape) {
-        let place = (tiles_key(shape.bounds), shape.source.layer);
-        if !try_push(&mut self.bins.shapes, shape) {
+        self.push_with(|place| *place = shape);
+    }
+
+    /// The same for a shape that `make` fills in where it will stay.
+    #[inline(always)]
+    pub fn push_with(&mut self, make: impl FnOnce(&mut Shape)) {
+        let Some(shape) = try_push(&mut self.bins.shapes, Shape::default()) else {
             return self.mark_incomplete();
-        }
+        };
+        make(shape);
+        let place = (tiles_key(shape.bounds), shape.source.layer);
+        let area = if shape.stamp == Stamp::NONE { shape.rough_area() } else { 0 };
         if place != self.place {
             self.list_up_to(self.bins.shapes.len() - 1);
             self.place = place;
         }
+        self.unlisted.scanned_area = self.unlisted.scanned_area.saturating_add(area);
     }
 
     /// Lists the unlisted shapes before `end` in the bins that they may touch.
@@ -175,9 +189,13 @@ impl Binner<'_> {
             return;
         }
         let tiles = tiles_of(self.bins.shapes[shapes.start as usize].bounds.into());
-        match tiles.width() > 1 && tiles.height() > 2 {
-            true => shapes.for_each(|index| self.list_large(index)),
-            false => self.list(tiles, shapes),
+        let area = std::mem::take(&mut self.unlisted.scanned_area);
+        match tiles.width() * tiles.height() {
+            1 => self.list(tiles, shapes, area),
+            _ if tiles.width() > 1 && tiles.height() > 2 => {
+                shapes.for_each(|index| self.list_large(index));
+            }
+            count => self.list(tiles, shapes, area / count as u32),
         }
     }
 
@@ -190,14 +208,18 @@ impl Binner<'_> {
             let Rect { top, bottom, .. } = tile_pixels(0, row);
             let band = edges.narrow(Rect { top, bottom, ..bounds });
             if !band.is_empty() {
-                self.list(tiles_of(band), index..index + 1);
+                let tiles = tiles_of(band);
+                // The tiles at the two ends of a band are covered in part.
+                let area =
+                    (TILE_WIDTH * band.height()) * (2 * tiles.width() - 1) / (2 * tiles.width());
+                self.list(tiles, index..index + 1, area as u32);
             }
         }
     }
 
     #[inline(always)]
-    fn list(&mut self, tiles: Rect, shapes: Range<u32>) {
-        let entry = Entry { shapes, ..self.unlisted };
+    fn list(&mut self, tiles: Rect, shapes: Range<u32>, scanned_area: u32) {
+        let entry = Entry { shapes, scanned_area, ..self.unlisted };
         let leads_to_entry = |last: &&mut Entry| {
             (last.shapes.end, last.command, last.order)
                 == (entry.shapes.start, entry.command, entry.order)
@@ -207,8 +229,9 @@ impl Binner<'_> {
                 let list = &mut self.bins.lists[self.grid.bin(column, row, self.place.1)];
                 if let Some(last) = list.last_mut().filter(leads_to_entry) {
                     last.shapes.end = entry.shapes.end;
+                    last.scanned_area = last.scanned_area.saturating_add(entry.scanned_area);
                 } else {
-                    self.bins.is_incomplete |= !try_push(list, entry.clone());
+                    self.bins.is_incomplete |= try_push(list, entry.clone()).is_none();
                     self.bins.entries += 1;
                 }
             }
@@ -224,20 +247,21 @@ impl Drop for Binner<'_> {
 
 /// Appends an item unless memory is short. With room at hand, the item is built in place.
 #[inline(always)]
-fn try_push<T>(list: &mut Vec<T>, item: T) -> bool {
+fn try_push<T>(list: &mut Vec<T>, item: T) -> Option<&mut T> {
     #[cold]
     #[inline(never)]
     fn grow<T>(list: &mut Vec<T>) -> bool {
         list.try_reserve(1).is_ok()
     }
     let length = list.len();
-    let has_room = length < list.capacity() || grow(list);
-    if has_room {
-        // SAFETY: the place after the last item is within the capacity, and now holds an item.
-        unsafe {
-            list.as_mut_ptr().add(length).write(item);
-            list.set_len(length + 1);
-        }
+    if length == list.capacity() && !grow(list) {
+        return None;
     }
-    has_room
+    // SAFETY: the place after the last item is within the capacity, and now holds an item.
+    unsafe {
+        list.set_len(length + 1);
+        let place = list.as_mut_ptr().add(length);
+        place.write(item);
+        Some(&mut *place)
+    }
 }

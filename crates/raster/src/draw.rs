@@ -1,7 +1,7 @@
 //! What a shape refers to: its draw, and that draw's state.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 use spirv::BuiltIn;
@@ -10,11 +10,12 @@ use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::Varying;
 
 use crate::fragment::{Arguments, Key, LaneOrder, Parameters, sees_corners};
+use crate::rect::Rect;
 use crate::setup::Rules;
 use crate::span::Span;
 use crate::target::DEPTH;
 use crate::tile::{DepthUse, Opacity, TileContext};
-use crate::variant::{BlockHeight, Variant, run_on};
+use crate::variant::{BlockHeight, FILLING_LANES, Variant, run_on};
 use crate::{Canvas, FragmentShader, MAX_VIEWPORTS, PrimitiveClass, State, VertexLayout};
 
 /// The counts behind occlusion and pipeline statistics queries.
@@ -184,6 +185,18 @@ impl Draw {
         self.variant.is_wide().then_some(self.variant.tall.side)
     }
 
+    /// Whether it has a routine for covered rectangles of this width, or may get one.
+    pub(crate) fn can_fill(&self, width: i32) -> bool {
+        self.variant.filling.is_possible()
+            && width % FILLING_LANES as i32 == 0
+            && self.rules().has_one_point_per_pixel()
+    }
+
+    /// Notes a rectangle that it [can fill](Self::can_fill), and tells whether the routine is there.
+    pub(crate) fn is_ready_to_fill(&self, pixels: Rect, runtime: &Runtime) -> bool {
+        self.configuration.shader.warm_filling(&self.variant, pixels, runtime)
+    }
+
     /// How it is opaque, if it is and has a routine to prime depth with.
     #[inline(always)]
     pub(crate) fn opacity(&self) -> Option<Opacity> {
@@ -219,9 +232,19 @@ impl Draw {
         runtime: &Runtime,
     ) {
         let shader = &self.configuration.shader;
-        shader.warm(&self.variant, spans, runtime);
+        if height != BlockHeight::One {
+            shader.warm(&self.variant, spans, runtime);
+        }
         let arguments = &self.arguments(bindings);
         // SAFETY: the caller vouches for the spans, tile views and bindings, and `self` owns the rest.
         unsafe { self.variant.run((spans, height), shader.reflection(), context, arguments) };
+        if let Some(counters) = self.counters() {
+            let add = |counter: &AtomicU64, lanes: &mut [u32; 16]| {
+                let total = std::mem::take(lanes).into_iter().map(u64::from).sum();
+                counter.fetch_add(total, Ordering::Relaxed);
+            };
+            add(&counters.samples_passed, &mut context.samples_passed);
+            add(&counters.fragment_invocations, &mut context.invocations);
+        }
     }
 }

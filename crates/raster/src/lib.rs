@@ -41,6 +41,7 @@ pub use setup::{
 };
 pub use shader::FragmentShader;
 pub use shading_rate::{MAX_FRAGMENT_SIZE, RateAttachment, ShadingRate};
+pub use simd::with_wide_vectors;
 pub use sink::{PrimitiveSource, Sink};
 pub use state::{
     AdvancedBlend, AttachmentMapping, BlendState, DepthBias, DepthStencilState, DiscardRectangles,

@@ -90,7 +90,7 @@ impl Rasterizer {
         let (mut first, chunks) = (0, source.chunks());
         while first < chunks {
             first = self.bin_within_budget(first..chunks, source);
-            if self.used >= self.budget {
+            if first < chunks {
                 self.flush();
             }
         }
@@ -109,19 +109,25 @@ impl Rasterizer {
     ) -> usize {
         /// Each chunk costs this much besides its output, so that `order` cannot overflow.
         const CHUNK_COST: usize = 16;
-        let used = AtomicUsize::new(self.used);
-        let has_room = || used.load(Ordering::Relaxed) < self.budget;
-        let done =
+        let (used, done) = (AtomicUsize::new(self.used), AtomicUsize::new(0));
+        let has_room = || {
+            let (used, done) = (used.load(Ordering::Relaxed), done.load(Ordering::Relaxed));
+            // A sweep visits all tiles, which is too dear for a few last chunks.
+            let expected = || self.used + (used - self.used) / done.max(1) * chunks.len();
+            used < self.budget || done > 0 && used.max(expected()) < self.budget + self.budget / 2
+        };
+        let taken =
             self.workers.for_each_while("geometry", chunks.len(), has_room, |index, worker| {
                 let store = &mut *self.stores.of(worker);
                 let (before, order) = (store.size(), self.order + index as u32);
                 let chunk = chunks.start + index;
                 source.emit(chunk, worker, &mut Sink::new(store, &self.canvas, order));
                 used.fetch_add(store.size().saturating_sub(before) + CHUNK_COST, Ordering::Relaxed);
+                done.fetch_add(1, Ordering::Relaxed);
             });
-        self.order += done as u32;
+        self.order += taken as u32;
         self.used = used.into_inner();
-        chunks.start + done
+        chunks.start + taken
     }
 
     /// Clears part of an attachment, after all that is binned. With multiview, the layers are

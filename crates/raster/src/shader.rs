@@ -13,8 +13,9 @@ use crate::fragment::{
     BLOCK_LANES, BoundShader, Extent, Key, LaneOrder, RoutineBuilder, Style, can_pack,
     is_worth_packing,
 };
+use crate::rect::Rect;
 use crate::span::Span;
-use crate::variant::{Packed, Primer, TallShapes, Upgrade, Variant, VariantKey};
+use crate::variant::{FILLING_LANES, Packed, Primer, TallShapes, Upgrade, Variant, VariantKey};
 
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
 #[derive(Debug, Default)]
@@ -67,7 +68,7 @@ impl FragmentShader {
             let key =
                 VariantKey { state: Arc::clone(state), descriptors: descriptors.clone(), counts };
             let shader = self.reflection();
-            let style = Style { lanes: BLOCK_LANES, order: LaneOrder::of(shader), unrolls: false };
+            let style = Style::quick(LaneOrder::of(shader));
             let (first, Extent { size, crosses_lanes }) =
                 self.compile(runtime, &key, style, |builder, bound| builder.whole(bound))?;
             // An implicit level of detail takes no derivative of a texture with one level.
@@ -78,12 +79,14 @@ impl FragmentShader {
             let primes = is_worth_priming(shader, size)
                 && state.opacity(shader).is_some()
                 && !(counts || runtime.checker().is_some());
+            let fills = can_widen && !sees_quads && state.coarse.is_none();
             Ok(Variant {
                 key,
                 first,
                 order: if sees_quads { style.order } else { LaneOrder::Rows },
                 tall: TallShapes::of(runtime.engine(), packs),
                 wide: Upgrade::new(can_widen, runtime.engine()),
+                filling: Upgrade::new(fills, runtime.engine()),
                 packed: Upgrade::new(packs, runtime.engine()),
                 primer: Upgrade::new(primes, runtime.engine()),
             })
@@ -109,16 +112,27 @@ impl FragmentShader {
         }
     }
 
+    /// The same for a rectangle that a shape covers. Tells whether there is a routine for it.
+    pub(crate) fn warm_filling(&self, variant: &Variant, pixels: Rect, runtime: &Runtime) -> bool {
+        // Each block of two rows counts twice, so that this routine comes before the wide one.
+        let blocks = (pixels.width() * pixels.height()) as usize / BLOCK_LANES as usize;
+        variant.filling.call_for(2 * blocks, || {
+            let style = Style::thorough(FILLING_LANES, LaneOrder::Line);
+            Ok(self.compile(runtime, &variant.key, style, |builder, bound| builder.whole(bound))?.0)
+        });
+        variant.filling.is_ready()
+    }
+
     /// Compiles the whole routine with wide vectors.
     fn wide(&self, runtime: &Runtime, variant: &Variant) -> Result<Routine, CompileError> {
         let &Variant { ref key, order, .. } = variant;
-        let style = Style { lanes: runtime.engine().wide_lanes(), order, unrolls: true };
+        let style = Style::thorough(runtime.engine().wide_lanes(), order);
         Ok(self.compile(runtime, key, style, |builder, bound| builder.whole(bound))?.0)
     }
 
     /// Compiles the routine in three parts.
     fn packed(&self, runtime: &Runtime, key: &VariantKey) -> Result<Packed, CompileError> {
-        let ends = Style { lanes: BLOCK_LANES, order: LaneOrder::Quads, unrolls: true };
+        let ends = Style::thorough(BLOCK_LANES, LaneOrder::Quads);
         let end = |emit: fn(&RoutineBuilder<'_>)| {
             self.compile(runtime, key, ends, |builder, _| {
                 emit(builder);
@@ -165,6 +179,6 @@ fn is_worth_priming(shader: &Reflection, size: usize) -> bool {
 fn priming(runtime: &Runtime, state: &Key) -> Result<Routine, CompileError> {
     let (state, descriptors) = (Arc::new(state.for_priming()), DescriptorKey::default());
     let key = VariantKey { state, descriptors, counts: false };
-    let style = Style { lanes: BLOCK_LANES, order: LaneOrder::Rows, unrolls: true };
+    let style = Style::thorough(BLOCK_LANES, LaneOrder::Rows);
     Ok(FragmentShader::default().compile(runtime, &key, style, |builder, _| builder.whole(None))?.0)
 }

@@ -3,6 +3,7 @@
 use glam::Vec4;
 
 use crate::rect::{PackedRect, Rect};
+use crate::samples::SUBPIXEL_BITS;
 use crate::simd::prefetch;
 use crate::stamp::Stamp;
 
@@ -78,11 +79,29 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// Asks for both of its cache lines.
+    /// About how many pixels it covers.
     #[inline(always)]
-    pub fn prefetch(&self) {
-        prefetch(&self.planes);
-        prefetch(&self.stamp);
+    pub fn rough_area(&self) -> u32 {
+        let ([x0, x1, x2, x3], [y0, y1, y2, y3]) = (self.outline.x, self.outline.y);
+        let product = |a: i32, b: i32| i64::from(a) * i64::from(b);
+        let twice = product(x2 - x0, y3 - y1) - product(x3 - x1, y2 - y0);
+        let bounds = Rect::from(self.bounds);
+        (twice.abs() >> (2 * SUBPIXEL_BITS + 1)).min(product(bounds.width(), bounds.height()))
+            as u32
+    }
+
+    /// Where the fragment routine finds it.
+    #[inline(always)]
+    pub fn address(&self) -> u64 {
+        std::ptr::from_ref(self) as u64
+    }
+
+    /// Asks for both cache lines of a shape that may follow it in its list.
+    #[inline(always)]
+    pub fn prefetch_later(&self, distance: usize) {
+        let later = std::ptr::from_ref(self).wrapping_add(distance);
+        prefetch(later);
+        prefetch(later.wrapping_byte_add(64));
     }
 
     /// Asks for the start of each shaded vertex.

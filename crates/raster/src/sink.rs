@@ -9,7 +9,7 @@ use tuff_ir::MAX_LANES;
 use crate::arena::Arena;
 use crate::bins::{Bins, Command};
 use crate::grid::Grid;
-use crate::setup::{Block, Projected, Setup, VertexMaker};
+use crate::setup::{Block, Projections, Setup, VertexMaker};
 use crate::{Canvas, Draw, Primitive};
 
 /// Where primitives come from, such as the vertex stages of some draws.
@@ -28,7 +28,7 @@ pub(crate) struct Store {
     arena: Arena,
     /// The vertices that setup makes, and copies of bindings.
     rebased: Arena,
-    projected: Vec<Projected>,
+    projections: Projections,
 }
 
 impl Store {
@@ -127,15 +127,15 @@ impl<'a> Sink<'a> {
     /// Those with an index past its end are dropped.
     pub fn primitives(&mut self, primitives: &[Primitive]) {
         let Some(OpenBlock { draw, count, is_projected, .. }) = &mut self.block else { return };
-        let Store { bins, arena, rebased, projected } = &mut *self.store;
+        let Store { bins, arena, rebased, projections } = &mut *self.store;
         let rules = draw.rules();
         let words = &arena.latest()[..*count * rules.layout.stride as usize];
         if !std::mem::replace(is_projected, true) {
-            Block::project_all(rules, words, projected);
+            projections.project(rules, words);
         }
         let mut setup = Setup {
             rules,
-            block: Block { rules, words, projected },
+            block: Block::new(rules, words, projections),
             binner: bins.binner(&self.canvas.grid, self.order, rules.edges),
             maker: VertexMaker {
                 arena: rebased,

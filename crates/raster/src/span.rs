@@ -27,6 +27,8 @@ pub(crate) struct Span {
     pub end: i32,
     /// The top of the blocks.
     pub y: i32,
+    /// The row below the last, in a span that stands for a filled rectangle and has no limits.
+    pub bottom: i32,
     /// The first pixel that is covered.
     pub first: Limits,
     /// The last one.
@@ -34,14 +36,28 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// The span of a rectangle that a shape covers wholly.
+    pub fn filling(shape: u64, Rect { left, top, right, bottom }: Rect) -> Self {
+        Self { shape, start: left, end: right, y: top, bottom, ..Self::default() }
+    }
+
     pub fn blocks(&self) -> usize {
         (self.end - self.start) as usize / BLOCK_WIDTH as usize
+    }
+
+    /// Lays its blocks over the pixels from `left` to `right`, without passing `limit`.
+    #[inline(always)]
+    fn cover(&mut self, [left, right]: [i32; 2], alignment: i32, limit: i32) {
+        let left = left & alignment;
+        let width = (right - left + BLOCK_WIDTH) & -BLOCK_WIDTH;
+        self.end = limit.min(left + width);
+        self.start = self.end - width;
     }
 }
 
 /// A list of spans that waits for the fragment routine.
 pub(crate) struct Spans {
-    /// Blocks stay left of the first of these and above the second. Both are multiples of their size.
+    /// Blocks stay left of the first of these and above the second. Both are multiples of four.
     pub limits: [i32; 2],
     /// Keeps the bits that the place of a block may have: all but the lowest, if its quads must be
     /// those of the pixel grid.
@@ -76,19 +92,23 @@ impl Spans {
     pub fn stamp(&mut self, shape: u64, Stamp(mut bits): Stamp, [left, top]: [i32; 2]) {
         let ends =
             |row: u32| [left + row.trailing_zeros() as i32, left + 31 - row.leading_zeros() as i32];
+        let (alignment, [right_limit, lower_limit]) = (self.alignment, self.limits);
+        let mut count = self.count;
         while bits != 0 {
             let y = top + bits.trailing_zeros() as i32 / 8;
-            let y = (y & self.alignment).min(self.limits[1] - 2);
+            let y = (y & alignment).min(lower_limit - 2);
             let place = (8 * (y - top)) as u32;
             let rows = bits.rotate_right(place) & 0xffff;
             bits ^= rows.rotate_left(place);
             let (upper, lower) = (rows as u32 & 0xff, rows as u32 >> 8);
-            let span = &mut self.spans[self.count % CAPACITY];
+            let span = &mut self.spans[count % CAPACITY];
             [span.first[0][0], span.last[0][0]] = ends(upper);
             [span.first[0][1], span.last[0][1]] = ends(lower);
-            self.finish(shape, ends(upper | lower), y);
-            self.count += 1;
+            span.cover(ends(upper | lower), alignment, right_limit);
+            (span.shape, span.y) = (shape, y);
+            count += 1;
         }
+        self.count = count;
     }
 
     /// Adds the spans of a shape, for blocks of `HEIGHT` rows. `bounds` are within the tile.
@@ -102,7 +122,10 @@ impl Spans {
     ) {
         let [left, above, right, below] =
             D::from_integers([bounds.left, bounds.top, bounds.right, bounds.bottom - 1]).lanes();
-        let mut top = bounds.top & -(HEIGHT as i32);
+        // The first blocks start with the shape, unless the last ones would then pass the limit.
+        let highest = bounds.top & self.alignment;
+        let height = (bounds.bottom - highest + HEIGHT as i32 - 1) & -(HEIGHT as i32);
+        let mut top = highest.min(self.limits[1] - height);
         while top < bounds.bottom {
             let y = D::splat(top.into()) + D::new([0.0, 1.0, 2.0, 3.0]);
             let is_outside = (y - D::splat(above)).min(D::splat(below) - y);
@@ -157,17 +180,9 @@ impl Spans {
                     (span.first[word][row], span.last[word][row]) = (first[from], last[from]);
                 }
             }
-            self.finish(shape, [left, right], top + (strip * HEIGHT) as i32);
+            span.cover([left, right], self.alignment, self.limits[0]);
+            (span.shape, span.y) = (shape, top + (strip * HEIGHT) as i32);
             self.count += usize::from(left <= right);
         }
-    }
-
-    /// Gives the next span its blocks.
-    #[inline(always)]
-    fn finish(&mut self, shape: u64, [left, right]: [i32; 2], y: i32) {
-        let (span, left) = (&mut self.spans[self.count % CAPACITY], left & self.alignment);
-        let width = (right - left + BLOCK_WIDTH) & -BLOCK_WIDTH;
-        span.end = self.limits[0].min(left + width);
-        (span.shape, span.start, span.y) = (shape, span.end - width, y);
     }
 }

@@ -11,8 +11,8 @@ pub(crate) const STAMP_SIZE: [i32; 2] = [8, 7];
 /// Edge functions fit in 32 bits for triangles whose extent, in subpixels, has this many.
 pub(crate) const EXTENT_BITS: i32 = 15;
 
-/// A byte for each row of a shape's bounds, with its leftmost pixel in the lowest bit. Bits outside
-/// the bounds mean nothing. A shape whose stamp is empty must be scanned.
+/// A byte for each row of a shape's bounds, with its leftmost pixel in the lowest bit. No bit is
+/// set outside the bounds. A shape whose stamp is empty must be scanned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Stamp(pub u64);
 
@@ -22,7 +22,7 @@ impl Stamp {
     /// The stamp of a shape that covers all of its bounds.
     pub fn filling(bounds: Rect) -> Self {
         let fits = bounds.width() <= STAMP_SIZE[0] && bounds.height() <= STAMP_SIZE[1];
-        if fits { Self(u64::MAX) } else { Self::NONE }
+        if fits { Self(u64::MAX).cropped(bounds.relative_to(bounds)) } else { Self::NONE }
     }
 
     /// The stamp of a part of the bounds, which is counted from their corner and is not empty.

@@ -16,9 +16,14 @@ use crate::tile::{Opacity, TileContext};
 /// The number of blocks after which a faster routine saves more time than it takes to compile.
 const WORTH_COMPILING: usize = 1 << 15;
 
+/// The pixels of a row that the filling routine draws at once.
+pub(crate) const FILLING_LANES: u32 = 16;
+
 /// The rows of the blocks in a list of spans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BlockHeight {
+    /// Only for a span that [fills](Span::filling) a rectangle, and a variant with a routine for it.
+    One,
     Two,
     /// Only for a variant that [`is_wide`](Variant::is_wide).
     Four,
@@ -74,6 +79,14 @@ impl<T> Upgrade<T> {
         Self { blocks: AtomicUsize::new(blocks), code: OnceLock::new() }
     }
 
+    pub fn is_possible(&self) -> bool {
+        self.is_ready() || self.is_pending()
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.code.get().is_some()
+    }
+
     pub fn is_pending(&self) -> bool {
         self.blocks.load(Ordering::Relaxed) < WORTH_COMPILING
     }
@@ -111,6 +124,8 @@ pub(crate) struct Variant {
     pub tall: TallShapes,
     /// For large shapes: the whole routine with wide vectors, and so taller blocks.
     pub wide: Upgrade<Routine>,
+    /// For the rectangles that large shapes cover: the whole routine on rows, with no coverage.
+    pub filling: Upgrade<Routine>,
     /// For small shapes with a costly shader.
     pub packed: Upgrade<Packed>,
     /// For opaque shapes with a costly shader.
@@ -119,7 +134,7 @@ pub(crate) struct Variant {
 
 impl Variant {
     pub fn is_wide(&self) -> bool {
-        self.wide.code.get().is_some()
+        self.wide.is_ready()
     }
 
     #[inline(always)]
@@ -145,6 +160,9 @@ impl Variant {
             run_on(routine, spans, context, arguments);
         };
         match (height, self.wide.code.get(), self.packed.code.get()) {
+            (BlockHeight::One, ..) => {
+                self.filling.code.get().inspect(|filling| run(filling, spans, context));
+            }
             (BlockHeight::Four, Some(wide), _) => run(wide, spans, context),
             (_, _, Some(Packed { front, middle, back })) => {
                 context.queue.fit(shader);

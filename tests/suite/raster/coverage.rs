@@ -226,3 +226,31 @@ fn a_layer_and_a_viewport_that_do_not_exist_mean_the_only_ones() {
         assert_eq!(picture(gpu, &info, [1, 1], 1, &sheet(0.0, [0.0; 4])), [340.0]);
     });
 }
+
+#[test]
+fn a_shape_that_fills_tiles_has_the_same_pixels_as_when_it_is_drawn_in_strips() {
+    let info = shading("color = vec4(value.x * gl_FragCoord.x + gl_FragCoord.y);").blend(ADD);
+    let corners = [[-1.2, -0.9, 1.0], [2.5, -2.1, 2.0], [-0.1, 0.9, 0.5]];
+    let triangle: [Vertex; 3] = corners.map(|[x, y, w]| [[x, y, 0.0, w], [x * y; 4]]);
+    Setup::new().same_bits(|gpu| {
+        let (image, pass) = super::canvas(gpu, SIZE, 1);
+        let (pipeline, vertices) = (gpu.graphics(&info, &pass, &[]), gpu.buffer(&triangle));
+        let [whole, strips] = [SIZE[0], 3].map(|width| {
+            gpu.submit(|commands| {
+                commands.vertices(vertices);
+                commands.render(&pass, || {
+                    for x in (0..SIZE[0] as i32).step_by(width as usize) {
+                        let extent = vk::Extent2D { width, height: SIZE[1] };
+                        let strip = vk::Rect2D { offset: vk::Offset2D { x, y: 0 }, extent };
+                        unsafe { gpu.device.cmd_set_scissor(commands.handle, 0, &[strip]) };
+                        commands.draw(pipeline, 3, 1);
+                    }
+                });
+            });
+            gpu.download::<u32>(image, 0)
+        });
+        assert!(whole.iter().filter(|&&pixel| pixel != 0).count() > whole.len() / 2);
+        assert_eq!(whole, strips);
+        whole
+    });
+}

@@ -25,6 +25,8 @@ pub(crate) enum LaneOrder {
     Rows,
     /// Quad by quad, as derivatives need.
     Quads,
+    /// All along one row. Such blocks are wholly covered.
+    Line,
 }
 
 impl LaneOrder {
@@ -36,7 +38,7 @@ impl LaneOrder {
     /// The place of a lane's pixel, counted row by row; and equally the lane of a pixel.
     fn swap(self, lane: u32) -> u32 {
         match self {
-            Self::Rows => lane,
+            Self::Rows | Self::Line => lane,
             Self::Quads => lane & !0b110 | (lane & 0b010) << 1 | (lane & 0b100) >> 1,
         }
     }
@@ -52,6 +54,9 @@ pub(super) struct Lanes<'b> {
 
 impl<'b> Lanes<'b> {
     pub fn new(b: &'b Builder, order: LaneOrder) -> Self {
+        if order == LaneOrder::Line {
+            return Self { order, column: b.lane(), row: b.u32(0) };
+        }
         let column = b.per_lane(|lane| order.swap(lane) % ROW);
         Self { order, column, row: b.per_lane(|lane| order.swap(lane) / ROW) }
     }
@@ -74,6 +79,8 @@ pub(super) struct Block<'b> {
     pub lanes: Lanes<'b>,
     /// Whether loops over samples are unrolled.
     pub unrolls: bool,
+    /// Whether what depends on the shape alone is computed once for all its spans.
+    pub prepares_shape: bool,
     pub context: Val<'b>,
     pub parameters: Val<'b>,
     pub shape: Val<'b>,
@@ -149,7 +156,9 @@ impl<'b> Block<'b> {
 
     /// The framebuffer coordinates of each lane's pixel.
     pub fn pixel(&self) -> [Val<'b>; 2] {
-        [0, 1].map(|axis| self.pixel_in_tile()[axis] + self.tile_origin(axis))
+        // The mask changes nothing, but shows that they survive the way through a float.
+        let first = |axis: usize| ([self.x, self.y][axis] + self.tile_origin(axis)) & 0xffff;
+        [first(0) + self.lanes.column, first(1) + self.lanes.row]
     }
 
     /// The place of a sample, whose index need not be in range.
@@ -274,9 +283,10 @@ impl<'b> Texels<'b> {
         }
     }
 
-    /// The width and number of a texel's elements, if rows can move as runs of them.
+    /// The width and number of a texel's elements, if several rows can move as runs of them.
     fn elements(&self) -> Option<(Width, u32)> {
         match self.format.block_size {
+            _ if self.lanes.order == LaneOrder::Line => None,
             1 => Some((Width::Byte, 1)),
             2 => Some((Width::Half, 1)),
             size => size.is_multiple_of(4).then_some((Width::Word, size / 4)),

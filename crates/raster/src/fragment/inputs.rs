@@ -8,11 +8,11 @@ use tuff_ir::{Address, Builder, Memory, Type, Val};
 use tuff_spirv::{InterpolateAt, Interpolation, Sampling, Slot, Stage, TileImage, Varying};
 use tuff_texture::codec;
 
+use super::Arguments;
 use super::block::{Block, Offset};
 use super::coarse::Coarse;
 use super::key::Shading;
 use super::mask::Mask;
-use super::{Arguments, BLOCK_LANES};
 use crate::samples::PIXEL;
 use crate::shape::{Plane, Shape};
 use crate::target::{DEPTH, STENCIL};
@@ -113,8 +113,8 @@ impl<'b> Inputs<'b> {
     fn vertex_word(&self, vertex: usize, word: u32) -> Val<'b> {
         let b = self.block.b;
         // Constants move above the depth test, where they cost hidden fragments a cache miss. That
-        // pays only in the long spans of tall blocks.
-        let memory = if b.lanes() > BLOCK_LANES { Memory::Constant } else { Memory::Mutable };
+        // pays only if they then serve many blocks.
+        let memory = if self.block.prepares_shape { Memory::Constant } else { Memory::Mutable };
         let address = self.block.vertex(b.u32(vertex as u32));
         b.load_from(memory, Type::F32, Address::new(address, 4 * word))
     }

@@ -15,7 +15,7 @@ use super::inputs::Inputs;
 use super::key::{Shading, TestOrder};
 use super::mask::Mask;
 use super::shader::BoundShader;
-use super::{Arguments, Key};
+use super::{Arguments, BLOCK_LANES, Key};
 use crate::span::{BLOCK_WIDTH, Span};
 use crate::tile::TileContext;
 
@@ -26,6 +26,21 @@ pub(crate) struct Style {
     pub order: LaneOrder,
     /// Whether loops over samples are unrolled, which is quicker to run and slower to compile.
     pub unrolls: bool,
+    /// Whether the spans of a shape have a loop of their own, before which its values are prepared
+    /// once. That pays if shapes have several blocks.
+    pub groups_spans: bool,
+}
+
+impl Style {
+    /// The style that compiles quickest.
+    pub fn quick(order: LaneOrder) -> Self {
+        Self { lanes: BLOCK_LANES, order, unrolls: false, groups_spans: false }
+    }
+
+    /// The style for long work.
+    pub fn thorough(lanes: u32, order: LaneOrder) -> Self {
+        Self { lanes, order, unrolls: true, groups_spans: true }
+    }
 }
 
 /// What a shader came to within a routine.
@@ -45,6 +60,7 @@ pub(crate) struct RoutineBuilder<'b> {
     pub(super) reflection: &'b Reflection,
     lanes: Lanes<'b>,
     unrolls: bool,
+    groups_spans: bool,
     /// Whether the routine counts samples and invocations.
     counts: bool,
 }
@@ -59,7 +75,8 @@ impl<'b> RoutineBuilder<'b> {
     ) -> Self {
         // A shader that runs for each sample is too much to repeat.
         let unrolls = style.unrolls && key.shading == Shading::Pixel;
-        Self { b, key, reflection, lanes: Lanes::new(b, style.order), unrolls, counts }
+        let (lanes, groups_spans) = (Lanes::new(b, style.order), style.groups_spans);
+        Self { b, key, reflection, lanes, unrolls, groups_spans, counts }
     }
 
     /// The whole routine: each block goes from coverage to blending before the next begins.
@@ -93,11 +110,22 @@ impl<'b> RoutineBuilder<'b> {
     /// Runs `body(block, coverage)` for each block of each span.
     pub(super) fn for_each_block(&self, body: impl FnOnce(Block<'b>, Mask<'b>)) {
         let b = self.b;
-        b.for_steps(b.argument(0), b.argument(1), size_of::<Span>(), |span| {
-            let shape = b.field(Type::I64, span, offset_of!(Span, shape));
-            let [start, end, y] =
-                [offset_of!(Span, start), offset_of!(Span, end), offset_of!(Span, y)]
-                    .map(|field| b.field(Type::I32, span, field));
+        self.for_each_span(|shape, span| {
+            let [start, end, y, bottom] = [
+                offset_of!(Span, start),
+                offset_of!(Span, end),
+                offset_of!(Span, y),
+                offset_of!(Span, bottom),
+            ]
+            .map(|field| b.field(Type::I32, span, field));
+            if self.lanes.order == LaneOrder::Line {
+                let all = Mask::One { sample: b.u32(0), covered: b.bool(true) };
+                return b.for_steps(y, bottom, 1, |y| {
+                    b.for_steps(start, end, b.lanes() as usize, |x| {
+                        body(self.block(shape, x, y), all)
+                    });
+                });
+            }
             b.for_steps(start, end, BLOCK_WIDTH as usize, |x| {
                 let block = self.block(shape, x, y);
                 body(block, Mask::of(&block, span));
@@ -105,10 +133,32 @@ impl<'b> RoutineBuilder<'b> {
         });
     }
 
+    /// Runs `body(shape, span)` for the addresses of each span and its shape.
+    fn for_each_span(&self, body: impl FnOnce(Val<'b>, Val<'b>)) {
+        let (b, end) = (self.b, self.b.argument(1));
+        let shape_of = |span| b.field(Type::I64, span, offset_of!(Span, shape));
+        if !self.groups_spans {
+            return b.for_steps(b.argument(0), end, size_of::<Span>(), |span| {
+                body(shape_of(span), span);
+            });
+        }
+        let next = b.var(b.argument(0));
+        b.repeat(|done| {
+            let shape = shape_of(b.get(next));
+            b.repeat(|other_shape| {
+                body(shape, b.get(next));
+                b.set(next, b.get(next) + size_of::<Span>());
+                b.jump_if(b.get(next).eq(end), done);
+                b.jump_if(shape_of(b.get(next)).ne(shape), other_shape);
+            });
+        });
+    }
+
     pub(super) fn block(&self, shape: Val<'b>, x: Val<'b>, y: Val<'b>) -> Block<'b> {
-        let Self { b, key, lanes, unrolls, .. } = *self;
+        let Self { b, key, lanes, unrolls, groups_spans, .. } = *self;
         let parameters = b.field(Type::I64, b.argument(3), offset_of!(Arguments, parameters));
-        Block { b, key, lanes, unrolls, context: b.argument(2), parameters, shape, x, y }
+        let (context, prepares_shape) = (b.argument(2), groups_spans);
+        Block { b, key, lanes, unrolls, prepares_shape, context, parameters, shape, x, y }
     }
 
     /// Runs the early operations on `mask`, and then `shade(inputs, mask)` if anything is left.

@@ -5,7 +5,7 @@ use glam::Vec4;
 use super::clip::{ClipVertex, MAX_DISTANCES};
 use super::viewport::{Projected, Viewport, outcode};
 use super::{Rules, VERTEX_WEIGHTS};
-use crate::simd::{Plain, vectorized};
+use crate::simd::with_wide_vectors;
 
 /// Shaded vertices, with their projections through the first viewport.
 #[derive(Clone, Copy)]
@@ -13,22 +13,40 @@ pub(crate) struct Block<'a> {
     pub rules: &'a Rules,
     pub words: &'a [u32],
     pub projected: &'a [Projected],
+    /// Whether any of them is outside a plane.
+    pub reaches_outside: bool,
 }
 
-impl Block<'_> {
-    /// Replaces the contents of `projected` with the projection of each vertex in `words`.
-    pub fn project_all(rules: &Rules, words: &[u32], projected: &mut Vec<Projected>) {
+/// The projections of the latest block's vertices.
+#[derive(Default)]
+pub(crate) struct Projections {
+    vertices: Vec<Projected>,
+    outcodes: u32,
+}
+
+impl Projections {
+    /// Replaces them with those of the vertices in `words`.
+    pub fn project(&mut self, rules: &Rules, words: &[u32]) {
         let vertices = words.chunks_exact(rules.layout.stride as usize);
-        projected.resize(vertices.len(), Projected::default());
-        let viewport = rules.viewports[0];
-        vectorized(Plain(
+        self.vertices.resize(vertices.len(), Projected::default());
+        with_wide_vectors(
             #[inline(always)]
             || {
-                for (vertex, projected) in vertices.zip(projected) {
+                let (viewport, mut outcodes) = (rules.viewports[0], 0);
+                for (vertex, projected) in vertices.clone().zip(&mut self.vertices) {
                     *projected = project(rules, vertex, &viewport);
+                    outcodes |= projected.outcode;
                 }
+                self.outcodes = outcodes;
             },
-        ));
+        );
+    }
+}
+
+impl<'a> Block<'a> {
+    pub fn new(rules: &'a Rules, words: &'a [u32], projections: &'a Projections) -> Self {
+        let reaches_outside = projections.outcodes != 0;
+        Self { rules, words, projected: &projections.vertices, reaches_outside }
     }
 
     #[inline(always)]

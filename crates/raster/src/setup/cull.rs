@@ -1,15 +1,16 @@
-//! Culls a vector of triangles at a time, and finds the outlines, bounds and stamps of the rest.
+//! Culls a vector of triangles at a time, and finds the planes, outlines, bounds and stamps of the
+//! rest.
 
-use bytemuck::cast;
+use glam::Vec4;
 
-use super::Rules;
 use super::rebase::MAX_DEPTH_RATIO;
 use super::viewport::{Projected, outcode};
+use super::{Block, Rules};
 use crate::Primitive;
 use crate::rect::{PackedRect, Rect};
 use crate::samples::{PIXEL, SUBPIXEL_BITS};
-use crate::shape::Outline;
-use crate::simd::Words;
+use crate::shape::{Planes, Shape};
+use crate::simd::{Floats, Records, Words};
 use crate::stamp::{EXTENT_BITS, STAMP_SIZE, Stamp, stamp_triangles};
 
 /// The number of triangles that are culled together.
@@ -31,16 +32,72 @@ pub(super) struct Kept {
 pub(super) struct Measures {
     /// Twice the area, positive if it runs clockwise.
     pub area: [i32; WIDTH],
-    outlines: [Outline; WIDTH],
+    /// The origin, and the changes along x and y.
+    planes: [Records; 3],
+    /// The corners' x and y.
+    outline: [Records; 2],
     /// The bounds, and then the stamp.
-    pixels: [[i32; 4]; WIDTH],
+    pixels: Records,
 }
 
 impl Measures {
+    /// Fills in all of a shape but its source.
     #[inline(always)]
-    pub fn of(&self, lane: usize) -> (Outline, PackedRect, Stamp) {
-        let [bounds, stamp]: [u64; 2] = cast(self.pixels[lane]);
-        (self.outlines[lane], PackedRect(cast(bounds)), Stamp(stamp))
+    pub fn describe(&self, lane: usize, shape: &mut Shape) {
+        let plane = |term: usize| Vec4::from_array(self.planes[term].of(lane));
+        let [bounds, stamp]: [u64; 2] = self.pixels.of(lane);
+        shape.planes = Planes { origin: plane(0), ddx: plane(1), ddy: plane(2) };
+        shape.outline.x = self.outline[0].of(lane);
+        shape.outline.y = self.outline[1].of(lane);
+        (shape.bounds, shape.stamp) = (PackedRect(bytemuck::cast(bounds)), Stamp(stamp));
+    }
+}
+
+/// The corners of a vector of triangles. Depth and 1/w are the bits of floats.
+struct Corners<W> {
+    x: [W; 3],
+    y: [W; 3],
+    depth: [W; 3],
+    inverse_w: [W; 3],
+}
+
+impl<W: Words> Corners<W> {
+    /// There are none if an index is out of range.
+    #[inline(always)]
+    fn of(triangles: &[Primitive; WIDTH], vertices: &[Projected]) -> Option<Self> {
+        let zeros = [W::splat(0); 3];
+        let (mut x, mut y, mut depth, mut inverse_w) = (zeros, zeros, zeros, zeros);
+        for corner in 0..3 {
+            let mut records = [[0; 4]; WIDTH];
+            for lane in 0..WIDTH {
+                let vertex = vertices.get(triangles[lane].vertices[corner] as usize)?;
+                records[lane] = bytemuck::pod_read_unaligned(&bytemuck::bytes_of(vertex)[..16]);
+            }
+            [x[corner], y[corner], depth[corner], inverse_w[corner]] = W::from_records(records);
+        }
+        Some(Self { x, y, depth, inverse_w })
+    }
+
+    /// The arithmetic of [`planes`](super::triangle::planes), with a triangle in each lane.
+    #[inline(always)]
+    fn planes(&self, area: W) -> [Records; 3] {
+        let (Self { x, y, depth, inverse_w }, area) = (self, Floats::from_integers(area));
+        let (x_to_b, y_to_b) =
+            (Floats::from_integers(x[1] - x[0]) / area, Floats::from_integers(y[1] - y[0]) / area);
+        let (x_to_c, y_to_c) =
+            (Floats::from_integers(x[2] - x[0]) / area, Floats::from_integers(y[2] - y[0]) / area);
+        let zero = W::splat(0);
+        let a = [depth[0], inverse_w[0], zero, zero];
+        let b = [depth[1], inverse_w[1], inverse_w[1], zero];
+        let c = [depth[2], inverse_w[2], zero, inverse_w[2]];
+        let (mut ddx, mut ddy) = ([zero; 4], [zero; 4]);
+        for plane in 0..4 {
+            let to_b = Floats::from_bits(b[plane]) - Floats::from_bits(a[plane]);
+            let to_c = Floats::from_bits(c[plane]) - Floats::from_bits(a[plane]);
+            ddx[plane] = (to_b * y_to_c - to_c * y_to_b).to_bits();
+            ddy[plane] = (to_c * x_to_b - to_b * x_to_c).to_bits();
+        }
+        [W::to_records(a), W::to_records(ddx), W::to_records(ddy)]
     }
 }
 
@@ -76,21 +133,13 @@ impl<W: Words> Culler<W> {
     pub fn cull(
         &self,
         triangles: &[Primitive; WIDTH],
-        vertices: &[Projected],
+        block: &Block<'_>,
         measures: &mut Measures,
     ) -> Option<Kept> {
-        let zero = W::splat(0);
-        let (mut x, mut y, mut inverse_w, mut outcodes) = ([zero; 3], [zero; 3], [zero; 3], 0);
-        for corner in 0..3 {
-            let mut records = [[0; 4]; WIDTH];
-            for lane in 0..WIDTH {
-                let vertex = vertices.get(triangles[lane].vertices[corner] as usize)?;
-                records[lane] = bytemuck::pod_read_unaligned(&bytemuck::bytes_of(vertex)[..16]);
-                outcodes |= vertex.outcode;
-            }
-            [x[corner], y[corner], _, inverse_w[corner]] = W::from_records(records);
-        }
-        let [cut, outside] = if outcodes == 0 { [0; 2] } else { clip(triangles, vertices) };
+        let (zero, corners) = (W::splat(0), Corners::of(triangles, block.projected)?);
+        let Corners { x, y, inverse_w, .. } = corners;
+        let [cut, outside] =
+            if block.reaches_outside { clip(triangles, block.projected) } else { [0; 2] };
         let (across, down) = (self.x.reach(x), self.y.reach(y));
         // The area of a large triangle is noise.
         let area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]);
@@ -107,10 +156,13 @@ impl<W: Words> Culler<W> {
         if plain != 0 {
             plain &= !self.measure([x, y], area, [across, down], measures);
         }
+        if plain != 0 {
+            measures.planes = corners.planes(area);
+        }
         Some(Kept { plain, awkward, outside })
     }
 
-    /// Fills in the measures, and gives a bit for each triangle whose stamp has no pixel.
+    /// Fills in the measures but the planes, and gives a bit for each triangle whose stamp has no pixel.
     #[inline(always)]
     fn measure(
         &self,
@@ -120,19 +172,15 @@ impl<W: Words> Culler<W> {
         measures: &mut Measures,
     ) -> u32 {
         let (x, y) = (clockwise(x, area), clockwise(y, area));
-        let beyond = |reach: Reach<W>, axis: usize| reach.count - W::splat(STAMP_SIZE[axis] + 1);
-        let is_stamped = (beyond(across, 0) & beyond(down, 1)).signs() & self.stamps;
+        let is_stamped = (across.suits(STAMP_SIZE[0]) & down.suits(STAMP_SIZE[1])) & self.stamps;
         let size = [greatest(across.count & is_stamped), greatest(down.count & is_stamped)];
         let [low, high] =
             stamp_triangles(self.x.around_sample(x, across), self.y.around_sample(y, down), size);
         let (low, high) = (low & is_stamped, high & is_stamped);
         let corner = across.first | down.first.shift_left::<16>();
         let size = across.count | down.count.shift_left::<16>();
-        let x = W::to_records([x[0], x[1], x[2], x[0]]);
-        let y = W::to_records([y[0], y[1], y[2], y[0]]);
-        for lane in 0..WIDTH {
-            measures.outlines[lane] = Outline { x: x[lane], y: y[lane] };
-        }
+        measures.outline =
+            [W::to_records([x[0], x[1], x[2], x[0]]), W::to_records([y[0], y[1], y[2], y[0]])];
         measures.area = area.lanes();
         measures.pixels = W::to_records([corner, corner + size, low, high]);
         let bits = low | high;
@@ -148,7 +196,9 @@ fn below<W: Words>(a: W, b: W) -> u32 {
 
 #[inline(always)]
 fn greatest<W: Words>(words: W) -> i32 {
-    words.lanes().into_iter().fold(0, i32::max)
+    let [a, b, c, d] = W::transpose([words; 4]);
+    let halves = a.max(b).max(c.max(d)).lanes();
+    halves[0].max(halves[4]).max(0)
 }
 
 /// Exchanges the last two corners where the area is negative.
@@ -177,6 +227,16 @@ struct Reach<W> {
     first: W,
     /// The number of their pixels, if that is positive.
     count: W,
+    /// The pixels that the scissor would have left after them.
+    spare: W,
+}
+
+impl<W: Words> Reach<W> {
+    /// All bits set where a stamp of this size holds the bounds, and no covered pixel follows them.
+    #[inline(always)]
+    fn suits(self, size: i32) -> W {
+        ((self.count - W::splat(size + 1)) & (W::splat(-1) - self.spare)).signs()
+    }
 }
 
 /// [`SamplePattern::pixels_within`](crate::samples::SamplePattern::pixels_within) and the scissor,
@@ -201,8 +261,9 @@ impl<W: Words> Axis<W> {
     fn reach(&self, [a, b, c]: [W; 3]) -> Reach<W> {
         let (least, greatest) = (a.min(b).min(c), a.max(b).max(c));
         let first = ceiling(least - self.samples[1]).max(self.scissor[0]);
-        let end = ceiling(greatest - self.samples[0]).min(self.scissor[1]);
-        Reach { extent: greatest - least, first, count: end - first }
+        let end = ceiling(greatest - self.samples[0]);
+        let (count, spare) = (end.min(self.scissor[1]) - first, self.scissor[1] - end);
+        Reach { extent: greatest - least, first, count, spare }
     }
 
     /// The corners as counted from the only sample of the first pixel.

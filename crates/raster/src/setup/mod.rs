@@ -12,7 +12,7 @@ mod viewport;
 
 use glam::{Vec2, Vec4, vec4};
 
-pub(crate) use self::block::Block;
+pub(crate) use self::block::{Block, Projections};
 pub use self::clip::MAX_DISTANCES;
 pub use self::line::MAX_LINE_WIDTH;
 pub use self::point::MAX_POINT_SIZE;
@@ -20,8 +20,7 @@ pub(crate) use self::rebase::VertexMaker;
 use self::rebase::{Point, starts_far_away};
 pub(crate) use self::rules::{LineShape, Rules};
 pub use self::rules::{MAX_EXTRA_OVERESTIMATION, OVERESTIMATION};
-pub(crate) use self::viewport::Projected;
-use self::viewport::{Viewport, outcode};
+use self::viewport::{Projected, Viewport, outcode};
 use crate::bins::Binner;
 use crate::rect::Rect;
 use crate::shape::{Outline, Source};

@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 
 use super::clip::clip_triangle;
 use super::cull::{Culler, Kept, Measures, WIDTH};
-use super::{Corner, Point, Projected, Rules, Setup, VERTEX_WEIGHTS, Visible};
+use super::{Corner, Point, Projected, Rules, Setup, Visible};
 use crate::Primitive;
 use crate::samples::PIXEL;
-use crate::shape::{Outline, Planes, Shape};
+use crate::shape::{Outline, Planes};
 use crate::simd::{Doubles, Kernel, vectorized};
 
 /// Sets up filled triangles in the first viewport.
@@ -36,7 +36,7 @@ impl Kernel for Filled<'_, '_> {
                 }
             };
             let present = (1 << triangles.len()) - 1;
-            let kept = culler.cull(vector, setup.block.projected, &mut measures);
+            let kept = culler.cull(vector, &setup.block, &mut measures);
             let Kept { plain, awkward, outside } =
                 kept.unwrap_or(Kept { awkward: present, ..Kept::default() });
             setup.clipped += (outside & present).count_ones() as usize;
@@ -143,20 +143,20 @@ impl Setup<'_> {
     #[inline(always)]
     fn fill(&mut self, triangle: &Primitive, measures: &Measures, lane: usize) {
         let Some(mut source) = self.source(triangle.vertices, triangle.id) else { return };
-        let (vertices, [a, b, c]) = (self.block.projected, triangle.vertices);
-        let corners = [
-            Corner::new(&vertices[a as usize], VERTEX_WEIGHTS[0]),
-            Corner::new(&vertices[b as usize], VERTEX_WEIGHTS[1]),
-            Corner::new(&vertices[c as usize], VERTEX_WEIGHTS[2]),
-        ];
-        let area = measures.area[lane];
-        let mut planes = planes(&corners, area as f32);
-        if self.rules.state.depth_bias.enable {
-            planes.origin.x += depth_bias(self.rules, &planes, corners);
-        }
-        source.back_facing = self.rules.is_back_facing(area.into());
-        let (outline, bounds, stamp) = measures.of(lane);
-        self.binner.push(Shape { planes, outline, source, bounds, stamp });
+        source.back_facing = self.rules.is_back_facing(measures.area[lane].into());
+        let (rules, vertices) = (self.rules, self.block.projected);
+        self.binner.push_with(
+            #[inline(always)]
+            |shape| {
+                measures.describe(lane, shape);
+                shape.source = source;
+                if rules.state.depth_bias.enable {
+                    let corner = |index: u32| Corner::new(&vertices[index as usize], Vec2::ZERO);
+                    shape.planes.origin.x +=
+                        depth_bias(rules, &shape.planes, triangle.vertices.map(corner));
+                }
+            },
+        );
     }
 }
 
@@ -170,8 +170,7 @@ fn outline([a, b, c]: &[Corner; 3], area: f64) -> Outline {
     Outline { x: ordered(a.x, b.x, c.x), y: ordered(a.y, b.y, c.y) }
 }
 
-#[inline(always)]
-fn planes([a, b, c]: &[Corner; 3], area: f32) -> Planes {
+pub(super) fn planes([a, b, c]: &[Corner; 3], area: f32) -> Planes {
     let offsets = ivec4(b.x - a.x, b.y - a.y, c.x - a.x, c.y - a.y).as_vec4() / area;
     let (to_b, to_c) = (b.values - a.values, c.values - a.values);
     Planes {

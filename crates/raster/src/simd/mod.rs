@@ -4,12 +4,14 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod floats;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 
+pub(crate) use self::floats::Floats;
 pub(crate) use self::portable::Portable;
 
 /// Four doubles, none of them NaN.
@@ -87,12 +89,21 @@ pub(crate) trait Words:
 
     /// The reverse of [`Self::from_records`].
     #[inline(always)]
-    fn to_records(fields: [Self; 4]) -> [[i32; 4]; 8] {
-        let (rows, mut records) = (Self::transpose(fields), [[0; 4]; 8]);
-        for row in 0..4 {
-            [records[row], records[row + 4]] = bytemuck::cast(rows[row].lanes());
-        }
-        records
+    fn to_records(fields: [Self; 4]) -> Records {
+        let [a, b, c, d] = Self::transpose(fields);
+        Records(bytemuck::cast([a.lanes(), b.lanes(), c.lanes(), d.lanes()]))
+    }
+}
+
+/// Eight records of four words, as a transposition leaves them.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(crate) struct Records([[[i32; 4]; 2]; 4]);
+
+impl Records {
+    #[inline(always)]
+    pub fn of<T: bytemuck::Pod>(&self, lane: usize) -> T {
+        bytemuck::cast(self.0[lane % 4][lane / 4 % 2])
     }
 }
 
@@ -116,14 +127,20 @@ pub(crate) fn vectorized<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Portable>()
 }
 
-/// A closure as a kernel, for loops that the compiler vectorizes by itself.
-pub(crate) struct Plain<F>(pub F);
+/// Runs loops that the compiler vectorizes by itself, with the widest vectors at hand. `work` must
+/// be `#[inline(always)]`. It is no `FnOnce`, whose call goes through a shim that is not inlined.
+#[inline(always)]
+pub fn with_wide_vectors(work: impl FnMut()) {
+    vectorized(Plain(work));
+}
 
-impl<F: FnOnce()> Kernel for Plain<F> {
+struct Plain<F>(F);
+
+impl<F: FnMut()> Kernel for Plain<F> {
     type Output = ();
 
     #[inline(always)]
-    fn run<D: Doubles>(self) {
+    fn run<D: Doubles>(mut self) {
         self.0();
     }
 }

@@ -9,7 +9,7 @@ use super::{TILE_HEIGHT, TILE_WIDTH, TileView};
 use crate::rect::Rect;
 use crate::samples::PIXEL;
 use crate::shape::Shape;
-use crate::simd::{Plain, vectorized};
+use crate::simd::with_wide_vectors;
 
 /// The side of a cell in pixels.
 const CELL: usize = 8;
@@ -86,6 +86,12 @@ impl CoarseDepth {
         self.drawn >= INTERVAL
     }
 
+    /// Whether there are cells to test shapes against, or should be by now.
+    #[inline(always)]
+    pub fn is_in_use(&self) -> bool {
+        self.nearer.is_some() | self.is_due()
+    }
+
     /// Whether all of a shape within `bounds` of the tile at `origin` is behind the cells.
     /// Its fragments' depth is clamped to `range`.
     #[inline(always)]
@@ -147,7 +153,7 @@ impl CoarseDepth {
         distance: impl Fn(T) -> f32,
     ) {
         let farther = |a: f32, b: f32| if b > a { b } else { a };
-        vectorized(Plain(
+        with_wide_vectors(
             #[inline(always)]
             || {
                 for (cells, top) in self.farthest.iter_mut().zip((0..).step_by(CELL)) {
@@ -168,6 +174,6 @@ impl CoarseDepth {
                     }
                 }
             },
-        ));
+        );
     }
 }

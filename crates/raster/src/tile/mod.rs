@@ -83,7 +83,7 @@ impl Sweep<'_> {
                     batches.first().filter(|_| may_spare).map(|it| replayer.replaces(it));
                 self.load(replayer, area, replaced.unwrap_or(0));
             }
-            replayer.prime(priming::worth_priming(batches, replayer, area));
+            replayer.prime(priming::worth_priming(batches, area));
             replayer.replay(batches);
         }
     }

@@ -4,12 +4,10 @@
 //! It leaves each depth just behind that of its nearest fragment. The usual pass then meets its
 //! usual test: the same fragment wins, ties included, and writes its own depth.
 
-use super::{Nearer, Replayer};
+use super::Nearer;
 use crate::Draw;
 use crate::bins::Batch;
 use crate::rect::Rect;
-use crate::shape::Shape;
-use crate::stamp::Stamp;
 
 /// What opaque draws must have in common, so that the winner at a pixel replaces all that the
 /// others would have written.
@@ -24,29 +22,16 @@ pub(crate) struct Opacity {
 const LEAST_HALF_LAYERS: i32 = 3;
 
 /// The leading opaque batches of the current tile, unless they cover too little of its `area`.
-pub(super) fn worth_priming<'a, 'b>(
-    batches: &'a [Batch<'b>],
-    replayer: &Replayer,
-    area: Rect,
-) -> &'a [Batch<'b>] {
-    let opacity = |batch: &Batch<'_>| batch.draw().and_then(Draw::opacity);
-    let Some(first) = batches.first().and_then(opacity) else { return &[] };
-    let opaque = &batches[..batches.iter().take_while(|it| opacity(it) == Some(first)).count()];
-    let mut missing = area.width() * area.height() * LEAST_HALF_LAYERS / 2;
+pub(super) fn worth_priming<'a, 'b>(batches: &'a [Batch<'b>], area: Rect) -> &'a [Batch<'b>] {
     // A shape with a stamp is about as costly to prime as to shade.
-    let shapes = opaque.iter().flat_map(|batch| batch.shapes);
-    let is_enough = shapes.filter(|shape| shape.stamp == Stamp::NONE).any(|shape| {
-        missing -= rough_area(shape, replayer);
-        missing <= 0
-    });
-    if is_enough { opaque } else { &[] }
-}
-
-/// About how many pixels of the tile a shape covers: as large a share of its bounds as elsewhere.
-fn rough_area(shape: &Shape, replayer: &Replayer) -> i32 {
-    let (inside, extent) = (replayer.bounds(shape), shape.outline.extent());
-    let ([x0, x1, x2, x3], [y0, y1, y2, y3]) = (shape.outline.x, shape.outline.y);
-    let twice = (x2 - x0) as f32 * (y3 - y1) as f32 - (x3 - x1) as f32 * (y2 - y0) as f32;
-    let share = twice.abs() / (2.0 * extent.width() as f32 * extent.height() as f32);
-    (share.min(1.0) * (inside.width() * inside.height()) as f32) as i32
+    let suffice = |batches: &[Batch<'_>]| {
+        let covered: u64 = batches.iter().map(|batch| u64::from(batch.scanned_area)).sum();
+        covered >= (area.width() * area.height() * LEAST_HALF_LAYERS / 2) as u64
+    };
+    let opacity = |batch: &Batch<'_>| batch.draw().and_then(Draw::opacity);
+    let Some(first) = batches.first().and_then(opacity).filter(|_| suffice(batches)) else {
+        return &[];
+    };
+    let opaque = &batches[..batches.iter().take_while(|it| opacity(it) == Some(first)).count()];
+    if suffice(opaque) { opaque } else { &[] }
 }

@@ -1,7 +1,6 @@
 //! Replays shapes on a tile: scans them into spans, and hands those to fragment routines.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use tuff_runtime::Runtime;
 
@@ -11,10 +10,11 @@ use crate::Draw;
 use crate::bins::{Batch, Command};
 use crate::coverage::Edges;
 use crate::fragment::Queue;
+use crate::grid::tiles_key;
 use crate::rect::Rect;
 use crate::shape::Shape;
-use crate::simd::{Doubles, Kernel, Plain, Portable, prefetch, vectorized};
-use crate::span::{BLOCK_WIDTH, Spans};
+use crate::simd::{Doubles, Kernel, Portable, prefetch, vectorized, with_wide_vectors};
+use crate::span::{BLOCK_WIDTH, Span, Spans};
 use crate::stamp::Stamp;
 use crate::target::{DEPTH, TARGETS, Targets};
 use crate::variant::BlockHeight;
@@ -40,6 +40,8 @@ const SHAPES_AHEAD: usize = 6;
 const BATCHES_AHEAD: usize = 4;
 /// The edges of this many shapes are found before any is scanned, so that their divisions overlap.
 const GROUP: usize = 8;
+/// From this many pixels on, it pays to test whether a shape covers its bounds in the tile.
+const LEAST_FILLED: i32 = 1024;
 
 /// A shape that waits to be scanned.
 #[derive(Clone, Copy)]
@@ -98,7 +100,8 @@ impl Replayer {
         uses_scratch: bool,
     ) {
         (self.tile, self.area) = (tile, area);
-        self.spans.limits = [(area.right + BLOCK_WIDTH - 1) & -BLOCK_WIDTH, (area.bottom + 1) & -2];
+        self.spans.limits =
+            [area.right, area.bottom].map(|end| (end + BLOCK_WIDTH - 1) & -BLOCK_WIDTH);
         self.coarse.forget();
         (self.context.origin, self.context.layer) = ([tile.left, tile.top], layer);
         for (index, target) in targets.iter() {
@@ -140,10 +143,10 @@ impl Replayer {
                 match batch.command {
                     &Command::Draw(ref draw, bindings) => {
                         self.bindings = bindings;
-                        vectorized(Plain(
+                        with_wide_vectors(
                             #[inline(always)]
                             || self.draw(draw, batch.shapes),
-                        ));
+                        );
                         if !next.is_some_and(|next| next.is_draw(draw, bindings)) {
                             self.flush(draw);
                         }
@@ -166,23 +169,94 @@ impl Replayer {
             (draw.depth_use(), draw.tall_side().filter(|_| !self.is_priming));
         self.coarse.expect(depth_use);
         self.spans.alignment = if draw.needs_quads() && !self.is_priming { !1 } else { !0 };
-        for (index, shape) in shapes.iter().enumerate() {
-            shapes.get(index + SHAPES_AHEAD).inspect(|later| later.prefetch());
-            let bounds = self.bounds(shape);
-            let is_tall = tall_side.is_some_and(|side| self.suits_four_rows(shape, side));
-            let height = if is_tall { BlockHeight::Four } else { BlockHeight::Two };
+        let own_tile = tiles_key(self.tile.into());
+        for shape in shapes {
+            shape.prefetch_later(SHAPES_AHEAD);
+            // Most shapes of a fine mesh are stamps that need no cropping and no test.
+            let is_simple = shape.stamp != Stamp::NONE
+                && tiles_key(shape.bounds) == own_tile
+                && u32::from(shape.source.layer) == self.context.layer
+                && self.height == BlockHeight::Two
+                && self.group.is_empty()
+                && !(matches!(depth_use, DepthUse::Hides { .. }) && self.coarse.is_in_use());
             // SAFETY: passed on from `replay`.
             unsafe {
-                if bounds.is_empty() || self.is_hidden(draw, depth_use, shape, bounds) {
-                    continue;
+                if is_simple {
+                    let bounds = Rect::from(shape.bounds).relative_to(self.tile);
+                    self.coarse.count(bounds);
+                    self.stamp(draw, shape, shape.stamp, bounds);
+                } else {
+                    self.take(draw, shape, depth_use, tall_side);
                 }
-                if height != self.height {
-                    self.flush(draw);
-                    self.height = height;
-                }
-                self.take(draw, shape, bounds);
             }
         }
+    }
+
+    /// Takes any shape, and chooses its blocks.
+    #[inline(always)]
+    unsafe fn take(
+        &mut self,
+        draw: &Draw,
+        shape: &Shape,
+        depth_use: DepthUse,
+        tall_side: Option<i32>,
+    ) {
+        let bounds = self.bounds(shape);
+        // SAFETY: passed on from `replay`.
+        unsafe {
+            if bounds.is_empty() || self.is_hidden(draw, depth_use, shape, bounds) {
+                return;
+            }
+            if bounds.width() * bounds.height() >= LEAST_FILLED && self.fill(draw, shape, bounds) {
+                return;
+            }
+            let is_tall = tall_side.is_some_and(|side| self.suits_four_rows(shape, side));
+            let height = if is_tall { BlockHeight::Four } else { BlockHeight::Two };
+            if height != self.height {
+                self.flush(draw);
+                self.height = height;
+            }
+            if shape.stamp != Stamp::NONE && height == BlockHeight::Two {
+                self.scan(draw);
+                let part = bounds.relative_to(Rect::from(shape.bounds).relative_to(self.tile));
+                return self.stamp(draw, shape, shape.stamp.cropped(part), bounds);
+            }
+            shape.prefetch_vertices();
+            self.group.push(Visible { shape: shape.address(), bounds });
+            if self.group.len() == GROUP {
+                self.scan(draw);
+            }
+        }
+    }
+
+    /// Whether a shape covers all of `bounds`, at the one point that each pixel has.
+    fn covers(&self, draw: &Draw, shape: &Shape, bounds: Rect) -> bool {
+        let rules = draw.rules();
+        Edges::new::<Portable>(&shape.outline, &rules.edges, self.context.origin)
+            .contain(bounds, rules.coverage.fractions()[0])
+    }
+
+    /// Draws a shape row by row if it covers its bounds and its draw can, and tells whether so.
+    #[inline(never)]
+    unsafe fn fill(&mut self, draw: &Draw, shape: &Shape, bounds: Rect) -> bool {
+        let is_filled = !self.is_priming
+            && draw.can_fill(bounds.width())
+            && self.covers(draw, shape, bounds)
+            && draw.is_ready_to_fill(bounds, &self.runtime);
+        if is_filled {
+            // SAFETY: passed on from `replay`.
+            unsafe {
+                self.flush(draw);
+                let spans = &[Span::filling(shape.address(), bounds)];
+                draw.shade(
+                    spans,
+                    (BlockHeight::One, self.bindings),
+                    &mut self.context,
+                    &self.runtime,
+                );
+            }
+        }
+        is_filled
     }
 
     /// The pixels of the tile that a shape may cover.
@@ -197,12 +271,8 @@ impl Replayer {
     /// A bit for each target of which one of a batch's first shapes replaces the whole area.
     pub fn replaces(&self, batch: &Batch<'_>) -> u32 {
         let Some(draw) = batch.draw().filter(|draw| draw.replaced() != 0) else { return 0 };
-        let rules = draw.rules();
-        let fills = |shape: &Shape| {
-            self.bounds(shape) == self.area
-                && Edges::new::<Portable>(&shape.outline, &rules.edges, self.context.origin)
-                    .contain(self.area, rules.coverage.fractions()[0])
-        };
+        let fills =
+            |shape: &Shape| self.bounds(shape) == self.area && self.covers(draw, shape, self.area);
         // A full screen is one triangle or two.
         if batch.shapes.iter().take(2).any(fills) { draw.replaced() } else { 0 }
     }
@@ -245,26 +315,14 @@ impl Replayer {
         is_hidden
     }
 
-    /// Turns a stamp into spans at once, and lets another shape join the group.
+    /// Turns the part of a shape's stamp that starts with `bounds` into spans.
     #[inline(always)]
-    unsafe fn take(&mut self, draw: &Draw, shape: &Shape, bounds: Rect) {
-        let address = std::ptr::from_ref(shape) as u64;
+    unsafe fn stamp(&mut self, draw: &Draw, shape: &Shape, stamp: Stamp, bounds: Rect) {
         shape.prefetch_vertices();
-        // SAFETY: passed on from `replay`.
-        unsafe {
-            if shape.stamp == Stamp::NONE || self.height == BlockHeight::Four {
-                self.group.push(Visible { shape: address, bounds });
-                if self.group.len() == GROUP {
-                    self.scan(draw);
-                }
-                return;
-            }
-            self.scan(draw);
-            let part = bounds.relative_to(Rect::from(shape.bounds).relative_to(self.tile));
-            self.spans.stamp(address, shape.stamp.cropped(part), [bounds.left, bounds.top]);
-            if self.spans.is_full() {
-                self.shade(draw);
-            }
+        self.spans.stamp(shape.address(), stamp, [bounds.left, bounds.top]);
+        if self.spans.is_full() {
+            // SAFETY: passed on from `replay`.
+            unsafe { self.shade(draw) };
         }
     }
 
@@ -273,7 +331,7 @@ impl Replayer {
     unsafe fn scan(&mut self, draw: &Draw) {
         match self.height {
             _ if self.group.is_empty() => {}
-            BlockHeight::Two => vectorized(Scan::<2> { replayer: self, draw }),
+            BlockHeight::One | BlockHeight::Two => vectorized(Scan::<2> { replayer: self, draw }),
             BlockHeight::Four => vectorized(Scan::<4> { replayer: self, draw }),
         }
     }
@@ -303,16 +361,6 @@ impl Replayer {
         unsafe {
             draw.shade(spans, (self.height, self.bindings), &mut self.context, &self.runtime)
         };
-        if let Some(counters) = draw.counters() {
-            let total =
-                |lanes: &mut [u32; 16]| std::mem::take(lanes).into_iter().map(u64::from).sum();
-            counters
-                .samples_passed
-                .fetch_add(total(&mut self.context.samples_passed), Ordering::Relaxed);
-            counters
-                .fragment_invocations
-                .fetch_add(total(&mut self.context.invocations), Ordering::Relaxed);
-        }
     }
 }
 
@@ -323,7 +371,7 @@ pub(super) fn prefetch_first(batches: &[Batch<'_>]) {
 
 #[inline(always)]
 fn prefetch_batch(batch: &Batch<'_>) {
-    batch.shapes.iter().take(SHAPES_AHEAD).for_each(Shape::prefetch);
+    batch.shapes.iter().take(SHAPES_AHEAD).for_each(|shape| shape.prefetch_later(0));
     if let &Command::Draw(ref draw, bindings) = batch.command {
         prefetch(Arc::as_ptr(draw));
         prefetch(bindings as *const u8);
