@@ -8,6 +8,7 @@ use tuff_descriptor::{Bindings, DescriptorKey, PipelineLayout};
 use tuff_raster::{PrimitiveClass, VertexLayout};
 use tuff_spirv::{Shader, ShaderStage};
 
+use crate::DrawArguments;
 use crate::assembly::Topology;
 use crate::layout::written_layout;
 use crate::mesh::{MeshShader, MeshStages, TaskShader};
@@ -16,7 +17,6 @@ use crate::stage::Stage;
 use crate::vertex_stages::{
     ControlShader, EvaluationShader, GeometryShader, VertexShader, VertexStages,
 };
-use crate::{DrawArguments, State};
 
 /// Why shaders do not make a pipeline.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -146,11 +146,16 @@ impl Stages {
     }
 
     /// The work of a draw in plain primitives, if that is too little to share among workers.
-    pub fn small_weight(&self, state: &State, arguments: &DrawArguments) -> Option<u32> {
+    #[inline]
+    pub fn small_weight(
+        &self,
+        topology: vk::PrimitiveTopology,
+        patch_size: u32,
+        arguments: &DrawArguments,
+    ) -> Option<u32> {
         const SMALL: u32 = 1024;
         let StagesKind::Vertices(stages) = &self.kind else { return None };
-        let topology =
-            Topology::new(state.topology, state.patch_control_points, Default::default());
+        let topology = Topology::new(topology, patch_size, Default::default());
         let primitives = topology.primitive_count(arguments.count).max(1);
         let weight =
             primitives.checked_mul(arguments.instance_count)?.checked_mul(stages.weight())?;

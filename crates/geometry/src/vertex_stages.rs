@@ -119,7 +119,7 @@ impl VertexStages {
         /// About how many primitives a tessellated patch becomes.
         const PATCH_WEIGHT: u32 = 128;
         let tessellation = self.tessellation.map_or(1, |_| PATCH_WEIGHT);
-        tessellation * self.geometry.map_or(1, |modes| modes.amplification().div_ceil(2))
+        tessellation * self.geometry.map_or(1, |modes| modes.amplification().max(1))
     }
 
     /// Passes on what the routines of each stage are specialized for, of some bindings.

@@ -29,7 +29,7 @@ const fn padded<const N: usize>(text: &str) -> [u8; N] {
 /// `text` as a fixed array of C characters. It is cut short to leave room for the terminator.
 pub fn c_string<const N: usize>(text: &str) -> [c_char; N] {
     let mut characters = [0; N];
-    let length = (0..N).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
+    let length = text.floor_char_boundary(N - 1);
     characters[..length].copy_from_slice(bytemuck::cast_slice(&text.as_bytes()[..length]));
     characters
 }

@@ -6,7 +6,7 @@ use crate::capability::limits::GRAPHICS_STAGES;
 use crate::ray::RAY_STAGES;
 
 /// The bind points that a command affects.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BindPoints {
     pub(crate) graphics: bool,
     pub(crate) compute: bool,

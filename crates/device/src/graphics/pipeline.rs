@@ -1,12 +1,12 @@
 //! Graphics pipelines and pipeline libraries.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tuff_geometry::{StageShaders, Stages};
 use tuff_raster::FragmentShader;
 use tuff_spirv::ShaderStage;
 
-use super::Setting;
+use super::setting::{Setting, StaticState};
 use crate::{Error, PlacedShader, Result};
 
 /// Shaders of any graphics stages. Clones share their compiled code.
@@ -55,9 +55,15 @@ pub struct GraphicsPipeline {
     pub fragment_shader: Option<Arc<FragmentShader>>,
     /// A bit for each colour attachment that the pipeline has a format for. It writes no others.
     pub color_attachments: u32,
+    sorted: OnceLock<StaticState>,
 }
 
 impl GraphicsPipeline {
+    /// Its settings, which must be complete by now.
+    pub(crate) fn static_state(&self) -> &StaticState {
+        self.sorted.get_or_init(|| StaticState::new(&self.settings))
+    }
+
     /// What shader objects draw with: all state is dynamic, and any attachment may be written.
     pub(crate) fn of_shader_objects(shaders: GraphicsShaders) -> Result<Self> {
         // No command sets the count, and rectangles that were never set are empty.

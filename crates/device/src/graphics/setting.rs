@@ -50,7 +50,18 @@ macro_rules! settings {
             $(#[doc = concat!("Sets `", stringify!($($value),+), "`.")] $name($($type),+),)*
         }
 
+        enum Kind {
+            $($name,)*
+        }
+
         impl Setting {
+            /// A bit that all settings of its kind share.
+            fn bit(&self) -> u64 {
+                match self {
+                    $(Self::$name(..) => 1 << Kind::$name as u32,)*
+                }
+            }
+
             /// The dynamic states that make a pipeline leave this setting to commands.
             pub fn dynamic_states(&self) -> &'static [vk::DynamicState] {
                 match self {
@@ -177,6 +188,49 @@ settings! {
     ColorWriteEnables(enables: Slots<bool>) for COLOR_WRITE_ENABLE_EXT
         => enables.store(&mut blend.write_enable);
     BlendConstants(color: [f32; 4]) for BLEND_CONSTANTS => blend.constants = *color;
+}
+
+impl Setting {
+    /// Whether it is part of the rasterizer's state, as all after those of geometry are.
+    pub(crate) fn is_for_rasterizer(&self) -> bool {
+        self.bit() >= 1 << Kind::Viewports as u32
+    }
+}
+
+/// A pipeline's settings, sorted by when they are needed.
+pub(crate) struct StaticState {
+    /// Those that each draw reads.
+    pub geometry: Box<[Setting]>,
+    /// Those that only a new configuration of the rasterizer does.
+    pub raster: Box<[Setting]>,
+    /// What those of geometry say of the topology and of the vertices in a patch.
+    pub topology: Option<vk::PrimitiveTopology>,
+    pub patch_size: Option<u32>,
+    /// A bit for each kind of setting that it has.
+    kinds: u64,
+}
+
+impl StaticState {
+    pub fn new(settings: &[Setting]) -> Self {
+        // No command sets it, and a pipeline has the setting only if it is on.
+        let all = [Setting::SampleShading(None)].into_iter().chain(settings.iter().cloned());
+        let (raster, geometry): (Vec<_>, Vec<_>) = all.partition(Setting::is_for_rasterizer);
+        let (mut topology, mut patch_size, mut kinds) = (None, None, 0);
+        for setting in geometry.iter().chain(&raster) {
+            kinds |= setting.bit();
+            match *setting {
+                Setting::Topology(value) => topology = Some(value),
+                Setting::PatchControlPoints(value) => patch_size = Some(value),
+                _ => {}
+            }
+        }
+        Self { geometry: geometry.into(), raster: raster.into(), topology, patch_size, kinds }
+    }
+
+    /// Whether its settings overwrite all those of another.
+    pub fn overwrites(&self, other: &Self) -> bool {
+        other.kinds & !self.kinds == 0
+    }
 }
 
 fn update_faces(

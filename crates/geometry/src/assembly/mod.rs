@@ -137,7 +137,11 @@ impl Assembler {
 fn dense_range(indices: &[u32]) -> Option<RangeInclusive<u32>> {
     let ends =
         |(least, greatest): (u32, u32), &index: &u32| (least.min(index), greatest.max(index));
-    let (least, greatest) = indices.iter().fold((u32::MAX, 0), ends);
+    let (mut least, mut greatest) = (u32::MAX, 0);
+    tuff_raster::with_wide_vectors(
+        #[inline(always)]
+        || (least, greatest) = indices.iter().fold((u32::MAX, 0), ends),
+    );
     ((greatest.checked_sub(least)? as usize) < indices.len()).then_some(least..=greatest)
 }
 

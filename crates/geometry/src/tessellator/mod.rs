@@ -1,10 +1,12 @@
 //! The fixed-function tessellator: from a patch's levels to a mesh in the unit domain.
 
+mod cache;
 mod domains;
 mod spacing;
 
 use ash::vk;
 
+pub use cache::Meshes;
 pub use spacing::{MAX_TESSELLATION_LEVEL, Spacing};
 
 /// The shape that is subdivided.

@@ -64,7 +64,9 @@ impl Pattern {
             if *starts_strip {
                 list.start_strip();
             }
-            list.corners.extend(corners[..list.size].iter().map(|corner| first_vertex + corner));
+            // All three at once are quicker than a loop over the one to three that count.
+            list.corners.extend(corners.map(|corner| first_vertex + corner));
+            list.corners.truncate(list.corners.len() + list.size - corners.len());
             list.ids.push(id);
         }
     }

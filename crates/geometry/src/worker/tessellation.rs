@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{GeometryStage, Output};
 use crate::assembly::Primitives;
 use crate::routine::{ControlRoutine, EvaluationRoutine, grown, padded};
-use crate::tessellator::{Levels, Mesh, Tessellator};
+use crate::tessellator::{Levels, Meshes};
 
 /// The vertices of small patches are gathered into blocks of about this many.
 const BLOCK_VERTICES: usize = 1024;
@@ -13,9 +13,7 @@ const BLOCK_VERTICES: usize = 1024;
 #[derive(Default)]
 pub struct TessellationStage {
     patches: Vec<u32>,
-    /// The latest mesh, which neighbouring patches often share, and what it was made from.
-    mesh: Mesh,
-    mesh_key: Option<(Tessellator, Levels)>,
+    meshes: Meshes,
     vertices: Vec<u32>,
     primitives: Primitives,
 }
@@ -29,7 +27,7 @@ impl TessellationStage {
         next: &mut GeometryStage,
         output: &mut Output<'_, '_>,
     ) {
-        let Self { patches, mesh, mesh_key, vertices, primitives } = self;
+        let Self { patches, meshes, vertices, primitives } = self;
         let (context, tessellator) = (output.context, output.snapshot.tessellator);
         control.run(context, control_points, input, patches);
         output.memory.totals.patches += input.count() as u64;
@@ -37,9 +35,7 @@ impl TessellationStage {
         let (words, mut count) = (evaluation.words, 0);
         for (index, patch) in patches.chunks_exact(control.output.words()).enumerate() {
             let levels = *bytemuck::from_bytes(&bytemuck::cast_slice(patch)[..size_of::<Levels>()]);
-            if mesh_key.replace((tessellator, levels)) != Some((tessellator, levels)) {
-                tessellator.tessellate(&levels, mesh);
-            }
+            let mesh = meshes.get(tessellator, levels);
             let (id, added) = (input.ids[index], mesh.coordinates.len());
             let room = &mut grown(vertices, (count + padded(added)) * words)[count * words..];
             evaluation.run(context, (patch, id), &mesh.coordinates, room);

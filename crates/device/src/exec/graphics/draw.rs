@@ -90,6 +90,7 @@ impl Execution<'_> {
         self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::GRAPHICS))?;
         self.link_shaders()?;
         self.isolate_writes()?;
+        self.graphics.catch_up();
         if let Some(audit) = &mut self.audit {
             audit.note_tests(&self.graphics.state.raster.depth_stencil);
         }

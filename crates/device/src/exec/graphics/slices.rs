@@ -34,6 +34,12 @@ fn images(rendering: &RenderingInfo) -> impl Iterator<Item = *const Image> {
     rendering.attachments().flat_map(|it| it.views()).map(|view| Arc::as_ptr(&view.image))
 }
 
+/// Whether each of its images has this many layers or slices.
+fn has_layers(rendering: &RenderingInfo, count: u64) -> bool {
+    let mut views = rendering.attachments().flat_map(|attachment| attachment.views());
+    views.all(|view| u64::from(view.image.layout.planes()[0].table.levels[0].depth) >= count)
+}
+
 /// Where the layer of each view starts, unless it is sparse.
 fn layers(rendering: &RenderingInfo) -> impl Iterator<Item = Option<u64>> {
     let planes = rendering.attachments().flat_map(|attachment| {
@@ -74,10 +80,14 @@ impl Execution<'_> {
             || workers.count() == 1;
         let rendering = only_rendering(commands).filter(|it| !is_alone && images(it).count() > 0);
         let Some(rendering) = rendering else { return Ok(first) };
-        let passes = siblings(commands, rendering);
         let pixels =
             u64::from(rendering.area.extent.width) * u64::from(rendering.area.extent.height);
         let enough = (pixels / PIXELS_PER_WORKER).clamp(2, 4 * workers.count() as u64);
+        // Finding the siblings takes a look at all their commands.
+        let passes = match has_layers(rendering, enough) {
+            true => siblings(commands, rendering),
+            false => Vec::new(),
+        };
         if (passes.len() as u64) < enough {
             return Ok(first);
         }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
+use parking_lot::Mutex;
 use smallvec::SmallVec;
 use tuff_descriptor::DescriptorKey;
 use tuff_geometry::{DeferredDraws, DrawArguments, Drawer, Snapshot, VertexAttribute};
@@ -16,6 +17,7 @@ use tuff_raster::Canvas;
 use super::GraphicsState;
 use super::prepared::{Destination, Subject};
 use super::renderer::Renderer;
+use super::skimming::Skimmer;
 use crate::command::{Command, Commands, DrawKind};
 use crate::exec::bound::{Bound, is_state};
 use crate::exec::{Execution, skip_if_invalid};
@@ -26,12 +28,13 @@ use crate::{Device, Result};
 /// A rendering's first draws are prepared at once, since few have enough to repay the copies.
 const UNDEFERRED_DRAWS: u32 = 16;
 /// The weight at which a series is cut, in plain primitives.
-const SERIES_WEIGHT: u32 = 1536;
+const SERIES_WEIGHT: u32 = 2560;
 
 /// Commands that only bind and draw, with the state at their start.
 struct Series {
     device: Arc<Device>,
-    bound: Bound,
+    /// The worker takes it, and so is also the one to drop it.
+    bound: Mutex<Option<Bound>>,
     destination: Destination,
     commands: Commands,
     range: Range<usize>,
@@ -68,8 +71,8 @@ fn allows_reuse(command: &Command) -> bool {
 
 impl DeferredDraws for Series {
     fn run(&self, drawer: &mut Drawer<'_, '_>) {
-        let mut reuse = Reuse::default();
-        Execution::fork(&self.device, &Progress::default(), self.bound.clone(), |fork| {
+        let (mut reuse, Some(bound)) = (Reuse::default(), self.bound.lock().take()) else { return };
+        Execution::fork(&self.device, &Progress::default(), bound, |fork| {
             for command in &self.commands.as_slice()[self.range.clone()] {
                 if !allows_reuse(command) {
                     reuse.known.clear();
@@ -117,7 +120,7 @@ impl Reuse {
         canvas: &Canvas,
     ) -> Result<&[Snapshot]> {
         fork.link_shaders()?;
-        let GraphicsState { state, pipeline, prepared, .. } = &mut fork.graphics;
+        let GraphicsState { state, pipeline, .. } = &fork.graphics;
         let (Some(pipeline), bindings) = (pipeline.as_ref(), &fork.descriptors.graphics) else {
             return Ok(&[]);
         };
@@ -133,11 +136,14 @@ impl Reuse {
         if let Some(index) = self.known.iter().rposition(suits) {
             return Ok(&self.known[index].snapshots);
         }
-        let subject = Subject { state, pipeline: Some(pipeline), bindings, destination, canvas };
+        let (pipeline, attributes) = (Arc::clone(pipeline), Arc::clone(attributes));
+        fork.graphics.catch_up();
+        let GraphicsState { state, prepared, .. } = &mut fork.graphics;
+        let subject = Subject { state, pipeline: Some(&pipeline), bindings, destination, canvas };
         prepared.refresh(subject, &fork.device.runtime, None)?;
         let reusable = Reusable {
-            pipeline: Arc::clone(pipeline),
-            attributes: Arc::clone(attributes),
+            pipeline,
+            attributes,
             keys: self.keys.clone(),
             snapshots: std::mem::take(&mut prepared.snapshots),
         };
@@ -157,36 +163,35 @@ impl Execution<'_> {
         let may_defer = rendering.draws > UNDEFERRED_DRAWS
             && rendering.renderer.draws.feedback.is_none()
             && !self.is_condition_false;
-        if !may_defer || self.small_weight(&commands.as_slice()[first]).is_none() {
+        let mut skimmer = Skimmer::default();
+        let Command::Draw { arguments, .. } = &commands.as_slice()[first] else { return Ok(first) };
+        if !may_defer || skimmer.small_weight(arguments, self).is_none() {
             return Ok(first);
         }
         self.device.check()?;
         self.charge_to(|it| it.pipeline_label(vk::PipelineBindPoint::GRAPHICS))?;
-        let (bound, destination) = (self.bound(), self.destination()?);
+        let (bound, destination) = (Mutex::new(Some(self.bound())), self.destination()?);
         let (mut next, mut weight) = (first, 0);
         while let Some(command) = commands.as_slice().get(next).filter(|_| weight < SERIES_WEIGHT) {
-            // Statistics tell pipelines apart.
-            let starts_lap = self.lap.is_some()
-                && matches!(command, Command::BindPipeline(_) | Command::BindShader { .. });
-            match self.small_weight(command) {
-                Some(own) => weight += own,
-                None if is_state(command) && !starts_lap => self.step(command)?,
-                None => break,
+            match command {
+                Command::Draw { arguments, .. } => match skimmer.small_weight(arguments, self) {
+                    Some(own) => weight += own,
+                    None => break,
+                },
+                // Statistics tell pipelines apart.
+                Command::BindPipeline(_) | Command::BindShader { .. } if self.lap.is_some() => {
+                    break;
+                }
+                _ if is_state(command) => skimmer.skim(command, self)?,
+                _ => break,
             }
             next += 1;
         }
+        skimmer.finish(self)?;
         let (device, commands) = (Arc::clone(self.device), commands.clone());
         let series = Series { device, bound, destination, commands, range: first..next };
         let Renderer { draws, rasterizer } = &mut self.graphics.rendering()?.renderer;
         draws.defer(rasterizer, Box::new(series), weight)?;
         Ok(next)
-    }
-
-    /// The weight of a command that is a small draw, in all views.
-    fn small_weight(&mut self, command: &Command) -> Option<u32> {
-        let Command::Draw { arguments, .. } = command else { return None };
-        self.link_shaders().ok()?;
-        let stages = self.graphics.pipeline.as_ref()?.stages.as_ref()?;
-        Some(stages.small_weight(&self.graphics.state.geometry, arguments)? * self.view_count())
     }
 }
