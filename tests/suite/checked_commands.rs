@@ -3,7 +3,7 @@
 use ash::ext::debug_utils;
 use ash::vk::{self, AccessFlags as Access, Format, PipelineStageFlags as Stage};
 use harness::{
-    Commands, Gpu, GraphicsInfo, Image, ImageInfo, Pass, Pipeline, Setup, Shader, messages,
+    Binding, Commands, Gpu, GraphicsInfo, Image, ImageInfo, Pass, Pipeline, Setup, Shader, messages,
 };
 
 use crate::checked_shaders::{assert_one, checked};
@@ -86,6 +86,30 @@ fn a_write_after_a_read_needs_an_execution_dependency_only_on_the_bytes_read() {
         assert_eq!(with(Stage::TOP_OF_PIPE, 0), [""; 0]);
         assert_one(&with(Stage::TOP_OF_PIPE, 4), &["write-after-read"]);
     });
+}
+
+#[test]
+fn a_buffer_in_many_elements_is_named_by_the_lowest_that_was_used() {
+    let shader = Shader::compute(
+        "#extension GL_EXT_nonuniform_qualifier : require
+        layout(local_size_x = 16) in;
+        layout(binding = 0) buffer Word { uint word; } words[64];
+        layout(binding = 1) buffer Copies { uint copies[]; };
+        void main() {
+            uint index = gl_GlobalInvocationID.x;
+            copies[index] = words[nonuniformEXT(63 - index)].word;
+        }",
+    );
+    let lines = checked().same_bits(|gpu| {
+        let buffer = gpu.zeroed_buffer(4);
+        let words = Binding::array((0..64).map(|_| buffer.storage()));
+        let pipeline = gpu.compute(&shader, &[words, gpu.zeroed_buffer(192).storage()]);
+        reports(gpu, |it| {
+            it.fill(buffer, 1);
+            it.dispatch(pipeline, [3, 1, 1]);
+        })
+    });
+    assert_one(&lines, &["read-after-write", "binding 0[16]"]);
 }
 
 #[test]

@@ -270,6 +270,21 @@ fn a_bad_descriptor_is_a_mistake_only_when_it_is_used() {
 }
 
 #[test]
+fn a_valid_null_descriptor_does_not_excuse_an_index_past_its_array() {
+    let shader = Shader::compute(
+        "layout(binding = 0) buffer Word { uint word; } words[2];
+        void main() { words[gl_WorkGroupID.x].word = 1; }",
+    );
+    let lines = checked().robust().same_bits(|gpu| {
+        let layout = [gpu.zeroed_buffer(4).storage().layout(0).descriptor_count(2)];
+        let descriptors =
+            gpu.descriptors_of(&vk::DescriptorSetLayoutCreateInfo::default().bindings(&layout));
+        messages(|| gpu.run(gpu.try_compute(&shader, descriptors).unwrap(), [3, 1, 1])).1
+    });
+    assert_one(&lines, &["descriptor-index", "index 2"]);
+}
+
+#[test]
 fn a_load_through_a_descriptor_of_another_layout_is_reported() {
     let source = "layout(binding = 0) uniform usampler2D image;
         layout(binding = 1) buffer Out { uint texels[]; };

@@ -17,7 +17,7 @@ pub(super) struct Access<'a, 'b> {
     pub event: Event,
     /// The array element, or the device address.
     pub root: Val<'b>,
-    /// With the element and the base, it tells one resource from another (`I64`).
+    /// With the base, it tells one resource from another (`I64`). It is 0 if there is none.
     pub identity: Val<'b>,
     /// Whether all lanes are sure to have the same resource.
     pub is_uniform: bool,
@@ -54,10 +54,12 @@ impl<'b> Probe<'_, 'b> {
         let may_race = self.shader.may_race && is_storage && access.granules > 0;
         let racer = may_race.then(|| self.racers.replace(self.racers.get() + 1));
         let site = self.site(access.event.clone(), racer);
-        let element = if target == Target::Device { b.u64(0) } else { root.zero_extend() };
-        let key = (*identity + (element << 40)) * Directory::MIXER + reach.base;
+        let element = if target == Target::Device { b.u32(0) } else { *root };
+        // Only the element tells a valid null descriptor from a place outside the array.
+        let identity = identity.eq(0).select(element.zero_extend() << 40, *identity);
+        let key = identity * Directory::MIXER + reach.base;
         let with_key = |key| {
-            let window = self.find_window(access, site, key);
+            let window = self.find_window(access, site, key, element);
             let count = b.field(Type::I32, window, offset_of!(Window, count));
             let lanes = self.observed(access.enabled) & reach.is_inside & reach.index.lt(count);
             let shadow = Shadow { window, index: reach.index, granules: access.granules, lanes };
@@ -82,7 +84,13 @@ impl<'b> Probe<'_, 'b> {
     }
 
     /// The address of the window for a site and a key. The same call that opens it judges the access.
-    fn find_window(&self, access: &Access<'_, 'b>, site: Val<'b>, key: Val<'b>) -> Val<'b> {
+    fn find_window(
+        &self,
+        access: &Access<'_, 'b>,
+        site: Val<'b>,
+        key: Val<'b>,
+        element: Val<'b>,
+    ) -> Val<'b> {
         let (b, directory) = (self.b, directory(self.locator.bindings));
         let entry = (((key ^ site) * Directory::MIXER) >> (64 - Directory::TABLE_BITS)).low();
         let entry = Address::new(directory, entry * 4 + Directory::TABLE);
@@ -94,7 +102,8 @@ impl<'b> Probe<'_, 'b> {
             | field(Type::I32, offset_of!(Window, is_followed)).zero_extend();
 
         let (lanes, window) = (self.observed(access.enabled), b.var(found));
-        b.rarely(is_other.ne(0) | (lanes & access.is_suspect).any(), || {
+        let is_lower = element.lt(field(Type::I32, offset_of!(Window, element)));
+        b.rarely(is_other.ne(0) | (lanes & (access.is_suspect | is_lower)).any(), || {
             let first = [access.root, access.reach.base];
             let values =
                 [&[self.members.grid[0].pack(self.members.grid[1])], &first[..], access.values];

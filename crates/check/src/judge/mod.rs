@@ -145,16 +145,20 @@ impl Lane<'_> {
         Some(target.variable()?.place.descriptor(self.bindings, self.word(0)))
     }
 
+    fn element(&self) -> u32 {
+        match self.site.event.access() {
+            Some((Target::Device, _)) | None => 0,
+            Some(_) => self.word(0),
+        }
+    }
+
     pub fn object(&self) -> Object {
         let target = self.site.event.access().map(|(target, _)| target);
-        let (element, handle) = match target {
-            Some(Target::Device) => {
-                (0, look_up(self.wide(0) >> OFFSET_BITS << OFFSET_BITS).map_or(0, |it| it.handle))
-            }
-            Some(target) => (self.word(0), self.raw_descriptor(target).map_or(0, |it| it.handle)),
-            None => (0, 0),
-        };
-        Object { target, element, handle }
+        let handle = target.and_then(|target| match target {
+            Target::Device => Some(look_up(self.wide(0) >> OFFSET_BITS << OFFSET_BITS)?.handle),
+            _ => Some(self.raw_descriptor(target)?.handle),
+        });
+        Object { target, element: self.element(), handle: handle.unwrap_or(0) }
     }
 }
 
@@ -176,25 +180,28 @@ pub(crate) unsafe extern "C" fn arrive(
     // SAFETY: that is the size of the frame, which the routine leaves alone during the call.
     let frame = unsafe { std::slice::from_raw_parts(frame, words) };
     let judge_lanes = || {
-        let has_window = site.event.has_window();
-        let known = has_window.then(|| recorder.find(site, key)).flatten();
-        let (checker, is_vetted) = (&*recorder.checker, &Cell::new(known.is_some()));
-        let has_written = &Cell::new(false);
+        let (checker, is_vetted, has_written) =
+            (&*recorder.checker, &Cell::new(false), &Cell::new(false));
         let first =
             Lane { checker, recorder, bindings, site, is_vetted, has_written, frame, index: 0 };
         let active = (0..site.lanes as usize).filter(|&index| frame[index] != 0);
-        let mut lanes = active.map(|index| Lane { index, ..first });
+        let lanes = active.map(|index| Lane { index, ..first });
+        let opener = lanes.clone().min_by_key(Lane::element);
+        let element = opener.map_or(u32::MAX, |lane| lane.element());
+        let has_window = site.event.has_window();
+        let known = has_window.then(|| recorder.find(site, key, element)).flatten();
+        is_vetted.set(known.is_some());
         if let Event::Synchronize(how) = site.event {
             checker.synchronize(bindings, how, lanes.clone().map(|lane| lane.invocation()));
         }
-        for (lane, verdict) in lanes.clone().map(|lane| (lane, lane.judge())) {
+        for (lane, verdict) in lanes.map(|lane| (lane, lane.judge())) {
             if let Err(finding) = verdict {
                 let culprit = Culprit::invocation(lane.invocation());
                 recorder.findings.lock().add(site, lane.object(), culprit, finding);
             }
         }
         // A bad descriptor gets no window, so that every use of it comes here.
-        let opener = lanes.next().filter(|_| has_window && is_vetted.get());
+        let opener = opener.filter(|_| has_window && is_vetted.get());
         known.or_else(|| Some(recorder.open(site, key, opener?.view()?)))
     };
     // The panic has been printed, and a check that failed is no reason to stop the shader.

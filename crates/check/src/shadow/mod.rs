@@ -53,8 +53,8 @@ struct Opening {
 
 #[derive(Default)]
 struct Running {
-    /// The offset of the window for each site's address and key.
-    windows: FxHashMap<(usize, u64), u32>,
+    /// The index of the window for each site's address and key.
+    windows: FxHashMap<(usize, u64), usize>,
     openings: Vec<Opening>,
 }
 
@@ -105,32 +105,40 @@ impl Recorder {
         self.layers.lock().retain(|_, layer| is_live(layer));
     }
 
-    /// The offset of a window that is open already, but may have lost its entry to another.
-    pub(crate) fn find(&self, site: &Site, key: u64) -> Option<u32> {
-        let running = self.running.lock();
-        let offset = *running.windows.get(&(site.address(), key))?;
-        self.directory.point((site.address(), key), offset);
-        Some(offset)
+    /// The offset of a window that is open already, now that an array element has led to it.
+    pub(crate) fn find(&self, site: &Site, key: u64, element: u32) -> Option<u32> {
+        self.find_in(&mut self.running.lock(), (site.address(), key), element)
+    }
+
+    fn find_in(&self, running: &mut Running, name: (usize, u64), element: u32) -> Option<u32> {
+        let index = *running.windows.get(&name)?;
+        let lowest = &mut running.openings[index].view.object.element;
+        *lowest = element.min(*lowest);
+        self.directory.set_element(index, *lowest);
+        // It may have lost its entry to another.
+        self.directory.point(name, Directory::offset(index));
+        Some(Directory::offset(index))
     }
 
     /// Opens a window, and gives its offset.
     pub(crate) fn open(&self, site: &'static Site, key: u64, view: View) -> u32 {
         let (mut running, name) = (self.running.lock(), (site.address(), key));
-        let index = running.openings.len();
-        if running.windows.contains_key(&name) || index == Directory::CAPACITY {
-            return running.windows.get(&name).copied().unwrap_or(0);
+        let (index, element) = (running.openings.len(), view.object.element);
+        let known = self.find_in(&mut running, name, element);
+        if known.is_some() || index == Directory::CAPACITY {
+            return known.unwrap_or(0);
         }
         let layer = self.layer(site, &view);
         let is_exact = view.object.target.is_some_and(|target| site.shader.is_exact(target));
         let is_watched = || self.inspection.lock().watches(&view.bytes);
         let is_followed = (view.may_be_written && (is_exact || is_watched())).into();
-        let blank = Window { site: name.0 as u64, key, is_followed, ..Window::zeroed() };
+        let blank = Window { site: name.0 as u64, key, is_followed, element, ..Window::zeroed() };
         let window = layer.as_ref().map_or(blank, |it| it.window(view.base..view.bytes.end, blank));
-        let offset = self.directory.store(index, &window);
-        self.directory.point(name, offset);
-        running.windows.insert(name, offset);
+        self.directory.store(index, &window);
+        self.directory.point(name, Directory::offset(index));
+        running.windows.insert(name, index);
         running.openings.push(Opening { site, view, layer });
-        offset
+        Directory::offset(index)
     }
 
     fn layer(&self, site: &Site, view: &View) -> Option<Arc<Layer>> {

@@ -2,8 +2,10 @@
 //!
 //! The first time that an instruction meets a resource in a command, it calls out. The descriptor
 //! is judged then, and if it is good, a window goes into a table that later accesses find it in.
+//! The elements of an array that hold the same resource share it.
 
 use std::io;
+use std::mem::offset_of;
 use std::sync::atomic::{Ordering, fence};
 
 use bytemuck::{Pod, Zeroable};
@@ -29,7 +31,9 @@ pub struct Window {
     pub count: u32,
     /// Whether every access must call out.
     pub is_followed: u32,
-    pub padding: [u32; 3],
+    /// The lowest array element that has led here. Reports name it, whichever thread came first.
+    pub element: u32,
+    pub padding: [u32; 2],
 }
 
 /// The table and the windows of one command.
@@ -61,16 +65,25 @@ impl Directory {
         self.0.span().address()
     }
 
-    /// Sets some of the words before the table.
+    /// Sets the words at an offset.
     pub fn set(&self, offset: u32, words: &[u32]) {
         self.0.span().write(offset.into(), bytemuck::cast_slice(words));
     }
 
-    /// Stores the window with some index, and gives its offset.
-    pub fn store(&self, index: usize, window: &Window) -> u32 {
-        let offset = ((index + 1) * size_of::<Window>()) as u32;
-        self.0.span().write((Self::WINDOWS + offset).into(), bytemuck::bytes_of(window));
-        offset
+    /// The offset of the window with some index.
+    pub fn offset(index: usize) -> u32 {
+        ((index + 1) * size_of::<Window>()) as u32
+    }
+
+    /// Stores the window with some index.
+    pub fn store(&self, index: usize, window: &Window) {
+        self.set(Self::WINDOWS + Self::offset(index), bytemuck::cast_slice(&[*window]));
+    }
+
+    /// Changes the element of the window with some index.
+    pub fn set_element(&self, index: usize, element: u32) {
+        let field = offset_of!(Window, element) as u32;
+        self.set(Self::WINDOWS + Self::offset(index) + field, &[element]);
     }
 
     /// Makes the entry of a site and a key lead to the window at an offset.
