@@ -178,6 +178,8 @@ impl<'b> Shadow<'b> {
     /// Joins a stamp into the team cells of a plane. `on_load` sees each state of the first cell.
     ///
     /// Lanes and threads may overwrite each other's results, so it repeats until nothing changes.
+    /// A thread that stalls between its load and its store can still undo another's whole join.
+    /// Preventing that would take an atomic operation for each lane.
     fn join(&self, plane: u32, stamp: Val<'b>, on_load: impl FnOnce(Val<'b>)) {
         let (b, cells) = (self.window.builder(), self.cells(plane));
         let has_changed = b.var(b.bool(false));
