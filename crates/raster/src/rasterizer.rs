@@ -14,7 +14,7 @@ use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Source};
 use crate::sink::Store;
 use crate::target::Targets;
-use crate::tile::{Replayer, Sweep};
+use crate::tile::{Occasion, Replayer, Sweep};
 use crate::{Canvas, ClearValue, PrimitiveSource, RateAttachment, Rendering, Sink, Slot};
 
 /// The bytes of shapes and vertices that may wait in the bins before the tiles are swept, for every
@@ -41,8 +41,8 @@ pub struct Rasterizer {
     /// The bytes in the bins.
     used: usize,
     budget: usize,
-    /// Whether the load operations are yet to be done.
-    must_load: bool,
+    /// For each bin, whether its load operations are yet to be done.
+    must_load: Vec<bool>,
 }
 
 impl Rasterizer {
@@ -57,11 +57,11 @@ impl Rasterizer {
             canvas: Canvas::default(),
             order: 0,
             used: 0,
-            must_load: false,
+            must_load: Vec::new(),
         }
     }
 
-    /// Starts a rendering, and forgets any that was not ended. Load operations happen with the
+    /// Starts a rendering, and forgets any that was not ended. Load operations happen by the
     /// first [`flush`](Self::flush), or at the [`end`](Self::end).
     ///
     /// # Safety
@@ -75,7 +75,7 @@ impl Rasterizer {
     ) -> Result<(), TransferError> {
         self.forget();
         self.canvas.reset(Targets::new(rendering, transfers)?, rates);
-        self.must_load = true;
+        self.must_load.resize(self.canvas.grid.bins().end, true);
         Ok(())
     }
 
@@ -91,7 +91,7 @@ impl Rasterizer {
         while first < chunks {
             first = self.bin_within_budget(first..chunks, source);
             if first < chunks {
-                self.flush();
+                self.sweep(Occasion::Overflow);
             }
         }
         let lost = |store: &mut Store| std::mem::take(&mut store.bins.is_incomplete);
@@ -159,34 +159,33 @@ impl Rasterizer {
         self.used += store.size() - before;
         drop(store);
         if self.used >= self.budget {
-            self.flush();
+            self.sweep(Occasion::Overflow);
         }
     }
 
     /// Brings the attachments and counters up to date with all that is binned.
     pub fn flush(&mut self) {
-        self.sweep(false);
+        self.sweep(Occasion::Flush);
     }
 
     /// Finishes the rendering, resolves included.
     pub fn end(&mut self) {
-        self.sweep(true);
+        self.sweep(Occasion::End);
         self.forget();
     }
 
     fn forget(&mut self) {
         self.empty_bins();
+        self.must_load.clear();
         self.canvas.reset(Targets::default(), None);
     }
 
-    fn sweep(&mut self, resolves: bool) {
-        let loads = std::mem::take(&mut self.must_load);
+    fn sweep(&mut self, occasion: Occasion) {
         let bins: Vec<_> = self.stores.iter_mut().map(|store| &store.bins).collect();
         let (Canvas { targets, grid, .. }, reads_attachments) =
             (&self.canvas, self.canvas.reads_attachments());
-        let uses_scratch = loads && resolves && !reads_attachments;
-        let sweep =
-            Sweep { targets, grid, bins: &bins, loads, resolves, uses_scratch, reads_attachments };
+        let must_load = &self.must_load;
+        let sweep = Sweep { targets, grid, bins: &bins, must_load, occasion, reads_attachments };
         let busy = sweep.busy_bins();
         self.workers.for_each_in_runs("tiles", busy.len(), LONGEST_RUN, |index, worker| {
             if self.runtime.is_cancelled() {
@@ -195,6 +194,7 @@ impl Rasterizer {
             // SAFETY: the caller of `begin` keeps the surfaces valid, and no bin is listed twice.
             unsafe { sweep.run(busy[index], &mut self.replayers.of(worker)) };
         });
+        busy.into_iter().for_each(|bin| self.must_load[bin] = false);
         self.empty_bins();
     }
 

@@ -21,17 +21,26 @@ pub(crate) const TILE_WIDTH: i32 = 128;
 /// The height of a tile.
 pub(crate) const TILE_HEIGHT: i32 = 32;
 
+/// Why the tiles are swept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Occasion {
+    /// The bins are full. Tiles without shapes can wait, and so be cleared just before they are
+    /// drawn.
+    Overflow,
+    /// The attachments must be up to date.
+    Flush,
+    /// The rendering ends, with its resolves.
+    End,
+}
+
 /// One sweep over the tiles, which empties the bins.
 pub(crate) struct Sweep<'a> {
     pub targets: &'a Targets,
     pub grid: &'a Grid,
     pub bins: &'a [&'a Bins],
-    /// Whether this is the rendering's first sweep, which does the load operations.
-    pub loads: bool,
-    /// Whether it is the last, which resolves.
-    pub resolves: bool,
-    /// Whether transient targets can stay in each worker's scratch memory.
-    pub uses_scratch: bool,
+    /// For each bin, whether its load operations are yet to be done.
+    pub must_load: &'a [bool],
+    pub occasion: Occasion,
     /// Whether a draw reads attachments through descriptors.
     pub reads_attachments: bool,
 }
@@ -39,11 +48,11 @@ pub(crate) struct Sweep<'a> {
 impl Sweep<'_> {
     /// The bins that have anything to do.
     pub fn busy_bins(&self) -> Vec<usize> {
-        let touches_all = self.targets.iter().any(|(_, target)| {
-            self.loads && target.clear.is_some() || self.resolves && target.resolve.is_some()
-        });
-        let is_busy =
-            |&bin: &usize| touches_all || self.bins.iter().any(|bins| bins.has_shapes_in(bin));
+        let targets = || self.targets.iter().map(|(_, target)| target);
+        let clears = self.occasion != Occasion::Overflow && targets().any(|it| it.clear.is_some());
+        let resolves = self.occasion == Occasion::End && targets().any(|it| it.resolve.is_some());
+        let has_shapes = |bin| self.bins.iter().any(|bins| bins.has_shapes_in(bin));
+        let is_busy = |&bin: &usize| resolves || clears && self.must_load[bin] || has_shapes(bin);
         self.grid.bins().filter(is_busy).collect()
     }
 
@@ -56,28 +65,31 @@ impl Sweep<'_> {
         let (tile, layers) = self.grid.place(bin);
         let area = self.grid.area.intersect(tile).relative_to(tile);
         let batches = Batch::all(self.bins, bin);
+        let (loads, resolves) = (self.must_load[bin], self.occasion == Occasion::End);
+        // Transient targets need no memory of their own if the tile is visited only once.
+        let uses_scratch = loads && resolves && !self.reads_attachments;
         for layer in layers.filter(|&layer| self.targets.renders_to(layer)) {
-            replayer.move_to(tile, area, layer, self.targets, self.uses_scratch);
+            replayer.move_to(tile, area, layer, self.targets, uses_scratch);
             let pixels = Pixels { tile, area, layer };
             // SAFETY: the area is within the grid, which is within every surface, and this
             // thread alone has the tile.
             unsafe {
                 match self.targets.has_sparse {
-                    true => self.draw_sparse(&batches, replayer, pixels),
-                    false => self.draw(&batches, replayer, area),
+                    true => self.draw_sparse(&batches, replayer, pixels, loads),
+                    false => self.draw(&batches, replayer, area, loads),
                 }
-                if self.resolves {
+                if resolves {
                     self.resolve(replayer, pixels);
                 }
             }
         }
     }
 
-    unsafe fn draw(&self, batches: &[Batch<'_>], replayer: &mut Replayer, area: Rect) {
+    unsafe fn draw(&self, batches: &[Batch<'_>], replayer: &mut Replayer, area: Rect, loads: bool) {
         replay::prefetch_first(batches);
         // SAFETY: passed on from `run`.
         unsafe {
-            if self.loads {
+            if loads {
                 let may_spare = !self.reads_attachments;
                 let replaced =
                     batches.first().filter(|_| may_spare).map(|it| replayer.replaces(it));

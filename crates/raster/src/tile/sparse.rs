@@ -87,11 +87,12 @@ impl Sweep<'_> {
         batches: &[Batch<'_>],
         replayer: &mut Replayer,
         pixels: Pixels,
+        loads: bool,
     ) {
         // SAFETY: passed on. The bounds of shapes lie in the area.
         unsafe {
             let has_unbound = self.exchange(replayer, pixels, Direction::Load);
-            if self.loads {
+            if loads {
                 self.load(replayer, pixels.area, 0);
             }
             if has_unbound || self.reads_attachments {
