@@ -1,5 +1,6 @@
 //! One worker's share of what waits to be drawn: shapes, and for each tile a list of them.
 
+use std::mem::replace;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use tuff_format::Texel;
 
 use crate::Draw;
 use crate::coverage::{EdgeRule, Edges};
-use crate::grid::{Grid, tile_pixels, tiles_key, tiles_of};
+use crate::grid::{Grid, tile_pixels, tiles_of};
 use crate::rect::Rect;
 use crate::shape::{Outline, Planes, Shape, Source};
 use crate::simd::Portable;
@@ -122,9 +123,9 @@ impl Bins {
         if self.lists.len() < grid.bins().end {
             self.lists.resize(grid.bins().end, Vec::new());
         }
-        let (command, next) = (self.commands.len() as u32 - 1, self.shapes.len() as u32);
-        let unlisted = Entry { order, command, shapes: next..next, scanned_area: 0 };
-        Binner { bins: self, grid, edges, unlisted, place: (0, 0) }
+        let (command, first) = (self.commands.len() as u32 - 1, self.shapes.len());
+        let run = Run { shapes: first..first, place: (0, 0), scanned_area: 0 };
+        Binner { bins: self, grid, edges, order, command, run }
     }
 }
 
@@ -133,10 +134,18 @@ pub(crate) struct Binner<'a> {
     bins: &'a mut Bins,
     grid: &'a Grid,
     edges: EdgeRule,
-    /// Its shapes start with the first that is in no list yet.
-    unlisted: Entry,
-    /// The tiles and the layer of all the unlisted shapes.
+    order: u32,
+    command: u32,
+    /// The shapes before it are listed, and those after it are new.
+    run: Run,
+}
+
+/// Consecutive shapes that meet the same tiles of the same layer.
+struct Run {
+    shapes: Range<usize>,
     place: (u64, u16),
+    /// About how many pixels those without a stamp cover.
+    scanned_area: u32,
 }
 
 impl Binner<'_> {
@@ -161,41 +170,65 @@ impl Binner<'_> {
     /// Adds a shape whose bounds are within the render area, and are not empty.
     #[inline(always)]
     pub fn push(&mut self, shape: Shape) {
-        self.push_with(|place| *place = shape);
+        self.extend(1, |place| *place = shape);
     }
 
-    /// The same for a shape that `make` fills in where it will stay.
+    /// The same for `count` shapes, which `make` fills in where they will stay. It gives them back,
+    /// unless memory is short.
     #[inline(always)]
-    pub fn push_with(&mut self, make: impl FnOnce(&mut Shape)) {
-        let Some(shape) = try_push(&mut self.bins.shapes, Shape::default()) else {
-            return self.mark_incomplete();
-        };
-        make(shape);
-        let place = (tiles_key(shape.bounds), shape.source.layer);
-        let area = if shape.stamp == Stamp::NONE { shape.rough_area() } else { 0 };
-        if place != self.place {
-            self.list_up_to(self.bins.shapes.len() - 1);
-            self.place = place;
+    pub fn extend(&mut self, count: usize, mut make: impl FnMut(&mut Shape)) -> &mut [Shape] {
+        self.follow_runs();
+        let (length, shapes) = (self.bins.shapes.len(), &mut self.bins.shapes);
+        if shapes.try_reserve(count).is_err() {
+            self.bins.is_incomplete = true;
+            return &mut [];
         }
-        self.unlisted.scanned_area = self.unlisted.scanned_area.saturating_add(area);
+        for place in &mut shapes.spare_capacity_mut()[..count] {
+            let shape = place.write(Shape::default());
+            make(shape);
+            shape.prefetch_later(16);
+        }
+        // SAFETY: the new places are within the capacity, and have just been written.
+        unsafe { shapes.set_len(length + count) };
+        &mut shapes[length..]
     }
 
-    /// Lists the unlisted shapes before `end` in the bins that they may touch.
+    /// Takes the new shapes into the run, and lists each run that ends.
+    #[inline(always)]
+    fn follow_runs(&mut self) {
+        while self.run.shapes.end < self.bins.shapes.len() {
+            let Run { shapes, place, scanned_area } = &mut self.run;
+            let (new, mut area) = (&self.bins.shapes[shapes.end..], *scanned_area);
+            let other = new.iter().position(|shape| {
+                let belongs = shape.place() == *place;
+                if belongs && shape.stamp == Stamp::NONE {
+                    area = area.saturating_add(shape.rough_area());
+                }
+                !belongs
+            });
+            (shapes.end, *scanned_area) = (shapes.end + other.unwrap_or(new.len()), area);
+            if let Some(place) = other.map(|index| new[index].place()) {
+                self.end_run(place);
+            }
+        }
+    }
+
+    /// Lists the run in the bins that it may touch, and starts one at another place.
     #[inline(never)]
-    fn list_up_to(&mut self, end: usize) {
-        let shapes = self.unlisted.shapes.start..end as u32;
-        self.unlisted.shapes.start = shapes.end;
-        if shapes.is_empty() {
+    fn end_run(&mut self, place: (u64, u16)) {
+        let next = Run { shapes: self.run.shapes.end..self.run.shapes.end, place, scanned_area: 0 };
+        let Run { shapes, place: (_, layer), scanned_area: area } = replace(&mut self.run, next);
+        if shapes.is_empty() || u32::from(layer) >= self.grid.layers {
             return;
         }
-        let tiles = tiles_of(self.bins.shapes[shapes.start as usize].bounds.into());
-        let area = std::mem::take(&mut self.unlisted.scanned_area);
+        let tiles = tiles_of(self.bins.shapes[shapes.start].bounds.into());
+        let shapes = shapes.start as u32..shapes.end as u32;
         match tiles.width() * tiles.height() {
-            1 => self.list(tiles, shapes, area),
+            1 => self.list(tiles, layer, shapes, area),
             _ if tiles.width() > 1 && tiles.height() > 2 => {
                 shapes.for_each(|index| self.list_large(index));
             }
-            count => self.list(tiles, shapes, area / count as u32),
+            count => self.list(tiles, layer, shapes, area / count as u32),
         }
     }
 
@@ -204,6 +237,7 @@ impl Binner<'_> {
         let shape = &self.bins.shapes[index as usize];
         let (bounds, tiles) = (Rect::from(shape.bounds), tiles_of(shape.bounds.into()));
         let edges = Edges::new::<Portable>(&shape.outline, &self.edges, [0, 0]);
+        let layer = shape.source.layer;
         for row in tiles.top..tiles.bottom {
             let Rect { top, bottom, .. } = tile_pixels(0, row);
             let band = edges.narrow(Rect { top, bottom, ..bounds });
@@ -212,27 +246,29 @@ impl Binner<'_> {
                 // The tiles at the two ends of a band are covered in part.
                 let area =
                     (TILE_WIDTH * band.height()) * (2 * tiles.width() - 1) / (2 * tiles.width());
-                self.list(tiles, index..index + 1, area as u32);
+                self.list(tiles, layer, index..index + 1, area as u32);
             }
         }
     }
 
     #[inline(always)]
-    fn list(&mut self, tiles: Rect, shapes: Range<u32>, scanned_area: u32) {
-        let entry = Entry { shapes, scanned_area, ..self.unlisted };
+    fn list(&mut self, tiles: Rect, layer: u16, shapes: Range<u32>, scanned_area: u32) {
+        let entry = Entry { order: self.order, command: self.command, shapes, scanned_area };
         let leads_to_entry = |last: &&mut Entry| {
             (last.shapes.end, last.command, last.order)
                 == (entry.shapes.start, entry.command, entry.order)
         };
         for row in tiles.top..tiles.bottom {
             for column in tiles.left..tiles.right {
-                let list = &mut self.bins.lists[self.grid.bin(column, row, self.place.1)];
+                let list = &mut self.bins.lists[self.grid.bin(column, row, layer)];
                 if let Some(last) = list.last_mut().filter(leads_to_entry) {
                     last.shapes.end = entry.shapes.end;
                     last.scanned_area = last.scanned_area.saturating_add(entry.scanned_area);
-                } else {
-                    self.bins.is_incomplete |= try_push(list, entry.clone()).is_none();
+                } else if list.try_reserve(1).is_ok() {
+                    list.push(entry.clone());
                     self.bins.entries += 1;
+                } else {
+                    self.bins.is_incomplete = true;
                 }
             }
         }
@@ -241,27 +277,7 @@ impl Binner<'_> {
 
 impl Drop for Binner<'_> {
     fn drop(&mut self) {
-        self.list_up_to(self.bins.shapes.len());
-    }
-}
-
-/// Appends an item unless memory is short. With room at hand, the item is built in place.
-#[inline(always)]
-fn try_push<T>(list: &mut Vec<T>, item: T) -> Option<&mut T> {
-    #[cold]
-    #[inline(never)]
-    fn grow<T>(list: &mut Vec<T>) -> bool {
-        list.try_reserve(1).is_ok()
-    }
-    let length = list.len();
-    if length == list.capacity() && !grow(list) {
-        return None;
-    }
-    // SAFETY: the place after the last item is within the capacity, and now holds an item.
-    unsafe {
-        list.set_len(length + 1);
-        let place = list.as_mut_ptr().add(length);
-        place.write(item);
-        Some(&mut *place)
+        self.follow_runs();
+        self.end_run(self.run.place);
     }
 }

@@ -2,6 +2,7 @@
 
 use glam::Vec4;
 
+use crate::grid::tiles_key;
 use crate::rect::{PackedRect, Rect};
 use crate::samples::SUBPIXEL_BITS;
 use crate::simd::prefetch;
@@ -88,6 +89,12 @@ impl Shape {
         let bounds = Rect::from(self.bounds);
         (twice.abs() >> (2 * SUBPIXEL_BITS + 1)).min(product(bounds.width(), bounds.height()))
             as u32
+    }
+
+    /// The [key](tiles_key) of the tiles that it meets, and its layer.
+    #[inline(always)]
+    pub fn place(&self) -> (u64, u16) {
+        (tiles_key(self.bounds), self.source.layer)
     }
 
     /// Where the fragment routine finds it.

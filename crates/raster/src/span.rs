@@ -15,6 +15,41 @@ pub(crate) const SAMPLES_PER_WORD: usize = 4;
 /// For each group of four samples and each row, a pixel's x within the tile for each sample.
 type Limits = [[i32; ROWS]; crate::MAX_SAMPLES / SAMPLES_PER_WORD];
 
+/// The covered pixels of a row, for one sample: a byte that is 128 less the first pixel's x, below
+/// one that is 128 plus the last pixel's.
+///
+/// Adding [`Self::STEP`] for each step to the right takes the pixel's own x off both distances. It
+/// is covered if that leaves the [`Self::INSIDE`] bits set. No byte carries, so rows can share a word.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(transparent)]
+pub(crate) struct Margins(u16);
+
+impl Margins {
+    pub const STEP: i32 = 1 - 256;
+    pub const INSIDE: i32 = 0x8080;
+
+    /// Those of each row of a stamp, if that starts with the tile.
+    const OF_BITS: [Self; 256] = {
+        let (mut all, mut bits) = ([Self::new(1, 0); 256], 1_u8);
+        while bits != 0 {
+            all[bits as usize] = Self::new(bits.trailing_zeros() as i32, bits.ilog2() as i32);
+            bits = bits.wrapping_add(1);
+        }
+        all
+    };
+
+    #[inline(always)]
+    const fn new(first: i32, last: i32) -> Self {
+        Self((Self::INSIDE - first + (last << 8)) as u16)
+    }
+
+    /// Those of a row of a stamp whose first pixel is at `left`.
+    #[inline(always)]
+    fn of_stamp(bits: u8, left: i32) -> Self {
+        Self(Self::OF_BITS[usize::from(bits)].0.wrapping_sub((left * Self::STEP) as u16))
+    }
+}
+
 /// A row of blocks of one shape within a tile. The fragment routine takes a list of these.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
@@ -29,7 +64,9 @@ pub(crate) struct Span {
     pub y: i32,
     /// The row below the last, in a span that stands for a filled rectangle and has no limits.
     pub bottom: i32,
-    /// The first pixel that is covered.
+    /// What each row covers, if a pixel has one sample.
+    pub rows: [Margins; ROWS],
+    /// The first pixel that is covered, if it has several.
     pub first: Limits,
     /// The last one.
     pub last: Limits,
@@ -68,6 +105,8 @@ pub(crate) struct Spans {
 
 /// Few enough to stay in the first-level cache.
 const CAPACITY: usize = 64;
+/// After this many, there is still room for those of any one shape.
+const FULL: usize = CAPACITY - TILE_HEIGHT as usize / 2 - 2;
 
 impl Default for Spans {
     fn default() -> Self {
@@ -79,7 +118,7 @@ impl Spans {
     /// Whether another shape might not fit.
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.count + TILE_HEIGHT as usize / 2 + 2 > CAPACITY
+        self.count > FULL
     }
 
     /// Empties the list, and returns what it held.
@@ -87,26 +126,30 @@ impl Spans {
         &self.spans[..std::mem::take(&mut self.count)]
     }
 
-    /// Adds the spans of a stamp whose first pixel is at `left` and `top`, for blocks of two rows.
+    /// Adds the spans of stamps, for blocks of two rows, until the list is full. Each comes with
+    /// the address of its shape, and with the place of its first pixel.
     #[inline(always)]
-    pub fn stamp(&mut self, shape: u64, Stamp(mut bits): Stamp, [left, top]: [i32; 2]) {
-        let ends =
-            |row: u32| [left + row.trailing_zeros() as i32, left + 31 - row.leading_zeros() as i32];
-        let (alignment, [right_limit, lower_limit]) = (self.alignment, self.limits);
-        let mut count = self.count;
-        while bits != 0 {
-            let y = top + bits.trailing_zeros() as i32 / 8;
-            let y = (y & alignment).min(lower_limit - 2);
-            let place = (8 * (y - top)) as u32;
-            let rows = bits.rotate_right(place) & 0xffff;
-            bits ^= rows.rotate_left(place);
-            let (upper, lower) = (rows as u32 & 0xff, rows as u32 >> 8);
-            let span = &mut self.spans[count % CAPACITY];
-            [span.first[0][0], span.last[0][0]] = ends(upper);
-            [span.first[0][1], span.last[0][1]] = ends(lower);
-            span.cover(ends(upper | lower), alignment, right_limit);
-            (span.shape, span.y) = (shape, y);
-            count += 1;
+    pub fn stamp(&mut self, mut next: impl FnMut() -> Option<(u64, Stamp, [i32; 2])>) {
+        let Self { limits: [right_limit, lower_limit], alignment, mut count, .. } = *self;
+        while count <= FULL
+            && let Some((shape, Stamp(mut bits), [left, top])) = next()
+        {
+            while bits != 0 {
+                let y = top + bits.trailing_zeros() as i32 / 8;
+                let y = (y & alignment).min(lower_limit - 2);
+                let place = (8 * (y - top)) as u32;
+                let rows = bits.rotate_right(place) as u16;
+                bits ^= u64::from(rows).rotate_left(place);
+                let [upper, lower] = rows.to_le_bytes();
+                let either = u32::from(upper | lower);
+                let ends = [either.trailing_zeros(), 31 - either.leading_zeros()];
+                let span = &mut self.spans[count % CAPACITY];
+                span.rows[0] = Margins::of_stamp(upper, left);
+                span.rows[1] = Margins::of_stamp(lower, left);
+                span.cover(ends.map(|end| left + end as i32), alignment, right_limit);
+                (span.shape, span.y) = (shape, y);
+                count += 1;
+            }
         }
         self.count = count;
     }
@@ -133,8 +176,10 @@ impl Spans {
             match samples.fractions() {
                 &[sample] => {
                     let [first, last] = edges.cross(y, sample, limits);
-                    let ends = [first.integers(), last.integers()];
-                    self.add::<HEIGHT, 1>(shape, top, ends, [ends]);
+                    let [first, last] = [first.integers(), last.integers()];
+                    self.add::<HEIGHT>(shape, top, [first, last], |span, row, from| {
+                        span.rows[row] = Margins::new(first[from], last[from]);
+                    });
                 }
                 samples => {
                     let mut ends = [D::splat(LAST_PIXEL), D::splat(0.0)];
@@ -149,26 +194,28 @@ impl Spans {
                         }
                         *word = [firsts.integers(), lasts.integers()];
                     }
-                    self.add::<HEIGHT, _>(
-                        shape,
-                        top,
-                        [ends[0].integers(), ends[1].integers()],
-                        words,
-                    );
+                    let ends = [ends[0].integers(), ends[1].integers()];
+                    self.add::<HEIGHT>(shape, top, ends, |span, row, from| {
+                        for (word, [first, last]) in words.iter().enumerate() {
+                            span.first[word][row] = first[from];
+                            span.last[word][row] = last[from];
+                        }
+                    });
                 }
             }
             top += ROWS as i32;
         }
     }
 
-    /// Adds the spans of a few rows, given their outermost covered pixels and their [`Limits`].
+    /// Adds the spans of a few rows, given their outermost covered pixels. `describe` gives a row
+    /// of a span the coverage of one of them.
     #[inline(always)]
-    fn add<const HEIGHT: usize, const WORDS: usize>(
+    fn add<const HEIGHT: usize>(
         &mut self,
         shape: u64,
         top: i32,
         [leftmost, rightmost]: [[i32; ROWS]; 2],
-        words: [[[i32; ROWS]; 2]; WORDS],
+        describe: impl Fn(&mut Span, usize, usize),
     ) {
         for strip in 0..ROWS / HEIGHT {
             let span = &mut self.spans[self.count];
@@ -176,9 +223,7 @@ impl Spans {
             for row in 0..HEIGHT {
                 let from = strip * HEIGHT + row;
                 (left, right) = (left.min(leftmost[from]), right.max(rightmost[from]));
-                for (word, [first, last]) in words.iter().enumerate() {
-                    (span.first[word][row], span.last[word][row]) = (first[from], last[from]);
-                }
+                describe(span, row, from);
             }
             span.cover([left, right], self.alignment, self.limits[0]);
             (span.shape, span.y) = (shape, top + (strip * HEIGHT) as i32);

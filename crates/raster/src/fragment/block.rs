@@ -61,6 +61,11 @@ impl<'b> Lanes<'b> {
         Self { order, column, row: b.per_lane(|lane| order.swap(lane) / ROW) }
     }
 
+    /// A constant for each lane, which depends on its row.
+    pub fn of_row(&self, constant: impl Fn(u32) -> u32) -> Val<'b> {
+        self.row.builder().per_lane(|lane| constant(self.order.swap(lane) / ROW))
+    }
+
     /// The lane whose pixel is across each lane's own in its quad, along x and along y.
     pub fn partners(&self) -> [Val<'b>; 2] {
         let (b, order) = (self.column.builder(), self.order);
@@ -176,8 +181,12 @@ impl<'b> Block<'b> {
     pub fn relative_position(&self, offset: Offset<'b>) -> [Val<'b>; 2] {
         let (pixel, corner) = (self.pixel_in_tile(), self.corner(0));
         [0, 1].map(|axis| {
-            let first_center = self.tile_origin(axis) * PIXEL + PIXEL / 2 - corner[axis];
-            let center = (pixel[axis] * PIXEL + first_center).signed_to_float(Type::F32);
+            let first_center = self.tile_origin(axis) * PIXEL + PIXEL / 2;
+            let center = match self.prepares_shape {
+                true => pixel[axis] * PIXEL + (first_center - corner[axis]),
+                false => pixel[axis] * PIXEL + first_center - corner[axis],
+            };
+            let center = center.signed_to_float(Type::F32);
             offset.map_or(center, |offset| center + offset[axis])
         })
     }

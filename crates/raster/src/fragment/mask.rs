@@ -6,11 +6,11 @@ use ash::vk;
 use tuff_check::Fate;
 use tuff_ir::{Type, Val};
 
-use super::Parameters;
 use super::block::Block;
+use super::{BLOCK_LANES, Parameters};
 use crate::coverage::ROWS;
 use crate::rect::Rect;
-use crate::span::{BLOCK_WIDTH, SAMPLES_PER_WORD, Span};
+use crate::span::{BLOCK_WIDTH, Margins, SAMPLES_PER_WORD, Span};
 
 /// Which samples a fragment still covers.
 #[derive(Clone, Copy)]
@@ -26,6 +26,13 @@ impl<'b> Mask<'b> {
     pub fn of(block: &Block<'b>, span: Val<'b>) -> Self {
         let (b, count) = (block.b, block.key.samples);
         let [x, _] = block.pixel_in_tile();
+        if count == 1 {
+            let pair = |index: usize| b.field(Type::I32, span, offset_of!(Span, rows) + 4 * index);
+            let rows = b.per_lane(|lane| lane / BLOCK_LANES).eq(0).select(pair(0), pair(1));
+            let inside = block.lanes.of_row(|row| (Margins::INSIDE as u32) << (row % 2 * 16));
+            let margins = rows + x * (Margins::STEP * 0x0001_0001);
+            return Self::One { sample: b.u32(0), covered: (margins & inside).eq(inside) };
+        }
         let limit = |field: usize, word: usize| {
             let row = |row: u32| b.field(Type::I32, span, field + 4 * (word * ROWS + row as usize));
             let others = 1..b.lanes() / BLOCK_WIDTH as u32;
@@ -34,13 +41,6 @@ impl<'b> Mask<'b> {
         let limits = |word| {
             [offset_of!(Span, first), offset_of!(Span, last)].map(|field| limit(field, word))
         };
-        if count == 1 {
-            let [first, last] = limits(0);
-            return Self::One {
-                sample: b.u32(0),
-                covered: x.gt_signed(first - 1) & x.lt_signed(last + 1),
-            };
-        }
         // In each byte, the top bit survives a subtraction whose result is not negative.
         let (x, tops) = (x.pick_bytes([Some(0); 4]), 0x8080_8080u32);
         let present = tops >> (8 * (SAMPLES_PER_WORD as u32).saturating_sub(count));

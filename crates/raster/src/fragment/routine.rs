@@ -110,6 +110,9 @@ impl<'b> RoutineBuilder<'b> {
     /// Runs `body(block, coverage)` for each block of each span.
     pub(super) fn for_each_block(&self, body: impl FnOnce(Block<'b>, Mask<'b>)) {
         let b = self.b;
+        if !self.groups_spans {
+            return self.in_one_loop(body);
+        }
         self.for_each_span(|shape, span| {
             let [start, end, y, bottom] = [
                 offset_of!(Span, start),
@@ -133,15 +136,30 @@ impl<'b> RoutineBuilder<'b> {
         });
     }
 
+    /// [`Self::for_each_block`] for small shapes. Most of their spans have one block, so nothing is
+    /// gained by preparing for more, and no branch depends on their number.
+    fn in_one_loop(&self, body: impl FnOnce(Block<'b>, Mask<'b>)) {
+        let b = self.b;
+        let (next, passed) = (b.var(b.argument(0)), b.var(b.u32(0)));
+        b.repeat(|done| {
+            let span = b.get(next);
+            let [start, end, y] =
+                [offset_of!(Span, start), offset_of!(Span, end), offset_of!(Span, y)]
+                    .map(|field| b.field(Type::I32, span, field));
+            let x = start + b.get(passed);
+            let block = self.block(b.field(Type::I64, span, offset_of!(Span, shape)), x, y);
+            body(block, Mask::of(&block, span));
+            let is_last = (x + BLOCK_WIDTH).eq(end);
+            b.set(passed, is_last.select(b.u32(0), b.get(passed) + BLOCK_WIDTH));
+            b.set(next, is_last.select(span + size_of::<Span>(), span));
+            b.jump_if(b.get(next).eq(b.argument(1)), done);
+        });
+    }
+
     /// Runs `body(shape, span)` for the addresses of each span and its shape.
     fn for_each_span(&self, body: impl FnOnce(Val<'b>, Val<'b>)) {
         let (b, end) = (self.b, self.b.argument(1));
         let shape_of = |span| b.field(Type::I64, span, offset_of!(Span, shape));
-        if !self.groups_spans {
-            return b.for_steps(b.argument(0), end, size_of::<Span>(), |span| {
-                body(shape_of(span), span);
-            });
-        }
         let next = b.var(b.argument(0));
         b.repeat(|done| {
             let shape = shape_of(b.get(next));

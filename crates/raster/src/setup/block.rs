@@ -5,6 +5,8 @@ use glam::Vec4;
 use super::clip::{ClipVertex, MAX_DISTANCES};
 use super::viewport::{Projected, Viewport, outcode};
 use super::{Rules, VERTEX_WEIGHTS};
+use crate::MAX_VIEWPORTS;
+use crate::shape::Source;
 use crate::simd::with_wide_vectors;
 
 /// Shaded vertices, with their projections through the first viewport.
@@ -64,10 +66,33 @@ impl<'a> Block<'a> {
         self.vertex(index)[word as usize]
     }
 
-    /// Where the fragment routine finds the vertex.
+    /// Tells where the fragment routine finds the vertex with an index.
     #[inline(always)]
-    pub fn address(&self, index: u32) -> u64 {
-        self.words.as_ptr() as u64 + u64::from(index) * u64::from(self.rules.layout.stride) * 4
+    pub fn addresses(&self) -> impl Fn(u32) -> u64 + Copy + use<> {
+        let (first, stride) = (self.words.as_ptr() as u64, u64::from(self.rules.layout.stride) * 4);
+        move |index| first + u64::from(index) * stride
+    }
+
+    /// A source with what its provoking vertex says of it, in a rendering with some `layers`.
+    /// Its layer may be the first that is out of range.
+    pub fn with_outputs(
+        &self,
+        source: Source,
+        provoking: u32,
+        view_layer: Option<u32>,
+        layers: u32,
+    ) -> Source {
+        let layout = &self.rules.layout;
+        let output = |word: Option<u32>| word.map(|word| self.word(provoking, word));
+        // As in OpenGL, `Layer` means nothing to a rendering without layers.
+        let layer = view_layer.or(output(layout.layer).filter(|_| layers > 1));
+        let viewport = output(layout.viewport_index).filter(|&index| index < MAX_VIEWPORTS as u32);
+        Source {
+            primitive_id: output(layout.primitive_id).unwrap_or(source.primitive_id),
+            layer: layer.unwrap_or(0).min(layers) as u16,
+            viewport: viewport.unwrap_or(0) as u8,
+            ..source
+        }
     }
 
     /// The vertex as seen through one of the draw's viewports.

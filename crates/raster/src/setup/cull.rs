@@ -30,8 +30,8 @@ pub(super) struct Kept {
 /// What is known of each plain triangle.
 #[derive(Default)]
 pub(super) struct Measures {
-    /// Twice the area, positive if it runs clockwise.
-    pub area: [i32; WIDTH],
+    /// A bit for each that runs counter-clockwise.
+    pub counter_clockwise: u32,
     /// The origin, and the changes along x and y.
     planes: [Records; 3],
     /// The corners' x and y.
@@ -181,7 +181,7 @@ impl<W: Words> Culler<W> {
         let size = across.count | down.count.shift_left::<16>();
         measures.outline =
             [W::to_records([x[0], x[1], x[2], x[0]]), W::to_records([y[0], y[1], y[2], y[0]])];
-        measures.area = area.lanes();
+        measures.counter_clockwise = area.sign_bits();
         measures.pixels = W::to_records([corner, corner + size, low, high]);
         let bits = low | high;
         is_stamped.sign_bits() & !(bits | (W::splat(0) - bits)).sign_bits()

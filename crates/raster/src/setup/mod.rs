@@ -24,7 +24,7 @@ use self::viewport::{Projected, Viewport, outcode};
 use crate::bins::Binner;
 use crate::rect::Rect;
 use crate::shape::{Outline, Source};
-use crate::{MAX_VIEWPORTS, Primitive, PrimitiveClass};
+use crate::{Primitive, PrimitiveClass};
 
 /// The weights of a primitive's second and third vertices, at each of its three.
 const VERTEX_WEIGHTS: [Vec2; 3] = [Vec2::ZERO, Vec2::X, Vec2::Y];
@@ -112,28 +112,21 @@ impl<'a> Setup<'a> {
         Point { projected, weights: VERTEX_WEIGHTS[which].as_dvec2() }
     }
 
-    /// What the provoking vertex says of its primitive. There is none for a layer out of range.
+    /// What all primitives' sources have, unless their vertices say otherwise.
     #[inline(always)]
-    fn source(&self, indices: [u32; 3], id: u32) -> Option<Source> {
-        let (layout, [a, b, c]) = (&self.rules.layout, indices);
-        let (mut layer, mut viewport, mut primitive_id) = (0, 0, id);
-        if layout.has_primitive_outputs {
-            let output = |word: Option<u32>| word.map(|word| self.block.word(a, word));
-            // As in OpenGL, `Layer` means nothing to a rendering without layers.
-            layer = output(layout.layer).filter(|_| self.binner.layers() > 1).unwrap_or(0);
-            viewport = output(layout.viewport_index)
-                .filter(|&index| index < MAX_VIEWPORTS as u32)
-                .unwrap_or(0);
-            primitive_id = output(layout.primitive_id).unwrap_or(id);
+    fn common_source(&self) -> Source {
+        Source { layer: self.view_layer.unwrap_or(0) as u16, ..Source::default() }
+    }
+
+    /// The source of a primitive. There is none for a layer out of range.
+    #[inline(always)]
+    fn source(&self, indices: [u32; 3], primitive_id: u32) -> Option<Source> {
+        let (vertices, layers) = (indices.map(self.block.addresses()), self.binner.layers());
+        let mut source = Source { vertices, primitive_id, ..self.common_source() };
+        if self.rules.layout.has_primitive_outputs {
+            source = self.block.with_outputs(source, indices[0], self.view_layer, layers);
         }
-        let layer = self.view_layer.unwrap_or(layer);
-        (layer < self.binner.layers()).then_some(Source {
-            vertices: [self.block.address(a), self.block.address(b), self.block.address(c)],
-            primitive_id,
-            layer: layer as u16,
-            viewport: viewport as u8,
-            back_facing: false,
-        })
+        (u32::from(source.layer) < layers).then_some(source)
     }
 
     /// The pixels of the scissor in which `outline` may cover a sample.

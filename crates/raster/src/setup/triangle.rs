@@ -9,7 +9,7 @@ use super::cull::{Culler, Kept, Measures, WIDTH};
 use super::{Corner, Point, Projected, Rules, Setup, Visible};
 use crate::Primitive;
 use crate::samples::PIXEL;
-use crate::shape::{Outline, Planes};
+use crate::shape::{Outline, Planes, Source};
 use crate::simd::{Doubles, Kernel, vectorized};
 
 /// Sets up filled triangles in the first viewport.
@@ -40,16 +40,40 @@ impl Kernel for Filled<'_, '_> {
             let Kept { plain, awkward, outside } =
                 kept.unwrap_or(Kept { awkward: present, ..Kept::default() });
             setup.clipped += (outside & present).count_ones() as usize;
-            let mut remaining = (plain | awkward) & present;
-            while remaining != 0 {
-                let lane = remaining.trailing_zeros() as usize % WIDTH;
-                remaining &= remaining - 1;
-                match awkward >> lane & 1 {
-                    0 => setup.fill(&vector[lane], &measures, lane),
-                    _ => setup.any_triangle(&vector[lane]),
-                }
+            let mut plain = plain & present;
+            // Shapes keep their order, so each awkward triangle follows the plain ones before it.
+            for lane in Lanes(awkward & present) {
+                setup.fill(vector, &measures, Lanes(plain & ((1 << lane) - 1)));
+                plain &= u32::MAX << lane;
+                setup.any_triangle(&vector[lane]);
+            }
+            if plain != 0 {
+                setup.fill(vector, &measures, Lanes(plain));
             }
         }
+    }
+}
+
+/// Some lanes of a vector of triangles, a bit each.
+#[derive(Clone, Copy)]
+struct Lanes(u32);
+
+impl Lanes {
+    /// Takes the lowest out.
+    #[inline(always)]
+    fn pop(&mut self) -> usize {
+        let lane = self.0.trailing_zeros() as usize % WIDTH;
+        self.0 &= self.0.wrapping_sub(1);
+        lane
+    }
+}
+
+impl Iterator for Lanes {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        (self.0 != 0).then(|| self.pop())
     }
 }
 
@@ -139,24 +163,34 @@ impl Setup<'_> {
         self.binner.add(planes, outline, source, self.bounds(&outline, triangle));
     }
 
-    /// Bins a plain triangle, which had a `lane` in culling.
-    #[inline(always)]
-    fn fill(&mut self, triangle: &Primitive, measures: &Measures, lane: usize) {
-        let Some(mut source) = self.source(triangle.vertices, triangle.id) else { return };
-        source.back_facing = self.rules.is_back_facing(measures.area[lane].into());
-        let (rules, vertices) = (self.rules, self.block.projected);
-        self.binner.push_with(
-            #[inline(always)]
-            |shape| {
-                measures.describe(lane, shape);
-                shape.source = source;
-                if rules.state.depth_bias.enable {
-                    let corner = |index: u32| Corner::new(&vertices[index as usize], Vec2::ZERO);
-                    shape.planes.origin.x +=
-                        depth_bias(rules, &shape.planes, triangle.vertices.map(corner));
-                }
-            },
-        );
+    /// Bins the plain triangles in some lanes of a vector.
+    #[inline(never)]
+    fn fill(&mut self, triangles: &[Primitive; WIDTH], measures: &Measures, lanes: Lanes) {
+        let Self { rules, block, .. } = *self;
+        let (common, layers) = (self.common_source(), self.binner.layers());
+        let mirrors = if rules.is_back_facing(1.0) { u32::MAX } else { 0 };
+        let (back_facing, address) = (measures.counter_clockwise ^ mirrors, block.addresses());
+        let mut remaining = lanes;
+        let shapes = self.binner.extend(lanes.0.count_ones() as usize, |shape| {
+            let lane = remaining.pop();
+            let Primitive { vertices, id, .. } = triangles[lane];
+            let (vertices, back_facing) = (vertices.map(address), back_facing >> lane & 1 != 0);
+            measures.describe(lane, shape);
+            shape.source = Source { vertices, primitive_id: id, back_facing, ..common };
+        });
+        if rules.layout.has_primitive_outputs {
+            for (shape, lane) in shapes.iter_mut().zip(lanes) {
+                let provoking = triangles[lane].vertices[0];
+                shape.source = block.with_outputs(shape.source, provoking, self.view_layer, layers);
+            }
+        }
+        if rules.state.depth_bias.enable {
+            let corner = |index: u32| Corner::new(&block.projected[index as usize], Vec2::ZERO);
+            for (shape, lane) in shapes.iter_mut().zip(lanes) {
+                let corners = triangles[lane].vertices.map(corner);
+                shape.planes.origin.x += depth_bias(rules, &shape.planes, corners);
+            }
+        }
     }
 }
 

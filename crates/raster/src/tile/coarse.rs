@@ -72,7 +72,14 @@ impl CoarseDepth {
     /// Notes that a shape is drawn.
     #[inline(always)]
     pub fn count(&mut self, bounds: Rect) {
-        self.drawn += bounds.width() * bounds.height();
+        self.drawn = self.drawn.saturating_add(bounds.width() * bounds.height());
+    }
+
+    /// Notes that some stamps are drawn.
+    #[inline(always)]
+    pub fn count_stamps(&mut self, count: usize) {
+        const TYPICAL_AREA: i32 = 16;
+        self.drawn = self.drawn.saturating_add(TYPICAL_AREA * count as i32);
     }
 
     /// Has the cells measured before the next shape.
@@ -84,12 +91,6 @@ impl CoarseDepth {
     #[inline(always)]
     pub fn is_due(&self) -> bool {
         self.drawn >= INTERVAL
-    }
-
-    /// Whether there are cells to test shapes against, or should be by now.
-    #[inline(always)]
-    pub fn is_in_use(&self) -> bool {
-        self.nearer.is_some() | self.is_due()
     }
 
     /// Whether all of a shape within `bounds` of the tile at `origin` is behind the cells.
@@ -152,7 +153,8 @@ impl CoarseDepth {
         area: Rect,
         distance: impl Fn(T) -> f32,
     ) {
-        let farther = |a: f32, b: f32| if b > a { b } else { a };
+        // A choice between the two would become a masked store, which is slow on some processors.
+        let farther = f32::max;
         with_wide_vectors(
             #[inline(always)]
             || {

@@ -164,32 +164,48 @@ impl Replayer {
 
     /// Takes shapes of a draw. Some of them may wait until a [`flush`](Self::flush).
     #[inline(always)]
-    unsafe fn draw(&mut self, draw: &Draw, shapes: &[Shape]) {
+    unsafe fn draw(&mut self, draw: &Draw, mut shapes: &[Shape]) {
         let (depth_use, tall_side) =
             (draw.depth_use(), draw.tall_side().filter(|_| !self.is_priming));
         self.coarse.expect(depth_use);
         self.spans.alignment = if draw.needs_quads() && !self.is_priming { !1 } else { !0 };
-        let own_tile = tiles_key(self.tile.into());
-        for shape in shapes {
-            shape.prefetch_later(SHAPES_AHEAD);
-            // Most shapes of a fine mesh are stamps that need no cropping and no test.
-            let is_simple = shape.stamp != Stamp::NONE
-                && tiles_key(shape.bounds) == own_tile
-                && u32::from(shape.source.layer) == self.context.layer
-                && self.height == BlockHeight::Two
-                && self.group.is_empty()
-                && !(matches!(depth_use, DepthUse::Hides { .. }) && self.coarse.is_in_use());
+        let place = (tiles_key(self.tile.into()), self.context.layer as u16);
+        while let [shape, rest @ ..] = shapes {
             // SAFETY: passed on from `replay`.
             unsafe {
-                if is_simple {
-                    let bounds = Rect::from(shape.bounds).relative_to(self.tile);
-                    self.coarse.count(bounds);
-                    self.stamp(draw, shape, shape.stamp, bounds);
+                if self.height == BlockHeight::Two && is_whole_stamp(shape, place) {
+                    self.scan(draw);
+                    shapes = self.take_stamps(shapes, place);
                 } else {
+                    shape.prefetch_later(SHAPES_AHEAD);
                     self.take(draw, shape, depth_use, tall_side);
+                    shapes = rest;
+                }
+                if self.spans.is_full() {
+                    self.shade(draw);
                 }
             }
         }
+    }
+
+    /// Takes leading stamps that need no cropping, as most shapes of a fine mesh are, and gives the
+    /// rest. Testing them against coarse depth would cost as much as testing their pixels.
+    #[inline(always)]
+    fn take_stamps<'a>(&mut self, shapes: &'a [Shape], place: (u64, u16)) -> &'a [Shape] {
+        let (mut rest, tile) = (shapes, self.tile);
+        self.spans.stamp(
+            #[inline(always)]
+            || {
+                let shape = rest.first().filter(|shape| is_whole_stamp(shape, place))?;
+                rest = &rest[1..];
+                shape.prefetch_later(SHAPES_AHEAD);
+                shape.prefetch_vertices();
+                let Rect { left, top, .. } = Rect::from(shape.bounds).relative_to(tile);
+                Some((shape.address(), shape.stamp, [left, top]))
+            },
+        );
+        self.coarse.count_stamps(shapes.len() - rest.len());
+        rest
     }
 
     /// Takes any shape, and chooses its blocks.
@@ -204,7 +220,8 @@ impl Replayer {
         let bounds = self.bounds(shape);
         // SAFETY: passed on from `replay`.
         unsafe {
-            if bounds.is_empty() || self.is_hidden(draw, depth_use, shape, bounds) {
+            let is_stamp = shape.stamp != Stamp::NONE;
+            if bounds.is_empty() || !is_stamp && self.is_hidden(draw, depth_use, shape, bounds) {
                 return;
             }
             if bounds.width() * bounds.height() >= LEAST_FILLED && self.fill(draw, shape, bounds) {
@@ -216,10 +233,12 @@ impl Replayer {
                 self.flush(draw);
                 self.height = height;
             }
-            if shape.stamp != Stamp::NONE && height == BlockHeight::Two {
+            if is_stamp && height == BlockHeight::Two {
                 self.scan(draw);
                 let part = bounds.relative_to(Rect::from(shape.bounds).relative_to(self.tile));
-                return self.stamp(draw, shape, shape.stamp.cropped(part), bounds);
+                let corner = [bounds.left, bounds.top];
+                let mut stamp = Some((shape.address(), shape.stamp.cropped(part), corner));
+                return self.spans.stamp(|| stamp.take());
             }
             shape.prefetch_vertices();
             self.group.push(Visible { shape: shape.address(), bounds });
@@ -315,17 +334,6 @@ impl Replayer {
         is_hidden
     }
 
-    /// Turns the part of a shape's stamp that starts with `bounds` into spans.
-    #[inline(always)]
-    unsafe fn stamp(&mut self, draw: &Draw, shape: &Shape, stamp: Stamp, bounds: Rect) {
-        shape.prefetch_vertices();
-        self.spans.stamp(shape.address(), stamp, [bounds.left, bounds.top]);
-        if self.spans.is_full() {
-            // SAFETY: passed on from `replay`.
-            unsafe { self.shade(draw) };
-        }
-    }
-
     /// Turns the group of shapes into spans, and shades those whenever there are enough.
     #[inline(always)]
     unsafe fn scan(&mut self, draw: &Draw) {
@@ -362,6 +370,12 @@ impl Replayer {
             draw.shade(spans, (self.height, self.bindings), &mut self.context, &self.runtime)
         };
     }
+}
+
+/// Whether a shape has a stamp, and lies wholly in the tile with some key and in some layer.
+#[inline(always)]
+fn is_whole_stamp(shape: &Shape, place: (u64, u16)) -> bool {
+    shape.stamp != Stamp::NONE && shape.place() == place
 }
 
 /// Asks for the batches that [`Replayer::replay`] starts with. It stays ahead by itself from there.
