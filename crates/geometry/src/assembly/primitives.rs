@@ -39,6 +39,29 @@ impl Primitives {
         self.ids.resize(self.corners.len() / self.size, id);
     }
 
+    /// Appends a copy of `pattern` for each of `ids`. The vertices of the first copy count from
+    /// `first`, and those of each other are `step` further on.
+    pub fn append_copies(&mut self, pattern: &Self, ids: &[u32], first: u32, step: u32) {
+        let (count, length) = (pattern.count(), pattern.corners.len());
+        if count == 0 {
+            return;
+        }
+        for start in (self.count()..).step_by(count).take(ids.len()) {
+            self.strip_starts.extend(pattern.strip_starts.iter().map(|own| start as u32 + own));
+        }
+        // The long way round keeps the inner loops long.
+        let corners = appended(&mut self.corners, ids.len() * length);
+        for (place, own) in pattern.corners.iter().enumerate() {
+            for (copy, index) in corners.chunks_exact_mut(length).zip(0..) {
+                copy[place] = first + index * step + own;
+            }
+        }
+        let all_ids = appended(&mut self.ids, ids.len() * count);
+        for place in 0..count {
+            all_ids.chunks_exact_mut(count).zip(ids).for_each(|(copy, &id)| copy[place] = id);
+        }
+    }
+
     /// Appends copies of all primitives until there are `copies`, each `vertices` further on.
     pub fn repeat(&mut self, copies: usize, vertices: u32) {
         let count = self.count() as u32;
@@ -52,4 +75,11 @@ impl Primitives {
             }
         }
     }
+}
+
+/// Lengthens a list, and gives its new part.
+fn appended(list: &mut Vec<u32>, count: usize) -> &mut [u32] {
+    let length = list.len();
+    list.resize(length + count, 0);
+    &mut list[length..]
 }

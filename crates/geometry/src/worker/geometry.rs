@@ -13,6 +13,8 @@ pub struct GeometryStage {
     records: Vec<u32>,
     vertices: Vec<u32>,
     pattern: Pattern,
+    /// The `PrimitiveId` of each invocation that has followed the pattern, and is in no stream yet.
+    ids: Vec<u32>,
     streams: [Primitives; MAX_STREAMS],
 }
 
@@ -20,24 +22,18 @@ pub struct GeometryStage {
 #[derive(Default)]
 struct Pattern {
     tags: Vec<Tag>,
-    primitives: Vec<Emitted>,
+    /// Those of each stream, with corners that count from the invocation's first vertex.
+    streams: [Primitives; MAX_STREAMS],
     /// The vertices of each stream's latest strip.
     strips: [Vec<u32>; MAX_STREAMS],
-}
-
-struct Emitted {
-    stream: usize,
-    starts_strip: bool,
-    /// Counted from the invocation's first vertex.
-    corners: [u32; 3],
 }
 
 impl Pattern {
     fn assemble(&mut self, tags: &[Tag], topology: &Topology) {
         tags.clone_into(&mut self.tags);
-        self.primitives.clear();
+        self.streams.iter_mut().for_each(|stream| stream.reset(topology.corners()));
         for (vertex, tag) in (0..).zip(tags) {
-            let strip = &mut self.strips[tag.stream()];
+            let (strip, list) = (&mut self.strips[tag.stream()], &mut self.streams[tag.stream()]);
             if !tag.continues_strip() {
                 strip.clear();
             }
@@ -45,29 +41,20 @@ impl Pattern {
             let Some(latest) = (strip.len() as u32).checked_sub(topology.corners()) else {
                 continue;
             };
-            let (mut corners, mut next) = ([0; 3], 0);
-            topology.for_each_corner(latest, u32::MAX, |element| {
-                corners[next] = strip[element as usize];
-                next += 1;
-            });
-            self.primitives.push(Emitted {
-                stream: tag.stream(),
-                starts_strip: latest == 0,
-                corners,
-            });
+            if latest == 0 {
+                list.start_strip();
+            }
+            let corner = |element: u32| list.corners.push(strip[element as usize]);
+            topology.for_each_corner(latest, u32::MAX, corner);
+            list.identify(0);
         }
     }
 
-    fn append(&self, first_vertex: u32, id: u32, streams: &mut [Primitives]) {
-        for Emitted { stream, starts_strip, corners } in &self.primitives {
-            let list = &mut streams[*stream];
-            if *starts_strip {
-                list.start_strip();
-            }
-            // All three at once are quicker than a loop over the one to three that count.
-            list.corners.extend(corners.map(|corner| first_vertex + corner));
-            list.corners.truncate(list.corners.len() + list.size - corners.len());
-            list.ids.push(id);
+    /// Appends its primitives for each of some invocations, whose vertices end at `end`.
+    fn append(&self, ids: &[u32], end: usize, streams: &mut [Primitives]) {
+        let (step, first) = (self.tags.len() as u32, (end - ids.len() * self.tags.len()) as u32);
+        for (list, own) in streams.iter_mut().zip(&self.streams) {
+            list.append_copies(own, ids, first, step);
         }
     }
 }
@@ -80,7 +67,7 @@ impl GeometryStage {
         input: &Primitives,
         output: &mut Output<'_, '_>,
     ) {
-        let Self { records, vertices, pattern, streams } = self;
+        let Self { records, vertices, pattern, ids, streams } = self;
         let snapshot = output.snapshot;
         let Some(routine) = &snapshot.routines.geometry else {
             return output.accept(0, input_vertices, input);
@@ -96,13 +83,11 @@ impl GeometryStage {
             let invocations = routine.run(output.context, source, range, (vertices, records));
             for (index, tags) in (0u32..).zip(invocations) {
                 if tags != pattern.tags {
+                    pattern.append(ids, count, streams);
+                    ids.clear();
                     pattern.assemble(tags, &topology);
                 }
-                pattern.append(
-                    count as u32,
-                    input.ids[start + (index / modes.invocations) as usize],
-                    streams,
-                );
+                ids.push(input.ids[start + (index / modes.invocations) as usize]);
                 // Close the gaps left by invocations that emitted less than they might.
                 let first = (index * modes.max_vertices) as usize;
                 if first != count {
@@ -112,6 +97,8 @@ impl GeometryStage {
                 count += tags.len();
                 output.memory.totals.geometry_invocations += 1;
             }
+            pattern.append(ids, count, streams);
+            ids.clear();
             for (index, primitives) in streams.iter().enumerate() {
                 output.memory.totals.geometry_primitives += primitives.count() as u64;
                 output.accept(index, &vertices[..count * words], primitives);
