@@ -62,23 +62,44 @@ fn mix_few_bytes<'b>(first: Val<'b>, second: Val<'b>, weight: Val<'b>, count: u3
     smallvec![mix(0), mix(1)]
 }
 
+/// The part of a packed colour that the low byte of `weight` stands for.
+fn packed_part<'b>(color: Val<'b>, weight: Val<'b>) -> Val<'b> {
+    color.binary(BinaryOp::MulHighHalves, weight.pick_bytes([None, Some(0), None, Some(0)]))
+}
+
+/// Adds to `sum` what a packed colour brings to a [mix](Arithmetic::mix), in the lanes where it is
+/// the first or the second. Where it is both, the weight must be zero.
+pub(super) fn add_share<'b>(
+    sum: &[Val<'b>],
+    color: &[Val<'b>],
+    [is_first, is_second]: [Val<'b>; 2],
+    weight: Val<'b>,
+) -> Color<'b> {
+    let add = |(&sum, &word): (&Val<'b>, &Val<'b>)| {
+        let part = packed_part(word, weight);
+        sum + is_first.select(word - part, is_second.select(part, 0))
+    };
+    sum.iter().zip(color).map(add).collect()
+}
+
 impl Arithmetic {
     /// Combines two colours. The low byte of `weight` is the share of the second.
     pub fn mix<'b>(self, first: &[Val<'b>], second: &[Val<'b>], weight: Val<'b>) -> Color<'b> {
         let share = weight & (WHOLE - 1);
         let mix = |(&a, &b): (&Val<'b>, &Val<'b>)| match self {
             _ if a.value() == b.value() => a,
-            Self::Packed => {
-                let weight = weight.pick_bytes([None, Some(0), None, Some(0)]);
-                let part = |color: Val<'b>| color.binary(BinaryOp::MulHighHalves, weight);
-                a - part(a) + part(b)
-            }
+            Self::Packed => a - packed_part(a, weight) + packed_part(b, weight),
             Self::Average => (b - a).mul_add(share.signed_to_float(Type::F32) / WHOLE, a),
             Self::Min => share.eq(0).select(a, a.min(b)),
             Self::Max => share.eq(0).select(a, a.max(b)),
         };
         first.iter().zip(second).map(mix).collect()
     }
+}
+
+/// The first colour where a condition holds, and the second elsewhere.
+pub(super) fn choose<'b>(condition: Val<'b>, first: &[Val<'b>], second: &[Val<'b>]) -> Color<'b> {
+    first.iter().zip(second).map(|(&first, &second)| condition.select(first, second)).collect()
 }
 
 fn compare<'b>(op: vk::CompareOp, reference: Val<'b>, depth: Val<'b>) -> Val<'b> {
@@ -130,7 +151,7 @@ impl<'b> Sampling<'b> {
     pub(super) fn combine(
         &self,
         arithmetic: Arithmetic,
-        Footprint { texels, weights, is_early }: &Footprint<'b>,
+        Footprint { texels, weights, is_last }: &Footprint<'b>,
         lookup: &Lookup<'b>,
     ) -> Color<'b> {
         let decode = |words: &[Val<'b>]| Color::from(self.decode(words, lookup));
@@ -139,14 +160,17 @@ impl<'b> Sampling<'b> {
         let rows = texels.as_chunks().0.iter().map(|[left, right]| match arithmetic {
             Arithmetic::Packed if size <= 2 => mix_few_bytes(left[0], right[0], along_x, size),
             Arithmetic::Packed => mix_bytes(left[0], right[0], along_x),
+            // What follows a row has no weight, but would spoil the sum if it were no finite number.
+            _ if self.has_floats() && lookup.reference.is_none() => {
+                let left = decode(left);
+                arithmetic.mix(&left, &choose(is_last[0], &left, &decode(right)), along_x)
+            }
             _ => arithmetic.mix(&decode(left), &decode(right), along_x),
         });
         let mut colors: SmallVec<[Color<'b>; 4]> = rows.collect();
-        for (&weight, is_early) in later.iter().zip(&is_early[1..]) {
+        for (&weight, &is_early) in later.iter().zip(&is_last[1..]) {
             let mix = |[first, second]: &[Color<'b>; 2]| {
-                let first =
-                    first.iter().zip(second).map(|(&own, &next)| is_early.select(next, own));
-                arithmetic.mix(&Color::from_iter(first), second, weight)
+                arithmetic.mix(&choose(is_early, second, first), second, weight)
             };
             colors = colors.as_chunks().0.iter().map(mix).collect();
         }

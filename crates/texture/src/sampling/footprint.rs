@@ -17,8 +17,9 @@ pub(super) struct Footprint<'b> {
     pub texels: Corners<Words<'b>>,
     /// For each filtered axis, a number whose low byte is the weight of the second texel.
     pub weights: SmallVec<[Val<'b>; 3]>,
-    /// For each of them, where the footprint starts one texel early. The second is then the first.
-    pub is_early: SmallVec<[Val<'b>; 3]>,
+    /// For each of them, where the position is clamped to the last texel, and only that counts. It
+    /// is the first along x, with anything after it, and the second along the other axes.
+    pub is_last: SmallVec<[Val<'b>; 3]>,
 }
 
 /// Extends each of `corners` by each step along one more axis.
@@ -42,7 +43,7 @@ impl<'b> Sampling<'b> {
         let positions: SmallVec<[Position<'b>; 3]> = (0..self.axes()).map(along).collect();
         if filtering.is_nearest() {
             let texels = self.load_wrapped(&level, lookup, &positions, 1);
-            return Footprint { texels, weights: SmallVec::new(), is_early: SmallVec::new() };
+            return Footprint { texels, weights: SmallVec::new(), is_last: SmallVec::new() };
         }
         let wrapped = || self.load_wrapped(&level, lookup, &positions, 2);
         let texels = match self.texture.addressing {
@@ -52,17 +53,14 @@ impl<'b> Sampling<'b> {
                 either(self.reaches_an_edge(&positions), wrapped, block)
             }
         };
-        // A block in the last row or slice starts early. The wrapped texels there are the same twice.
-        let is_early = |(axis, position): (usize, &Position<'b>)| match axis > 0
-            && self.ends_harmlessly(position)
-        {
+        let is_last = |position: &Position<'b>| match position.is_clamped {
             true => position.first.eq(position.last),
             false => b.bool(false),
         };
         Footprint {
             texels,
             weights: positions.iter().map(|position| position.weight).collect(),
-            is_early: positions.iter().enumerate().map(is_early).collect(),
+            is_last: positions.iter().map(is_last).collect(),
         }
     }
 
@@ -71,14 +69,9 @@ impl<'b> Sampling<'b> {
         matches!(self.texture.format.numeric, Numeric::Sfloat | Numeric::Ufloat)
     }
 
-    /// Whether the texel past the edge may be any. It has no weight, and is no infinity or NaN.
-    fn ends_harmlessly(&self, position: &Position<'b>) -> bool {
-        position.is_clamped && !self.has_floats()
-    }
-
     /// The first index of a block. Inactive lanes load too, so they get one that is in the level.
     fn block_start(&self, position: &Position<'b>) -> Val<'b> {
-        match self.ends_harmlessly(position) {
+        match position.is_clamped {
             true => position.first,
             false => self.texture.b.active().select(position.first, 0),
         }
@@ -86,11 +79,8 @@ impl<'b> Sampling<'b> {
 
     /// Whether the block of some lane, active or not, would leave the level where that matters.
     fn reaches_an_edge(&self, positions: &[Position<'b>]) -> Val<'b> {
-        let reaches = |position: &Position<'b>| match position.is_clamped {
-            true => self.block_start(position).eq(position.last),
-            false => self.block_start(position).ge(position.last),
-        };
-        let edges = positions.iter().filter(|position| !self.ends_harmlessly(position));
+        let reaches = |position: &Position<'b>| self.block_start(position).ge(position.last);
+        let edges = positions.iter().filter(|position| !position.is_clamped);
         edges.fold(self.texture.b.bool(false), |any, it| any | reaches(it)).any_at_all()
     }
 
@@ -106,7 +96,8 @@ impl<'b> Sampling<'b> {
         let (mut offset, mut rows): (_, Corners<_>) = (start.offset, smallvec![start.base]);
         for (position, &pitch) in positions.iter().zip(&level.pitches).skip(1).rev() {
             let (first, last) = (self.block_start(position), position.last);
-            let (first, step) = match self.ends_harmlessly(position) {
+            // A block in the last row or slice starts early, since no padding follows those.
+            let (first, step) = match position.is_clamped {
                 true => (first.min(last.max(1) - 1), last.min(1) * pitch),
                 false => (first, pitch),
             };

@@ -9,7 +9,7 @@ use tuff_ir::{Val, Var};
 use tuff_spirv::Texel;
 
 use super::axis::Filtering;
-use super::filter::{Arithmetic, Color};
+use super::filter::{Arithmetic, Color, add_share, choose};
 use super::lod::{LevelParameter, Spacing};
 use super::{Lookup, Sampling, WEIGHT_BITS, WHOLE};
 
@@ -54,6 +54,9 @@ impl<'b> Sampling<'b> {
         let set = |variables: &[Var], color: &[Val<'b>]| {
             variables.iter().zip(color).for_each(|(&variable, &value)| b.set(variable, value));
         };
+        // Packed colours mix by a sum, to which each level can add its share at once.
+        let (is_sum, weight) =
+            (is_linear && arithmetic == Arithmetic::Packed, spacing.spread(fixed));
         let (next, done) = (b.var(b.u32(0)), b.label());
         b.repeat(|exit| {
             // A search by branches, which the processor predicts. It can then load texels while the
@@ -69,18 +72,19 @@ impl<'b> Sampling<'b> {
                 set(&result, &color);
                 b.jump_if((wanted & (wanted - 1)).eq(0), done);
             }
-            for (own, variables) in [(finer, &fine), (coarser, &coarse)] {
-                let (is_own, old) = (spacing.spread(own).eq(level), get(variables));
-                let choose = |(&new, old)| is_own.select(new, old);
-                set(variables, &color.iter().zip(old).map(choose).collect::<Color<'b>>());
+            let is_own = [finer, coarser].map(|own| spacing.spread(own).eq(level));
+            if is_sum {
+                set(&fine, &add_share(&get(&fine), &color, is_own, weight));
+            } else {
+                for (is_own, variables) in is_own.into_iter().zip([&fine, &coarse]) {
+                    set(variables, &choose(is_own, &color, &get(variables)));
+                }
             }
             b.set(next, level + 1);
             b.jump_if((wanted >> level).le(1), exit);
         });
-        match is_linear {
-            true => {
-                set(&result, &arithmetic.mix(&get(&fine), &get(&coarse), spacing.spread(fixed)))
-            }
+        match is_linear && !is_sum {
+            true => set(&result, &arithmetic.mix(&get(&fine), &get(&coarse), weight)),
             false => set(&result, &get(&fine)),
         }
         b.place(done);
