@@ -320,13 +320,13 @@ fn a_texel_that_equals_a_byte_of_the_marker_is_defined() {
 fn a_race_across_a_large_dispatch_gets_the_same_report_on_any_threads() {
     let source = "layout(local_size_x = 64) in;
         layout(binding = 0) buffer Words { uint words[]; };
-        void main() { uint g = gl_GlobalInvocationID.x; words[g == 30000 ? 5007 : g] = g; }";
+        void main() { uint g = gl_GlobalInvocationID.x; words[g == 30000 ? 7 : g] = g; }";
     let lines = checked().same_bits(|gpu| {
         messages(|| gpu.dispatch(source, &[gpu.zeroed_buffer(1 << 17).storage()], [512, 1, 1])).1
     });
     assert_one(
         &lines,
-        &["data-race", "store of invocation (5007, 0, 0)", "invocation (30000, 0, 0))"],
+        &["data-race", "store of invocation (7, 0, 0)", "invocation (30000, 0, 0))"],
     );
 }
 

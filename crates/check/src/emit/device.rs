@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use ash::vk::AccessFlags2;
 use tuff_descriptor::Bindings;
-use tuff_ir::{Address, Memory, Type, Val, Width};
+use tuff_ir::{Address, AtomicOp, Memory, Ordering, Sharing, Type, Val, Width};
 use tuff_spirv::AccessKind;
 
 use super::{Probe, Reach};
@@ -45,6 +45,18 @@ struct Shadow<'b> {
     granules: u32,
     lanes: Val<'b>,
 }
+
+/// Some team cells, before and after a stamp comes to them.
+struct Joined<'b> {
+    first_old: Val<'b>,
+    new: Vec<Val<'b>>,
+    /// The lanes in which they differ.
+    changes: Val<'b>,
+}
+
+/// What the dirty word of a page holds if the page must be swept, and while a thread has its lock.
+const DIRTY: u32 = 1;
+const LOCKED: u32 = 2;
 
 impl<'b> Probe<'_, 'b> {
     pub(super) fn access_device(&self, access: &Access<'_, 'b>) {
@@ -117,14 +129,22 @@ impl<'b> Probe<'_, 'b> {
     fn race(&self, access: &Access<'_, 'b>, shadow: &Shadow<'b>, number: u32) {
         let Some((target, kind)) = access.event.access() else { return };
         let stamp = self.members.team | team::stamp(number, kind);
-        let on_change = |old: Val<'b>| {
+        let note_loser = |shadow: &Shadow<'b>, old: Val<'b>| {
             if kind == AccessKind::Store {
                 let loser = team::loser(old, stamp);
                 let first = Shadow { granules: 1, lanes: shadow.lanes & loser.ne(0), ..*shadow };
                 self.b.when(first.lanes.any(), || first.join(0, loser, |_| ()));
             }
         };
-        shadow.join(kind.writes().into(), stamp, on_change);
+        let plane = kind.writes().into();
+        // Cells only grow, so one that has the stamp keeps it. A store may yet be the loser there.
+        let is_news = match kind {
+            AccessKind::Store => shadow.lanes,
+            _ => shadow.joined(plane, stamp).changes,
+        };
+        Shadow { lanes: is_news, ..*shadow }.with_lock(|shadow| {
+            shadow.join(plane, stamp, |old| note_loser(shadow, old));
+        });
         for (visitor, plane) in self.members.device_visitors().zip(2..) {
             let cells = (shadow.cells(plane), shadow.granules);
             self.visit(visitor, cells, (target, kind), [access.root, access.reach.base]);
@@ -146,13 +166,46 @@ impl<'b> Shadow<'b> {
         Address::new(start + self.plane_pitch() * plane, self.index * 4).when(self.lanes)
     }
 
-    /// Asks for the page to be swept. Like all stores here, this one is left out where it would
+    /// The dirty word of each lane's page.
+    fn dirty_word(&self) -> Address<'b> {
+        let page = (self.index + self.field(Type::I32, offset_of!(Window, skew))) / PAGE;
+        Address::new(self.field(Type::I64, offset_of!(Window, dirty)), page * 4)
+    }
+
+    /// Asks for the page to be swept. Like all stores of marks, this one is left out where it would
     /// change nothing, lest threads take a cache line from each other.
     fn soil(&self) {
-        let page = (self.index + self.field(Type::I32, offset_of!(Window, skew))) / PAGE;
-        let word = Address::new(self.field(Type::I64, offset_of!(Window, dirty)), page * 4);
-        let (b, word) = (self.window.builder(), word.when(self.lanes));
-        b.when((self.lanes & b.load(Type::I32, word).eq(0)).any(), || b.store(word, b.u32(1)));
+        let (b, word) = (self.window.builder(), self.dirty_word().when(self.lanes));
+        let is_clean = self.lanes & b.load(Type::I32, word).eq(0);
+        b.when(is_clean.any(), || b.store(word, b.u32(DIRTY)));
+    }
+
+    /// Runs `update` for the lanes of each page in turn, with that page's lock, and leaves it dirty.
+    ///
+    /// Without the lock, a thread that stalled between its load and its store would undo another's
+    /// update. It takes one atomic operation, where atomic cells would take one for each lane.
+    fn with_lock(&self, update: impl FnOnce(&Self)) {
+        let (b, word) = (self.window.builder(), self.dirty_word());
+        let locked = |lock: Address<'b>| {
+            let first = lock.when(b.lane().eq(b.lane().read_first()));
+            b.repeat(|taken| {
+                let old = b.atomic(AtomicOp::Exchange, Sharing::Shared, first, b.u32(LOCKED));
+                b.jump_if(old.read_first().ne(LOCKED), taken);
+            });
+            b.fence(Ordering::Acquire);
+            update(&Self { lanes: b.bool(true), ..*self });
+            b.fence(Ordering::Release);
+            b.store(lock, b.u32(DIRTY));
+        };
+        b.when(self.lanes, || {
+            b.repeat(|done| {
+                let offset = word.offset.read_first();
+                b.when(word.offset.eq(offset), || {
+                    locked(Address { offset, ..word });
+                    b.jump(done);
+                });
+            });
+        });
     }
 
     /// Sets a byte for each granule.
@@ -175,25 +228,26 @@ impl<'b> Shadow<'b> {
         });
     }
 
-    /// Joins a stamp into the team cells of a plane. `on_load` sees each state of the first cell.
+    /// Loads the team cells of a plane, and tells what a stamp would make of them.
+    fn joined(&self, plane: u32, stamp: Val<'b>) -> Joined<'b> {
+        let b = self.window.builder();
+        let old = b.load_words(Memory::Mutable, self.cells(plane), self.granules);
+        let new = Vec::from_iter(old.iter().map(|&cell| team::join(cell, stamp)));
+        let difference = old.iter().zip(&new).fold(b.u32(0), |all, (&old, &new)| all | old ^ new);
+        Joined { first_old: old[0], new, changes: self.lanes & difference.ne(0) }
+    }
+
+    /// Joins a stamp into the team cells of a plane, whose page is locked. `on_load` sees each state
+    /// of the first cell.
     ///
-    /// Lanes and threads may overwrite each other's results, so it repeats until nothing changes.
-    /// A thread that stalls between its load and its store can still undo another's whole join.
-    /// Preventing that would take an atomic operation for each lane.
+    /// Lanes may overwrite each other's results, so it repeats until nothing changes.
     fn join(&self, plane: u32, stamp: Val<'b>, on_load: impl FnOnce(Val<'b>)) {
-        let (b, cells) = (self.window.builder(), self.cells(plane));
-        let has_changed = b.var(b.bool(false));
+        let b = self.window.builder();
         b.repeat(|done| {
-            let old = b.load_words(Memory::Mutable, cells, self.granules);
-            let new = Vec::from_iter(old.iter().map(|&cell| team::join(cell, stamp)));
-            let difference =
-                old.iter().zip(&new).fold(b.u32(0), |all, (&old, &new)| all | old ^ new);
-            let changes = self.lanes & difference.ne(0);
-            on_load(old[0]);
+            let Joined { first_old, new, changes } = self.joined(plane, stamp);
+            on_load(first_old);
             b.jump_if(!changes.any(), done);
-            b.store_words(cells.when(changes), &new);
-            b.set(has_changed, true);
+            b.store_words(self.cells(plane).when(changes), &new);
         });
-        b.when(b.get(has_changed), || self.soil());
     }
 }

@@ -1,7 +1,7 @@
 //! The shadow of one allocation, for one kind of access.
 //!
 //! It is all zeros between commands. Each page of it has a dirty word, so that a sweep takes time
-//! in proportion to what the command has touched.
+//! in proportion to what the command has touched. That word is also the lock of the page's cells.
 
 use std::io;
 use std::ops::Range;
