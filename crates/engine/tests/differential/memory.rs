@@ -106,7 +106,7 @@ impl<'b> Generator<'b> {
             (Memory::Constant, b.argument(1)),
             (Memory::Mutable, b.argument(3)),
         ]);
-        let results = match self.random.below(10) {
+        let results = match self.random.below(11) {
             0..=3 => match self.address(base, count * width.bytes()) {
                 address if count == 1 => vec![b.load_width(kind, width, address)],
                 address => b.load_words(kind, address, count).into_vec(),
@@ -114,6 +114,7 @@ impl<'b> Generator<'b> {
             4..=6 => return self.store(width, count),
             7 => vec![self.atomic()],
             8 => vec![self.runs(width)],
+            9 => self.rows(base, count),
             _ => {
                 let arguments =
                     [Type::I32, Type::I64, Type::I64, Type::I32].map(|ty| self.value(ty));
@@ -123,6 +124,20 @@ impl<'b> Generator<'b> {
         };
         results.iter().for_each(|&result| self.record(result));
         self.values.extend(results);
+    }
+
+    /// Two gathers with the same offsets, as a texture filter makes. Some words are half floats.
+    fn rows(&mut self, base: Val<'b>, count: u32) -> Vec<Val<'b>> {
+        let offset = (self.value(Type::I32) & 63) * 4;
+        let rows = [base, base + 4 * self.random.below(60)];
+        let words =
+            rows.map(|row| self.b.load_words(Memory::Clamped, Address::new(row, offset), count));
+        let interpret = |word: Val<'b>| match self.random.below(3) {
+            0 => word,
+            1 => word.half_to_float(),
+            _ => (word >> 16).half_to_float(),
+        };
+        words.into_iter().flatten().map(interpret).collect()
     }
 
     fn store(&mut self, width: Width, count: u32) {

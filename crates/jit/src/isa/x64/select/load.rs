@@ -41,6 +41,10 @@ impl Selector<'_> {
                 let lanes = self.rebased(lanes, self.function.operands(twin)[0]);
                 loaded.push(self.load_lanes(access, lanes));
             }
+            if let (&[twin], 4, Extension::Avx2) = (&twins[..], access.count, self.asm.target.isa) {
+                let second = self.rebased(lanes, self.function.operands(twin)[0]);
+                self.load_as_halves([lanes, second], [loaded[0], loaded[1]]);
+            }
             parts.push(loaded);
         }
         for (which, &load) in [load].iter().chain(&twins).enumerate() {

@@ -3,7 +3,7 @@
 use iced_x86::Code;
 use tuff_ir::{BinaryOp, Condition, Op, Type, UnaryOp, Value};
 
-use super::{Selector, by_width, size_of_type};
+use super::{Piece, Selector, by_width, size_of_type};
 use crate::frame;
 use crate::isa::x64::flags::Flags;
 use crate::isa::x64::machine::{Address, FRAME, Operand, RAX, RDX, Size, Source};
@@ -53,7 +53,21 @@ impl Selector<'_> {
             }
             _ => None,
         };
-        result.inspect(|&result| self.define_scalar(value, result)).is_some()
+        let Some(result) = result else { return false };
+        let is_in_memory = |&operand: &Value| {
+            matches!(self.function.op(operand), Op::Element(_) | Op::Constant(_))
+        };
+        match (self.function.op(value), operands) {
+            // Loads fill all lanes for nothing, whereas a general register takes two instructions.
+            (Op::Binary(op @ (BinaryOp::Add | BinaryOp::Sub)), &[a, b])
+                if operands.iter().all(is_in_memory) =>
+            {
+                let vector = self.vector_binary(op, a, b, Piece::FIRST);
+                self.forms.set_uniform(value, result, vector);
+            }
+            _ => self.define_scalar(value, result),
+        }
+        true
     }
 
     /// Sets the flags for a user of a uniform truth value, and gives the condition that it is true.

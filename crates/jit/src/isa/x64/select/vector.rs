@@ -107,7 +107,13 @@ impl Selector<'_> {
         });
     }
 
-    fn vector_binary(&mut self, op: BinaryOp, left: Value, right: Value, piece: Piece) -> Source {
+    pub(super) fn vector_binary(
+        &mut self,
+        op: BinaryOp,
+        left: Value,
+        right: Value,
+        piece: Piece,
+    ) -> Source {
         let (ty, constant) = (self.ty(left), self.function.constant(right));
         let a = self.vector(left, piece);
         let by_constant = match (op, constant) {
