@@ -76,6 +76,33 @@ fn more_points_than_the_bins_hold_are_drawn_in_order() {
     });
 }
 
+/// The points overflow the bins several times, and move on to another tile in between.
+#[test]
+fn a_tile_is_cleared_once_whether_it_is_drawn_early_late_or_never() {
+    const WIDTH: u32 = 384;
+    let vertex = "
+        void main() {
+            vec2 pixel = vec2(gl_VertexIndex % 128 + gl_InstanceIndex / 50 * 128, gl_VertexIndex / 128);
+            gl_Position = vec4((pixel + 0.5) / vec2(192, 16) - 1, 0, 1);
+            gl_PointSize = 1;
+        }";
+    let fragment = "layout(location = 0) out vec4 color; void main() { color = vec4(1); }";
+    let info = GraphicsInfo::new(vertex, fragment)
+        .topology(vk::PrimitiveTopology::POINT_LIST)
+        .blend(super::ADD);
+    Setup::new().threads(2).once(|gpu| {
+        let (image, pass) = canvas(gpu, [WIDTH, 32], 1);
+        let pipeline = gpu.graphics(&info, &pass, &[]);
+        gpu.submit(|commands| {
+            commands.clear(image, [-1000.0_f32; 4]);
+            commands.barrier();
+            commands.render(&pass, || commands.draw(pipeline, 128 * 32, 100));
+        });
+        let expected = (0..WIDTH * 32).map(|pixel| if pixel % WIDTH < 256 { 50.0 } else { 0.0 });
+        assert!(gpu.download::<f32>(image, 0).into_iter().eq(expected));
+    });
+}
+
 #[test]
 fn an_attachment_clear_comes_between_its_draws() {
     each_engine(|gpu| {

@@ -163,3 +163,20 @@ fn wild_coordinates_read_some_texel_of_the_image() {
         }
     });
 }
+
+/// Clamping leaves one texel under the filter, whatever lies next to that in memory.
+#[test]
+fn a_clamped_corner_takes_nothing_from_infinities_nearby() {
+    let probe = Probe::new("sampler2D", "textureLod(t, p.xy, 0)");
+    let (one, two, infinity) = (0x3c00_u16, 0x4000, 0x7c00);
+    let texels = [[one, two], [infinity, one], [one, infinity], [one, two]];
+    let corners = [[2.0, -1.0, 0.0, 0.0], [2.0, 2.0, 0.0, 0.0]];
+    each_engine(|gpu| {
+        let info = ImageInfo::flat(Format::R16G16B16A16_SFLOAT, [2, 4]);
+        let info = info.usage(vk::ImageUsageFlags::SAMPLED);
+        let image = gpu.image_with(info, &texels.map(|row| row.map(|half| [half; 4])));
+        let sampler = gpu.sampler(Filter::LINEAR, Mode::CLAMP_TO_EDGE);
+        let texture = gpu.view(image.whole()).sampled(sampler);
+        assert_eq!(probe.run(gpu, texture, &corners), [[2.0; 4]; 2]);
+    });
+}
