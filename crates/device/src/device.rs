@@ -96,7 +96,7 @@ impl Device {
             image_count: AtomicU64::new(0),
             transfers: Arc::new(Transfers::new(Arc::clone(&engine))),
             idle_renderers: IdleRenderers::default(),
-            workers: Arc::new(Workers::new(settings.threads)),
+            workers: Arc::new(Workers::on_cores(settings.threads, settings.cores)),
             reports: instance.reports.clone(),
             heap: Arc::clone(&instance.heap),
             journal: Journal::for_device(&settings),

@@ -71,6 +71,8 @@ pub struct Settings {
     pub engine: EngineChoice,
     /// How many threads share a piece of work, at least 1.
     pub threads: usize,
+    /// How many threads of the process can run at the same time, at least 1.
+    pub cores: usize,
     /// What the driver prints of its work.
     pub debug: DebugFlags,
     /// How long one command may run before the device is lost.
@@ -336,6 +338,7 @@ impl Default for Settings {
         Self {
             engine: EngineChoice::default(),
             threads: cores.min(MAX_THREADS),
+            cores,
             debug: DebugFlags::default(),
             timeout: Some(DEFAULT_TIMEOUT),
             memory_limit: None,

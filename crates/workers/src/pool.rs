@@ -1,10 +1,9 @@
 //! The threads that share a dispatch, a draw or a copy.
 
-use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, OnceLock};
-use std::thread::{JoinHandle, available_parallelism};
+use std::sync::{Arc, OnceLock};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use parking_lot::Mutex;
@@ -23,14 +22,21 @@ use crate::record::{RECORDED_CORES, Timer};
 #[derive(Debug)]
 pub struct Workers {
     count: usize,
+    cores: usize,
     pool: OnceLock<Option<ThreadPool>>,
     threads: Mutex<Vec<JoinHandle<()>>>,
 }
 
 impl Workers {
-    /// Workers that use `count` threads, the caller included.
+    /// Workers that use `count` threads, the caller included, as if each had a core.
     pub fn new(count: usize) -> Self {
-        Self { count: count.max(1), pool: OnceLock::new(), threads: Mutex::default() }
+        Self::on_cores(count, count)
+    }
+
+    /// The same for threads that share some cores.
+    pub fn on_cores(count: usize, cores: usize) -> Self {
+        let (count, threads) = (count.max(1), Mutex::default());
+        Self { count, cores: cores.clamp(1, count), pool: OnceLock::new(), threads }
     }
 
     /// The number of workers. Every worker index is below it.
@@ -40,9 +46,7 @@ impl Workers {
 
     /// The number of workers that can run at the same time.
     pub fn cores(&self) -> usize {
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| available_parallelism().map_or(1, NonZeroUsize::get));
-        self.count.min(*CORES)
+        self.cores
     }
 
     /// Calls `work(index, worker)` for each index below `count`, and returns when all are done.
@@ -243,9 +247,9 @@ mod tests {
 
     #[test]
     fn concurrent_workers_have_distinct_indices() {
-        for count in [3, 5, 6, 23] {
+        for (count, cores) in [(3, 2), (5, 5), (6, 2), (23, 23), (23, 6)] {
             let (meeting, seen) = (Barrier::new(count), AtomicU32::new(0));
-            Workers::new(count).for_each("test", count, |_, worker| {
+            Workers::on_cores(count, cores).for_each("test", count, |_, worker| {
                 meeting.wait();
                 seen.fetch_or(1 << worker, Ordering::Relaxed);
             });
