@@ -16,6 +16,9 @@ use crate::simd::Portable;
 use crate::stamp::Stamp;
 use crate::tile::TILE_WIDTH;
 
+/// How many places for later shapes are on their way to the cache while one is written.
+const PLACES_AHEAD: usize = 16;
+
 /// What to do with the pixels of a shape.
 pub(crate) enum Command {
     /// Run a draw's fragment routine, with the bindings at this address.
@@ -186,7 +189,7 @@ impl Binner<'_> {
         for place in &mut shapes.spare_capacity_mut()[..count] {
             let shape = place.write(Shape::default());
             make(shape);
-            shape.prefetch_later(16);
+            shape.prefetch_later(PLACES_AHEAD);
         }
         // SAFETY: the new places are within the capacity, and have just been written.
         unsafe { shapes.set_len(length + count) };

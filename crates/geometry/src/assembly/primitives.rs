@@ -49,7 +49,7 @@ impl Primitives {
         for start in (self.count()..).step_by(count).take(ids.len()) {
             self.strip_starts.extend(pattern.strip_starts.iter().map(|own| start as u32 + own));
         }
-        // The long way round keeps the inner loops long.
+        // There are many copies of few corners, so the copies get the inner loops.
         let corners = appended(&mut self.corners, ids.len() * length);
         for (place, own) in pattern.corners.iter().enumerate() {
             for (copy, index) in corners.chunks_exact_mut(length).zip(0..) {

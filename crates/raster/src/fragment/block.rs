@@ -182,6 +182,7 @@ impl<'b> Block<'b> {
         let (pixel, corner) = (self.pixel_in_tile(), self.corner(0));
         [0, 1].map(|axis| {
             let first_center = self.tile_origin(axis) * PIXEL + PIXEL / 2;
+            // The sum is the same. Its order keeps together what the routine's loops leave alone.
             let center = match self.prepares_shape {
                 true => pixel[axis] * PIXEL + (first_center - corner[axis]),
                 false => pixel[axis] * PIXEL + first_center - corner[axis],

@@ -168,8 +168,11 @@ impl Setup<'_> {
     fn fill(&mut self, triangles: &[Primitive; WIDTH], measures: &Measures, lanes: Lanes) {
         let Self { rules, block, .. } = *self;
         let (common, layers) = (self.common_source(), self.binner.layers());
-        let mirrors = if rules.is_back_facing(1.0) { u32::MAX } else { 0 };
-        let (back_facing, address) = (measures.counter_clockwise ^ mirrors, block.addresses());
+        let back_facing = match rules.is_back_facing(1.0) {
+            true => !measures.counter_clockwise,
+            false => measures.counter_clockwise,
+        };
+        let address = block.addresses();
         let mut remaining = lanes;
         let shapes = self.binner.extend(lanes.0.count_ones() as usize, |shape| {
             let lane = remaining.pop();
