@@ -20,7 +20,7 @@ const USAGE: &str = "\
 Usage: cargo bench -- [OPTIONS] [FILTER...]
 
 A filter is a part of a workload's name, or one of the sections: compute, drawing, meshes, latency,
-scaling, checked, rays. The last has the parts tracing and building.
+scaling, checked, engines, rays. The last has the parts tracing and building.
 
   --tuff PATH    Measure this build of libtuff.so, and do not build one
   --lavapipe MANIFEST

@@ -2,8 +2,10 @@
 
 mod checked;
 mod cores;
+mod engines;
 mod rays;
 
+use harness::has_avx512;
 use workloads::latency::{TRIALS, Trial};
 use workloads::{KERNELS, MESH_SCENES, SCENES, Tolerance, Workload};
 
@@ -55,6 +57,10 @@ impl Report {
         if self.contenders[0].name == "Tuff" && self.selected("checked", "") {
             self.checked("Checked mode: kernels", KERNELS);
             self.checked("Checked mode: scenes", SCENES);
+        }
+        if self.contenders[0].name == "Tuff" && self.selected("engines", "") && has_avx512() {
+            self.engines("AVX-512: kernels", KERNELS);
+            self.engines("AVX-512: scenes", SCENES);
         }
         speed_ups.extend(self.rays(embree));
         (speed_ups, self.faults)

@@ -57,7 +57,7 @@ pub use rays::{
     BindingTable, Build, BuildInfo, Geometry, HitGroup, Instance, RayPipeline, RayPipelineInfo,
     Structure,
 };
-pub use setup::{Setup, each_engine, has_avx2, has_jit};
+pub use setup::{Setup, each_engine, has_avx2, has_avx512, has_jit};
 pub use shader::Shader;
 pub use view::{View, ViewInfo};
 pub use window::{Desktop, Window};

@@ -199,7 +199,8 @@ pub(crate) fn lock_loader() -> MutexGuard<'static, ()> {
     LOADER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn has_avx512() -> bool {
+/// Whether this CPU has the parts of AVX-512 that Tuff uses.
+pub fn has_avx512() -> bool {
     #[cfg(target_arch = "x86_64")]
     return is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512dq")
