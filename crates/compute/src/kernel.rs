@@ -182,8 +182,15 @@ impl Kernel {
         if shows_races && self.observes_workgroup {
             return CHECKED_LANES;
         }
-        let engine = runtime.engine();
-        if self.is_long(runtime, grid) { engine.wide_lanes() } else { engine.lanes() }
+        let (engine, reflection) = (runtime.engine(), self.shader.reflection());
+        let row = u64::from(grid.count[0]) * u64::from(reflection.modes.workgroup_size[0]);
+        // The more lanes run in step, the likelier one of them waits for another.
+        let suits_most = row >= engine.max_lanes().into() && !reflection.uses.spin_loops;
+        match self.is_long(runtime, grid) {
+            true if suits_most => engine.max_lanes(),
+            true => engine.wide_lanes(),
+            false => engine.lanes(),
+        }
     }
 
     fn is_long(&self, runtime: &Runtime, grid: Grid) -> bool {

@@ -21,15 +21,15 @@ pub struct Workgroup<'b> {
 impl<'b> Workgroup<'b> {
     /// A builder for a routine that runs one workgroup of a shader.
     ///
-    /// It has the `preferred` lanes, unless they would show as a subgroup, or a narrow vector fits
+    /// It has the `preferred` lanes, unless they would show as a subgroup, or a narrower vector fits
     /// the workgroup's rows better.
     pub fn builder(name: &str, reflection: &Reflection, preferred: u32) -> Builder {
         let (width, count) = (reflection.modes.workgroup_size[0], reflection.invocations());
-        let fits_narrow_only = width.is_multiple_of(NARROW) && !width.is_multiple_of(preferred);
+        let most_useful = preferred.min(count.next_power_of_two()).max(NARROW);
         let lanes = match reflection.observes_subgroups() {
             true => reflection.choices.subgroup_size,
-            false if fits_narrow_only || count <= NARROW => NARROW,
-            false => preferred,
+            false if width.is_multiple_of(NARROW) => most_useful.min(1 << width.trailing_zeros()),
+            false => most_useful,
         };
         let b = Builder::new(name, lanes);
         // Vectors that meet at barriers are the engine's to interleave. Others run in a plain loop.

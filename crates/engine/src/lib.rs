@@ -11,7 +11,7 @@ pub use routine::Routine;
 use tuff_host::{DebugFlags, EngineChoice, Settings, log, log_listing};
 use tuff_interp::Interpreter;
 use tuff_ir::pass::vectorize;
-use tuff_ir::{Form, Function, MAX_LANES, verify};
+use tuff_ir::{Form, Function, WIDE_LANES, verify};
 use tuff_jit::{Code, InstructionSet, System};
 use tuff_os::name_code;
 
@@ -76,10 +76,15 @@ impl Engine {
         self.isa.map_or(8, |isa| isa.lanes() as u32)
     }
 
-    /// The number of lanes that runs long work quickest. With AVX2, two vectors hide each other's
-    /// latency and share their scalar code, but take half as long again to compile.
+    /// The number of lanes for long work that cannot fill more: blocks of pixels, and packets of rays.
     pub fn wide_lanes(&self) -> u32 {
-        if self.isa.is_some() { 16 } else { 8 }
+        self.max_lanes().min(WIDE_LANES as u32)
+    }
+
+    /// The number of lanes that runs long work quickest. Two registers hide each other's latency
+    /// and share their scalar code, but take half as long again to compile.
+    pub fn max_lanes(&self) -> u32 {
+        self.isa.map_or(8, |isa| isa.max_lanes() as u32)
     }
 
     /// The amount of work from which better code is compiled, given that from which it pays.
@@ -124,7 +129,7 @@ impl Engine {
     }
 
     fn body(&self, function: &Function) -> Body {
-        let isa = self.isa.filter(|_| function.lanes as usize <= MAX_LANES);
+        let isa = self.isa.and_then(|isa| isa.for_lanes(function.lanes));
         let code = isa.and_then(|isa| self.generate(function, isa));
         code.map(Body::Compiled).unwrap_or_else(|| {
             let interpreter = Interpreter::new(function);

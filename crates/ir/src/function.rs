@@ -9,14 +9,16 @@ use crate::{Op, Type};
 /// The number of `I64` arguments that every routine takes.
 pub const ARGUMENT_COUNT: usize = 4;
 
-/// The most lanes that a function can have.
-pub const MAX_LANES: usize = 16;
+/// The lanes of a wide vector, which every JIT can run.
+pub const WIDE_LANES: usize = 16;
+
+/// The most lanes that any JIT can run.
+pub const MAX_LANES: usize = 32;
 
 /// The bytes after a function's [own](Function::own_size): a word for each lane.
 pub const SPARE_BYTES: usize = 4 * MAX_LANES;
 
-/// The most lanes of a function at all. Those past [`MAX_LANES`] serve wide subgroups, and only the
-/// interpreter runs them.
+/// The most lanes of a function at all. Wide subgroups have them, and only the interpreter runs them.
 pub const MAX_INTERPRETED_LANES: usize = 64;
 
 /// The values that every function starts with.

@@ -34,7 +34,8 @@ mod verify;
 
 pub use builder::{Address, Builder, Callee, CalleeBody, Operand, Val, Var, Words};
 pub use function::{
-    ARGUMENT_COUNT, Function, Label, Location, MAX_INTERPRETED_LANES, MAX_LANES, SPARE_BYTES, Value,
+    ARGUMENT_COUNT, Function, Label, Location, MAX_INTERPRETED_LANES, MAX_LANES, SPARE_BYTES,
+    Value, WIDE_LANES,
 };
 pub use op::{
     Access, AtomicOp, BinaryOp, Condition, Memory, Op, Ordering, Sharing, Signs, Type, UnaryOp,

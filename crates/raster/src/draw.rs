@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ash::vk;
 use spirv::BuiltIn;
 use tuff_descriptor::Bindings;
+use tuff_ir::MAX_LANES;
 use tuff_runtime::{CompileError, Runtime};
 use tuff_spirv::Varying;
 
@@ -15,7 +16,7 @@ use crate::setup::Rules;
 use crate::span::Span;
 use crate::target::DEPTH;
 use crate::tile::{DepthUse, Opacity, TileContext};
-use crate::variant::{BlockHeight, FILLING_LANES, Variant, run_on};
+use crate::variant::{BlockHeight, Variant, run_on};
 use crate::{Canvas, FragmentShader, MAX_VIEWPORTS, PrimitiveClass, State, VertexLayout};
 
 /// The counts behind occlusion and pipeline statistics queries.
@@ -188,7 +189,7 @@ impl Draw {
     /// Whether it has a routine for covered rectangles of this width, or may get one.
     pub(crate) fn can_fill(&self, width: i32) -> bool {
         self.variant.filling.is_possible()
-            && width % FILLING_LANES as i32 == 0
+            && width % self.variant.filling_lanes as i32 == 0
             && self.rules().has_one_point_per_pixel()
     }
 
@@ -239,7 +240,7 @@ impl Draw {
         // SAFETY: the caller vouches for the spans, tile views and bindings, and `self` owns the rest.
         unsafe { self.variant.run((spans, height), shader.reflection(), context, arguments) };
         if let Some(counters) = self.counters() {
-            let add = |counter: &AtomicU64, lanes: &mut [u32; 16]| {
+            let add = |counter: &AtomicU64, lanes: &mut [u32; MAX_LANES]| {
                 let total = std::mem::take(lanes).into_iter().map(u64::from).sum();
                 counter.fetch_add(total, Ordering::Relaxed);
             };

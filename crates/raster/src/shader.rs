@@ -15,7 +15,7 @@ use crate::fragment::{
 };
 use crate::rect::Rect;
 use crate::span::Span;
-use crate::variant::{FILLING_LANES, Packed, Primer, TallShapes, Upgrade, Variant, VariantKey};
+use crate::variant::{Packed, Primer, TallShapes, Upgrade, Variant, VariantKey};
 
 /// A fragment shader, with the routines compiled for it so far. The default is no shader.
 #[derive(Debug, Default)]
@@ -84,9 +84,10 @@ impl FragmentShader {
                 key,
                 first,
                 order: if sees_quads { style.order } else { LaneOrder::Rows },
-                tall: TallShapes::of(runtime.engine(), packs),
+                tall: TallShapes::of(packs),
                 wide: Upgrade::new(can_widen, runtime.engine()),
                 filling: Upgrade::new(fills, runtime.engine()),
+                filling_lanes: runtime.engine().max_lanes(),
                 packed: Upgrade::new(packs, runtime.engine()),
                 primer: Upgrade::new(primes, runtime.engine()),
             })
@@ -117,7 +118,7 @@ impl FragmentShader {
         // Each block of two rows counts twice, so that this routine comes before the wide one.
         let blocks = (pixels.width() * pixels.height()) as usize / BLOCK_LANES as usize;
         variant.filling.call_for(2 * blocks, || {
-            let style = Style::thorough(FILLING_LANES, LaneOrder::Line);
+            let style = Style::thorough(variant.filling_lanes, LaneOrder::Line);
             Ok(self.compile(runtime, &variant.key, style, |builder, bound| builder.whole(bound))?.0)
         });
         variant.filling.is_ready()
@@ -139,7 +140,7 @@ impl FragmentShader {
                 Ok(())
             })
         };
-        let wide = Style { lanes: runtime.engine().wide_lanes(), ..ends };
+        let wide = Style { lanes: runtime.engine().max_lanes(), ..ends };
         let (middle, ()) = self.compile(runtime, key, wide, |builder, bound| {
             bound.map_or(Ok(()), |bound| builder.middle(bound))
         })?;

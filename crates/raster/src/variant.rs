@@ -16,9 +16,6 @@ use crate::tile::{Opacity, TileContext};
 /// The number of blocks after which a faster routine saves more time than it takes to compile.
 const WORTH_COMPILING: usize = 1 << 15;
 
-/// The pixels of a row that the filling routine draws at once.
-pub(crate) const FILLING_LANES: u32 = 16;
-
 /// The rows of the blocks in a list of spans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BlockHeight {
@@ -39,13 +36,9 @@ pub(crate) struct TallShapes {
 }
 
 impl TallShapes {
-    /// Where one register holds a tall block, its empty lanes cost next to nothing. They also cost
-    /// little with a shader that is too cheap to pack.
-    pub fn of(engine: &Engine, packs: bool) -> Self {
-        match engine.lanes() == engine.wide_lanes() || !packs {
-            true => Self { side: 8, blocks: 2 },
-            false => Self { side: 20, blocks: 3 },
-        }
+    /// The empty lanes of a tall block cost little with a shader that is too cheap to pack.
+    pub fn of(packs: bool) -> Self {
+        if packs { Self { side: 20, blocks: 3 } } else { Self { side: 8, blocks: 2 } }
     }
 }
 
@@ -126,6 +119,8 @@ pub(crate) struct Variant {
     pub wide: Upgrade<Routine>,
     /// For the rectangles that large shapes cover: the whole routine on rows, with no coverage.
     pub filling: Upgrade<Routine>,
+    /// The pixels of a row that the filling routine draws at once.
+    pub filling_lanes: u32,
     /// For small shapes with a costly shader.
     pub packed: Upgrade<Packed>,
     /// For opaque shapes with a costly shader.

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use tuff_ir::{Address, Builder, MAX_LANES, Memory, Type, Val, Words};
+use tuff_ir::{Address, Builder, Memory, Type, Val, WIDE_LANES, Words};
 
 use crate::layout::Instance;
 use crate::query::{Progress, Status};
@@ -264,10 +264,10 @@ unsafe fn packets<'a>(
     let count = (u64::BITS - lanes.leading_zeros()) as usize;
     // SAFETY: there is a query for each lane, in the private memory of the routine that waits for us.
     let queries = unsafe { std::slice::from_raw_parts_mut(first, count) };
-    let of_packet = move |start: usize| Lanes((lanes >> start) as u32 & ((1 << MAX_LANES) - 1));
-    let starts = (0..).step_by(MAX_LANES);
+    let of_packet = move |start: usize| Lanes((lanes >> start) as u32 & ((1 << WIDE_LANES) - 1));
+    let starts = (0..).step_by(WIDE_LANES);
     queries
-        .chunks_mut(MAX_LANES)
+        .chunks_mut(WIDE_LANES)
         .zip(starts)
         .map(move |(packet, start)| (packet, of_packet(start), start))
 }

@@ -1,6 +1,6 @@
 //! What a shader and those that it calls share. Generated code reads and writes it.
 
-use tuff_ir::MAX_LANES;
+use tuff_ir::WIDE_LANES;
 use tuff_memory::Span;
 use tuff_ray::{Lanes, Query};
 use tuff_spirv::limits::MAX_ATTRIBUTE_WORDS;
@@ -14,7 +14,7 @@ pub const MAX_NESTING: u32 = 256;
 /// One word in each lane.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub struct Row(pub [u32; MAX_LANES]);
+pub struct Row(pub [u32; WIDE_LANES]);
 
 pub type Attributes = [Row; MAX_ATTRIBUTE_WORDS as usize];
 
@@ -53,7 +53,7 @@ impl Records {
 #[repr(C)]
 pub struct Call {
     /// A callable shader has no ray, but its faults are noted here too.
-    pub queries: [Query; MAX_LANES],
+    pub queries: [Query; WIDE_LANES],
     pub operands: Operands,
     pub records: Records,
     /// Those of the hit that the running shader is for.

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use tuff_ir::MAX_LANES;
+use tuff_ir::WIDE_LANES;
 use tuff_ray::{Fault, Found, Lanes, RayFlags};
 
 use tuff_spirv::Verdict;
@@ -137,7 +137,7 @@ impl Launch<'_> {
 
     /// Commits the candidates that are opaque or that their any-hit shaders accept, and gives those.
     fn confirm(&self, call: &mut Call, lanes: Lanes, found: Found) -> Lanes {
-        call.verdicts = Row([Verdict::Accept as u32; MAX_LANES]);
+        call.verdicts = Row([Verdict::Accept as u32; WIDE_LANES]);
         let doubtful = call.lanes_where(lanes, |query| query.candidate.is_opaque == 0);
         self.run_records(call, doubtful, TableKind::Hit, candidate_index, |group| group.any_hit);
         let accepted = lanes.such_that(|lane| call.verdicts.0[lane] != Verdict::Ignore as u32);
@@ -179,7 +179,7 @@ impl Launch<'_> {
         index_of: impl Fn(&Call, usize) -> u32,
         shader_of: impl Fn(&Group) -> Option<usize>,
     ) {
-        let mut shaders = [0; MAX_LANES];
+        let mut shaders = [0; WIDE_LANES];
         // Neighbours mostly have the same record.
         let mut last: Option<(u32, Record<'_>)> = None;
         let mut waiting = lanes.such_that(|lane| {

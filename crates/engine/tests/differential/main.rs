@@ -47,7 +47,7 @@ fn check_texts(function: &Function, others: impl Iterator<Item = InstructionSet>
     {
         assert_eq!(text.parse::<Function>().unwrap().to_string(), text);
     }
-    for isa in others.filter(|isa| isa.lanes() <= function.lanes as usize) {
+    for isa in others.filter(|&isa| isa.for_lanes(function.lanes) == Some(isa)) {
         let listing = isa.listing(&vectorize(function, isa.hardware()), System::HOST);
         assert!(
             !listing.contains(".inst") && !listing.contains("(bad)"),

@@ -7,7 +7,7 @@ use crate::program::Generator;
 pub const MEMORY_BYTES: u32 = 1024;
 
 /// Results have a row of 64-bit cells each, with a cell for each lane of a call.
-const ROW_BYTES: u32 = 8 * 48;
+const ROW_BYTES: u32 = 8 * 96;
 const ROWS: u32 = 256;
 pub const RESULT_BYTES: u32 = ROWS * ROW_BYTES;
 
@@ -29,7 +29,7 @@ impl<'b> Generator<'b> {
 
     /// An element of the constant memory.
     pub fn input(&mut self, ty: Type, index: Val<'b>) -> Val<'b> {
-        let address = Address::new(self.b.argument(1), (index + self.random.below(100)) * 8);
+        let address = Address::new(self.b.argument(1), (index + self.random.below(96)) * 8);
         match ty {
             Type::Bool => (self.b.load_constant(Type::I32, address) & 1).ne(0),
             _ => self.b.load_constant(ty, address),
@@ -172,7 +172,7 @@ impl<'b> Generator<'b> {
 
     /// Stores runs to private memory and to the shared one, and loads them back in another order.
     fn runs(&mut self, width: Width) -> Val<'b> {
-        let (b, private) = (self.b, self.b.private(512));
+        let (b, private) = (self.b, self.b.private(1024));
         let count = b.lanes() >> (1 + self.random.below(b.lanes().ilog2()));
         let mut offsets: Vec<_> = (0..count).map(|run| b.u32(run * 64)).collect();
         let value = b.active().select(self.value(Type::I32), 0);

@@ -23,7 +23,7 @@ pub struct Generator<'b> {
 
 pub fn generate(seed: u64) -> Function {
     let mut random = Random::new(seed);
-    let b = Builder::new(format!("program {seed}"), random.pick(&[8, 16]));
+    let b = Builder::new(format!("program {seed}"), random.pick(&[8, 16, 16, 32]));
     b.set_vectors(random.pick(&[1, 1, 3]));
     b.own_last_argument(MEMORY_BYTES);
     let noise = b.field(Type::I64, b.argument(1), MEMORY_BYTES as usize - 8);

@@ -19,7 +19,7 @@ use std::ops::Range;
 use spirv::BuiltIn;
 use tuff_descriptor::{Bindings, DescriptorKey, Interface};
 use tuff_engine::Routine;
-use tuff_ir::{Address, Builder, MAX_LANES, Memory, Type, Val};
+use tuff_ir::{Address, Builder, Memory, Type, Val, WIDE_LANES};
 use tuff_runtime::{CompileError, Runtime, ShaderResources};
 use tuff_spirv::{Outputs, Shader, Slot, Stage, Varying};
 
@@ -113,7 +113,7 @@ impl Context<'_> {
 
 /// The vertices that a routine may store when it shades `count`.
 pub fn padded(count: usize) -> usize {
-    count.next_multiple_of(MAX_LANES)
+    count.next_multiple_of(WIDE_LANES)
 }
 
 /// The first `length` words of scratch memory, which grows to hold them and is never cleared.

@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Builder, Operand, Val};
 use crate::emit::{LANE, VECTOR_INDEX};
-use crate::{MAX_LANES, Op, Type};
+use crate::{Op, Type, WIDE_LANES};
 
 impl Builder {
     /// The number of lanes.
@@ -19,7 +19,7 @@ impl Builder {
 
     /// An `I32` constant that differs between lanes.
     pub fn per_lane(&self, constant: impl Fn(u32) -> u32) -> Val<'_> {
-        let constants: SmallVec<[_; MAX_LANES]> =
+        let constants: SmallVec<[_; WIDE_LANES]> =
             (0..self.lanes()).map(|lane| self.u32(constant(lane))).collect();
         self.emit(Op::PerLane, Type::I32, &constants)
     }

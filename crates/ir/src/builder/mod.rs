@@ -32,7 +32,7 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// Starts a function that runs `lanes` lanes in step: 8 or 16, or for the interpreter 32 or 64.
+    /// Starts a function that runs `lanes` lanes in step: 8, 16, 32 or 64.
     pub fn new(name: impl Into<String>, lanes: u32) -> Self {
         assert!(Function::is_lane_count(lanes), "a function cannot have {lanes} lanes");
         Self {

@@ -8,7 +8,7 @@ use super::overlap::overlap;
 use super::rewrite::Rewrite;
 use super::{Shape, Uniformity};
 use crate::emit::{VECTOR_INDEX, Values};
-use crate::{Function, MAX_LANES, Memory, Op, Type, Value};
+use crate::{Function, Memory, Op, Type, Value, WIDE_LANES};
 
 pub fn schedule(function: &Function) -> Function {
     let shape = Shape::of(function);
@@ -18,7 +18,7 @@ pub fn schedule(function: &Function) -> Function {
     hoisted.values().flatten().for_each(|value| is_hoisted[value.index()] = true);
     let stays = |&value: &Value| liveness.is_hot(value) && !is_hoisted[value.index()];
     let mut order: Vec<_> = function.values().filter(stays).collect();
-    if function.lanes as usize == MAX_LANES {
+    if function.lanes as usize >= WIDE_LANES {
         overlap(function, &mut order);
     }
     let mut scheduler = Scheduler {

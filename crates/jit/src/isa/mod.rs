@@ -56,9 +56,23 @@ impl InstructionSet {
         self.x64_extension().map_or(8, Extension::lanes)
     }
 
+    /// The most lanes that it compiles. On x86-64 they fill two registers.
+    pub fn max_lanes(self) -> usize {
+        2 * self.lanes()
+    }
+
+    /// The set that runs functions of some lanes on a CPU with this one, if any does.
+    pub fn for_lanes(self, lanes: u32) -> Option<Self> {
+        match lanes as usize {
+            lanes if lanes > self.max_lanes() => None,
+            lanes if lanes < self.lanes() => Some(Self::Avx2),
+            _ => Some(self),
+        }
+    }
+
     /// What a function must be [vectorized](tuff_ir::pass::vectorize) for.
     pub fn hardware(self) -> Hardware {
-        Hardware { masks_accesses: self != Self::Neon, compares_unsigned: self == Self::Neon }
+        Hardware { masks_accesses: self != Self::Neon, compares_unsigned: self != Self::Avx2 }
     }
 
     /// Builds the encoder's tables, which the first compilation in a process would otherwise wait for.
@@ -73,8 +87,9 @@ impl InstructionSet {
     }
 
     pub(crate) fn compile(self, function: &Function, system: System) -> (Image, Frames) {
+        assert_eq!(self.for_lanes(function.lanes), Some(self), "{} lanes", function.lanes);
         match self.x64_extension() {
-            Some(widest) => compile(X64::new(widest, function.lanes, system), function),
+            Some(extension) => compile(X64::new(extension, system), function),
             None => compile(A64, function),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use tuff_ir::MAX_LANES;
 use tuff_runtime::Runtime;
 
 use super::coarse::CoarseDepth;
@@ -28,9 +29,9 @@ pub(crate) struct TileContext {
     pub origin: [i32; 2],
     pub layer: u32,
     /// For each lane, the samples that passed the tests in the latest call, if it counts.
-    pub samples_passed: [u32; 16],
+    pub samples_passed: [u32; MAX_LANES],
     /// For each lane, the shader invocations of that call.
-    pub invocations: [u32; 16],
+    pub invocations: [u32; MAX_LANES],
     pub queue: Queue,
 }
 

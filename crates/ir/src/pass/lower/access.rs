@@ -156,7 +156,7 @@ fn any_lane(out: &mut Emitter, condition: Value) -> Value {
 
 fn all_lanes(out: &mut Emitter, condition: Value) -> Value {
     let bits = out.emit(Op::LaneBits, Type::I32, &[condition]);
-    out.compare_with(Condition::Equal, bits, (1 << out.function.lanes) - 1)
+    out.compare_with(Condition::Equal, bits, out.function.all_lanes())
 }
 
 /// Whether code should be quick or short.

@@ -84,7 +84,7 @@ fn varying_in_range(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> 
 }
 
 fn lane_by_lane(out: &mut Emitter, op: Op, ty: Type, operands: &[Value]) -> Value {
-    let all = out.constant(Type::I32, (1 << out.function.lanes) - 1);
+    let all = out.constant(Type::I32, out.function.all_lanes());
     let result = each_lane(out, all, operands, (Some(ty), false), |out, scalars| {
         uniform(out, op, ty, scalars)
     });

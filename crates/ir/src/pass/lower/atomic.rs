@@ -4,7 +4,7 @@ use super::Lowering;
 use super::each_lane::{Cell, as_integer, each_lane};
 use crate::BinaryOp::{Add, And, FloatMax, FloatMin, Max, MaxSigned, Min, MinSigned, Or, Sub, Xor};
 use crate::emit::{Emitter, LANE, Values};
-use crate::{AtomicOp, BinaryOp, Condition, MAX_LANES, Op, Sharing, Type, UnaryOp, Value};
+use crate::{AtomicOp, BinaryOp, Condition, Op, Sharing, Type, UnaryOp, Value, WIDE_LANES};
 
 /// An atomic whose operands are uniform.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl Lowering<'_> {
                 let positions = || (0..operands.len()).filter(|&index| varying[index]);
                 let inputs: Values = positions().map(|index| operands[index]).collect();
                 let is_brief =
-                    sharing == Sharing::Exclusive && out.function.lanes as usize == MAX_LANES;
+                    sharing == Sharing::Exclusive && out.function.lanes as usize >= WIDE_LANES;
                 each_lane(out, lanes, &inputs, (is_read.then_some(ty), is_brief), |out, scalars| {
                     let mut operands = operands.clone();
                     positions().zip(scalars).for_each(|(index, &scalar)| operands[index] = scalar);

@@ -1,7 +1,7 @@
 //! x86-64, with AVX2 or AVX-512.
 //!
 //! Both share every step: selection names an instruction by its AVX2 code, and the encoder widens
-//! it. With AVX2, 16 lanes run as two interleaved parts.
+//! it. Twice a register's lanes run as two interleaved parts.
 
 mod convention;
 mod encode;
@@ -32,9 +32,7 @@ pub struct X64 {
 }
 
 impl X64 {
-    /// The target for functions of some lanes. Too few for its registers get AVX2.
-    pub fn new(widest: Extension, lanes: u32, system: System) -> Self {
-        let isa = if lanes as usize >= widest.lanes() { widest } else { Extension::Avx2 };
+    pub fn new(isa: Extension, system: System) -> Self {
         Self { isa, convention: if system == System::Windows { &WINDOWS } else { &SYSTEM_V } }
     }
 }

@@ -11,9 +11,11 @@ use crate::select::Instructions;
 /// The pattern of `vshufps`, if each quad of a part takes two lanes from the same quad of the first
 /// part, and then two from that of the second.
 fn pairs_from_both_parts(indices: &[u32]) -> Option<u8> {
-    let expected = |lane: usize| (lane % 4 / 2 * 8 + lane / 4 * 4) as u32 + indices[lane % 4] % 4;
+    let lanes = indices.len();
+    let expected =
+        |lane: usize| (lane % 4 / 2 * lanes + lane / 4 * 4) as u32 + indices[lane % 4] % 4;
     let pattern = (0..4).map(|lane| (indices[lane] % 4) << (2 * lane)).sum::<u32>() as u8;
-    (0..indices.len()).all(|lane| indices[lane] % 16 == expected(lane)).then_some(pattern)
+    (0..lanes).all(|lane| indices[lane] % (2 * lanes as u32) == expected(lane)).then_some(pattern)
 }
 
 impl Selector<'_> {
@@ -58,7 +60,7 @@ impl Selector<'_> {
         };
         let (logic, expected) = match self.function.constant(other)? {
             0 => (Logic::Or, 0),
-            0xffff => (Logic::And, 0xff),
+            bits if bits == self.function.all_lanes() => (Logic::And, (1 << self.asm.lanes()) - 1),
             _ => return None,
         };
         let [low, high] = [0, 1].map(|part| self.vector(condition, Piece::of(part)));
@@ -79,7 +81,8 @@ impl Selector<'_> {
             1 => return bits_of(0),
             _ => (bits_of(0), bits_of(1)),
         };
-        let high = self.asm.update(Code::Shl_rm32_imm8, Size::Word, high, &[Operand::Byte(8)]);
+        let distance = Operand::Byte(self.asm.lanes() as u8);
+        let high = self.asm.update(Code::Shl_rm32_imm8, Size::Word, high, &[distance]);
         let low = self.asm.any(low, Size::Word);
         self.asm.update(Code::Or_r32_rm32, Size::Word, high, &[low])
     }
@@ -113,6 +116,12 @@ impl Selector<'_> {
                 pattern,
             );
         }
+        if parts == 2 && self.asm.target.isa.has_masks() {
+            let [low, high] = [0, 1].map(|part| self.words(a, Piece::of(part)));
+            let rest = [self.asm.vector_register(indices), self.asm.any(high, Size::Vector)];
+            let code = Code::EVEX_Vpermt2ps_zmm_k1z_zmm_zmmm512b32;
+            return self.asm.update(code, Size::Vector, low, &rest);
+        }
         let mut from_part = |part| {
             let source = self.words(a, Piece::of(part));
             self.asm.binary(Code::VEX_Vpermps_ymm_ymm_ymmm256, indices, source)
@@ -121,7 +130,7 @@ impl Selector<'_> {
             1 => return from_part(0),
             _ => (from_part(0), from_part(1)),
         };
-        // Only AVX2 has two parts, and its blends look at top bits alone.
+        // The blends of AVX2 look at top bits alone.
         let is_high = self.asm.unary_with(Code::VEX_Vpslld_ymm_ymm_imm8, indices, 28);
         self.asm.blend(is_high, high, low)
     }
