@@ -191,4 +191,7 @@ fn a_trace_follows_the_stage_that_it_names() {
         of_vertex.contains("gl_Position := (-1, 3, 0, 1)") && !of_vertex.contains("color"),
         "{of_vertex}"
     );
+    // The last vertex is followed by lanes that have none.
+    assert_eq!(of_vertex.matches(" starts in ").count(), 1, "{of_vertex}");
+    assert_eq!(of_vertex.matches("corner := 2").count(), 1, "{of_vertex}");
 }

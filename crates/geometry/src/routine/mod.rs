@@ -85,10 +85,11 @@ impl Source<'_> {
         stage: impl FnOnce(Val<'b>) -> S,
     ) -> Result<(), CompileError> {
         let (b, uses) = (count.builder(), self.shader.reflection().uses);
+        // Checked mode prints, traces and reports for every lane that runs.
+        let is_observable = uses.side_effects || uses.subgroups || self.runtime.checker().is_some();
         let mut result = Ok(());
         b.for_range(b.u32(0), count, b.lanes(), |first| {
             let vertex = first + b.lane();
-            let is_observable = uses.side_effects || uses.subgroups;
             b.when(if is_observable { vertex.lt(count) } else { b.bool(true) }, || {
                 result = self.translate(b, &mut stage(vertex.min(count - 1))).map(|outputs| {
                     let address = Address::new(output, vertex * layout.size());
