@@ -21,6 +21,14 @@ pub struct LoopNeeds {
     pub extra: ByClass,
 }
 
+/// A parameter of a loop, and the temporary that becomes it in the next iteration.
+pub struct Succession {
+    pub parameter: Temp,
+    pub successor: Temp,
+    /// From where in the loop's body the parameter is not read again.
+    pub last_use: Position,
+}
+
 pub struct Lifetimes {
     pub starts: Vec<Position>,
     pub ends: Vec<Position>,
@@ -31,6 +39,8 @@ pub struct Lifetimes {
     pub fork: Position,
     /// A parameter that each temporary is passed to, or the temporary that overwrites it.
     pub hints: Vec<Option<Temp>>,
+    /// What loops pass to their next iterations.
+    pub successions: Vec<Succession>,
     /// Hot uses, each with the index of the next one of the same temporary.
     uses: Vec<(Position, u32)>,
     /// For each temporary, its first use that has not been passed, and its last.
@@ -59,10 +69,12 @@ impl Lifetimes {
             fork: 0,
             listed_at: vec![0; temps],
             hints: vec![None; temps],
+            successions: Vec::new(),
             uses: vec![(Position::MAX, NEVER)],
             cursors: vec![(NEVER, NEVER); temps],
         };
         lifetimes.find_uses(program);
+        lifetimes.find_successions(program);
         lifetimes.measure_loops(program);
         lifetimes
     }
@@ -141,6 +153,17 @@ impl Lifetimes {
             if std::mem::replace(&mut self.listed_at[temp.index()], position) != position {
                 self.read(temp, position, is_hot, open.last_mut());
                 self.loops[place].inputs.extend(is_hot.then_some(temp));
+            }
+        }
+    }
+
+    fn find_successions(&mut self, program: &MachineFunction<impl Target>) {
+        for instruction in &program.instructions {
+            let Instruction::Repeat(place, arguments) = instruction else { continue };
+            for (argument, &parameter) in arguments.iter().zip(&program.places[*place].parameters) {
+                let last_use = self.ends[parameter.index()].max(self.places[*place] + 1);
+                let succession = |successor| Succession { parameter, successor, last_use };
+                self.successions.extend(argument.temp().map(succession));
             }
         }
     }

@@ -93,7 +93,13 @@ pub fn allocate<T: Target>(program: &MachineFunction<T>) -> Allocation<T> {
     allocator.emit(Step::End);
     let [mut steps, cold, edges] = allocator.sections;
     steps.extend(cold.into_iter().chain(edges));
-    let slots = Slots::assign(program, &allocator.lifetimes, &allocator.needs_slot);
+    let slots = Slots::assign(program, &mut allocator.lifetimes, &allocator.needs_slot);
+    steps.retain(|step| match *step {
+        Step::Move { to, from: Source::Temp(from) } if !to.is_register() => {
+            slots.of(to) != slots.of(from)
+        }
+        _ => true,
+    });
     Allocation { steps, places: allocator.at_places.len(), slots }
 }
 

@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::lifetimes::Lifetimes;
+use super::lifetimes::{Lifetimes, Succession};
 use crate::frame;
 use crate::machine::MachineFunction;
 use crate::registers::{Class, Temp};
 use crate::target::Target;
 
 /// Where a temporary is kept in memory.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Slot {
     /// At an offset from the frame pointer of its vector.
     Frame(i32),
@@ -32,15 +32,17 @@ pub struct Slots {
 impl Slots {
     pub(super) fn assign(
         program: &MachineFunction<impl Target>,
-        lifetimes: &Lifetimes,
+        lifetimes: &mut Lifetimes,
         needs_slot: &[bool],
     ) -> Self {
         let (mut slots, mut frame_size, mut stack_size) = (vec![None; needs_slot.len()], 0, 0);
         for &(temp, index) in &program.pooled {
             slots[temp.index()] = Some(Slot::Constant(index));
         }
-        let is_homeless = |&temp: &usize| needs_slot[temp] && slots[temp].is_none();
-        let mut temps: Vec<_> = (0..needs_slot.len()).filter(is_homeless).collect();
+        let mut is_homeless: Vec<_> =
+            needs_slot.iter().zip(&slots).map(|(&needs, slot)| needs && slot.is_none()).collect();
+        let heirs = take_heirs(lifetimes, &mut is_homeless);
+        let mut temps: Vec<_> = (0..slots.len()).filter(|&temp| is_homeless[temp]).collect();
         temps.sort_unstable_by_key(|&temp| lifetimes.starts[temp]);
         // The largest come first, which keeps all aligned.
         let vector = program.registers.vector_bytes;
@@ -68,6 +70,9 @@ impl Slots {
                 taken.push(Reverse((lifetimes.ends[temp], offset)));
             }
         }
+        for [parameter, heir] in heirs {
+            slots[heir] = slots[parameter];
+        }
         Self { slots, frame_size, stack_size }
     }
 
@@ -75,4 +80,19 @@ impl Slots {
     pub fn of(&self, temp: Temp) -> Option<Slot> {
         self.slots[temp.index()]
     }
+}
+
+/// Pairs loops' parameters with the successors that can have the same slot, since they start after
+/// its last use. Such a value needs no copy between iterations.
+fn take_heirs(lifetimes: &mut Lifetimes, is_homeless: &mut [bool]) -> Vec<[usize; 2]> {
+    let mut heirs = Vec::new();
+    for &Succession { parameter, successor, last_use } in &lifetimes.successions {
+        let [parameter, heir] = [parameter, successor].map(Temp::index);
+        if is_homeless[parameter] && is_homeless[heir] && lifetimes.starts[heir] >= last_use {
+            lifetimes.ends[parameter] = lifetimes.ends[parameter].max(lifetimes.ends[heir]);
+            is_homeless[heir] = false;
+            heirs.push([parameter, heir]);
+        }
+    }
+    heirs
 }
