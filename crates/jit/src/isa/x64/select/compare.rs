@@ -1,7 +1,7 @@
 //! Comparisons and choices in vector registers.
 
 use iced_x86::Code;
-use tuff_ir::{Condition, Type, Value};
+use tuff_ir::{Condition, Op, Type, Value};
 
 use super::mask::Logic;
 use super::{Piece, Selector, by_width};
@@ -104,6 +104,10 @@ impl Selector<'_> {
         [condition, left, right]: [Value; 3],
         piece: Piece,
     ) -> Source {
+        if self.asm.target.isa.has_masks() && self.replaces_nans([condition, left, right]) {
+            let floats = self.vector(left, piece);
+            return self.fix_nans(floats);
+        }
         let (ty, mut mask) = (self.ty(left), self.vector(condition, piece));
         if ty.is_wide() && self.is_varying(condition) {
             let words = self.asm.mask_to_words(mask);
@@ -126,5 +130,26 @@ impl Selector<'_> {
             }
             _ => self.asm.blend(mask, a, b),
         }
+    }
+
+    /// Whether a choice gives a float, or the processor's default NaN if that is any NaN.
+    fn replaces_nans(&self, [condition, left, right]: [Value; 3]) -> bool {
+        self.ty(left) == Type::F32
+            && self.function.constant(right) == Some(0xffc0_0000)
+            && self.function.op(condition) == Op::Compare(Condition::FloatEqual)
+            && self.function.operands(condition) == [left; 2]
+    }
+
+    /// Makes that choice in one instruction of AVX-512.
+    fn fix_nans(&mut self, floats: Source) -> Source {
+        // A digit for each class of float: 3 replaces it, for quiet and signalling NaNs.
+        let responses = self.asm.splat(0x33);
+        let rest = [
+            self.asm.vector_register(floats),
+            self.asm.any(responses, Size::Vector),
+            Operand::Byte(0),
+        ];
+        let code = Code::EVEX_Vfixupimmps_zmm_k1z_zmm_zmmm512b32_imm8_sae;
+        self.asm.update(code, Size::Vector, floats, &rest)
     }
 }

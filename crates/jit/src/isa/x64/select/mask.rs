@@ -18,6 +18,17 @@ pub enum Logic {
     Xor,
 }
 
+impl Logic {
+    fn apply(self, a: u32, b: u32) -> u32 {
+        match self {
+            Self::And => a & b,
+            Self::AndNot => !a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+        }
+    }
+}
+
 /// The codes of each operation, on words and on mask registers.
 const LOGIC: [[Code; 2]; 4] = [
     [Code::VEX_Vpand_ymm_ymm_ymmm256, Code::VEX_Kandw_kr_kr_kr],
@@ -37,6 +48,9 @@ impl Assembler {
         let [on_words, on_masks] = LOGIC[logic as usize];
         if self.size_of_lanes(ty) == Size::Vector {
             return self.binary(on_words, a, b);
+        }
+        if let (Some(a), Some(b)) = (self.words_of(a), self.words_of(b)) {
+            return self.table(|lane| logic.apply(a[lane], b[lane]));
         }
         let a = self.read(a, Size::Mask);
         let is_all = self.words_of(b).is_some_and(|words| mask_bits(&words) == u16::MAX);
@@ -75,6 +89,9 @@ impl Assembler {
 
     /// A mask as a bit for each lane, in a general register.
     pub fn mask_to_bits(&mut self, mask: Source) -> Source {
+        if let Some(words) = self.words_of(mask) {
+            return Source::Immediate(mask_bits(&words).into());
+        }
         let code = match self.target.isa.has_masks() {
             true => Code::VEX_Kmovw_r32_kr,
             false => Code::VEX_Vmovmskps_r32_ymm,
@@ -104,6 +121,10 @@ impl Assembler {
 
     /// `a` in the words where the mask is true, and zero in the others.
     pub fn keep(&mut self, mask: Source, a: Source) -> Source {
+        if self.words_of(mask).is_some() {
+            let zero = self.splat(0);
+            return self.blend(mask, a, zero);
+        }
         if !self.target.isa.has_masks() {
             return self.logic(Logic::And, Type::I32, mask, a);
         }
