@@ -7,10 +7,9 @@ use tuff_host::JournalEntry;
 use tuff_workers::Record;
 use workloads::Workload;
 
-use super::{Report, geometric_mean};
+use super::{Report, TURNS, geometric_mean};
 use crate::table::{Table, number, ratio};
 
-const TURNS: usize = 3;
 const SIMULATED: [usize; 3] = [4, 16, 64];
 
 impl Report {
