@@ -1,11 +1,11 @@
 //! What setup makes of any primitive: a convex outline, and planes to interpolate with.
 
 use glam::Vec4;
+use tuff_memory::prefetch;
 
 use crate::grid::tiles_key;
 use crate::rect::{PackedRect, Rect};
 use crate::samples::SUBPIXEL_BITS;
-use crate::simd::prefetch;
 use crate::stamp::Stamp;
 
 /// The components of [`Planes`].

@@ -145,17 +145,6 @@ impl<F: FnMut()> Kernel for Plain<F> {
     }
 }
 
-/// Asks for the cache line at `address` to be fetched, if the processor can be asked.
-#[inline(always)]
-pub(crate) fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is only a hint, whatever the address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-    }
-    let _ = address;
-}
-
 /// The nearest integer to `value`, which must fit. Unlike a cast, this vectorizes.
 #[inline(always)]
 pub(crate) fn nearest(value: f64) -> i32 {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tuff_ir::MAX_LANES;
+use tuff_memory::prefetch;
 use tuff_runtime::Runtime;
 
 use super::coarse::CoarseDepth;
@@ -14,7 +15,7 @@ use crate::fragment::Queue;
 use crate::grid::tiles_key;
 use crate::rect::Rect;
 use crate::shape::Shape;
-use crate::simd::{Doubles, Kernel, Portable, prefetch, vectorized, with_wide_vectors};
+use crate::simd::{Doubles, Kernel, Portable, vectorized, with_wide_vectors};
 use crate::span::{BLOCK_WIDTH, Span, Spans};
 use crate::stamp::Stamp;
 use crate::target::{DEPTH, TARGETS, Targets};

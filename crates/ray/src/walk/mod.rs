@@ -16,13 +16,13 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use glam::Vec3A;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use tuff_memory::{Span, handle};
+use tuff_memory::{Span, handle, prefetch};
 
 use self::leaf::Inside;
 use self::space::Space;
 use self::stack::Stack;
-use self::vector::{Kernel, Vector, prefetch, vectorized};
-use crate::layout::{Kind, Link};
+use self::vector::{Kernel, Vector, vectorized};
+use crate::layout::{Kind, Link, Node};
 use crate::query::Progress;
 use crate::{Fault, Found, Lanes, Query, Ray, Structure};
 
@@ -115,7 +115,7 @@ impl Round {
         let link = walk.stack.pop();
         (walk.link, walk.address) =
             (link, walk.spaces[usize::from(link.is_bottom())].address_of(link));
-        prefetch(walk.address);
+        prefetch_node(walk.address);
         let (is_node, has_triangles) = (link.is_node(), link.leaf_kind() == Some(Kind::Triangles));
         self.nodes.add_if(is_node, lane);
         self.triangles.add_if(has_triangles, lane);
@@ -264,5 +264,13 @@ impl Query {
         } else {
             self.ray.structure
         }))
+    }
+}
+
+/// Asks for a node's worth of cache lines.
+#[inline(always)]
+fn prefetch_node(address: u64) {
+    for line in (0..size_of::<Node>()).step_by(64) {
+        prefetch((address as *const u8).wrapping_add(line));
     }
 }

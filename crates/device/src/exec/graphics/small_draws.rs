@@ -12,6 +12,7 @@ use parking_lot::Mutex;
 use smallvec::SmallVec;
 use tuff_descriptor::DescriptorKey;
 use tuff_geometry::{DeferredDraws, DrawArguments, Drawer, Snapshot, VertexAttribute};
+use tuff_memory::prefetch;
 use tuff_raster::Canvas;
 
 use super::GraphicsState;
@@ -29,6 +30,8 @@ use crate::{Device, Result};
 const UNDEFERRED_DRAWS: u32 = 16;
 /// The weight at which a series is cut, in plain primitives.
 const SERIES_WEIGHT: u32 = 2560;
+/// How many commands are on their way to the cache while one is skimmed.
+const COMMANDS_AHEAD: usize = 48;
 
 /// Commands that only bind and draw, with the state at their start.
 struct Series {
@@ -173,6 +176,9 @@ impl Execution<'_> {
         let (bound, destination) = (Mutex::new(Some(self.bound())), self.destination()?);
         let (mut next, mut weight) = (first, 0);
         while let Some(command) = commands.as_slice().get(next).filter(|_| weight < SERIES_WEIGHT) {
+            let later = std::ptr::from_ref(command).wrapping_add(COMMANDS_AHEAD);
+            prefetch(later);
+            prefetch(later.wrapping_byte_add(64));
             match command {
                 Command::Draw { arguments, .. } => match skimmer.small_weight(arguments, self) {
                     Some(own) => weight += own,

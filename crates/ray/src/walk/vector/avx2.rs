@@ -6,7 +6,7 @@ use std::ops::{Mul, Sub};
 use bytemuck::cast;
 
 use super::{INDICES, Kernel, Vector};
-use crate::layout::{Node, WIDTH};
+use crate::layout::WIDTH;
 
 /// Only [`run`] names it, so one exists only where the processor has AVX2 and FMA.
 #[derive(Clone, Copy)]
@@ -24,15 +24,6 @@ pub fn is_supported() -> bool {
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
 pub fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Avx2>()
-}
-
-#[inline(always)]
-pub fn prefetch(address: u64) {
-    for line in 0..size_of::<Node>() / 64 {
-        let line = std::ptr::without_provenance((address as usize).wrapping_add(64 * line));
-        // SAFETY: a prefetch is only a hint, whatever the address.
-        unsafe { x86::_mm_prefetch::<{ x86::_MM_HINT_T0 }>(line) };
-    }
 }
 
 /// Defines methods from intrinsics.

@@ -94,14 +94,6 @@ pub unsafe fn read<T: Pod>(address: u64) -> T {
     unsafe { std::ptr::with_exposed_provenance::<T>(address as usize).read_unaligned() }
 }
 
-/// Asks for a node's worth of cache lines, if the processor can be asked.
-#[inline(always)]
-pub fn prefetch(address: u64) {
-    #[cfg(target_arch = "x86_64")]
-    avx2::prefetch(address);
-    let _ = address;
-}
-
 #[cfg(test)]
 mod tests {
     use super::portable::Portable;
