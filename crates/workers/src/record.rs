@@ -10,8 +10,9 @@ use std::time::{Duration, Instant};
 
 use crate::PerWorker;
 
-/// Recorded work is timed in pieces as for this many cores, so that it can be replayed on as many.
-pub(crate) const RECORDED_CORES: usize = 64;
+/// Recorded work is timed in the pieces that this many cores would claim. They are short enough to
+/// keep twice as many busy in a replay, and timing shorter ones would distort them.
+pub(crate) const RECORDED_CORES: usize = 32;
 
 /// The work of one batch. Its times are nanoseconds from its start.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
