@@ -1,10 +1,10 @@
 //! A compiled function, and its calls of others.
 
 use std::any::Any;
-use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
+use tuff_host::Transient;
 use tuff_interp::Interpreter;
 use tuff_ir::{ARGUMENT_COUNT, Function};
 use tuff_jit::Code;
@@ -12,7 +12,7 @@ use tuff_jit::Code;
 thread_local! {
     /// Why a callee failed: it was refused its private memory. That cannot unwind through generated
     /// code, so it waits here until the caller has returned.
-    static FAILURE: Cell<Option<Box<dyn Any + Send>>> = const { Cell::new(None) };
+    static FAILURE: Transient<Box<dyn Any + Send>> = const { Transient::empty() };
 }
 
 /// A compiled function. Any number of threads may run it at once.
@@ -49,7 +49,7 @@ impl Routine {
             }
         }
         if !self.callees.is_empty()
-            && let Some(payload) = FAILURE.take()
+            && let Some(payload) = FAILURE.with(Transient::take)
         {
             resume_unwind(payload);
         }
@@ -72,7 +72,7 @@ unsafe extern "C" fn run_callee(callee: &Routine, first: u64, second: u64, _: u6
     // SAFETY: passed on to the caller.
     let run = || unsafe { callee.run([first, second, 0, 0]) };
     if let Err(payload) = catch_unwind(AssertUnwindSafe(run)) {
-        FAILURE.set(Some(payload));
+        FAILURE.with(|it| it.put(payload));
     }
     0
 }

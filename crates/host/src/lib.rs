@@ -12,6 +12,7 @@ mod settings;
 mod shuffle;
 mod suppressions;
 mod targets;
+mod transient;
 mod variants;
 
 pub use details::{Picture, SourceLine};
@@ -24,4 +25,5 @@ pub use settings::{Checking, DebugFlags, DeviceType, EngineChoice, Settings};
 pub use shuffle::Shuffle;
 pub use suppressions::Suppressions;
 pub use targets::{ObjectName, TraceTarget, WatchTarget};
+pub use transient::Transient;
 pub use variants::Variants;

@@ -4,6 +4,7 @@
 //! now and then, and unwind to where it was set up.
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -12,7 +13,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 const INTERVAL: usize = 4096;
 
 thread_local! {
-    static FLAG: RefCell<Option<Arc<AtomicU32>>> = const { RefCell::new(None) };
+    /// It is empty between calls, and without a destructor it still works in exit handlers.
+    static FLAG: ManuallyDrop<RefCell<Option<Arc<AtomicU32>>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
 /// The work was given up.
@@ -22,9 +25,9 @@ pub struct Interrupted;
 
 /// Runs `work`, which builds and compiles functions on this thread, until `flag` is not zero.
 pub fn unless<T>(flag: &Arc<AtomicU32>, work: impl FnOnce() -> T) -> Result<T, Interrupted> {
-    let outer = FLAG.replace(Some(Arc::clone(flag)));
+    let outer = FLAG.with(|it| it.replace(Some(Arc::clone(flag))));
     let outcome = catch_unwind(AssertUnwindSafe(work));
-    FLAG.set(outer);
+    FLAG.with(|it| it.replace(outer));
     outcome.map_err(|payload| *payload.downcast().unwrap_or_else(|other| resume_unwind(other)))
 }
 
@@ -38,8 +41,8 @@ pub fn check_at(step: usize) {
 
 #[cold]
 fn check() {
-    if FLAG.with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed) != 0))
-    {
+    let flag = FLAG.with(|it| it.borrow().clone());
+    if flag.is_some_and(|flag| flag.load(Ordering::Relaxed) != 0) {
         resume_unwind(Box::new(Interrupted));
     }
 }

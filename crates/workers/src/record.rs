@@ -3,10 +3,11 @@
 //! The queue's thread works alone, and now and then shares out a *stage* of independent tasks. A
 //! stage waits for all that comes before it, and all that comes after waits for its last task.
 
-use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 use std::time::{Duration, Instant};
+
+use tuff_host::Transient;
 
 use crate::PerWorker;
 
@@ -45,7 +46,7 @@ pub struct Task {
 
 thread_local! {
     /// This thread's record, with its start. A stage takes it away, so tasks record no stages.
-    static CURRENT: Cell<Option<(Instant, Record)>> = const { Cell::new(None) };
+    static CURRENT: Transient<(Instant, Record)> = const { Transient::empty() };
 }
 
 fn since(start: Instant) -> u64 {
@@ -56,9 +57,9 @@ impl Record {
     /// Runs `work` on this thread, and records what it shares out.
     pub fn of<T>(work: impl FnOnce() -> T) -> (T, Self) {
         let start = Instant::now();
-        CURRENT.set(Some((start, Self::default())));
+        CURRENT.with(|it| it.put((start, Self::default())));
         let result = work();
-        let (start, record) = CURRENT.take().unwrap_or((start, Self::default()));
+        let (start, record) = CURRENT.with(Transient::take).unwrap_or((start, Self::default()));
         (result, Self { end: since(start), ..record })
     }
 
@@ -104,7 +105,9 @@ pub(crate) struct Timer(Option<(Instant, PerWorker<Vec<Task>>)>);
 impl Timer {
     /// Runs a stage for some number of workers, which is to pass each of its tasks to [`Self::task`].
     pub fn stage(name: &str, workers: usize, run: impl FnOnce(&Self)) {
-        let Some((origin, mut record)) = CURRENT.take() else { return run(&Self(None)) };
+        let Some((origin, mut record)) = CURRENT.with(Transient::take) else {
+            return run(&Self(None));
+        };
         let (mut timer, start) =
             (Self(Some((origin, PerWorker::new(workers, Vec::new)))), since(origin));
         run(&timer);
@@ -114,7 +117,7 @@ impl Timer {
         tasks.sort_by_key(|task| task.time.start);
         record.stages.push(Stage { name: name.to_owned(), time: start..end, tasks });
         // The clock stands still while the record is sorted.
-        CURRENT.set(Some((origin + Duration::from_nanos(since(origin) - end), record)));
+        CURRENT.with(|it| it.put((origin + Duration::from_nanos(since(origin) - end), record)));
     }
 
     pub fn is_recording(&self) -> bool {

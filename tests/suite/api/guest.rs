@@ -27,3 +27,32 @@ fn several_devices_work_at_once() {
         });
     });
 }
+
+/// Exit handlers run after the thread's own destructors, the driver's among them. So does this one.
+#[test]
+#[cfg(unix)]
+fn a_thread_that_is_ending_can_still_work() {
+    use std::cell::OnceCell;
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+    use std::sync::mpsc::{Sender, channel};
+
+    struct LastWords(Gpu, Sender<bool>);
+
+    impl Drop for LastWords {
+        fn drop(&mut self) {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(&self.0)));
+            self.1.send(outcome.is_ok()).unwrap();
+        }
+    }
+
+    thread_local!(static LAST: OnceCell<LastWords> = const { OnceCell::new() });
+    for checking in 0..2 {
+        let (sender, receiver) = channel();
+        let setup = Setup::new().unvalidated().threads(2).setting("TUFF_CHECK", checking);
+        // Destructors run in the reverse order of their variables' first use.
+        std::thread::spawn(move || {
+            LAST.with(|last| work(&last.get_or_init(|| LastWords(setup.open(), sender)).0));
+        });
+        assert_eq!(receiver.recv(), Ok(true));
+    }
+}

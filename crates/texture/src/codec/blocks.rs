@@ -47,7 +47,7 @@ pub fn texel<'b>(format: &'static Format, block: &[Val<'b>], index: Val<'b>) -> 
 unsafe extern "C" fn decode_lanes(format: &Format, frame: *mut Frame, lanes: usize) -> u64 {
     thread_local!(static RECENT: RefCell<RecentBlocks> = RefCell::default());
     let size = format.decoded().block_size as usize;
-    RECENT.with_borrow_mut(|recent| {
+    let decode = |recent: &mut RecentBlocks| {
         for lane in 0..lanes {
             // SAFETY: the frame is this call's own, and the lane's entries have been stored.
             let (words, index) = unsafe {
@@ -64,6 +64,10 @@ unsafe extern "C" fn decode_lanes(format: &Format, frame: *mut Frame, lanes: usi
                 unsafe { (*frame).words[word][lane] = u32::from_le_bytes(bytes) };
             }
         }
-    });
+    };
+    // In an exit handler, the thread's own cache is gone.
+    if RECENT.try_with(|recent| decode(&mut recent.borrow_mut())).is_err() {
+        decode(&mut RecentBlocks::default());
+    }
     0
 }
