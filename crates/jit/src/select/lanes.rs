@@ -4,7 +4,6 @@ use smallvec::SmallVec;
 use tuff_ir::{Op, Type, Value, eval};
 
 use super::{Instructions, Selector};
-use crate::forms::Piece;
 use crate::machine::{Constant, Source};
 use crate::target::Target;
 
@@ -29,7 +28,9 @@ where
         let (function, ty) = (self.function, self.ty(value));
         let operands = function.operands(value);
         let is_known = |&operand: &Value| {
-            let is_table = matches!(self.forms.piece(operand, Piece::FIRST), Source::Constant(_));
+            // A choice by the lane's index can be constant in some parts and not in others.
+            let mut parts = self.forms.parts(operand).iter();
+            let is_table = parts.all(|halves| matches!(halves[0], Source::Constant(_)));
             (is_table || function.constant(operand).is_some()) && !function.ty(operand).is_wide()
         };
         if ty.is_wide() || !operands.iter().all(is_known) {
